@@ -1,0 +1,130 @@
+"""A market: the frozen facts that a method needs. `matchround.parse` builds one and validates it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeAlias
+
+FORMAT = 1
+
+Score: TypeAlias = int | Decimal
+Assignment: TypeAlias = Mapping[str, str | None]
+
+
+class Student(NamedTuple):
+    id: str
+    choices: tuple[tuple[str, ...], ...]
+    """Project ids, best first. Each inner tuple is one rank: a single project, or a tie."""
+    name: str | None = None
+    type: str | None = None
+    tags: tuple[str, ...] = ()
+    score: Score | None = None
+    ticket: str | None = None
+    at_least: str | None = None
+    leftover: bool = False
+
+
+class Project(NamedTuple):
+    id: str
+    upper: int
+    name: str | None = None
+    lower: int = 0
+    may_close: bool = False
+    scores: Mapping[str, Score] | None = None
+    """None means that the students' own scores count here; an empty mapping ties everyone."""
+    refuses: frozenset[str] = frozenset()
+
+
+class Quota(NamedTuple):
+    id: str
+    projects: tuple[str, ...] | None = None
+    """None means all projects."""
+    who: str | None = None
+    lower: int = 0
+    upper: int | None = None
+
+
+class CommonQuota(NamedTuple):
+    id: str
+    projects: tuple[str, ...]
+    upper: int
+
+
+class Reserve(NamedTuple):
+    project: str
+    type: str
+    seats: int
+
+
+class Bonus(NamedTuple):
+    type: str
+    points: Score
+    project: str | None = None
+
+
+@dataclass(frozen=True)
+class Market:
+    students: tuple[Student, ...]
+    projects: tuple[Project, ...]
+    quotas: tuple[Quota, ...] = ()
+    common_quotas: tuple[CommonQuota, ...] = ()
+    reserves: tuple[Reserve, ...] = ()
+    bonuses: tuple[Bonus, ...] = ()
+    fixed: Assignment = field(default_factory=dict)
+    together: tuple[tuple[str, ...], ...] = ()
+    apart: tuple[tuple[str, ...], ...] = ()
+    base: Assignment | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """The market in format 1, as plain values that `json.dumps` takes and `parse` reads back."""
+        document: dict[str, Any] = {
+            "format": FORMAT,
+            "students": [record_to_json(student) for student in self.students],
+            "projects": [record_to_json(project) for project in self.projects],
+        }
+        optional = {
+            "quotas": [record_to_json(quota) for quota in self.quotas],
+            "common_quotas": [record_to_json(quota) for quota in self.common_quotas],
+            "reserves": [record_to_json(reserve) for reserve in self.reserves],
+            "bonuses": [record_to_json(bonus) for bonus in self.bonuses],
+            "fixed": [{"student": student, "project": project} for student, project in self.fixed.items()],
+            "together": [list(group) for group in self.together],
+            "apart": [list(group) for group in self.apart],
+        }
+        document |= {key: entries for key, entries in optional.items() if entries}
+        if self.base is not None:
+            document["base"] = dict(self.base)
+        return document
+
+
+def score_to_json(score: Score) -> int | float | str:
+    """A score as a JSON number, or as a string of digits where a float would lose some of them."""
+    if isinstance(score, int):
+        return score
+    number = float(score)
+    return number if Decimal(repr(number)) == score else format(score, "f")
+
+
+def record_to_json(record: Student | Project | Quota | CommonQuota | Reserve | Bonus) -> dict[str, Any]:
+    """One entry of a market, without the keys that have their default."""
+    defaults = record._field_defaults
+    return {
+        key: _field_to_json(key, value)
+        for key, value in zip(record._fields, record, strict=True)
+        if key not in defaults or value != defaults[key]
+    }
+
+
+def _field_to_json(key: str, value: Any) -> Any:
+    match key:
+        case "choices":
+            return [tie[0] if len(tie) == 1 else list(tie) for tie in value]
+        case "scores":
+            return {student: score_to_json(score) for student, score in value.items()}
+        case "score" | "points":
+            return score_to_json(value)
+        case "refuses":
+            return sorted(value)
+        case "tags" | "projects":
+            return list(value)
+    return value

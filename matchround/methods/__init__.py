@@ -1,0 +1,1 @@
+"""The methods. `table` lists them all; each has its module."""

@@ -1,0 +1,154 @@
+"""Every method and objective, in plain words. The command line, the forms and the docs all read these tables."""
+
+from dataclasses import dataclass
+
+from matchround.market import Market
+
+OBJECTIVES = {
+    "size": "Place the most students",
+    "rank": "Keep the sum of the students' ranks least",
+    "greedy": "Give the most first choices, then the most second choices, and so on",
+    "generous": "Give the fewest last choices, then the fewest of the next to last, and so on",
+    "deficiency": "Keep the sum of deficiencies least",
+    "blocking-pairs": "Leave the fewest student and project pairs who would rather have each other",
+    "cross-type-envy": "Leave the fewest cases of a student passed over for a lower-scored one of another type",
+    "open-slots": "Leave the fewest wishes for a project that still has a free seat",
+    "bonus": "Add the fewest bonus points",
+    "moves": "Move the fewest students from an earlier assignment",
+}
+
+# Hard rules bind every method. These two change priorities, so each has a method of its own.
+PRIORITY_RULES = ("reserves", "bonuses")
+
+_GENERAL_OBJECTIVES = tuple(name for name in OBJECTIVES if name != "bonus")
+_CAN_GAIN = "A student can sometimes gain by misreporting, for instance with a shorter list."
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    title: str
+    guarantees: str
+    gives_up: str
+    misreporting: str
+    source: str
+    """Where its paper defines it."""
+    entry: str
+    """`module:function` under `matchround.methods`, imported only when the method runs."""
+    default_objectives: tuple[str, ...]
+    objectives: tuple[str, ...] = _GENERAL_OBJECTIVES
+    formulations: tuple[str, ...] = ("auto", "printed")
+    priority_rules: tuple[str, ...] = ()
+    has_tie_policy: bool = False
+    """Whether it takes the settings `ties` and `favour`."""
+
+    def refused_rules(self, market: Market) -> list[str]:
+        """The keys of this market that the method cannot honour."""
+        return [rule for rule in PRIORITY_RULES if getattr(market, rule) and rule not in self.priority_rules]
+
+
+DEFAULT_METHOD = "min-def-cwtefm"
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method(
+            name="min-def-cwtefm",
+            title="Fair within types, least envy across",
+            guarantees="No student loses a place to a lower-scored student of the same type, "
+            "and as few as possible lose one to a lower-scored student of another type.",
+            gives_up="A wanted seat may stay empty, and ranks come after fairness.",
+            misreporting=_CAN_GAIN,
+            source="(13), (14)",
+            entry="optimising:run",
+            default_objectives=("size", "cross-type-envy", "rank"),
+        ),
+        Method(
+            name="cwtefm",
+            title="Fair within types",
+            guarantees="No student loses a place to a lower-scored student of the same type.",
+            gives_up="Scores are not compared across types, and a wanted seat may stay empty.",
+            misreporting=_CAN_GAIN,
+            source="(13)",
+            entry="optimising:run",
+            default_objectives=("size", "rank"),
+        ),
+        Method(
+            name="envy-free",
+            title="Fair to everyone",
+            guarantees="No student loses a place to a lower-scored student of any type.",
+            gives_up="A wanted seat may stay empty, and type quotas often leave no answer.",
+            misreporting=_CAN_GAIN,
+            source="(12)",
+            entry="optimising:run",
+            default_objectives=("size", "rank"),
+        ),
+        Method(
+            name="weakly-stable",
+            title="Stable, placing the most",
+            guarantees="Every project that a student would rather have is full of students who score at least as high.",
+            gives_up="Minimums and quotas often leave no answer.",
+            misreporting=_CAN_GAIN,
+            source="(4)–(9)",
+            entry="optimising:run",
+            default_objectives=("size", "rank"),
+        ),
+        Method(
+            name="min-deficiency",
+            title="Nearly stable, by least deficiency",
+            guarantees="It has an answer whenever the rules can be met, and avoids turning away strong applicants most.",
+            gives_up="Some students may lose a place to a lower-scored one.",
+            misreporting=_CAN_GAIN,
+            source="(10)",
+            entry="optimising:run",
+            default_objectives=("size", "deficiency", "rank"),
+        ),
+        Method(
+            name="almost-stable",
+            title="Nearly stable, by fewest blocking pairs",
+            guarantees="It has an answer whenever the rules can be met, "
+            "with the fewest students and projects who would rather have each other.",
+            gives_up="The few who are passed over may be the strongest applicants.",
+            misreporting=_CAN_GAIN,
+            source="(11)",
+            entry="optimising:run",
+            default_objectives=("size", "blocking-pairs", "rank"),
+        ),
+        Method(
+            name="type-scores",
+            title="Stable with bonus points",
+            guarantees="The result is stable once each type's bonus points, yours or the fewest that work, are added.",
+            gives_up="A student can lose a place to a lower-scored one with a larger bonus, and there may be no answer.",
+            misreporting=_CAN_GAIN,
+            source="§3.4",
+            entry="optimising:run",
+            default_objectives=("size", "bonus", "rank"),
+            objectives=tuple(OBJECTIVES),
+            priority_rules=("bonuses",),
+        ),
+        Method(
+            name="reserved-seats",
+            title="Reserved seats",
+            guarantees="Reserved seats go to the best of their type and the others to the best of the rest, "
+            "with a lottery for ties.",
+            gives_up="Nothing is optimised, and a minimum can be missed, which leaves no answer.",
+            misreporting="No student can gain by misreporting, unless common quotas overlap or a rule voids the result.",
+            source="§3.4",
+            entry="reserved_seats:run",
+            default_objectives=(),
+            objectives=(),
+            formulations=("auto",),
+            priority_rules=("reserves",),
+        ),
+        Method(
+            name="best-ranks",
+            title="Best ranks for students",
+            guarantees="The most students are placed, with the best ranks that the rules allow.",
+            gives_up="Scores play no part, so a project's favourite can lose to anyone.",
+            misreporting=_CAN_GAIN,
+            source="(1), (2), (5)–(9)",
+            entry="optimising:run",
+            default_objectives=("size", "rank"),
+        ),
+    )
+}

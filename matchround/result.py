@@ -1,0 +1,123 @@
+"""What a run gives back. Nothing here holds a solver object."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from matchround.market import Assignment, Bonus, Market, record_to_json
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+Value: TypeAlias = int | float | list[int]
+
+
+class ObjectiveValue(NamedTuple):
+    """`greedy` and `generous` are lists of counts, in the order in which they are compared."""
+
+    name: str
+    value: Value
+    bound: Value | None
+
+
+class Conflict(NamedTuple):
+    """Rules that cannot hold together. `minimal` is false where time ran out before each was shown to be needed."""
+
+    rules: list[str]
+    message: str
+    minimal: bool = True
+
+
+class LoweredMinimum(NamedTuple):
+    """`rule` is `lower:PROJECT` or `quota:ID`."""
+
+    rule: str
+    before: int
+    after: int
+
+
+class Repair(NamedTuple):
+    """The fewest seats of minimums to give up. Without `changes`, no such repair exists and `message` says what would."""
+
+    changes: list[LoweredMinimum]
+    message: str
+    proved: bool = True
+
+    @property
+    def seats(self) -> int:
+        return sum(change.before - change.after for change in self.changes)
+
+    def apply(self, market: Market) -> Market:
+        lowered = {change.rule: change.after for change in self.changes}
+        return replace(
+            market,
+            projects=tuple(p._replace(lower=lowered.get(f"lower:{p.id}", p.lower)) for p in market.projects),
+            quotas=tuple(q._replace(lower=lowered.get(f"quota:{q.id}", q.lower)) for q in market.quotas),
+        )
+
+
+class NearestMiss(NamedTuple):
+    """The best attempt of a run that ended without an answer, and the checker's list of what it breaks."""
+
+    assignment: Assignment
+    faults: list[str]
+
+
+class Unplaced(NamedTuple):
+    """Why one student has no place.
+
+    `reason` is `short-list`, `refused`, `outscored`, `rule` (then `rules` names them) or `objectives`.
+    """
+
+    reason: str
+    message: str
+    rules: list[str]
+
+
+class Progress(NamedTuple):
+    """A running search: what it is doing, and the best answer so far (no objectives before the first)."""
+
+    seconds: float
+    stage: str
+    objectives: tuple[ObjectiveValue, ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    method: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    assignment: Assignment | None = None
+    objectives: tuple[ObjectiveValue, ...] = ()
+    metrics: Mapping[str, Any] | None = None
+    cutoffs: Mapping[str, Any] | None = None
+    bonuses: tuple[Bonus, ...] | None = None
+    unplaced: Mapping[str, Unplaced] | None = None
+    conflict: Conflict | None = None
+    repair: Repair | None = None
+    nearest_miss: NearestMiss | None = None
+    repeatable: bool | None = None
+    """Whether the same market, settings and seed are sure to give this assignment again."""
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain values that `json.dumps` takes and `matchround.parse_result` reads back."""
+        document = {
+            "status": self.status,
+            "method": self.method,
+            "settings": dict(self.settings),
+            "assignment": None if self.assignment is None else dict(self.assignment),
+            "objectives": [objective._asdict() for objective in self.objectives],
+            "metrics": self.metrics,
+            "cutoffs": self.cutoffs,
+            "bonuses": None if self.bonuses is None else [record_to_json(bonus) for bonus in self.bonuses],
+            "unplaced": None if self.unplaced is None else {s: why._asdict() for s, why in self.unplaced.items()},
+            "conflict": self.conflict and self.conflict._asdict(),
+            "repair": self.repair and _repair_to_json(self.repair),
+            "nearest_miss": self.nearest_miss and self.nearest_miss._asdict(),
+            "repeatable": self.repeatable,
+            "warnings": list(self.warnings),
+        }
+        return {key: value for key, value in document.items() if value is not None}
+
+
+def _repair_to_json(repair: Repair) -> dict[str, Any]:
+    return {**repair._asdict(), "changes": [change._asdict() for change in repair.changes], "seats": repair.seats}
