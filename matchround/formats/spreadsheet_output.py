@@ -1,0 +1,60 @@
+"""Rows as a CSV file or an xlsx workbook, in which text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from matchround.errors import InputError
+
+Cell: TypeAlias = str | int | float | None
+Rows: TypeAlias = Iterable[Sequence[Cell]]
+
+XLSX_CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+# Apostrophes that were typed are guarded too, so that removing one apostrophe always gives back what was typed.
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_WIDEST_COLUMN = 60
+
+
+def guard_formula(text: str) -> str:
+    """Text that a spreadsheet would run as a formula, behind an apostrophe."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguard_formula(text: str) -> str:
+    return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
+
+
+def csv_bytes(rows: Rows) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel garbles accents."""
+    output = io.StringIO()
+    csv.writer(output).writerows([guard_formula(c) if isinstance(c, str) else c for c in row] for row in rows)
+    return output.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
+    """One sheet for each entry. Its first row is the header."""
+    import xlsxwriter
+
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
+        header = workbook.add_format({"bold": True, "bottom": 1})
+        for name, rows in sheets.items():
+            sheet = workbook.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            widths: dict[int, int] = {}
+            for row, cells in enumerate(rows):
+                for column, cell in enumerate(cells):
+                    if cell is None or cell == "":
+                        continue
+                    write = sheet.write_string if isinstance(cell, str) else sheet.write_number
+                    if write(row, column, cell, None if row else header):
+                        raise InputError.at(
+                            f"sheet {name}, row {row + 1}", "This does not fit in a workbook. Use CSV or JSON."
+                        )
+                    widths[column] = max(widths.get(column, 8), len(str(cell)))
+            for column, width in widths.items():
+                sheet.set_column(column, column, min(width + 2, _WIDEST_COLUMN))
+    return output.getvalue()
