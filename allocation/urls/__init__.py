@@ -1,0 +1,6 @@
+"""One module for each area of the site."""
+
+from django.urls import path
+from django.views.generic import TemplateView
+
+urlpatterns = [path("", TemplateView.as_view(template_name="base.html"), name="home")]
