@@ -5,3 +5,5 @@ from matchround.market import Bonus, CommonQuota, Market, Project, Quota, Reserv
 from matchround.methods.table import DEFAULT_METHOD, METHODS, OBJECTIVES, Method
 from matchround.result import Conflict, LoweredMinimum, NearestMiss, ObjectiveValue, Progress, Repair, Result, Unplaced
 from matchround.settings import Settings, validate_settings
+from matchround.formats.market_json import parse
+from matchround.formats.result_json import parse_result

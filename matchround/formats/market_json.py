@@ -1,0 +1,269 @@
+"""Reads a market in format 1. This is the one place where a market is validated."""
+
+from collections.abc import Collection, Iterator, Mapping
+from itertools import chain
+from typing import Any
+
+from matchround.errors import InputError
+from matchround.formats.json_values import SCORE_LIMIT, ValueReader, load_json, repeats, show
+from matchround.market import FORMAT, Bonus, CommonQuota, Market, Project, Quota, Reserve, Score, Student
+
+_KEYS = frozenset({"format", *Market.__dataclass_fields__})
+_UNSUPPORTED_KEYS = ("shares", "resources")
+
+
+def parse(source: Mapping[str, Any] | str | bytes) -> Market:
+    """A market from JSON text or its loaded value. Raises `InputError` with every fault."""
+    document = load_json(source)
+    if not isinstance(document, Mapping):
+        raise InputError.at("market", f"Expected an object with format, students and projects, found {show(document)}.")
+    version = document.get("format", FORMAT)
+    if isinstance(version, bool) or version != FORMAT:
+        raise InputError.at("format", f"This version of Matchround reads format {FORMAT}, not {show(version)}.")
+    return _MarketReader(document).market()
+
+
+class _MarketReader(ValueReader):
+    def __init__(self, document: Mapping[str, Any]) -> None:
+        super().__init__()
+        self.document = document
+        self.student_ids = set(_declared_ids(document.get("students")))
+        # One shared tuple for each project saves most of a large market's memory.
+        self.sole_choice = {project: (project,) for project in _declared_ids(document.get("projects"))}
+        self.project_ids = self.sole_choice.keys()
+
+    def market(self) -> Market:
+        self.record(self.document, "market", ("format", "students", "projects"), _KEYS.union(_UNSUPPORTED_KEYS))
+        for key in _UNSUPPORTED_KEYS:
+            if self.document.get(key):
+                self.fault(key, "This version of Matchround cannot honour this rule.")
+        for key in ("students", "projects"):
+            if key in self.document and self.document[key] is None:
+                self.fault(key, "Expected a list, found null.")
+        market = Market(
+            students=tuple(self._student(*at) for at in self._entries("students", ("id", "choices"), Student._fields)),
+            projects=tuple(self._project(*at) for at in self._entries("projects", ("id", "upper"), Project._fields)),
+            quotas=tuple(self._quota(*at) for at in self._entries("quotas", ("id",), Quota._fields)),
+            common_quotas=tuple(self._common_quota(*at) for at in self._entries("common_quotas", CommonQuota._fields)),
+            reserves=tuple(self._reserves()),
+            bonuses=tuple(self._bonus(*at) for at in self._entries("bonuses", ("type", "points"), Bonus._fields)),
+            fixed=self._fixed(),
+            together=self._groups("together"),
+            apart=self._groups("apart"),
+            base=self._base(),
+        )
+        self._check_tickets(market)
+        self._check_common_scores(market)
+        self.raise_faults()
+        return market
+
+    def _entries(
+        self, key: str, required: Collection[str], known: Collection[str] = ()
+    ) -> Iterator[tuple[str, Mapping[str, Any]]]:
+        if self.document.get(key) is None:
+            return
+        first_use: dict[str, str] = {}
+        for place, entry in self.records(self.document[key], key, required, known or required):
+            if "id" in required:
+                entry_id = self.text(entry["id"], f"{place}.id")
+                if entry_id and first_use.setdefault(entry_id, place) is not place:
+                    self.fault(f"{place}.id", f"The id {show(entry_id)} is repeated: {first_use[entry_id]} has it too.")
+            yield place, entry
+
+    def _reference(self, value: Any, place: str, kind: str) -> str:
+        if not isinstance(value, str):
+            self.fault(place, f"Expected a {kind}'s id in quotes, found {show(value)}.")
+            return ""
+        if value not in (self.student_ids if kind == "student" else self.project_ids):
+            self.fault(place, f"Unknown {kind} {show(value)}.")
+        return value
+
+    def _optional_project(self, value: Any, place: str) -> str | None:
+        return None if value is None else self._reference(value, place, "project")
+
+    def _references(self, value: Any, place: str, kind: str) -> tuple[str, ...]:
+        ids = tuple(self._reference(item, f"{place}[{at}]", kind) for at, item in enumerate(self.items(value, place)))
+        for repeated in repeats(filter(None, ids)):
+            self.fault(place, f"The {kind} {show(repeated)} is listed twice.")
+        return ids
+
+    def _project_set(self, value: Any, place: str) -> tuple[str, ...]:
+        if value == []:
+            self.fault(place, "Name at least one project.")
+        return self._references(value, place, "project")
+
+    def _bounds(self, entry: Mapping[str, Any], place: str, *, needs_upper: bool) -> tuple[int, int | None]:
+        faults_before = len(self.problems)
+        lower = 0 if entry.get("lower") is None else self.count(entry["lower"], f"{place}.lower")
+        if entry.get("upper") is None and not needs_upper:
+            return lower, None
+        upper = self.count(entry["upper"], f"{place}.upper")
+        if lower > upper and len(self.problems) == faults_before:
+            self.fault(place, f"Its lower, {lower}, is above its upper, {upper}.")
+        return lower, upper
+
+    def _student(self, place: str, entry: Mapping[str, Any]) -> Student:
+        student_id = entry["id"] if isinstance(entry["id"], str) else ""
+        choices = self._choices(entry["choices"], place)
+        if len(entry) == 2:
+            return Student(student_id, choices)
+        tags = () if entry.get("tags") is None else self.items(entry["tags"], f"{place}.tags")
+        student = Student(
+            id=student_id,
+            choices=choices,
+            name=self.optional_text(entry.get("name"), f"{place}.name"),
+            type=self.optional_text(entry.get("type"), f"{place}.type"),
+            tags=tuple(dict.fromkeys(self.text(tag, f"{place}.tags[{at}]") for at, tag in enumerate(tags))),
+            score=None if entry.get("score") is None else self.score(entry["score"], f"{place}.score"),
+            ticket=self.optional_text(entry.get("ticket"), f"{place}.ticket"),
+            at_least=self._optional_project(entry.get("at_least"), f"{place}.at_least"),
+            leftover=self.flag(entry.get("leftover"), f"{place}.leftover"),
+        )
+        if student.at_least in self.project_ids:
+            if student.leftover:
+                self.fault(f"{place}.at_least", "A leftover student ranks nothing, so cannot be promised a rank.")
+            elif student.at_least not in chain.from_iterable(choices):
+                self.fault(f"{place}.at_least", f"{show(student.at_least)} is not among this student's choices.")
+        return student
+
+    def _choices(self, value: Any, student_place: str) -> tuple[tuple[str, ...], ...]:
+        try:
+            if type(value) is list and len(set(value)) == len(value):
+                return tuple(map(self.sole_choice.__getitem__, value))
+        except (KeyError, TypeError):
+            pass  # A tie or a fault: the slow way below tells which.
+        place = f"{student_place}.choices"
+        ties = []
+        for at, tie in enumerate(self.items(value, place)):
+            here = f"{place}[{at}]"
+            if not isinstance(tie, list | tuple):
+                ties.append((self._reference(tie, here, "project"),))
+            elif tie:
+                ties.append(tuple(self._reference(project, here, "project") for project in tie))
+            else:
+                self.fault(here, "A tie must hold at least one project.")
+        for repeated in repeats(filter(None, chain.from_iterable(ties))):
+            self.fault(place, f"The project {show(repeated)} is listed twice.")
+        return tuple(ties)
+
+    def _project(self, place: str, entry: Mapping[str, Any]) -> Project:
+        lower, upper = self._bounds(entry, place, needs_upper=True)
+        refuses = entry.get("refuses")
+        return Project(
+            id=entry["id"] if isinstance(entry["id"], str) else "",
+            upper=upper or 0,
+            name=self.optional_text(entry.get("name"), f"{place}.name"),
+            lower=lower,
+            may_close=self.flag(entry.get("may_close"), f"{place}.may_close"),
+            scores=None if entry.get("scores") is None else self._scores(entry["scores"], f"{place}.scores"),
+            refuses=frozenset(() if refuses is None else self._references(refuses, f"{place}.refuses", "student")),
+        )
+
+    def _scores(self, value: Any, place: str) -> dict[str, Score]:
+        scores = self.mapping(value, place)
+        values = scores.values()
+        all_whole = set(map(type, values)) == {int} and min(values) > -SCORE_LIMIT and max(values) < SCORE_LIMIT
+        if all_whole and self.student_ids.issuperset(scores):
+            return dict(scores)
+        return {
+            self._reference(student, place, "student"): self.score(score, f"{place}.{student}")
+            for student, score in scores.items()
+        }
+
+    def _quota(self, place: str, entry: Mapping[str, Any]) -> Quota:
+        projects = entry.get("projects")
+        return Quota(
+            entry["id"],
+            None if projects is None else self._project_set(projects, f"{place}.projects"),
+            self.optional_text(entry.get("who"), f"{place}.who"),
+            *self._bounds(entry, place, needs_upper=False),
+        )
+
+    def _common_quota(self, place: str, entry: Mapping[str, Any]) -> CommonQuota:
+        projects = self._project_set(entry["projects"], f"{place}.projects")
+        return CommonQuota(entry["id"], projects, self.count(entry["upper"], f"{place}.upper"))
+
+    def _reserves(self) -> Iterator[Reserve]:
+        seen = set()
+        for place, entry in self._entries("reserves", Reserve._fields):
+            project = self._reference(entry["project"], f"{place}.project", "project")
+            kind = self.text(entry["type"], f"{place}.type")
+            if (project, kind) in seen:
+                self.fault(place, f"{show(project)} already has a reserve for {show(kind)}.")
+            seen.add((project, kind))
+            yield Reserve(project, kind, self.count(entry["seats"], f"{place}.seats"))
+
+    def _bonus(self, place: str, entry: Mapping[str, Any]) -> Bonus:
+        return Bonus(
+            self.text(entry["type"], f"{place}.type"),
+            self.score(entry["points"], f"{place}.points"),
+            self._optional_project(entry.get("project"), f"{place}.project"),
+        )
+
+    def _fixed(self) -> dict[str, str | None]:
+        fixed: dict[str, str | None] = {}
+        for place, entry in self._entries("fixed", ("student", "project")):
+            student = self._reference(entry["student"], f"{place}.student", "student")
+            if student in fixed:
+                self.fault(place, f"The student {show(student)} is fixed twice.")
+            fixed[student] = self._optional_project(entry["project"], f"{place}.project")
+        return fixed
+
+    def _groups(self, key: str) -> tuple[tuple[str, ...], ...]:
+        groups = () if self.document.get(key) is None else self.items(self.document[key], key)
+        return tuple(self._references(group, f"{key}[{at}]", "student") for at, group in enumerate(groups))
+
+    def _base(self) -> dict[str, str | None] | None:
+        if self.document.get("base") is None:
+            return None
+        return {
+            self._reference(student, "base", "student"): self._optional_project(project, f"base.{student}")
+            for student, project in self.mapping(self.document["base"], "base").items()
+        }
+
+    def _check_tickets(self, market: Market) -> None:
+        if not any(student.ticket for student in market.students):
+            return
+        holders = {student.id: student.id for student in market.students if not student.ticket}
+        for student in market.students:
+            if student.ticket and holders.setdefault(student.ticket, student.id) != student.id:
+                self.fault(
+                    f"students ({student.id}).ticket",
+                    f"The ticket {show(student.ticket)} is repeated: it stands for {show(holders[student.ticket])} too.",
+                )
+
+    def _check_common_scores(self, market: Market) -> None:
+        """A common quota has one cutoff, so it must see each student with one score."""
+        projects = {project.id: project for project in market.projects}
+        applicants: dict[str, list[Student]] = {p: [] for quota in market.common_quotas for p in quota.projects}
+        for student in market.students if applicants else ():
+            for project_id in () if student.leftover else chain.from_iterable(student.choices):
+                if project_id in applicants:
+                    applicants[project_id].append(student)
+        for quota in market.common_quotas:
+            first: dict[str, tuple[Score | None, str]] = {}
+            for project in (projects[p] for p in quota.projects if p in projects):
+                scores = project.scores
+                for student in applicants[project.id]:
+                    if student.id in project.refuses:
+                        continue
+                    score = student.score if scores is None else scores.get(student.id)
+                    other_score, other_project = first.setdefault(student.id, (score, project.id))
+                    if other_score != score:
+                        self.fault(
+                            f"common_quotas ({quota.id})",
+                            f"{show(student.id)} has {_describe(other_score)} at {show(other_project)} but "
+                            f"{_describe(score)} at {show(project.id)}. A common quota needs one score for each "
+                            "student. For a limit over projects that rank apart, use one of quotas.",
+                        )
+
+
+def _describe(score: Score | None) -> str:
+    return "no score" if score is None else f"the score {score}"
+
+
+def _declared_ids(entries: Any) -> Iterator[str]:
+    """Ids of faulty entries too, so that one fault is not reported again wherever its entry is named."""
+    for entry in entries if isinstance(entries, list | tuple) else ():
+        if isinstance(entry, dict) and isinstance(entry.get("id"), str):
+            yield entry["id"]

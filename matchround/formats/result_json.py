@@ -1,0 +1,151 @@
+"""Reads a result. Only its shape is validated here; whether it is true is the checker's question."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any, get_args
+
+from matchround.errors import InputError
+from matchround.formats.json_values import ValueReader, load_json, show
+from matchround.market import Bonus
+from matchround.result import (
+    Conflict,
+    LoweredMinimum,
+    NearestMiss,
+    ObjectiveValue,
+    Repair,
+    Result,
+    Status,
+    Unplaced,
+    Value,
+)
+
+# The command line adds `file`, to tell the lines of several markets apart.
+_KEYS = frozenset({"file", *Result.__dataclass_fields__})
+_MAX_DEPTH = 5
+
+
+def parse_result(source: Mapping[str, Any] | str | bytes) -> Result:
+    """A result from JSON text or its loaded value. Raises `InputError` with every fault."""
+    reader = _ResultReader()
+    document = reader.record(load_json(source), "result", ("method",), _KEYS)
+    if document is None:
+        raise InputError(reader.problems)
+    result = reader.result(document)
+    reader.raise_faults()
+    return result
+
+
+class _ResultReader(ValueReader):
+    def result(self, document: Mapping[str, Any]) -> Result:
+        status = document.get("status", "feasible")
+        if status not in get_args(Status):
+            self.fault("status", f"Expected one of {', '.join(get_args(Status))}, found {show(status)}.")
+        readers = {
+            "settings": self._plain_object,
+            "assignment": self._assignment,
+            "objectives": self._objectives,
+            "metrics": self._plain_object,
+            "cutoffs": self._plain_object,
+            "bonuses": self._bonuses,
+            "unplaced": self._unplaced,
+            "conflict": self._conflict,
+            "repair": self._repair,
+            "nearest_miss": self._nearest_miss,
+            "repeatable": self.flag,
+            "warnings": lambda value, place: tuple(self._texts(value, place)),
+        }
+        parts: dict[str, Any] = {
+            key: read(document[key], key) for key, read in readers.items() if document.get(key) is not None
+        }
+        return Result(status, self.text(document["method"], "method"), **parts)
+
+    def _plain(self, value: Any, place: str, depth: int) -> Any:
+        if depth > _MAX_DEPTH:
+            self.fault(place, f"It nests deeper than {_MAX_DEPTH} levels.")
+            return None
+        if isinstance(value, Mapping):
+            return {key: self._plain(item, place, depth + 1) for key, item in self.mapping(value, place).items()}
+        if isinstance(value, list | tuple):
+            return [self._plain(item, place, depth + 1) for item in value]
+        return float(value) if isinstance(value, Decimal) else value
+
+    def _plain_object(self, value: Any, place: str) -> Any:
+        return self._plain(dict(self.mapping(value, place)), place, 1)
+
+    def _texts(self, value: Any, place: str) -> list[str]:
+        return [self.text(item, place) for item in self.items(value, place)]
+
+    def _assignment(self, value: Any, place: str) -> dict[str, str | None]:
+        assignment = dict(self.mapping(value, place))
+        for student, project in assignment.items():
+            if project is not None and not isinstance(project, str):
+                self.fault(f"{place}.{student}", f"Expected a project's id or null, found {show(project)}.")
+        return assignment
+
+    def _objectives(self, value: Any, place: str) -> tuple[ObjectiveValue, ...]:
+        return tuple(
+            ObjectiveValue(
+                self.text(entry["name"], f"{here}.name"),
+                self._value(entry["value"], f"{here}.value"),
+                None if entry.get("bound") is None else self._value(entry["bound"], f"{here}.bound"),
+            )
+            for here, entry in self.records(value, place, ("name", "value"), ObjectiveValue._fields)
+        )
+
+    def _value(self, value: Any, place: str) -> Value:
+        if isinstance(value, list | tuple):
+            return [self.count(item, place) for item in value]
+        number = value if type(value) is int else self.score(value, place)
+        return number if isinstance(number, int) else float(number)
+
+    def _bonuses(self, value: Any, place: str) -> tuple[Bonus, ...]:
+        return tuple(
+            Bonus(
+                self.text(entry["type"], f"{here}.type"),
+                self.score(entry["points"], f"{here}.points"),
+                self.optional_text(entry.get("project"), f"{here}.project"),
+            )
+            for here, entry in self.records(value, place, ("type", "points"), Bonus._fields)
+        )
+
+    def _unplaced(self, value: Any, place: str) -> dict[str, Unplaced]:
+        keys = frozenset(Unplaced._fields)
+        return {
+            student: Unplaced(
+                self.text(entry["reason"], place),
+                self.text(entry["message"], place),
+                self._texts(entry["rules"], place),
+            )
+            for student, why in self.mapping(value, place).items()
+            if (entry := self.record(why, f"{place}.{student}", keys, keys))
+        }
+
+    def _conflict(self, value: Any, place: str) -> Conflict | None:
+        if not (entry := self.record(value, place, ("rules", "message"), frozenset(Conflict._fields))):
+            return None
+        return Conflict(
+            self._texts(entry["rules"], f"{place}.rules"),
+            self.text(entry["message"], f"{place}.message"),
+            self.flag(entry.get("minimal", True), f"{place}.minimal"),
+        )
+
+    def _repair(self, value: Any, place: str) -> Repair | None:
+        if not (entry := self.record(value, place, ("changes", "message"), frozenset({"seats", *Repair._fields}))):
+            return None
+        keys = LoweredMinimum._fields
+        changes = [
+            LoweredMinimum(
+                self.text(change["rule"], here), self.count(change["before"], here), self.count(change["after"], here)
+            )
+            for here, change in self.records(entry["changes"], f"{place}.changes", keys, keys)
+        ]
+        proved = self.flag(entry.get("proved", True), f"{place}.proved")
+        return Repair(changes, self.text(entry["message"], f"{place}.message"), proved)
+
+    def _nearest_miss(self, value: Any, place: str) -> NearestMiss | None:
+        if not (entry := self.record(value, place, NearestMiss._fields, frozenset(NearestMiss._fields))):
+            return None
+        return NearestMiss(
+            self._assignment(entry["assignment"], f"{place}.assignment"),
+            self._texts(entry["faults"], f"{place}.faults"),
+        )
