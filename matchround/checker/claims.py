@@ -1,0 +1,62 @@
+"""What a result says of itself: its objectives' values, their bounds, and its metrics."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from matchround.checker.fault import Fault
+from matchround.market import Bonus
+from matchround.result import Result, Value
+
+_METRIC_OF = {
+    "size": "placed",
+    "rank": "rank_sum",
+    "greedy": "rank_profile",
+    "deficiency": "deficiency",
+    "blocking-pairs": "blocking_pairs",
+    "cross-type-envy": "cross_type_envy",
+    "open-slots": "open_slots",
+    "moves": "moves",
+    "leftover": "leftover_placed",
+}
+_MORE_IS_BETTER = {"size", "greedy", "leftover"}
+
+
+def objective_values(metrics: Mapping[str, Any], bonuses: Iterable[Bonus] | None) -> dict[str, Value]:
+    values = {name: metrics[metric] for name, metric in _METRIC_OF.items() if metric in metrics}
+    values["generous"] = metrics["rank_profile"][::-1]
+    if bonuses is not None:
+        points = sum(bonus.points for bonus in bonuses)
+        values["bonus"] = points if isinstance(points, int) else float(points)
+    return values
+
+
+def objective_faults(result: Result, values: Mapping[str, Value], *, reverse: bool) -> Iterator[Fault]:
+    """`reverse` is for the assignment that is worst for students, which still places all the leftovers that it can."""
+    for name, value, bound in result.objectives:
+        rule = f"objective:{name}"
+        if name not in values:
+            yield Fault(rule, f"{name!r} is no objective of this market and method.")
+        elif value != values[name]:
+            yield Fault(rule, f"The result gives {name} as {value}, but it is {values[name]}.")
+        elif bound is not None and bound != value:
+            more_is_better = (name in _MORE_IS_BETTER) != (reverse and name != "leftover")
+            if result.status == "optimal":
+                yield Fault(rule, f"The result is called optimal, but {name} is {value} and its bound is {bound}.")
+            elif (
+                isinstance(bound, list) != isinstance(value, list)
+                or (_counts(value) > _counts(bound)) == more_is_better
+            ):
+                yield Fault(rule, f"{bound} is no bound on {name}: this assignment reaches {value}.")
+
+
+def metric_faults(claimed: Mapping[str, Any] | None, metrics: Mapping[str, Any]) -> Iterator[Fault]:
+    for name, value in (claimed or {}).items():
+        if name in metrics and value != metrics[name]:
+            if isinstance(metrics[name], dict):
+                yield Fault(f"metric:{name}", f"The result's {name} is not that of its assignment.")
+            else:
+                yield Fault(f"metric:{name}", f"The result gives {name} as {value}, but it is {metrics[name]}.")
+
+
+def _counts(value: Value) -> list[float]:
+    return [*value] if isinstance(value, list) else [value]
