@@ -1,0 +1,233 @@
+"""A market as the methods see it: arrays of applications, in an order that only the lottery decides."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from matchround import lottery
+from matchround.market import Market, Score
+
+Ints: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+Held: TypeAlias = NDArray[np.int64]
+"""An assignment: for each student, the application that they hold, or `NONE`. Fixed students hold none."""
+
+NONE = -1
+UNRANKED = 2**31
+"""The rank of being unplaced: worse than any."""
+
+
+class Tally(NamedTuple):
+    """Bounds on how many of some applications are held, fixed students included."""
+
+    rule: str
+    """`lower:PROJECT`, `quota:ID` or `common-quota:ID`."""
+    applications: Ints
+    fixed: int
+    lower: int
+    upper: int | None
+    projects: tuple[int, ...]
+    who: str | None = None
+    waived_by: int | None = None
+    """The project whose closing lifts the bounds."""
+
+
+class Arrays:
+    """Students are numbered by lottery position. Applications are sorted by student, rank, then the tie's lottery.
+
+    Fixed students have no applications: they appear only in `fixed` and in the tallies.
+    """
+
+    def __init__(self, market: Market, seed: str) -> None:
+        self.market = market
+        self.seed = seed
+        self.students = sorted(market.students, key=lambda student: lottery.draw(seed, student))
+        self.projects = sorted(market.projects, key=lambda project: lottery.draw_for_project(seed, project.id))
+        self.project_index = {project.id: j for j, project in enumerate(self.projects)}
+        self.lower = _ints([project.lower for project in self.projects])
+        self.upper = _ints([project.upper for project in self.projects])
+        self.is_leftover: Mask = np.array([student.leftover for student in self.students], dtype=bool)
+        self.types = sorted({student.type or "" for student in self.students})
+        type_index = {name: t for t, name in enumerate(self.types)}
+        self.type_of = _ints([type_index[student.type or ""] for student in self.students])
+
+        self.fixed = {
+            self.student_index[student]: NONE if project is None else self.project_index[project]
+            for student, project in market.fixed.items()
+        }
+        self.fixed_count = np.bincount(_ints([j for j in self.fixed.values() if j != NONE]), minlength=len(self.upper))
+        self.may_close: Mask = np.array([p.may_close for p in self.projects], dtype=bool) & (self.fixed_count == 0)
+
+        self.student, self.project, self.rank = self._applications()
+        """`rank` is 0 for a leftover, who then wants nothing."""
+        self.first = np.searchsorted(self.student, np.arange(len(self.students) + 1))
+        """Student i's applications are `first[i]` up to `first[i + 1]`."""
+
+    def __len__(self) -> int:
+        return len(self.student)
+
+    def _applications(self) -> tuple[Ints, Ints, Ints]:
+        lists = [() if i in self.fixed else student.choices for i, student in enumerate(self.students)]
+        lengths = _ints(list(map(len, lists)))
+        ties = list(chain.from_iterable(lists))
+        tie_sizes = _ints(list(map(len, ties)))
+        tie_student = np.repeat(np.arange(len(lists)), lengths)
+        tie_rank = np.arange(len(ties)) - np.repeat(np.cumsum(lengths) - lengths, lengths) + 1
+        for t in np.flatnonzero(tie_sizes > 1).tolist():
+            ranker = self.students[tie_student[t]]
+            draws = sorted((lottery.draw_for_choice(self.seed, ranker, project), project) for project in ties[t])
+            ties[t] = tuple(project for _, project in draws)
+        project = _ints(list(map(self.project_index.__getitem__, chain.from_iterable(ties))))
+        student = np.repeat(tie_student, tie_sizes)
+        rank = np.where(self.is_leftover[student], 0, np.repeat(tie_rank, tie_sizes))
+        width = len(self.projects)
+        refused = [self.student_index[s] * width + j for j, p in enumerate(self.projects) for s in p.refuses]
+        if not refused:
+            return student, project, rank
+        kept = ~np.isin(student * width + project, refused)
+        return student[kept], project[kept], rank[kept]
+
+    @cached_property
+    def student_index(self) -> dict[str, int]:
+        return {student.id: i for i, student in enumerate(self.students)}
+
+    @cached_property
+    def largest_rank(self) -> int:
+        return max((len(student.choices) for student in self.students if not student.leftover), default=0)
+
+    @cached_property
+    def by_project(self) -> list[Ints]:
+        """Each project's applications, in lottery order."""
+        return group(self.project, len(self.projects))
+
+    @cached_property
+    def _scores(self) -> tuple[list[Score], Ints]:
+        given = {student.score for student in self.students if student.score is not None}
+        given.update(*(project.scores.values() for project in self.projects if project.scores))
+        missing = min(given, default=0) - 1
+        scale = [missing - 1, missing, *sorted(given)]
+        level_of: dict[Score | None, int] = {None: 1, **{score: level for level, score in enumerate(scale)}}
+        ids = np.array([student.id for student in self.students], dtype=object)
+        own = _ints([level_of[student.score] for student in self.students])
+        level = own[self.student]
+        for project, applications in zip(self.projects, self.by_project, strict=True):
+            if project.scores is not None:
+                applicants = ids[self.student[applications]].tolist()
+                level[applications] = list(map(level_of.__getitem__, map(project.scores.get, applicants)))
+        level[self.rank == 0] = 0
+        return scale, level
+
+    @property
+    def scale(self) -> list[Score]:
+        """The score of each level, ascending: a leftover's, a missing one's, then all that the market gives."""
+        return self._scores[0]
+
+    @property
+    def level(self) -> Ints:
+        """Each application's score as its position in `scale`."""
+        return self._scores[1]
+
+    @cached_property
+    def level_with_bonuses(self) -> Ints:
+        """Like `level`, on a scale of its own, once the market's bonuses are added."""
+        points: dict[tuple[str | None, str | None], Score] = {}
+        for bonus in self.market.bonuses:
+            points[bonus.type, bonus.project] = points.get((bonus.type, bonus.project), 0) + bonus.points
+        totals = []
+        for i, j, level in zip(self.student.tolist(), self.project.tolist(), self.level.tolist(), strict=True):
+            kind = self.students[i].type
+            totals.append(self.scale[level] + points.get((kind, None), 0) + points.get((kind, self.projects[j].id), 0))
+        scale = sorted(set(totals))
+        return np.where(self.rank == 0, 0, _ints([1 + bisect_left(scale, total) for total in totals]))
+
+    @cached_property
+    def limits(self) -> list[Tally]:
+        """What may justify a rejection: first each project's own size, by project number, then the common quotas."""
+        own = [
+            Tally(f"lower:{p.id}", self.by_project[j], int(self.fixed_count[j]), p.lower, p.upper, (j,), None, closer)
+            for j, p in enumerate(self.projects)
+            for closer in [j if self.may_close[j] else None]
+        ]
+        common = [
+            self._tally(f"common-quota:{quota.id}", quota.projects, None, 0, quota.upper)
+            for quota in sorted(self.market.common_quotas)
+        ]
+        return own + common
+
+    @cached_property
+    def limits_of(self) -> list[list[int]]:
+        """For each project, its limits as positions in `limits`, its own first."""
+        holding: list[list[int]] = [[] for _ in self.projects]
+        for position, limit in enumerate(self.limits):
+            for j in limit.projects:
+                holding[j].append(position)
+        return holding
+
+    @cached_property
+    def quotas(self) -> list[Tally]:
+        tallies = []
+        for quota in sorted(self.market.quotas, key=lambda quota: quota.id):
+            tally = self._tally(f"quota:{quota.id}", quota.projects, quota.who, quota.lower, quota.upper)
+            is_waivable = quota.projects is not None and len(quota.projects) == 1 and self.may_close[tally.projects[0]]
+            tallies.append(tally._replace(waived_by=tally.projects[0]) if is_waivable else tally)
+        return tallies
+
+    @cached_property
+    def labelled(self) -> dict[str, Mask]:
+        """The students of each type or tag that a quota counts."""
+        return {
+            who: np.array([student.type == who or who in student.tags for student in self.students], dtype=bool)
+            for who in {quota.who for quota in self.market.quotas if quota.who is not None}
+        }
+
+    def _tally(self, rule: str, ids: Sequence[str] | None, who: str | None, lower: int, upper: int | None) -> Tally:
+        projects = tuple(range(len(self.projects)) if ids is None else sorted(self.project_index[p] for p in ids))
+        applications = np.concatenate([_ints([]), *(self.by_project[j] for j in projects)])
+        if who is None:
+            return Tally(rule, applications, int(self.fixed_count[list(projects)].sum()), lower, upper, projects)
+        counted = self.labelled[who]
+        fixed = sum(1 for i, j in self.fixed.items() if counted[i] and j in projects)
+        return Tally(rule, applications[counted[self.student[applications]]], fixed, lower, upper, projects, who)
+
+    @cached_property
+    def promised_rank(self) -> dict[int, int]:
+        """For each student with `at_least`, the worst rank that they may get."""
+        return {i: self.written_rank(i, s.at_least) for i, s in enumerate(self.students) if s.at_least is not None}
+
+    def written_rank(self, student: int, project_id: str | None) -> int:
+        ties = self.students[student].choices
+        return next((rank for rank, tie in enumerate(ties, 1) if project_id in tie), UNRANKED)
+
+    def nobody(self) -> Held:
+        return np.full(len(self.students), NONE, dtype=np.int64)
+
+    def held_rank(self, held: Held) -> Ints:
+        return np.append(self.rank, UNRANKED)[held]
+
+    def wanted(self, held: Held) -> Mask:
+        return (self.rank > 0) & (self.rank < self.held_rank(held)[self.student])
+
+    def assignment(self, held: Held) -> dict[str, str | None]:
+        """By id, in the market's own order."""
+        ids = np.array([*(project.id for project in self.projects), None], dtype=object)
+        places = ids[np.append(self.project, NONE)[held]].tolist()
+        assignment: dict[str, str | None] = dict.fromkeys(student.id for student in self.market.students)
+        assignment.update(zip((student.id for student in self.students), places, strict=True))
+        assignment.update(self.market.fixed)
+        return assignment
+
+
+def group(keys: Ints, count: int) -> list[Ints]:
+    """For each key below `count`, the positions that hold it, ascending."""
+    order = np.argsort(keys, kind="stable")
+    edges = np.searchsorted(keys[order], np.arange(count + 1)).tolist()
+    return [order[edges[key] : edges[key + 1]] for key in range(count)]
+
+
+def _ints(values: Sequence[int]) -> Ints:
+    return np.array(values, dtype=np.int64)

@@ -1,0 +1,160 @@
+"""The variables that every model shares. Whatever a scope decides is a plain bool, and never reaches the solver."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import TypeAlias
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from matchround.arrays import UNRANKED, Arrays, Held, Ints
+from matchround.clock import Clock
+from matchround.scope import Scope
+
+Literal: TypeAlias = cp_model.IntVar | cp_model.NotBooleanVariable | bool
+Expr: TypeAlias = cp_model.LinearExpr | int
+
+
+def negate(literal: Literal) -> Literal:
+    return not literal if isinstance(literal, bool) else ~literal
+
+
+def total(terms: Iterable[Expr | Literal]) -> Expr:
+    variables, constant = [], 0
+    for term in terms:
+        if isinstance(term, int):
+            constant += term
+        else:
+            variables.append(term)
+    return cp_model.LinearExpr.sum(variables) + constant if variables else constant
+
+
+class Placement:
+    """One literal for each application, and at most one held by each student: (1)."""
+
+    def __init__(self, arrays: Arrays, scope: Scope, clock: Clock) -> None:
+        self.arrays = arrays
+        self.clock = clock
+        self.model = cp_model.CpModel()
+        self.allowed = scope.allowed
+
+        open_to = arrays.student[scope.allowed]
+        options = np.bincount(open_to, minlength=len(arrays.students))
+        self.sure = scope.allowed & (scope.must_place & (options == 1))[arrays.student]
+        self.free = scope.allowed & ~self.sure
+        best, worst = np.full(len(options), UNRANKED), np.zeros(len(options), dtype=np.int64)
+        np.minimum.at(best, open_to, arrays.rank[scope.allowed])
+        np.maximum.at(worst, open_to, arrays.rank[scope.allowed])
+        worst[~scope.must_place] = UNRANKED
+        self.may_want = (arrays.rank > 0) & (arrays.rank < worst[arrays.student])
+        self.surely_wants = self.may_want & (arrays.rank < best[arrays.student])
+
+        self.variables = {a: self.model.new_bool_var("") for a in np.flatnonzero(self.free).tolist()}
+        self._contents: dict[int, Literal] = {}
+        for student in np.unique(arrays.student[self.free]).tolist():
+            clock.check()
+            self._add_student(student, must_place=bool(scope.must_place[student]))
+        if (scope.must_place & (options == 0)).any():
+            self.require_any([])
+
+        self.closed: list[Literal] = [self.model.new_bool_var("") if may else False for may in arrays.may_close]
+        """True only for an empty project. Being closed excuses and never obliges, so the converse is not needed."""
+        self.minimum: list[Expr] = list(arrays.lower.tolist())
+        """Each project's `lower`; a variable while a repair is sought."""
+
+    def _add_student(self, student: int, *, must_place: bool) -> None:
+        start, end = self.arrays.first[student : student + 2].tolist()
+        ranks = self.arrays.rank[start:end].tolist()
+        options = [self.variables[a] for a in range(start, end) if a in self.variables]
+        (self.model.add_exactly_one if must_place else self.model.add_at_most_one)(options)
+        content: Literal = False
+        passed = 0
+        for _, positions in groupby(range(start, end), key=lambda a: ranks[a - start]):
+            tie = list(positions)
+            held_here: list[Literal] = [self.variables[a] for a in tie if a in self.variables]
+            passed += len(held_here)
+            if must_place and passed == len(options):
+                break
+            if must_place and passed == len(options) - 1 and passed > 1:
+                content = ~options[-1]
+            elif held_here:
+                content = self._one_of(held_here if content is False else [content, *held_here])
+            self._contents.update(dict.fromkeys(tie, content))
+
+    def _one_of(self, exclusive: list[Literal]) -> Literal:
+        if len(exclusive) == 1:
+            return exclusive[0]
+        either = self.model.new_bool_var("")
+        self.model.add_exactly_one([~either, *exclusive])
+        return either
+
+    def holds(self, application: int) -> Literal:
+        variable = self.variables.get(application)
+        return bool(self.sure[application]) if variable is None else variable
+
+    def content(self, application: int) -> Literal:
+        """Whether the applicant has a place that they rank at least as high, or for another reason does not want it."""
+        return self._contents.get(application, False) if self.may_want[application] else True
+
+    def count(self, applications: Ints) -> Expr:
+        free = applications[self.free[applications]].tolist()
+        return total([int(self.sure[applications].sum()), *map(self.variables.__getitem__, free)])
+
+    def cost(self, costs: Ints) -> Expr:
+        free = np.flatnonzero(self.free & (costs != 0))
+        variables = [self.variables[a] for a in free.tolist()]
+        return cp_model.LinearExpr.weighted_sum(variables, costs[free].tolist()) + int(costs[self.sure].sum())
+
+    def require_any(self, literals: Iterable[Literal]) -> None:
+        undecided = []
+        for literal in literals:
+            if literal is True:
+                return
+            if literal is not False:
+                undecided.append(literal)
+        self.model.add_bool_or(undecided)
+
+    def require(self, constraint: cp_model.BoundedLinearExpression | bool, when: Sequence[Literal] = ()) -> None:
+        if any(literal is False for literal in when) or constraint is True:
+            return
+        if constraint is False:
+            self.require_any(map(negate, when))
+        else:
+            self.model.add(constraint).only_enforce_if([literal for literal in when if literal is not True])
+
+    def implied_by(self, literals: Iterable[Literal]) -> Literal:
+        """A literal that is true if any of these is. Nothing forces it to be false otherwise."""
+        undecided = [literal for literal in literals if literal is not False]
+        if any(literal is True for literal in undecided):
+            return True
+        if len(undecided) <= 1:
+            return undecided[0] if undecided else False
+        result = self.model.new_bool_var("")
+        self.model.add_bool_and([negate(literal) for literal in undecided]).only_enforce_if(~result)
+        return result
+
+    def unless_any(self, literals: Iterable[Literal]) -> Literal:
+        """A literal that is true if none of these is. Nothing forces it to be false otherwise."""
+        undecided = [literal for literal in literals if literal is not False]
+        if any(literal is True for literal in undecided):
+            return False
+        if len(undecided) <= 1:
+            return negate(undecided[0]) if undecided else True
+        result = self.model.new_bool_var("")
+        self.model.add_bool_or([result, *undecided])
+        return result
+
+    def hint(self, held: Held) -> None:
+        self.model.clear_hints()
+        is_held = (held[self.arrays.student] == np.arange(len(self.arrays))).tolist()
+        for application, variable in self.variables.items():
+            self.model.add_hint(variable, is_held[application])
+
+    def read(self, solution: Ints) -> Held:
+        """The assignment in a solution, which lists every variable's value."""
+        chosen = self.sure.copy()
+        # The applications' variables were made first, and in order.
+        chosen[self.free] = solution[: len(self.variables)] == 1
+        held = self.arrays.nobody()
+        held[self.arrays.student[chosen]] = np.flatnonzero(chosen)
+        return held

@@ -1,0 +1,123 @@
+"""The hard rules, each a function. Numbers are the equations of the project-allocation paper."""
+
+from collections import defaultdict
+from enum import Enum, auto
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from matchround.arrays import NONE, Tally
+from matchround.cpsat.placement import Expr, Literal, Placement, negate, total
+
+
+class Leeway(Enum):
+    """Which rules may be missed, at a price of one for each seat or student."""
+
+    NONE = auto()
+    MINIMUMS = auto()
+    """For a repair."""
+    ALL = auto()
+    """Everything but the limits' `upper`, for a search that has no answer yet."""
+
+
+class HardRules:
+    def __init__(self, placement: Placement, leeway: Leeway = Leeway.NONE) -> None:
+        self._placement = placement
+        self._leeway = leeway
+        self.slacks: list[tuple[str, cp_model.IntVar]] = []
+
+    def add_all(self) -> None:
+        self.add_uppers()
+        self.add_side_conditions()
+
+    def add_uppers(self) -> None:
+        """(2), for common quotas too."""
+        for limit in self._placement.arrays.limits:
+            self._placement.clock.check()
+            self._placement.require(self._placement.count(limit.applications) + limit.fixed <= (limit.upper or 0))
+
+    def add_side_conditions(self) -> None:
+        """Every hard rule but the limits' `upper`."""
+        arrays = self._placement.arrays
+        for j, limit in enumerate(arrays.limits[: len(arrays.projects)]):
+            self._add_closing(j)
+            minimum = self._add_minimum(limit)
+            if self._leeway is Leeway.MINIMUMS:
+                self._placement.minimum[j] = minimum
+        for quota in arrays.quotas:
+            self._add_minimum(quota)
+            self._add_quota_maximum(quota)
+        for student, rank in arrays.promised_rank.items():
+            self._add_at_least(student, rank)
+        for number, ids in enumerate(arrays.market.together):
+            self._add_together(f"together:{number}", [arrays.student_index[student] for student in ids])
+        for number, ids in enumerate(arrays.market.apart):
+            self._add_apart(f"apart:{number}", [arrays.student_index[student] for student in ids])
+
+    def _slack(self, rule: str, most: int, *, is_minimum: bool = False) -> Expr:
+        if self._leeway is Leeway.NONE or (self._leeway is Leeway.MINIMUMS and not is_minimum):
+            return 0
+        slack = self._placement.model.new_int_var(0, most, "")
+        self.slacks.append((rule, slack))
+        return slack
+
+    def _add_closing(self, project: int) -> None:
+        placement = self._placement
+        if placement.closed[project] is not False:
+            applications = placement.arrays.by_project[project]
+            for application in applications[placement.allowed[applications]].tolist():
+                placement.require_any([negate(placement.closed[project]), negate(placement.holds(application))])
+
+    def _add_minimum(self, tally: Tally) -> Expr:
+        """(5), (7), (9)."""
+        if tally.lower <= tally.fixed:
+            return tally.lower
+        placement = self._placement
+        placement.clock.check()
+        minimum = tally.lower - self._slack(tally.rule, tally.lower, is_minimum=True)
+        waiver = 0 if tally.waived_by is None else tally.lower * placement.closed[tally.waived_by]
+        placement.require(placement.count(tally.applications) + tally.fixed + waiver >= minimum)
+        return minimum
+
+    def _add_quota_maximum(self, tally: Tally) -> None:
+        """(6), (8). A closed project meets them by being empty."""
+        most = tally.fixed + int(self._placement.allowed[tally.applications].sum())
+        if tally.upper is not None and tally.upper < most:
+            count = self._placement.count(tally.applications) + tally.fixed
+            self._placement.require(count <= tally.upper + self._slack(tally.rule, most - tally.upper))
+
+    def _add_at_least(self, student: int, rank: int) -> None:
+        arrays = self._placement.arrays
+        record = arrays.students[student]
+        if student in arrays.fixed:
+            met: Expr = int(arrays.written_rank(student, arrays.market.fixed[record.id]) <= rank)
+        else:
+            own = np.arange(arrays.first[student], arrays.first[student + 1])
+            met = self._placement.count(own[arrays.rank[own] <= rank])
+        self._placement.require(met + self._slack(f"at-least:{record.id}", 1) >= 1)
+
+    def _places(self, student: int) -> dict[int, Literal]:
+        """The projects where a student may be, each with its literal."""
+        arrays = self._placement.arrays
+        if student in arrays.fixed:
+            return {} if arrays.fixed[student] == NONE else {arrays.fixed[student]: True}
+        own = range(arrays.first[student], arrays.first[student + 1])
+        return {int(arrays.project[a]): self._placement.holds(a) for a in own if self._placement.allowed[a]}
+
+    def _add_together(self, rule: str, students: list[int]) -> None:
+        places = [self._places(student) for student in sorted(students)]
+        for other in places[1:]:
+            slack = self._slack(rule, 1)
+            for project in sorted(places[0].keys() | other.keys()):
+                difference = total([places[0].get(project, False)]) - total([other.get(project, False)])
+                self._placement.require(difference <= slack)
+                self._placement.require(-difference <= slack)
+
+    def _add_apart(self, rule: str, students: list[int]) -> None:
+        members: dict[int, list[Literal]] = defaultdict(list)
+        for student in sorted(students):
+            for project, literal in self._places(student).items():
+                members[project].append(literal)
+        for literals in members.values():
+            if len(literals) > 1:
+                self._placement.require(total(literals) <= 1 + self._slack(rule, len(literals) - 1))

@@ -1,0 +1,67 @@
+"""The criteria that are no sum over applications, counted for one assignment. The search compares answers by these."""
+
+import numpy as np
+
+from matchround.arrays import NONE, Arrays, Held, Ints
+
+
+def cross_type_envy(arrays: Arrays, held: Held) -> int:
+    holders, wanters = held[held != NONE], np.flatnonzero(arrays.wanted(held))
+    same_type = arrays.project * len(arrays.types) + arrays.type_of[arrays.student]
+    below = [
+        _count_below(arrays, pool[holders], holders, pool[wanters], wanters) for pool in (arrays.project, same_type)
+    ]
+    return int((below[0] - below[1]).sum())
+
+
+def deficiency(arrays: Arrays, held: Held) -> int:
+    return int(_deficiencies(arrays, held).sum())
+
+
+def blocking_pairs(arrays: Arrays, held: Held) -> int:
+    return int(np.count_nonzero(_deficiencies(arrays, held)))
+
+
+def open_slots(arrays: Arrays, held: Held) -> int:
+    sizes = _sizes(arrays, held)
+    has_room = (sizes < arrays.upper) & ~(arrays.may_close & (sizes == 0))
+    return int(has_room[arrays.project[arrays.wanted(held)]].sum())
+
+
+PENALTIES = {
+    "cross-type-envy": cross_type_envy,
+    "deficiency": deficiency,
+    "blocking-pairs": blocking_pairs,
+    "open-slots": open_slots,
+}
+
+
+def _sizes(arrays: Arrays, held: Held) -> Ints:
+    return arrays.fixed_count + np.bincount(arrays.project[held[held != NONE]], minlength=len(arrays.projects))
+
+
+def _count_below(arrays: Arrays, holder_pools: Ints, holders: Ints, wanter_pools: Ints, wanters: Ints) -> Ints:
+    """For each wanted application, the holders in its pool who score strictly lower."""
+    span = len(arrays.scale)
+    keys = np.sort(holder_pools * span + arrays.level[holders])
+    start = wanter_pools * span
+    return np.searchsorted(keys, start + arrays.level[wanters]) - np.searchsorted(keys, start)
+
+
+def _deficiencies(arrays: Arrays, held: Held) -> Ints:
+    wanted, sizes = arrays.wanted(held), _sizes(arrays, held)
+    holders, wanters = held[held != NONE], np.flatnonzero(wanted)
+    projects = arrays.project[wanters]
+    gaps = np.zeros(len(arrays), dtype=np.int64)
+    gaps[wanters] = (arrays.upper - sizes)[projects]
+    gaps[wanters] += _count_below(arrays, arrays.project[holders], holders, projects, wanters)
+    for limit in arrays.limits[len(arrays.projects) :]:
+        inside = limit.applications[held[arrays.student[limit.applications]] == limit.applications]
+        asking = limit.applications[wanted[limit.applications]]
+        as_good = len(inside) - np.searchsorted(np.sort(arrays.level[inside]), arrays.level[asking])
+        others = limit.fixed + as_good - np.isin(arrays.student[asking], arrays.student[inside])
+        gaps[asking] = np.minimum(gaps[asking], (limit.upper or 0) - others)
+    gaps = np.maximum(gaps, 0)
+    blockers = np.bincount(arrays.project[gaps > 0], minlength=len(sizes))
+    excused = arrays.may_close & (sizes == 0) & (blockers < arrays.lower)
+    return np.where(excused[arrays.project], 0, gaps)
