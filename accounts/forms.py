@@ -1,0 +1,62 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth.password_validation import validate_password
+from django.utils.translation import gettext_lazy as _
+
+
+def _email_field(autocomplete: str = "email") -> forms.EmailField:
+    widget = forms.EmailInput(attrs={"autocomplete": autocomplete})
+    return forms.EmailField(label=_("Email address"), max_length=254, widget=widget)
+
+
+def _password_field(label: Any, autocomplete: str, **options: Any) -> forms.CharField:
+    widget = forms.PasswordInput(attrs={"autocomplete": autocomplete})
+    return forms.CharField(label=label, strip=False, widget=widget, **options)
+
+
+class PlainForm(forms.Form):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, label_suffix="", **kwargs)
+
+
+class LinkForm(PlainForm):
+    email = _email_field()
+
+
+class PasswordSignInForm(PlainForm):
+    email = _email_field("username")
+    password = _password_field(_("Password"), "current-password")
+
+
+class NameForm(PlainForm):
+    name = forms.CharField(label=_("Your name"), max_length=200, widget=forms.TextInput({"autocomplete": "name"}))
+
+
+class FirstCoordinatorForm(NameForm):
+    email = _email_field("username")
+    password = _password_field(
+        _("Password (optional)"),
+        "new-password",
+        required=False,
+        validators=[validate_password],
+        help_text=_("At least 12 characters. Without one, you sign in by emailed link."),
+    )
+
+
+class NewPasswordForm(PlainForm):
+    password = _password_field(
+        _("New password"), "new-password", validators=[validate_password], help_text=_("At least 12 characters.")
+    )
+    repeat = _password_field(_("New password again"), "new-password")
+
+    def clean_repeat(self) -> str:
+        repeat: str = self.cleaned_data["repeat"]
+        if self.cleaned_data.get("password", repeat) != repeat:
+            raise forms.ValidationError(_("The two passwords differ."))
+        return repeat
+
+
+class InvitationForm(PlainForm):
+    email = _email_field("off")
+    name = forms.CharField(label=_("Name (optional)"), max_length=200, required=False)

@@ -1,0 +1,15 @@
+from django.contrib.auth.views import LogoutView
+from django.urls import path
+
+from accounts.views import coordinators, sign_in
+
+app_name = "accounts"
+urlpatterns = [
+    path("", coordinators.account, name="account"),
+    path("coordinators/", coordinators.coordinators, name="coordinators"),
+    path("first/<str:token>/", coordinators.become_first, name="first-coordinator"),
+    path("link/<str:token>/", sign_in.follow_link, name="link"),
+    path("sign-in/", sign_in.by_link, name="sign-in"),
+    path("sign-in/password/", sign_in.by_password, name="sign-in-password"),
+    path("sign-out/", LogoutView.as_view(next_page="/"), name="sign-out"),
+]

@@ -1,0 +1,94 @@
+"""Pages for people who are not signed in yet."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib import auth
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.shortcuts import render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_http_methods
+
+from accounts import limits, links
+from accounts.forms import LinkForm, PasswordSignInForm
+from accounts.models import User
+
+form_page = require_http_methods(["GET", "HEAD", "POST"])
+
+
+@never_cache
+@form_page
+def by_link(request: HttpRequest) -> HttpResponse:
+    next_url = _local(request.GET.get("next", ""))
+    form = LinkForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        return _mail_link(request, form.cleaned_data["email"], next_url)
+    if request.user.is_authenticated and not form.is_bound and not next_url:
+        return _go_on("")
+    return render(request, "accounts/sign_in.html", {"form": form, "next": next_url})
+
+
+@never_cache
+@form_page
+def follow_link(request: HttpRequest, token: str) -> HttpResponse:
+    """A GET changes nothing, because mail scanners open links before people do."""
+    link = links.find_link(token)
+    if link is None:
+        return render(request, "accounts/link_unknown.html", status=404)
+    if request.method == "POST" and "renew" not in request.POST and links.use_link(link=link):
+        auth.login(request, link.user)
+        return _go_on(link.next_url)
+    if request.user == link.user and not link.is_usable:
+        return _go_on(link.next_url)
+    if request.method == "POST":
+        if "renew" in request.POST:
+            return _mail_link(request, link.user.email, link.next_url, show_address=False)
+        link.refresh_from_db()
+    return render(request, "accounts/link.html" if link.is_usable else "accounts/link_spent.html", {"link": link})
+
+
+@sensitive_post_parameters()
+@never_cache
+@form_page
+def by_password(request: HttpRequest) -> HttpResponse:
+    next_url = _local(request.GET.get("next", ""))
+    form = PasswordSignInForm(request.POST if request.method == "POST" else None)
+    status = 200
+    if form.is_valid():
+        email = form.cleaned_data["email"]
+        if not limits.PASSWORDS.admits(email):
+            form.add_error(None, _("Too many tries for this address. Wait a while, or sign in by emailed link."))
+            status = 429
+        elif isinstance(user := auth.authenticate(request, **form.cleaned_data), User) and user.is_coordinator:
+            limits.PASSWORDS.reset(email)
+            auth.login(request, user)
+            return _go_on(next_url)
+        else:
+            form.add_error(None, _("That address and password do not match."))
+    return render(request, "accounts/sign_in_password.html", {"form": form, "next": next_url}, status=status)
+
+
+def _mail_link(request: HttpRequest, email: str, next_url: str, *, show_address: bool = True) -> HttpResponse:
+    admitted = limits.LINKS.admits(email)
+    if admitted:
+        links.mail_link(email=email, next_url=next_url)
+    context = {
+        "email": email if show_address else "",
+        "next": next_url,
+        "admitted": admitted,
+        "wait_minutes": limits.WINDOW // timedelta(minutes=1),
+    }
+    return render(request, "accounts/link_sent.html", context, status=200 if admitted else 429)
+
+
+def _local(url: str) -> str:
+    """The URL if it is a path on this site, or else ""."""
+    is_path = url.startswith("/") and url.isprintable() and len(url) <= 1000
+    return url if is_path and url_has_allowed_host_and_scheme(url, allowed_hosts=None) else ""
+
+
+def _go_on(next_url: str) -> HttpResponse:
+    return HttpResponseRedirect(_local(next_url) or settings.LOGIN_REDIRECT_URL)

@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class SiteConfig(AppConfig):
+    name = "matchround_site"
+
+    def ready(self) -> None:
+        # The usual home of this import is the package's __init__, but `matchround solve` must not load Celery.
+        from matchround_site.celery import app
+
+        app.set_default()

@@ -1,0 +1,65 @@
+"""The `matchround` command.
+
+Each sub-command is a module of `commands` with `add_arguments(parser)` and `run(args) -> int`. Only the chosen one is
+imported, so that solving a file loads neither Django nor Celery.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from matchround import InputError
+
+COMMANDS = {
+    "solve": "Allocate the students of a market file",
+    "check": "Check a result against its market",
+    "convert": "Turn a market file into another format",
+    "serve": "Run the web server, the worker and the scheduler",
+    "worker": "Run a worker alone",
+    "manage": "Run one of Django's commands",
+}
+
+BAD_INPUT = 2
+# What a shell reports for a program ended by SIGINT and by SIGPIPE.
+INTERRUPTED = 130
+BROKEN_PIPE = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parse(sys.argv[1:] if argv is None else argv)
+    try:
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:
+        # Python flushes again on exit, and would complain then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return status
+
+
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="matchround", description="Runs allocation rounds at universities.")
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary}.")
+        if argv and argv[0] == name:
+            module = import_module(f"matchround_site.commands.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser.parse_args(argv or ["--help"])
+
+
+class _ShowVersion(argparse.Action):
+    """Looks the version up only when asked: that takes longer than solving a small market."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *args: object, **kwargs: object) -> None:
+        print("matchround", import_module("importlib.metadata").version("matchround"))
+        parser.exit()

@@ -1,0 +1,8 @@
+"""What every template may know about this installation."""
+
+from django.conf import settings
+from django.http import HttpRequest
+
+
+def installation(request: HttpRequest) -> dict[str, bool]:
+    return {"demo": settings.DEMO, "email_configured": settings.EMAIL_CONFIGURED}

@@ -1,0 +1,197 @@
+"""One set of settings for every stack. docs/deployment.md lists the variables that change them."""
+
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import django_stubs_ext
+from csp.constants import NONE, SELF
+
+from matchround_site import environment
+from matchround_site.data_folder import DataFolder
+
+# Lets annotations such as ModelForm[Round] be evaluated.
+django_stubs_ext.monkeypatch()
+
+DATA_FOLDER = DataFolder.chosen()
+DEMO = DATA_FOLDER.is_demo
+DEBUG = environment.text("MATCHROUND_DEBUG") == "1"
+
+# Address and security
+
+SITE_URL = environment.site_url() or "http://127.0.0.1:8000"
+_host = urlsplit(SITE_URL).hostname or ""
+_https = SITE_URL.startswith("https://")
+
+if environment.is_loopback(_host):
+    SECRET_KEY = environment.text("SECRET_KEY") or DATA_FOLDER.secret_key()
+else:
+    SECRET_KEY = environment.public_secret_key()
+    DEBUG = False
+
+# Loopback stays allowed for health checks, and for proxies that do not pass the Host header on.
+ALLOWED_HOSTS = [_host, *environment.allowed_hosts(), "localhost", "127.0.0.1", "[::1]"]
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _https
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _https else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": [SELF],
+        "img-src": [SELF, "data:"],
+        "object-src": [NONE],
+        "base-uri": [NONE],
+        "form-action": [SELF],
+        "frame-ancestors": [NONE],
+    }
+}
+
+# Application
+
+INSTALLED_APPS = [
+    "matchround_site",
+    "allocation",
+    "solverworker",
+    "accounts",
+    "outbox",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_htmx",
+    "csp",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+]
+ROOT_URLCONF = "matchround_site.urls"
+WSGI_APPLICATION = "matchround_site.wsgi.application"
+
+# A wheel carries the templates inside this package. In a checkout they stand beside it.
+_package = Path(__file__).resolve().parent
+_templates = _package / "templates" if (_package / "templates").is_dir() else _package.parent / "templates"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_templates],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "matchround_site.context.installation",
+            ]
+        },
+    }
+]
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+
+# Static files are served straight from their apps, so no installation needs a `collectstatic` step.
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+
+MEDIA_ROOT = DATA_FOLDER.uploads
+DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+
+LANGUAGE_CODE = "en-gb"
+TIME_ZONE = environment.time_zone()
+
+# Database
+
+_database: dict[str, Any] = environment.postgresql()
+if _database:
+    _database["OPTIONS"] = {"connect_timeout": 5, **_database.get("OPTIONS", {})}
+else:
+    _database = {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": DATA_FOLDER.database,
+        "OPTIONS": {
+            # Otherwise a transaction that reads and then writes fails at once when another one is writing.
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 20,
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;",
+        },
+    }
+DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **_database}}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# Accounts
+
+AUTH_USER_MODEL = "accounts.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+LOGIN_URL = "accounts:sign-in"
+LOGIN_REDIRECT_URL = "/"
+# Browsers share cookies between the ports of a host, and the demo may run beside a real installation.
+SESSION_COOKIE_NAME = "matchround-demo" if DEMO else "matchround"
+
+# Mail
+
+_smtp = environment.smtp()
+EMAIL_CONFIGURED = bool(_smtp)
+EMAIL_HOST = _smtp.get("EMAIL_HOST", "")
+EMAIL_USE_TLS = _smtp.get("EMAIL_USE_TLS", False)
+EMAIL_USE_SSL = _smtp.get("EMAIL_USE_SSL", False)
+EMAIL_PORT = _smtp.get("EMAIL_PORT") or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
+EMAIL_HOST_USER = _smtp.get("EMAIL_HOST_USER") or ""
+EMAIL_HOST_PASSWORD = _smtp.get("EMAIL_HOST_PASSWORD") or ""
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = environment.text(
+    "EMAIL_FROM", f"Matchround <matchround@{'localhost' if environment.is_loopback(_host) else _host}>"
+)
+# What the outbox blanks in its copy of a sent mail, and the log in its lines: the token of a link that signs in.
+SECRET_PATTERN = r"(?<=/accounts/link/)[\w-]+|(?<=/accounts/first/)[\w:-]+"
+
+# Workers
+
+JOB_LEASE_SECONDS = environment.seconds("JOB_LEASE_SECONDS", 25)
+
+CELERY_BROKER_URL = environment.url("REDIS_URL", "redis", "rediss")
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+if CELERY_BROKER_URL:
+    # A request must not hang on a frozen Redis: the scheduler queues the task again later.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_timeout": 2, "socket_connect_timeout": 2}
+else:
+    CELERY_BROKER_URL = f"sqla+sqlite:///{DATA_FOLDER.queue}"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"connect_args": {"timeout": 30}}
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_TASK_IGNORE_RESULT = True
+# Together, these two keep a busy worker from holding a task that an idle one could take.
+CELERY_TASK_ACKS_LATE = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_TASK_DEFAULT_QUEUE = "mail"
+CELERY_TASK_ROUTES = {"solverworker.*": {"queue": "solve"}}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"()": "matchround_site.log_format.Formatter", "secret": SECRET_PATTERN}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}

@@ -1,0 +1,1 @@
+"""Mail, stored as rows and sent by the worker."""

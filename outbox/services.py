@@ -1,0 +1,79 @@
+"""What other apps ask of the outbox."""
+
+import logging
+import re
+import threading
+from email.utils import make_msgid
+from functools import partial
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from outbox.delivery import due_mail
+from outbox.models import Mail
+from outbox.tasks import send_mail
+
+logger = logging.getLogger(__name__)
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_this_thread = threading.local()
+
+
+def queue_mail(*, to: str, subject: str, body: str, reply_to: str = "", urgent: bool = False) -> Mail:
+    """Store a mail in the caller's transaction. The worker sends it after the commit, `urgent` mail first."""
+    mail = Mail.objects.create(
+        to=to,
+        reply_to=reply_to,
+        subject=_one_line(subject),
+        body=body.replace("\x00", ""),
+        message_id=make_msgid(domain=urlsplit(settings.SITE_URL).hostname),
+        urgent=urgent,
+        state=Mail.State.QUEUED if settings.EMAIL_CONFIGURED else Mail.State.KEPT,
+    )
+    if settings.EMAIL_CONFIGURED:
+        _this_thread.has_new_mail = True
+        transaction.on_commit(_wake_worker_once, robust=True)
+    else:
+        transaction.on_commit(partial(_print_sign_in_links, mail))
+    return mail
+
+
+def retry_mail(*, mail: Mail) -> bool:
+    """Give a failed mail a fresh set of attempts. False if it had not failed."""
+    failed = Mail.objects.filter(pk=mail.pk, state=Mail.State.FAILED)
+    return bool(failed.update(state=Mail.State.QUEUED, attempts=0, due_at=timezone.now()))
+
+
+def wake_worker_if_mail_is_due() -> None:
+    if settings.EMAIL_CONFIGURED and due_mail().exists():
+        _wake_worker()
+
+
+def _wake_worker_once() -> None:
+    """One task sends all that is due, so a transaction with a thousand invitations queues one task."""
+    if _this_thread.has_new_mail:
+        _this_thread.has_new_mail = False
+        _wake_worker()
+
+
+def _wake_worker() -> None:
+    try:
+        send_mail.delay()
+    except OperationalError:
+        logger.warning("The queue does not answer. Mail waits in the outbox.")
+
+
+def _one_line(text: str) -> str:
+    return " ".join(_CONTROL_CHARACTERS.sub(" ", text).split())
+
+
+def _print_sign_in_links(mail: Mail) -> None:
+    for word in mail.body.split():
+        if word.startswith(f"{settings.SITE_URL}/") and re.search(settings.SECRET_PATTERN, word):
+            try:
+                print(f"Sign-in link for {_one_line(mail.to)}: {_one_line(word)}", flush=True)
+            except OSError:
+                logger.warning("Mail %s is kept, but its link could not be printed.", mail.pk)
