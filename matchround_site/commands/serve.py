@@ -1,0 +1,94 @@
+"""`matchround serve`: the web server, the workers and the scheduler, started and stopped together."""
+
+import argparse
+import os
+from contextlib import ExitStack
+from pathlib import Path
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection
+
+from matchround import InputError, Problem
+from matchround_site import embedded_queue, environment, scheduler, startup, web_server
+from matchround_site.commands.worker import add_solves_argument
+from matchround_site.data_folder import DEFAULT, DEMO_DEFAULT, DataFolder
+from matchround_site.supervisor import QUEUES, Supervisor, exit_on_signals
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--demo", action="store_true", help="add sample rounds and one-click sign-in as each role")
+    parser.add_argument("--port", type=int, default=8000, help="default: 8000; 0 takes any free port")
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this machine only)")
+    parser.add_argument(
+        "--data", type=Path, metavar="DIR", help=f"the data folder (default: ./{DEFAULT}, or ./{DEMO_DEFAULT})"
+    )
+    parser.add_argument("--no-worker", action="store_true", help="leave solving and mail to `matchround worker`")
+    add_solves_argument(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    exit_on_signals()
+    folder = DataFolder.chosen(args.data, demo=args.demo)
+    _refuse_unsafe_start(args, folder)
+    with web_server.listen(args.host, args.port) as listener, ExitStack() as running:
+        host, port = listener.getsockname()[:2]
+        address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+        os.environ["SITE_URL"] = environment.site_url() or address
+        folder.prepare(demo=args.demo)
+        _prepare_database()
+        workers = running.enter_context(Supervisor([] if args.no_worker else QUEUES, solves=args.solves))
+        running.enter_context(scheduler.running(scheduler.collect_schedule()))
+        running.enter_context(web_server.serving(listener))
+        print(_welcome(folder, address), flush=True)
+        connection.close()
+        workers.watch()
+
+
+def _refuse_unsafe_start(args: argparse.Namespace, folder: DataFolder) -> None:
+    problems = []
+    if not 0 <= args.port < 2**16:
+        problems.append(Problem("--port", f"{args.port} is not a port. Give a number up to 65535."))
+    if args.demo:
+        problems += [
+            Problem(name, "The demo lets anyone sign in as anyone, so it keeps to its own folder. Unset this variable.")
+            for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL")
+            if environment.text(name)
+        ]
+    elif folder.is_demo:
+        problems.append(Problem(str(folder.path), "This folder holds the demo. Add --demo, or choose another folder."))
+    if not environment.is_loopback(args.host):
+        if not environment.site_url():
+            cause = "A site that others can reach needs its address, such as https://match.example.edu."
+            problems.append(Problem("SITE_URL", f"{cause} That also sets the allowed host."))
+        try:
+            environment.public_secret_key()
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+
+
+def _prepare_database() -> None:
+    startup.load_django()
+    startup.reach_database()
+    startup.migrate()
+    if embedded_queue.in_use():
+        embedded_queue.declare()
+    if settings.DEMO:
+        call_command("load_demo")
+
+
+def _welcome(folder: DataFolder, address: str) -> str:
+    # This needs Django's models.
+    from accounts import first_coordinator
+
+    behind = "" if address == settings.SITE_URL else f", listening at {address}"
+    lines = [f"Matchround is running at {settings.SITE_URL}{behind}", f"Its data is in {folder.path}. Ctrl-C stops it."]
+    if settings.DEMO:
+        lines.append("This is the demo: open that address and choose a role.")
+    elif not settings.EMAIL_CONFIGURED:
+        lines.append("EMAIL_URL is not set, so no mail is sent. Sign-in links are printed here.")
+    if not settings.DEMO and first_coordinator.is_needed():
+        lines.append(f"\nOpen this link to become the first coordinator:\n{first_coordinator.url()}")
+    return "\n".join([*lines, ""])

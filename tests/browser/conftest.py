@@ -1,0 +1,71 @@
+"""Browser tests run against the real `matchround serve`, with its workers and a real mail server.
+
+With TEST_DATABASE_URL and TEST_REDIS_URL, `server` runs on PostgreSQL and Redis.
+"""
+
+import os
+import re
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.harness.browser import Visitors, launch
+from tests.harness.mail_server import MailServer
+from tests.harness.server import Server
+
+SCREENSHOTS = Path("test-results")
+
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    stack = {name: os.environ.get(f"TEST_{name}", "") for name in ("DATABASE_URL", "REDIS_URL")}
+    with MailServer() as mail, Server(tmp_path_factory.mktemp("server"), mail=mail, **stack) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def demo_server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("demo"), "--demo") as server:
+        yield server
+
+
+# Not for the whole session: while Playwright's event loop runs, Django refuses other tests' queries.
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def visitors(browser, server, request):
+    with watched(browser, server, request) as visitors:
+        yield visitors
+
+
+@pytest.fixture
+def demo_visitors(browser, demo_server, request):
+    with watched(browser, demo_server, request) as visitors:
+        yield visitors
+
+
+@contextmanager
+def watched(browser, server, request):
+    """Fails a test whose pages or server met an error. After a failure, keeps a screenshot of each page."""
+    visitors = Visitors(browser, server)
+    failures_before, console_before = request.session.testsfailed, len(server.console)
+    yield visitors
+    console = server.console[console_before:]
+    print(console)
+    if request.session.testsfailed > failures_before:
+        for number, page in enumerate(page for page in visitors.pages if not page.is_closed()):
+            name = re.sub(r"\W+", "-", request.node.name)
+            page.screenshot(path=SCREENSHOTS / f"{name}-{number}.png", full_page=True)
+    visitors.close()
+    assert visitors.errors == []
+    assert "Traceback" not in console

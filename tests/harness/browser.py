@@ -1,0 +1,81 @@
+"""People at their browsers, and the checks that every page must pass."""
+
+import shutil
+
+from axe_playwright_python.sync_playwright import Axe
+
+DESKTOP = 1280
+PHONE = 390
+WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+def launch(playwright):
+    """The system's Chromium if there is one, or else Playwright's own."""
+    found = filter(None, map(shutil.which, ["chromium", "chromium-browser"]))
+    return playwright.chromium.launch(executable_path=next(found, None), args=QUIET)
+
+
+class Visitors:
+    """Opens pages on one server, each with its own cookies, and collects the errors that they meet."""
+
+    def __init__(self, browser, server):
+        self.server = server
+        self.pages = []
+        self.errors = []
+        self._browser = browser
+
+    def anonymous(self, width=DESKTOP, **options):
+        """A blank page. `options` go to Playwright's `new_context`."""
+        context = self._browser.new_context(
+            base_url=self.server.url, viewport={"width": width, "height": 850}, **options
+        )
+        page = context.new_page()
+        page.on("console", self._note_console)
+        page.on("pageerror", lambda error: self.errors.append(f"{page.url}: {error}"))
+        page.on("response", self._note_response)
+        self.pages.append(page)
+        return page
+
+    def from_link(self, link, **options):
+        page = self.anonymous(**options)
+        page.goto(link)
+        with page.expect_navigation():
+            page.get_by_role("button", name="Continue").click()
+        return page
+
+    def from_mail(self, address, subject="", **options):
+        """Signed in by the link in the next mail to this address."""
+        return self.from_link(self.server.mail.next_for(address, subject).link, **options)
+
+    def coordinator(self, email="coordinator@example.edu", name="Cora Ordway", **options):
+        return self.from_link(self.server.coordinator_link(email, name), **options)
+
+    def close(self):
+        for page in self.pages:
+            page.context.close()
+
+    def _note_console(self, message):
+        # Chromium logs a line for every refusal. `_note_response` tells the intended ones from the faults.
+        if message.type == "error" and "the server responded with a status of" not in message.text:
+            self.errors.append(f"{message.location['url']}: {message.text}")
+
+    def _note_response(self, response):
+        is_asset = response.request.resource_type not in ("document", "xhr", "fetch")
+        if response.status >= (400 if is_asset else 500):
+            self.errors.append(f"{response.url}: status {response.status}")
+
+
+def assert_accessible(page):
+    """axe finds no violation of WCAG 2.2 AA, and the page does not scroll sideways."""
+    found = Axe().run(page, options={"runOnly": WCAG_22_AA, "resultTypes": ["violations"], "preload": False})
+    assert found.violations_count == 0, f"{page.url}\n{found.generate_report()}"
+    excess = page.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth")
+    assert excess <= 0, f"{page.url} is {excess} px wider than the window."
