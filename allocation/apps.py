@@ -4,3 +4,9 @@ from django.apps import AppConfig
 class AllocationConfig(AppConfig):
     name = "allocation"
     default_auto_field = "django.db.models.BigAutoField"
+
+    def ready(self) -> None:
+        from allocation.services.outcomes import store_outcome
+        from solverworker.signals import job_finished
+
+        job_finished.connect(store_outcome)

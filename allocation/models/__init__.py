@@ -1,0 +1,39 @@
+"""Data and its constraints. Every change of state is a function in `allocation.services`."""
+
+from allocation.models.answers import Assessment, Choice
+from allocation.models.audit import AuditEntry
+from allocation.models.outcomes import Placement, QuotaCount, Team
+from allocation.models.projects import Company, Contact, Project
+from allocation.models.quotas import CommonQuota, Quota, StandingQuota
+from allocation.models.rounds import Coordinator, Phase, Readiness, Round
+from allocation.models.rules import BasePlace, Bonus, Group, Pin, Reserve
+from allocation.models.runs import Publication, Run
+from allocation.models.students import Label, Student
+
+__all__ = [
+    "Assessment",
+    "AuditEntry",
+    "BasePlace",
+    "Bonus",
+    "Choice",
+    "CommonQuota",
+    "Company",
+    "Contact",
+    "Coordinator",
+    "Group",
+    "Label",
+    "Phase",
+    "Pin",
+    "Placement",
+    "Project",
+    "Publication",
+    "Quota",
+    "QuotaCount",
+    "Readiness",
+    "Reserve",
+    "Round",
+    "Run",
+    "StandingQuota",
+    "Student",
+    "Team",
+]

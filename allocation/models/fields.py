@@ -1,0 +1,31 @@
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from django.db import models
+
+from matchround.market import Score
+
+if TYPE_CHECKING:
+    _Field = models.Field[Any, Any]
+else:
+    _Field = models.Field
+
+
+class ScoreField(_Field):
+    """A score, kept as its digits: SQLite would round a decimal column to a float. It does not sort in SQL."""
+
+    def get_internal_type(self) -> str:
+        return "TextField"
+
+    def get_prep_value(self, value: Score | None) -> str | None:
+        if value is None:
+            return None
+        return format(value, "f") if isinstance(value, Decimal) else str(value)
+
+    def to_python(self, value: Score | str | None) -> Score | None:
+        if not isinstance(value, str):
+            return value
+        return Decimal(value) if "." in value else int(value)
+
+    def from_db_value(self, value: str | None, *_context: object) -> Score | None:
+        return self.to_python(value)

@@ -1,0 +1,52 @@
+from django.conf import settings
+from django.db import models
+
+from allocation.models.rounds import Round
+
+
+class Company(models.Model):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="companies")
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="company_name_once", fields=["round", "name"])]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Contact(models.Model):
+    company = models.ForeignKey(Company, models.CASCADE, related_name="contacts")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="contact_roles")
+    name = models.CharField(max_length=200, blank=True)
+    invited_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="contact_once", fields=["company", "user"])]
+
+    def __str__(self) -> str:
+        return self.name or self.user.email
+
+
+class Project(models.Model):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="projects")
+    key = models.TextField()
+    """Its id in markets. It never changes."""
+    name = models.TextField(blank=True)
+    company = models.ForeignKey(Company, models.SET_NULL, null=True, blank=True, related_name="projects")
+    description = models.TextField(blank=True)
+    lower = models.PositiveIntegerField(default=0)
+    upper = models.PositiveIntegerField()
+    may_close = models.BooleanField(default=False)
+    uses_marks = models.BooleanField(default=False)
+    """Whether the students' own marks count here, in place of assessments."""
+    ranked_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="project_key_once", fields=["round", "key"]),
+            models.CheckConstraint(name="project_size", condition=models.Q(lower__lte=models.F("upper"))),
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.key

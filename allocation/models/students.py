@@ -1,0 +1,62 @@
+import secrets
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from allocation.models.fields import ScoreField
+from allocation.models.projects import Project
+from allocation.models.rounds import Round
+
+
+def draw_ticket() -> str:
+    return secrets.token_hex(8)
+
+
+class Label(models.Model):
+    """A type or a tag that the round's students and rules may use."""
+
+    class Kind(models.TextChoices):
+        TYPE = "type", _("Type")
+        TAG = "tag", _("Tag")
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="labels")
+    name = models.TextField()
+    kind = models.CharField(max_length=10, choices=Kind)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="label_once", fields=["round", "kind", "name"])]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Student(models.Model):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="students")
+    key = models.TextField()
+    """The id that they came with: an address, a number or a name. It never changes, and never enters a run."""
+    ticket = models.TextField(default=draw_ticket, editable=False)
+    """All that a run knows of them, and what the lottery draws on."""
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="student_roles"
+    )
+    name = models.TextField(blank=True)
+    type = models.TextField(blank=True)
+    tags = models.JSONField(default=list, blank=True)
+    score = ScoreField(null=True, blank=True)
+    at_least = models.ForeignKey(Project, models.SET_NULL, null=True, blank=True, related_name="+")
+    leftover = models.BooleanField(default=False)
+    """They gave no list, and their choices are where the coordinator lets them go."""
+    invited_at = models.DateTimeField(null=True, blank=True)
+    submitted_at = models.DateTimeField(null=True, blank=True)
+    """When their list was last stored, whoever entered it."""
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="student_key_once", fields=["round", "key"]),
+            models.UniqueConstraint(name="student_ticket_once", fields=["round", "ticket"]),
+            models.UniqueConstraint(name="student_user_once", fields=["round", "user"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.key

@@ -1,0 +1,38 @@
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.db import connection, models
+
+from allocation.models.fields import ScoreField
+
+_CONVERTED_FIELDS = (ScoreField, models.JSONField, models.DateTimeField)
+
+
+def insert_rows(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Inserts tuples of the named fields, foreign keys as ids; the other fields get their defaults.
+
+    `bulk_create` builds an instance for each row, which would hold the database for half a minute on a national round.
+    """
+    fields = {field.name: field for field in model._meta.concrete_fields if not field.primary_key}
+    named = [fields.pop(name) for name in names]
+    defaults = [field.get_db_prep_save(field.get_default(), connection) for field in fields.values()]
+    converted = [(at, field) for at, field in enumerate(named) if isinstance(field, _CONVERTED_FIELDS)]
+
+    def prepare(row: Sequence[Any]) -> list[Any]:
+        values = [*row, *defaults]
+        for at, field in converted:
+            values[at] = field.get_db_prep_save(values[at], connection)
+        return values
+
+    quote = connection.ops.quote_name
+    columns = [quote(str(field.column)) for field in (*named, *fields.values())]
+    target = f"{quote(model._meta.db_table)} ({', '.join(columns)})"
+    # Rows may come from a query, and PostgreSQL cannot answer one in the middle of a copy.
+    prepared = [prepare(row) for row in rows]
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for values in prepared:
+                    copy.write_row(values)
+        else:
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", prepared)

@@ -1,0 +1,161 @@
+"""A market as a new round. `market_of` gives the same market back, with a ticket for every student."""
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.models import (
+    Assessment,
+    BasePlace,
+    Bonus,
+    Choice,
+    CommonQuota,
+    Group,
+    Label,
+    Phase,
+    Pin,
+    Project,
+    Quota,
+    Reserve,
+    Round,
+    Student,
+)
+from allocation.services.audit import record_change
+from allocation.services.bulk import insert_rows
+from allocation.services.rounds import create_round
+from allocation.tickets import tickets_for
+from matchround import Market
+from matchround.market import Score
+
+Ids: TypeAlias = dict[str, int]
+
+
+@transaction.atomic
+def create_round_from_market(*, actor: User, name: str, market: Market) -> Round:
+    """A round that is ready to be allocated. Its students have no addresses and its projects no company."""
+    lengths = [sum(map(len, student.choices)) for student in market.students]
+    round = create_round(
+        actor=actor,
+        name=name,
+        max_choices=max([1, *lengths]),
+        allow_ties=any(len(tie) > 1 for student in market.students for tie in student.choices),
+        uses_marks=any(student.score is not None for student in market.students)
+        and all(project.scores is None for project in market.projects),
+    )
+    round.phase, round.has_base = Phase.REVIEW, market.base is not None
+    round.save(update_fields=["phase", "has_base"])
+    projects = _store_projects(round, market)
+    students = _store_students(round, market, projects)
+    _store_labels(round, market)
+    _store_answers(market, students, projects)
+    _store_quotas(round, market, projects)
+    _store_rules(round, market, students, projects)
+    record_change(round, actor, gettext_noop("Uploaded a market"))
+    return round
+
+
+def _store_projects(round: Round, market: Market) -> Ids:
+    now = timezone.now()
+    insert_rows(
+        Project,
+        ("round", "key", "name", "lower", "upper", "may_close", "uses_marks", "ranked_at"),
+        (
+            (round.pk, p.id, p.name or "", p.lower, p.upper, p.may_close, p.scores is None, now if p.scores else None)
+            for p in market.projects
+        ),
+    )
+    return dict(round.projects.values_list("key", "pk"))
+
+
+def _store_students(round: Round, market: Market, projects: Ids) -> Ids:
+    insert_rows(
+        Student,
+        ("round", "key", "ticket", "name", "type", "tags", "score", "at_least", "leftover"),
+        (
+            (round.pk, s.id, ticket, s.name or "", s.type or "", s.tags, s.score, _id(projects, s.at_least), s.leftover)
+            for s, ticket in zip(market.students, tickets_for(market.students), strict=True)
+        ),
+    )
+    return dict(round.students.values_list("key", "pk"))
+
+
+def _store_labels(round: Round, market: Market) -> None:
+    tags = {tag for student in market.students for tag in student.tags}
+    types = {entry.type for entries in (market.students, market.reserves, market.bonuses) for entry in entries}
+    types |= {quota.who for quota in market.quotas} - tags
+    for kind, names in ((Label.Kind.TYPE, types), (Label.Kind.TAG, tags)):
+        insert_rows(Label, ("round", "kind", "name"), ((round.pk, kind.value, name) for name in filter(None, names)))
+
+
+def _store_answers(market: Market, students: Ids, projects: Ids) -> None:
+    def assessments() -> Iterator[tuple[int, int, Score | None, bool]]:
+        for project in market.projects:
+            scores = project.scores or {}
+            for student in (*scores, *sorted(project.refuses - scores.keys())):
+                yield projects[project.id], students[student], scores.get(student), student in project.refuses
+
+    insert_rows(
+        Choice,
+        ("student", "project", "rank"),
+        (
+            (students[student.id], projects[project], rank)
+            for student in market.students
+            for rank, tie in enumerate(student.choices, 1)
+            for project in tie
+        ),
+    )
+    insert_rows(Assessment, ("project", "student", "score", "refused"), assessments())
+
+
+def _store_quotas(round: Round, market: Market, projects: Ids) -> None:
+    insert_rows(
+        Quota,
+        ("round", "key", "who", "lower", "upper"),
+        ((round.pk, quota.id, quota.who or "", quota.lower, quota.upper) for quota in market.quotas),
+    )
+    insert_rows(CommonQuota, ("round", "key", "upper"), ((round.pk, q.id, q.upper) for q in market.common_quotas))
+    for model, quotas in ((Quota, market.quotas), (CommonQuota, market.common_quotas)):
+        ids = dict(model.objects.filter(round=round).values_list("key", "pk"))
+        insert_rows(
+            model.projects.through,
+            (model.__name__.lower(), "project"),
+            ((ids[quota.id], projects[project]) for quota in quotas for project in quota.projects or ()),
+        )
+
+
+def _store_rules(round: Round, market: Market, students: Ids, projects: Ids) -> None:
+    insert_rows(
+        Reserve,
+        ("round", "project", "type", "seats"),
+        ((round.pk, projects[reserve.project], reserve.type, reserve.seats) for reserve in market.reserves),
+    )
+    insert_rows(
+        Bonus,
+        ("round", "project", "type", "points"),
+        ((round.pk, _id(projects, bonus.project), bonus.type, bonus.points) for bonus in market.bonuses),
+    )
+    insert_rows(
+        Pin,
+        ("round", "student", "project"),
+        ((round.pk, students[student], _id(projects, project)) for student, project in market.fixed.items()),
+    )
+    insert_rows(
+        BasePlace,
+        ("student", "project"),
+        ((students[student], _id(projects, project)) for student, project in (market.base or {}).items()),
+    )
+    for kind, groups in ((Group.Kind.TOGETHER, market.together), (Group.Kind.APART, market.apart)):
+        stored = Group.objects.bulk_create(Group(round=round, kind=kind) for _members in groups)
+        insert_rows(
+            Group.students.through,
+            ("group", "student"),
+            ((group.pk, students[key]) for group, members in zip(stored, groups, strict=True) for key in members),
+        )
+
+
+def _id(projects: Ids, key: str | None) -> int | None:
+    return None if key is None else projects[key]

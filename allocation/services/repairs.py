@@ -1,0 +1,56 @@
+"""Trying the smallest repair of an impossible round, and then adopting it."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+import matchround
+from accounts.models import User
+from allocation.models import Project, Quota, Run
+from allocation.services.audit import lock, record_change
+from allocation.services.runs import start_run
+
+
+def try_repair(*, actor: User, run: Run) -> Run:
+    """A what-if run on `run`'s own market with its minimums lowered. The round is not touched."""
+    result = run.job.result
+    if result is None or result.repair is None or not result.repair.changes:
+        raise ValidationError(_("This run has no repair to try."))
+    market = result.repair.apply(run.job.market)
+    changes = {change["rule"]: change for change in run.changes} if run.is_what_if else {}
+    for change in run.summary["repair"]["changes"]:
+        changes[change["rule"]] = change | {"before": changes.get(change["rule"], change)["before"]}
+    return start_run(
+        actor=actor,
+        round=run.round,
+        market=market,
+        settings=matchround.validate_settings(market, method=run.job.method, **run.job.settings),
+        revision=run.revision,
+        base=run.base,
+        parent=run,
+        changes=list(changes.values()),
+    )
+
+
+@transaction.atomic
+def adopt_changes(*, actor: User, run: Run) -> None:
+    """Gives the round the what-if's minimums, after which the run can be published."""
+    round = run.round
+    lock(round)
+    run.refresh_from_db(fields=["adopted_at", "revision"])
+    if not run.is_what_if:
+        raise ValidationError(_("This run has no changes to adopt."))
+    for change in run.changes:
+        kind, _colon, key = change["rule"].partition(":")
+        rows = (Project if kind == "lower" else Quota).objects.filter(round=round, key=key)
+        if not rows.filter(lower__in=[change["before"], change["after"]]).update(lower=change["after"]):
+            raise ValidationError(
+                _("%(rule)s has changed since this run. Start a new run.") % {"rule": change["label"]}
+            )
+    was_current = run.revision == round.revision
+    lowered = "; ".join(f"{change['label']}: {change['before']} → {change['after']}" for change in run.changes)
+    record_change(round, actor, gettext_noop("Adopted a repair"), lowered)
+    run.adopted_at, run.revision = timezone.now(), round.revision if was_current else run.revision
+    run.save(update_fields=["adopted_at", "revision"])

@@ -1,0 +1,61 @@
+"""Runs and the audit log know students by ticket. This puts tickets in, and names back when text is shown."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from django.utils.translation import gettext as _
+
+from allocation.models import Round
+from allocation.models.students import draw_ticket
+from matchround import Market, Student
+
+_MENTION = re.compile("‹([^‹›]+)›")
+_SERIAL = re.compile(r"(?:(?:s|student)[-_ ]?)?([0-9]{1,9})", re.IGNORECASE)
+
+
+def mention(ticket: str) -> str:
+    """How text refers to a student. The marks tell a ticket such as 12 from a number of seats."""
+    return f"‹{ticket}›"
+
+
+def with_names(round: Round, texts: Iterable[str]) -> list[str]:
+    """The texts with each mention replaced by the student's present name, in one query at most."""
+    texts = list(texts)
+    tickets = {ticket for text in texts for ticket in _MENTION.findall(text)}
+    names = {student.ticket: str(student) for student in round.students.filter(ticket__in=tickets)}
+    return [_MENTION.sub(lambda found: names.get(found[1], _("a removed student")), text) for text in texts]
+
+
+def tickets_for(students: Sequence[Student]) -> list[str]:
+    """A ticket for each student of an uploaded market.
+
+    Without a ticket the lottery draws on the id. An id that only counts the rows, such as `17` or `s17`, says nothing
+    of the person, so it becomes the ticket and keeps its lottery position. Any other could be personal.
+    """
+
+    def counts_rows(student_id: str) -> bool:
+        serial = _SERIAL.fullmatch(student_id)
+        return serial is not None and int(serial[1]) <= len(students)
+
+    return [student.ticket or (student.id if counts_rows(student.id) else draw_ticket()) for student in students]
+
+
+def by_tickets(market: Market) -> Market:
+    """The same market, with nothing of a student's identity but the ticket."""
+    ticket = {student.id: student.ticket or student.id for student in market.students}
+    return replace(
+        market,
+        students=tuple(s._replace(id=ticket[s.id], name=mention(ticket[s.id]), ticket=None) for s in market.students),
+        projects=tuple(
+            project._replace(
+                scores=None if project.scores is None else {ticket[s]: score for s, score in project.scores.items()},
+                refuses=frozenset(ticket[s] for s in project.refuses),
+            )
+            for project in market.projects
+        ),
+        fixed={ticket[s]: project for s, project in market.fixed.items()},
+        together=tuple(tuple(ticket[s] for s in group) for group in market.together),
+        apart=tuple(tuple(ticket[s] for s in group) for group in market.apart),
+        base=None if market.base is None else {ticket[s]: project for s, project in market.base.items()},
+    )
