@@ -1,20 +1,74 @@
 """Any supported file as a market."""
 
-import os
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from matchround.errors import InputError, Problem
-from matchround.formats.market_json import parse
+from matchround.formats.findings import count_of, quote
+from matchround.formats.options import Options
+from matchround.formats.source import File, Source, error_in_file, open_source
 from matchround.market import Market
 
 
-def read(path: str | os.PathLike[str], **options: Any) -> Market:
+def read(
+    path: File,
+    *,
+    projects: File | None = None,
+    scores: File | None = None,
+    students: File | None = None,
+    supervisors: File | None = None,
+    on_note: Callable[[str], object] | None = None,
+    **options: Any,
+) -> Market:
+    """A market from JSON, a table of preferences in any known shape, PrefLib or Glasgow text.
+
+    `options` answer what the files leave open, and are named as the flags of `matchround convert`, such as
+    `best="highest"`. `on_note` is told how the files were read. Raises `InputError` with every fault.
+    """
+    # The readers compile many patterns, which `import matchround` need not wait for.
+    from matchround.formats.inspection import inspect
+
+    files = {
+        "preferences": path,
+        "projects": projects,
+        "scores": scores,
+        "students": students,
+        "supervisors": supervisors,
+    }
+    sources = _open_all(files)
+    inspection = inspect(sources, Options(**options))
+    inspection.findings.raise_faults()
+    name = sources["preferences"].name
     try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError.at(str(path), f"It cannot be read: {error.strerror}.") from error
-    try:
-        return parse(content)
+        market = inspection.whole or inspection.draft.to_market()
     except InputError as error:
-        raise InputError(Problem(f"{path}, {p.place}".rstrip(", "), p.cause) for p in error.problems) from None
+        raise error_in_file(name, error) from None
+    if on_note:
+        for line in inspection.findings.lines():
+            on_note(line)
+        if inspection.whole is None:
+            on_note(f"{name}: {_summary(market)}")
+    return market
+
+
+def _open_all(files: Mapping[str, File | None]) -> dict[str, Source]:
+    sources = {}
+    problems: list[Problem] = []
+    for role, file in files.items():
+        try:
+            if file is not None:
+                sources[role] = open_source(file)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return sources
+
+
+def _summary(market: Market) -> str:
+    seats = count_of(sum(project.upper for project in market.projects), "seat")
+    text = f"{count_of(len(market.students), 'student')}, {count_of(len(market.projects), 'project')}, {seats}."
+    if first := next((student for student in market.students if student.choices and not student.leftover), None):
+        best = " or ".join(map(quote, first.choices[0][:4]))
+        text += f" The first choice of {first.name or first.id} is {best}{' and others' * (len(first.choices[0]) > 4)}."
+    return text

@@ -1,14 +1,55 @@
 """The flags that say how to read a file, shared by `convert`, `solve` and `check`."""
 
 import argparse
+import sys
 
+from matchround.formats.options import COLUMN_MEANINGS, ROLES, TOPICS, flag_of
 from matchround.formats.reading import read
 from matchround.market import Market
 
+_FILES = {
+    "projects": "the projects, with their least and most students",
+    "scores": "the projects' scores or ranks of the students",
+    "students": "a roster, which joins files that know students by name, number or email",
+    "supervisors": "each supervisor's limit over all of their projects",
+}
+_PAIRS = {
+    "column": ("HEADER=MEANING", f"what a column holds: {', '.join(COLUMN_MEANINGS)}"),
+    "same": ("WRITTEN=TITLE", "the project that a title means, or (skip) or (new)"),
+    "student": ("WRITTEN=ID", "the student who is meant, or (skip)"),
+    "label": ("WORD=RANK", "what a word in a grid means: a number, refused or last"),
+}
+
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument_group("reading spreadsheets and survey exports")
+    files = parser.add_argument_group("more files, beside a table of preferences")
+    for role, content in _FILES.items():
+        files.add_argument(flag_of(role), metavar="FILE", help=content)
+    answers = parser.add_argument_group("answers to what a file leaves open")
+    for option, topic in TOPICS.items():
+        answers.add_argument(flag_of(option), choices=list(topic.answers), help=topic.question)
+    answers.add_argument("--seats", type=int, metavar="N", help="seats of each project whose capacity no file gives")
+    answers.add_argument("--encoding", help="the code page of files that are not Unicode, such as cp1250")
+    answers.add_argument("--question", metavar="WORDS", help="the question to read, where a survey has several")
+    answers.add_argument("--sheet", action="append", type=_sheet, metavar="[ROLE=]NAME", help="the sheet to read")
+    for option, (form, text) in _PAIRS.items():
+        answers.add_argument(flag_of(option), action="append", type=_pair, metavar=form, help=text)
 
 
 def read_market(path: str, args: argparse.Namespace) -> Market:
-    return read(path)
+    """Says on standard error how any file but a JSON market was read."""
+    options = {name: getattr(args, name) for name in (*_FILES, *TOPICS, "seats", "encoding", "question")}
+    options |= {name: dict(getattr(args, name) or ()) for name in (*_PAIRS, "sheet")}
+    return read(path, on_note=lambda line: print(line, file=sys.stderr), **options)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    key, equals, value = text.rpartition("=")
+    if not (key.strip() and equals and value.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} needs an equals sign between its two parts")
+    return key.strip(), value.strip()
+
+
+def _sheet(text: str) -> tuple[str, str]:
+    role, equals, name = text.partition("=")
+    return (role, name) if equals and role in ROLES else ("preferences", text)

@@ -1,0 +1,180 @@
+"""Who is who. Files know a student by number, email or name, and all must come to one id."""
+
+import difflib
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import islice
+from typing import NamedTuple
+
+from matchround.formats.findings import Findings, Question, quote, some
+from matchround.formats.options import SKIP
+from matchround.formats.tables.cells import fold
+from matchround.market import Score
+
+_SUGGESTED = 30
+
+
+class Person(NamedTuple):
+    """A student as one row describes them. `id` is their number, else their email address, else their name."""
+
+    id: str
+    name: str = ""
+    email: str = ""
+    number: str = ""
+    aliases: tuple[str, ...] = ()
+    type: str = ""
+    tags: tuple[str, ...] = ()
+    score: Score | None = None
+    place: str = ""
+
+
+class Directory:
+    def __init__(self, findings: Findings, known: Iterable[Person] = ()) -> None:
+        self.findings = findings
+        self.people: dict[str, Person] = {}
+        self.mentioned: dict[str, None] = {}
+        """The ids that the files name, in order."""
+        self.is_complete = False
+        self._by_key: dict[str, str] = {}
+        self._by_name: defaultdict[str, list[str]] = defaultdict(list)
+        self._earlier: dict[str, list[str]] | None = None
+        self._earlier_count = 0
+        self._meant = {fold(written): meant for written, meant in findings.options.student.items()}
+        for person in known:
+            self._add(person)
+
+    def start_file(self) -> None:
+        """From here on, those already known can also be found without leading zeros, or with surname first."""
+        self._earlier, self._earlier_count = None, len(self.people)
+
+    def resolve(self, person: Person) -> str | None:
+        """The id of the student whom this row means, who is added if new. None where the row cannot be used."""
+        if not person.id:
+            self._unidentified(person.place, "Nothing in this row says which student it is.")
+            return None
+        if self._meant and (meant := self._meant.get(fold(person.id))):
+            if meant == SKIP:
+                self.findings.skip(person.place, f"{quote(person.id)} is left out.")
+                self._ask(person, [], answer=SKIP)
+                return None
+            self._ask(person, [meant], answer=meant)
+            person = Person(meant, place=person.place)
+        matches = self._matches(person)
+        if len(matches) > 1:
+            cause = f"This row could mean {some(matches)}. Correct it, or leave one column out with --column."
+            self.findings.fault(person.place, cause)
+            return None
+        if matches:
+            return self._merge(matches[0], person)
+        if self.is_complete and self.findings.options.unknown != "add":
+            self._unknown(person)
+            return None
+        self._add(person)
+        self.mentioned[person.id] = None
+        return person.id
+
+    def add_namesake(self, person: Person, count: int) -> str:
+        id = f"{person.id} ({count})"
+        self.people[id] = self.people.get(id) or person._replace(id=id)
+        self.mentioned[id] = None
+        return id
+
+    def knows(self, text: str) -> bool:
+        return bool(self._matches(Person(text)))
+
+    def _matches(self, person: Person) -> list[str]:
+        if not (person.email or person.aliases) and person.id in self.people:
+            return [person.id]
+        keys = self._keys(person)
+        if found := {self._by_key[key]: None for key in keys if key in self._by_key}:
+            return list(found)
+        namesakes = self._by_name.get(fold(person.name or person.id), [])
+        if fitting := [id for id in namesakes[:20] if not _differ(self.people[id], person)]:
+            return fitting
+        if not self._earlier_count:
+            return []
+        if self._earlier is None:
+            self._earlier = defaultdict(list)
+            for known in islice(self.people.values(), self._earlier_count):
+                for key in {_loose(text) for text in (known.id, known.number, known.name, *known.aliases) if text}:
+                    self._earlier[key].append(known.id)
+        return self._earlier.get(_loose(person.id), [])[:20]
+
+    @staticmethod
+    def _keys(person: Person) -> list[str]:
+        by_name = person.id == person.name and (person.email or person.number)
+        return [
+            fold(key) for key in ("" if by_name else person.id, person.email, person.number, *person.aliases) if key
+        ]
+
+    def _add(self, person: Person) -> None:
+        self.people[person.id] = person
+        for key in self._keys(person):
+            self._by_key.setdefault(key, person.id)
+        if person.name:
+            self._by_name[fold(person.name)].append(person.id)
+
+    def _merge(self, id: str, row: Person) -> str | None:
+        known = self.people[id]
+        if _differ(known, row) and not (row.name and fold(row.name) == fold(known.name)):
+            self.findings.fault(
+                row.place,
+                f"{_describe(row)} does not agree with {_describe(known)}{known.place and f' ({known.place})'}. "
+                "Correct one, or leave one column out with --column.",
+            )
+            return None
+        self.mentioned[id] = None
+        # The list of students is the authority on their details; other files only fill gaps.
+        first, second = (known, row) if self.is_complete else (row, known)
+        details = {key: getattr(first, key) or getattr(second, key) for key in ("type", "tags")}
+        merged = known._replace(
+            name=known.name if fold(row.name) in ("", fold(id)) else first.name or second.name,
+            email=known.email or row.email,
+            score=second.score if first.score is None else first.score,
+            place=known.place or row.place,
+            **details,
+        )
+        if merged != known:
+            self.people[id] = merged
+            self._by_key.setdefault(fold(merged.email or id), id)
+            if merged.name != known.name:
+                self._by_name[fold(merged.name)].append(id)
+        return id
+
+    def _unidentified(self, place: str, cause: str) -> None:
+        if self.findings.options.unknown == "skip":
+            self.findings.skip(place, f"{cause} It is left out.")
+        choices = {"skip": "Leave such rows out"}
+        answer = "skip" if self.findings.options.unknown == "skip" else None
+        self.findings.ask(Question("unknown", f"{cause} Correct it, or leave it out.", choices, [place], answer=answer))
+
+    def _unknown(self, person: Person) -> None:
+        if self.findings.options.unknown == "skip":
+            self.findings.skip(person.place, f"{quote(person.id)} is not among the students, and is left out.")
+            self.findings.decide("unknown", person.place)
+        elif len(self.findings.questions) < _SUGGESTED:
+            spellings = list(islice(self._by_key, 5000)) + list(islice(self._by_name, 5000))
+            close = difflib.get_close_matches(fold(person.id)[:100], spellings, n=3, cutoff=0.85)
+            self._ask(person, [self._by_key.get(key) or self._by_name[key][0] for key in close])
+        else:
+            self.findings.decide("unknown", person.place)
+
+    def _ask(self, person: Person, candidates: list[str], answer: str | None = None) -> None:
+        choices = {id: _describe(self.people.get(id, Person(id))) for id in candidates} | {SKIP: "Leave them out"}
+        text = f"{quote(person.id)} is not among the students. Who is meant?"
+        self.findings.ask(Question("student", text, choices, [person.place], person.id, answer))
+
+
+def _differ(one: Person, other: Person) -> bool:
+    if one.email and other.email and fold(one.email) != fold(other.email):
+        return True
+    numbers = one.number, other.number
+    return all(map(str.isdigit, numbers)) and _loose(one.number) != _loose(other.number)
+
+
+def _loose(text: str) -> str:
+    return text.lstrip("0") if text.isdigit() else " ".join(sorted(fold(text).replace(",", " ").split()))
+
+
+def _describe(person: Person) -> str:
+    return " / ".join(dict.fromkeys(filter(None, (person.id, person.name, person.email))))

@@ -1,0 +1,101 @@
+"""What a set of files says. It may be a whole round, or only a part to add to one."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from matchround.formats.catalogue import Offer
+from matchround.formats.directory import Person
+from matchround.formats.findings import Findings, Question, count_of, some
+from matchround.formats.limits import check_cells
+from matchround.formats.market_json import parse
+from matchround.formats.scores import Opinion, applicants_by_project
+from matchround.formats.shapes.layout import Ranking
+from matchround.formats.supervisors import Load
+from matchround.market import FORMAT, Market
+
+
+@dataclass
+class Draft:
+    people: dict[str, Person] = field(default_factory=dict)
+    offers: dict[str, Offer] = field(default_factory=dict)
+    rankings: dict[str, Ranking] = field(default_factory=dict)
+    opinions: dict[str, Opinion] = field(default_factory=dict)
+    loads: list[Load] = field(default_factory=list)
+    leftovers: set[str] = field(default_factory=set)
+
+    def settle_seats(self, place: str, findings: Findings, students: int) -> None:
+        """Give every project a capacity."""
+        unsized = [id for id, offer in self.offers.items() if offer.upper is None and not offer.is_unlimited]
+        seats = findings.options.seats
+        if unsized and findings.interactive:
+            text = f"No file gives the capacity of {some(unsized)}. How many students can each take?"
+            findings.ask(Question("seats", text, {}, [place], answer=None if seats is None else str(seats)))
+        elif unsized:
+            findings.note(
+                place,
+                f"No file gives the capacity of {count_of(len(unsized), 'project')}, "
+                f"so each has {count_of(1 if seats is None else seats, 'seat')} (see --projects and --seats).",
+            )
+        for id, offer in self.offers.items():
+            if offer.is_unlimited:
+                self.offers[id] = offer._replace(upper=max(students, offer.lower or 0))
+            elif offer.upper is None:
+                self.offers[id] = offer._replace(upper=max(1, offer.lower or 0) if seats is None else seats)
+                if seats is not None and seats < (offer.lower or 0):
+                    findings.fault(offer.place, f"The minimum, {offer.lower}, is above the {count_of(seats, 'seat')}.")
+
+    def settle_missing_lists(self, place: str, findings: Findings) -> None:
+        silent = [id for id in self.people if not self.rankings.get(id)]
+        if not silent:
+            return
+        findings.note(place, f"No project is acceptable to {count_of(len(silent), 'student')}: {some(silent)}.")
+        if findings.decide("no_list", place, default="unplaced") == "anywhere":
+            check_cells(place, len(silent) * len(self.offers))
+            self.leftovers.update(silent)
+            self.rankings |= {id: [list(self.offers)] for id in silent if self.offers}
+
+    def to_market(self) -> Market:
+        students = [self._student(person) for person in self.people.values()]
+        projects = [self._project(offer) for offer in self.offers.values()]
+        return parse({"format": FORMAT, "students": students, "projects": projects, **self.load_rules()})
+
+    def load_rules(self) -> dict[str, list[dict[str, Any]]]:
+        """A load is a common quota where its projects agree on each score. Otherwise it is a side condition."""
+        rules = defaultdict(list)
+        applicants = applicants_by_project(self.rankings) if self.loads else {}
+        for load in self.loads:
+            rule = {"id": load.id, "projects": list(load.projects)}
+            if self._agree(load, applicants):
+                rules["common_quotas"].append(rule | {"upper": load.upper})
+                if load.lower:
+                    rules["quotas"].append(rule | {"lower": load.lower})
+            else:
+                rules["quotas"].append(rule | {"lower": load.lower, "upper": load.upper})
+        return rules
+
+    def _agree(self, load: Load, applicants: dict[str, list[str]]) -> bool:
+        seen: dict[str, object] = {}
+        for project in load.projects:
+            opinion = self.opinions.get(project)
+            for student in set(applicants[project]).difference(opinion.refuses if opinion else ()):
+                score = opinion.scores.get(student) if opinion else self.people[student].score
+                if seen.setdefault(student, score) != score:
+                    return False
+        return True
+
+    def _student(self, person: Person) -> dict[str, Any]:
+        choices = [tie[0] if len(tie) == 1 else tie for tie in self.rankings.get(person.id, ())]
+        entry: dict[str, Any] = {"id": person.id, "choices": choices}
+        entry |= {key: value for key in ("name", "type", "tags") if (value := getattr(person, key))}
+        if person.score is not None:
+            entry["score"] = person.score
+        if person.id in self.leftovers:
+            entry["leftover"] = True
+        return entry
+
+    def _project(self, offer: Offer) -> dict[str, Any]:
+        entry = {key: getattr(offer, key) for key in ("id", "name", "lower", "upper", "may_close")}
+        if opinion := self.opinions.get(offer.id):
+            entry |= {"scores": opinion.scores, "refuses": opinion.refuses}
+        return entry

@@ -1,0 +1,142 @@
+"""The columns that say whose row it is, and when it was written."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import repeat
+
+from matchround.formats.context import Context
+from matchround.formats.directory import Person
+from matchround.formats.findings import quote
+from matchround.formats.tables.cells import identifier, is_email, number, one_line
+from matchround.formats.tables.table import Column, Table
+from matchround.formats.timestamps import is_timestamp
+from matchround.formats.vocabulary import is_anonymous, plain
+
+_OWN_MEANINGS = ("id", "email", "name", "first-name", "last-name", "alias", "type", "tags", "time")
+_SHORTENED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
+_NAMED_ADDRESS = re.compile(r'"?([^<>"]*)"?\s?<([^<>\s]+@[^<>\s]+)>')
+_SOMEONE_ELSE = re.compile(r"supervis|partner|compan|advis|tutor|friend|contact|betreu")
+_DEFINITIONS = {"id": "number", "email": "email address", "name": "name", "last-name": "name"}
+
+
+@dataclass
+class Identity:
+    table: Table
+    columns: dict[str, Column] = field(default_factory=dict)
+    """By meaning."""
+    rest: list[Column] = field(default_factory=list)
+    """The columns that may hold something else."""
+
+    @property
+    def key(self) -> Column | None:
+        return next((self.columns[meaning] for meaning in _DEFINITIONS if meaning in self.columns), None)
+
+    @property
+    def uses(self) -> list[tuple[Column, str]]:
+        return [(column, meaning) for meaning, column in self.columns.items()]
+
+    def describe(self) -> str:
+        return next(
+            f"Students are known by {word} ({quote(self.columns[meaning].label)})."
+            for meaning, word in _DEFINITIONS.items()
+            if meaning in self.columns
+        )
+
+    def fall_back(self, taken: Collection[Column]) -> None:
+        """Where no header is a word that we know, the first column that holds no answers names the student."""
+        free = [column for column in self.rest if column not in taken and column.counts]
+        if self.key is None and free:
+            self.columns[_kind_of_key(free[0])] = free[0]
+            self.rest.remove(free[0])
+
+    def people(self, context: Context) -> Iterator[Person]:
+        """One for each row. A student's further rows give the same object, which keeps long tables quick."""
+        columns = [self.columns.get(meaning) for meaning in _OWN_MEANINGS[:-1]]
+        cells = zip(*(column.cells if column else repeat("") for column in columns), self.table.rows, strict=False)
+        seen: dict[tuple[object, ...], Person] = {}
+        key = self.key
+        for position, row in enumerate(cells):
+            person = seen.get(row[:-1])
+            if person is None or not person.id:
+                person = seen[row[:-1]] = _person(self.table.at(position, key), *row[:-1])
+                if "+" in person.number and _SHORTENED.fullmatch(person.number):
+                    cause = f"A spreadsheet has shortened this id to {person.number}. Format the column as text."
+                    context.findings.fault(person.place, cause)
+            yield person
+
+
+def find_identity(table: Table, told: Mapping[Column, str], context: Context) -> Identity:
+    identity = Identity(table, {meaning: column for column, meaning in told.items() if meaning in _OWN_MEANINGS})
+    free = [column for column in table.columns if column not in told]
+    times = [column for column in free if column.share(is_timestamp) > 0.8]
+    if times:
+        # Surveys give the start before the completion. A date further right is some question's answer.
+        identity.columns.setdefault(
+            "time", times[1] if times[1:] and times[1].index == times[0].index + 1 else times[0]
+        )
+    for column in free:
+        meaning = None if column in times else _meaning(column, table, bool(times), context)
+        if meaning in _OWN_MEANINGS:
+            held = identity.columns.setdefault(meaning, column)
+            if held not in told and len(column.counts) > len(held.counts):
+                identity.columns[meaning] = column
+        elif column not in times and meaning != "ignore":
+            identity.rest.append(column)
+    if "id" not in identity.columns and "alias" in identity.columns and identity.key is None:
+        identity.columns["id"] = identity.columns.pop("alias")
+    if "first-name" in identity.columns and identity.key is None:
+        identity.columns["name"] = identity.columns.pop("first-name")
+    if "first-name" in identity.columns and "last-name" not in identity.columns and "name" in identity.columns:
+        name = identity.columns["name"]
+        if plain(name.header) in ("name", "nom"):  # Beside a first name, these mean the surname.
+            identity.columns["last-name"] = identity.columns.pop("name")
+    identity.rest = [c for c in table.columns if c in identity.rest or told.get(c) in ("answer", "project", "score")]
+    return identity
+
+
+def _meaning(column: Column, table: Table, is_survey: bool, context: Context) -> str | None:
+    meaning = column.meaning
+    if column is not table.columns[0] and column.is_numeric and context.catalogue.knows(column.header):
+        return None
+    if column.share(lambda text: is_email(text) or _NAMED_ADDRESS.fullmatch(text)) >= 0.5:
+        return "ignore" if _SOMEONE_ELSE.search(plain(column.header)) else "email"
+    if meaning in (*_OWN_MEANINGS, "student") and column.share(lambda text: not is_anonymous(text)) == 0:
+        return "ignore"
+    if meaning == "student":
+        return _kind_of_key(column)
+    if meaning == "id" and " " not in plain(column.header) and is_survey and _counts_rows(column):
+        return "ignore"
+    return meaning
+
+
+def _counts_rows(column: Column) -> bool:
+    """Whether it numbers the responses, as a survey tool does."""
+    numbers = {number(cell) for cell in column.cells}
+    return len(numbers) == len(column.cells) and all(n is not None and n < 3 * len(numbers) + 500 for n in numbers)
+
+
+def _kind_of_key(column: Column) -> str:
+    return "name" if column.share(lambda text: " " in text and not any(map(str.isdigit, text))) >= 0.5 else "id"
+
+
+def _person(
+    place: str, id: str, email: str, name: str, first: str, last: str, alias: str, type: str, tags: str
+) -> Person:
+    name = one_line(name or f"{first} {last}".strip())
+    if named := _NAMED_ADDRESS.fullmatch(email):
+        name, email = name or named[1].strip(), named[2]
+    if is_email(id):
+        id, email = "", email or id
+    id, email = identifier(id), "" if is_anonymous(email) else one_line(email).lower().removeprefix("mailto:")
+    name = "" if is_anonymous(name) else name
+    return Person(
+        id=id or email or name,
+        name=name,
+        email=email,
+        number=id,
+        aliases=(identifier(alias),) if alias else (),
+        type=identifier(type),
+        tags=tuple(dict.fromkeys(filter(None, map(str.strip, re.split(r"[;,\n]", tags))))) if tags else (),
+        place=place,
+    )

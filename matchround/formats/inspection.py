@@ -1,0 +1,167 @@
+"""Reads a set of files as far as it can, and tells what they hold, what is wrong, and what is still open."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from matchround.errors import InputError
+from matchround.formats.catalogue import Catalogue
+from matchround.formats.context import Context
+from matchround.formats.directory import Directory
+from matchround.formats.draft import Draft
+from matchround.formats.findings import Findings
+from matchround.formats.market_json import parse
+from matchround.formats.market_workbook import Details, is_market_workbook, read_market_workbook
+from matchround.formats.options import Options
+from matchround.formats.preferences import read_preferences
+from matchround.formats.project_list import read_projects
+from matchround.formats.roster import read_people
+from matchround.formats.scores import read_scores
+from matchround.formats.shapes import pdn
+from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow
+from matchround.formats.shapes.preflib import is_preflib, read_preflib
+from matchround.formats.sheet_choice import choose_sheet, choose_table, role_of, text_sheet
+from matchround.formats.source import Source, error_in_file
+from matchround.formats.supervisors import lists_supervisors, read_supervisors
+from matchround.formats.tables.decoding import decode
+from matchround.formats.tables.table import Table, table_of
+from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
+from matchround.market import Market
+
+_JSON_START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*\{")
+
+
+@dataclass
+class Inspection:
+    findings: Findings
+    draft: Draft = field(default_factory=Draft)
+    whole: Market | None = None
+    """Where the file is a market or an exported workbook, which needs no interpreting."""
+    details: Details = field(default_factory=Details)
+
+
+def is_json(source: Source) -> bool:
+    return source.extension == ".json" or bool(_JSON_START.match(source.content[:1000]))
+
+
+def inspect(
+    sources: Mapping[str, Source], options: Options, known: Draft | None = None, interactive: bool = False
+) -> Inspection:
+    """`sources` are by role. `known` is the round that they are added to. Faults are collected, not raised."""
+    inspection = Inspection(Findings(options, interactive))
+    reader = _Reader(sources, inspection, known or Draft())
+    with reader.step():
+        reader.read()
+    return inspection
+
+
+class _Reader:
+    def __init__(self, sources: Mapping[str, Source], inspection: Inspection, known: Draft) -> None:
+        self.sources, self.inspection, self.known = sources, inspection, known
+        self.findings = findings = inspection.findings
+        self.context = Context(
+            findings, Directory(findings, known.people.values()), Catalogue(findings, known.offers.values())
+        )
+        self.sheets: Sequence[Sheet] = ()
+        """Those of the preferences workbook, which may hold the other tables too."""
+        self.is_cut_short = False
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.findings.problems += error.problems
+            self.is_cut_short = True
+
+    def read(self) -> None:
+        main = self.sources.get("preferences")
+        if main and not is_json(main) and is_workbook(main):
+            self.sheets = read_sheets(main)
+            if not self.sheets:
+                raise InputError.at(main.name, "It is empty.")
+        if main and (is_json(main) or is_market_workbook(self.sheets)):
+            self._read_whole(main)
+        else:
+            self._read_parts(main)
+
+    def _read_whole(self, main: Source) -> None:
+        for role in self.sources.keys() - {"preferences"}:
+            self.findings.fault(self.sources[role].name, f"{main.name} is a whole market, and takes no file of {role}.")
+        if self.sheets:
+            self.inspection.whole, self.inspection.details = read_market_workbook(main.name, self.sheets)
+            self.findings.note(main.name, "Read as a workbook that Matchround exported.")
+            return
+        try:
+            self.inspection.whole = parse(main.content)
+        except InputError as error:
+            raise error_in_file(main.name, error) from None
+
+    def _read_parts(self, main: Source | None) -> None:
+        context, draft = self.context, self.inspection.draft
+        is_pdn = pdn.is_pdn(self.sheets)
+        direction = pdn.DIRECTION if is_pdn else None
+        with self.step():
+            if students := self._table("students"):
+                read_people("students", students, context)
+                context.directory.is_complete = True
+        research = main is not None and not self.sheets and self._read_research(main)
+        loads = None
+        with self.step():
+            projects = self._table("projects")
+            if projects and lists_supervisors(projects):
+                loads = projects
+            elif projects:
+                read_projects(projects, context, pdn.SUPERVISOR_SEPARATOR if is_pdn else ";")
+        is_listed = context.catalogue.is_complete
+        if main and not research:
+            with self.step():
+                draft.rankings = read_preferences(self._preferences(main), context, direction, "scores" in self.sources)
+            if not is_listed:
+                context.catalogue.warn_of_near_misses()
+        has_preferences = not self.is_cut_short
+        context.directory.is_complete = context.catalogue.is_complete = True
+        with self.step():
+            if (scores := self._table("scores")) and has_preferences:
+                rankings = self.known.rankings | draft.rankings
+                draft.opinions |= read_scores(
+                    scores, rankings, context, None if "scores" in self.sources else direction
+                )
+        with self.step():
+            if (loads := self._table("supervisors") or loads) and has_preferences:
+                draft.loads += read_supervisors(loads, context, zero_is_closed=research or is_pdn)
+        draft.people = {id: context.directory.people[id] for id in context.directory.mentioned}
+        draft.offers = dict(context.catalogue.offers)
+        if not self.is_cut_short:
+            place = next(iter(self.sources.values())).name if main is None else main.name
+            draft.settle_seats(place, self.findings, len(context.directory.people))
+            if main:
+                draft.settle_missing_lists(place, self.findings)
+
+    def _read_research(self, main: Source) -> bool:
+        # Only ASCII tells these formats, so the code page can wait until the other files have been read.
+        start = decode(main, Findings(self.findings.options))[:5000]
+        if is_preflib(main, start):
+            self.inspection.draft.rankings = read_preflib(main.name, decode(main, self.findings), self.context)
+        elif is_glasgow(start):
+            read_glasgow(main.name, decode(main, self.findings), self.inspection.draft, self.context)
+        else:
+            return False
+        return True
+
+    def _preferences(self, main: Source) -> Table:
+        if self.sheets:
+            return table_of(choose_sheet("preferences", self.sheets, main.name, self.context), self.findings)
+        return table_of(text_sheet(main.name, decode(main, self.findings, self.context.spellings())), self.findings)
+
+    def _table(self, role: str) -> Table | None:
+        if role in self.sources:
+            return choose_table(role, self.sources[role], self.context)
+        wanted = self.findings.options.sheet
+        if len(self.sheets) > 1 and (
+            role in wanted or any(role_of(s) == role and s.name != wanted.get("preferences") for s in self.sheets)
+        ):
+            place = self.sources["preferences"].name
+            return table_of(choose_sheet(role, self.sheets, place, self.context), self.findings)
+        return None

@@ -1,0 +1,172 @@
+"""Students' rankings from a table of any shape."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from itertools import chain
+
+from matchround.formats.context import Context
+from matchround.formats.findings import Findings, count_of, quote
+from matchround.formats.identity import Identity
+from matchround.formats.limits import check_cells
+from matchround.formats.repeats import latest_rows
+from matchround.formats.shapes.layout import Evidence, ListLayout, Mark, Ranking, ScaleLayout
+from matchround.formats.shapes.long import Long
+from matchround.formats.shapes.recognition import recognise
+from matchround.formats.tables.table import Table
+
+
+def read_preferences(
+    table: Table, context: Context, direction: Evidence | None = None, has_scores: bool = False
+) -> dict[str, Ranking]:
+    """`direction` is what the workbook around the table says of its scale."""
+    identity, layout = recognise("preferences", table, context)
+    context.findings.note(table.place, f"{layout.describe()} {identity.describe()}")
+    if isinstance(layout, ScaleLayout):
+        marks = marks_by_student(identity, layout, context)
+        best = _best_end(layout, layout.direction or direction, has_scores, context.findings)
+        rankings = _rank(marks, layout, best, context.findings)
+    else:
+        assert isinstance(layout, ListLayout)
+        rows = layout.rankings(context)
+        kept = _counted_rows(identity, [bool(row) for row in rows], context)
+        rankings = {id: _once_each(rows[row], identity.table, row, context) for id, row in kept.items()}
+    if tied := sum(any(len(tie) > 1 for tie in ranking) for ranking in rankings.values()):
+        context.findings.note(table.place, f"There are ties in {count_of(tied, 'list')}.")
+    if not isinstance(layout, ScaleLayout) or isinstance(layout, Long) or layout.is_ordinal:
+        _add_unlisted(rankings, table.place, context)
+    return rankings
+
+
+def marks_by_student(identity: Identity, layout: ScaleLayout, context: Context) -> dict[str, list[Mark]]:
+    rows = layout.marks(context)
+    answered = [any(value is not None for _, value in row) for row in rows]
+    if not isinstance(layout, Long):
+        return {
+            id: rows[row] if answered[row] else [] for id, row in _counted_rows(identity, answered, context).items()
+        }
+    positions: dict[str, dict[str, list[int]]] = {}
+    for position, id in enumerate(_students(identity, [bool(row) for row in rows], context)):
+        if id is not None:
+            projects = positions.setdefault(id, {})
+            for project, _ in rows[position]:
+                projects.setdefault(project, []).append(position)
+    _keep_latest([group for projects in positions.values() for group in projects.values()], identity, context)
+    return {id: [rows[group[0]][0] for group in projects.values()] for id, projects in positions.items()}
+
+
+def _students(identity: Identity, answered: Sequence[bool], context: Context) -> list[str | None]:
+    context.directory.start_file()
+    ids: dict[int, str | None] = {}
+    people = list(identity.people(context))
+    for person, has_answer in zip(people, answered, strict=True):
+        if id(person) not in ids and (person.id or has_answer):
+            ids[id(person)] = context.directory.resolve(person)
+    return [ids.get(id(person)) for person in people]
+
+
+def _counted_rows(identity: Identity, answered: Sequence[bool], context: Context) -> dict[str, int]:
+    """The position of each student's row. An empty answer does not wipe out an earlier one."""
+    groups: defaultdict[str, list[int]] = defaultdict(list)
+    for position, id in enumerate(_students(identity, answered, context)):
+        if id is not None:
+            groups[id].append(position)
+    if identity.columns.keys().isdisjoint({"id", "email"}):
+        _part_namesakes(groups, identity, context)
+    for group in groups.values():
+        if len(group) > 1:
+            group[:] = [position for position in group if answered[position]] or group[-1:]
+    _keep_latest(groups.values(), identity, context)
+    return {id: group[0] for id, group in groups.items()}
+
+
+def _part_namesakes(groups: dict[str, list[int]], identity: Identity, context: Context) -> None:
+    directory = context.directory
+    for id, group in list(groups.items()):
+        person = directory.people[id]
+        if len(group) == 1 or person.email or person.number:
+            continue
+        if context.findings.decide("namesakes", identity.table.at(group[1], identity.key)) == "different":
+            for count, position in enumerate(group[1:], 2):
+                groups[directory.add_namesake(person, count)] = [position]
+            del group[1:]
+
+
+def _keep_latest(groups: Iterable[list[int]], identity: Identity, context: Context) -> None:
+    repeated = [group for group in groups if len(group) > 1]
+    table = identity.table
+    for group, latest in zip(repeated, latest_rows(repeated, identity, context.findings), strict=True):
+        for position in group:
+            if position != latest:
+                who = quote(identity.key.cells[latest] if identity.key else "")
+                text = f"{who} answered again. The latest answer counts: {table.at(latest).rpartition(', ')[2]}."
+                context.findings.skip(table.at(position), text)
+        group[:] = [latest]
+
+
+def _once_each(ranking: Ranking, table: Table, position: int, context: Context) -> Ranking:
+    projects = list(chain.from_iterable(ranking))
+    if len(set(projects)) == len(projects):
+        return ranking
+    seen: set[str] = set()
+    ties = []
+    for tie in ranking:
+        fresh = []
+        for project in tie:
+            if project in seen:
+                context.findings.skip(table.at(position), f"{quote(project)} is listed again. Its better place counts.")
+            else:
+                fresh.append(project)
+            seen.add(project)
+        ties.append(fresh)
+    return list(filter(None, ties))
+
+
+def _best_end(layout: ScaleLayout, direction: Evidence | None, has_scores: bool, findings: Findings) -> str | None:
+    if layout.is_ordinal:
+        return "lowest"
+    # A lone `--best` that contradicts this file is meant for the scores.
+    is_for_scores = has_scores and findings.options.scores_best is None and not findings.interactive
+    if direction and (layout.is_direction_certain or is_for_scores):
+        findings.note(layout.table.place, f"The {direction[0]} number is best: {direction[1]}.")
+        return direction[0]
+    return findings.decide("best", layout.table.place, direction)
+
+
+def _rank(
+    marks: dict[str, list[Mark]], layout: ScaleLayout, best: str | None, findings: Findings
+) -> dict[str, Ranking]:
+    place, highest = layout.table.place, best == "highest"
+    values = {value for row in marks.values() for _, value in row}
+    numbers = sorted(value for value in values if isinstance(value, Decimal))
+    # Where ratings go up from nothing, nothing is a refusal. So these questions wait for the direction.
+    usual = ("refused", "the ratings go up from there") if highest else None
+    blank = zero = None
+    if None in values and best:
+        blank = findings.options.blank or "refused" if layout.is_ordinal else findings.decide("blank", place, usual)
+    if numbers and numbers[0] <= 0 and best:
+        zero = findings.decide("zero", place, usual if numbers[0] == 0 else None)
+    acceptable = [number for number in numbers if number > 0 or zero == "value"]
+    levels: dict[Decimal | str | None, int] = {n: at for at, n in enumerate(acceptable[:: -1 if highest else 1])}
+    levels["last"] = len(levels)
+    if blank == "last":
+        levels[None] = levels["last"]
+    rankings = {}
+    for id, row in marks.items():
+        ties: dict[int, list[str]] = {}
+        for project, value in row:
+            if value in levels:
+                ties.setdefault(levels[value], []).append(project)
+        rankings[id] = [ties[level] for level in sorted(ties)]
+    return rankings
+
+
+def _add_unlisted(rankings: dict[str, Ranking], place: str, context: Context) -> None:
+    """A list names what is acceptable, unless someone says that the rest is too."""
+    projects = context.catalogue.offers
+    short = [ranking for ranking in rankings.values() if 0 < sum(map(len, ranking)) < len(projects)]
+    if short and context.findings.decide("blank", place, ("refused", "it is not on the list")) == "last":
+        check_cells(place, len(short) * len(projects))
+        for ranking in short:
+            listed = set(chain.from_iterable(ranking))
+            ranking.append([project for project in projects if project not in listed])

@@ -1,0 +1,113 @@
+"""A list of projects, with their sizes."""
+
+import re
+from collections.abc import Mapping
+
+from matchround.errors import InputError
+from matchround.formats.catalogue import Offer
+from matchround.formats.context import Context
+from matchround.formats.findings import Findings, count_of, quote, some
+from matchround.formats.json_values import MAX_COUNT
+from matchround.formats.tables.cells import identifier, number, one_line
+from matchround.formats.tables.table import Column, Table
+from matchround.formats.vocabulary import says_unlimited, yes_or_no
+
+_MEANINGS = {
+    "project-id": "id",
+    "id": "id",
+    "project": "project",
+    "name": "project",
+    **{meaning: meaning for meaning in ("min", "max", "may-close", "supervisor", "description")},
+}
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+def read_projects(table: Table, context: Context, supervisor_separator: str = ";") -> None:
+    findings, catalogue = context.findings, context.catalogue
+    columns = _columns(table, context.told("projects", table))
+    context.record_columns("projects", table, [(column, meaning) for meaning, column in columns.items()])
+    findings.note(table.place, f"Read {count_of(len(table.rows), 'project')}.")
+    key = columns.get("id") or columns["project"]
+    first_places: dict[str, str] = {}
+    for position, text in enumerate(key.cells):
+        place = table.at(position, key)
+        cells = {meaning: column.cells[position] for meaning, column in columns.items()}
+        if not text:
+            if any(cells.values()):
+                findings.fault(place, "The project's title is missing.")
+            continue
+        name = one_line(cells.get("project", "")) if "id" in columns else ""
+        known = catalogue.find(text) or (catalogue.find(name) if name in catalogue.offers else None)
+        offer = catalogue.offers[known] if known else Offer(identifier(text))
+        if first_places.setdefault(offer.id, place) != place:
+            findings.fault(place, f"{quote(text)} is listed twice. The first is at {first_places[offer.id]}.")
+        supervisors = filter(None, map(str.strip, one_line(cells.get("supervisor", "")).split(supervisor_separator)))
+        offer = offer._replace(
+            name=name or offer.name,
+            supervisors=tuple(map(identifier, supervisors)),
+            description=cells.get("description"),
+            place=place,
+        )
+        catalogue.put(_sized(offer, table, position, columns, findings))
+    catalogue.is_complete = True
+
+
+def whole_number(table: Table, position: int, column: Column, findings: Findings) -> int | None:
+    """A number of seats. None after a fault."""
+    text = column.cells[position]
+    value = number(text)
+    if _THOUSANDS.fullmatch(text):
+        cause = f"{text} could be a decimal or a thousand. Write it without the separator."
+    elif value is None or value != int(value) or not 0 <= value <= MAX_COUNT:
+        cause = f"Expected a whole number of students, found {quote(text)}."
+    else:
+        return int(value)
+    findings.fault(table.at(position, column), cause)
+    return None
+
+
+def _sized(offer: Offer, table: Table, position: int, columns: Mapping[str, Column], findings: Findings) -> Offer:
+    if column := columns.get("min"):
+        offer = offer._replace(lower=whole_number(table, position, column, findings) if column.cells[position] else 0)
+    if column := columns.get("may-close"):
+        may_close = yes_or_no(identifier(column.cells[position]) or "no")
+        if may_close is None:
+            findings.fault(table.at(position, column), f"Expected yes or no, found {quote(column.cells[position])}.")
+        offer = offer._replace(may_close=may_close)
+    elif offer.lower:
+        answer = findings.decide("minimums", table.at_header(columns["min"]), default="binding")
+        offer = offer._replace(may_close=answer == "may-close")
+    if (column := columns.get("max")) is None:
+        return offer
+    text, place = column.cells[position], table.at(position, column)
+    if says_unlimited(text):
+        return offer._replace(is_unlimited=True)
+    if not text and findings.options.seats is not None and findings.options.blank_seats is None:
+        return offer
+    upper = whole_number(table, position, column, findings) if text else 0
+    if upper == 0 and findings.decide("zero_seats" if text else "blank_seats", place) != "closed":
+        return offer._replace(is_unlimited=True)
+    if upper is not None and (offer.lower or 0) > upper:
+        findings.fault(place, f"The maximum, {upper}, is below the minimum, {offer.lower}.")
+    return offer._replace(upper=upper)
+
+
+def _columns(table: Table, told: Mapping[Column, str]) -> dict[str, Column]:
+    columns = {_MEANINGS[meaning]: column for column, meaning in told.items() if meaning in _MEANINGS}
+    free = [column for column in table.columns if column not in told]
+    for column in sorted(free, key=lambda column: column.meaning in ("name", "id")):
+        if column.meaning in _MEANINGS:
+            columns.setdefault(_MEANINGS[column.meaning], column)
+    free = [column for column in free if column not in columns.values() and column.meaning != "ignore"]
+    if "id" not in columns and "project" not in columns:
+        if not free:
+            raise InputError.at(table.place, "No column holds the projects' titles.")
+        columns["project"] = next((column for column in free if not column.is_numeric), free[0])
+        free.remove(columns["project"])
+    numbers = [column for column in free if column.is_numeric]
+    if "max" not in columns and len(numbers) == 1 and len(table.columns) - len(told) <= 3:
+        columns["max"] = numbers[0]
+    elif "max" not in columns and numbers:
+        cause = f"Which of {some([column.label for column in numbers])} is the capacity?"
+        raise InputError.at(table.place, f"{cause} Answer with --column HEADER=max, and HEADER=min or HEADER=ignore.")
+    return columns

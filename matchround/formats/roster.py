@@ -1,0 +1,69 @@
+"""A list of students, with their numbers, names, addresses, types, tags and marks."""
+
+from matchround.errors import InputError
+from matchround.formats.catalogue import Catalogue
+from matchround.formats.context import Context
+from matchround.formats.directory import Directory, Person
+from matchround.formats.findings import Findings, count_of, quote
+from matchround.formats.identity import find_identity
+from matchround.formats.sheet_choice import choose_table
+from matchround.formats.source import Source
+from matchround.formats.tables.cells import fold, is_email, number
+from matchround.formats.tables.table import Table
+
+__all__ = ["Person", "read_people", "read_roster"]
+
+
+def read_roster(source: Source) -> list[Person]:
+    """The students of one file. Raises `InputError` with every fault."""
+    findings = Findings()
+    context = Context(findings, Directory(findings), Catalogue(findings))
+    read_people("students", choose_table("students", source, context), context)
+    findings.raise_faults()
+    return list(context.directory.people.values())
+
+
+def read_people(role: str, table: Table, context: Context) -> None:
+    findings, told = context.findings, context.told(role, table)
+    identity = find_identity(table, told, context)
+    if not table.header_row:
+        words = [column for column in identity.rest if not column.is_numeric]
+        if "email" in identity.columns:
+            for meaning, column in zip(("name", "type"), words, strict=False):
+                identity.columns.setdefault(meaning, column)
+    marks = [column for column in identity.rest if told.get(column) == "score"]
+    marks = marks or [c for c in identity.rest if c.meaning == "score" and c.is_numeric]
+    if len(marks) > 1:
+        findings.note(table.place, "Several columns hold marks, and none is used. Pick one with --column HEADER=score.")
+    mark = marks[0] if len(marks) == 1 else None
+    identity.fall_back(marks)
+    if identity.key is None:
+        raise InputError.at(table.place, "No column holds the students' numbers, email addresses or names.")
+    context.record_columns(role, table, [*identity.uses, (mark, "score")])
+    findings.note(table.place, f"Read {count_of(len(table.rows), 'student')}. {identity.describe()}")
+    sign = 1
+    if mark:
+        is_plain = "grade" not in fold(mark.header) and "nota" not in fold(mark.header)
+        evidence = ("highest", f"the column is headed {quote(mark.header)}") if is_plain else None
+        sign = -1 if findings.decide("scores_best", table.at_header(mark), evidence) == "lowest" else 1
+    context.directory.start_file()
+    first_rows: dict[str, Person] = {}
+    spelling: dict[str, str] = {}
+    for position, person in enumerate(identity.people(context)):
+        if person.email and not is_email(person.email):
+            findings.fault(table.at(position, identity.columns["email"]), f"{quote(person.email)} is no email address.")
+        if mark and (text := mark.cells[position]):
+            if (score := number(text)) is None:
+                findings.fault(table.at(position, mark), f"Expected a number, found {quote(text)}.")
+            else:
+                person = person._replace(score=sign * score)
+        person = person._replace(type=spelling.setdefault(fold(person.type), person.type))
+        if (id := context.directory.resolve(person)) is None:
+            continue
+        first = first_rows.setdefault(id, person)
+        if first is not person and first._replace(place="") != person._replace(place=""):
+            findings.fault(
+                table.at(position), f"{quote(id)} is listed again, with other details than at {first.place}."
+            )
+        elif first is not person:
+            findings.skip(table.at(position), f"{quote(id)} is listed again.")

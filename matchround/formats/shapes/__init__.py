@@ -1,0 +1,1 @@
+"""The layouts that preferences come in. Each module recognises one by its structure, and reads it."""

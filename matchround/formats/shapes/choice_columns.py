@@ -1,0 +1,104 @@
+"""A column for each choice, with titles in the cells."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from matchround.formats.context import Context
+from matchround.formats.findings import quote, some
+from matchround.formats.shapes.layout import ListLayout, Ranking
+from matchround.formats.shapes.scale_cells import is_ordinal
+from matchround.formats.tables.cells import fold
+from matchround.formats.tables.table import Column, Table
+from matchround.formats.vocabulary import header_ordinal, is_remark, says_nothing, speaks_of_choice
+
+
+@dataclass(frozen=True)
+class ChoiceColumns(ListLayout):
+    is_ordered: bool = True
+    """Whether the headers gave the order in which `columns` stand."""
+
+    def describe(self) -> str:
+        return f"Read as a column for each choice: {some([column.label for column in self.columns])}."
+
+    def titles(self) -> Iterable[str]:
+        return chain.from_iterable(column.counts for column in self.columns)
+
+    def rankings(self, context: Context) -> list[Ranking]:
+        columns = self.columns
+        if not self.is_ordered:
+            default = None if self.table.header_row else "best-first"
+            if context.findings.decide("order", self.table.at_header(columns[0]), default=default) == "best-last":
+                columns = columns[::-1]
+        blanks = {"", *(text for text in self.titles() if says_nothing(text) and not context.catalogue.knows(text))}
+        rankings = []
+        for position, row in enumerate(zip(*(column.cells for column in columns), strict=True)):
+            projects = [
+                context.project(title, self.table, position, column)
+                for title, column in zip(row, columns, strict=True)
+                if title not in blanks
+            ]
+            if not blanks.isdisjoint(row[: len(projects)]):
+                context.findings.note(self.table.at(position), "A choice is blank, so the later ones move up.")
+            rankings.append([[project] for project in projects if project])
+        return rankings
+
+
+def find_choice_columns(table: Table, columns: Sequence[Column], context: Context) -> list[ChoiceColumns]:
+    """Numbered headers that share their wording make one question; so do columns that draw on the same titles."""
+    groups: defaultdict[str, list[tuple[int, Column]]] = defaultdict(list)
+    for column in columns:
+        ordinal = header_ordinal(column.header)
+        if ordinal and not is_remark(column.header) and not context.catalogue.knows(column.header):
+            holds_titles = not (column.is_numeric or is_ordinal([column]))
+            if holds_titles or ordinal.spelled or (speaks_of_choice(column.header) and not is_ordinal([column])):
+                groups[ordinal.template].append((ordinal.rank, column))
+    questions: list[list[tuple[int, Column]]] = []
+    for group in sorted(groups.values(), key=len, reverse=True)[:50]:
+        if joined := next((question for question in questions if _belong_together(question, group)), None):
+            joined += group
+        else:
+            questions.append(group)
+    return [
+        _layout(table, question, context)
+        for question in questions
+        if len(question) > 1 and any(column.counts for _, column in question)
+    ]
+
+
+def find_unlabelled_choices(table: Table, columns: Sequence[Column], context: Context) -> ChoiceColumns | None:
+    """Columns whose headers give no order, found by the titles in them."""
+    texts = [column for column in columns if column.counts and not is_remark(column.header)]
+    chosen = [column for column in texts if context.catalogue.share_known(column.counts) > 0.5]
+    texts = [column for column in texts[:50] if not column.is_numeric or not table.header_row]
+    if not chosen:
+        chosen = [c for c in texts if _overlap([c], [other for other in texts if other is not c]) >= 0.5]
+    if not chosen:
+        named = [c for c in texts if speaks_of_choice(c.header) or c.meaning == "project" or not table.header_row]
+        chosen = named if len(named) == 1 or not table.header_row else []
+    return ChoiceColumns(table, chosen, chosen[0].label, is_ordered=len(chosen) == 1) if chosen else None
+
+
+def _layout(table: Table, question: list[tuple[int, Column]], context: Context) -> ChoiceColumns:
+    ordered = sorted(question, key=lambda entry: entry[0])
+    ranks = [rank for rank, _ in ordered]
+    if len(set(ranks)) < len(ranks):
+        return ChoiceColumns(table, [column for _, column in question], question[0][1].label, is_ordered=False)
+    if speaks_of_choice(ordered[0][1].header) and (missing := set(range(1, ranks[-1])) - set(ranks)):
+        cause = f"There is {quote(ordered[-1][1].label)}, but no column for choice {min(missing)}."
+        context.findings.note(table.place, cause)
+    return ChoiceColumns(table, [column for _, column in ordered], ordered[0][1].label)
+
+
+def _belong_together(one: list[tuple[int, Column]], other: list[tuple[int, Column]]) -> bool:
+    if not {rank for rank, _ in one}.isdisjoint(rank for rank, _ in other):
+        return False
+    if speaks_of_choice(one[0][1].header) and speaks_of_choice(other[0][1].header):
+        return True
+    return _overlap([column for _, column in other], [column for _, column in one]) >= 0.5
+
+
+def _overlap(columns: Sequence[Column], others: Sequence[Column]) -> float:
+    own, pool = ({fold(text) for c in group for text in list(c.counts)[:500]} for group in (columns, others))
+    return len(own & pool) / (len(own) or 1)

@@ -1,0 +1,112 @@
+"""A row for each student and project, with a rank or a score."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from matchround.formats.context import Context
+from matchround.formats.findings import Question, quote
+from matchround.formats.identity import Identity
+from matchround.formats.shapes.layout import Evidence, Mark, ScaleLayout
+from matchround.formats.shapes.matrix import direction_of, holds_marks
+from matchround.formats.shapes.scale_cells import cell_values, is_ordinal
+from matchround.formats.tables.table import Column
+from matchround.formats.vocabulary import header_ordinal, plain, speaks_of_choice
+
+
+@dataclass(frozen=True)
+class Long(ScaleLayout):
+    """`columns` are the project's and the number's. Without the latter, the order of the rows is the ranking."""
+
+    def describe(self) -> str:
+        return "Read as a row for each student and project."
+
+    def titles(self) -> Iterable[str]:
+        return self.columns[0].counts
+
+    @property
+    def uses(self) -> list[tuple[Column, str]]:
+        return list(zip(self.columns, ("project", "answer"), strict=False))
+
+    def marks(self, context: Context) -> list[list[Mark]]:
+        titles, *numbers = self.columns
+        values: Iterable[Decimal | str | None]
+        if numbers:
+            values = map(cell_values(self.table, numbers, context.findings).__getitem__, numbers[0].cells)
+        else:
+            step = -1 if context.findings.decide("order", self.table.at_header(titles)) == "best-last" else 1
+            values = (Decimal(row) for row in self.table.rows[::step])
+        marks: list[list[Mark]] = []
+        for position, (title, value) in enumerate(zip(titles.cells, values, strict=True)):
+            project = context.project(title, self.table, position, titles) if title else None
+            if not title and numbers and value is not None:
+                context.findings.fault(self.table.at(position, titles), "The project is missing.")
+            marks.append([(project, value)] if project else [])
+        return marks
+
+
+def find_long(identity: Identity, told: Mapping[Column, str], context: Context) -> Long | None:
+    rest = [column for column in identity.rest if column.counts]
+    project = _project_column(rest, told, context)
+    student = identity.key or next((column for column in rest if column is not project), None)
+    if student is None:
+        return None
+    rest = [column for column in rest if column is not student]
+    repeats = student.counts.total() >= 1.4 * len(student.counts)
+    if project is None and repeats and len(rest) == 2 and not any(context.catalogue.knows(c.header) for c in rest):
+        project = min(rest, key=holds_marks)
+        if any(header_ordinal(column.header) for column in rest):
+            return None
+    if project is None:
+        return None
+    numbers = [column for column in rest if column is not project and holds_marks(column)]
+    named = [c for c in numbers if told.get(c) in ("answer", "score")] or [c for c in numbers if _is_named(c)]
+    if not (repeats or project in told or (len(numbers) == 1 and (named or len(rest) == 2))):
+        return None
+    if not numbers:
+        if len(rest) > 1 and project not in told and project.meaning is None:
+            return None
+        return Long(identity.table, [project], project.label, ("lowest", "the rows are in order"), is_ordinal=True)
+    value = _pick(named or numbers, identity, context)
+    direction = direction_of([value], value.header, identity.table.title) or _direction_of_header(value)
+    return Long(identity.table, [project, value], value.label, direction, is_ordinal([value]))
+
+
+def _project_column(columns: Sequence[Column], told: Mapping[Column, str], context: Context) -> Column | None:
+    if given := [column for column in columns if told.get(column) == "project"]:
+        return given[0]
+    if any(header_ordinal(c.header) and speaks_of_choice(c.header) and not _is_named(c) for c in columns):
+        return None
+    listed = [c for c in columns if context.catalogue.share_known(c.counts) > 0.5]
+    named = [column for column in columns if column.meaning in ("project", "project-id")]
+    if named:
+        return next((column for column in named if column in listed), named[0])
+    listed = [column for column in listed if not column.is_numeric]
+    return listed[0] if len(listed) == 1 else None
+
+
+def _is_named(column: Column) -> bool:
+    if column.meaning in ("rank", "score"):
+        return True
+    return speaks_of_choice(column.header) and header_ordinal(column.header.partition("(")[0]) is None
+
+
+def _pick(columns: list[Column], identity: Identity, context: Context) -> Column:
+    if len(columns) == 1:
+        return columns[0]
+    wanted = plain(context.findings.options.question or "")
+    chosen = next((column for column in columns if wanted and wanted in plain(column.label)), None)
+    choices = {column.label: column.label for column in columns}
+    text = "Several columns hold numbers. Which is the one to read?"
+    answer = chosen.label if chosen else None
+    context.findings.ask(Question("question", text, choices, [identity.table.place], None, answer))
+    return chosen or columns[0]
+
+
+def _direction_of_header(column: Column) -> Evidence | None:
+    because = f"the column is headed {quote(column.header)}"
+    if column.meaning == "score" and "grade" not in plain(column.header):  # In many countries 1 is the best grade.
+        return "highest", because
+    if column.meaning == "rank" and "priori" not in plain(column.header):
+        return "lowest", because
+    return ("lowest", because) if plain(column.header) in ("choice", "choice number", "choice no") else None

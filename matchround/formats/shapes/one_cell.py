@@ -1,0 +1,158 @@
+"""A whole list in one cell, best first, with brackets around a tie. Microsoft Forms saves a ranking this way."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, combinations, islice, pairwise
+
+from matchround.formats.context import Context
+from matchround.formats.findings import quote
+from matchround.formats.shapes.layout import Evidence, ListLayout, Ranking
+from matchround.formats.tables.table import Column, Table
+from matchround.formats.vocabulary import is_remark, plain, says_nothing, speaks_of_choice
+
+_SEPARATORS = ("\n", ";", ">", "|", ",", " ")
+_CLOSING = {"(": ")", "{": "}"}
+_NUMBERING = re.compile(r"^\d{1,2}[.)] ")
+_MOST_PIECES = 6
+
+
+@dataclass(frozen=True)
+class OneCell(ListLayout):
+    separator: str = ";"
+
+    def describe(self) -> str:
+        return f"Read as a list in one cell ({quote(self.heading)}), split at {self.separator!r}."
+
+    def titles(self) -> Iterable[str]:
+        return _pieces(self.columns[0], self.separator)
+
+    def rankings(self, context: Context) -> list[Ranking]:
+        column, catalogue = self.columns[0], context.catalogue
+        is_known = catalogue.knows if catalogue.is_complete else None
+        lists = {text: _split(text, self.separator, is_known) for text in ("", *column.counts)}
+        rankings = []
+        for position, text in enumerate(column.cells):
+            if (ties := lists[text]) is None:
+                context.findings.fault(self.table.at(position, column), "A bracket is opened and not closed.")
+            found = ([context.project(title, self.table, position, column) for title in tie] for tie in ties or ())
+            rankings.append([known for tie in found if (known := list(filter(None, tie)))])
+        place = self.table.at_header(column)
+        if self.separator == "," and is_known is None and (halves := _inseparable(rankings)):
+            cause = f"{quote(', '.join(halves))} may be one title or two. Give the projects too, with --projects."
+            context.findings.fault(place, cause)
+        if context.findings.decide("lists", place, self._order_matters(rankings)) == "tied":
+            return [[list(chain.from_iterable(ranking))] if ranking else [] for ranking in rankings]
+        return rankings
+
+    def _order_matters(self, rankings: list[Ranking]) -> Evidence | None:
+        if self.separator == ">" or any(len(tie) > 1 for ranking in rankings for tie in ranking):
+            return "ranked", "the cells mark ranks and ties"
+        # Tick boxes always come out in the order of the form.
+        pairs = {pair for ranking in rankings[:500] for pair in combinations((tie[0] for tie in ranking[:20]), 2)}
+        if any((second, first) in pairs for first, second in pairs):
+            return "ranked", "students put the same projects in different orders"
+        if re.search(r"rank|order|rang|reihenfolge|classe|orden|^(preferences|choices)$", plain(self.heading)):
+            return "ranked", "the header says so"
+        return None
+
+
+def find_one_cell(table: Table, columns: Sequence[Column], context: Context, is_told: bool = False) -> list[OneCell]:
+    found = []
+    for column in columns:
+        if not column.counts or (not is_told and is_remark(column.header)):
+            continue
+        catalogue = context.catalogue
+        if not column.is_numeric and column.share(catalogue.knows) > 0.9:
+            continue
+        separator = _separator(column, context)
+        if separator is None:
+            continue
+        pieces = _pieces(column, separator)
+        is_named = is_told or speaks_of_choice(column.header)
+        recur = len(pieces) <= 0.6 * pieces.total() and separator != ","
+        if is_named or (not column.is_numeric and (recur or catalogue.share_known(pieces) > 0.3)):
+            found.append(OneCell(table, [column], column.label, separator))
+    return found
+
+
+def _separator(column: Column, context: Context) -> str | None:
+    present = [mark for mark in _SEPARATORS if column.share(lambda text, mark=mark: mark in text) >= 0.2]  # type: ignore[misc]
+    if " " in present and not all(any(map(str.isdigit, piece)) for piece in _pieces(column, " ")):
+        present = present if context.catalogue.share_known(_pieces(column, " ")) > 0.9 else present[:-1]
+    if column.is_numeric and column.share(lambda text: text.count(",") > 1) == 0:
+        return None
+    return max(present, key=lambda mark: context.catalogue.share_known(_pieces(column, mark)) > 0.5, default=None)
+
+
+def _pieces(column: Column, separator: str) -> Counter[str]:
+    pieces = (
+        piece.strip(" (){}") for text in islice(filter(None, column.cells), 300) for piece in text.split(separator)
+    )
+    return Counter(filter(None, pieces))
+
+
+def _split(text: str, separator: str, is_known: Callable[[str], bool] | None) -> Ranking | None:
+    """None if a tie is never closed."""
+    if says_nothing(text):
+        return []
+    ties: Ranking = []
+    closing = ""
+    for item in _items(text.split(separator), separator, is_known):
+        if not (is_known and is_known(item)):
+            item = _NUMBERING.sub("", item)
+        opens = not closing and _opens_tie(item, is_known)
+        if opens:
+            closing, item = _CLOSING[item[0]], item[1:].strip()
+        if opens or not closing:
+            ties.append([])
+        if closing and item.endswith(closing) and item.count(")") + item.count("}") > item.count("(") + item.count("{"):
+            closing, item = "", item[:-1].strip()
+        equals = item.split("=") if separator == ">" and not (is_known and is_known(item)) else [item]
+        ties[-1] += filter(None, map(str.strip, equals))
+    return None if closing else ties
+
+
+def _opens_tie(item: str, is_known: Callable[[str], bool] | None) -> bool:
+    """Whether the bracket at its start is not part of a title, as it is in '(Bio)sensors'."""
+    if item[0] not in _CLOSING or (is_known and is_known(item)):
+        return False
+    depth = 0
+    for character in item[:-1]:
+        depth += (character == item[0]) - (character == _CLOSING[item[0]])
+        if depth == 0:
+            return False
+    return True
+
+
+def _items(pieces: list[str], separator: str, is_known: Callable[[str], bool] | None) -> Iterator[str]:
+    """The pieces, joined again where a known title holds the separator."""
+    start = 0
+    while start < len(pieces):
+        end = start + 1
+        for longer in range(min(start + _MOST_PIECES, len(pieces)), end, -1) if is_known else ():
+            joined = separator.join(pieces[start:longer]).strip()
+            if is_known and pieces[longer - 1] and (is_known(joined) or is_known(joined.strip("(){} "))):
+                end = longer
+                break
+        if item := separator.join(pieces[start:end]).strip():
+            yield item
+        start = end
+
+
+def _inseparable(rankings: list[Ranking]) -> tuple[str, str] | None:
+    """Two pieces that only ever stand side by side, as the halves of a title with a comma do."""
+    lists = [list(chain.from_iterable(ranking)) for ranking in rankings]
+    uses = Counter(chain.from_iterable(lists))
+    followers: defaultdict[tuple[str, str], int] = defaultdict(int)
+    for pair in chain.from_iterable(map(pairwise, lists)):
+        followers[pair] += 1
+    return next(
+        (
+            pair
+            for pair, count in followers.items()
+            if 3 < count == uses[pair[0]] == uses[pair[1]] and not pair[1].isdigit()
+        ),
+        None,
+    )

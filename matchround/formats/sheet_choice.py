@@ -1,0 +1,68 @@
+"""Which sheet of a file to read for which purpose."""
+
+import re
+from collections.abc import Sequence
+
+from matchround.errors import InputError
+from matchround.formats.context import Context
+from matchround.formats.findings import Question, some
+from matchround.formats.source import Source
+from matchround.formats.tables.cells import fold
+from matchround.formats.tables.decoding import decode
+from matchround.formats.tables.delimited import split_rows
+from matchround.formats.tables.table import Table, table_of
+from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
+from matchround.formats.vocabulary import plain
+
+_SHEET_NAMES = {
+    "scores": r"((company|project|supervisor) )?scores|(company|project|supervisor) (preferences|rankings)",
+    "preferences": r"(students? )?(preferences|choices|rankings)|(form )?responses( \d+)?",
+    "projects": r"projects|topics|projekte|projets|proyectos",
+    "students": r"students|roster|studierende|etudiants",
+    "supervisors": r"supervisors",
+}
+_PROSE = re.compile(r"notes?|read ?me|instructions|info|about|cover|help")
+
+
+def sheets_of(source: Source, context: Context) -> list[Sheet]:
+    if not is_workbook(source):
+        return [text_sheet(source.name, decode(source, context.findings, context.spellings()))]
+    if sheets := read_sheets(source):
+        return sheets
+    raise InputError.at(source.name, "It is empty.")
+
+
+def text_sheet(place: str, text: str) -> Sheet:
+    return Sheet("", place, split_rows(place, text))
+
+
+def role_of(sheet: Sheet) -> str | None:
+    return next((role for role, names in _SHEET_NAMES.items() if re.fullmatch(names, plain(sheet.name))), None)
+
+
+def choose_table(role: str, source: Source, context: Context) -> Table:
+    return table_of(choose_sheet(role, sheets_of(source, context), source.name, context), context.findings)
+
+
+def choose_sheet(role: str, sheets: Sequence[Sheet], place: str, context: Context) -> Sheet:
+    """The sheet that someone named, else the one named for this purpose, else the only table."""
+    if len(sheets) == 1:
+        return sheets[0]
+    if wanted := context.findings.options.sheet.get(role):
+        fitting = [sheet for sheet in sheets if fold(sheet.name) == fold(wanted)]
+        if not fitting:
+            raise InputError.at(place, f"It has no sheet {wanted!r}, only {some([sheet.name for sheet in sheets])}.")
+    else:
+        fitting = [sheet for sheet in sheets if role_of(sheet) == role]
+        fitting = fitting or [sheet for sheet in sheets if role_of(sheet) is None and _is_table(sheet)]
+    answer = fitting[0].name if len(fitting) == 1 else None
+    choices = {sheet.name: sheet.name for sheet in sheets}
+    context.findings.ask(Question("sheet", f"Which sheet holds the {role}?", choices, [place], role, answer))
+    if answer is None:
+        raise InputError([])
+    return fitting[0]
+
+
+def _is_table(sheet: Sheet) -> bool:
+    wide_rows = sum(sum(map(bool, row)) > 1 for row in sheet.rows[:50])
+    return wide_rows > 1 and not _PROSE.fullmatch(plain(sheet.name))

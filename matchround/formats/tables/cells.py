@@ -1,0 +1,52 @@
+"""What one cell says: its text, its number, the id in it."""
+
+import re
+import unicodedata
+from decimal import Decimal
+
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u2060\ufeff\ud800-\udfff]")
+_NUMBER = re.compile(r"[+-]?(\d{1,15}([.,]\d{0,40})?|[.,]\d{1,40})(e[+-]?\d{1,2})?", re.IGNORECASE)
+_WHOLE_WITH_POINT = re.compile(r"(\d+)[.,]0{1,2}")
+_EMAIL = re.compile(r"[^@\s<>,;]+@[^@\s<>,;]+")
+_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
+
+
+def clean(text: str) -> str:
+    """Without stray spaces and invisible characters, and with accents composed. Line breaks stay."""
+    if text.isascii() and text.isprintable() and "  " not in text:
+        return text.strip()
+    lines = (" ".join(line.split()) for line in _INVISIBLE.sub("", text).splitlines())
+    return unicodedata.normalize("NFC", "\n".join(filter(None, lines)))
+
+
+def one_line(text: str) -> str:
+    return text.replace("\n", " ")
+
+
+def identifier(text: str) -> str:
+    """An id as it was before a spreadsheet turned 12 into 12.0. Leading zeros stay."""
+    whole = _WHOLE_WITH_POINT.fullmatch(text)
+    return whole[1] if whole else one_line(text)
+
+
+def fold(text: str) -> str:
+    """The form in which two spellings of one title, name or id are equal."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    return identifier(text).casefold()
+
+
+def number(text: str) -> Decimal | None:
+    """With a decimal point or a decimal comma."""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").removesuffix("%").rstrip()
+    return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+def is_email(text: str) -> bool:
+    return "@" in text and bool(_EMAIL.fullmatch(text))
+
+
+def is_error(text: str) -> bool:
+    """Whether it is what a broken formula shows."""
+    return text[:1] == "#" and bool(_SPREADSHEET_ERROR.fullmatch(text))
