@@ -1,0 +1,47 @@
+# Any Python from 3.11 on.
+PYTHON ?= python3
+BIN := .venv/bin
+PORT ?= 8000
+PYTEST_ARGS ?= -n 2
+
+.PHONY: demo test lint format pins browser
+
+demo: .venv/requirements.installed
+	$(BIN)/matchround serve --demo --port $(PORT)
+
+test: .venv/requirements-dev.installed browser
+	$(BIN)/pytest $(PYTEST_ARGS)
+
+lint: .venv/requirements-dev.installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/matchround manage --data .venv/lint-data makemigrations --check --dry-run
+
+format: .venv/requirements-dev.installed
+	$(BIN)/ruff format
+	$(BIN)/ruff check --fix
+
+# `make pins` follows a change to pyproject.toml. `make pins UPGRADE=--upgrade` also takes the newest versions.
+pins: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+	$(COMPILE) --output-file requirements.txt
+	$(COMPILE) --output-file requirements-dev.txt --extra dev --constraint requirements.txt
+
+COMPILE = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate \
+	--custom-compile-command "make pins" $(UPGRADE)
+
+browser: .venv/requirements-dev.installed
+	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
+	|| $(BIN)/playwright install $$([ "$$(id -u)" = 0 ] && echo --with-deps) --only-shell chromium \
+	|| { [ "$$(id -u)" = 0 ] && apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install --yes chromium; } \
+	|| { echo "The browser tests need Chromium. Install it so that 'chromium' is on PATH." >&2; exit 1; }
+
+.venv/%.installed: %.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet --requirement $< --editable .
+	@touch $@
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Matchround needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }

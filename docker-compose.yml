@@ -1,0 +1,63 @@
+# Put SECRET_KEY and POSTGRES_PASSWORD in a file named .env, then run `docker compose up`. See docs/deployment.md.
+name: matchround
+
+x-matchround: &matchround
+  build: .
+  init: true
+  restart: unless-stopped
+  volumes:
+    - data:/data
+  environment:
+    SECRET_KEY: ${SECRET_KEY:?set SECRET_KEY to 50 or more random characters}
+    SITE_URL: ${SITE_URL:-http://localhost:8000}
+    DATABASE_URL: postgresql://matchround:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD to random letters and digits}@postgres/matchround
+    REDIS_URL: redis://redis:6379/0
+    EMAIL_URL: ${EMAIL_URL:-}
+    EMAIL_FROM: ${EMAIL_FROM:-}
+    TIME_ZONE: ${TIME_ZONE:-UTC}
+
+services:
+  web:
+    <<: *matchround
+    command: [matchround, serve, --host, 0.0.0.0, --no-worker]
+    ports:
+      - 127.0.0.1:8000:8000
+    depends_on:
+      postgres: { condition: service_healthy }
+      redis: { condition: service_healthy }
+    healthcheck:
+      # Not /healthz: that needs a worker, and the worker waits for this check.
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/accounts/sign-in/')"]
+      interval: 10s
+      start_period: 60s
+
+  worker:
+    <<: *matchround
+    command: [matchround, worker]
+    depends_on:
+      web: { condition: service_healthy }
+
+  postgres:
+    image: postgres:15
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: matchround
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD to random letters and digits}
+    volumes:
+      - postgres:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, matchround]
+      interval: 5s
+      start_period: 30s
+
+  # The queue needs no volume: whatever it loses is queued again from the database.
+  redis:
+    image: redis:7
+    restart: unless-stopped
+    healthcheck:
+      test: [CMD, redis-cli, ping]
+      interval: 5s
+
+volumes:
+  data:
+  postgres:
