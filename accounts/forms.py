@@ -15,21 +15,16 @@ def _password_field(label: Any, autocomplete: str, **options: Any) -> forms.Char
     return forms.CharField(label=label, strip=False, widget=widget, **options)
 
 
-class PlainForm(forms.Form):
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
-
-
-class LinkForm(PlainForm):
+class LinkForm(forms.Form):
     email = _email_field()
 
 
-class PasswordSignInForm(PlainForm):
+class PasswordSignInForm(forms.Form):
     email = _email_field("username")
     password = _password_field(_("Password"), "current-password")
 
 
-class NameForm(PlainForm):
+class NameForm(forms.Form):
     name = forms.CharField(label=_("Your name"), max_length=200, widget=forms.TextInput({"autocomplete": "name"}))
 
 
@@ -44,7 +39,7 @@ class FirstCoordinatorForm(NameForm):
     )
 
 
-class NewPasswordForm(PlainForm):
+class NewPasswordForm(forms.Form):
     password = _password_field(
         _("New password"), "new-password", validators=[validate_password], help_text=_("At least 12 characters.")
     )
@@ -57,6 +52,6 @@ class NewPasswordForm(PlainForm):
         return repeat
 
 
-class InvitationForm(PlainForm):
+class InvitationForm(forms.Form):
     email = _email_field("off")
     name = forms.CharField(label=_("Name (optional)"), max_length=200, required=False)

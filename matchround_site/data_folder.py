@@ -55,12 +55,12 @@ class DataFolder:
     def prepare(self, *, demo: bool = False) -> None:
         """Make the folder if need be, and make it the one that the settings use, in child processes too."""
         try:
-            self._create(demo=demo)
+            self.create(demo=demo)
         except OSError as error:
             raise InputError.at(str(self.path), f"This cannot be the data folder: {error.strerror}.") from error
         os.environ[VARIABLE] = str(self.path)
 
-    def _create(self, *, demo: bool) -> None:
+    def create(self, *, demo: bool) -> None:
         self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not any(self.path.iterdir()):
             (self.path / ".gitignore").write_text("*\n")

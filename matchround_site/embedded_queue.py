@@ -4,6 +4,7 @@ import sqlite3
 from contextlib import closing
 
 from django.conf import settings
+from kombu import Queue
 
 from matchround_site.celery import app
 from matchround_site.supervisor import QUEUES
@@ -21,7 +22,7 @@ def declare() -> None:
         database.execute("PRAGMA journal_mode=WAL")
     with app.connection_for_write() as broker:
         for queue in QUEUES:
-            broker.default_channel.queue_declare(queue)
+            Queue(queue, channel=broker.default_channel).queue_declare()
 
 
 def poll_eagerly() -> None:

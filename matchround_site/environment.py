@@ -1,6 +1,7 @@
 """Reads the variables that configure an installation. A bad one is refused by name, and its value is never shown."""
 
 import os
+from email.utils import parseaddr
 from ipaddress import ip_address
 from typing import Any
 from urllib.parse import urlsplit
@@ -75,6 +76,13 @@ def time_zone() -> str:
     except (ZoneInfoNotFoundError, ValueError, OSError) as error:
         raise InputError.at("TIME_ZONE", f"{name!r} is not a time zone. Give one such as Europe/Budapest.") from error
     return name
+
+
+def sender(default: str) -> str:
+    value = text("EMAIL_FROM", default)
+    if "@" not in parseaddr(value)[1] or not value.isprintable():
+        raise InputError.at("EMAIL_FROM", "Give one address, such as: Placement office <placements@example.edu>")
+    return value
 
 
 def postgresql() -> dict[str, Any]:

@@ -14,16 +14,17 @@ from matchround_site.data_folder import DataFolder
 django_stubs_ext.monkeypatch()
 
 DATA_FOLDER = DataFolder.chosen()
-DEMO = DATA_FOLDER.is_demo
+DEMO = DATA_FOLDER.is_demo and not environment.text("DATABASE_URL")
 DEBUG = environment.text("MATCHROUND_DEBUG") == "1"
 
 # Address and security
 
 SITE_URL = environment.site_url() or "http://127.0.0.1:8000"
 _host = urlsplit(SITE_URL).hostname or ""
+_local = environment.is_loopback(_host)
 _https = SITE_URL.startswith("https://")
 
-if environment.is_loopback(_host):
+if _local:
     SECRET_KEY = environment.text("SECRET_KEY") or DATA_FOLDER.secret_key()
 else:
     SECRET_KEY = environment.public_secret_key()
@@ -154,9 +155,7 @@ EMAIL_PORT = _smtp.get("EMAIL_PORT") or (465 if EMAIL_USE_SSL else 587 if EMAIL_
 EMAIL_HOST_USER = _smtp.get("EMAIL_HOST_USER") or ""
 EMAIL_HOST_PASSWORD = _smtp.get("EMAIL_HOST_PASSWORD") or ""
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = environment.text(
-    "EMAIL_FROM", f"Matchround <matchround@{'localhost' if environment.is_loopback(_host) else _host}>"
-)
+DEFAULT_FROM_EMAIL = environment.sender(f"Matchround <matchround@{'localhost' if _local else _host}>")
 # What the outbox blanks in its copy of a sent mail, and the log in its lines: the token of a link that signs in.
 SECRET_PATTERN = r"(?<=/accounts/link/)[\w-]+|(?<=/accounts/first/)[\w:-]+"
 
@@ -176,9 +175,8 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
-# Together, these two keep a busy worker from holding a task that an idle one could take.
+# Keeps a busy worker from fetching a solve that an idle one could take. A redelivered task finds its job claimed.
 CELERY_TASK_ACKS_LATE = True
-CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_DEFAULT_QUEUE = "mail"
 CELERY_TASK_ROUTES = {"solverworker.*": {"queue": "solve"}}

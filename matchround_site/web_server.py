@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import waitress
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
 
 from matchround import InputError
 
@@ -29,6 +30,8 @@ def listen(host: str, port: int) -> socket.socket:
 
 @contextmanager
 def serving(listener: socket.socket) -> Iterator[None]:
+    # Imports the views now, so that the first visitor does not wait for them.
+    reverse("healthz")
     server = waitress.create_server(
         get_wsgi_application(),
         sockets=[listener],

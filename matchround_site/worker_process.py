@@ -1,55 +1,69 @@
 """One Celery worker for one queue, started by the supervisor as `python -m ... QUEUE THREADS`."""
 
 import os
-import signal
 import socket
 import sys
 import threading
 import time
 import warnings
+from contextlib import suppress
 from functools import partial
+from typing import NoReturn
 
 from celery import signals
+from django.db import Error as DatabaseError
 
 from matchround_site import embedded_queue, scheduler, startup
 from matchround_site.celery import app
 from matchround_site.supervisor import GRACE_SECONDS
 
+startup.load_django()
+
+# These need Django's models, or Celery's settings.
+from celery.worker.state import active_requests  # noqa: E402
+
+from outbox import delivery  # noqa: E402
+from solverworker import presence, progress  # noqa: E402
+
+# A mail task only wakes the worker, so many may be held. A solve is left in the queue for any idle worker.
+PREFETCH = {"mail": 100, "solve": 1}
+
 
 def main(queue: str, threads: str) -> None:
-    threading.Thread(target=_stop_with_supervisor, daemon=True).start()
-    startup.load_django()
-    # These need Django's models.
-    from solverworker import presence
-    from solverworker.progress import shutting_down
-
     name = f"{queue}-{os.getpid()}@{socket.gethostname()}"
+    threading.Thread(target=_stop_with_supervisor, args=[name], daemon=True).start()
     # Having a receiver keeps Celery from replacing Django's logging.
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    signals.worker_shutting_down.connect(lambda **_: shutting_down.set(), weak=False)
+    signals.worker_shutting_down.connect(lambda **_: _ask_tasks_to_end(), weak=False)
     # As root, Celery recommends a flag that `matchround` does not have.
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
+    # Django's checks would import every view.
+    os.environ["CELERY_SKIP_CHECKS"] = "1"
     if embedded_queue.in_use():
         embedded_queue.poll_eagerly()
-    else:
-        # Only publishing must fail fast. A worker may wait for Redis.
-        app.conf.broker_transport_options = {}
 
     # The thread pool works on every system, and CP-SAT lets go of the interpreter while it searches.
-    options = ["--pool=threads", f"--concurrency={threads}", f"--queues={queue}", f"--hostname={name}"]
+    pool = ["--pool=threads", f"--concurrency={threads}", f"--prefetch-multiplier={PREFETCH[queue]}"]
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    try:
-        with scheduler.running({partial(presence.report_alive, name=name, queue=queue): presence.REPORT_EVERY}):
-            app.start(["--quiet", "worker", *options, *alone])
-    finally:
-        presence.report_gone(name=name)
+    with scheduler.running({partial(presence.report_alive, name=name, queue=queue): presence.REPORT_EVERY}):
+        app.start(["--quiet", "worker", f"--queues={queue}", f"--hostname={name}", *pool, *alone])
 
 
-def _stop_with_supervisor() -> None:
+def _ask_tasks_to_end() -> None:
+    progress.shutting_down.set()
+    delivery.shutting_down.set()
+
+
+def _stop_with_supervisor(name: str) -> NoReturn:
+    """Celery's own shutdown takes seconds, to save queue state that the database makes needless."""
     os.read(sys.stdin.fileno(), 1)
-    signal.raise_signal(signal.SIGTERM)
-    time.sleep(GRACE_SECONDS)
-    os._exit(1)
+    _ask_tasks_to_end()
+    threading.Timer(GRACE_SECONDS, os._exit, [1]).start()
+    with suppress(DatabaseError):
+        presence.report_gone(name=name)
+    while active_requests:
+        time.sleep(0.05)
+    os._exit(0)
 
 
 if __name__ == "__main__":

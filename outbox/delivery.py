@@ -3,6 +3,7 @@
 import logging
 import re
 import smtplib
+import threading
 from contextlib import suppress
 from datetime import timedelta
 
@@ -21,6 +22,9 @@ RETRY_DELAYS = [timedelta(seconds=s) for s in (2, 10, 30, 60, 120, 300, 600, 180
 # If the worker dies while it sends a mail, another takes that mail after this long.
 LEASE = timedelta(minutes=3)
 
+shutting_down = threading.Event()
+"""Set when this worker process is asked to stop."""
+
 
 def due_mail() -> QuerySet[Mail]:
     return Mail.objects.filter(state=Mail.State.QUEUED, due_at__lte=timezone.now()).order_by("-urgent", "due_at")
@@ -29,7 +33,7 @@ def due_mail() -> QuerySet[Mail]:
 def send_due_mail() -> None:
     server = get_connection()
     try:
-        while mail := due_mail().first():
+        while not shutting_down.is_set() and (mail := due_mail().first()):
             if _claim(mail):
                 _attempt(mail, server)
     finally:
@@ -45,8 +49,9 @@ def _claim(mail: Mail) -> bool:
 def _attempt(mail: Mail, server: BaseEmailBackend) -> None:
     row = Mail.objects.filter(pk=mail.pk, state=Mail.State.QUEUED)
     try:
+        message = _message(mail)
         server.open()
-        server.send_messages([_message(mail)])
+        server.send_messages([message])
     except (OSError, ValueError) as error:
         _hang_up(server)
         logger.warning("Attempt %s at mail %s failed: %s", mail.attempts, mail.pk, type(error).__name__)
@@ -60,6 +65,8 @@ def _attempt(mail: Mail, server: BaseEmailBackend) -> None:
 
 
 def _message(mail: Mail) -> EmailMessage:
+    if not mail.to:
+        raise ValueError("There is no address.")
     return EmailMessage(
         # Mail programs would decode "=?...?=" in a subject, line breaks included.
         subject=mail.subject.replace("=?", "= ?"),

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 import matchround
 from solverworker.lease import Lease
 from solverworker.models import Document, Job
-from solverworker.progress import Reporter
+from solverworker.progress import Reporter, shutting_down
 from solverworker.signals import job_finished
 
 logger = logging.getLogger(__name__)
@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 def run_job(job_id: int) -> None:
     """Solve a queued job on this thread. A job in any other state is left alone."""
-    lease = Lease.claim(job_id)
+    lease = None if shutting_down.is_set() else Lease.claim(job_id)
     if lease is None:
         return
     with lease.kept_alive():

@@ -1,0 +1,49 @@
+"""The scheduler, the log and the error page."""
+
+import logging
+import sqlite3
+import threading
+from contextlib import closing
+from datetime import timedelta
+
+from django.views.defaults import server_error
+from kombu import Connection
+
+from matchround_site import embedded_queue, scheduler
+from matchround_site.data_folder import DataFolder
+from matchround_site.log_format import Formatter
+from outbox.services import wake_worker_if_mail_is_due
+from solverworker.services import sweep_jobs
+
+
+def test_the_schedule_gathers_every_apps_duties():
+    assert {sweep_jobs, wake_worker_if_mail_is_due, embedded_queue.prune} <= set(scheduler.collect_schedule())
+
+
+def test_a_failing_duty_stops_no_other():
+    calls = threading.Semaphore(0)
+    with scheduler.running({lambda: 1 / 0: timedelta(0), calls.release: timedelta(0)}):
+        assert calls.acquire(timeout=30)
+        assert calls.acquire(timeout=30)
+
+
+def test_pruning_the_embedded_queue_removes_only_delivered_messages(settings, tmp_path):
+    settings.DATA_FOLDER = DataFolder(tmp_path)
+    settings.CELERY_BROKER_URL = f"sqla+sqlite:///{settings.DATA_FOLDER.queue}"
+    with Connection(settings.CELERY_BROKER_URL) as broker, broker.SimpleQueue("mail") as queue:
+        queue.put("delivered")
+        queue.put("waiting")
+        queue.get_nowait().ack()
+        embedded_queue.prune()
+        with closing(sqlite3.connect(settings.DATA_FOLDER.queue)) as database:
+            assert database.execute("SELECT count(*) FROM kombu_message").fetchone() == (1,)
+        assert queue.get_nowait().payload == "waiting"
+
+
+def test_the_log_holds_no_sign_in_token(settings):
+    record = logging.makeLogRecord({"msg": "Error: %s", "args": ("/accounts/link/s3cr3t-_x/",)})
+    assert Formatter(settings.SECRET_PATTERN).format(record).endswith("Error: /accounts/link/.../")
+
+
+def test_the_error_page_needs_no_database(rf):
+    assert b"Something went wrong" in server_error(rf.get("/")).content
