@@ -1,9 +1,55 @@
 """Matchround's engine: read a market, solve it, check the result."""
 
+from matchround.checker import Fault, Verdict, check
 from matchround.errors import CheckFailedError, InputError, Problem
+from matchround.explain.recommendation import Recommendation, recommend
+from matchround.explain.warnings import count_warnings
+from matchround.formats.market_json import parse
+from matchround.formats.reading import read
+from matchround.formats.result_json import parse_result
+from matchround.formats.writing import write_result
+from matchround.impossible.plain_causes import count_conflict
 from matchround.market import Bonus, CommonQuota, Market, Project, Quota, Reserve, Student
 from matchround.methods.table import DEFAULT_METHOD, METHODS, OBJECTIVES, Method
 from matchround.result import Conflict, LoweredMinimum, NearestMiss, ObjectiveValue, Progress, Repair, Result, Unplaced
 from matchround.settings import Settings, validate_settings
-from matchround.formats.market_json import parse
-from matchround.formats.result_json import parse_result
+from matchround.solving import solve
+
+__all__ = [
+    "DEFAULT_METHOD",
+    "METHODS",
+    "OBJECTIVES",
+    "Bonus",
+    "CheckFailedError",
+    "CommonQuota",
+    "Conflict",
+    "Fault",
+    "InputError",
+    "LoweredMinimum",
+    "Market",
+    "Method",
+    "NearestMiss",
+    "ObjectiveValue",
+    "Problem",
+    "Progress",
+    "Project",
+    "Quota",
+    "Recommendation",
+    "Repair",
+    "Reserve",
+    "Result",
+    "Settings",
+    "Student",
+    "Unplaced",
+    "Verdict",
+    "check",
+    "count_conflict",
+    "count_warnings",
+    "parse",
+    "parse_result",
+    "read",
+    "recommend",
+    "solve",
+    "validate_settings",
+    "write_result",
+]

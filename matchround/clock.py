@@ -39,6 +39,9 @@ class Clock:
     def stop(self) -> None:
         self._stopped.set()
 
+    def wait(self, seconds: float) -> None:
+        self._stopped.wait(min(seconds, self.remaining))
+
     def part(self, share: float = 1.0) -> "Clock":
         """A clock for a share of the time left. It stops with this one, and keeps its progress to itself."""
         return Clock(self.remaining * share, parent=self)

@@ -1,0 +1,143 @@
+"""Blocking pairs and their deficiencies, (4), (10), (11), with common quotas and projects that may close."""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from matchround.arrays import Ints, Tally, group
+from matchround.cpsat.placement import Expr, Literal, Placement, negate, total
+from matchround.cpsat.sweep import RunningCount, ascending_ties
+
+
+class Blocking:
+    def __init__(self, placement: Placement, level: Ints) -> None:
+        self.placement = placement
+        self._level = level
+        self._blocking: dict[int, Literal] = {}
+        arrays = placement.arrays
+        wanted = np.flatnonzero(placement.may_want)
+        self._wanted = [wanted[own].tolist() for own in group(arrays.project[wanted], len(arrays.projects))]
+
+    def forbid(self) -> None:
+        """(4)."""
+        for project, wanted in enumerate(self._wanted):
+            self.placement.clock.check()
+            if self.placement.closed[project] is False:
+                for application in wanted:
+                    self.placement.require_any(self._defences[application])
+            else:
+                for application in wanted:
+                    self.placement.require_any([negate(self._blocks(application)), self._excused[project]])
+
+    def pairs(self) -> Expr:
+        """(11), summed."""
+        return total(
+            self.placement.unless_any([negate(self._blocks(application)), self._excused[project]])
+            for project, wanted in enumerate(self._wanted)
+            for application in wanted
+        )
+
+    def deficiency(self) -> Expr:
+        """(10), summed. A limit's gap is its empty seats plus its holders who score below the applicant."""
+        placement, arrays = self.placement, self.placement.arrays
+        terms: list[Expr] = []
+        gaps: dict[int, list[Expr]] = defaultdict(list)
+        for limit in arrays.limits:
+            placement.clock.check()
+            upper = limit.upper or 0
+            gap = RunningCount(placement, upper)
+            gap.add_count(upper - limit.fixed - placement.count(limit.applications), self._most_empty(limit))
+            for tie in ascending_ties(self._in_play(limit), self._level):
+                for application in (a for a in tie if placement.may_want[a]):
+                    project = int(arrays.project[application])
+                    if len(arrays.limits_of[project]) == 1 and placement.closed[project] is False:
+                        terms.append(gap.unless(placement.content(application)))
+                    else:
+                        gaps[application].append(gap.unless(False) + total(self._own_seats(application, limit)))
+                gap.extend([placement.holds(a) for a in tie])
+        for application, options in gaps.items():
+            project = int(arrays.project[application])
+            smallest, paid = (placement.model.new_int_var(0, int(arrays.upper[project]), "") for _ in range(2))
+            placement.model.add_min_equality(smallest, options)
+            placement.require(
+                paid >= smallest, [negate(placement.content(application)), negate(self._excused[project])]
+            )
+            terms.append(paid)
+        return total(terms)
+
+    def open_slots(self) -> Expr:
+        placement = self.placement
+        terms = []
+        for project, wanted in enumerate(self._wanted):
+            if wanted:
+                full = self.full(placement.arrays.limits[project])
+                terms += [placement.unless_any([placement.content(a), full, placement.closed[project]]) for a in wanted]
+        return total(terms)
+
+    def shuts_out(self, limit: Tally) -> dict[int, Literal]:
+        """For each possibly wanted application under a limit: the limit is full, and nobody in it scores lower."""
+        placement = self.placement
+        shut: dict[int, Literal] = {}
+        full = self.full(limit)
+        lower_holders: list[Literal] = []
+        for tie in ascending_ties(self._in_play(limit), self._level):
+            wanters = [a for a in tie if placement.may_want[a]]
+            if wanters and lower_holders:
+                full, lower_holders = negate(placement.implied_by([negate(full), *lower_holders])), []
+            shut.update(dict.fromkeys(wanters, full))
+            lower_holders += [placement.holds(a) for a in tie if placement.allowed[a]]
+        return shut
+
+    def _in_play(self, limit: Tally) -> Ints:
+        applications = limit.applications
+        return applications[self.placement.allowed[applications] | self.placement.may_want[applications]]
+
+    def _most_empty(self, limit: Tally) -> int:
+        return (limit.upper or 0) - limit.fixed - int(self.placement.sure[limit.applications].sum())
+
+    def full(self, limit: Tally) -> Literal:
+        empty = self._most_empty(limit)
+        if empty <= 0 or self.placement.free[limit.applications].sum() < empty:
+            return empty <= 0
+        full = self.placement.model.new_bool_var("")
+        self.placement.require(self.placement.count(limit.applications) + limit.fixed >= (limit.upper or 0), [full])
+        return full
+
+    def _own_seats(self, application: int, limit: Tally) -> list[Literal]:
+        """The applicant's own other ways to sit under this limit, where they would free the seat that they ask for."""
+        if len(limit.projects) == 1:
+            return []
+        arrays = self.placement.arrays
+        student = arrays.student[application]
+        own = range(arrays.first[student], arrays.first[student + 1])
+        return [self.placement.holds(a) for a in own if a != application and arrays.project[a] in limit.projects]
+
+    @cached_property
+    def _defences(self) -> dict[int, list[Literal]]:
+        """For each possibly wanted application, the literals of which any one keeps it from blocking."""
+        placement = self.placement
+        defences = {a: [placement.content(a)] for wanted in self._wanted for a in wanted}
+        for limit in placement.arrays.limits:
+            placement.clock.check()
+            for application, shut in self.shuts_out(limit).items():
+                inside = self._own_seats(application, limit)
+                defences[application].append(negate(placement.implied_by([negate(shut), *inside])))
+        return defences
+
+    def _blocks(self, application: int) -> Literal:
+        if application not in self._blocking:
+            self._blocking[application] = self.placement.unless_any(self._defences[application])
+        return self._blocking[application]
+
+    @cached_property
+    def _excused(self) -> list[Literal]:
+        """For each project: it is closed, and too few would block with it to open it."""
+        placement = self.placement
+        excused: list[Literal] = [False] * len(self._wanted)
+        for project in np.flatnonzero(placement.arrays.may_close).tolist():
+            excused[project] = placement.model.new_bool_var("")
+            placement.require_any([negate(excused[project]), placement.closed[project]])
+            blockers = total(self._blocks(application) for application in self._wanted[project])
+            placement.require(blockers + 1 <= placement.minimum[project], [excused[project]])
+        return excused

@@ -1,0 +1,61 @@
+"""The model behind `--formulation auto`: the project-allocation paper's concepts, in linear size."""
+
+from functools import cached_property
+
+from matchround.arrays import Ints
+from matchround.cpsat import envy
+from matchround.cpsat.blocking import Blocking
+from matchround.cpsat.bonuses import BonusScale, ChosenBonuses
+from matchround.cpsat.formulation import Answer, Fairness, Formulation
+from matchround.cpsat.placement import Expr, Placement
+from matchround.cpsat.rules import Leeway
+from matchround.criteria import Criterion
+
+
+class Compact(Formulation):
+    def __init__(self, placement: Placement, leeway: Leeway, fairness: Fairness, scale: BonusScale | None) -> None:
+        """With a `scale`, the model chooses the bonuses."""
+        super().__init__(placement, leeway)
+        self.rules.add_all()
+        self._chosen = None if scale is None else ChosenBonuses(placement, scale)
+        if fairness is Fairness.NO_BLOCKING:
+            self._blocking.forbid()
+        elif fairness is Fairness.NO_BLOCKING_WITH_BONUSES:
+            (self._chosen or Blocking(placement, placement.arrays.level_with_bonuses)).forbid()
+        if fairness is not Fairness.NONE:
+            # Stability implies this, but it propagates better when it is stated.
+            within_type_only = fairness in (Fairness.NO_ENVY_WITHIN_TYPES, Fairness.NO_BLOCKING_WITH_BONUSES)
+            envy.forbid_envy(placement, within_type_only=within_type_only)
+
+    @cached_property
+    def _blocking(self) -> Blocking:
+        return Blocking(self.placement, self.placement.arrays.level)
+
+    def penalty(self, objective: str) -> Expr:
+        match objective:
+            case "cross-type-envy":
+                return envy.cross_type_envy(self.placement)
+            case "deficiency":
+                return self._blocking.deficiency()
+            case "blocking-pairs":
+                return self._blocking.pairs()
+            case "open-slots":
+                return self._blocking.open_slots()
+            case "bonus":
+                return self._chosen.sum() if self._chosen else 0
+        raise ValueError(objective)
+
+    def cap(self, criterion: Criterion, value: int) -> None:
+        """A cap of zero is a rule, and rules make far tighter models than sums do."""
+        if value == 0 and criterion.objective == "cross-type-envy":
+            envy.forbid_cross_type_envy(self.placement)
+        elif value == 0 and criterion.objective in ("deficiency", "blocking-pairs"):
+            self._blocking.forbid()
+        else:
+            super().cap(criterion, value)
+
+    def answer(self, solution: Ints) -> Answer:
+        answer = super().answer(solution)
+        if self._chosen is None:
+            return answer
+        return answer._replace(bonuses=self._chosen.read(solution), bonus_steps=self._chosen.read_sum(solution))

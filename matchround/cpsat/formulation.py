@@ -1,0 +1,60 @@
+"""What the staged search needs of a model: its criteria as expressions, and its solutions as answers."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Mapping
+from enum import Enum, auto
+from typing import NamedTuple
+
+from matchround.arrays import Held, Ints
+from matchround.cpsat.placement import Expr, Placement, total
+from matchround.cpsat.rules import HardRules, Leeway
+from matchround.criteria import Criterion
+from matchround.market import Bonus
+
+GIVEN_UP = Criterion("given-up")
+"""The price of the rules that an answer misses. It comes before every other criterion."""
+
+
+class Fairness(Enum):
+    NONE = auto()
+    NO_ENVY_WITHIN_TYPES = auto()
+    NO_ENVY = auto()
+    NO_BLOCKING = auto()
+    NO_BLOCKING_WITH_BONUSES = auto()
+
+
+class Answer(NamedTuple):
+    held: Held
+    given_up: Mapping[str, int]
+    bonuses: tuple[Bonus, ...] = ()
+    bonus_steps: int = 0
+
+
+class Formulation(ABC):
+    def __init__(self, placement: Placement, leeway: Leeway) -> None:
+        self.placement = placement
+        self.rules = HardRules(placement, leeway)
+        self._penalties: dict[str, Expr] = {}
+
+    @abstractmethod
+    def penalty(self, objective: str) -> Expr:
+        """At least the objective's value, and exactly that when minimised."""
+
+    def term(self, criterion: Criterion) -> Expr:
+        if criterion is GIVEN_UP:
+            return total(slack for _, slack in self.rules.slacks)
+        if criterion.costs is not None:
+            return self.placement.cost(criterion.costs) + criterion.constant
+        if criterion.objective not in self._penalties:
+            self._penalties[criterion.objective] = self.penalty(criterion.objective)
+        return self._penalties[criterion.objective]
+
+    def cap(self, criterion: Criterion, value: int) -> None:
+        self.placement.require(self.term(criterion) <= value)
+
+    def answer(self, solution: Ints) -> Answer:
+        given_up: Counter[str] = Counter()
+        for rule, slack in self.rules.slacks:
+            given_up[rule] += int(solution[slack.index])
+        return Answer(self.placement.read(solution), +given_up)

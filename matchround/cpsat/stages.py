@@ -1,0 +1,111 @@
+"""The proof: on the whole market, lock each criterion's best value, hint the last answer, and minimise the next."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from matchround.clock import Clock
+from matchround.cpsat.formulation import Formulation
+from matchround.cpsat.incumbent import Incumbent
+from matchround.cpsat.placement import Expr
+from matchround.cpsat.search import Search, minimise
+
+_OFTEN_ZERO = ("cross-type-envy", "deficiency", "blocking-pairs")
+_SHARE_FOR_ZERO = 0.4
+
+
+class Prover:
+    def __init__(
+        self, build: Callable[[], Formulation], incumbent: Incumbent, clock: Clock, parameters: Mapping[str, Any]
+    ) -> None:
+        self._build = build
+        self._incumbent = incumbent
+        self._clock = clock
+        self._parameters = parameters
+        self._ruled_out: tuple[int, ...] = ()
+        """Values of the first stages that no answer reaches all at once."""
+
+    def try_zero_first(self) -> None:
+        """An answer with no envy or blocking at all is found far sooner than by minimising, and is proved by itself."""
+        incumbent = self._incumbent
+        stage = next((k for k, criterion in enumerate(incumbent.criteria) if criterion.objective in _OFTEN_ZERO), None)
+        if stage is None or incumbent.open_stage > stage:
+            return
+        ideal = tuple(incumbent.bounds[: stage + 1])
+        model = self._build()
+        for criterion, value in zip(incumbent.criteria, ideal, strict=False):
+            model.cap(criterion, value)
+        patience = self._clock.part(_SHARE_FOR_ZERO)
+
+        def is_pointless() -> bool:
+            return incumbent.open_stage > stage + 1 or (patience.expired and incumbent.open_stage <= stage)
+
+        has_next = stage + 1 < len(incumbent.criteria)
+        search = self._search(model, model.term(incumbent.criteria[stage + 1]) if has_next else 0, is_pointless)
+        if search.status == "infeasible":
+            self._ruled_out = ideal
+        elif has_next and search.bound is not None and incumbent.open_stage > stage:
+            incumbent.raise_bound(stage + 1, search.bound)
+
+    def prove(self) -> None:
+        """Returns when the incumbent is settled or the clock has run out."""
+        incumbent = self._incumbent
+        if incumbent.is_settled:
+            return
+        model, locked = self._build(), 0
+        while not incumbent.is_settled and not self._clock.expired:
+            # Where no rule may be missed, the first stage is proved by any answer: look for one that is also good.
+            is_hard = not model.rules.slacks
+            stage = max(incumbent.open_stage, 1) if is_hard else incumbent.open_stage
+            if self._ruled_out and tuple(incumbent.bounds[: stage + 1]) == self._ruled_out:
+                incumbent.raise_bound(stage, self._ruled_out[-1] + 1)
+                continue
+            for criterion, value in zip(incumbent.criteria[locked:stage], incumbent.bounds[locked:], strict=False):
+                model.cap(criterion, value)
+            locked = stage
+            self._prove_stage(model, stage)
+
+    def _prove_stage(self, model: Formulation, stage: int) -> None:
+        incumbent = self._incumbent
+        if stage == len(incumbent.criteria):
+            search = self._search(model, 0, lambda: incumbent.is_settled)
+        else:
+            objective = model.term(incumbent.criteria[stage])
+            search = self._search(
+                model,
+                objective,
+                lambda: incumbent.open_stage > stage,
+                lambda bound: incumbent.raise_bound(stage, bound),
+            )
+            if search.bound is not None and search.status != "infeasible":
+                incumbent.raise_bound(stage, search.bound)
+            if search.status == "optimal" and incumbent.open_stage <= stage:
+                raise RuntimeError(f"The model and the count of {incumbent.criteria[stage].objective} disagree.")
+        if search.status == "infeasible":
+            if incumbent.open_stage > 0:
+                raise RuntimeError("The model rules out an answer that is in hand.")
+            incumbent.is_infeasible = True
+        elif search.status != "optimal" and incumbent.open_stage <= min(stage, len(incumbent.criteria) - 1):
+            # CP-SAT may give up a moment before its limit. Starting it again would only spin.
+            self._clock.stop()
+
+    def _search(
+        self,
+        model: Formulation,
+        objective: Expr,
+        is_pointless: Callable[[], bool],
+        on_bound: Callable[[int], object] | None = None,
+    ) -> Search:
+        if (best := self._incumbent.best) is not None:
+            model.placement.hint(best.answer.held)
+        search = minimise(
+            model.placement.model,
+            objective,
+            self._clock,
+            parameters=self._parameters,
+            on_solution=lambda solution: self._incumbent.offer(model.answer(solution)),
+            on_bound=on_bound,
+            is_pointless=is_pointless,
+        )
+        if search.solution is not None:
+            self._incumbent.offer(model.answer(search.solution))
+        return search

@@ -1,0 +1,48 @@
+"""Which method suits a market."""
+
+from typing import NamedTuple
+
+from matchround.market import Market
+from matchround.methods.table import METHODS
+
+_NATIONAL_SCALE = 5000
+
+
+class Recommendation(NamedTuple):
+    method: str
+    reason: str
+
+
+def recommend(market: Market) -> Recommendation:
+    if market.reserves:
+        return Recommendation("reserved-seats", "This round reserves seats, and only this method honours reserves.")
+    if market.bonuses:
+        return Recommendation("type-scores", "This round gives bonus points, and only this method honours them.")
+    has_marks = len({student.score for student in market.students}) > 1 and any(
+        p.scores is None for p in market.projects
+    )
+    if not has_marks and not any(project.scores for project in market.projects):
+        return Recommendation("best-ranks", "Only students rank in this round, so their ranks alone should decide.")
+    has_types = len({student.type for student in market.students}) > 1
+    if has_types and any(quota.who for quota in market.quotas):
+        return Recommendation(
+            "min-def-cwtefm",
+            "Quotas on types can force a project to pass over a stronger student. This method never does so within "
+            "a type, and as seldom as possible across types.",
+        )
+    has_side_rules = market.quotas or market.together or market.apart or any(p.lower for p in market.projects)
+    if has_side_rules or any(student.at_least for student in market.students):
+        return Recommendation(
+            "envy-free",
+            "Minimums and other rules may need a wanted seat left empty, which a stable method cannot do. This one "
+            "can, and still never passes a student over for a lower-scored one.",
+        )
+    if "stable" in METHODS and (market.common_quotas or len(market.students) > _NATIONAL_SCALE):
+        return Recommendation(
+            "stable",
+            "Scores and seats alone decide this round. This method is the fastest, and gives cutoffs to publish.",
+        )
+    return Recommendation(
+        "weakly-stable",
+        "Scores and seats alone decide this round, so it can be fully stable. This method uses ties to place the most.",
+    )

@@ -1,0 +1,32 @@
+"""What counting shows about a market that may still have an answer."""
+
+from itertools import chain
+
+from matchround.explain.wording import counted, listing
+from matchround.market import Market
+
+
+def count_warnings(market: Market) -> list[str]:
+    """Plain reasons why some students will have no place, or why a rule does nothing."""
+    warnings = []
+    seeking = [student for student in market.students if market.fixed.get(student.id, "") is not None]
+    seats = sum(project.upper for project in market.projects)
+    if seats < len(seeking):
+        warnings.append(f"There are too few seats: {seats:,} for {counted(len(seeking), 'student')}.")
+    refusals = {project.id: project.refuses for project in market.projects}
+    refused = set().union(*refusals.values())
+    without = [
+        student.name or student.id
+        for student in seeking
+        if student.id not in market.fixed
+        and (not student.choices or student.id in refused)
+        and all(student.id in refusals[project] for project in chain.from_iterable(student.choices))
+    ]
+    if without:
+        warnings.append(f"{listing(without)} {'has' if len(without) == 1 else 'have'} no application, so no place.")
+    named = {quota.who for quota in market.quotas} | {rule.type for rule in (*market.reserves, *market.bonuses)}
+    if named - {None}:
+        labels = {label for student in market.students for label in (student.type, *student.tags)}
+        if unused := sorted(f"{label!r}" for label in named - labels if label):
+            warnings.append(f"A rule names {listing(unused)}, but no student has that type or tag.")
+    return warnings

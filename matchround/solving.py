@@ -1,0 +1,59 @@
+"""`solve`: the engine's one entry."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from matchround.clock import Clock
+from matchround.market import Market
+from matchround.methods.table import DEFAULT_METHOD
+from matchround.result import Progress, Result
+from matchround.settings import DEFAULT_TIME_LIMIT, validate_settings
+
+_REPORT_SECONDS = 0.2
+
+
+def solve(
+    market: Market,
+    method: str = DEFAULT_METHOD,
+    *,
+    objectives: Sequence[str] | str | None = None,
+    formulation: str = "auto",
+    seed: str | int = "0",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    ties: str = "lottery",
+    favour: str = "students",
+    on_progress: Callable[[Progress], object] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """The best assignment that the method allows, or why there is none. Every assignment has passed `check`.
+
+    Both callbacks run on the calling thread, a few times a second. Once `should_stop` returns true, the best answer so
+    far comes back. Settings that cannot be used raise `InputError`.
+    """
+    settings = validate_settings(
+        market,
+        method=method,
+        objectives=objectives,
+        formulation=formulation,
+        seed=seed,
+        time_limit=time_limit,
+        ties=ties,
+        favour=favour,
+    )
+    clock = Clock(settings.time_limit)
+    # Imported here so that `import matchround` does not load NumPy.
+    from matchround import pipeline
+
+    # The work gets a thread of its own, so that this one stays free for the callbacks and for Ctrl-C.
+    with ThreadPoolExecutor(1) as pool:
+        work = pool.submit(pipeline.run, market, settings, clock)
+        try:
+            while not work.done():
+                if should_stop is not None and should_stop():
+                    clock.stop()
+                wait([work], timeout=_REPORT_SECONDS)
+                if on_progress is not None:
+                    on_progress(clock.progress)
+        finally:
+            clock.stop()
+    return work.result()

@@ -1,0 +1,137 @@
+"""`matchround solve`: allocates the students of one or more market files."""
+
+import argparse
+import gc
+import json
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matchround
+from matchround import InputError, Market, Problem, Progress
+from matchround.formats.writing import check_output_path
+from matchround.settings import DEFAULT_TIME_LIMIT, SIDES, TIE_POLICIES
+from matchround_site.commands.reading_flags import add_reading_arguments, read_market
+from matchround_site.commands.summary import describe_objectives, describe_result
+
+_SETTINGS = ("method", "objectives", "formulation", "seed", "time_limit", "ties", "favour")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = "\n".join(
+        [
+            "methods:",
+            *(f"  {method.name:16} {method.title}" for method in matchround.METHODS.values()),
+            "\nobjectives:",
+            *(f"  {name:16} {words}" for name, words in matchround.OBJECTIVES.items()),
+        ]
+    )
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a market, or a file of preferences")
+    parser.add_argument("--method", default=matchround.DEFAULT_METHOD, help="see below (default: %(default)s)")
+    parser.add_argument("--objectives", metavar="A,B,C", help="in order of importance (default: the method's own)")
+    parser.add_argument("--ties", choices=TIE_POLICIES, default="lottery", help="for stable: what equal scores get")
+    parser.add_argument("--favour", choices=SIDES, default="students", help="for stable: whom it is best for")
+    parser.add_argument("--formulation", default="auto", help="a model as its paper prints it (default: %(default)s)")
+    parser.add_argument("--seed", default="0", metavar="TEXT", help="decides the lottery (default: %(default)s)")
+    parser.add_argument(
+        "--time-limit",
+        type=_seconds,
+        default=DEFAULT_TIME_LIMIT,
+        metavar="SECONDS",
+        help="for each file (default: %(default)s). Ctrl-C stops sooner, and keeps the best so far",
+    )
+    parser.add_argument("--json", action="store_true", help="print each result as one line of JSON")
+    parser.add_argument("--output", metavar="FILE", help="also write the result as .csv, .xlsx or .json")
+    add_reading_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.output is not None:
+        if len(args.files) > 1:
+            raise InputError.at("--output", "It takes the result of one file, but several were given.")
+        check_output_path(args.output)
+    settings = {name: getattr(args, name) for name in _SETTINGS}
+    # A national market is millions of small objects in no cycle. Scanning them costs as much as reading them.
+    gc.set_threshold(200_000, 100, 100)
+    markets = _read_all(args, settings)
+    status = 0
+    with _stop_on_interrupt() as interrupted:
+        for path, market in zip(args.files, markets, strict=True):
+            with _ProgressLine(path) as show:
+                result = matchround.solve(market, **settings, on_progress=show, should_stop=interrupted.is_set)
+            if args.output is not None:
+                matchround.write_result(market, result, args.output)
+            if args.json:
+                print(json.dumps(result.to_json()), flush=True)
+            else:
+                print(describe_result(path, market, result, with_places=args.output is None), flush=True)
+            status = max(status, int(result.assignment is None))
+    return status
+
+
+def _seconds(text: str) -> float:
+    seconds = float(text)
+    return int(seconds) if seconds.is_integer() else seconds
+
+
+def _read_all(args: argparse.Namespace, settings: dict[str, Any]) -> list[Market]:
+    """Every file's faults come out at once, before any time is spent on solving."""
+    markets, problems = [], []
+    for path in args.files:
+        try:
+            markets.append(read_market(path, args))
+        except InputError as error:
+            problems += error.problems
+            continue
+        try:
+            matchround.validate_settings(markets[-1], **settings)
+        except InputError as error:
+            problems += [Problem(f"{path}: --{place.replace('_', '-')}", cause) for place, cause in error.problems]
+    if problems:
+        raise InputError(problems)
+    return markets
+
+
+@contextmanager
+def _stop_on_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C asks for the best answer so far. A second one ends the program."""
+    interrupted = threading.Event()
+
+    def note(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    usual = signal.signal(signal.SIGINT, note)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+class _ProgressLine:
+    """One line that rewrites itself on a terminal. Elsewhere, a line for each change after the first second."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._last: object = None
+
+    def __call__(self, progress: Progress) -> None:
+        state = ". ".join(filter(None, [progress.stage, describe_objectives(progress.objectives)]))
+        line = f"{self._path}: {progress.seconds:.0f} s. {state}"
+        if sys.stderr.isatty():
+            print(f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}", end="", file=sys.stderr, flush=True)
+        elif progress.seconds >= 1 and state != self._last:
+            print(line, file=sys.stderr, flush=True)
+            self._last = state
+
+    def __enter__(self) -> "_ProgressLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if sys.stderr.isatty():
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,89 @@
+"""Results and verdicts as text for people."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from matchround import METHODS, Market, ObjectiveValue, Result, Verdict
+from matchround.explain.wording import Wording, counted
+
+_STATUSES = {
+    "optimal": "optimal: proved best, and checked",
+    "feasible": "feasible: checked, but not proved best",
+    "infeasible": "infeasible: proved that this method allows no assignment",
+    "unknown": "unknown: no answer was found in the time allowed",
+}
+_MOST_PLACES_SHOWN = 200
+_MOST_REASONS_SHOWN = 20
+
+
+def describe_objectives(objectives: Sequence[ObjectiveValue]) -> str:
+    return ", ".join(
+        f"{name} {value}" if bound in (value, None) else f"{name} {value} (bound {bound})"
+        for name, value, bound in objectives
+    )
+
+
+def describe_result(path: str, market: Market, result: Result, *, with_places: bool) -> str:
+    lines = [
+        f"{path}: {_STATUSES[result.status]}",
+        f"Method: {result.method} ({METHODS[result.method].title}), seed {result.settings['seed']}",
+    ]
+    if result.objectives:
+        lines.append(f"Objectives: {describe_objectives(result.objectives)}")
+    if result.metrics is not None:
+        lines += _figures(result.metrics)
+    if result.conflict is not None:
+        lines += [f"Why: {result.conflict.message}", f"Rules in conflict: {', '.join(result.conflict.rules) or 'none'}"]
+    if result.repair is not None:
+        lines.append(f"Repair: {result.repair.message}")
+    if result.nearest_miss is not None:
+        lines += ["The nearest miss:", *_some(result.nearest_miss.faults)]
+    lines += [f"Warning: {warning}" for warning in result.warnings]
+    words = Wording(market)
+    if result.assignment is not None and with_places:
+        lines += _places(words, result.assignment)
+    if result.unplaced:
+        lines += ["Unplaced:", *_some([f"{words.student(s)}: {why.message}" for s, why in result.unplaced.items()])]
+    return _printable(lines)
+
+
+def describe_verdict(verdict: Verdict) -> str:
+    if verdict.ok:
+        lines = ["The result holds: its method allows this assignment, and its figures are true."]
+    else:
+        lines = [f"The result has {counted(len(verdict.faults), 'fault')}:"]
+        lines += [f"  {fault.rule}: {fault.message}" for fault in verdict.faults]
+    return _printable([*lines, *(_figures(verdict.metrics) if verdict.metrics else ())])
+
+
+def _figures(metrics: Mapping[str, Any]) -> Iterator[str]:
+    leftovers = f", and {metrics['leftover_placed']:,} without a list" if metrics["leftover_placed"] else ""
+    yield f"Placed: {metrics['placed']:,} of {counted(metrics['students'], 'student')}{leftovers}"
+    ranks = [f"{count:,} at rank {rank}" for rank, count in enumerate(metrics["rank_profile"], 1) if count]
+    yield f"Ranks: {', '.join(ranks) or 'none'} (sum {metrics['rank_sum']:,})"
+    yield f"Justified envy: {metrics['within_type_envy']:,} within types, {metrics['cross_type_envy']:,} across types"
+    yield f"Blocking pairs: {metrics['blocking_pairs']:,} (deficiency {metrics['deficiency']:,})"
+
+
+def _places(words: Wording, assignment: Mapping[str, str | None]) -> Iterator[str]:
+    if len(assignment) > _MOST_PLACES_SHOWN:
+        yield "For each student's place, add --output FILE or --json."
+        return
+    teams = defaultdict(list)
+    for student, project in assignment.items():
+        teams[project].append(words.student(student))
+    yield "Teams:"
+    for project in words.projects:
+        yield f"  {words.project(project)}: {', '.join(teams[project]) or 'nobody'}"
+
+
+def _some(lines: Sequence[str]) -> Iterator[str]:
+    yield from (f"  {line}" for line in lines[:_MOST_REASONS_SHOWN])
+    if len(lines) > _MOST_REASONS_SHOWN:
+        yield f"  and {len(lines) - _MOST_REASONS_SHOWN:,} more"
+
+
+def _printable(lines: Sequence[str]) -> str:
+    """A name must not be able to steer the terminal, or to pass for a line of ours."""
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
