@@ -87,3 +87,9 @@ def _market_problems(settings: Settings, market: Market) -> Iterator[Problem]:
         yield Problem("method", f"{settings.method} cannot honour the market's {rule}. Use {able}, or remove them.")
     if "moves" in settings.objectives and market.base is None:
         yield Problem("objectives", "'moves' needs an earlier assignment, the market's base.")
+    if settings.method == "stable" and settings.formulation != "auto":
+        # Imported here so that `import matchround` does not load NumPy.
+        from matchround.methods.stable.fit import misfit
+
+        if cause := misfit(market, settings):
+            yield Problem("formulation", cause)

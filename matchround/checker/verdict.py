@@ -11,6 +11,7 @@ from matchround.checker.metrics import measure
 from matchround.checker.outcome import Outcome
 from matchround.checker.reserved_seats import reserved_seat_faults
 from matchround.checker.rules import hard_rule_faults, shape_faults
+from matchround.checker.stable import stable_faults
 from matchround.errors import InputError
 from matchround.formats.result_json import parse_result
 from matchround.market import Market
@@ -92,6 +93,9 @@ def _fairness_faults(outcome: Outcome, result: Result, ties: str | None) -> Iter
             yield from blocking_faults(Outcome(market, outcome.assignment, market.bonuses or result.bonuses or ()))
         case "reserved-seats":
             yield from reserved_seat_faults(outcome, seed)
+        case "stable":
+            assert ties is not None
+            yield from stable_faults(outcome, ties, seed, result.cutoffs)
         case "min-deficiency" | "almost-stable" | "best-ranks":
             pass
         case _:

@@ -21,6 +21,26 @@ OBJECTIVES = {
 PRIORITY_RULES = ("reserves", "bonuses")
 
 _GENERAL_OBJECTIVES = tuple(name for name in OBJECTIVES if name != "bonus")
+_STABLE_FORMULATIONS = (
+    "so-bb",
+    "so-nw-cut",
+    "min-cut",
+    "msmr-cut",
+    "so-nw-bin-cut",
+    "min-bin-cut",
+    "msmr-bin-cut",
+    "msmr-ef",
+    "so-h-nw-cut",
+    "so-h-nw-bin-cut",
+    "so-c-nw-cut",
+    "so-c-nw-bin-cut",
+    "com-so-cut",
+    "com-irish",
+    "com-hungarian",
+    "com-chilean",
+    "oef-ip",
+    "oef-ip-filtered",
+)
 _CAN_GAIN = "A student can sometimes gain by misreporting, for instance with a shorter list."
 
 
@@ -139,6 +159,22 @@ METHODS = {
             objectives=(),
             formulations=("auto",),
             priority_rules=("reserves",),
+        ),
+        Method(
+            name="stable",
+            title="Stable, with cutoff scores",
+            guarantees="Each student gets the best project whose published cutoffs they pass, "
+            "and equal scores go by lottery, or are all rejected or all admitted.",
+            gives_up="Minimums, quotas and overlapping common quotas can leave no answer, "
+            "and rejecting a whole tie leaves seats empty.",
+            misreporting="No student can gain by misreporting with the lottery, the students' side and only projects' "
+            "own maximums. Otherwise a student sometimes can.",
+            source="Ties and common quotas, §2–6",
+            entry="stable:run",
+            default_objectives=("size", "rank"),
+            objectives=("size", "rank", "greedy", "generous", "moves"),
+            formulations=("auto", *_STABLE_FORMULATIONS),
+            has_tie_policy=True,
         ),
         Method(
             name="best-ranks",

@@ -1,0 +1,57 @@
+"""Which printed formulation fits which market and settings."""
+
+from collections.abc import Iterator
+
+from matchround.market import Market
+from matchround.settings import Settings
+
+_NEVER_EXCEEDING = ("lottery", "reject-all")
+POLICIES = {
+    "so-bb": ("lottery",),
+    "so-nw-cut": ("lottery",),
+    "min-cut": _NEVER_EXCEEDING,
+    "msmr-cut": _NEVER_EXCEEDING,
+    "so-nw-bin-cut": ("lottery",),
+    "min-bin-cut": _NEVER_EXCEEDING,
+    "msmr-bin-cut": _NEVER_EXCEEDING,
+    "msmr-ef": _NEVER_EXCEEDING,
+    "so-h-nw-cut": ("reject-all",),
+    "so-h-nw-bin-cut": ("reject-all",),
+    "so-c-nw-cut": ("admit-all",),
+    "so-c-nw-bin-cut": ("admit-all",),
+    "com-so-cut": ("lottery",),
+    "com-irish": ("lottery",),
+    "com-hungarian": ("reject-all",),
+    "com-chilean": ("admit-all",),
+    "oef-ip": _NEVER_EXCEEDING,
+    "oef-ip-filtered": _NEVER_EXCEEDING,
+}
+
+
+def is_stable_only_at_its_optimum(formulation: str) -> bool:
+    """These allow any envy-free assignment, and count on the best one for students being stable."""
+    return formulation.startswith(("min-", "msmr-", "oef-"))
+
+
+def misfit(market: Market, settings: Settings) -> str | None:
+    """Why the settings' formulation cannot be used, if it cannot."""
+    name = settings.formulation
+    if name not in POLICIES:
+        return None
+    if settings.ties not in POLICIES[name]:
+        return f"{name} is for ties {' or '.join(POLICIES[name])}, not {settings.ties}. Use auto."
+    if settings.favour == "projects" and is_stable_only_at_its_optimum(name):
+        return f"{name} finds only the stable assignment that is best for students. Use auto."
+    if settings.objectives != ("size", "rank"):
+        return f"{name} has an objective of its own, which gives size and then rank. Use auto."
+    if market.common_quotas and not name.startswith("com-"):
+        return f"{name} cannot honour the market's common_quotas. Use auto, or a formulation that begins with com-."
+    if rules := list(_unprinted_rules(market)):
+        return f"{name} cannot honour the market's {', '.join(rules)}. Use auto."
+    return None
+
+
+def _unprinted_rules(market: Market) -> Iterator[str]:
+    yield from (key for key in ("lower", "may_close") if any(getattr(each, key) for each in market.projects))
+    yield from (key for key in ("at_least", "leftover") if any(getattr(each, key) for each in market.students))
+    yield from (key for key in ("quotas", "fixed", "together", "apart") if getattr(market, key))

@@ -1,0 +1,1 @@
+"""The papers' formulations as printed, for research and as the baseline of the benchmarks."""
