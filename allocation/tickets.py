@@ -11,6 +11,8 @@ from allocation.models.students import draw_ticket
 from matchround import Market, Student
 
 _MENTION = re.compile("‹([^‹›]+)›")
+# A query takes only so many parameters. Beyond this, all names are read.
+_LARGEST_LOOKUP = 900
 _SERIAL = re.compile(r"(?:(?:s|student)[-_ ]?)?([0-9]{1,9})", re.IGNORECASE)
 
 
@@ -23,7 +25,8 @@ def with_names(round: Round, texts: Iterable[str]) -> list[str]:
     """The texts with each mention replaced by the student's present name, in one query at most."""
     texts = list(texts)
     tickets = {ticket for text in texts for ticket in _MENTION.findall(text)}
-    names = {student.ticket: str(student) for student in round.students.filter(ticket__in=tickets)}
+    students = round.students.filter(ticket__in=tickets) if len(tickets) <= _LARGEST_LOOKUP else round.students
+    names = {ticket: name or key for ticket, name, key in students.values_list("ticket", "name", "key")}
     return [_MENTION.sub(lambda found: names.get(found[1], _("a removed student")), text) for text in texts]
 
 

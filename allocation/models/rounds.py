@@ -71,6 +71,7 @@ class Readiness(models.Model):
     problems = models.JSONField(default=list)
     """Why the round is not a valid market. No run can start while there are any."""
     conflict = models.TextField(blank=True)
+    warnings = models.JSONField(default=list)
     recommended = models.CharField(max_length=50, blank=True)
     reason = models.TextField(blank=True)
     refused_rules = models.JSONField(default=dict)

@@ -49,7 +49,7 @@ class Student(models.Model):
     """They gave no list, and their choices are where the coordinator lets them go."""
     invited_at = models.DateTimeField(null=True, blank=True)
     submitted_at = models.DateTimeField(null=True, blank=True)
-    """When their list was last stored, whoever entered it."""
+    """When they last submitted a list themselves."""
 
     class Meta:
         constraints = [

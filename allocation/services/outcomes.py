@@ -6,9 +6,10 @@ from typing import Any
 
 import matchround
 from allocation.models import Placement, QuotaCount, Run, Team
-from allocation.rule_names import RuleNames
+from allocation.rule_names import describe_minimum
 from allocation.services.audit import lock
 from allocation.services.bulk import insert_rows
+from matchround.explain.wording import Wording
 from matchround.market import Assignment, score_to_json
 from solverworker.models import Job
 
@@ -26,30 +27,43 @@ def store_outcome(*, job: Job, **_signal: object) -> None:
     if assignment is None and result.nearest_miss:
         assignment = result.nearest_miss.assignment
         metrics = matchround.check(market, matchround.Result("feasible", "best-ranks", assignment=assignment)).metrics
-    run.summary = _summary(market, result, metrics)
-    run.save(update_fields=["summary"])
+    run.summary = _summary(market, result)
     if assignment is not None and metrics is not None:
+        run.summary["metrics"] = _figures(market, assignment, metrics)
         teams = _store_teams(run, market, assignment, metrics)
         _store_placements(run, market, assignment, result.unplaced or {}, teams)
         _store_quota_counts(run, market, metrics, teams)
+    run.save(update_fields=["summary"])
 
 
-def _summary(market: matchround.Market, result: matchround.Result, metrics: Mapping[str, Any] | None) -> dict[str, Any]:
-    names = RuleNames(market)
+def _figures(market: matchround.Market, assignment: Assignment, metrics: Mapping[str, Any]) -> dict[str, Any]:
+    """The checker's metrics without the long ones, and with `closed` and each type's `without_place`."""
+    without_place = Counter(student.type or "" for student in market.students if assignment[student.id] is None)
+    return {key: value for key, value in metrics.items() if key not in _METRICS_KEPT_AS_ROWS} | {
+        "closed": len(metrics["closed_projects"]),
+        "by_type": {kind: own | {"without_place": without_place[kind]} for kind, own in metrics["by_type"].items()},
+    }
+
+
+def _summary(market: matchround.Market, result: matchround.Result) -> dict[str, Any]:
+    words = Wording(market)
     summary: dict[str, Any] = {"warnings": list(result.warnings), "repeatable": result.repeatable}
-    if metrics:
-        summary["metrics"] = {key: value for key, value in metrics.items() if key not in _METRICS_KEPT_AS_ROWS}
-        summary["closed"] = len(metrics["closed_projects"])
     if result.conflict:
-        summary["conflict"] = result.conflict._asdict() | {"demands": [names.demand(r) for r in result.conflict.rules]}
+        summary["conflict"] = result.conflict._asdict() | {"demands": [words.rule(r) for r in result.conflict.rules]}
     if result.repair:
-        changes = [change._asdict() | {"label": names.minimum(change.rule)} for change in result.repair.changes]
+        changes = [
+            change._asdict() | {"label": describe_minimum(words, change.rule)} for change in result.repair.changes
+        ]
         summary["repair"] = result.repair._asdict() | {"changes": changes, "seats": result.repair.seats}
     if result.nearest_miss:
         summary["miss"] = {"faults": result.nearest_miss.faults}
     if result.bonuses:
         summary["bonuses"] = [
-            {"type": bonus.type, "points": score_to_json(bonus.points), "project": names.project(bonus.project)}
+            {
+                "type": bonus.type,
+                "points": score_to_json(bonus.points),
+                "project": bonus.project and words.project(bonus.project),
+            }
             for bonus in result.bonuses
             if bonus.points
         ]

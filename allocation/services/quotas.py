@@ -110,5 +110,6 @@ def remove_quota(*, actor: User, quota: Quota | StandingQuota | CommonQuota) -> 
 
 def drop_quotas_only_for(project: Project) -> None:
     """Call this before a project is deleted: a quota left without projects would come to mean the whole round."""
-    for model, own in ((Quota, project.quotas), (CommonQuota, project.common_quotas)):
-        model.objects.filter(pk__in=own.values("pk")).alias(size=Count("projects")).filter(size=1).delete()
+    for model in (Quota, CommonQuota):
+        own = model.objects.filter(projects=project).values_list("pk", flat=True)
+        model.objects.filter(pk__in=own).alias(size=Count("projects")).filter(size=1).delete()

@@ -11,22 +11,18 @@ def known_readiness(round: Round) -> Readiness | None:
 
 
 def readiness_of(round: Round) -> Readiness:
-    """Students appear in `conflict` by ticket."""
+    """Students appear in `conflict` and `warnings` by ticket."""
     if known := known_readiness(round):
         return known
     try:
         market = by_tickets(matchround.parse(market_of(round).to_json()))
     except matchround.InputError as error:
         return _keep(round, problems=[str(problem) for problem in error.problems])
-    return note_readiness(round, market)
-
-
-def note_readiness(round: Round, market: matchround.Market) -> Readiness:
-    """`market` is the round at its present revision, by tickets."""
     conflict, recommendation = matchround.count_conflict(market), matchround.recommend(market)
     return _keep(
         round,
         conflict=conflict.message if conflict else "",
+        warnings=matchround.count_warnings(market),
         recommended=recommendation.method,
         reason=recommendation.reason,
         refused_rules={name: method.refused_rules(market) for name, method in matchround.METHODS.items()},
@@ -35,6 +31,6 @@ def note_readiness(round: Round, market: matchround.Market) -> Readiness:
 
 def _keep(round: Round, **findings: object) -> Readiness:
     readiness = Readiness(round=round, revision=round.revision, **findings)
-    fields = ["revision", "problems", "conflict", "recommended", "reason", "refused_rules"]
+    fields = ["revision", "problems", "conflict", "warnings", "recommended", "reason", "refused_rules"]
     Readiness.objects.bulk_create([readiness], update_conflicts=True, unique_fields=["round"], update_fields=fields)
     return readiness

@@ -1,6 +1,12 @@
-"""One module for each area of the site."""
+"""One module for each area of the site. Every view declares who may reach it: see `views.access`."""
 
-from django.urls import path
-from django.views.generic import TemplateView
+from django.urls import include, path
 
-urlpatterns = [path("", TemplateView.as_view(template_name="base.html"), name="home")]
+urlpatterns = [
+    path("", include("allocation.urls.home")),
+    path("rounds/<int:round_id>/", include("allocation.urls.rounds")),
+    path("rounds/<int:round_id>/", include("allocation.urls.setup")),
+    path("rounds/<int:round_id>/runs/", include("allocation.urls.runs")),
+    path("rounds/<int:round_id>/student/", include("allocation.urls.student")),
+    path("rounds/<int:round_id>/company/", include("allocation.urls.company")),
+]

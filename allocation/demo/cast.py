@@ -1,0 +1,82 @@
+"""The demo's people and projects."""
+
+from typing import NamedTuple
+
+VISITORS = {
+    "coordinator": "coordinator@example.edu",
+    "student": "ana.silva@example.edu",
+    "company": "marta.keller@harbourbank.example",
+}
+"""Who a visitor signs in as, by role. Each takes part in every round."""
+
+
+class Offer(NamedTuple):
+    company: str
+    title: str
+    description: str
+
+
+CONTACTS = {
+    "Harbour Bank": ("Marta Keller", VISITORS["company"]),
+    "Northfield Mills": ("Owen Price", "owen.price@northfieldmills.example"),
+    "City Transit": ("Leila Haddad", "leila.haddad@citytransit.example"),
+    "Greenleaf Grocers": ("Tomas Berg", "tomas.berg@greenleaf.example"),
+    "Riverside Hospital": ("Grace Mensah", "grace.mensah@riverside.example"),
+    "Brightwind Energy": ("Iris Novak", "iris.novak@brightwind.example"),
+}
+
+OFFERS = (
+    Offer(
+        "Harbour Bank",
+        "Spotting card fraud sooner",
+        "Work with two years of anonymised payments to find which warning signs come first, and test a rule that "
+        "blocks fewer honest customers. Some Python or R helps.",
+    ),
+    Offer(
+        "Harbour Bank",
+        "A first account for students",
+        "Interview students, compare six rival offers, and pitch an account and its launch to our retail board.",
+    ),
+    Offer(
+        "Northfield Mills",
+        "Cutting waste on the paper line",
+        "Four percent of each roll ends up as trim. Measure where it is lost and plan better cutting patterns. "
+        "Includes two days at the mill.",
+    ),
+    Offer(
+        "City Transit",
+        "Night buses that meet demand",
+        "Use ticket data and a rider survey to redraw the night network without adding a single bus.",
+    ),
+    Offer(
+        "Greenleaf Grocers",
+        "Forecasting fresh food",
+        "Predict tomorrow's sales of bread and salad in 40 shops, and try your forecast in three of them.",
+    ),
+    Offer(
+        "Greenleaf Grocers",
+        "Entering the Baltic market",
+        "Size the market, visit competitors, and recommend where our first five shops abroad should open.",
+    ),
+    Offer(
+        "Riverside Hospital",
+        "Shorter waits in outpatients",
+        "Follow patients through a clinic day, simulate the queue, and propose an appointment plan that staff accept.",
+    ),
+    Offer(
+        "Brightwind Energy",
+        "Pricing home batteries",
+        "Design a tariff that pays households for storing wind power, and work out when it pays for us too.",
+    ),
+)
+
+LOCAL_STUDENTS = (
+    "Alice Turner", "Ben Walker", "Chloe Evans", "Daniel Reed", "Ella Morgan", "Finn Murphy", "Georgia Hale",
+    "Harry Cole", "Isla Grant", "Jack Foster", "Katie Shaw", "Liam Brooks", "Maya Patel", "Noah Bennett",
+    "Olivia Hart", "Priya Nair", "Quinn Doyle", "Ruby Lane", "Sam Okafor", "Tara Quinn", "Umar Malik", "Vera Stone",
+    "Will Archer", "Yasmin Ali", "Zoe Marsh", "Adam Frost", "Beth Cooper", "Callum Ross",
+)  # fmt: skip
+FOREIGN_STUDENTS = (
+    "Ana Silva", "Bo Chen", "Carlos Ortega", "Dilan Kaya", "Emi Tanaka", "Femi Adeyemi", "Giulia Conti",
+    "Hana Svoboda", "Ivan Petrov", "Jonas Weber", "Linh Tran", "Mateo Rojas",
+)  # fmt: skip

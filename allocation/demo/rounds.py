@@ -1,0 +1,115 @@
+"""Builds the demo through the same services as the pages."""
+
+import random
+
+from django.db import transaction
+
+from accounts.models import User
+from accounts.services import make_coordinator
+from allocation.demo.cast import CONTACTS, FOREIGN_STUDENTS, LOCAL_STUDENTS, OFFERS, VISITORS
+from allocation.models import Phase, Round, Run
+from allocation.services import (
+    assessments,
+    companies,
+    invitations,
+    projects,
+    publishing,
+    quotas,
+    rankings,
+    rounds,
+    runs,
+    students,
+)
+from solverworker.execution import run_job
+
+ROUNDS = {
+    Phase.PUBLISHED: "Autumn company projects",
+    Phase.REVIEW: "Spring company projects",
+    Phase.COMPANIES: "Summer internships",
+    Phase.STUDENTS: "Master's consulting projects",
+    Phase.SETUP: "Next year's company projects",
+}
+_TIERS = 4
+
+
+def load_demo() -> None:
+    """Does only what is left to do, so it can run at every start, also after one that was cut short."""
+    with transaction.atomic():
+        if not User.objects.filter(email=VISITORS["coordinator"]).exists():
+            coordinator = make_coordinator(email=VISITORS["coordinator"], name="Robin Ellis")
+            for seed, (phase, name) in enumerate(ROUNDS.items()):
+                _build(coordinator, name, phase, random.Random(seed))
+    first_runs = Run.objects.filter(number=1, round__name__in=(ROUNDS[Phase.PUBLISHED], ROUNDS[Phase.REVIEW]))
+    for job in list(first_runs.values_list("job", flat=True)):
+        run_job(job)
+    for run in first_runs.filter(round__name=ROUNDS[Phase.PUBLISHED], round__publications=None):
+        if run.author and not publishing.obstacle(run):
+            publishing.publish_run(actor=run.author, run=run)
+
+
+def _build(actor: User, name: str, phase: Phase, chance: random.Random) -> None:
+    round = rounds.create_round(
+        actor=actor,
+        name=name,
+        introduction="Teams of four to six work with a company for one term. Every team has a foreign student.",
+        min_choices=3,
+        max_choices=5,
+        allow_ties=True,
+    )
+    _set_up(actor, round)
+    if phase == Phase.SETUP:
+        return
+    rounds.move_to_phase(actor=actor, round=round, phase=Phase.STUDENTS)
+    invitations.send_invitations(actor=actor, round=round)
+    _rank_projects(round, chance, everyone=phase != Phase.STUDENTS)
+    if phase == Phase.STUDENTS:
+        return
+    rounds.move_to_phase(actor=actor, round=round, phase=Phase.COMPANIES)
+    _rank_applicants(round, chance, everyone=phase != Phase.COMPANIES)
+    if phase == Phase.COMPANIES:
+        return
+    rounds.move_to_phase(actor=actor, round=round, phase=Phase.REVIEW)
+    runs.launch_run(actor=actor, round=round)
+
+
+def _set_up(actor: User, round: Round) -> None:
+    hosts = {
+        name: companies.save_company(actor=actor, round=round, name=name, contacts={email: contact})
+        for name, (contact, email) in CONTACTS.items()
+    }
+    for company, title, description in OFFERS:
+        projects.save_project(
+            actor=actor, round=round, company=hosts[company], name=title, description=description, lower=4, upper=6
+        )
+    enrolments = [
+        students.Enrolment(
+            key=(email := f"{name.lower().replace(' ', '.')}@example.edu"), email=email, name=name, type=kind
+        )
+        for kind, names in (("foreign", FOREIGN_STUDENTS), ("local", LOCAL_STUDENTS))
+        for name in names
+    ]
+    students.enrol_students(actor=actor, round=round, enrolments=enrolments)
+    quotas.set_standing_quota(actor=actor, round=round, who="foreign", lower=1, upper=None)
+
+
+def _rank_projects(round: Round, chance: random.Random, *, everyone: bool) -> None:
+    appeal = {project: chance.gauss(0, 0.8) for project in round.projects.order_by("pk")}
+    for student in round.students.select_related("user").order_by("pk"):
+        assert student.user is not None
+        if everyone or (student.user.email != VISITORS["student"] and chance.random() < 0.7):
+            liked = sorted(appeal, key=lambda project: -appeal[project] - chance.gauss(0, 1))[: round.max_choices]
+            rankings.submit_list(actor=student.user, student=student, ranking=[[project] for project in liked])
+
+
+def _rank_applicants(round: Round, chance: random.Random, *, everyone: bool) -> None:
+    ability = {pk: chance.gauss(0, 1) for pk in round.students.order_by("pk").values_list("pk", flat=True)}
+    for project in round.projects.order_by("pk"):
+        assert project.company is not None
+        contact = project.company.contacts.get().user
+        if everyone or contact.email != VISITORS["company"]:
+            applicants = assessments.applicants_of(project).values_list("pk", flat=True)
+            best_first = sorted(applicants, key=lambda pk: -ability[pk] - chance.gauss(0, 0.6))
+            standings = {
+                pk: assessments.Standing(1 + _TIERS * at // len(best_first)) for at, pk in enumerate(best_first)
+            }
+            assessments.save_standings(actor=contact, project=project, standings=standings)

@@ -1,0 +1,1 @@
+"""Forms read what people typed. The rules are in the services."""

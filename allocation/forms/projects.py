@@ -1,0 +1,73 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from allocation.forms.fields import CountField, RoundForm
+from allocation.forms.widgets import LongSelect
+from allocation.models import Company
+
+
+class ProjectForm(RoundForm):
+    name = forms.CharField(label=_("Title"), max_length=300)
+    company = forms.ModelChoiceField(
+        Company.objects.none(), label=_("Company"), required=False, empty_label=_("No company"), widget=LongSelect
+    )
+    description = forms.CharField(
+        label=_("Description"),
+        required=False,
+        max_length=20_000,
+        widget=forms.Textarea({"rows": 5}),
+        help_text=_("Students read this when they rank."),
+    )
+    lower = CountField(label=_("Fewest students"), initial=0)
+    upper = CountField(label=_("Most students"))
+    may_close = forms.BooleanField(
+        label=_("May close"),
+        required=False,
+        help_text=_("It then takes either nobody or at least its minimum. Otherwise the minimum must be met."),
+    )
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        company = self.fields["company"]
+        assert isinstance(company, forms.ModelChoiceField)
+        company.queryset = self.round.companies.order_by("name")
+
+
+class CompanyForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=200)
+    contacts = forms.CharField(
+        label=_("Contacts"),
+        required=False,
+        max_length=10_000,
+        widget=forms.Textarea({"rows": 3}),
+        help_text=_("One on each line: an email address, or Name <address>. They rank the applicants."),
+    )
+
+    def clean_contacts(self) -> dict[str, str]:
+        """Names by address."""
+        contacts, faults = {}, []
+        for number, line in enumerate(self.cleaned_data["contacts"].splitlines(), 1):
+            if not line.strip():
+                continue
+            name, address = _split_contact(line.strip())
+            try:
+                validate_email(address)
+            except ValidationError:
+                address = ""
+            if not address or len(address) > 254 or len(name) > 200:
+                fault = gettext("Line %(number)d: “%(line)s” is not one email address.")
+                faults.append(fault % {"number": number, "line": line.strip()[:80]})
+            contacts[address] = name
+        if faults:
+            raise ValidationError(faults)
+        return contacts
+
+
+def _split_contact(line: str) -> tuple[str, str]:
+    name, _bracket, address = line.removesuffix(">").rpartition("<")
+    return name.strip(' "'), address.strip()

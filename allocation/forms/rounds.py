@@ -1,0 +1,62 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+import matchround
+from allocation.forms.faults import refusal_for
+from allocation.forms.fields import CountField
+from matchround.formats.json_values import MAX_JSON_BYTES
+
+
+class RoundSettingsForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=200, help_text=_("Students and companies will see it."))
+    introduction = forms.CharField(
+        label=_("Introduction"),
+        required=False,
+        max_length=5000,
+        widget=forms.Textarea({"rows": 3}),
+        help_text=_("Optional. What people should know before they rank, such as the deadline."),
+    )
+    min_choices = CountField(label=_("Fewest projects on a student's list"), min_value=1, initial=1)
+    max_choices = CountField(
+        label=_("Most projects on a student's list"),
+        min_value=1,
+        initial=5,
+        help_text=_("Longer lists leave fewer students unplaced."),
+    )
+    allow_ties = forms.BooleanField(label=_("Students may rank projects as equally good"), required=False)
+    uses_marks = forms.BooleanField(
+        label=_("Use one exam mark for each student"),
+        required=False,
+        help_text=_("Companies then rank nobody, and every project prefers the higher mark."),
+    )
+
+
+class MarketUploadForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=200)
+    market = forms.FileField(label=_("Market file"), widget=forms.FileInput({"accept": ".json,application/json"}))
+
+    def clean_market(self) -> Any:
+        try:
+            return matchround.parse(self.cleaned_data["market"].read(MAX_JSON_BYTES + 1))
+        except matchround.InputError as error:
+            raise refusal_for(error) from None
+
+
+class CoordinatorForm(forms.Form):
+    email = forms.EmailField(label=_("Email address"), max_length=254)
+
+
+class RoundRemovalForm(forms.Form):
+    name = forms.CharField(label=_("Type the round's name to confirm"))
+
+    def __init__(self, *, expected: str, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.expected = expected
+
+    def clean(self) -> dict[str, Any]:
+        if self.cleaned_data.get("name", self.expected) != self.expected:
+            raise ValidationError({"name": _("That is not the round's name.")})
+        return {}

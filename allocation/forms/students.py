@@ -1,0 +1,75 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from allocation.forms.faults import refusal_for
+from allocation.forms.fields import LabelField, RoundForm, ScoreField
+from allocation.services.students import Enrolment
+from matchround import InputError, Problem
+from matchround.formats.limits import MAX_FILE_BYTES
+from matchround.formats.roster import read_roster
+from matchround.formats.source import Source
+
+
+class RosterForm(RoundForm):
+    pasted = forms.CharField(
+        label=_("Paste a list"),
+        required=False,
+        widget=forms.Textarea({"rows": 8, "placeholder": "email, name, type\nana@example.edu, Ana Silva, foreign"}),
+        help_text=_(
+            "One student on each line: plain addresses, or cells copied from a spreadsheet with their headings."
+        ),
+    )
+    file = forms.FileField(
+        label=_("Or choose a file"),
+        required=False,
+        help_text=_("CSV or a workbook. Columns can be email, name, id, type, tags and score."),
+    )
+    type = LabelField(label=_("Type of those who have none in the list"), blank=_("No type"), required=False)
+
+    def clean(self) -> dict[str, Any]:
+        if self.errors:
+            return {}
+        pasted, file = self.cleaned_data["pasted"], self.cleaned_data["file"]
+        if bool(pasted) == bool(file):
+            raise ValidationError(gettext("Either paste a list or choose a file."))
+        source = (
+            Source(file.name, file.read(MAX_FILE_BYTES + 1)) if file else Source(gettext("The list"), pasted.encode())
+        )
+        try:
+            people = read_roster(source)
+            if faults := [Problem(p.place, cause) for p in people if p.email and (cause := _address_fault(p.email))]:
+                raise InputError(faults)
+        except InputError as error:
+            raise ValidationError({"file" if file else "pasted": refusal_for(error)}) from None
+        return {
+            "enrolments": [
+                Enrolment(p.id, p.email or "", p.name or "", p.type or self.cleaned_data["type"], p.tags, p.score)
+                for p in people
+            ]
+        }
+
+
+def _address_fault(email: str) -> str | None:
+    try:
+        validate_email(email)
+    except ValidationError:
+        return gettext("“%(email)s” is not an email address.") % {"email": email[:80]}
+    return gettext("This address is too long.") if len(email) > 254 else None
+
+
+class StudentForm(RoundForm):
+    name = forms.CharField(label=_("Name"), required=False, max_length=300)
+    email = forms.EmailField(
+        label=_("Email address"), required=False, max_length=254, help_text=_("Without one they cannot sign in.")
+    )
+    type = LabelField(label=_("Type"), blank=_("No type"), required=False)
+    tags = forms.CharField(label=_("Tags"), required=False, max_length=2000, help_text=_("Separate them with commas."))
+    score = ScoreField(label=_("Exam mark"), required=False, help_text=_("It counts where the round uses exam marks."))
+
+    def clean_tags(self) -> list[str]:
+        return [tag.strip() for tag in self.cleaned_data["tags"].split(",") if tag.strip()]

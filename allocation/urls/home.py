@@ -1,0 +1,11 @@
+from django.urls import path
+
+from allocation.views import home
+from allocation.views.coordinator import creation
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("demo/sign-in/", home.demo_sign_in, name="demo-sign-in"),
+    path("rounds/new/", creation.create, name="round-new"),
+    path("rounds/upload/", creation.upload, name="round-upload"),
+]

@@ -1,0 +1,15 @@
+from django.urls import path
+
+from allocation.views.coordinator import overview, publication, settings
+
+urlpatterns = [
+    path("", overview.overview, name="overview"),
+    path("phase/", overview.move, name="round-phase"),
+    path("invite/", overview.invite, name="round-invite"),
+    path("withdraw/", publication.withdraw, name="round-withdraw"),
+    path("activity/", overview.activity, name="activity"),
+    path("settings/", settings.change, name="round-settings"),
+    path("settings/coordinators/", settings.add_coordinator, name="coordinator-add"),
+    path("settings/coordinators/<int:coordinator_id>/remove/", settings.remove_coordinator, name="coordinator-remove"),
+    path("settings/delete/", settings.delete, name="round-delete"),
+]

@@ -1,0 +1,84 @@
+"""Every view declares who may reach it with one of these decorators. To anyone else it does not exist."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeAlias
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_required
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+
+from accounts.models import User
+from allocation import permissions
+
+View: TypeAlias = Callable[..., HttpResponseBase]
+
+
+class SignedInRequest(HttpRequest):
+    user: User
+
+
+def _declare(rule: str, view: View) -> View:
+    view.__dict__["access_rule"] = rule
+    return view
+
+
+def _within_round(rule: str, view: View, find: Callable[[User, int], object]) -> View:
+    @wraps(view)
+    def guarded(request: SignedInRequest, round_id: int, **route: Any) -> HttpResponseBase:
+        return view(request, find(request.user, round_id), **route)
+
+    return _declare(rule, login_required(guarded))
+
+
+def coordinator_view(view: View) -> View:
+    """For the coordinators of the round `round_id`. The view gets the round."""
+    return _within_round(
+        "coordinator", view, lambda user, pk: get_object_or_404(permissions.coordinated_by(user), pk=pk)
+    )
+
+
+def student_view(view: View) -> View:
+    """For the students of the round `round_id`. The view gets the asker's own `Student`."""
+    return _within_round(
+        "student",
+        view,
+        lambda user, pk: get_object_or_404(permissions.enrolments_of(user).select_related("round"), round__pk=pk),
+    )
+
+
+def company_view(view: View) -> View:
+    """For the company contacts of the round `round_id`. The view gets the round."""
+    return _within_round(
+        "company", view, lambda user, pk: get_object_or_404(permissions.rounds_as_contact(user), pk=pk)
+    )
+
+
+def creator_view(view: View) -> View:
+    """For those who may create rounds."""
+
+    @wraps(view)
+    def guarded(request: SignedInRequest, **route: Any) -> HttpResponseBase:
+        if not permissions.may_create_rounds(request.user):
+            raise Http404
+        return view(request, **route)
+
+    return _declare("creator", login_required(guarded))
+
+
+def demo_view(view: View) -> View:
+    """For anyone, but only in the demo."""
+
+    @wraps(view)
+    def guarded(request: HttpRequest, **route: Any) -> HttpResponseBase:
+        if not settings.DEMO:
+            raise Http404
+        return view(request, **route)
+
+    return _declare("demo", guarded)
+
+
+def public_view(view: View) -> View:
+    return _declare("public", view)

@@ -1,0 +1,52 @@
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from allocation.forms.launch import LaunchForm
+from allocation.models import Choice, Round
+from allocation.permissions import rankings_are_closed
+from allocation.services.readiness import known_readiness, readiness_of
+from allocation.services.runs import launch_run
+from allocation.tickets import with_names
+from allocation.views.access import SignedInRequest, coordinator_view
+from allocation.views.submission import bind, submit
+
+# Above this, checking a round takes long enough to deserve a page that says so.
+LARGE_ROUND_CHOICES = 50_000
+
+
+@coordinator_view
+def launch(request: SignedInRequest, round: Round) -> HttpResponse:
+    readiness = known_readiness(round)
+    if readiness is None and request.method == "GET" and _is_large(round):
+        return render(request, "allocation/coordinator/launch_checking.html", {"round": round})
+    readiness = readiness or readiness_of(round)
+    form = bind(request, LaunchForm, round=round, readiness=readiness)
+    if run := submit(form, launch_run, actor=request.user, round=round):
+        return redirect(run)
+    conflict, *warnings = with_names(round, [readiness.conflict, *readiness.warnings])
+    context = {
+        "round": round,
+        "form": form,
+        "readiness": readiness,
+        "conflict": conflict,
+        "warnings": warnings,
+        "is_trial": not rankings_are_closed(round),
+    }
+    return render(request, "allocation/coordinator/launch.html", context)
+
+
+@coordinator_view
+@require_safe
+def check(request: SignedInRequest, round: Round) -> HttpResponse:
+    readiness_of(round)
+    # Should the round change again meanwhile, the launch page simply asks once more.
+    return (
+        HttpResponse(headers={"HX-Refresh": "true"})
+        if "HX-Request" in request.headers
+        else redirect("launch", round.pk)
+    )
+
+
+def _is_large(round: Round) -> bool:
+    return Choice.objects.filter(project__round=round)[LARGE_ROUND_CHOICES:].exists()

@@ -1,0 +1,64 @@
+from django.db.models import Count, Exists, OuterRef, Q, Sum
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.models import Choice, Phase, Round
+from allocation.services import invitations, publishing, rounds
+from allocation.tickets import with_names
+from allocation.views.access import SignedInRequest, coordinator_view
+from allocation.views.paging import page_of
+from allocation.views.submission import attempt
+
+
+@coordinator_view
+@require_safe
+def overview(request: SignedInRequest, round: Round) -> HttpResponse:
+    phases = round.phases
+    position = phases.index(Phase(round.phase))
+    has_list = Q(Exists(Choice.objects.filter(student=OuterRef("pk"))), leftover=False)
+    context = {
+        "round": round,
+        "position": position,
+        "previous_phase": phases[position - 1] if position and round.phase != Phase.PUBLISHED else None,
+        "projects": round.projects.aggregate(
+            count=Count("pk"), seats=Sum("upper", default=0), least=Sum("lower", default=0), ranked=Count("ranked_at")
+        ),
+        "students": round.students.aggregate(
+            count=Count("pk"), reachable=Count("user"), lists=Count("pk", filter=has_list)
+        ),
+        "has_companies": round.companies.exists(),
+        "has_quotas": round.quotas.exists(),
+        "uninvited_students": invitations.uninvited_students(round).count(),
+        "uninvited_contacts": invitations.uninvited_contacts(round).count(),
+        "published": publishing.published_run(round),
+        "latest": round.runs.select_related("job").order_by("number").last(),
+    }
+    return render(request, "allocation/coordinator/overview.html", context)
+
+
+@coordinator_view
+@require_POST
+def move(request: SignedInRequest, round: Round) -> HttpResponse:
+    phase = request.POST.get("phase", "")
+    success = _("The round is now in the phase “%(phase)s”.") % {"phase": dict(Phase.choices).get(phase)}
+    attempt(request, success, rounds.move_to_phase, actor=request.user, round=round, phase=phase)
+    return redirect(round)
+
+
+@coordinator_view
+@require_POST
+def invite(request: SignedInRequest, round: Round) -> HttpResponse:
+    attempt(
+        request, _("The invitations are in the outbox."), invitations.send_invitations, actor=request.user, round=round
+    )
+    return redirect(round)
+
+
+@coordinator_view
+@require_safe
+def activity(request: SignedInRequest, round: Round) -> HttpResponse:
+    page = page_of(request, round.audit_entries.select_related("actor").order_by("-pk"))
+    entries = zip(page, with_names(round, (entry.subject for entry in page)), strict=True)
+    return render(request, "allocation/coordinator/activity.html", {"round": round, "page": page, "entries": entries})

@@ -1,0 +1,62 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from allocation.forms.rounds import CoordinatorForm, RoundRemovalForm, RoundSettingsForm
+from allocation.models import Round
+from allocation.permissions import is_coordinator
+from allocation.services import rounds
+from allocation.views.access import SignedInRequest, coordinator_view
+from allocation.views.coordinator.pages import confirmation_page, form_page
+from allocation.views.submission import attempt, bind, submit
+
+
+@coordinator_view
+def change(request: SignedInRequest, round: Round) -> HttpResponse:
+    form = bind(
+        request, RoundSettingsForm, initial={name: getattr(round, name) for name in RoundSettingsForm.base_fields}
+    )
+    if submit(form, rounds.update_round, actor=request.user, round=round):
+        messages.success(request, _("The settings are saved."))
+        return redirect("round-settings", round.pk)
+    context = {"round": round, "form": form, "coordinators": round.coordinators.select_related("user").order_by("pk")}
+    return render(request, "allocation/coordinator/settings.html", context)
+
+
+@coordinator_view
+def add_coordinator(request: SignedInRequest, round: Round) -> HttpResponse:
+    form, back = bind(request, CoordinatorForm), reverse("round-settings", args=[round.pk])
+    if submit(form, rounds.add_coordinator, actor=request.user, round=round):
+        messages.success(request, _("They now coordinate this round, and their invitation is in the outbox."))
+        return redirect(back)
+    lead = _("They can do everything in this round that you can.")
+    return form_page(request, round, form, title=_("Invite a coordinator"), lead=lead, button=_("Invite"), back=back)
+
+
+@coordinator_view
+@require_POST
+def remove_coordinator(request: SignedInRequest, round: Round, coordinator_id: int) -> HttpResponse:
+    coordinator = get_object_or_404(round.coordinators, pk=coordinator_id)
+    success = _("%(person)s no longer coordinates this round.") % {"person": coordinator}
+    attempt(request, success, rounds.remove_coordinator, actor=request.user, coordinator=coordinator)
+    return redirect("round-settings", round.pk) if is_coordinator(request.user, round) else redirect("home")
+
+
+@coordinator_view
+def delete(request: SignedInRequest, round: Round) -> HttpResponse:
+    form = bind(request, RoundRemovalForm, expected=round.name)
+    if submit(form, rounds.delete_round, round=round):
+        messages.success(request, _("The round is deleted."))
+        return redirect("home")
+    return confirmation_page(
+        request,
+        round,
+        form=form,
+        title=_("Delete %(round)s?") % {"round": round},
+        lead=_("Its projects, students, lists, runs and activity are deleted for good."),
+        button=_("Delete the round"),
+        back=reverse("round-settings", args=[round.pk]),
+    )

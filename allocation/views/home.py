@@ -1,0 +1,35 @@
+from django.conf import settings
+from django.contrib.auth import login
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from accounts.models import User
+from allocation import permissions
+from allocation.demo.cast import VISITORS
+from allocation.views.access import demo_view, public_view
+from allocation.views.paging import page_of
+
+
+@public_view
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    user = request.user
+    if not isinstance(user, User):
+        return render(request, "allocation/demo.html") if settings.DEMO else redirect(settings.LOGIN_URL)
+    context = {
+        "coordinated": page_of(request, permissions.coordinated_by(user).order_by("-pk")),
+        "enrolments": permissions.enrolments_of(user).select_related("round").order_by("-round"),
+        "offered": permissions.rounds_as_contact(user).order_by("-pk"),
+        "may_create": permissions.may_create_rounds(user),
+    }
+    return render(request, "allocation/home.html", context)
+
+
+@demo_view
+@require_POST
+def demo_sign_in(request: HttpRequest) -> HttpResponse:
+    if (role := request.POST.get("role", "")) not in VISITORS:
+        raise Http404
+    login(request, get_object_or_404(User, email=VISITORS[role]), settings.AUTHENTICATION_BACKENDS[0])
+    return redirect("home")
