@@ -13,7 +13,7 @@ from importlib import import_module
 from typing import TypeAlias
 
 from django.apps import apps
-from django.db import close_old_connections, connection
+from django.db import OperationalError, close_old_connections, connection
 from django.utils.module_loading import module_has_submodule
 
 logger = logging.getLogger(__name__)
@@ -55,5 +55,7 @@ def _perform(duty: Callable[[], object]) -> None:
     try:
         close_old_connections()
         duty()
+    except OperationalError as error:
+        logger.warning("A periodic duty waits for the database: %s", " ".join(str(error).split()))
     except Exception:
         logger.exception("A periodic duty failed, and will be tried again.")

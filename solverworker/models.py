@@ -26,6 +26,7 @@ class Job(models.Model):
     AS_QUEUED: dict[str, Any] = {
         "state": State.QUEUED,
         "lease": None,
+        "stop_requested": False,
         "dispatched_at": None,
         "started_at": None,
         "stage": "",

@@ -57,7 +57,7 @@ def test_an_installed_copy_solves_and_serves_the_demo(tmp_path, source):
     command = [home / "bin" / "matchround"]
 
     (tmp_path / "market.json").write_text(json.dumps(TINY))
-    done = run_matchround("solve", "market.json", "-o", "result.json", cwd=tmp_path, command=command)
+    done = run_matchround("solve", "market.json", "--output", "result.json", cwd=tmp_path, command=command)
     assert done.returncode == 0, done.stderr
     assert json.loads((tmp_path / "result.json").read_text())["assignment"] == {"ana": "mill", "bo": "bank"}
 

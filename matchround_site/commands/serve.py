@@ -76,6 +76,7 @@ def _prepare_database() -> None:
     if embedded_queue.in_use():
         embedded_queue.declare()
     if settings.DEMO:
+        print("Preparing the sample rounds.", flush=True)
         call_command("load_demo")
 
 
