@@ -88,7 +88,7 @@ class Directory:
         keys = self._keys(person)
         if found := {self._by_key[key]: None for key in keys if key in self._by_key}:
             return list(found)
-        namesakes = self._by_name.get(fold(person.name or person.id), [])
+        namesakes = self._by_name.get(fold(person.name or person.id), []) if self._by_name else []
         if fitting := [id for id in namesakes[:20] if not _differ(self.people[id], person)]:
             return fitting
         if not self._earlier_count:
@@ -102,6 +102,8 @@ class Directory:
 
     @staticmethod
     def _keys(person: Person) -> list[str]:
+        if not person.aliases and not (person.email and person.number) and person.id in (person.email, person.number):
+            return [fold(person.id)]
         by_name = person.id == person.name and (person.email or person.number)
         return [
             fold(key) for key in ("" if by_name else person.id, person.email, person.number, *person.aliases) if key

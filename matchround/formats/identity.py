@@ -3,12 +3,11 @@
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import repeat
 
 from matchround.formats.context import Context
 from matchround.formats.directory import Person
 from matchround.formats.findings import quote
-from matchround.formats.tables.cells import identifier, is_email, number, one_line
+from matchround.formats.tables.cells import fold, identifier, is_email, number, one_line
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.timestamps import is_timestamp
 from matchround.formats.vocabulary import is_anonymous, plain
@@ -53,13 +52,15 @@ class Identity:
     def people(self, context: Context) -> Iterator[Person]:
         """One for each row. A student's further rows give the same object, which keeps long tables quick."""
         columns = [self.columns.get(meaning) for meaning in _OWN_MEANINGS[:-1]]
-        cells = zip(*(column.cells if column else repeat("") for column in columns), self.table.rows, strict=False)
+        texts = [column.cells if column else [""] * len(self.table.rows) for column in columns]
+        if types := self.columns.get("type"):
+            texts[_OWN_MEANINGS.index("type")] = _in_usual_spelling(types)
         seen: dict[tuple[object, ...], Person] = {}
         key = self.key
-        for position, row in enumerate(cells):
-            person = seen.get(row[:-1])
+        for position, row in enumerate(zip(*texts, strict=True)):
+            person = seen.get(row)
             if person is None or not person.id:
-                person = seen[row[:-1]] = _person(self.table.at(position, key), *row[:-1])
+                person = seen[row] = _person(self.table.at(position, key), *row)
                 if "+" in person.number and _SHORTENED.fullmatch(person.number):
                     cause = f"A spreadsheet has shortened this id to {person.number}. Format the column as text."
                     context.findings.fault(person.place, cause)
@@ -69,7 +70,7 @@ class Identity:
 def find_identity(table: Table, told: Mapping[Column, str], context: Context) -> Identity:
     identity = Identity(table, {meaning: column for column, meaning in told.items() if meaning in _OWN_MEANINGS})
     free = [column for column in table.columns if column not in told]
-    times = [column for column in free if column.share(is_timestamp) > 0.8]
+    times = [column for column in free if column.meaning == "time" or column.share(is_timestamp) > 0.8]
     if times:
         # Surveys give the start before the completion. A date further right is some question's answer.
         identity.columns.setdefault(
@@ -105,7 +106,7 @@ def _meaning(column: Column, table: Table, is_survey: bool, context: Context) ->
         return "ignore"
     if meaning == "student":
         return _kind_of_key(column)
-    if meaning == "id" and " " not in plain(column.header) and is_survey and _counts_rows(column):
+    if meaning == "id" and is_survey and plain(column.header) in ("id", "no", "nr") and _counts_rows(column):
         return "ignore"
     return meaning
 
@@ -114,6 +115,13 @@ def _counts_rows(column: Column) -> bool:
     """Whether it numbers the responses, as a survey tool does."""
     numbers = {number(cell) for cell in column.cells}
     return len(numbers) == len(column.cells) and all(n is not None and n < 3 * len(numbers) + 500 for n in numbers)
+
+
+def _in_usual_spelling(column: Column) -> list[str]:
+    """'MSc', 'msc' and 'MSc.' are one type."""
+    usual = {fold(text).rstrip("."): text for text, _ in reversed(column.counts.most_common())}
+    spellings = {text: usual[fold(text).rstrip(".")] for text in column.counts}
+    return [spellings.get(cell, "") for cell in column.cells]
 
 
 def _kind_of_key(column: Column) -> str:

@@ -21,7 +21,7 @@ from matchround.formats.scores import read_scores
 from matchround.formats.shapes import pdn
 from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow
 from matchround.formats.shapes.preflib import is_preflib, read_preflib
-from matchround.formats.sheet_choice import choose_sheet, choose_table, role_of, text_sheet
+from matchround.formats.sheet_choice import choose_sheet, choose_table, role_of
 from matchround.formats.source import Source, error_in_file
 from matchround.formats.supervisors import lists_supervisors, read_supervisors
 from matchround.formats.tables.decoding import decode
@@ -152,8 +152,10 @@ class _Reader:
 
     def _preferences(self, main: Source) -> Table:
         if self.sheets:
-            return table_of(choose_sheet("preferences", self.sheets, main.name, self.context), self.findings)
-        return table_of(text_sheet(main.name, decode(main, self.findings, self.context.spellings())), self.findings)
+            return table_of(
+                choose_sheet("preferences", self.sheets, main.name, self.context), self.findings, "preferences"
+            )
+        return choose_table("preferences", main, self.context)
 
     def _table(self, role: str) -> Table | None:
         if role in self.sources:
@@ -163,5 +165,5 @@ class _Reader:
             role in wanted or any(role_of(s) == role and s.name != wanted.get("preferences") for s in self.sheets)
         ):
             place = self.sources["preferences"].name
-            return table_of(choose_sheet(role, self.sheets, place, self.context), self.findings)
+            return table_of(choose_sheet(role, self.sheets, place, self.context), self.findings, role)
         return None

@@ -42,9 +42,7 @@ def marks_by_student(identity: Identity, layout: ScaleLayout, context: Context) 
     rows = layout.marks(context)
     answered = [any(value is not None for _, value in row) for row in rows]
     if not isinstance(layout, Long):
-        return {
-            id: rows[row] if answered[row] else [] for id, row in _counted_rows(identity, answered, context).items()
-        }
+        return {id: rows[row] for id, row in _counted_rows(identity, answered, context).items()}
     positions: dict[str, dict[str, list[int]]] = {}
     for position, id in enumerate(_students(identity, [bool(row) for row in rows], context)):
         if id is not None:
@@ -137,6 +135,7 @@ def _rank(
     marks: dict[str, list[Mark]], layout: ScaleLayout, best: str | None, findings: Findings
 ) -> dict[str, Ranking]:
     place, highest = layout.table.place, best == "highest"
+    marks = {id: row if any(value is not None for _, value in row) else [] for id, row in marks.items()}
     values = {value for row in marks.values() for _, value in row}
     numbers = sorted(value for value in values if isinstance(value, Decimal))
     # Where ratings go up from nothing, nothing is a refusal. So these questions wait for the direction.

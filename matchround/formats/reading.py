@@ -1,6 +1,8 @@
 """Any supported file as a market."""
 
-from collections.abc import Callable, Mapping
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from matchround.errors import InputError, Problem
@@ -10,6 +12,19 @@ from matchround.formats.source import File, Source, error_in_file, open_source
 from matchround.market import Market
 
 
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Reading makes millions of small objects and no cycles. Searching them for cycles takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@without_collection()
 def read(
     path: File,
     *,

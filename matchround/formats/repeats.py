@@ -14,6 +14,10 @@ def latest_rows(groups: Sequence[Sequence[int]], identity: Identity, findings: F
     if time is None or not groups:
         return furthest_down
     readable = [text for text in time.counts if moment(text, True) or moment(text, False)]
+    if len(readable) < len(time.counts):
+        findings.note(
+            identity.table.at_header(time), "Where a time cannot be read, the row further down is the latest."
+        )
     picks = {}
     for order, day_first in (("day-first", True), ("month-first", False)):
         if all(moment(text, day_first) for text in readable):

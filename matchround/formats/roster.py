@@ -48,7 +48,6 @@ def read_people(role: str, table: Table, context: Context) -> None:
         sign = -1 if findings.decide("scores_best", table.at_header(mark), evidence) == "lowest" else 1
     context.directory.start_file()
     first_rows: dict[str, Person] = {}
-    spelling: dict[str, str] = {}
     for position, person in enumerate(identity.people(context)):
         if person.email and not is_email(person.email):
             findings.fault(table.at(position, identity.columns["email"]), f"{quote(person.email)} is no email address.")
@@ -57,7 +56,6 @@ def read_people(role: str, table: Table, context: Context) -> None:
                 findings.fault(table.at(position, mark), f"Expected a number, found {quote(text)}.")
             else:
                 person = person._replace(score=sign * score)
-        person = person._replace(type=spelling.setdefault(fold(person.type), person.type))
         if (id := context.directory.resolve(person)) is None:
             continue
         first = first_rows.setdefault(id, person)

@@ -26,14 +26,11 @@ _PROSE = re.compile(r"notes?|read ?me|instructions|info|about|cover|help")
 
 def sheets_of(source: Source, context: Context) -> list[Sheet]:
     if not is_workbook(source):
-        return [text_sheet(source.name, decode(source, context.findings, context.spellings()))]
+        text = decode(source, context.findings, context.spellings())
+        return [Sheet("", source.name, split_rows(source.name, text))]
     if sheets := read_sheets(source):
         return sheets
     raise InputError.at(source.name, "It is empty.")
-
-
-def text_sheet(place: str, text: str) -> Sheet:
-    return Sheet("", place, split_rows(place, text))
 
 
 def role_of(sheet: Sheet) -> str | None:
@@ -41,7 +38,7 @@ def role_of(sheet: Sheet) -> str | None:
 
 
 def choose_table(role: str, source: Source, context: Context) -> Table:
-    return table_of(choose_sheet(role, sheets_of(source, context), source.name, context), context.findings)
+    return table_of(choose_sheet(role, sheets_of(source, context), source.name, context), context.findings, role)
 
 
 def choose_sheet(role: str, sheets: Sequence[Sheet], place: str, context: Context) -> Sheet:

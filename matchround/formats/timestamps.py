@@ -1,6 +1,7 @@
 """Times as surveys and spreadsheets write them. Only their order matters here."""
 
 import re
+from datetime import UTC, datetime, timedelta
 from typing import TypeAlias
 
 Moment: TypeAlias = tuple[int, ...]
@@ -11,16 +12,31 @@ _TIMESTAMP = re.compile(
     r" ?(?:Z|[A-Z]{2,5})?(?:([+-])(\d{1,2}):?(\d\d)?)?)?",
     re.IGNORECASE,
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_MONTH = re.compile(
+    rf"(?:[a-z]{{3,9}}, )?(?:(\d\d?)[ -])?({'|'.join(_MONTHS)})[a-z]*\.?(?: (\d\d?),?)?[ -](\d{{4}})", re.IGNORECASE
+)
+# How spreadsheets count days.
+_FIRST_DAY = datetime(1899, 12, 30, tzinfo=UTC)
+_SERIAL = re.compile(r"[45]\d{4}([.,]\d+)?")
+
+
+def _match(text: str) -> re.Match[str] | None:
+    if named := _NAMED_MONTH.match(text):
+        text = f"{named[4]}-{_MONTHS.index(named[2].lower()) + 1}-{named[1] or named[3]}{text[named.end() :]}"
+    return _TIMESTAMP.fullmatch(text)
 
 
 def is_timestamp(text: str) -> bool:
-    match = _TIMESTAMP.fullmatch(text)
+    match = _match(text)
     return bool(match and (match[5] or 4 in (len(match[1]), len(match[4]))))
 
 
 def moment(text: str, day_first: bool) -> Moment | None:
     """Something that sorts as the time does. None if it is no time when read in this order."""
-    match = _TIMESTAMP.fullmatch(text)
+    if _SERIAL.fullmatch(text):
+        text = f"{_FIRST_DAY + timedelta(days=float(text.replace(',', '.'))):%Y-%m-%d %H:%M:%S}"
+    match = _match(text)
     if match is None:
         return None
     first, second, third = int(match[1]), int(match[3]), int(match[4])

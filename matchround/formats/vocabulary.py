@@ -5,6 +5,8 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from matchround.formats.tables.cells import number
+
 _STUDENT = (
     r"(students?|pupil|applicant|candidate|participant|respondent|etudiante?s?|eleve|studierender?|studentin"
     r"|estudiante|alumn[oa]|alun[oa]|student[ei]|studenta|hallgato|ogrenci|opiskelija|студент|学生)"
@@ -37,6 +39,7 @@ _MEANINGS = {
     "name": rf"({_STUDENT} |full )*(name|nom( complet)?|nombre( completo)?|nome|naam|nev|namn|navn|nimi|имя|фио|姓名)",
     "student": rf"{_STUDENT}|{_STUDENT} ?id project ?id",
     "type": rf"({_STUDENT} )?(type|typ|tipo|category|kategorie|categorie)",
+    "time": r"time ?stamp|(start|completion|submission) time|submitted( at| on)?|date submitted|zeitstempel|horodateur",
     "tags": r"tags?|labels",
     "score": r"(\w+ )?(scores?|ratings?|marks?|grade|gpa|points|punkte|bewertung|puntuacion|nota|punteggio|pont\w*)",
     "rank": r"(\w+ )?(rank|ranking|position|priority|order|rang|prioritat|priorite|prioridad|orden|rangsor)",
@@ -55,6 +58,7 @@ _CHOICE = re.compile(
     r"choice|prefer|rank|wish|priorit|\bpref\b|\bpick|\bprio\b|wunsch|wahl|praferenz|\brang|choix|v(oe|œ)u|classe[rz]"
     r"|opcion|eleccion|opcao|escolha|scelta|keuze|voorkeur|wybor|valasztas|tercih|\bval\b|toive|выбор|志望|志愿|지망"
 )
+_ORDER = re.compile(r"rank|order|rang|reihenfolge|sortier|classe[rz]|orden|^(preferences|choices)$")
 _REMARK = re.compile(r"\bwhy\b|reason|comment|motiv|explain|justif|warum|grund|pourquoi|\bnot\b|avoid|\bleast\b|veto")
 _RANK_WORDS = (
     r"first|erst|premier|primer|primeir|prim[oa]\b|eerste|pierwsz|elso|forsta",
@@ -95,7 +99,8 @@ class Ordinal(NamedTuple):
 def plain(text: str) -> str:
     """Lower-case words without accents or punctuation."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:500])
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text).casefold().replace("ł", "l")))
 
 
@@ -106,6 +111,10 @@ def meaning_of(header: str) -> str | None:
 
 def speaks_of_choice(header: str) -> bool:
     return bool(_CHOICE.search(plain(header)))
+
+
+def speaks_of_order(header: str) -> bool:
+    return bool(_ORDER.search(plain(header)))
 
 
 def is_remark(header: str) -> bool:
@@ -126,7 +135,7 @@ def header_ordinal(header: str) -> Ordinal | None:
 
 def label_rank(label: str) -> int | None:
     """The rank in a label that says nothing else: '2nd', 'Second choice', '2. Wahl'."""
-    ordinal = header_ordinal(label) if len(label) < 30 else None
+    ordinal = header_ordinal(label) if len(label) < 30 and number(label) is None else None
     if ordinal is None or not all(map(_CHOICE.search, ordinal.template.split())):
         return None
     return ordinal.rank if ordinal.spelled or ordinal.template else None
@@ -144,7 +153,7 @@ def yes_or_no(text: str) -> bool | None:
 
 
 def says_nothing(text: str) -> bool:
-    return text in {"-", "--", "–", "—"} or (text[:1].isalpha() and plain(text) in _NOTHING)
+    return text in {"-", "--", "–", "—"} or (len(text) < 20 and text[:1].isalpha() and plain(text) in _NOTHING)
 
 
 def says_unlimited(text: str) -> bool:

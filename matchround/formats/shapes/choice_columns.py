@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
+from matchround.errors import InputError
 from matchround.formats.context import Context
 from matchround.formats.findings import quote, some
 from matchround.formats.shapes.layout import ListLayout, Ranking
@@ -28,6 +29,9 @@ class ChoiceColumns(ListLayout):
     def rankings(self, context: Context) -> list[Ranking]:
         columns = self.columns
         if not self.is_ordered:
+            if not self.table.header_row and columns[0].is_numeric and context.findings.options.order is None:
+                cause = "There is no header, so the numbers could be ranks or projects. Add a header."
+                raise InputError.at(self.table.place, cause)
             default = None if self.table.header_row else "best-first"
             if context.findings.decide("order", self.table.at_header(columns[0]), default=default) == "best-last":
                 columns = columns[::-1]

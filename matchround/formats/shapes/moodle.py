@@ -7,6 +7,7 @@ from matchround.formats.context import Context
 from matchround.formats.shapes.layout import Evidence
 from matchround.formats.shapes.matrix import Matrix
 from matchround.formats.shapes.scale_cells import cell_value
+from matchround.formats.tables.cells import fold
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.vocabulary import label_rank, yes_or_no
 
@@ -18,10 +19,10 @@ class MoodleRatings(Matrix):
 
 
 def find_moodle(table: Table, context: Context) -> Matrix | None:
-    by_header = {column.header.casefold(): column for column in table.columns}
+    by_header = {fold(column.header): column for column in table.columns}
     companions: dict[Column, dict[str, Column]] = {}
     for column in table.columns:
-        title, _, suffix = column.header.casefold().rpartition(" - ")
+        title, _, suffix = fold(column.header).rpartition(" - ")
         if title and title in by_header:
             companions.setdefault(by_header[title], {})[suffix] = column
     suffixes = Counter(suffix for group in companions.values() for suffix in group)

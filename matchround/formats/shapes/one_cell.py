@@ -4,13 +4,15 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain, combinations, islice, pairwise
+from operator import methodcaller
 
 from matchround.formats.context import Context
 from matchround.formats.findings import quote
 from matchround.formats.shapes.layout import Evidence, ListLayout, Ranking
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import is_remark, plain, says_nothing, speaks_of_choice
+from matchround.formats.vocabulary import is_remark, says_nothing, speaks_of_choice, speaks_of_order
 
 _SEPARATORS = ("\n", ";", ">", "|", ",", " ")
 _CLOSING = {"(": ")", "{": "}"}
@@ -30,11 +32,15 @@ class OneCell(ListLayout):
 
     def rankings(self, context: Context) -> list[Ranking]:
         column, catalogue = self.columns[0], context.catalogue
-        is_known = catalogue.knows if catalogue.is_complete else None
-        lists = {text: _split(text, self.separator, is_known) for text in ("", *column.counts)}
+        is_known = cache(catalogue.knows) if catalogue.is_complete else None
         rankings = []
         for position, text in enumerate(column.cells):
-            if (ties := lists[text]) is None:
+            # Most cells hold nothing but titles that earlier rows have had.
+            seen = [catalogue.cached(piece.strip()) for piece in text.split(self.separator) if piece]
+            if all(seen) and self.separator not in ", ":
+                rankings.append([[project] for project in seen if project])
+                continue
+            if (ties := _split(text, self.separator, is_known)) is None:
                 context.findings.fault(self.table.at(position, column), "A bracket is opened and not closed.")
             found = ([context.project(title, self.table, position, column) for title in tie] for tie in ties or ())
             rankings.append([known for tie in found if (known := list(filter(None, tie)))])
@@ -53,7 +59,7 @@ class OneCell(ListLayout):
         pairs = {pair for ranking in rankings[:500] for pair in combinations((tie[0] for tie in ranking[:20]), 2)}
         if any((second, first) in pairs for first, second in pairs):
             return "ranked", "students put the same projects in different orders"
-        if re.search(r"rank|order|rang|reihenfolge|classe|orden|^(preferences|choices)$", plain(self.heading)):
+        if speaks_of_order(self.heading):
             return "ranked", "the header says so"
         return None
 
@@ -70,7 +76,7 @@ def find_one_cell(table: Table, columns: Sequence[Column], context: Context, is_
         if separator is None:
             continue
         pieces = _pieces(column, separator)
-        is_named = is_told or speaks_of_choice(column.header)
+        is_named = is_told or speaks_of_choice(column.header) or speaks_of_order(column.header)
         recur = len(pieces) <= 0.6 * pieces.total() and separator != ","
         if is_named or (not column.is_numeric and (recur or catalogue.share_known(pieces) > 0.3)):
             found.append(OneCell(table, [column], column.label, separator))
@@ -78,7 +84,7 @@ def find_one_cell(table: Table, columns: Sequence[Column], context: Context, is_
 
 
 def _separator(column: Column, context: Context) -> str | None:
-    present = [mark for mark in _SEPARATORS if column.share(lambda text, mark=mark: mark in text) >= 0.2]  # type: ignore[misc]
+    present = [mark for mark in _SEPARATORS if column.share(methodcaller("count", mark)) >= 0.2]
     if " " in present and not all(any(map(str.isdigit, piece)) for piece in _pieces(column, " ")):
         present = present if context.catalogue.share_known(_pieces(column, " ")) > 0.9 else present[:-1]
     if column.is_numeric and column.share(lambda text: text.count(",") > 1) == 0:

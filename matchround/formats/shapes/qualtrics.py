@@ -28,6 +28,7 @@ _BOOKKEEPING = {
     *("startdate", "enddate", "status", "ipaddress", "progress", "duration", "finished", "_recordid"),
     *("locationlatitude", "locationlongitude", "distributionchannel", "userlanguage"),
 }
+_DASH = re.compile(" [-–—] ")
 _NOT_REAL = re.compile(r"^(1|2|8|9|12|17)$|preview|test|spam")
 
 
@@ -51,7 +52,7 @@ def unwrap_qualtrics(table: Table, context: Context) -> tuple[Table, list[Layout
     questions: defaultdict[str, list[Column]] = defaultdict(list)
     for column in columns:
         item = _ITEM.fullmatch(ids[column.index])
-        if item and not item[0].upper().endswith("_TEXT") and " - " in column.header:
+        if item and not item[0].upper().endswith("_TEXT") and _DASH.search(column.header):
             questions[item[1]].append(column)
     used = [items for items in questions.values() if len(items) > 1 and any(column.counts for column in items)]
     return table, [_layout(table, items, context) for items in used]
@@ -77,9 +78,9 @@ def _rows_to_skip(table: Table, start: int, ids: dict[int, str], context: Contex
 
 def _layout(table: Table, columns: list[Column], context: Context) -> Layout:
     shared = os.path.commonprefix([column.header for column in columns])  # noqa: RUF071
-    cuts = [match.end() for match in re.finditer(" - ", shared)] or [0]
+    cuts = [match.end() for match in _DASH.finditer(shared)] or [0]
     cut = max(reversed(cuts), key=lambda at: context.catalogue.share_known(c.header[at:] for c in columns))
-    layout = grid_layout(table, shared[:cut].removesuffix(" - "), [c.header[cut:] for c in columns], columns, context)
+    layout = grid_layout(table, shared[: max(cut - 3, 0)], [c.header[cut:] for c in columns], columns, context)
     if not isinstance(layout, Matrix):
         return layout
     layout = replace(layout, kind="a Qualtrics export")

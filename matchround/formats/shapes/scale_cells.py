@@ -57,7 +57,8 @@ def cell_values(table: Table, columns: Sequence[Column], findings: Findings) -> 
                 answer = None if values[text] is None else told[fold(text)]
                 asked = f"{quote(text)} is not a number. What does it mean?"
                 findings.ask(Question("label", asked, choices, [table.at(position, column)], text, answer))
-    return values | {"": None}
+    # A word whose meaning is still open must not raise the question of blanks as well.
+    return values | {word: "refused" for word in words if values[word] is None} | {"": None}
 
 
 def _doubtful_thousands(texts: list[str], values: dict[str, Decimal | str | None]) -> set[str]:

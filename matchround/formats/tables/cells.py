@@ -26,8 +26,8 @@ def one_line(text: str) -> str:
 
 def identifier(text: str) -> str:
     """An id as it was before a spreadsheet turned 12 into 12.0. Leading zeros stay."""
-    whole = _WHOLE_WITH_POINT.fullmatch(text)
-    return whole[1] if whole else one_line(text)
+    whole = text[-1:] == "0" and _WHOLE_WITH_POINT.fullmatch(text)
+    return whole[1] if whole else text.replace("\n", " ")
 
 
 def fold(text: str) -> str:

@@ -41,6 +41,8 @@ def _fit(sample: str, separator: str) -> float:
         rows = list(islice((row for row in reader if "".join(row).strip()), 200))
     except csv.Error:
         return 0
+    if not rows:
+        return 1
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if not widths:
         return 0

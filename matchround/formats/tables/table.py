@@ -89,8 +89,7 @@ class Table:
         return replace(self, columns=columns, rows=[column.index for column in others], turned=True)
 
 
-def table_of(sheet: Sheet, findings: Findings, is_value: Callable[[str], bool] = is_email) -> Table:
-    """`is_value` knows cells that no header would hold, which tells a table without one."""
+def table_of(sheet: Sheet, findings: Findings, role: str) -> Table:
     numbers, rows = [], []
     for row_number, row in enumerate(sheet.rows, 1):
         text = "".join(row).strip()
@@ -104,7 +103,7 @@ def table_of(sheet: Sheet, findings: Findings, is_value: Callable[[str], bool] =
     title = " ".join(cell for row in top[:start] for cell in row if cell)
     if start:
         findings.note(sheet.place, f"The table starts at row {numbers[start]}, below {quote(title)}.")
-    has_header = not _holds_values(top[start:], is_value)
+    has_header = not _holds_values(top[start:], role)
     header, header_row = (top[start], numbers[start]) if has_header else ([], None)
     numbers, rows = numbers[start + has_header :], rows[start + has_header :]
     if not rows:
@@ -152,14 +151,21 @@ def _known(row: list[str]) -> int:
     return 0 if any(map(is_email, row)) else sum(meaning_of(word) not in (None, "ignore") for word in words)
 
 
-def _holds_values(rows: list[list[str]], is_value: Callable[[str], bool]) -> bool:
+def _holds_values(rows: list[list[str]], role: str) -> bool:
+    """Whether the first row is no header, but already one of the table's own."""
     first, below = rows[0], rows[1:]
     if _known(first):
         return False
-    if any(map(is_email, first)) or any(is_value(cell) for cell in first[:1] if cell) or number(first[0]) is not None:
+    # The header of a matrix may hold numbers and addresses: they name projects or students.
+    telling = (
+        first[:1] if role == "scores" else first if role != "preferences" else [first[0], *filter(is_email, first)]
+    )
+    if any("@" in cell or number(cell) is not None for cell in telling):
         return True
     words = {fold(cell) for cell in first if cell and number(cell) is None}
-    return bool(words) and 2 * len(words & {fold(cell) for row in below for cell in row}) >= len(words)
+    recurring = words & {fold(cell) for row in below for cell in row}
+    has_numbers = any(number(cell) is not None for row in below for cell in row[1:])
+    return bool(recurring) and (2 * len(recurring) >= len(words) or not has_numbers)
 
 
 def _without_stray_rows(table: Table, header_width: int, findings: Findings) -> Table:

@@ -9,6 +9,8 @@ from matchround.errors import InputError
 from matchround.formats.limits import MAX_UNPACKED_BYTES, MEGABYTE, check_cells, check_extent
 from matchround.formats.source import Source
 
+_XLSX_LETTERS = re.compile(rb"""r\s*=\s*["']([A-Za-z]+)\d""")
+_XLSX_ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*(\d{4,})""")
 _XLSX_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br\s*=\s*["']([A-Za-z]+)(\d+)["'][^<>]*?(?<!/)>""")
 _XLSX_SHARED_USE = re.compile(rb"""t=["']s["'][^<>]*><(?:\w+:)?v>(\d{1,9})<""")
 _XLSX_SHARED_END = re.compile(rb"</(?:\w+:)?si>")
@@ -48,14 +50,19 @@ def _check_unpacked(place: str, size: int) -> None:
 
 
 def _check_xlsx_sheet(place: str, sheet: bytes) -> None:
-    letters, rows = {b"A"}, {b"1"}
-    for cell in _XLSX_CELL.finditer(sheet):
-        letters.add(cell[1])
-        rows.add(cell[2])
+    try:
+        _check_references(place, _XLSX_LETTERS.findall(sheet), _XLSX_ROW.findall(sheet))
+    except InputError:
+        # The quick search also finds cells that are formatted but empty, and those take no room.
+        cells = _XLSX_CELL.findall(sheet)
+        _check_references(place, [letters for letters, _ in cells], [row for _, row in cells])
+
+
+def _check_references(place: str, letters: list[bytes], rows: list[bytes]) -> None:
     columns = 0
-    for letter in max((name.upper() for name in letters), key=lambda name: (len(name), name))[:5]:
+    for letter in max((name.upper() for name in set(letters)), key=lambda name: (len(name), name), default=b"A")[:5]:
         columns = columns * 26 + letter - ord("A") + 1
-    check_extent(place, max(int(row.lstrip(b"0")[:12] or 0) for row in rows), columns)
+    check_extent(place, max((int(row.lstrip(b"0")[:12] or 0) for row in set(rows)), default=1), columns)
 
 
 def _check_shared_text(place: str, shared: bytes, sheets: list[bytes]) -> None:

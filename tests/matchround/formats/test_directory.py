@@ -1,0 +1,69 @@
+import pytest
+
+from matchround import InputError
+from matchround.formats.roster import read_roster
+from tests.matchround.formats.files import faults_of, lists_of, market_of, text_file
+
+ROSTER = "Student no,Surname,First name,E-mail,Type,Tags\n0071,Lee,Ann,ann@x.org,MSc,a; b\n0072,Yu,Bo,bo@x.org,msc.,"
+
+
+@pytest.mark.parametrize(
+    ("header", "key"),
+    [("id", "0071"), ("id", "71.0"), ("email", "ANN@x.org"), ("name", "ann  lee"), ("student", '"Lee, Ann"')],
+)
+def test_a_roster_joins_numbers_addresses_and_names(header, key):
+    ann, bo = market_of(f"{header},Choice 1,Choice 2\n{key},Bank,Mill", students=ROSTER).students
+    assert (ann.id, ann.name, ann.type, ann.tags, len(ann.choices)) == ("0071", "Ann Lee", "MSc", ("a", "b"), 2)
+    assert (bo.type, bo.choices) == ("MSc", ())
+
+
+def test_an_unknown_student_is_asked_about_with_a_suggestion():
+    table = "email,Choice 1\nanne@x.org,Bank"
+    assert "--student anne@x.org=0071" in faults_of(table, students=ROSTER)
+    assert lists_of(table, students=ROSTER, student={"anne@x.org": "0071"}) == {"0071": "Bank", "0072": ""}
+    assert lists_of(table, students=ROSTER, unknown="skip") == {"0071": "", "0072": ""}
+    assert lists_of(table, students=ROSTER, unknown="add")["anne@x.org"] == "Bank"
+
+
+@pytest.mark.parametrize(
+    ("rows", "roster", "message"),
+    [
+        ("0071,bo@x.org,Bank", ROSTER, "row 2, column A: This row could mean '0071', '0072'"),
+        ("1,a@x.org,Bank\n1,b@x.org,Mill", None, "row 3, column A: 1 / b@x.org does not agree with 1 / a@x.org"),
+        ("1,a@x.org,Bank\n,,Mill", None, "row 3, column A: Nothing in this row says which student"),
+        ("1.23457E+11,a@x.org,Bank", None, "A spreadsheet has shortened this id"),
+    ],
+)
+def test_a_row_that_could_be_someone_elses_is_refused(rows, roster, message):
+    assert message in faults_of(f"id,email,Choice 1\n{rows}", students=roster)
+
+
+def test_a_name_that_two_students_share_names_neither():
+    assert "could mean '1', '2'" in faults_of("name,Choice 1\nLi Wei,Bank", students="id,name\n1,Li Wei\n2,Li Wei")
+
+
+def test_ids_that_differ_in_leading_zeros_stay_apart_within_a_file():
+    assert lists_of("id,Choice 1\n012,Bank\n12,Mill") == {"012": "Bank", "12": "Mill"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ann Lee <ann@x.org>\nBo Yu <bo@x.org>",
+        "ann@x.org, Ann Lee\nbo@x.org, Bo Yu",
+        "Ann Lee\tAnn@x.org\nBo Yu\tbo@x.org",
+    ],
+)
+def test_a_pasted_roster_needs_no_header(text):
+    people = read_roster(text_file(text))
+    assert [(person.id, person.name) for person in people] == [("ann@x.org", "Ann Lee"), ("bo@x.org", "Bo Yu")]
+
+
+def test_a_roster_lists_its_faults():
+    with pytest.raises(InputError) as caught:
+        read_roster(text_file("email,type,mark\na@x.org,BSc,1\na@x.org,MSc,1\nnobody,BSc,2\nc@x.org,BSc,high"))
+    assert [problem.place for problem in caught.value.problems] == [
+        "file.csv, row 3",
+        "file.csv, row 4, column A",
+        "file.csv, row 5, column C",
+    ]
