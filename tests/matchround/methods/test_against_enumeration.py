@@ -1,0 +1,122 @@
+"""Every method of the project-allocation paper gives what trying every assignment gives."""
+
+from collections import Counter
+from random import Random
+
+import pytest
+
+import matchround
+from matchround.arrays import Arrays
+from matchround.clock import Clock
+from matchround.methods.dispatch import run_method
+from matchround.task import Task
+from tests.matchround.enumeration import Oracle
+from tests.matchround.tiny_markets import add_base, add_bonuses, add_reserves, shuffled, tiny_market
+
+METHODS = [name for name in matchround.METHODS if name != "stable"]
+PRINTED = [name for name in METHODS if "printed" in matchround.METHODS[name].formulations]
+
+
+def draw_case(rng, method):
+    market = tiny_market(rng)
+    if method == "type-scores" and rng.random() < 0.5:
+        add_bonuses(rng, market)
+    if method == "reserved-seats" and rng.random() < 0.5:
+        add_reserves(rng, market)
+    entry = matchround.METHODS[method]
+    objectives = list(entry.default_objectives)
+    if entry.objectives and rng.random() < 0.75:
+        objectives = rng.sample(entry.objectives, rng.randint(1, 3))
+        if "size" not in objectives and rng.random() < 0.6:
+            objectives.insert(0, "size")
+    if "moves" in objectives:
+        add_base(rng, market)
+    return market, objectives
+
+
+def assert_equals_enumeration(market, method, objectives, **settings):
+    optima, best = Oracle(market).best(method, objectives)
+    parsed = matchround.parse(market)
+    if optima is None:
+        # The method itself must prove it, even where counting would have got there first.
+        task = Task(
+            Arrays(parsed, "0"),
+            matchround.validate_settings(parsed, method=method, objectives=objectives, **settings),
+            Clock(60),
+        )
+        assert run_method(task).status == "infeasible", market
+        return "infeasible"
+    result = matchround.solve(parsed, method, objectives=objectives, **settings)
+    assert result.status == "optimal", market
+    assert result.objectives == tuple((name, value, value) for name, value in optima), market
+    assert result.assignment in best, market
+    return "optimal"
+
+
+@pytest.mark.parametrize("method", ["cwtefm", "min-def-cwtefm"])
+def test_main_methods_with_minimums_and_type_quotas(method):
+    rng, seen = Random(method), Counter()
+    for _ in range(300):
+        market = tiny_market(rng, ("lower", "quotas"), chance=0.8)
+        seen[assert_equals_enumeration(market, method, matchround.METHODS[method].default_objectives)] += 1
+    assert min(seen["optimal"], seen["infeasible"]) > 50
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_rule_and_objective(method):
+    rng, seen = Random(method), Counter()
+    for _ in range(300):
+        market, objectives = draw_case(rng, method)
+        status = assert_equals_enumeration(market, method, objectives)
+        seen.update([status, *(objectives if status == "optimal" else ())])
+    assert min(seen[key] for key in ("optimal", "infeasible", *matchround.METHODS[method].objectives)) >= 5
+
+
+@pytest.mark.parametrize("method", PRINTED)
+def test_printed_agrees_with_auto(method):
+    rng, seen = Random(f"printed {method}"), Counter()
+    for _ in range(100):
+        market, objectives = draw_case(rng, method)
+        try:
+            status = assert_equals_enumeration(market, method, objectives, formulation="printed")
+        except matchround.InputError as refusal:
+            seen[refusal.problems[0].place] += 1
+            continue
+        seen[status] += 1
+        if status == "optimal":
+            auto, printed = (
+                matchround.solve(matchround.parse(market), method, objectives=objectives, formulation=formulation)
+                for formulation in ("auto", "printed")
+            )
+            assert printed.assignment == auto.assignment, market
+    assert seen.keys() <= {"optimal", "infeasible", "formulation"}
+    assert seen["optimal"] >= 10
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_order_of_the_file_changes_nothing(method):
+    rng, compared = Random(f"order {method}"), 0
+    for seed in range(40):
+        market, objectives = draw_case(rng, method)
+        first, second = (
+            matchround.solve(matchround.parse(version), method, objectives=objectives, seed=seed)
+            for version in (market, shuffled(rng, market))
+        )
+        assert (first.status, first.assignment, first.conflict) == (second.status, second.assignment, second.conflict)
+        compared += first.repeatable is True
+    assert compared >= 10
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_equal_students_have_equal_chances(method):
+    market = matchround.parse(
+        {
+            "format": 1,
+            "students": [{"id": name, "choices": ["bank"]} for name in ("ana", "bo", "cy")],
+            "projects": [{"id": "bank", "upper": 1}],
+        }
+    )
+    wins = Counter()
+    for seed in range(90):
+        wins.update(s for s, place in matchround.solve(market, method, seed=seed).assignment.items() if place)
+    assert min(wins[name] for name in ("ana", "bo", "cy")) >= 18
