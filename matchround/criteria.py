@@ -1,4 +1,4 @@
-"""Objectives as criteria: whole numbers to minimise one after another. `greedy` and `generous` are one for each rank."""
+"""Objectives as criteria: whole numbers to minimise in turn. `greedy` and `generous` are one for each rank."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby

@@ -35,7 +35,7 @@ class LoweredMinimum(NamedTuple):
 
 
 class Repair(NamedTuple):
-    """The fewest seats of minimums to give up. Without `changes`, no such repair exists and `message` says what would."""
+    """The fewest seats of minimums to give up. Without `changes` there is none, and `message` says what to do."""
 
     changes: list[LoweredMinimum]
     message: str

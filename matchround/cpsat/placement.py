@@ -5,13 +5,13 @@ from itertools import groupby
 from typing import TypeAlias
 
 import numpy as np
-from ortools.sat.python import cp_model
+from ortools.sat.python import cp_model, cp_model_helper
 
 from matchround.arrays import UNRANKED, Arrays, Held, Ints
 from matchround.clock import Clock
 from matchround.scope import Scope
 
-Literal: TypeAlias = cp_model.IntVar | cp_model.NotBooleanVariable | bool
+Literal: TypeAlias = cp_model_helper.Literal | bool
 Expr: TypeAlias = cp_model.LinearExpr | int
 
 
@@ -145,7 +145,7 @@ class Placement:
         return result
 
     def hint(self, held: Held) -> None:
-        self.model.clear_hints()
+        self.model.proto.clear_solution_hint()
         is_held = (held[self.arrays.student] == np.arange(len(self.arrays))).tolist()
         for application, variable in self.variables.items():
             self.model.add_hint(variable, is_held[application])

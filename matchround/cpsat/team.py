@@ -36,7 +36,10 @@ def search_as_team(prover: Prover, windows: Callable[[int], WindowSearch], incum
         finally:
             clock.stop()
 
-    jobs = [prove, *(partial(improve, seed) for seed in range(1, max(2, min(cores(), _MOST_THREADS))))]
+    jobs: list[Callable[[], None]] = [
+        prove,
+        *(partial(improve, seed) for seed in range(1, max(2, min(cores(), _MOST_THREADS)))),
+    ]
     with ThreadPoolExecutor(len(jobs)) as pool:
         for future in [pool.submit(work, job) for job in jobs]:
             future.result()

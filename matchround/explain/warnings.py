@@ -24,7 +24,9 @@ def count_warnings(market: Market) -> list[str]:
     ]
     if without:
         warnings.append(f"{listing(without)} {'has' if len(without) == 1 else 'have'} no application, so no place.")
-    named = {quota.who for quota in market.quotas} | {rule.type for rule in (*market.reserves, *market.bonuses)}
+    named = (
+        {quota.who for quota in market.quotas} | {r.type for r in market.reserves} | {b.type for b in market.bonuses}
+    )
     if named - {None}:
         labels = {label for student in market.students for label in (student.type, *student.tags)}
         if unused := sorted(f"{label!r}" for label in named - labels if label):

@@ -31,6 +31,9 @@ class _MarketReader(ValueReader):
         # One shared tuple for each project saves most of a large market's memory.
         self.sole_choice = {project: (project,) for project in _declared_ids(document.get("projects"))}
         self.project_ids = self.sole_choice.keys()
+        # JSON gives all equal keys one string. A student who uses that one too is found in `scores` by identity.
+        self.scored = {student: student for student in _scored_ids(document.get("projects"))}
+        self.are_scored_known = self.student_ids.issuperset(self.scored)
 
     def market(self) -> Market:
         self.record(self.document, "market", ("format", "students", "projects"), _KEYS.union(_UNSUPPORTED_KEYS))
@@ -103,7 +106,7 @@ class _MarketReader(ValueReader):
         return lower, upper
 
     def _student(self, place: str, entry: Mapping[str, Any]) -> Student:
-        student_id = entry["id"] if isinstance(entry["id"], str) else ""
+        student_id = self.scored.get(entry["id"], entry["id"]) if isinstance(entry["id"], str) else ""
         choices = self._choices(entry["choices"], place)
         if len(entry) == 2:
             return Student(student_id, choices)
@@ -129,11 +132,11 @@ class _MarketReader(ValueReader):
     def _choices(self, value: Any, student_place: str) -> tuple[tuple[str, ...], ...]:
         try:
             if type(value) is list and len(set(value)) == len(value):
-                return tuple(map(self.sole_choice.__getitem__, value))
+                return tuple([self.sole_choice[project] for project in value])
         except (KeyError, TypeError):
             pass  # A tie or a fault: the slow way below tells which.
         place = f"{student_place}.choices"
-        ties = []
+        ties: list[tuple[str, ...]] = []
         for at, tie in enumerate(self.items(value, place)):
             here = f"{place}[{at}]"
             if not isinstance(tie, list | tuple):
@@ -163,7 +166,7 @@ class _MarketReader(ValueReader):
         scores = self.mapping(value, place)
         values = scores.values()
         all_whole = set(map(type, values)) == {int} and min(values) > -SCORE_LIMIT and max(values) < SCORE_LIMIT
-        if all_whole and self.student_ids.issuperset(scores):
+        if all_whole and self.are_scored_known and type(scores) is dict:
             return dict(scores)
         return {
             self._reference(student, place, "student"): self.score(score, f"{place}.{student}")
@@ -267,3 +270,9 @@ def _declared_ids(entries: Any) -> Iterator[str]:
     for entry in entries if isinstance(entries, list | tuple) else ():
         if isinstance(entry, dict) and isinstance(entry.get("id"), str):
             yield entry["id"]
+
+
+def _scored_ids(projects: Any) -> set[str]:
+    entries = projects if isinstance(projects, list | tuple) else ()
+    tables = (entry.get("scores") for entry in entries if isinstance(entry, Mapping))
+    return set().union(*(table for table in tables if isinstance(table, dict)))

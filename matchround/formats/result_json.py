@@ -1,6 +1,6 @@
 """Reads a result. Only its shape is validated here; whether it is true is the checker's question."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any, get_args
 
@@ -40,7 +40,7 @@ class _ResultReader(ValueReader):
         status = document.get("status", "feasible")
         if status not in get_args(Status):
             self.fault("status", f"Expected one of {', '.join(get_args(Status))}, found {show(status)}.")
-        readers = {
+        readers: dict[str, Callable[[Any, str], Any]] = {
             "settings": self._plain_object,
             "assignment": self._assignment,
             "objectives": self._objectives,

@@ -1,7 +1,7 @@
 """Shrinks an impossible market's rules to a set that is still impossible, and from which none can be dropped.
 
 Every trial is the method itself on a real, smaller market. Dropping a rule can make a market harder (a project without
-its minimum blocks more easily; a student who is unpinned can envy), so only trials tell, and they are run to a fixpoint.
+its minimum blocks more easily; a student who is unpinned can envy), so trials run until none succeeds.
 """
 
 from dataclasses import replace

@@ -1,7 +1,7 @@
 """Min-cost flow: exact for `best-ranks` where the rules nest, and a source of bounds for every other method."""
 
 import numpy as np
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
 from matchround.arrays import NONE, UNRANKED, Arrays, Held, Ints, Tally
 from matchround.criteria import Criterion
@@ -49,7 +49,8 @@ class Network:
     def _forest(self, tallies: list[Tally]) -> tuple[list[Tally], list[int], Ints]:
         """The tallies that nest, each one's parent node, and each application's innermost node."""
         innermost = np.full(len(self._arrays), _SINK)
-        kept, parents = [], []
+        kept: list[Tally] = []
+        parents: list[int] = []
         for tally in sorted(tallies, key=lambda tally: -len(tally.applications)):
             around = np.unique(innermost[tally.applications])
             if len(around) <= 1:
@@ -73,7 +74,7 @@ class Network:
         if (self._low > self._high).any():
             return None
         costs = np.zeros(len(self._tail), dtype=np.int64)
-        if criterion is not None:
+        if criterion is not None and criterion.costs is not None:
             costs[: len(self._arrays)] = criterion.costs
         flow = self._low.copy()
         loose = np.flatnonzero(self._low < self._high)

@@ -88,4 +88,5 @@ def _repair(arrays: Arrays, clock: Clock) -> Outcome:
             break
     if not found:
         return Outcome("infeasible" if is_proved else "unknown")
-    return Outcome("optimal" if is_proved else "feasible", given_up=min(found, key=Counter.total))
+    smallest = min(found, key=lambda repair: repair.total())
+    return Outcome("optimal" if is_proved else "feasible", given_up=smallest)

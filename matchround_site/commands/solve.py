@@ -81,7 +81,8 @@ def _seconds(text: str) -> float:
 
 def _read_all(args: argparse.Namespace, settings: dict[str, Any]) -> list[Market]:
     """Every file's faults come out at once, before any time is spent on solving."""
-    markets, problems = [], []
+    markets: list[Market] = []
+    problems: list[Problem] = []
     for path in args.files:
         try:
             markets.append(read_market(path, args))
