@@ -93,7 +93,7 @@ def _set_up(actor: User, round: Round) -> None:
 
 
 def _rank_projects(round: Round, chance: random.Random, *, everyone: bool) -> None:
-    appeal = {project: chance.gauss(0, 0.8) for project in round.projects.order_by("pk")}
+    appeal = {project: chance.gauss(0, 0.4) for project in round.projects.order_by("pk")}
     for student in round.students.select_related("user").order_by("pk"):
         assert student.user is not None
         if everyone or (student.user.email != VISITORS["student"] and chance.random() < 0.7):

@@ -1,8 +1,11 @@
+from math import ceil
+from typing import Any
+
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from allocation.forms.launch import LaunchForm
+from allocation.forms.launch import MAX_TIME_LIMIT, LaunchForm
 from allocation.models import Choice, Round
 from allocation.permissions import rankings_are_closed
 from allocation.services.readiness import known_readiness, readiness_of
@@ -10,6 +13,7 @@ from allocation.services.runs import launch_run
 from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.submission import bind, submit
+from matchround import METHODS
 
 # Above this, checking a round takes long enough to deserve a page that says so.
 LARGE_ROUND_CHOICES = 50_000
@@ -21,7 +25,7 @@ def launch(request: SignedInRequest, round: Round) -> HttpResponse:
     if readiness is None and request.method == "GET" and _is_large(round):
         return render(request, "allocation/coordinator/launch_checking.html", {"round": round})
     readiness = readiness or readiness_of(round)
-    form = bind(request, LaunchForm, round=round, readiness=readiness)
+    form = bind(request, LaunchForm, round=round, readiness=readiness, initial=_longer_run(request, round))
     if run := submit(form, launch_run, actor=request.user, round=round):
         return redirect(run)
     conflict, *warnings = with_names(round, [readiness.conflict, *readiness.warnings])
@@ -46,6 +50,20 @@ def check(request: SignedInRequest, round: Round) -> HttpResponse:
         if "HX-Request" in request.headers
         else redirect("launch", round.pk)
     )
+
+
+def _longer_run(request: SignedInRequest, round: Round) -> dict[str, Any]:
+    """The settings of the run that `?longer=NUMBER` names, with five times its time."""
+    number = request.GET.get("longer", "")
+    run = round.runs.filter(number=number).first() if number.isdecimal() and len(number) < 10 else None
+    if run is None:
+        return {}
+    settings = run.job.settings
+    objectives = {f"objective_{position}": name for position, name in enumerate(settings["objectives"], 1)}
+    if tuple(settings["objectives"]) == METHODS[run.job.method].default_objectives:
+        objectives = {}
+    time_limit = min(ceil(5 * settings["time_limit"]), MAX_TIME_LIMIT)
+    return {**settings, **objectives, "method": run.job.method, "base": run.base_id, "time_limit": time_limit}
 
 
 def _is_large(round: Round) -> bool:

@@ -1,0 +1,16 @@
+"""What a person does on a page, by the words that they see."""
+
+from playwright.sync_api import expect
+
+
+def follow(page, *links):
+    for link in links:
+        page.get_by_role("link", name=link, exact=True).first.click()
+
+
+def press(page, button):
+    page.get_by_role("button", name=button, exact=True).click()
+
+
+def sees(page, text):
+    expect(page.get_by_role("main").get_by_text(text).first).to_be_visible()

@@ -1,0 +1,60 @@
+"""A coordinator asks for too much, reads why, applies the repair and gets a result."""
+
+import json
+
+from playwright.sync_api import expect
+
+from tests.browser.steps import follow, press, sees
+from tests.harness.browser import assert_accessible
+
+MARKET = {
+    "format": 1,
+    "students": [
+        {"id": f"s{number}", "type": "foreign" if number < 3 else "local", "choices": ["Bank", "Mill"]}
+        for number in range(6)
+    ],
+    "projects": [{"id": name, "upper": 3, "scores": {f"s{n}": n for n in range(6)}} for name in ("Bank", "Mill")],
+}
+
+
+def minimums(page):
+    follow(page, "Rules", "Quotas")
+    sees(page, "Bank: foreign")
+    return sorted(page.get_by_role("cell", name="at least").all_inner_texts())
+
+
+def test_an_impossible_round_is_explained_and_repaired(visitors):
+    page = visitors.coordinator(email="cora@impossible-round.example")
+    follow(page, "Upload a market")
+    page.get_by_label("Name").fill("Too many minimums")
+    file = {"name": "market.json", "mimeType": "application/json", "buffer": json.dumps(MARKET).encode()}
+    page.get_by_label("Market file").set_input_files(file)
+    press(page, "Upload")
+    follow(page, "Rules", "Quotas for every project")
+    page.get_by_label("Type or tag").select_option("foreign")
+    page.get_by_label("At least").fill("2")
+    press(page, "Add")
+
+    follow(page, "Runs", "Start a run")
+    sees(page, "These rules cannot all be met")
+    press(page, "Start the run")
+    expect(page.get_by_role("heading", name="Run 1 Impossible")).to_be_visible(timeout=60_000)
+    for text in ("each need 2 foreign students", "only 3", "Mill needs 2 foreign students", "The smallest repair"):
+        sees(page, text)
+    assert_accessible(page)
+
+    press(page, "Try this repair")
+    expect(page.get_by_role("heading", name="Run 2 What-if Proved best")).to_be_visible(timeout=60_000)
+    assert_accessible(page)
+    what_if = page.url
+    assert minimums(page) == ["at least 2", "at least 2"]
+
+    page.goto(what_if)
+    press(page, "Adopt the changes")
+    expect(page.get_by_role("heading", name="Run 2 Proved best")).to_be_visible()
+    assert minimums(page) == ["at least 1", "at least 2"]
+
+    page.goto(what_if)
+    follow(page, "Publish…")
+    press(page, "Publish and notify everyone")
+    expect(page.get_by_role("heading", name="Run 2 Published Proved best")).to_be_visible()
