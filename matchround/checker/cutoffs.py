@@ -1,7 +1,6 @@
 """Cutoffs: who passes them, and reading those that a result publishes."""
 
 import math
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
@@ -64,22 +63,29 @@ class Admissions:
         return outcome.queues | {p: outcome.queue(p, outcome.queues[p].students + more) for p, more in also.items()}
 
     @cached_property
-    def _applicants_scores(self) -> dict[str, list[Score]]:
+    def _applicants(self) -> dict[str, list[Student]]:
         applicants = defaultdict(list)
         for student in self.outcome.competing:
             for tie in student.choices:
                 for project in tie:
                     applicants[project].append(student)
-        return {
-            project: sorted(self.outcome.queue(project, students).scores)
-            for project, students in applicants.items()
-            if project not in self.outcome.closed
-        }
+        return applicants
 
     def next_score(self, limit: Limit, cutoff: Standing) -> Score | None:
         """The highest score below a cutoff, among the applications to the limit's open projects."""
-        lists = (self._applicants_scores.get(project, []) for project in limit.projects)
-        return max((scores[below - 1] for scores in lists if (below := bisect_left(scores, cutoff))), default=None)
+        if cutoff == EVERYONE.score:
+            return None
+        below = (self._next_at(project, cutoff) for project in limit.projects if project not in self.outcome.closed)
+        return max((score for score in below if score is not None), default=None)
+
+    def _next_at(self, project: str, cutoff: Standing) -> Score | None:
+        # Listing every applicant is slow. It is not needed where someone in the queue has the next score in the table.
+        table = self.outcome.projects[project].scores or {}
+        listed = max((score for score in table.values() if score < cutoff), default=None)
+        if listed is not None and listed in self.queues[project].scores:
+            return listed
+        scores = self.outcome.queue(project, self._applicants[project]).scores
+        return max((score for score in scores if score < cutoff), default=None)
 
     def passes(self, student: str, score: Standing, cutoff: Cutoff) -> bool:
         if score != cutoff.score:
@@ -90,9 +96,11 @@ class Admissions:
         """Those who want a project and pass the cutoffs of all its limits, or of all but one."""
         limits = [limit for limit in self.outcome.limits_of[project] if limit is not but]
         cutoff = max((cutoffs.get(limit, EVERYONE) for limit in limits), key=lambda each: each.height, default=EVERYONE)
-        for student, score in zip(*self.queues[project], strict=True):
-            if score >= cutoff.score and self.passes(student.id, score, cutoff):
-                yield student, score
+        students, scores = self.queues[project]
+        if scores and max(scores) >= cutoff.score:
+            for index in [index for index, score in enumerate(scores) if score >= cutoff.score]:
+                if self.passes(students[index].id, scores[index], cutoff):
+                    yield students[index], scores[index]
 
     def of_last_seat(self, limit: Limit, *, by_lottery: bool) -> Cutoff:
         """The cutoff of a limit that rejects only when it is full of better students."""

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from matchround.checker.limit import Limit
-from matchround.checker.scores import Scores, Standing, type_of
+from matchround.checker.scores import LEFTOVER, Scores, Standing, type_of
 from matchround.market import Assignment, Bonus, Market, Project, Score, Student
 
 
@@ -130,6 +130,10 @@ class Outcome:
         return {project: self._deficiencies_at(self.projects[project], queue) for project, queue in self.queues.items()}
 
     def _deficiencies_at(self, project: Project, queue: Queue) -> list[int]:
+        own = self.limits_of[project.id][0]
+        if len(own.held) >= own.upper > 0 and max(queue.scores, default=LEFTOVER) <= own.ascending[-own.upper]:
+            # Full of students who score at least as high as anyone who wants it: by far the most common case.
+            return [0] * len(queue.scores)
         rooms = [limit.room_for(*queue) for limit in self.limits_of[project.id]]
         least = map(min, *rooms) if len(rooms) > 1 else rooms[0]
         deficiencies = [room if room > 0 else 0 for room in least]

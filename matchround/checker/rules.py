@@ -33,8 +33,9 @@ def _applications(outcome: Outcome) -> Iterator[Fault]:
     market, assignment = outcome.market, outcome.assignment
     leftovers = [student for student in market.students if student.leftover and student.id not in market.fixed]
     positions = [*outcome.ranks, *(position(student, assignment[student.id]) for student in leftovers)]
+    refused = set().union(*(project.refuses for project in market.projects))
     for student, listed in zip([*outcome.competing, *leftovers], positions, strict=True):
-        if (project := assignment[student.id]) is None:
+        if (listed and student.id not in refused) or (project := assignment[student.id]) is None:
             continue
         if listed is None or student.id in outcome.projects[project].refuses:
             cause = "which is not on their list" if listed is None else "which refuses them"

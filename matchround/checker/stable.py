@@ -34,7 +34,7 @@ def stable_faults(outcome: Outcome, ties: str, seed: str, published: Mapping[str
     # Under the other policies the assignment itself says where the cutoffs are.
     cutoffs = {limit: admissions.of_last_seat(limit, by_lottery=ties == "lottery") for limit in admissions.limits}
     faults = [*examples("blocking-pair", _blocking(admissions, cutoffs)), *_closed_faults(admissions, cutoffs)]
-    if claimed is not None and not faults:
+    if claimed is not None and claimed != cutoffs and not faults:
         faults += examples("cutoffs", _not_induced(admissions, claimed))
         if ties == "admit-all":
             faults += examples("cutoffs", _rejecting_but_not_full(admissions, claimed))

@@ -38,6 +38,17 @@ class _Explainer:
         self._words = Wording(market)
 
     def explain(self, unplaced: list[Student]) -> dict[str, Unplaced]:
+        market = self._market
+        has_other_causes = market.fixed or market.together or any(p.may_close or p.refuses for p in market.projects)
+        if self._result.cutoffs is None or has_other_causes:
+            return self._explain_each(unplaced)
+        # Only cutoffs stand in the way, so lists of one length have one explanation.
+        lengths = [sum(map(len, student.choices)) for student in unplaced]
+        examples = dict(zip(lengths, unplaced, strict=True))
+        whys = {length: self._summarise(student, [_OUTSCORED] * length) for length, student in examples.items()}
+        return {student.id: whys[length] for student, length in zip(unplaced, lengths, strict=True)}
+
+    def _explain_each(self, unplaced: list[Student]) -> dict[str, Unplaced]:
         applicants: dict[str, list[Student]] = defaultdict(list)
         for student in unplaced:
             for project_id in chain.from_iterable(student.choices):

@@ -1,15 +1,28 @@
 """Reads a market in format 1. This is the one place where a market is validated."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from fractions import Fraction
 from itertools import chain
 from typing import Any
 
 from matchround.errors import InputError
 from matchround.formats.json_values import SCORE_LIMIT, ValueReader, load_json, repeats, show
-from matchround.market import FORMAT, Bonus, CommonQuota, Market, Project, Quota, Reserve, Score, Student
+from matchround.market import (
+    FORMAT,
+    Bonus,
+    CommonQuota,
+    Market,
+    Project,
+    Quota,
+    Reserve,
+    Resource,
+    Score,
+    Share,
+    Student,
+)
 
 _KEYS = frozenset({"format", *Market.__dataclass_fields__})
-_UNSUPPORTED_KEYS = ("shares", "resources")
 
 
 def parse(source: Mapping[str, Any] | str | bytes) -> Market:
@@ -36,15 +49,12 @@ class _MarketReader(ValueReader):
         self.are_scored_known = self.student_ids.issuperset(self.scored)
 
     def market(self) -> Market:
-        self.record(self.document, "market", ("format", "students", "projects"), _KEYS.union(_UNSUPPORTED_KEYS))
-        for key in _UNSUPPORTED_KEYS:
-            if self.document.get(key):
-                self.fault(key, "This version of Matchround cannot honour this rule.")
+        self.record(self.document, "market", ("format", "students", "projects"), _KEYS)
         for key in ("students", "projects"):
             if key in self.document and self.document[key] is None:
                 self.fault(key, "Expected a list, found null.")
         market = Market(
-            students=tuple(self._student(*at) for at in self._entries("students", ("id", "choices"), Student._fields)),
+            students=self._bare_students() or tuple(self._students()),
             projects=tuple(self._project(*at) for at in self._entries("projects", ("id", "upper"), Project._fields)),
             quotas=tuple(self._quota(*at) for at in self._entries("quotas", ("id",), Quota._fields)),
             common_quotas=tuple(self._common_quota(*at) for at in self._entries("common_quotas", CommonQuota._fields)),
@@ -54,6 +64,8 @@ class _MarketReader(ValueReader):
             together=self._groups("together"),
             apart=self._groups("apart"),
             base=self._base(),
+            shares=self._shares(),
+            resources=tuple(self._resource(*at) for at in self._entries("resources", Resource._fields)),
         )
         self._check_tickets(market)
         self._check_common_scores(market)
@@ -105,6 +117,27 @@ class _MarketReader(ValueReader):
             self.fault(place, f"Its lower, {lower}, is above its upper, {upper}.")
         return lower, upper
 
+    def _bare_students(self) -> tuple[Student, ...]:
+        """A national market's students, each a sound id and a list without ties, in bulk. Otherwise nothing."""
+        entries, ids = self.document.get("students"), self.student_ids
+        if type(entries) is not list or len(ids) != len(entries) or set(map(len, entries)) != {2}:
+            return ()
+        if not all(map(str.strip, ids)) or not "".join(ids).isprintable():
+            return ()
+        sole, scored, students = self.sole_choice.__getitem__, self.scored, []
+        try:
+            for entry in entries:
+                student_id, listed = entry["id"], entry["choices"]
+                if type(entry) is not dict or type(listed) is not list or len(set(listed)) != len(listed):
+                    return ()
+                students.append(Student(scored.get(student_id, student_id), tuple(map(sole, listed))))
+        except (KeyError, TypeError):
+            return ()
+        return tuple(students)
+
+    def _students(self) -> Iterator[Student]:
+        return (self._student(*at) for at in self._entries("students", ("id", "choices"), Student._fields))
+
     def _student(self, place: str, entry: Mapping[str, Any]) -> Student:
         student_id = self.scored.get(entry["id"], entry["id"]) if isinstance(entry["id"], str) else ""
         choices = self._choices(entry["choices"], place)
@@ -132,7 +165,7 @@ class _MarketReader(ValueReader):
     def _choices(self, value: Any, student_place: str) -> tuple[tuple[str, ...], ...]:
         try:
             if type(value) is list and len(set(value)) == len(value):
-                return tuple([self.sole_choice[project] for project in value])
+                return tuple(map(self.sole_choice.__getitem__, value))
         except (KeyError, TypeError):
             pass  # A tie or a fault: the slow way below tells which.
         place = f"{student_place}.choices"
@@ -202,6 +235,31 @@ class _MarketReader(ValueReader):
             self.score(entry["points"], f"{place}.points"),
             self._optional_project(entry.get("project"), f"{place}.project"),
         )
+
+    def _shares(self) -> tuple[Share, ...]:
+        shares: dict[tuple[str, str], Share] = {}
+        least: dict[str, Fraction] = defaultdict(Fraction)
+        for place, entry in self._entries("shares", ("project", "type"), Share._fields):
+            share = Share(
+                self._reference(entry["project"], f"{place}.project", "project"),
+                self.text(entry["type"], f"{place}.type"),
+                self.fraction(entry.get("lower"), f"{place}.lower", default=0),
+                self.fraction(entry.get("upper"), f"{place}.upper", default=1),
+            )
+            if share.lower > share.upper:
+                self.fault(place, f"Its lower, {share.lower}, is above its upper, {share.upper}.")
+            if shares.setdefault((share.project, share.type), share) is not share:
+                self.fault(place, f"{show(share.project)} already has a share for {show(share.type)}.")
+            least[share.project] += share.lower
+        for project, total in least.items():
+            if total > 1:
+                cause = f"The lower shares of {show(project)} add up to {total} ({float(total):.1%}), more than 1."
+                self.fault("shares", cause)
+        return tuple(shares.values())
+
+    def _resource(self, place: str, entry: Mapping[str, Any]) -> Resource:
+        projects = self._project_set(entry["projects"], f"{place}.projects")
+        return Resource(entry["id"], self.count(entry["seats"], f"{place}.seats"), projects)
 
     def _fixed(self) -> dict[str, str | None]:
         fixed: dict[str, str | None] = {}
