@@ -2,6 +2,7 @@
 
 from allocation.models.answers import Assessment, Choice
 from allocation.models.audit import AuditEntry
+from allocation.models.imports import Import, ImportFile
 from allocation.models.outcomes import Placement, QuotaCount, Team
 from allocation.models.projects import Company, Contact, Project
 from allocation.models.quotas import CommonQuota, Quota, StandingQuota
@@ -21,6 +22,8 @@ __all__ = [
     "Contact",
     "Coordinator",
     "Group",
+    "Import",
+    "ImportFile",
     "Label",
     "Phase",
     "Pin",
