@@ -9,7 +9,7 @@ from matchround.formats.reading import read
 from matchround.formats.result_json import parse_result
 from matchround.formats.writing import write_result
 from matchround.impossible.plain_causes import count_conflict
-from matchround.market import Bonus, CommonQuota, Market, Project, Quota, Reserve, Student
+from matchround.market import Bonus, CommonQuota, Market, Project, Quota, Reserve, Resource, Share, Student
 from matchround.methods.table import DEFAULT_METHOD, METHODS, OBJECTIVES, Method
 from matchround.result import Conflict, LoweredMinimum, NearestMiss, ObjectiveValue, Progress, Repair, Result, Unplaced
 from matchround.settings import Settings, validate_settings
@@ -37,8 +37,10 @@ __all__ = [
     "Recommendation",
     "Repair",
     "Reserve",
+    "Resource",
     "Result",
     "Settings",
+    "Share",
     "Student",
     "Unplaced",
     "Verdict",

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matchround import lottery
-from matchround.market import Market, Score
+from matchround.market import Market, Score, Share
 
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -178,11 +178,19 @@ class Arrays:
         return tallies
 
     @cached_property
+    def shares(self) -> list[tuple[Share, Tally]]:
+        """Each share, with an unbounded tally of its type at its project."""
+        return [(s, self._tally(s.rule, [s.project], s.type, 0, None)) for s in sorted(self.market.shares)]
+
+    @cached_property
     def labelled(self) -> dict[str, Mask]:
-        """The students of each type or tag that a quota counts."""
+        """The students of each type or tag that a quota or a share counts."""
         return {
             who: np.array([student.type == who or who in student.tags for student in self.students], dtype=bool)
-            for who in {quota.who for quota in self.market.quotas if quota.who is not None}
+            for who in {
+                *(q.who for q in self.market.quotas if q.who is not None),
+                *(s.type for s in self.market.shares),
+            }
         }
 
     def _tally(self, rule: str, ids: Sequence[str] | None, who: str | None, lower: int, upper: int | None) -> Tally:

@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 FORMAT = 1
+HARD_RULES = ("lower", "quotas", "common_quotas", "fixed", "at_least", "leftover", "together", "apart")
+RULES = (*HARD_RULES, "shares", "reserves", "bonuses", "resources")
 
 Score: TypeAlias = int | Decimal
 Assignment: TypeAlias = Mapping[str, str | None]
@@ -62,6 +65,23 @@ class Bonus(NamedTuple):
     project: str | None = None
 
 
+class Share(NamedTuple):
+    project: str
+    type: str
+    lower: Fraction = Fraction(0)
+    upper: Fraction = Fraction(1)
+
+    @property
+    def rule(self) -> str:
+        return f"share:{self.project}:{self.type}"
+
+
+class Resource(NamedTuple):
+    id: str
+    seats: int
+    projects: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Market:
     students: tuple[Student, ...]
@@ -74,6 +94,17 @@ class Market:
     together: tuple[tuple[str, ...], ...] = ()
     apart: tuple[tuple[str, ...], ...] = ()
     base: Assignment | None = None
+    shares: tuple[Share, ...] = ()
+    resources: tuple[Resource, ...] = ()
+
+    def rules(self) -> list[str]:
+        """The kinds of rule that this market uses beyond its seats and applications, by their keys."""
+        used = {
+            "lower": any(project.lower for project in self.projects),
+            "at_least": any(student.at_least is not None for student in self.students),
+            "leftover": any(student.leftover for student in self.students),
+        }
+        return [rule for rule in RULES if (used[rule] if rule in used else getattr(self, rule))]
 
     def to_json(self) -> dict[str, Any]:
         """The market in format 1, as plain values that `json.dumps` takes and `parse` reads back."""
@@ -87,6 +118,8 @@ class Market:
             "common_quotas": [record_to_json(quota) for quota in self.common_quotas],
             "reserves": [record_to_json(reserve) for reserve in self.reserves],
             "bonuses": [record_to_json(bonus) for bonus in self.bonuses],
+            "shares": [record_to_json(share) for share in self.shares],
+            "resources": [record_to_json(resource) for resource in self.resources],
             "fixed": [{"student": student, "project": project} for student, project in self.fixed.items()],
             "together": [list(group) for group in self.together],
             "apart": [list(group) for group in self.apart],
@@ -105,7 +138,9 @@ def score_to_json(score: Score) -> int | float | str:
     return number if Decimal(repr(number)) == score else format(score, "f")
 
 
-def record_to_json(record: Student | Project | Quota | CommonQuota | Reserve | Bonus) -> dict[str, Any]:
+def record_to_json(
+    record: Student | Project | Quota | CommonQuota | Reserve | Bonus | Share | Resource,
+) -> dict[str, Any]:
     """One entry of a market, without the keys that have their default."""
     defaults = record._field_defaults
     return {
@@ -127,4 +162,4 @@ def _field_to_json(key: str, value: Any) -> Any:
             return sorted(value)
         case "tags" | "projects":
             return list(value)
-    return value
+    return str(value) if isinstance(value, Fraction) else value

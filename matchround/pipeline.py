@@ -13,6 +13,7 @@ from matchround.impossible.counting import Counting
 from matchround.impossible.repair import find_repair
 from matchround.market import Market
 from matchround.methods.dispatch import run_method
+from matchround.methods.table import METHODS
 from matchround.result import NearestMiss, Result
 from matchround.settings import Settings
 from matchround.task import Outcome, Task
@@ -33,7 +34,7 @@ def run(market: Market, settings: Settings, clock: Clock) -> Result:
 
 def _setting_warnings(market: Market, settings: Settings) -> list[str]:
     warnings = []
-    if settings.objectives and settings.objectives[0] != "size":
+    if settings.objectives and settings.objectives[0] not in ("size", *METHODS[settings.method].default_objectives[:1]):
         warnings.append("The objectives do not begin with size, so the best answer may place few students, or nobody.")
     if market.base is not None and "moves" not in settings.objectives:
         warnings.append("The market has a base, but moves is not among the objectives, so the base plays no part.")
@@ -50,6 +51,9 @@ def _checked(result: Result, task: Task, outcome: Outcome) -> Result:
         objectives=outcome.objectives,
         bonuses=outcome.bonuses,
         cutoffs=outcome.cutoffs,
+        shares=outcome.shares,
+        fractional=outcome.fractional,
+        resources=outcome.resources,
         repeatable=outcome.repeatable,
     )
     verdict = check(market, result)
@@ -75,6 +79,8 @@ def _with_nearest_miss(result: Result, task: Task, outcome: Outcome) -> Result:
     if outcome.held is None:
         return result
     assignment = task.arrays.assignment(outcome.held)
-    attempt = replace(result, status="feasible", assignment=assignment, bonuses=outcome.bonuses)
+    attempt = replace(
+        result, status="feasible", assignment=assignment, bonuses=outcome.bonuses, resources=outcome.resources
+    )
     faults = check(task.arrays.market, attempt).faults
     return replace(result, nearest_miss=NearestMiss(assignment, [fault.message for fault in faults]))

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from matchround.market import Assignment, Bonus, Market, record_to_json
+from matchround.market import Assignment, Bonus, Market, Share, record_to_json
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 Value: TypeAlias = int | float | list[int]
@@ -90,6 +91,10 @@ class Result:
     metrics: Mapping[str, Any] | None = None
     cutoffs: Mapping[str, Any] | None = None
     bonuses: tuple[Bonus, ...] | None = None
+    shares: tuple[Share, ...] | None = None
+    fractional: Mapping[str, Mapping[str, Fraction]] | None = None
+    """Student, project, fraction: the matching of which the assignment is a rounding."""
+    resources: Mapping[str, str | None] | None = None
     unplaced: Mapping[str, Unplaced] | None = None
     conflict: Conflict | None = None
     repair: Repair | None = None
@@ -109,6 +114,9 @@ class Result:
             "metrics": self.metrics,
             "cutoffs": self.cutoffs,
             "bonuses": None if self.bonuses is None else [record_to_json(bonus) for bonus in self.bonuses],
+            "shares": None if self.shares is None else [record_to_json(share) for share in self.shares],
+            "fractional": None if self.fractional is None else _fractions_to_json(self.fractional),
+            "resources": None if self.resources is None else dict(self.resources),
             "unplaced": None if self.unplaced is None else {s: why._asdict() for s, why in self.unplaced.items()},
             "conflict": self.conflict and self.conflict._asdict(),
             "repair": self.repair and _repair_to_json(self.repair),
@@ -117,6 +125,10 @@ class Result:
             "warnings": list(self.warnings),
         }
         return {key: value for key, value in document.items() if value is not None}
+
+
+def _fractions_to_json(fractional: Mapping[str, Mapping[str, Fraction]]) -> dict[str, dict[str, str]]:
+    return {student: {project: str(part) for project, part in own.items()} for student, own in fractional.items()}
 
 
 def _repair_to_json(repair: Repair) -> dict[str, Any]:

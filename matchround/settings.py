@@ -7,11 +7,13 @@ from typing import Any
 
 from matchround.errors import InputError, Problem
 from matchround.market import Market
-from matchround.methods.table import DEFAULT_METHOD, METHODS, Method
+from matchround.methods.table import BLOCKING_OBJECTIVES, DEFAULT_METHOD, METHODS, Method, load
 
 TIE_POLICIES = ("lottery", "reject-all", "admit-all")
 SIDES = ("students", "projects")
+ORDERS = ("lottery", "score", "listed")
 DEFAULT_TIME_LIMIT = 60
+DEFAULT_SAMPLE = 0.1
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Settings:
     time_limit: float = DEFAULT_TIME_LIMIT
     ties: str = "lottery"
     favour: str = "students"
+    order: str = "lottery"
+    sample: float = DEFAULT_SAMPLE
 
     def to_json(self) -> dict[str, Any]:
         """The settings that the method uses. `solve(market, method=..., **these)` repeats the run."""
@@ -32,9 +36,7 @@ class Settings:
             "objectives": list(self.objectives),
             "formulation": self.formulation,
         }
-        if METHODS[self.method].has_tie_policy:
-            document |= {"ties": self.ties, "favour": self.favour}
-        return document
+        return document | {option: getattr(self, option) for option in METHODS[self.method].options}
 
 
 def validate_settings(
@@ -47,15 +49,20 @@ def validate_settings(
     time_limit: float = DEFAULT_TIME_LIMIT,
     ties: str = "lottery",
     favour: str = "students",
+    order: str = "lottery",
+    sample: float = DEFAULT_SAMPLE,
 ) -> Settings:
     """Settings with their defaults filled in, or an `InputError` whose places are the settings' names."""
     if method not in METHODS:
         raise InputError.at("method", f"{method!r} is not a method. Choose from {', '.join(METHODS)}.")
     if isinstance(objectives, str):
         objectives = [name.strip() for name in objectives.split(",") if name.strip()]
-    order = tuple(objectives or METHODS[method].default_objectives)
-    settings = Settings(method, order, formulation, str(seed), time_limit, ties, favour)
-    problems = [*_choice_problems(settings, METHODS[method]), *_market_problems(settings, market)]
+    entry = METHODS[method]
+    in_turn = tuple(objectives or entry.default_objectives)
+    settings = Settings(method, in_turn, formulation, str(seed), time_limit, ties, favour, order, sample)
+    problems = [*_choice_problems(settings, entry), *_market_problems(settings, market)]
+    if not problems and entry.misfit is not None and (cause := load(entry.misfit)(market, settings)):
+        problems.append(Problem("method" if formulation == "auto" else "formulation", cause))
     if problems:
         raise InputError(problems)
     return settings
@@ -70,26 +77,31 @@ def _choice_problems(settings: Settings, method: Method) -> Iterator[Problem]:
             yield Problem("objectives", f"{name!r} is listed twice.")
     for place, value, choices, default in (
         ("formulation", settings.formulation, method.formulations, "auto"),
-        ("ties", settings.ties, TIE_POLICIES if method.has_tie_policy else (), "lottery"),
-        ("favour", settings.favour, SIDES if method.has_tie_policy else (), "students"),
+        ("ties", settings.ties, TIE_POLICIES if "ties" in method.options else (), "lottery"),
+        ("favour", settings.favour, SIDES if "favour" in method.options else (), "students"),
+        ("order", settings.order, ORDERS if "order" in method.options else (), "lottery"),
     ):
         if value != default and value not in choices:
             offer = f" Choose from {', '.join(choices)}." if choices else ""
             yield Problem(place, f"{value!r} does not apply to {method.name}.{offer}")
-    limit = settings.time_limit
-    if isinstance(limit, bool) or not isinstance(limit, int | float) or not 0 < limit < math.inf:
-        yield Problem("time_limit", f"{limit!r} is not a number of seconds above 0.")
+    if not _is_number(settings.time_limit) or not 0 < settings.time_limit < math.inf:
+        yield Problem("time_limit", f"{settings.time_limit!r} is not a number of seconds above 0.")
+    if not _is_number(settings.sample) or not 0 <= settings.sample <= 1:
+        yield Problem("sample", f"{settings.sample!r} is not a share of the students from 0 to 1.")
+    elif settings.sample != DEFAULT_SAMPLE and "sample" not in method.options:
+        yield Problem("sample", f"It does not apply to {method.name}.")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _market_problems(settings: Settings, market: Market) -> Iterator[Problem]:
     for rule in METHODS[settings.method].refused_rules(market):
-        able = " or ".join(method.name for method in METHODS.values() if rule in method.priority_rules)
-        yield Problem("method", f"{settings.method} cannot honour the market's {rule}. Use {able}, or remove them.")
+        able = ", ".join(method.name for method in METHODS.values() if rule in method.rules)
+        yield Problem("method", f"{settings.method} cannot honour the market's {rule}. These methods can: {able}.")
     if "moves" in settings.objectives and market.base is None:
         yield Problem("objectives", "'moves' needs an earlier assignment, the market's base.")
-    if settings.method == "stable" and settings.formulation != "auto":
-        # Imported here so that `import matchround` does not load NumPy.
-        from matchround.methods.stable.fit import misfit
-
-        if cause := misfit(market, settings):
-            yield Problem("formulation", cause)
+    for name in settings.objectives if market.resources else ():
+        if name in BLOCKING_OBJECTIVES:
+            yield Problem("objectives", f"{name!r} has no meaning where resources decide a project's seats.")

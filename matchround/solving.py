@@ -7,7 +7,7 @@ from matchround.clock import Clock
 from matchround.market import Market
 from matchround.methods.table import DEFAULT_METHOD
 from matchround.result import Progress, Result
-from matchround.settings import DEFAULT_TIME_LIMIT, validate_settings
+from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT, validate_settings
 
 _REPORT_SECONDS = 0.2
 
@@ -22,6 +22,8 @@ def solve(
     time_limit: float = DEFAULT_TIME_LIMIT,
     ties: str = "lottery",
     favour: str = "students",
+    order: str = "lottery",
+    sample: float = DEFAULT_SAMPLE,
     on_progress: Callable[[Progress], object] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
@@ -39,6 +41,8 @@ def solve(
         time_limit=time_limit,
         ties=ties,
         favour=favour,
+        order=order,
+        sample=sample,
     )
     clock = Clock(settings.time_limit)
     # Imported here so that `import matchround` does not load NumPy.

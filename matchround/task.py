@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from fractions import Fraction
 from typing import Any
 
 from matchround.arrays import Arrays, Held
 from matchround.clock import Clock
-from matchround.market import Bonus
+from matchround.market import Bonus, Share
 from matchround.result import ObjectiveValue, Status
 from matchround.settings import Settings
 
@@ -37,5 +38,8 @@ class Outcome:
     repeatable: bool = False
     bonuses: tuple[Bonus, ...] | None = None
     cutoffs: Mapping[str, Any] | None = None
+    shares: tuple[Share, ...] | None = None
+    fractional: Mapping[str, Mapping[str, Fraction]] | None = None
+    resources: Mapping[str, str | None] | None = None
     given_up: Mapping[str, int] = field(default_factory=dict)
     """For `Goal.REPAIR`: seats taken off `lower:PROJECT` and `quota:ID`."""

@@ -29,6 +29,8 @@ class Answer(NamedTuple):
     given_up: Mapping[str, int]
     bonuses: tuple[Bonus, ...] = ()
     bonus_steps: int = 0
+    resources: tuple[tuple[str, str], ...] = ()
+    """Each resource that is given out, with its project."""
 
 
 class Formulation(ABC):
@@ -57,4 +59,5 @@ class Formulation(ABC):
         given_up: Counter[str] = Counter()
         for rule, slack in self.rules.slacks:
             given_up[rule] += int(solution[slack.index])
-        return Answer(self.placement.read(solution), +given_up)
+        resources = tuple(pair for pair, is_given in self.rules.given.items() if solution[is_given.index])
+        return Answer(self.placement.read(solution), +given_up, resources=resources)

@@ -8,6 +8,7 @@ from ortools.sat.python import cp_model
 
 from matchround.arrays import NONE, Tally
 from matchround.cpsat.placement import Expr, Literal, Placement, negate, total
+from matchround.market import Share
 
 
 class Leeway(Enum):
@@ -25,6 +26,8 @@ class HardRules:
         self._placement = placement
         self._leeway = leeway
         self.slacks: list[tuple[str, cp_model.IntVar]] = []
+        self.given: dict[tuple[str, str], cp_model.IntVar] = {}
+        """Whether a resource goes to a project."""
 
     def add_all(self) -> None:
         self.add_uppers()
@@ -47,6 +50,9 @@ class HardRules:
         for quota in arrays.quotas:
             self._add_minimum(quota)
             self._add_quota_maximum(quota)
+        for share, tally in arrays.shares:
+            self._add_share(share, tally)
+        self._add_resources()
         for student, rank in arrays.promised_rank.items():
             self._add_at_least(student, rank)
         for number, ids in enumerate(arrays.market.together):
@@ -85,6 +91,32 @@ class HardRules:
         if tally.upper is not None and tally.upper < most:
             count = self._placement.count(tally.applications) + tally.fixed
             self._placement.require(count <= tally.upper + self._slack(tally.rule, most - tally.upper))
+
+    def _add_share(self, share: Share, tally: Tally) -> None:
+        placement = self._placement
+        placement.clock.check()
+        project = placement.arrays.limits[tally.projects[0]]
+        part = placement.count(tally.applications) + tally.fixed
+        size = placement.count(project.applications) + project.fixed
+        slack = self._slack(tally.rule, len(project.applications) + project.fixed)
+        if share.lower > 0:
+            placement.require((part + slack) * share.lower.denominator >= size * share.lower.numerator)
+        if share.upper < 1:
+            placement.require((part - slack) * share.upper.denominator <= size * share.upper.numerator)
+
+    def _add_resources(self) -> None:
+        """Each resource goes whole to one project at most. A project that no resource lists needs none."""
+        placement = self._placement
+        seats: dict[str, list[Expr]] = defaultdict(list)
+        for resource in sorted(placement.arrays.market.resources):
+            for project in sorted(resource.projects):
+                self.given[resource.id, project] = placement.model.new_bool_var("")
+                seats[project].append(resource.seats * self.given[resource.id, project])
+            placement.model.add_at_most_one(self.given[resource.id, project] for project in resource.projects)
+        for project, offered in seats.items():
+            own = placement.arrays.limits[placement.arrays.project_index[project]]
+            slack = self._slack(f"resources:{project}", own.upper or 0)
+            placement.require(placement.count(own.applications) + own.fixed <= total(offered) + slack)
 
     def _add_at_least(self, student: int, rank: int) -> None:
         arrays = self._placement.arrays

@@ -1,9 +1,10 @@
 """A market's rules in a coordinator's words."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 
-from matchround.market import Market, Project, Quota, Student
+from matchround.market import Market, Project, Quota, Share, Student
 
 _MOST_NAMED = 6
 
@@ -18,6 +19,10 @@ def listing(items: Sequence[str], conjunction: str = "and") -> str:
 def counted(count: int, noun: str, who: str | None = None) -> str:
     """ "1 seat", "2 foreign students"."""
     return " ".join(filter(None, [f"{count:,}", who, noun if count == 1 else f"{noun}s"]))
+
+
+def percent(part: Fraction) -> str:
+    return f"{float(part) * 100:.1f}".removesuffix(".0") + "%"
 
 
 class Wording:
@@ -63,10 +68,22 @@ class Wording:
             return (
                 f"{self.student(key)} is {'kept unplaced' if project is None else f'pinned to {self.project(project)}'}"
             )
+        if kind == "share":
+            return self.share(next(share for share in self.market.shares if share.rule == rule))
         if kind == "at-least":
             return f"{self.student(key)} is promised {self.project(self.students[key].at_least or '')} or better"
         groups = self.market.together if kind == "together" else self.market.apart
         return f"{listing([self.student(student) for student in groups[int(key)]])} must stay {kind}"
+
+    def share(self, share: Share) -> str:
+        least, most = percent(share.lower), percent(share.upper)
+        if share.lower == share.upper:
+            band = f"exactly {least}"
+        elif share.upper == 1:
+            band = f"at least {least}"
+        else:
+            band = f"{least} to {most}" if share.lower else f"at most {most}"
+        return f"{self.project(share.project)} needs {share.type} students to be {band} of its team"
 
     @staticmethod
     def demand(quota: Quota, *, plural: bool = False) -> str:

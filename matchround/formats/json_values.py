@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from decimal import ROUND_HALF_EVEN, Decimal
+from fractions import Fraction
 from typing import Any
 
 from matchround.errors import InputError, Problem
@@ -17,6 +18,7 @@ SCORE_LIMIT = 10**15
 
 _NINE_PLACES = Decimal("1e-9")
 _DECIMAL_TEXT = re.compile(r"-?[0-9]{1,15}\.[0-9]{1,9}")
+_FRACTION_TEXT = re.compile(r" *(?:[0-9]{1,9}(?: */ *[1-9][0-9]{0,8})?|[0-9]?\.[0-9]{1,9}) *")
 # Neither a database nor UTF-8 can hold these.
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
@@ -184,6 +186,17 @@ class ValueReader:
             rounded = number.quantize(_NINE_PLACES, ROUND_HALF_EVEN)
             return int(rounded) if rounded == int(rounded) else rounded.normalize()
         return 0
+
+    def fraction(self, value: Any, place: str, default: int) -> Fraction:
+        """A part of a whole: a number, rounded as a score is, or exact text such as "1/3"."""
+        if value is None:
+            return Fraction(default)
+        if isinstance(value, str) and _FRACTION_TEXT.fullmatch(value) and Fraction(value.replace(" ", "")) <= 1:
+            return Fraction(value.replace(" ", ""))
+        if (number := _as_decimal(value)) is not None and 0 <= number <= 1:
+            return Fraction(number.quantize(_NINE_PLACES, ROUND_HALF_EVEN))
+        self.fault(place, f'Expected a share from 0 to 1, such as 0.3 or "1/3", found {show(value)}.')
+        return Fraction(default)
 
 
 def _as_decimal(value: Any) -> Decimal | None:

@@ -290,7 +290,7 @@ class _MarketReader(ValueReader):
             if student.ticket and holders.setdefault(student.ticket, student.id) != student.id:
                 self.fault(
                     f"students ({student.id}).ticket",
-                    f"The ticket {show(student.ticket)} is repeated: it stands for {show(holders[student.ticket])} too.",
+                    f"The ticket {show(student.ticket)} is repeated: {show(holders[student.ticket])} has it too.",
                 )
 
     def _check_common_scores(self, market: Market) -> None:

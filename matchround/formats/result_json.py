@@ -1,12 +1,14 @@
 """Reads a result. Only its shape is validated here; whether it is true is the checker's question."""
 
+import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, get_args
 
 from matchround.errors import InputError
 from matchround.formats.json_values import ValueReader, load_json, show
-from matchround.market import Bonus
+from matchround.market import Bonus, Share
 from matchround.result import (
     Conflict,
     LoweredMinimum,
@@ -22,6 +24,7 @@ from matchround.result import (
 # The command line adds `file`, to tell the lines of several markets apart.
 _KEYS = frozenset({"file", *Result.__dataclass_fields__})
 _MAX_DEPTH = 5
+_LONG_FRACTION = re.compile(r"[0-9]{1,4000}/[1-9][0-9]{0,3999}")
 
 
 def parse_result(source: Mapping[str, Any] | str | bytes) -> Result:
@@ -47,6 +50,9 @@ class _ResultReader(ValueReader):
             "metrics": self._plain_object,
             "cutoffs": self._plain_object,
             "bonuses": self._bonuses,
+            "shares": self._shares,
+            "fractional": self._fractional,
+            "resources": self._assignment,
             "unplaced": self._unplaced,
             "conflict": self._conflict,
             "repair": self._repair,
@@ -107,6 +113,32 @@ class _ResultReader(ValueReader):
             )
             for here, entry in self.records(value, place, ("type", "points"), Bonus._fields)
         )
+
+    def _shares(self, value: Any, place: str) -> tuple[Share, ...]:
+        return tuple(
+            Share(
+                self.text(entry["project"], f"{here}.project"),
+                self.text(entry["type"], f"{here}.type"),
+                self.fraction(entry.get("lower"), f"{here}.lower", default=0),
+                self.fraction(entry.get("upper"), f"{here}.upper", default=1),
+            )
+            for here, entry in self.records(value, place, ("project", "type"), Share._fields)
+        )
+
+    def _fractional(self, value: Any, place: str) -> dict[str, dict[str, Fraction]]:
+        return {
+            student: {
+                project: self._exact_part(part, f"{place}.{student}.{project}")
+                for project, part in self.mapping(own, f"{place}.{student}").items()
+            }
+            for student, own in self.mapping(value, place).items()
+        }
+
+    def _exact_part(self, value: Any, place: str) -> Fraction:
+        """Pivoting gives fractions with far more digits than a share may have."""
+        if isinstance(value, str) and _LONG_FRACTION.fullmatch(value):
+            return Fraction(value)
+        return self.fraction(value, place, default=0)
 
     def _unplaced(self, value: Any, place: str) -> dict[str, Unplaced]:
         keys = frozenset(Unplaced._fields)

@@ -11,6 +11,7 @@ def rules_of(market: Market) -> list[str]:
     return [
         *sorted(f"lower:{project.id}" for project in market.projects if project.lower),
         *sorted(f"quota:{quota.id}" for quota in market.quotas),
+        *sorted(share.rule for share in market.shares),
         *sorted(f"at-least:{student.id}" for student in market.students if student.at_least is not None),
         *(f"together:{number}" for number in range(len(market.together))),
         *(f"apart:{number}" for number in range(len(market.apart))),
@@ -29,6 +30,7 @@ def keeping(market: Market, rules: Collection[str]) -> Market:
         ),
         projects=tuple(p if f"lower:{p.id}" in kept else p._replace(lower=0) for p in market.projects),
         quotas=tuple(quota for quota in market.quotas if f"quota:{quota.id}" in kept),
+        shares=tuple(share for share in market.shares if share.rule in kept),
         fixed={student: project for student, project in market.fixed.items() if f"fixed:{student}" in kept},
         together=tuple(group if f"together:{n}" in kept else () for n, group in enumerate(market.together)),
         apart=tuple(group if f"apart:{n}" in kept else () for n, group in enumerate(market.apart)),

@@ -1,15 +1,12 @@
 """Runs the method that a task names."""
 
-from importlib import import_module
-
 from matchround.clock import OutOfTimeError
-from matchround.methods.table import METHODS
+from matchround.methods.table import METHODS, load
 from matchround.task import Outcome, Task
 
 
 def run_method(task: Task) -> Outcome:
-    module, _, function = METHODS[task.settings.method].entry.partition(":")
-    run = getattr(import_module(f"matchround.methods.{module}"), function)
+    run = load(METHODS[task.settings.method].entry)
     try:
         outcome: Outcome = run(task)
     except OutOfTimeError:

@@ -14,7 +14,8 @@ class Network:
 
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays
-        self.is_exact = not (arrays.market.together or arrays.market.apart)
+        market = arrays.market
+        self.is_exact = not (market.together or market.apart or market.shares or market.resources)
         """Whether every hard rule is in the network. If not, it allows more than the market does."""
         students, applications = len(arrays.students), len(arrays)
         self._first_tally = 3 + students

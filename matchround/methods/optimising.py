@@ -17,7 +17,6 @@ from matchround.cpsat.team import search_as_team
 from matchround.cpsat.windows import Cutoffs, WindowSearch
 from matchround.criteria import Criterion, criteria_for, objective_values, tie_break
 from matchround.errors import InputError
-from matchround.market import Bonus
 from matchround.methods.deferred_acceptance import defer, reserved_seats
 from matchround.methods.flow import Network
 from matchround.methods.vacancy_chains import first_answer
@@ -37,7 +36,7 @@ _FAIRNESS = {
 }
 _SMALL_MARKET = 120
 """Up to so many applications, the proof alone is quicker than any help."""
-_SECONDS_TO_TIDY_BONUSES = 2
+_SECONDS_FOR_EXTRAS = 2
 
 
 def run(task: Task) -> Outcome:
@@ -179,30 +178,38 @@ class _Search:
         if self._task.goal is Goal.REPAIR:
             return Outcome("optimal" if incumbent.is_settled else "feasible", given_up=incumbent.best.answer.given_up)
         if incumbent.open_stage == 0:
-            return Outcome("unknown", incumbent.best.answer.held)
-        bonuses = self._bonuses()
+            return Outcome("unknown", incumbent.best.answer.held, resources=self._resources())
+        if self._task.goal is Goal.ANY:
+            return Outcome("optimal", incumbent.best.answer.held)
+        if self._scale is not None or self._arrays.market.resources:
+            self._settle_extras()
+        has_bonuses = self._fairness is Fairness.NO_BLOCKING_WITH_BONUSES
         return Outcome(
             "optimal" if incumbent.open_stage > len(self._criteria) else "feasible",
             incumbent.best.answer.held,
             self._objectives(self._tightened_bounds()),
             repeatable=incumbent.is_settled,
-            bonuses=bonuses,
+            bonuses=(self._arrays.market.bonuses or incumbent.best.answer.bonuses) if has_bonuses else None,
+            resources=self._resources(),
         )
 
-    def _bonuses(self) -> tuple[Bonus, ...] | None:
-        """The least bonuses that justify the answer, whether or not `bonus` was an objective."""
-        if self._fairness is not Fairness.NO_BLOCKING_WITH_BONUSES or self._task.goal is not Goal.BEST:
-            return None
-        if self._scale is None:
-            return self._arrays.market.bonuses
+    def _settle_extras(self) -> None:
+        """Bonuses and resources for the final assignment alone, on one thread, so that they repeat as it does.
+
+        The bonuses are the least that justify it, whether or not `bonus` was an objective.
+        """
         assert self._incumbent.best is not None
-        clock = Clock(_SECONDS_TO_TIDY_BONUSES + self._task.clock.remaining)
+        clock = Clock(_SECONDS_FOR_EXTRAS + self._task.clock.remaining)
         with suppress(OutOfTimeError):
             model = self._build(Scope.between(self._arrays, self._incumbent.best.answer.held), Leeway.NONE, clock)
             search = minimise(model.placement.model, model.term(Criterion("bonus")), clock)
             if search.solution is not None:
                 self._incumbent.offer(model.answer(search.solution))
-        return self._incumbent.best.answer.bonuses
+
+    def _resources(self) -> dict[str, str | None] | None:
+        assert self._incumbent.best is not None
+        given = dict(self._incumbent.best.answer.resources)
+        return {resource.id: given.get(resource.id) for resource in self._arrays.market.resources} or None
 
     def _tightened_bounds(self) -> list[int]:
         """Where `size` leads, the best answer places at least as many as this one, and a flow bounds its rank sum."""

@@ -1,8 +1,10 @@
 """Every method and objective, in plain words. The command line, the forms and the docs all read these tables."""
 
 from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
 
-from matchround.market import Market
+from matchround.market import HARD_RULES, Market
 
 OBJECTIVES = {
     "size": "Place the most students",
@@ -17,10 +19,10 @@ OBJECTIVES = {
     "moves": "Move the fewest students from an earlier assignment",
 }
 
-# Hard rules bind every method. These two change priorities, so each has a method of its own.
-PRIORITY_RULES = ("reserves", "bonuses")
+BLOCKING_OBJECTIVES = ("deficiency", "blocking-pairs", "open-slots")
 
-_GENERAL_OBJECTIVES = tuple(name for name in OBJECTIVES if name != "bonus")
+_GENERAL_OBJECTIVES = ("size", "rank", "greedy", "generous", *BLOCKING_OBJECTIVES, "cross-type-envy", "moves")
+_SIDE_RULES = (*HARD_RULES, "shares")
 _STABLE_FORMULATIONS = (
     "so-bb",
     "so-nw-cut",
@@ -58,13 +60,25 @@ class Method:
     default_objectives: tuple[str, ...]
     objectives: tuple[str, ...] = _GENERAL_OBJECTIVES
     formulations: tuple[str, ...] = ("auto", "printed")
-    priority_rules: tuple[str, ...] = ()
-    has_tie_policy: bool = False
-    """Whether it takes the settings `ties` and `favour`."""
+    rules: tuple[str, ...] = _SIDE_RULES
+    """The keys of a market that it honours. It refuses a market with any other."""
+    options: tuple[str, ...] = ()
+    """The settings that it takes beyond those of every method."""
+    misfit: str | None = None
+    """Like `entry`: a function of market and settings that says why they do not fit, or gives None."""
+
+    @property
+    def has_tie_policy(self) -> bool:
+        return "ties" in self.options
 
     def refused_rules(self, market: Market) -> list[str]:
         """The keys of this market that the method cannot honour."""
-        return [rule for rule in PRIORITY_RULES if getattr(market, rule) and rule not in self.priority_rules]
+        return [rule for rule in market.rules() if rule not in self.rules]
+
+
+def load(entry: str) -> Any:
+    module, _, function = entry.partition(":")
+    return getattr(import_module(f"matchround.methods.{module}"), function)
 
 
 DEFAULT_METHOD = "min-def-cwtefm"
@@ -80,6 +94,7 @@ METHODS = {
             gives_up="A wanted seat may stay empty, and ranks come after fairness.",
             misreporting=_CAN_GAIN,
             source="(13), (14)",
+            rules=(*_SIDE_RULES, "resources"),
             entry="optimising:run",
             default_objectives=("size", "cross-type-envy", "rank"),
         ),
@@ -90,6 +105,7 @@ METHODS = {
             gives_up="Scores are not compared across types, and a wanted seat may stay empty.",
             misreporting=_CAN_GAIN,
             source="(13)",
+            rules=(*_SIDE_RULES, "resources"),
             entry="optimising:run",
             default_objectives=("size", "rank"),
         ),
@@ -100,6 +116,7 @@ METHODS = {
             gives_up="A wanted seat may stay empty, and type quotas often leave no answer.",
             misreporting=_CAN_GAIN,
             source="(12)",
+            rules=(*_SIDE_RULES, "resources"),
             entry="optimising:run",
             default_objectives=("size", "rank"),
         ),
@@ -116,7 +133,7 @@ METHODS = {
         Method(
             name="min-deficiency",
             title="Nearly stable, by least deficiency",
-            guarantees="It has an answer whenever the rules can be met, and avoids turning away strong applicants most.",
+            guarantees="It has an answer whenever the rules can be met, and protects strong applicants most.",
             gives_up="Some students may lose a place to a lower-scored one.",
             misreporting=_CAN_GAIN,
             source="(10)",
@@ -138,13 +155,13 @@ METHODS = {
             name="type-scores",
             title="Stable with bonus points",
             guarantees="The result is stable once each type's bonus points, yours or the fewest that work, are added.",
-            gives_up="A student can lose a place to a lower-scored one with a larger bonus, and there may be no answer.",
+            gives_up="A lower-scored student with a larger bonus can win a place, and there may be no answer.",
             misreporting=_CAN_GAIN,
             source="§3.4",
             entry="optimising:run",
             default_objectives=("size", "bonus", "rank"),
-            objectives=tuple(OBJECTIVES),
-            priority_rules=("bonuses",),
+            objectives=(*_GENERAL_OBJECTIVES, "bonus"),
+            rules=(*_SIDE_RULES, "bonuses"),
         ),
         Method(
             name="reserved-seats",
@@ -152,13 +169,13 @@ METHODS = {
             guarantees="Reserved seats go to the best of their type and the others to the best of the rest, "
             "with a lottery for ties.",
             gives_up="Nothing is optimised, and a minimum can be missed, which leaves no answer.",
-            misreporting="No student can gain by misreporting, unless common quotas overlap or a rule voids the result.",
+            misreporting="No student can gain by misreporting, unless that makes a broken rule void the result.",
             source="§3.4",
             entry="reserved_seats:run",
             default_objectives=(),
             objectives=(),
             formulations=("auto",),
-            priority_rules=("reserves",),
+            rules=(*_SIDE_RULES, "reserves"),
         ),
         Method(
             name="stable",
@@ -174,7 +191,9 @@ METHODS = {
             default_objectives=("size", "rank"),
             objectives=("size", "rank", "greedy", "generous", "moves"),
             formulations=("auto", *_STABLE_FORMULATIONS),
-            has_tie_policy=True,
+            rules=HARD_RULES,
+            options=("ties", "favour"),
+            misfit="stable.fit:misfit",
         ),
         Method(
             name="best-ranks",
@@ -183,6 +202,7 @@ METHODS = {
             gives_up="Scores play no part, so a project's favourite can lose to anyone.",
             misreporting=_CAN_GAIN,
             source="(1), (2), (5)–(9)",
+            rules=(*_SIDE_RULES, "resources"),
             entry="optimising:run",
             default_objectives=("size", "rank"),
         ),
