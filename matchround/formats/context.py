@@ -1,6 +1,6 @@
 """What the readers of one import share."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from matchround.formats.catalogue import Catalogue
@@ -38,11 +38,13 @@ class Context:
         check_errors(
             table, [c for c, meaning in meanings.items() if meaning != "answer" or not c.is_numeric], self.findings
         )
-        if not table.turned:
-            self.findings.columns += [
-                ColumnUse(role, c.letter, c.header, one_line(next(iter(c.counts), "")), meanings.get(c, "ignore"))
-                for c in table.columns
-            ]
-        unused: Sequence[str] = [column.label for column in table.columns if column not in meanings]
+        self.show_columns(role, table, meanings)
+        unused = [column.label for column in table.columns if column not in meanings]
         if unused:
             self.findings.note(table.place, f"Columns not used: {some(unused)}.")
+
+    def show_columns(self, role: str, table: Table, meanings: Mapping[Column, str]) -> None:
+        self.findings.columns[role] = [
+            ColumnUse(c.letter, c.header, one_line(next(filter(None, c.cells), "")), meanings.get(c, "ignore"))
+            for c in (() if table.turned else table.columns)
+        ]

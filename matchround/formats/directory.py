@@ -7,11 +7,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from matchround.formats.findings import Findings, Question, quote, some
-from matchround.formats.options import SKIP
+from matchround.formats.options import NEW, SKIP
 from matchround.formats.tables.cells import fold
 from matchround.market import Score
 
 _SUGGESTED = 30
+_OTHER_ANSWERS = {SKIP: "Leave them out", NEW: "Add them as a new student"}
 
 
 class Person(NamedTuple):
@@ -39,12 +40,17 @@ class Directory:
         self._by_name: defaultdict[str, list[str]] = defaultdict(list)
         self._earlier: dict[str, list[str]] | None = None
         self._earlier_count = 0
+        self._is_authority = False
         self._meant = {fold(written): meant for written, meant in findings.options.student.items()}
         for person in known:
             self._add(person)
 
-    def start_file(self) -> None:
-        """From here on, those already known can also be found without leading zeros, or with surname first."""
+    def start_file(self, is_authority: bool = False) -> None:
+        """From here on, those already known can also be found without leading zeros, or with surname first.
+
+        A list of students is an authority on their details. Other files only fill gaps.
+        """
+        self._is_authority = is_authority
         self._earlier, self._earlier_count = None, len(self.people)
 
     def resolve(self, person: Person) -> str | None:
@@ -52,13 +58,14 @@ class Directory:
         if not person.id:
             self._unidentified(person.place, "Nothing in this row says which student it is.")
             return None
-        if self._meant and (meant := self._meant.get(fold(person.id))):
+        meant = self._meant.get(fold(person.id)) if self._meant else None
+        if meant:
             if meant == SKIP:
                 self.findings.skip(person.place, f"{quote(person.id)} is left out.")
                 self._ask(person, [], answer=SKIP)
                 return None
-            self._ask(person, [meant], answer=meant)
-            person = Person(meant, place=person.place)
+            self._ask(person, [] if meant == NEW else [meant], answer=meant)
+            person = person if meant == NEW else Person(meant, place=person.place)
         matches = self._matches(person)
         if len(matches) > 1:
             cause = f"This row could mean {some(matches)}. Correct it, or leave one column out with --column."
@@ -66,7 +73,7 @@ class Directory:
             return None
         if matches:
             return self._merge(matches[0], person)
-        if self.is_complete and self.findings.options.unknown != "add":
+        if self.is_complete and self.findings.options.unknown != "add" and meant != NEW:
             self._unknown(person)
             return None
         self._add(person)
@@ -126,15 +133,15 @@ class Directory:
             )
             return None
         self.mentioned[id] = None
-        # The list of students is the authority on their details; other files only fill gaps.
-        first, second = (known, row) if self.is_complete else (row, known)
-        details = {key: getattr(first, key) or getattr(second, key) for key in ("type", "tags")}
+        first, second = (row, known) if self._is_authority else (known, row)
+        labelled, other = (row, known) if self._is_authority or not self.is_complete else (known, row)
         merged = known._replace(
-            name=known.name if fold(row.name) in ("", fold(id)) else first.name or second.name,
-            email=known.email or row.email,
+            name=first.name or second.name,
+            email=first.email or second.email,
+            type=labelled.type or other.type,
+            tags=labelled.tags or other.tags,
             score=second.score if first.score is None else first.score,
             place=known.place or row.place,
-            **details,
         )
         if merged != known:
             self.people[id] = merged
@@ -162,7 +169,7 @@ class Directory:
             self.findings.decide("unknown", person.place)
 
     def _ask(self, person: Person, candidates: list[str], answer: str | None = None) -> None:
-        choices = {id: _describe(self.people.get(id, Person(id))) for id in candidates} | {SKIP: "Leave them out"}
+        choices = {id: _describe(self.people.get(id, Person(id))) for id in candidates} | _OTHER_ANSWERS
         text = f"{quote(person.id)} is not among the students. Who is meant?"
         self.findings.ask(Question("student", text, choices, [person.place], person.id, answer))
 

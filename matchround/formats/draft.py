@@ -1,6 +1,7 @@
 """What a set of files says. It may be a whole round, or only a part to add to one."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,10 +10,14 @@ from matchround.formats.directory import Person
 from matchround.formats.findings import Findings, Question, count_of, some
 from matchround.formats.limits import check_cells
 from matchround.formats.market_json import parse
+from matchround.formats.market_workbook import Details
 from matchround.formats.scores import Opinion, applicants_by_project
 from matchround.formats.shapes.layout import Ranking
 from matchround.formats.supervisors import Load
 from matchround.market import FORMAT, Market
+
+# A round can gain students after its projects were imported, which a market cannot.
+_ROOM_TO_GROW = 9999
 
 
 @dataclass
@@ -23,6 +28,25 @@ class Draft:
     opinions: dict[str, Opinion] = field(default_factory=dict)
     loads: list[Load] = field(default_factory=list)
     leftovers: set[str] = field(default_factory=set)
+    settled: set[str] = field(default_factory=set)
+    """In a round that files are added to, the students whose lists stay whatever the files say."""
+
+    @classmethod
+    def of_market(cls, market: Market, details: Details) -> "Draft":
+        """Its students, projects, lists and scores, without its rules."""
+        draft = cls(leftovers={student.id for student in market.students if student.leftover})
+        for s in market.students:
+            email = details.emails.get(s.id, "")
+            number = "" if s.id in (email, s.name) else s.id
+            draft.people[s.id] = Person(s.id, s.name or "", email, number, (), s.type or "", s.tags, s.score)
+            draft.rankings[s.id] = [list(tie) for tie in s.choices]
+        for p in market.projects:
+            company = (details.companies[p.id],) if p.id in details.companies else ()
+            description = details.descriptions.get(p.id)
+            draft.offers[p.id] = Offer(p.id, p.name, p.lower, p.upper, False, p.may_close, company, description)
+            if p.scores or p.refuses:
+                draft.opinions[p.id] = Opinion(dict(p.scores or {}), sorted(p.refuses))
+        return draft
 
     def settle_seats(self, place: str, findings: Findings, students: int) -> None:
         """Give every project a capacity."""
@@ -39,14 +63,15 @@ class Draft:
             )
         for id, offer in self.offers.items():
             if offer.is_unlimited:
-                self.offers[id] = offer._replace(upper=max(students, offer.lower or 0))
+                room = max(students, _ROOM_TO_GROW if findings.interactive else 0)
+                self.offers[id] = offer._replace(upper=max(room, offer.lower or 0))
             elif offer.upper is None:
                 self.offers[id] = offer._replace(upper=max(1, offer.lower or 0) if seats is None else seats)
                 if seats is not None and seats < (offer.lower or 0):
                     findings.fault(offer.place, f"The minimum, {offer.lower}, is above the {count_of(seats, 'seat')}.")
 
-    def settle_missing_lists(self, place: str, findings: Findings) -> None:
-        silent = [id for id in self.people if not self.rankings.get(id)]
+    def settle_missing_lists(self, place: str, findings: Findings, earlier: Mapping[str, Ranking]) -> None:
+        silent = [id for id in self.people if not self.rankings.get(id) and not earlier.get(id)]
         if not silent:
             return
         findings.note(place, f"No project is acceptable to {count_of(len(silent), 'student')}: {some(silent)}.")

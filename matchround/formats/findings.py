@@ -45,7 +45,6 @@ class Note(NamedTuple):
 
 
 class ColumnUse(NamedTuple):
-    role: str
     letter: str
     header: str
     example: str
@@ -59,7 +58,8 @@ class Findings:
     """Whether someone is there to answer, so that what the command line has a default for is asked too."""
     problems: list[Problem] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
-    columns: list[ColumnUse] = field(default_factory=list)
+    columns: dict[str, list[ColumnUse]] = field(default_factory=dict)
+    """By the role of the file."""
     questions: dict[tuple[str, str | None], Question] = field(default_factory=dict)
 
     def fault(self, place: str, cause: str) -> None:

@@ -21,11 +21,11 @@ from matchround.formats.scores import read_scores
 from matchround.formats.shapes import pdn
 from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow
 from matchround.formats.shapes.preflib import is_preflib, read_preflib
-from matchround.formats.sheet_choice import choose_sheet, choose_table, role_of
+from matchround.formats.sheet_choice import choose_table, role_of, table_among
 from matchround.formats.source import Source, error_in_file
 from matchround.formats.supervisors import lists_supervisors, read_supervisors
 from matchround.formats.tables.decoding import decode
-from matchround.formats.tables.table import Table, table_of
+from matchround.formats.tables.table import Table
 from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
 from matchround.market import Market
 
@@ -124,7 +124,8 @@ class _Reader:
         context.directory.is_complete = context.catalogue.is_complete = True
         with self.step():
             if (scores := self._table("scores")) and has_preferences:
-                rankings = self.known.rankings | draft.rankings
+                new = {id: ties for id, ties in draft.rankings.items() if ties and id not in self.known.settled}
+                rankings = self.known.rankings | new
                 draft.opinions |= read_scores(
                     scores, rankings, context, None if "scores" in self.sources else direction
                 )
@@ -137,7 +138,7 @@ class _Reader:
             place = next(iter(self.sources.values())).name if main is None else main.name
             draft.settle_seats(place, self.findings, len(context.directory.people))
             if main:
-                draft.settle_missing_lists(place, self.findings)
+                draft.settle_missing_lists(place, self.findings, self.known.rankings)
 
     def _read_research(self, main: Source) -> bool:
         # Only ASCII tells these formats, so the code page can wait until the other files have been read.
@@ -152,9 +153,7 @@ class _Reader:
 
     def _preferences(self, main: Source) -> Table:
         if self.sheets:
-            return table_of(
-                choose_sheet("preferences", self.sheets, main.name, self.context), self.findings, "preferences"
-            )
+            return table_among("preferences", self.sheets, main.name, self.context)
         return choose_table("preferences", main, self.context)
 
     def _table(self, role: str) -> Table | None:
@@ -165,5 +164,5 @@ class _Reader:
             role in wanted or any(role_of(s) == role and s.name != wanted.get("preferences") for s in self.sheets)
         ):
             place = self.sources["preferences"].name
-            return table_of(choose_sheet(role, self.sheets, place, self.context), self.findings, role)
+            return table_among(role, self.sheets, place, self.context)
         return None

@@ -79,7 +79,7 @@ TOPICS = {
         "Is the order within a cell a ranking? Tick-box answers look alike.",
         {"ranked": "A cell lists projects best first", "tied": "The projects in a cell are equally good"},
     ),
-    "order": Topic(
+    "list_order": Topic(
         "The labels do not say which choice is first. In which order do they stand?",
         {"best-first": "Choices stand best first", "best-last": "Choices stand best last"},
     ),
@@ -126,7 +126,7 @@ class Options:
     blank_seats: str | None = None
     minimums: str | None = None
     lists: str | None = None
-    order: str | None = None
+    list_order: str | None = None
     unfinished: str | None = None
     dates: str | None = None
     namesakes: str | None = None
@@ -144,7 +144,7 @@ class Options:
     same: Mapping[str, str] = field(default_factory=dict)
     """A title as written → the project that it means, `SKIP` or `NEW`."""
     student: Mapping[str, str] = field(default_factory=dict)
-    """A student as written → the student who is meant, or `SKIP`."""
+    """A student as written → the student who is meant, `SKIP` or `NEW`."""
     label: Mapping[str, str] = field(default_factory=dict)
     """A word in a grid → a number on its scale, `refused` or `last`."""
 

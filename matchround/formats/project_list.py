@@ -44,8 +44,8 @@ def read_projects(table: Table, context: Context, supervisor_separator: str = ";
         supervisors = filter(None, map(str.strip, one_line(cells.get("supervisor", "")).split(supervisor_separator)))
         offer = offer._replace(
             name=name or offer.name,
-            supervisors=tuple(map(identifier, supervisors)),
-            description=cells.get("description"),
+            supervisors=tuple(map(identifier, supervisors)) or offer.supervisors,
+            description=cells.get("description") or offer.description,
             place=place,
         )
         catalogue.put(_sized(offer, table, position, columns, findings))
@@ -78,12 +78,14 @@ def _sized(offer: Offer, table: Table, position: int, columns: Mapping[str, Colu
         answer = findings.decide("minimums", table.at_header(columns["min"]), default="binding")
         offer = offer._replace(may_close=answer == "may-close")
     if (column := columns.get("max")) is None:
+        if offer.upper is not None and (offer.lower or 0) > offer.upper:
+            findings.fault(offer.place, f"The minimum, {offer.lower}, is above the maximum, {offer.upper}.")
         return offer
     text, place = column.cells[position], table.at(position, column)
     if says_unlimited(text):
         return offer._replace(is_unlimited=True)
     if not text and findings.options.seats is not None and findings.options.blank_seats is None:
-        return offer
+        return offer._replace(upper=None)
     upper = whole_number(table, position, column, findings) if text else 0
     if upper == 0 and findings.decide("zero_seats" if text else "blank_seats", place) != "closed":
         return offer._replace(is_unlimited=True)

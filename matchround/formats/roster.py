@@ -46,7 +46,7 @@ def read_people(role: str, table: Table, context: Context) -> None:
         is_plain = "grade" not in fold(mark.header) and "nota" not in fold(mark.header)
         evidence = ("highest", f"the column is headed {quote(mark.header)}") if is_plain else None
         sign = -1 if findings.decide("scores_best", table.at_header(mark), evidence) == "lowest" else 1
-    context.directory.start_file()
+    context.directory.start_file(is_authority=True)
     first_rows: dict[str, Person] = {}
     for position, person in enumerate(identity.people(context)):
         if person.email and not is_email(person.email):

@@ -38,10 +38,17 @@ def role_of(sheet: Sheet) -> str | None:
 
 
 def choose_table(role: str, source: Source, context: Context) -> Table:
-    return table_of(choose_sheet(role, sheets_of(source, context), source.name, context), context.findings, role)
+    return table_among(role, sheets_of(source, context), source.name, context)
 
 
-def choose_sheet(role: str, sheets: Sequence[Sheet], place: str, context: Context) -> Sheet:
+def table_among(role: str, sheets: Sequence[Sheet], place: str, context: Context) -> Table:
+    table = table_of(_choose_sheet(role, sheets, place, context), context.findings, role)
+    # Someone can then name its columns even if no shape is found.
+    context.show_columns(role, table, context.told(role, table))
+    return table
+
+
+def _choose_sheet(role: str, sheets: Sequence[Sheet], place: str, context: Context) -> Sheet:
     """The sheet that someone named, else the one named for this purpose, else the only table."""
     if len(sheets) == 1:
         return sheets[0]

@@ -16,7 +16,7 @@ _FILES = {
 _PAIRS = {
     "column": ("HEADER=MEANING", f"what a column holds: {', '.join(COLUMN_MEANINGS)}"),
     "same": ("WRITTEN=TITLE", "the project that a title means, or (skip) or (new)"),
-    "student": ("WRITTEN=ID", "the student who is meant, or (skip)"),
+    "student": ("WRITTEN=ID", "the student who is meant, or (skip) or (new)"),
     "label": ("WORD=RANK", "what a word in a grid means: a number, refused or last"),
 }
 

@@ -29,11 +29,11 @@ class ChoiceColumns(ListLayout):
     def rankings(self, context: Context) -> list[Ranking]:
         columns = self.columns
         if not self.is_ordered:
-            if not self.table.header_row and columns[0].is_numeric and context.findings.options.order is None:
+            if not self.table.header_row and columns[0].is_numeric and context.findings.options.list_order is None:
                 cause = "There is no header, so the numbers could be ranks or projects. Add a header."
                 raise InputError.at(self.table.place, cause)
             default = None if self.table.header_row else "best-first"
-            if context.findings.decide("order", self.table.at_header(columns[0]), default=default) == "best-last":
+            if context.findings.decide("list_order", self.table.at_header(columns[0]), default=default) == "best-last":
                 columns = columns[::-1]
         blanks = {"", *(text for text in self.titles() if says_nothing(text) and not context.catalogue.knows(text))}
         rankings = []

@@ -34,7 +34,7 @@ class Long(ScaleLayout):
         if numbers:
             values = map(cell_values(self.table, numbers, context.findings).__getitem__, numbers[0].cells)
         else:
-            step = -1 if context.findings.decide("order", self.table.at_header(titles)) == "best-last" else 1
+            step = -1 if context.findings.decide("list_order", self.table.at_header(titles)) == "best-last" else 1
             values = (Decimal(row) for row in self.table.rows[::step])
         marks: list[list[Mark]] = []
         for position, (title, value) in enumerate(zip(titles.cells, values, strict=True)):

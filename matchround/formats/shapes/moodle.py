@@ -1,7 +1,7 @@
 """Moodle's Fair Allocation: each project has its rating, then `title - Text` and `title - Allocation`."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from matchround.formats.context import Context
 from matchround.formats.shapes.layout import Evidence
@@ -18,7 +18,7 @@ class MoodleRatings(Matrix):
         return True
 
 
-def find_moodle(table: Table, context: Context) -> Matrix | None:
+def find_moodle(table: Table, told: Mapping[Column, str], context: Context) -> Matrix | None:
     by_header = {fold(column.header): column for column in table.columns}
     companions: dict[Column, dict[str, Column]] = {}
     for column in table.columns:
@@ -26,9 +26,13 @@ def find_moodle(table: Table, context: Context) -> Matrix | None:
         if title and title in by_header:
             companions.setdefault(by_header[title], {})[suffix] = column
     suffixes = Counter(suffix for group in companions.values() for suffix in group)
-    if len(companions) < 2 or set(suffixes.values()) != {len(companions)}:
+    if (
+        len(companions) < 2
+        or all(told.get(column) == "ignore" for column in companions)
+        or set(suffixes.values()) != {len(companions)}
+    ):
         return None
-    ratings = sorted(companions, key=lambda column: column.index)
+    ratings = [column for column in table.columns if column in companions and told.get(column) != "ignore"]
     groups = [[companions[rating][suffix] for rating in ratings] for suffix in suffixes]
     allocations = next((group for group in groups if all(_is_yes_or_no(column) for column in group)), [])
     if any(yes_or_no(text) for column in allocations for text in column.counts):

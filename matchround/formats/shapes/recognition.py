@@ -31,7 +31,7 @@ def recognise(role: str, table: Table, context: Context) -> Recognised:
     if _has_projects_as_rows(table, context):
         table = table.turn()
     told = {} if table.turned else context.told(role, table)
-    moodle = find_moodle(table, context)
+    moodle = find_moodle(table, told, context)
     # Moodle's ID is its own, and means nothing to anyone else.
     assumed = {column: "ignore" for column in table.columns if moodle and plain(column.header) == "id"}
     identity = find_identity(table, assumed | told, context)

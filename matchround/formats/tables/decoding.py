@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from matchround.errors import InputError
-from matchround.formats.findings import Findings
+from matchround.formats.findings import Findings, Question
 from matchround.formats.source import Source
 
 _MARKS = (
@@ -15,10 +15,23 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
-    *("cp932", "gbk", "cp949", "cp950", "mac_roman", "cp850"),
-]
+_CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "gbk": "Simplified Chinese",
+    "cp949": "Korean",
+    "cp950": "Traditional Chinese",
+    "mac_roman": "Western, from a Mac",
+    "cp850": "Western, from DOS",
+}
 _BINARY = re.compile("[\x00-\x08\x0e-\x19]")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 # What other code pages look like when read as Western: symbols within words, and runs of accents.
@@ -35,6 +48,8 @@ def decode(source: Source, findings: Findings, spellings: Iterable[str] = ()) ->
     if encoding is None:
         encoding = findings.options.encoding or _code_page(source.content[:_SAMPLE], spellings)
         findings.note(source.name, f"It is not UTF-8, and was read as {encoding}. Check its accents.")
+        choices = {encoding: encoding} | {page: f"{script} ({page})" for page, script in _CODE_PAGES.items()}
+        findings.ask(Question("encoding", "Which alphabet is the file in?", choices, [source.name], None, encoding))
     try:
         text = source.content.decode(encoding).removeprefix("\ufeff")
     except LookupError:

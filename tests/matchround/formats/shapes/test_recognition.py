@@ -19,12 +19,12 @@ TABLES = {
     ),
     "numbered questions": ("Q1. Your student ID,Q2. Choice 1,Q3. Choice 2\na,Bank,Mill\nb,Lab,Bank", {}),
     "no header": ("a,Bank,Mill\nb,Lab,Bank", {}),
-    "unlabelled columns": ("id,Dream,Backup\na,Bank,Mill\nb,Lab,Bank", {"order": "best-first"}),
+    "unlabelled columns": ("id,Dream,Backup\na,Bank,Mill\nb,Lab,Bank", {"list_order": "best-first"}),
     "long, unknown language": ("öğrenci,konu,sıra\na,Mill,2\na,Bank,1\nb,Lab,1\nb,Bank,2", LOWEST),
     "long, project first": ("Project,Comment,Student,Score\nMill,,a,3\nBank,,a,9\nLab,x,b,5\nBank,,b,1", {}),
     "long, choice numbers": ("student,choice,project\na,2,Mill\na,1,Bank\nb,1,Lab\nb,2,Bank", {}),
     "long, ordinals": ("student,project,preference\na,Mill,2nd\na,Bank,1st\nb,Lab,1st\nb,Bank,2nd", {}),
-    "long, without numbers": ("student,project\na,Bank\na,Mill\nb,Lab\nb,Bank", {"order": "best-first"}),
+    "long, without numbers": ("student,project\na,Bank\na,Mill\nb,Lab\nb,Bank", {"list_order": "best-first"}),
     "matrix with extras": (
         "id,Year,Bank,Mill,Lab,Intake,Notes\na,3,5,3,0,2024,hi\nb,4,1,0,2,2025,",
         {"best": "highest"},
@@ -52,7 +52,7 @@ TABLES = {
     "list with commas": ('id,Ranking\na,"Bank, Mill"\nb,"Lab, Bank"', {}),
     "columns named by hand": (
         "k,x,y,z\n1,a,Bank,Mill\n2,b,Lab,Bank",
-        {"column": {"X": "id", "y": "answer", "preferences:D": "answer"}, "order": "best-first"},
+        {"column": {"X": "id", "y": "answer", "preferences:D": "answer"}, "list_order": "best-first"},
     ),
 }
 
@@ -105,7 +105,7 @@ def test_two_likely_questions_are_asked_about():
     [
         ("id,Rank [Bank],Rank [Mill]\na,1,2\nb,2,1", "--best"),
         ("student,project,priority\na,Bank,1\na,Mill,2", "--best"),
-        ("id,Q [Dream],Q [Backup]\na,Bank,Mill\nb,Mill,Lab", "--order"),
+        ("id,Q [Dream],Q [Backup]\na,Bank,Mill\nb,Mill,Lab", "--list-order"),
         ("id,Q [Bank],Q [Mill]\na,Love,Love\nb,No,No", "--label Love=1"),
         ("id,Which would you pick?\na,Bank;Mill\nb,Mill;Lab", "--lists ranked|tied"),
         ("id,Bank,Mill\na,1,two\nb,2,1", "row 2, column C: 'two' is not a number"),
