@@ -80,7 +80,7 @@ def find_identity(table: Table, told: Mapping[Column, str], context: Context) ->
         meaning = None if column in times else _meaning(column, table, bool(times), context)
         if meaning in _OWN_MEANINGS:
             held = identity.columns.setdefault(meaning, column)
-            if held not in told and len(column.counts) > len(held.counts):
+            if held not in told and _telling(column) > _telling(held):
                 identity.columns[meaning] = column
         elif column not in times and meaning != "ignore":
             identity.rest.append(column)
@@ -106,9 +106,24 @@ def _meaning(column: Column, table: Table, is_survey: bool, context: Context) ->
         return "ignore"
     if meaning == "student":
         return _kind_of_key(column)
-    if meaning == "id" and is_survey and plain(column.header) in ("id", "no", "nr") and _counts_rows(column):
+    if meaning == "id" and _is_bare(column) and (is_survey or _students_repeat(table)) and _counts_rows(column):
         return "ignore"
     return meaning
+
+
+def _is_bare(column: Column) -> bool:
+    return plain(column.header) in ("id", "no", "nr")
+
+
+def _telling(column: Column) -> tuple[bool, int]:
+    """Of two columns of one kind, 'Student ID' says more than 'ID', and many different values more than few."""
+    return bool(column.counts) and not _is_bare(column), len(column.counts)
+
+
+def _students_repeat(table: Table) -> bool:
+    keys = [column for column in table.columns if column.meaning in ("student", "email", "name")]
+    is_long = any(column.meaning in ("project", "project-id") for column in table.columns)
+    return is_long and any(0 < 1.4 * len(column.counts) <= column.counts.total() for column in keys)
 
 
 def _counts_rows(column: Column) -> bool:

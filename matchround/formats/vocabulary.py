@@ -28,7 +28,8 @@ _SUPERVISOR = r"(supervisors?|lecturer|advis[eo]r|company|partner|betreuer(in)?|
 # In order: the first pattern that matches the whole header gives its meaning.
 _MEANINGS = {
     "ignore": r"(response|submission|respondent) id|ip ?address|age|year( of study)?|semester|phone( number)?"
-    r"|total( points)?|sum|average|duration.*|progress|comments?|notes?|remarks?|quiz feedback|(points|feedback) .+",
+    r"|total( points)?|sum|(grade (point )?)?average( grade| mark)?"
+    r"|duration.*|progress|comments?|notes?|remarks?|quiz feedback|(points|feedback) .+",
     "email": rf"({_STUDENT} |recipient |university |school )?(e ?mail|mail|courriel|correo)( \w+)?|adresse (e ?)?mail",
     "id": rf"{_KEY}|({_STUDENT}|matric\w*|registration|exam|roll|university|person) ?{_KEY}|matrikel\w*( nr)?"
     rf"|matric[ou]l[ae]|{_KEY}( d| de)? {_STUDENT}|id number|neptun( kod)?|n(r|umer) (albumu|indeksu)|学号",
@@ -59,7 +60,10 @@ _CHOICE = re.compile(
     r"|opcion|eleccion|opcao|escolha|scelta|keuze|voorkeur|wybor|valasztas|tercih|\bval\b|toive|выбор|志望|志愿|지망"
 )
 _ORDER = re.compile(r"rank|order|rang|reihenfolge|sortier|classe[rz]|orden|^(preferences|choices)$")
-_REMARK = re.compile(r"\bwhy\b|reason|comment|motiv|explain|justif|warum|grund|pourquoi|\bnot\b|avoid|\bleast\b|veto")
+_REMARK = re.compile(
+    r"\bwhy\b|reason|comment|motiv|explain|justif|warum|grund|pourquoi|\bnot (want|like|wish|interested)|avoid|veto"
+    r"|^(?!.*(most|\d|first|second|third|fourth|fifth)).*(?<!at )\bleast\b"
+)
 _RANK_WORDS = (
     r"first|erst|premier|primer|primeir|prim[oa]\b|eerste|pierwsz|elso|forsta",
     r"second|zweit|deuxieme|segund|tweede|drug[ia]\b|masodik|andra",
@@ -74,6 +78,7 @@ _RANK_WORDS = (
 )
 _RANK_WORD = re.compile(r"\b(?:" + "|".join(f"({words})" for words in _RANK_WORDS) + r")\w*")
 _RANK_SUFFIX = re.compile(r"\b(\d{1,3}) ?(?:st|nd|rd|th|er|ere|re|e|eme|o|a|ste|de|te|ra|da|ro|do)\b")
+_ASIDE = re.compile(r"\([^()]*\)")
 _DIGITS = re.compile(r"(?<!\d)\d{1,3}(?!\d)")
 _LOWEST_IS_BEST = re.compile(
     r"\b1 (?:is |being |for |as )?(?:the |your |my )?(?:best|first|1st|top|most (?:pref|want)|favou?rite|beste)"
@@ -119,11 +124,14 @@ def speaks_of_order(header: str) -> bool:
 
 def is_remark(header: str) -> bool:
     """Whether it asks for a reason, or for what a student does not want."""
-    return bool(_REMARK.search(plain(re.sub(r"\([^()]*\)", "", header[:500]))))
+    return bool(_REMARK.search(plain(_ASIDE.sub(" ", header[:500]))))
 
 
 def header_ordinal(header: str) -> Ordinal | None:
-    words = plain(header)
+    return _ordinal(plain(_ASIDE.sub(" ", header[:500]))) or _ordinal(plain(header))
+
+
+def _ordinal(words: str) -> Ordinal | None:
     template = " ".join(_DIGITS.sub(" ", _RANK_WORD.sub(" ", _RANK_SUFFIX.sub(" ", words))).split())
     if word := _RANK_WORD.search(words):
         return Ordinal(word.lastindex or 0, template, spelled=True)

@@ -56,6 +56,7 @@ def find_choice_columns(table: Table, columns: Sequence[Column], context: Contex
         ordinal = header_ordinal(column.header)
         if ordinal and not is_remark(column.header) and not context.catalogue.knows(column.header):
             holds_titles = not (column.is_numeric or is_ordinal([column]))
+            holds_titles |= _holds_numbered_projects(column, columns, context)
             if holds_titles or ordinal.spelled or (speaks_of_choice(column.header) and not is_ordinal([column])):
                 groups[ordinal.template].append((ordinal.rank, column))
     questions: list[list[tuple[int, Column]]] = []
@@ -82,6 +83,12 @@ def find_unlabelled_choices(table: Table, columns: Sequence[Column], context: Co
         named = [c for c in texts if speaks_of_choice(c.header) or c.meaning == "project" or not table.header_row]
         chosen = named if len(named) == 1 or not table.header_row else []
     return ChoiceColumns(table, chosen, chosen[0].label, is_ordered=len(chosen) == 1) if chosen else None
+
+
+def _holds_numbered_projects(column: Column, columns: Sequence[Column], context: Context) -> bool:
+    """'Project 1' over listed ids is a choice, where there are too few columns to give each project one."""
+    catalogue = context.catalogue
+    return len(columns) < len(catalogue.offers) and catalogue.share_known(column.counts) == 1
 
 
 def _layout(table: Table, question: list[tuple[int, Column]], context: Context) -> ChoiceColumns:

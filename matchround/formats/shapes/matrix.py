@@ -93,13 +93,24 @@ def _is_detail(column: Column) -> bool:
 
 
 def _off_the_scale(columns: Sequence[Column]) -> Column | None:
-    """A column at either end whose numbers lie far above all others, such as a year or a student number."""
+    """A column at either end, such as a year, whose numbers lie far above the others or spoil their rankings."""
     for candidate in (columns[0], columns[-1]):
         top = max((cell_value(text) or 0 for c in columns[:20] if c is not candidate for text in _few(c)), default=0)
         least = min(value for text in _few(candidate) if (value := cell_value(text)) is not None)
         if least > 2 * max(top, len(columns)):
             return candidate
+    for candidate in (columns[0], columns[-1]) if len(columns) > 3 and len(columns[0].cells) >= 5 else ():
+        if _share_of_full_rankings([c for c in columns if c is not candidate]) == 1 and not _share_of_full_rankings(
+            columns
+        ):
+            return candidate
     return None
+
+
+def _share_of_full_rankings(columns: Sequence[Column]) -> float:
+    rows = list(zip(*(column.cells[:20] for column in columns), strict=True))
+    ranks = set(range(1, len(columns) + 1))
+    return sum(set(map(cell_value, row)) == ranks for row in rows) / len(rows)
 
 
 def _few(column: Column) -> list[str]:

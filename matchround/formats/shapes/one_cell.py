@@ -67,7 +67,7 @@ class OneCell(ListLayout):
 def find_one_cell(table: Table, columns: Sequence[Column], context: Context, is_told: bool = False) -> list[OneCell]:
     found = []
     for column in columns:
-        if not column.counts or (not is_told and is_remark(column.header)):
+        if not column.counts:
             continue
         catalogue = context.catalogue
         if not column.is_numeric and column.share(catalogue.knows) > 0.9:
@@ -76,7 +76,8 @@ def find_one_cell(table: Table, columns: Sequence[Column], context: Context, is_
         if separator is None:
             continue
         pieces = _pieces(column, separator)
-        is_named = is_told or speaks_of_choice(column.header) or speaks_of_order(column.header)
+        is_asked = speaks_of_choice(column.header) or speaks_of_order(column.header)
+        is_named = is_told or (is_asked and not is_remark(column.header))
         recur = len(pieces) <= 0.6 * pieces.total() and separator != ","
         if is_named or (not column.is_numeric and (recur or catalogue.share_known(pieces) > 0.3)):
             found.append(OneCell(table, [column], column.label, separator))

@@ -77,7 +77,7 @@ def _rows_to_skip(table: Table, start: int, ids: dict[int, str], context: Contex
 
 
 def _layout(table: Table, columns: list[Column], context: Context) -> Layout:
-    shared = os.path.commonprefix([column.header for column in columns])  # noqa: RUF071
+    shared = os.path.commonprefix([_DASH.sub(" - ", column.header) for column in columns])  # noqa: RUF071
     cuts = [match.end() for match in _DASH.finditer(shared)] or [0]
     cut = max(reversed(cuts), key=lambda at: context.catalogue.share_known(c.header[at:] for c in columns))
     layout = grid_layout(table, shared[: max(cut - 3, 0)], [c.header[cut:] for c in columns], columns, context)

@@ -8,7 +8,7 @@ from matchround.formats.context import Context
 from matchround.formats.findings import Question, some
 from matchround.formats.identity import Identity, find_identity
 from matchround.formats.shapes.choice_columns import ChoiceColumns, find_choice_columns, find_unlabelled_choices
-from matchround.formats.shapes.grid import find_grids
+from matchround.formats.shapes.grid import find_grids, grid_layout
 from matchround.formats.shapes.layout import Layout
 from matchround.formats.shapes.long import find_long
 from matchround.formats.shapes.matrix import Matrix, find_matrix, holds_marks
@@ -91,7 +91,18 @@ def _candidates(
         not found or (is_weak and len(unlabelled.columns) > 1 and not unlabelled.columns[0].is_numeric)
     ):
         found.append(unlabelled)
-    return found
+    return [_worded_matrix(layout, context) for layout in found]
+
+
+def _worded_matrix(layout: Layout, context: Context) -> Layout:
+    """Columns of words under plain headers may be projects rated 'High' and 'Low', and not choices."""
+    table, columns = layout.table, layout.columns
+    is_unordered = isinstance(layout, ChoiceColumns) and not layout.is_ordered and "[" not in columns[0].header
+    if table.header_row and (is_unordered or isinstance(layout, Matrix)) and not any(map(holds_marks, columns)):
+        labels = layout.labels if isinstance(layout, Matrix) else [column.header for column in columns]
+        if isinstance(worded := grid_layout(table, layout.heading, labels, columns, context), Matrix):
+            return worded
+    return layout
 
 
 def _could_name_students(column: Column, context: Context) -> bool:

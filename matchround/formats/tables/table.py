@@ -140,6 +140,7 @@ def _header_position(top: list[list[str]], numbers: list[int]) -> int:
             is_header = known > 0 and (after_gap or wider)
         else:
             is_header = (known > 1 and only_words) or (known > 0) + after_gap + wider > 1
+        is_header |= only_words and _names_students(top[later]) and not _names_students(top[start])
         if is_header and widths[later] >= widths[start]:
             start = later
     return start
@@ -149,6 +150,10 @@ def _known(row: list[str]) -> int:
     """How many cells are words that headers use."""
     words = {cell for cell in row[:30] if not cell.endswith(":") and not any(map(str.isdigit, cell))}
     return 0 if any(map(is_email, row)) else sum(meaning_of(word) not in (None, "ignore") for word in words)
+
+
+def _names_students(row: list[str]) -> bool:
+    return any(meaning_of(cell) in ("id", "email", "student") for cell in row[:30] if not cell.endswith(":"))
 
 
 def _holds_values(rows: list[list[str]], role: str) -> bool:
@@ -171,7 +176,8 @@ def _holds_values(rows: list[list[str]], role: str) -> bool:
 def _without_stray_rows(table: Table, header_width: int, findings: Findings) -> Table:
     stray = set()
     last = len(table.rows) - 1
-    if last and is_total(next(filter(None, (column.cells[last] for column in table.columns)), "")):
+    label, *figures = list(filter(None, (column.cells[last] for column in table.columns))) or [""]
+    if last and is_total(label) and all(number(cell) is not None for cell in figures):
         findings.skip(table.at(last), "This row of totals is left out.")
         stray.add(last)
     for column in table.columns:

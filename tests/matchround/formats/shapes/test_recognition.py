@@ -23,6 +23,14 @@ TABLES = {
     "long, unknown language": ("öğrenci,konu,sıra\na,Mill,2\na,Bank,1\nb,Lab,1\nb,Bank,2", LOWEST),
     "long, project first": ("Project,Comment,Student,Score\nMill,,a,3\nBank,,a,9\nLab,x,b,5\nBank,,b,1", {}),
     "long, choice numbers": ("student,choice,project\na,2,Mill\na,1,Bank\nb,1,Lab\nb,2,Bank", {}),
+    "long, with row ids": ("id,student,project,rank\n1,a,Mill,2\n2,a,Bank,1\n3,b,Lab,1\n4,b,Bank,2", {}),
+    "a title as wide as the table": ("Wishes, 2027\nStudent ID,Preferences\na,Bank; Mill\nb,Lab; Bank", {}),
+    "most to least": ("id,Rank them from most to least liked\na,Bank;Mill\nb,Lab;Bank", {}),
+    "a least liked choice": ("id,Choice 1 (first!),Choice 2 - least liked\na,Bank,Mill\nb,Lab,Bank", {}),
+    "matrix of words": (
+        "id,Bank,Mill,Lab,Zoo\na,High,Low,No,No\nb,Low,No,High,No",
+        {"label": {"High": "1", "Low": "2", "No": "refused"}, "same": {"Zoo": "(skip)"}},
+    ),
     "long, ordinals": ("student,project,preference\na,Mill,2nd\na,Bank,1st\nb,Lab,1st\nb,Bank,2nd", {}),
     "long, without numbers": ("student,project\na,Bank\na,Mill\nb,Lab\nb,Bank", {"list_order": "best-first"}),
     "matrix with extras": (
@@ -92,6 +100,12 @@ def test_a_title_may_look_like_a_header(title):
     assert lists_of(table, best="lowest", projects=projects) == expected
     assert title == "Name" or lists_of(table, best="lowest") == expected
     assert lists_of(f"id,Choice 1,Choice 2,Choice 3\na,{title},Mill,Lab\nb,Lab,{title},Mill") == expected
+
+
+def test_a_column_that_spoils_full_rankings_is_no_project():
+    table = "Numero,Vuosi,Bank,Mill,Lab\n" + "\n".join(f"s{at},{at % 3 + 1},2,1,3" for at in range(5))
+    assert set(lists_of(table, best="lowest").values()) == {"Mill > Bank > Lab"}
+    assert "Columns not used: 'Vuosi'" in notes_of(table, best="lowest")
 
 
 def test_two_likely_questions_are_asked_about():
