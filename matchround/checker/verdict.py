@@ -10,6 +10,7 @@ from matchround.checker.fault import Fault
 from matchround.checker.metrics import measure
 from matchround.checker.outcome import Outcome
 from matchround.checker.reserved_seats import reserved_seat_faults
+from matchround.checker.resources import ResourceAudit
 from matchround.checker.rules import hard_rule_faults, shape_faults
 from matchround.checker.stable import stable_faults
 from matchround.errors import InputError
@@ -42,8 +43,9 @@ def check(market: Market, result: Result | dict[str, Any]) -> Verdict:
         )
     if faults := tuple(shape_faults(market, result.assignment)):
         return Verdict(faults)
-    outcome = Outcome(market, result.assignment)
-    metrics = measure(outcome)
+    resources = ResourceAudit(market, result, result.assignment)
+    outcome = resources.outcome
+    metrics = measure(outcome) | resources.metrics()
     stable = result.method == "stable"
     ties = _setting(result, "ties", "lottery", "reject-all", "admit-all") if stable else None
     worst_for_students = stable and _setting(result, "favour", "students", "projects") == "projects"
@@ -51,6 +53,7 @@ def check(market: Market, result: Result | dict[str, Any]) -> Verdict:
     faults = (
         *_fit_faults(market, result),
         *hard_rule_faults(outcome, last_tie_may_exceed=ties == "admit-all"),
+        *resources.faults(),
         *_fairness_faults(outcome, result, ties),
         *objective_faults(result, objective_values(metrics, bonuses), reverse=worst_for_students),
         *metric_faults(result.metrics, metrics),
@@ -98,5 +101,7 @@ def _fairness_faults(outcome: Outcome, result: Result, ties: str | None) -> Iter
             yield from stable_faults(outcome, ties, seed, result.cutoffs)
         case "min-deficiency" | "almost-stable" | "best-ranks":
             pass
+        case "sd" | "acda" | "ada" | "svda":
+            pass  # The audit of resources runs them again.
         case _:
             raise InputError.at("method", f"{result.method!r} is not a method.")
