@@ -9,9 +9,11 @@ from matchround.checker.fairness import blocking_faults, bonus_faults, envy_faul
 from matchround.checker.fault import Fault
 from matchround.checker.metrics import measure
 from matchround.checker.outcome import Outcome
+from matchround.checker.proportional import proportional_faults, share_objective_values
 from matchround.checker.reserved_seats import reserved_seat_faults
 from matchround.checker.resources import ResourceAudit
 from matchround.checker.rules import hard_rule_faults, shape_faults
+from matchround.checker.shares import hard_share_faults
 from matchround.checker.stable import stable_faults
 from matchround.errors import InputError
 from matchround.formats.result_json import parse_result
@@ -50,12 +52,14 @@ def check(market: Market, result: Result | dict[str, Any]) -> Verdict:
     ties = _setting(result, "ties", "lottery", "reject-all", "admit-all") if stable else None
     worst_for_students = stable and _setting(result, "favour", "students", "projects") == "projects"
     bonuses = (market.bonuses or result.bonuses or ()) if result.method == "type-scores" else None
+    values = objective_values(metrics, bonuses) | share_objective_values(market, result)
     faults = (
         *_fit_faults(market, result),
         *hard_rule_faults(outcome, last_tie_may_exceed=ties == "admit-all"),
         *resources.faults(),
+        *hard_share_faults(outcome, result),
         *_fairness_faults(outcome, result, ties),
-        *objective_faults(result, objective_values(metrics, bonuses), reverse=worst_for_students),
+        *objective_faults(result, values, reverse=worst_for_students),
         *metric_faults(result.metrics, metrics),
     )
     return Verdict(faults, metrics)
@@ -99,6 +103,8 @@ def _fairness_faults(outcome: Outcome, result: Result, ties: str | None) -> Iter
         case "stable":
             assert ties is not None
             yield from stable_faults(outcome, ties, seed, result.cutoffs)
+        case "proportional":
+            yield from proportional_faults(outcome, result, seed)
         case "min-deficiency" | "almost-stable" | "best-ranks":
             pass
         case "sd" | "acda" | "ada" | "svda":
