@@ -44,6 +44,7 @@ _STABLE_FORMULATIONS = (
     "oef-ip-filtered",
 )
 _CAN_GAIN = "A student can sometimes gain by misreporting, for instance with a shorter list."
+_CANNOT_GAIN = "No student can gain by misreporting."
 
 
 @dataclass(frozen=True)
@@ -205,6 +206,64 @@ METHODS = {
             rules=(*_SIDE_RULES, "resources"),
             entry="optimising:run",
             default_objectives=("size", "rank"),
+        ),
+        Method(
+            name="sd",
+            title="Choosing in turn",
+            guarantees="In order of lottery or marks, each student takes their best choice that still has room. "
+            "Nobody can do better unless someone else does worse.",
+            gives_up="The projects' scores play no part, and it may place fewer students than is possible.",
+            misreporting=_CANNOT_GAIN,
+            source="Resources, Mechanism 1",
+            entry="resources.mechanisms:serial_dictatorship",
+            default_objectives=(),
+            objectives=(),
+            formulations=("auto",),
+            rules=("resources",),
+            options=("order",),
+        ),
+        Method(
+            name="acda",
+            title="Resources first, then by score",
+            guarantees="No student loses a place to a lower-scored one, and no wanted seat stays empty.",
+            gives_up="Resources are spread evenly whatever students want, so one may go where nobody needs it.",
+            misreporting=_CANNOT_GAIN,
+            source="Resources, Mechanism 2",
+            entry="resources.mechanisms:artificial_caps",
+            default_objectives=(),
+            objectives=(),
+            formulations=("auto",),
+            rules=("resources",),
+            options=("order",),
+        ),
+        Method(
+            name="ada",
+            title="By score, in stages",
+            guarantees="Resources follow demand: no student could move up, however the resources were given out.",
+            gives_up="Places are settled in stages, so a student can lose one to a lower-scored, earlier student.",
+            misreporting=_CANNOT_GAIN,
+            source="Resources, Mechanism 3",
+            entry="resources.mechanisms:adaptive",
+            default_objectives=(),
+            objectives=(),
+            formulations=("auto",),
+            rules=("resources",),
+            options=("order",),
+        ),
+        Method(
+            name="svda",
+            title="A sample votes on resources",
+            guarantees="A sample of students chooses first and votes on where the resources go. "
+            "Among the others, no student loses a place to a lower-scored one.",
+            gives_up="A student can lose a place to a lower-scored one in the sample, and the vote can be wrong.",
+            misreporting=_CANNOT_GAIN,
+            source="Resources, Mechanism 4",
+            entry="resources.mechanisms:sample_and_vote",
+            default_objectives=(),
+            objectives=(),
+            formulations=("auto",),
+            rules=("resources",),
+            options=("order", "sample"),
         ),
     )
 }
