@@ -18,6 +18,7 @@ SECTIONS = (
     Section("projects", _("Projects")),
     Section("companies", _("Companies")),
     Section("students", _("Students")),
+    Section("import", _("Import and export")),
     Section("rules", _("Rules")),
     Section("runs", _("Runs")),
     Section("round-settings", _("Settings")),

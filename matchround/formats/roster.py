@@ -8,7 +8,7 @@ from matchround.formats.findings import Findings, count_of, quote
 from matchround.formats.identity import find_identity
 from matchround.formats.sheet_choice import choose_table
 from matchround.formats.source import Source
-from matchround.formats.tables.cells import fold, is_email, number
+from matchround.formats.tables.cells import as_score, fold, is_email, number
 from matchround.formats.tables.table import Table
 
 __all__ = ["Person", "read_people", "read_roster"]
@@ -55,7 +55,7 @@ def read_people(role: str, table: Table, context: Context) -> None:
             if (score := number(text)) is None:
                 findings.fault(table.at(position, mark), f"Expected a number, found {quote(text)}.")
             else:
-                person = person._replace(score=sign * score)
+                person = person._replace(score=as_score(sign * score))
         if (id := context.directory.resolve(person)) is None:
             continue
         first = first_rows.setdefault(id, person)

@@ -14,6 +14,7 @@ from matchround.formats.preferences import marks_by_student
 from matchround.formats.roster import read_people
 from matchround.formats.shapes.layout import Evidence, Mark, Ranking, ScaleLayout
 from matchround.formats.shapes.recognition import recognise
+from matchround.formats.tables.cells import as_score
 from matchround.formats.tables.table import Table
 from matchround.market import Score
 
@@ -58,6 +59,7 @@ def read_scores(
     if 0 in values:
         zero = findings.decide("scores_zero", place, default="value")
     top = max(numbers, default=0) + 1
+    scores = {value: as_score(top - value if lowest else value) for value in numbers}
     opinions = {}
     for project, row in given.items():
         opinion = opinions[project] = Opinion()
@@ -68,7 +70,7 @@ def read_scores(
             elif zero == "refused" and value <= 0:
                 opinion.refuses.append(student)
             else:
-                opinion.scores[student] = top - value if lowest else value
+                opinion.scores[student] = scores[value]
     return opinions
 
 

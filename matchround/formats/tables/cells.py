@@ -4,6 +4,9 @@ import re
 import unicodedata
 from decimal import Decimal
 
+from matchround.formats.json_values import SCORE_LIMIT, ValueReader
+from matchround.market import Score
+
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u2060\ufeff\ud800-\udfff]")
 _NUMBER = re.compile(r"[+-]?(\d{1,15}([.,]\d{0,40})?|[.,]\d{1,40})(e[+-]?\d{1,2})?", re.IGNORECASE)
 _WHOLE_WITH_POINT = re.compile(r"(\d+)[.,]0{1,2}")
@@ -40,7 +43,13 @@ def fold(text: str) -> str:
 def number(text: str) -> Decimal | None:
     """With a decimal point or a decimal comma."""
     text = unicodedata.normalize("NFKC", text).replace("−", "-").removesuffix("%").rstrip()
-    return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+    value = Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+    return value if value is not None and abs(value) < SCORE_LIMIT else None
+
+
+def as_score(value: Decimal) -> Score:
+    """Rounded as a market rounds it."""
+    return ValueReader().score(value, "")
 
 
 def is_email(text: str) -> bool:

@@ -1,0 +1,116 @@
+"""What leaves a round: blank forms, the round itself, a run's workbook and its report."""
+
+import json
+from dataclasses import replace
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from django.views.decorators.http import require_safe
+
+from allocation.models import Round, Run
+from allocation.services.importing.planning import details_of
+from allocation.services.round_to_market import market_of
+from allocation.tickets import with_names
+from allocation.views.access import SignedInRequest, coordinator_view
+from allocation.views.coordinator import dashboard
+from allocation.views.coordinator.runs import find_run, run_context
+from matchround import InputError, Market, Result
+from matchround.formats.blank_forms import BLANK_FORMS
+from matchround.formats.market_workbook import market_xlsx
+from matchround.formats.result_tables import result_xlsx
+from matchround.formats.spreadsheet_output import XLSX_CONTENT_TYPE, csv_bytes, xlsx_bytes
+
+_CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json", "xlsx": XLSX_CONTENT_TYPE}
+REPORTED_ROWS = 2000
+
+
+def download(content: bytes, name: str, extension: str) -> HttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=f"{slugify(name) or 'round'}.{extension}")
+    return HttpResponse(content, content_type=_CONTENT_TYPES[extension], headers={"Content-Disposition": disposition})
+
+
+@coordinator_view
+@require_safe
+def template(request: SignedInRequest, round: Round) -> HttpResponse:
+    """One table as CSV, or with no `table` all of them as a workbook."""
+    if (table := request.GET.get("table")) is None:
+        return download(xlsx_bytes({name.title(): rows for name, rows in BLANK_FORMS.items()}), "template", "xlsx")
+    if table not in BLANK_FORMS:
+        raise Http404
+    return download(csv_bytes(BLANK_FORMS[table]), table, "csv")
+
+
+@coordinator_view
+@require_safe
+def market(request: SignedInRequest, round: Round) -> HttpResponse:
+    return download(json.dumps(market_of(round).to_json()).encode(), round.name, "json")
+
+
+@coordinator_view
+@require_safe
+def workbook(request: SignedInRequest, round: Round) -> HttpResponse:
+    try:
+        return download(market_xlsx(market_of(round), details_of(round)), round.name, "xlsx")
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect("import", round.pk)
+
+
+def _run_with_assignment(round: Round, run_id: int) -> Run:
+    run = find_run(round, run_id)
+    if not run.has_assignment:
+        raise Http404
+    return run
+
+
+@coordinator_view
+@require_safe
+def run_workbook(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = _run_with_assignment(round, run_id)
+    content = result_xlsx(*_by_own_ids(run), details_of(round).emails)
+    return download(content, f"{round.name} run {run.number}", "xlsx")
+
+
+def _by_own_ids(run: Run) -> tuple[Market, Result]:
+    """As much of a run as its tables show, with ids and names for tickets. A removed student keeps their ticket."""
+    market, result = run.job.market, run.job.result
+    assert result is not None
+    rows = run.round.students.values_list("ticket", "key", "name")
+    people = {s.id: (f"({s.id})", "") for s in market.students} | {ticket: (key, name) for ticket, key, name in rows}
+    unplaced = result.unplaced or {}
+    reasons = with_names(run.round, (why.message for why in unplaced.values()))
+    return replace(
+        market,
+        students=tuple(s._replace(id=people[s.id][0], name=people[s.id][1]) for s in market.students),
+        fixed={people[ticket][0]: project for ticket, project in market.fixed.items()},
+    ), replace(
+        result,
+        assignment={people[ticket][0]: project for ticket, project in (result.assignment or {}).items()},
+        unplaced={
+            people[ticket][0]: why._replace(message=reason)
+            for (ticket, why), reason in zip(unplaced.items(), reasons, strict=True)
+        },
+        warnings=tuple(with_names(run.round, result.warnings)),
+    )
+
+
+@coordinator_view
+@require_safe
+def report(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = _run_with_assignment(round, run_id)
+    placements = dashboard.placements_of(run)
+    context = run_context(run) | dashboard.allocation_context(run)
+    context |= {
+        "teams": dashboard.teams_of(run)[:REPORTED_ROWS],
+        "unplaced": dashboard.explained(run, list(placements.filter(team=None)[:REPORTED_ROWS])),
+        "placed": placements.exclude(team=None)[:REPORTED_ROWS],
+        "by_hand": placements.filter(fixed=True).count(),
+        "quotas": run.quota_counts.filter(team=None).order_by("pk")[:REPORTED_ROWS],
+        "is_cut_short": max(context["metrics"]["students"], context["team_count"]) > REPORTED_ROWS,
+        "limit": REPORTED_ROWS,
+        "faults": with_names(round, (fault["message"] for fault in (run.job.verdict or {}).get("faults", ()))),
+    }
+    return render(request, "allocation/coordinator/run_report.html", context)
