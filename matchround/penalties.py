@@ -6,12 +6,7 @@ from matchround.arrays import NONE, Arrays, Held, Ints
 
 
 def cross_type_envy(arrays: Arrays, held: Held) -> int:
-    holders, wanters = held[held != NONE], np.flatnonzero(arrays.wanted(held))
-    same_type = arrays.project * len(arrays.types) + arrays.type_of[arrays.student]
-    below = [
-        _count_below(arrays, pool[holders], holders, pool[wanters], wanters) for pool in (arrays.project, same_type)
-    ]
-    return int((below[0] - below[1]).sum())
+    return int(_envied_across_types(arrays, held).sum())
 
 
 def deficiency(arrays: Arrays, held: Held) -> int:
@@ -34,6 +29,27 @@ PENALTIES = {
     "blocking-pairs": blocking_pairs,
     "open-slots": open_slots,
 }
+
+
+def complaints(arrays: Arrays, held: Held, objective: str) -> Ints:
+    """The applications on whose account an objective is not better."""
+    match objective:
+        case "size" | "leftover":
+            return np.flatnonzero(held[arrays.student] == NONE)
+        case "cross-type-envy":
+            return np.flatnonzero(_envied_across_types(arrays, held))
+        case "deficiency" | "blocking-pairs":
+            return np.flatnonzero(_deficiencies(arrays, held))
+    return np.flatnonzero(arrays.wanted(held))
+
+
+def _envied_across_types(arrays: Arrays, held: Held) -> Ints:
+    holders, wanters = held[held != NONE], np.flatnonzero(arrays.wanted(held))
+    same_type = arrays.project * len(arrays.types) + arrays.type_of[arrays.student]
+    envied = np.zeros(len(arrays), dtype=np.int64)
+    envied[wanters] = _count_below(arrays, arrays.project[holders], holders, arrays.project[wanters], wanters)
+    envied[wanters] -= _count_below(arrays, same_type[holders], holders, same_type[wanters], wanters)
+    return envied
 
 
 def _sizes(arrays: Arrays, held: Held) -> Ints:

@@ -1,60 +1,41 @@
 """Search in windows of cutoffs: hold most cutoffs still, let a few move, and solve what is left exactly."""
 
+import time
 from bisect import bisect_left
 from collections.abc import Callable
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 
-from matchround.arrays import NONE, UNRANKED, Arrays, Held, Ints
+from matchround.arrays import NONE, Held, Ints
 from matchround.clock import Clock
+from matchround.cpsat.cutoffs import Cutoffs
 from matchround.cpsat.formulation import Formulation
 from matchround.cpsat.incumbent import Incumbent, Measured
 from matchround.cpsat.placement import Expr
 from matchround.cpsat.rules import Leeway
 from matchround.cpsat.search import minimise
+from matchround.penalties import complaints
 from matchround.scope import Scope
 
-_WORK_LIMIT = 0.5
-"""In CP-SAT's deterministic time, which is about a second here."""
+# Probing and symmetry cost a window more than they save. The limit is about a second of work.
+_PARAMETERS = {"max_deterministic_time": 0.5, "cp_model_probing_level": 0, "symmetry_level": 0}
 _STAGE_WEIGHT = 200
 _STAGES_AT_ONCE = 4
+_LARGEST_MARKET_WITH_FREE_TIES = 50_000
+_NEIGHBOUR_HOPS = 12
 
 
-class Cutoffs:
-    """Turns an assignment and a choice of projects into a scope that holds the assignment."""
+@dataclass
+class _Shape:
+    """A kind of window, and how it has fared."""
 
-    def __init__(self, arrays: Arrays, *, by_type: bool) -> None:
-        self._arrays = arrays
-        self._per_project = len(arrays.types) if by_type else 1
-        self._pool = arrays.project * self._per_project + (arrays.type_of[arrays.student] if by_type else 0)
-        self._pool_count = len(arrays.projects) * self._per_project
-
-    @cached_property
-    def _step(self) -> Ints:
-        """Each application's position among the distinct scores of its pool."""
-        distinct, position = np.unique(self._pool * len(self._arrays.scale) + self._arrays.level, return_inverse=True)
-        return position - np.searchsorted(distinct, self._pool * len(self._arrays.scale))
-
-    def window(self, held: Held, reach: Ints, rng: np.random.Generator) -> Scope:
-        """Each project's cutoffs may move by its `reach`, in distinct scores."""
-        arrays, pool, step = self._arrays, self._pool, self._step
-        holders, wanted = held[held != NONE], arrays.wanted(held)
-        best_wanter, worst_holder = np.full(self._pool_count, -1), np.full(self._pool_count, UNRANKED)
-        np.maximum.at(best_wanter, pool[wanted], step[wanted])
-        np.minimum.at(worst_holder, pool[holders], step[holders])
-        worst_holder = np.where(worst_holder == UNRANKED, best_wanter, worst_holder)
-        # Any cutoff between the two fits the assignment. With envy they cross, and all between them is left open.
-        low, high = np.minimum(best_wanter, worst_holder), np.maximum(best_wanter, worst_holder)
-        pool_reach = np.repeat(reach, self._per_project)
-        is_still = (pool_reach == 0) & (best_wanter <= worst_holder)
-        still_at = rng.integers(low, high + 1)
-        low, high = np.where(is_still, still_at, low - pool_reach), np.where(is_still, still_at, high + pool_reach)
-
-        guaranteed = (step > high[pool]) & (arrays.rank > 0)
-        worst_rank = np.full(len(held), UNRANKED)
-        np.minimum.at(worst_rank, arrays.student[guaranteed], arrays.rank[guaranteed])
-        return Scope((step >= low[pool]) & (arrays.rank <= worst_rank[arrays.student]), worst_rank < UNRANKED)
+    reach: int
+    only_there: bool
+    size: float
+    """How many more applications it leaves undecided. It follows what can be solved within the work limit."""
+    wins: int = 1
+    seconds: float = 1.0
 
 
 class WindowSearch:
@@ -64,77 +45,103 @@ class WindowSearch:
         incumbent: Incumbent,
         clock: Clock,
         *,
-        cutoffs: Cutoffs,
+        by_type: bool,
         leeway: Leeway,
-        seed: int,
     ) -> None:
-        """`leeway` applies for as long as the incumbent misses a rule."""
+        """`leeway` applies for as long as the incumbent misses a rule. Several threads may share one search."""
         self._build = build
         self._incumbent = incumbent
+        self._arrays = incumbent.arrays
         self._clock = clock
-        self._cutoffs = cutoffs
+        self._by_type = by_type
         self._leeway = leeway
-        self._rng = np.random.default_rng(seed)
-        self._size = 300.0
-        """How many applications a window leaves undecided. It follows what can be solved within the work limit."""
+        self._shapes = [_Shape(reach, True, 1000) for reach in (2, 3, 10)]
+        if len(self._arrays) <= _LARGEST_MARKET_WITH_FREE_TIES:
+            self._shapes += [_Shape(reach, False, 400) for reach in (1, 2, 5)]
+        self.failures_in_a_row = 0
 
     def admit(self, held: Held) -> None:
         """Offers an assignment from elsewhere, if the model allows it."""
-        model = self._build(Scope.between(self._incumbent.arrays, held), self._leeway)
+        model = self._build(Scope.between(self._arrays, held), self._leeway)
         search = minimise(model.placement.model, model.term(self._incumbent.criteria[0]), self._clock)
         if search.solution is not None:
             self._incumbent.offer(model.answer(search.solution))
 
-    def improve(self) -> bool:
-        """Solves one window. True if that beat the answer that it started from."""
-        centre = self._incumbent.best
+    def improve(self, rng: np.random.Generator) -> None:
+        """Solves one window around the incumbent."""
+        centre, started = self._incumbent.best, time.monotonic()
         assert centre is not None
-        found, is_proved = self._solve(self._draw_window(centre), centre)
-        self._size = min(max(self._size * (1.15 if is_proved else 0.75), 20), len(self._incumbent.arrays))
-        if found is None or found.values[:-1] >= centre.values[:-1]:
-            return False
+        promise = np.array([shape.wins / shape.seconds for shape in self._shapes]) ** 0.5
+        shape = self._shapes[rng.choice(len(promise), p=promise / promise.sum())]
+        found, is_proved = self._solve(self._draw(centre, shape, rng), centre, rng)
+        shape.size = min(max(shape.size * (1.2 if is_proved else 0.7), 20), len(self._arrays))
+        shape.seconds += time.monotonic() - started
+        # The last criterion only settles ties, unless it is all there is.
+        if found is None or found.values[:-1] + found.values[:1] >= centre.values[:-1] + centre.values[:1]:
+            self.failures_in_a_row += 1
+            return
+        shape.wins += 1
+        self.failures_in_a_row = 0
         latest = self._incumbent.best
         assert latest is not None
         if latest is not found:
-            # Another thread has moved on meanwhile. Changes far apart in the market add up.
-            self._solve(Scope.between(self._incumbent.arrays, found.answer.held, latest.answer.held), latest)
-        return True
+            # Another thread has done better meanwhile. Changes far apart in the market add up.
+            self._solve(Scope.between(self._arrays, found.answer.held, latest.answer.held), latest, rng)
 
-    def _draw_window(self, centre: Measured) -> Scope:
-        arrays = self._incumbent.arrays
-        position = self._rng.permutation(len(arrays.projects))
-        reach = int(self._rng.choice([1, 1, 2, 3, 5, 8]))
-        seed = int(self._rng.integers(2**31))
+    def _draw(self, centre: Measured, shape: _Shape, rng: np.random.Generator) -> Scope:
+        cutoffs = Cutoffs(self._arrays, centre.answer.held, rng, by_type=self._by_type)
+        position = self._order_projects(centre, cutoffs, rng)
 
         def window(count: int) -> Scope:
-            return self._cutoffs.window(
-                centre.answer.held, np.where(position < count, reach, 0), np.random.default_rng(seed)
-            )
+            return cutoffs.window(position < count, shape.reach, only_there=shape.only_there)
 
         def undecided(count: int) -> int:
             scope = window(count)
             return int(scope.allowed.sum() - scope.must_place.sum())
 
-        return window(bisect_left(range(len(position)), undecided(0) + self._size, lo=1, key=undecided))
+        return window(bisect_left(range(len(position)), undecided(0) + shape.size, lo=1, key=undecided))
 
-    def _solve(self, scope: Scope, centre: Measured) -> tuple[Measured | None, bool]:
+    def _order_projects(self, centre: Measured, cutoffs: Cutoffs, rng: np.random.Generator) -> Ints:
+        """Each project's turn to join the window: at random, or outwards from where the answer falls short."""
+        distance = np.full(len(self._arrays.projects), float(_NEIGHBOUR_HOPS * 100))
+        if rng.random() < 0.8:
+            distance[self._sore_spot(centre, rng)] = 0
+            one, other = cutoffs.neighbours()
+            length = rng.exponential(size=len(one))
+            for _ in range(_NEIGHBOUR_HOPS):
+                np.minimum.at(distance, one, distance[other] + length)
+                np.minimum.at(distance, other, distance[one] + length)
+        return np.argsort(np.argsort(distance + rng.random(len(distance)) * 0.3))
+
+    def _sore_spot(self, centre: Measured, rng: np.random.Generator) -> Ints:
+        """The place of one student who could mend the open criterion, and the projects that they would rather have."""
+        arrays, held = self._arrays, centre.answer.held
+        objective = self._incumbent.criteria[min(self._incumbent.open_stage, len(centre.values) - 1)].objective
+        missed = [
+            tally.applications for tally in (*arrays.limits, *arrays.quotas) if tally.rule in centre.answer.given_up
+        ]
+        candidates = missed[rng.integers(len(missed))] if missed else complaints(arrays, held, objective)
+        if not len(candidates) or rng.random() < 0.25:
+            return rng.integers(len(arrays.projects), size=1)
+        chosen = rng.choice(candidates)
+        student = arrays.student[chosen]
+        own = np.arange(arrays.first[student], arrays.first[student + 1])
+        worst = arrays.rank[own[-1]] if held[student] == NONE else arrays.rank[[chosen, held[student]]].max()
+        return arrays.project[own[arrays.rank[own] <= worst]]
+
+    def _solve(self, scope: Scope, centre: Measured, rng: np.random.Generator) -> tuple[Measured | None, bool]:
+        """Minimises the first open criterion, and with less weight the next few. Also says if that was proved."""
         incumbent = self._incumbent
         model = self._build(scope, self._leeway if centre.values[0] else Leeway.NONE)
-        first_open = min(incumbent.open_stage, len(incumbent.criteria) - 1)
-        objective: Expr = 0
-        weighed = 0
-        for stage, (criterion, value) in enumerate(zip(incumbent.criteria, centre.values, strict=True)):
-            if stage <= first_open:
-                model.cap(criterion, value)
-            if stage >= first_open and weighed < _STAGES_AT_ONCE and criterion.objective != "tie-break":
-                objective = objective * _STAGE_WEIGHT + model.term(criterion)
-                weighed += 1
+        gaps = (value > bound for value, bound in zip(centre.values, incumbent.bounds, strict=True))
+        first_open = next((stage for stage, is_open in enumerate(gaps) if is_open), len(centre.values) - 1)
+        for criterion, value in zip(incumbent.criteria[: first_open + 1], centre.values, strict=False):
+            model.cap(criterion, value)
+        objective: Expr = model.term(incumbent.criteria[first_open])
+        for criterion in incumbent.criteria[first_open + 1 : -1][: _STAGES_AT_ONCE - 1]:
+            objective = objective * _STAGE_WEIGHT + model.term(criterion)
         model.placement.hint(centre.answer.held)
-        search = minimise(
-            model.placement.model,
-            objective,
-            self._clock,
-            parameters={"max_deterministic_time": _WORK_LIMIT, "random_seed": int(self._rng.integers(2**31))},
-        )
+        parameters = _PARAMETERS | {"random_seed": int(rng.integers(2**31))}
+        search = minimise(model.placement.model, objective, self._clock, parameters=parameters)
         found = None if search.solution is None else incumbent.offer(model.answer(search.solution))
         return found, search.status in ("optimal", "infeasible")

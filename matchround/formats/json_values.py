@@ -18,7 +18,7 @@ SCORE_LIMIT = 10**15
 
 _NINE_PLACES = Decimal("1e-9")
 _DECIMAL_TEXT = re.compile(r"-?[0-9]{1,15}\.[0-9]{1,9}")
-_FRACTION_TEXT = re.compile(r" *(?:[0-9]{1,9}(?: */ *[1-9][0-9]{0,8})?|[0-9]?\.[0-9]{1,9}) *")
+_FRACTION_TEXT = re.compile(r" *(?:[0-9]{1,9}(?: */ *(?:[1-9][0-9]{0,8}|1000000000))?|[0-9]?\.[0-9]{1,9}) *")
 # Neither a database nor UTF-8 can hold these.
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 

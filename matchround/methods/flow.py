@@ -1,9 +1,10 @@
 """Min-cost flow: exact for `best-ranks` where the rules nest, and a source of bounds for every other method."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
-from matchround.arrays import NONE, UNRANKED, Arrays, Held, Ints, Tally
+from matchround.arrays import UNRANKED, Arrays, Held, Ints, Tally
 from matchround.criteria import Criterion
 
 _SINK, _RANKED_SOURCE, _LEFTOVER_SOURCE = range(3)
@@ -36,6 +37,7 @@ class Network:
             np.ones(students),
             [students if t.upper is None else t.upper - t.fixed for t in tallies],
         )
+        self._tallies = tallies
         self._node_count = self._first_tally + len(tallies)
 
     def _nest(self) -> tuple[list[Tally], list[int], Ints]:
@@ -72,36 +74,39 @@ class Network:
 
     def minimise(self, criterion: Criterion | None, *, keep_best_only: bool = False) -> Held | None:
         """None if the rules cannot be met. With `keep_best_only`, later calls choose among this one's optima."""
-        if (self._low > self._high).any():
-            return None
         costs = np.zeros(len(self._tail), dtype=np.int64)
         if criterion is not None and criterion.costs is not None:
             costs[: len(self._arrays)] = criterion.costs
-        flow = self._low.copy()
-        loose = np.flatnonzero(self._low < self._high)
-        supplies = np.zeros(self._node_count, dtype=np.int64)
-        np.add.at(supplies, self._head, self._low)
-        np.subtract.at(supplies, self._tail, self._low)
-        solver = SimpleMinCostFlow()
-        arcs = solver.add_arcs_with_capacity_and_unit_cost(
-            self._tail[loose].astype(np.int32),
-            self._head[loose].astype(np.int32),
-            (self._high - self._low)[loose],
-            costs[loose],
-        )
-        solver.set_nodes_supplies(np.arange(self._node_count, dtype=np.int32), supplies)
-        status = solver.solve()
-        if status == solver.INFEASIBLE:
+        flow = _circulate(self._node_count, self._tail, self._head, self._low, self._high, costs)
+        if flow is None:
             return None
-        if status != solver.OPTIMAL:
-            raise RuntimeError(f"The flow solver rejects the network: {status}")
-        flow[loose] += solver.flows(arcs)
         if keep_best_only:
             self._freeze_priced_arcs(flow, costs)
         chosen = np.flatnonzero(flow[: len(self._arrays)])
-        held = np.full(len(self._arrays.students), NONE, dtype=np.int64)
+        held = self._arrays.nobody()
         held[self._arrays.student[chosen]] = chosen
         return held
+
+    def least_shortfall(self) -> dict[str, int] | None:
+        """The fewest seats of minimums that must stay empty, by rule. None if even that leaves the rules unmet."""
+        tallies = slice(len(self._tail) - len(self._tallies), None)
+        minimums = self._low[tallies]
+        # Each tally's arc gets a twin that pays for every seat up to the minimum.
+        paid = np.clip(self._high[tallies], 0, minimums)
+        low, high = self._low.copy(), self._high.copy()
+        low[tallies], high[tallies] = 0, high[tallies] - paid
+        flow = _circulate(
+            self._node_count,
+            _join(self._tail, self._tail[tallies]),
+            _join(self._head, self._head[tallies]),
+            _join(low, np.zeros(len(paid))),
+            _join(high, paid),
+            _join(np.zeros(len(low)), np.full(len(paid), -1)),
+        )
+        if flow is None:
+            return None
+        short = (minimums - flow[len(low) :]).tolist()
+        return {tally.rule: seats for tally, seats in zip(self._tallies, short, strict=True) if seats}
 
     def _freeze_priced_arcs(self, flow: Ints, costs: Ints) -> None:
         """By complementary slackness the optima are the flows that agree wherever the reduced cost is not zero.
@@ -119,5 +124,28 @@ class Network:
         self._low[priced] = self._high[priced] = flow[priced]
 
 
-def _join(*parts: "np.typing.ArrayLike") -> Ints:
+def _circulate(nodes: int, tail: Ints, head: Ints, low: Ints, high: Ints, costs: Ints) -> Ints | None:
+    """The cheapest flow within each arc's bounds. The solver knows no lower bounds, so they become supplies."""
+    if (low > high).any():
+        return None
+    loose = np.flatnonzero(low < high)
+    supplies = np.zeros(nodes, dtype=np.int64)
+    np.add.at(supplies, head, low)
+    np.subtract.at(supplies, tail, low)
+    solver = SimpleMinCostFlow()
+    arcs = solver.add_arcs_with_capacity_and_unit_cost(
+        tail[loose].astype(np.int32), head[loose].astype(np.int32), (high - low)[loose], costs[loose]
+    )
+    solver.set_nodes_supplies(np.arange(nodes, dtype=np.int32), supplies)
+    status = solver.solve()
+    if status == solver.INFEASIBLE:
+        return None
+    if status != solver.OPTIMAL:
+        raise RuntimeError(f"The flow solver rejects the network: {status}")
+    flow = low.copy()
+    flow[loose] += solver.flows(arcs)
+    return flow
+
+
+def _join(*parts: ArrayLike) -> Ints:
     return np.concatenate([np.asarray(part, dtype=np.int64) for part in parts])

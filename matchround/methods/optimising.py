@@ -14,12 +14,11 @@ from matchround.cpsat.rules import Leeway
 from matchround.cpsat.search import cores, minimise
 from matchround.cpsat.stages import Prover
 from matchround.cpsat.team import search_as_team
-from matchround.cpsat.windows import Cutoffs, WindowSearch
+from matchround.cpsat.windows import WindowSearch
 from matchround.criteria import Criterion, criteria_for, objective_values, tie_break
 from matchround.errors import InputError
 from matchround.methods.deferred_acceptance import defer, reserved_seats
 from matchround.methods.flow import Network
-from matchround.methods.vacancy_chains import first_answer
 from matchround.result import ObjectiveValue
 from matchround.scope import Scope
 from matchround.task import Goal, Outcome, Task
@@ -87,19 +86,13 @@ class _Search:
             prover.try_zero_first()
             prover.prove()
             return
-        cutoffs = Cutoffs(self._arrays, by_type=self._is_by_type)
+        by_type = self._fairness not in (Fairness.NO_ENVY, Fairness.NO_BLOCKING)
         leeway = Leeway.ALL if self._leeway is Leeway.NONE else self._leeway
-
-        def windows(seed: int) -> WindowSearch:
-            return WindowSearch(self._build, self._incumbent, self._clock, cutoffs=cutoffs, leeway=leeway, seed=seed)
-
-        for held in self._starts():
-            windows(0).admit(held)
+        windows = WindowSearch(self._build, self._incumbent, self._clock, by_type=by_type, leeway=leeway)
+        windows.admit(self._deferred_acceptance())
+        if self._incumbent.best is None and self._fairness is not Fairness.NO_BLOCKING:
+            windows.admit(self._arrays.nobody())
         search_as_team(prover, windows, self._incumbent, self._clock)
-
-    @property
-    def _is_by_type(self) -> bool:
-        return self._fairness not in (Fairness.NO_ENVY, Fairness.NO_BLOCKING)
 
     def _build(self, scope: Scope, leeway: Leeway, clock: Clock | None = None) -> Formulation:
         placement = Placement(self._arrays, scope, clock or self._clock)
@@ -112,9 +105,12 @@ class _Search:
 
     def _use_flows(self) -> None:
         """A flow knows no fairness. Without any it is the answer; with some it still proves or bounds a great deal."""
-        if self._task.goal is Goal.REPAIR:
-            return
         incumbent, network = self._incumbent, Network(self._arrays)
+        if self._task.goal is Goal.REPAIR:
+            shortfall = network.least_shortfall()
+            incumbent.is_infeasible = shortfall is None
+            incumbent.raise_bound(0, sum((shortfall or {}).values()))
+            return
         is_exact = network.is_exact and self._fairness is Fairness.NONE
         held = None
         for stage, criterion in enumerate(incumbent.criteria[1:], 1):
@@ -129,20 +125,17 @@ class _Search:
                 incumbent.offer(Answer(held, {}))
         if held is None and (held := network.minimise(None)) is None:
             incumbent.is_infeasible = True
-        elif is_exact:
-            incumbent.offer(Answer(held, {}))
+        elif is_exact and not incumbent.is_settled:
+            # The criteria that a flow cannot see are mostly better where ranks are.
+            cheapest = network.minimise(Criterion("rank", self._arrays.rank)) if self._criteria else held
+            incumbent.offer(Answer(held if cheapest is None else cheapest, {}))
 
-    def _starts(self) -> list[Held]:
+    def _deferred_acceptance(self) -> Held:
+        """Fair by every notion here, but it may miss a quota or a minimum. Reserves bring it closer to them."""
         arrays = self._arrays
-        if self._fairness in (Fairness.NO_BLOCKING, Fairness.NO_BLOCKING_WITH_BONUSES):
-            return [
-                defer(arrays, arrays.level_with_bonuses if arrays.market.bonuses else arrays.level, {}, self._clock)
-            ]
-        reserves = reserved_seats(arrays) if self._is_by_type else {}
-        return [
-            defer(arrays, arrays.level, reserves, self._clock),
-            first_answer(arrays, self._clock.part(0.5), by_type=self._is_by_type),
-        ]
+        level = arrays.level_with_bonuses if arrays.market.bonuses else arrays.level
+        may_reserve = self._fairness in (Fairness.NONE, Fairness.NO_ENVY_WITHIN_TYPES)
+        return defer(arrays, level, reserved_seats(arrays) if may_reserve else {}, self._clock)
 
     def _report(self, incumbent: Incumbent) -> None:
         stage = incumbent.open_stage

@@ -10,7 +10,7 @@ import matchround
 from tests.matchround.enumeration import Oracle
 from tests.matchround.tiny_markets import RULES, add_bonuses, add_reserves, tiny_market
 
-METHODS = [name for name in matchround.METHODS if name != "stable"]
+METHODS = [name for name, m in matchround.METHODS.items() if m.entry in ("optimising:run", "reserved_seats:run")]
 
 
 def with_only(market, rules):

@@ -13,7 +13,7 @@ from matchround.task import Task
 from tests.matchround.enumeration import Oracle
 from tests.matchround.tiny_markets import add_base, add_bonuses, add_reserves, shuffled, tiny_market
 
-METHODS = [name for name in matchround.METHODS if name != "stable"]
+METHODS = [name for name, m in matchround.METHODS.items() if m.entry in ("optimising:run", "reserved_seats:run")]
 PRINTED = [name for name in METHODS if "printed" in matchround.METHODS[name].formulations]
 
 
