@@ -25,8 +25,7 @@ def serial_dictatorship(task: Task) -> Outcome:
 
 def artificial_caps(task: Task) -> Outcome:
     run = _Run(task)
-    for resource in run.stock.largest_first():
-        run.stock.move(resource, min(run.stock.takers[resource], key=run.stock.given.__getitem__))
+    run.stock.spread_evenly()
     run.defer(run.order)
     return run.outcome()
 

@@ -38,6 +38,11 @@ class Stock:
             self.given[project] += self.seats[resource]
         self.holder[resource] = project
 
+    def spread_evenly(self) -> None:
+        """Largest first, each resource goes to whichever of its projects has the fewest seats so far."""
+        for resource in self.largest_first():
+            self.move(resource, min(self.takers[resource], key=self.given.__getitem__))
+
     def apply(self, moves: Moves) -> None:
         for resource, project in moves.items():
             self.move(resource, project)
