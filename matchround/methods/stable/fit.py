@@ -1,7 +1,5 @@
 """Which printed formulation fits which market and settings."""
 
-from collections.abc import Iterator
-
 from matchround.market import Market
 from matchround.settings import Settings
 
@@ -46,12 +44,7 @@ def misfit(market: Market, settings: Settings) -> str | None:
         return f"{name} has an objective of its own, which gives size and then rank. Use auto."
     if market.common_quotas and not name.startswith("com-"):
         return f"{name} cannot honour the market's common_quotas. Use auto, or a formulation that begins with com-."
-    if rules := list(_unprinted_rules(market)):
-        return f"{name} cannot honour the market's {', '.join(rules)}. Use auto."
-    return None
-
-
-def _unprinted_rules(market: Market) -> Iterator[str]:
-    yield from (key for key in ("lower", "may_close") if any(getattr(each, key) for each in market.projects))
-    yield from (key for key in ("at_least", "leftover") if any(getattr(each, key) for each in market.students))
-    yield from (key for key in ("quotas", "fixed", "together", "apart") if getattr(market, key))
+    rules = [rule for rule in market.rules() if rule != "common_quotas"]
+    if any(project.may_close for project in market.projects):
+        rules.append("may_close")
+    return f"{name} cannot honour the market's {', '.join(rules)}. Use auto." if rules else None

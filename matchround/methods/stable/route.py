@@ -44,11 +44,8 @@ def run(task: Task) -> Outcome:
 
 def _has_side_conditions(arrays: Arrays) -> bool:
     """The minimum of a project that may close is none: narrowing opens a project only once it is met."""
-    market = arrays.market
     has_minimum = (arrays.lower > arrays.fixed_count) & ~arrays.may_close
-    return bool(market.quotas or market.together or market.apart or arrays.promised_rank) or bool(
-        has_minimum.any() or arrays.is_leftover.any()
-    )
+    return bool(has_minimum.any() or set(arrays.market.rules()) - {"lower", "common_quotas", "fixed"})
 
 
 def _wants_an_extreme(task: Task) -> bool:

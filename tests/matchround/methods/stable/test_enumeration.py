@@ -47,6 +47,12 @@ def assert_is_best(result, oracle, stable, objectives, favour):
 
 
 @pytest.mark.parametrize("ties", POLICIES)
+def test_the_markets_have_no_stable_assignment_or_one_or_several(ties):
+    assert {min(len(stable), 2) for _, _, stable in cases("plain", ties, MARKETS)} == {1, 2}
+    assert {min(len(stable), 2) for _, _, stable in cases("common", ties, MARKETS)} == {0, 1, 2}
+
+
+@pytest.mark.parametrize("ties", POLICIES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_answer_is_the_best_stable_assignment(kind, ties):
     rng, solved = random.Random(0), 0

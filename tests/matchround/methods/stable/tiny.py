@@ -7,15 +7,14 @@ SIDES = ("students", "projects")
 
 
 def tiny_market(rng, *, common=False, closing=False, conditions=False):
-    ids = ["a", "b", "c", "d"][: rng.randint(3, 4) if common else rng.randint(2, 3)]
-    students = [
-        {"id": f"s{n}", "choices": _choices(rng, ids), "score": rng.randint(1, 3)} for n in range(rng.randint(3, 5))
-    ]
-    projects = [{"id": project, "upper": rng.choice([0, 1, 1, 1, 1, 2, 2, 3])} for project in ids]
-    shared = ids[: rng.randint(2, 3)] if common else []
+    ids = ["a", "b", "c", "d"][: 4 if common else rng.randint(2, 3)]
+    shared = ids[: rng.choice([2, 3, 3])] if common else []
+    is_contested = rng.random() < 0.6
+    students = _contested_students(rng, ids, common) if is_contested else _any_students(rng, ids)
+    projects = [{"id": p, "upper": rng.choice([1] * 7 + [2] if is_contested else [0, 1, 1, 2, 2, 3])} for p in ids]
     for project in projects:
         if project["id"] not in shared:
-            project["scores"] = _scores(rng, students, project["id"])
+            project["scores"] = (_contrary_scores if is_contested else _any_scores)(rng, students, project["id"])
         if rng.random() < 0.1:
             project["refuses"] = [rng.choice(students)["id"]]
         if closing and rng.random() < 0.6:
@@ -23,25 +22,38 @@ def tiny_market(rng, *, common=False, closing=False, conditions=False):
             project |= {"may_close": True, "lower": rng.choice([project["upper"], rng.randint(0, project["upper"])])}
     market = {"format": 1, "students": students, "projects": projects}
     if common:
-        sets = [shared[:2], shared[1:]] if rng.random() < 0.8 else [shared]
         market["common_quotas"] = [
-            {"id": f"q{n}", "projects": projects, "upper": rng.choice([0, *[1] * 6, *[2] * 4, 3])}
-            for n, projects in enumerate(sets)
+            {"id": f"q{n}", "projects": projects, "upper": rng.choice([1] * 7 + [2] if is_contested else [0, 1, 2, 3])}
+            for n, projects in enumerate([shared[:2], shared[1:]] if rng.random() < 0.85 else [shared])
         ]
     if conditions:
         _add_conditions(rng, market, ids)
     return parse(market)
 
 
-def _choices(rng, ids):
-    listed = rng.sample(ids, rng.randint(1, min(3, len(ids))))
-    return [listed[:2], *listed[2:]] if rng.random() < 0.15 else listed
+def _any_students(rng, ids):
+    students = []
+    for n in range(rng.randint(3, 5)):
+        listed = rng.sample(ids, rng.randint(1, min(3, len(ids))))
+        choices = [listed[:2], *listed[2:]] if rng.random() < 0.2 else listed
+        students.append({"id": f"s{n}", "choices": choices, "score": rng.randint(1, 3)})
+    return students
 
 
-def _scores(rng, students, project):
-    """Mostly against the students' wishes, which makes for more than one stable assignment."""
-    if rng.random() < 0.6:
-        return {s["id"]: 1 + (s["choices"][0] != project) + (rng.random() < 0.5) for s in students}
+def _contested_students(rng, ids, common):
+    """Lists that chase each other, as random ones seldom do: they give several stable assignments, or none."""
+    lists = [ids[n:] + ids[:n] for n in range(len(ids))]
+    if common:
+        lists = rng.choice([[["d", "a"], ["b"], ["c", "d"]], [["d", "a"], ["b", "d"]], [["d", "b"], ["a", "d"], ["c"]]])
+    students = [{"id": f"s{n}", "choices": listed, "score": 5 - n} for n, listed in enumerate(lists)]
+    return students + [each | {"id": "extra"} for each in _any_students(rng, ids)[: rng.randint(0, 1)]]
+
+
+def _contrary_scores(rng, students, project):
+    return {s["id"]: s["choices"].index(project) + (rng.random() < 0.15) for s in students if project in s["choices"]}
+
+
+def _any_scores(rng, students, project):
     return {student["id"]: rng.choice([1, 2, 2.5]) for student in students if rng.random() < 0.9}
 
 
