@@ -11,7 +11,17 @@ from matchround import METHODS, OBJECTIVES, Method
 from matchround.settings import DEFAULT_TIME_LIMIT
 
 MAX_TIME_LIMIT = 24 * 3600
-_RULE_TITLES = {"reserves": _("reserved seats"), "bonuses": _("bonus points")}
+_RULE_TITLES = {
+    "lower": _("minimum sizes"),
+    "common_quotas": _("shared limits"),
+    "reserves": _("reserved seats"),
+    "bonuses": _("bonus points"),
+    "fixed": _("fixed places"),
+    "at_least": _("promises"),
+    "leftover": _("leftover seats"),
+    "together": _("students kept together"),
+    "apart": _("students kept apart"),
+}
 _TIE_POLICIES = (
     ("lottery", _("A lottery decides")),
     ("reject-all", _("All of them are rejected")),

@@ -61,8 +61,13 @@ class BonusForm(RoundForm):
 
 class PinForm(RoundForm):
     student = StudentField()
-    project = ProjectField(required=False, empty_label=_("No project: leave them unplaced"))
+    project = ProjectField(required=False)
+    unplaced = forms.BooleanField(label=_("Leave them unplaced instead"), required=False)
     reason = _reason()
+
+    def clean(self) -> None:
+        if self.cleaned_data.pop("unplaced") == bool(self.cleaned_data.get("project")):
+            self.add_error("project", _("Either choose a project or leave them unplaced."))
 
 
 class StudentAndProjectForm(RoundForm):

@@ -9,13 +9,20 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from accounts.services import invitation_url
-from allocation.models import Contact, Round, Run, Student
+from allocation.models import Contact, Phase, Round, Run, Student
 from outbox.services import queue_mail
 
 
 def invite_student(sender: User, round: Round, user: User, student: Student) -> None:
-    subject = _("%(round)s: rank your projects") % {"round": round}
-    _send(sender, round, user, subject, "student_invitation", "student-round", name=student.name)
+    words = _("%(round)s: rank your projects") if round.phase == Phase.STUDENTS else _("You take part in %(round)s")
+    _send(sender, round, user, words % {"round": round}, "student_invitation", "student-round", name=student.name)
+
+
+def ask_students_to_rank(sender: User, round: Round) -> None:
+    """Writes to those who were invited before ranking opened."""
+    for student in students_with_address(round).exclude(invited_at=None).filter(submitted_at=None):
+        assert student.user is not None
+        invite_student(sender, round, student.user, student)
 
 
 def invite_contact(sender: User, round: Round, contact: Contact) -> None:

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import TypeAlias
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
@@ -24,7 +26,7 @@ from allocation.models import (
     Round,
     Student,
 )
-from allocation.services.audit import record_change
+from allocation.services.audit import lock, record_change
 from allocation.services.bulk import insert_rows
 from allocation.services.rounds import create_round
 from allocation.tickets import tickets_for
@@ -33,21 +35,41 @@ from matchround.market import Score
 
 Ids: TypeAlias = dict[str, int]
 
+MAX_ID_LENGTH = 500
+# A market with any other rule is refused, since its round would silently lose it.
+STORED_RULES = {
+    "lower",
+    "quotas",
+    "common_quotas",
+    "reserves",
+    "bonuses",
+    "fixed",
+    "at_least",
+    "leftover",
+    "together",
+    "apart",
+}
+
 
 @transaction.atomic
 def create_round_from_market(*, actor: User, name: str, market: Market) -> Round:
     """A round that is ready to be allocated. Its students have no addresses and its projects no company."""
-    lengths = [sum(map(len, student.choices)) for student in market.students]
-    round = create_round(
-        actor=actor,
-        name=name,
-        max_choices=max([1, *lengths]),
-        allow_ties=any(len(tie) > 1 for student in market.students for tie in student.choices),
-        uses_marks=any(student.score is not None for student in market.students)
-        and all(project.scores is None for project in market.projects),
-    )
-    round.phase, round.has_base = Phase.REVIEW, market.base is not None
-    round.save(update_fields=["phase", "has_base"])
+    round = create_round(actor=actor, name=name)
+    fill_round(actor=actor, round=round, market=market)
+    return round
+
+
+@transaction.atomic
+def fill_round(*, actor: User, round: Round, market: Market) -> None:
+    """Stores a market in a round that has no projects, students or rules yet. It may have types and tags."""
+    lock(round)
+    held = (round.projects, round.students, round.quotas, round.standing_quotas, round.bonuses)
+    if round.phase == Phase.PUBLISHED or any(rows.exists() for rows in held):
+        raise ValidationError(_("A whole market can only be stored in an empty round."))
+    if unstored := [rule for rule in market.rules() if rule not in STORED_RULES]:
+        raise ValidationError({"market": [_("%s: A round cannot hold this rule yet.") % rule for rule in unstored]})
+    _check_id_lengths(market)
+    _store_settings(round, market)
     projects = _store_projects(round, market)
     students = _store_students(round, market, projects)
     _store_labels(round, market)
@@ -55,7 +77,36 @@ def create_round_from_market(*, actor: User, name: str, market: Market) -> Round
     _store_quotas(round, market, projects)
     _store_rules(round, market, students, projects)
     record_change(round, actor, gettext_noop("Uploaded a market"))
-    return round
+
+
+def _store_settings(round: Round, market: Market) -> None:
+    round.max_choices = max([round.min_choices, *(sum(map(len, student.choices)) for student in market.students)])
+    round.allow_ties = any(len(tie) > 1 for student in market.students for tie in student.choices)
+    has_marks = any(student.score is not None for student in market.students)
+    round.uses_marks = has_marks and all(project.scores is None for project in market.projects)
+    round.phase, round.has_base = Phase.REVIEW, market.base is not None
+    round.save()
+
+
+def _check_id_lengths(market: Market) -> None:
+    """PostgreSQL cannot index longer text."""
+    sections: dict[str, list[tuple[str | None, ...]]] = {
+        "students": [(s.id, s.ticket, s.type, *s.tags) for s in market.students],
+        "projects": [(project.id,) for project in market.projects],
+        "quotas": [(quota.id, quota.who) for quota in market.quotas],
+        "common_quotas": [(quota.id,) for quota in market.common_quotas],
+        "reserves": [(reserve.type,) for reserve in market.reserves],
+        "bonuses": [(bonus.type,) for bonus in market.bonuses],
+    }
+    cause = _("An id, ticket, type or tag may have at most %(limit)d characters.") % {"limit": MAX_ID_LENGTH}
+    faults = [
+        f"{section}[{at}]: {cause}"
+        for section, entries in sections.items()
+        for at, ids in enumerate(entries)
+        if any(text and len(text) > MAX_ID_LENGTH for text in ids)
+    ]
+    if faults:
+        raise ValidationError({"market": faults[:100]})
 
 
 def _store_projects(round: Round, market: Market) -> Ids:
@@ -88,7 +139,8 @@ def _store_labels(round: Round, market: Market) -> None:
     types = {entry.type for entries in (market.students, market.reserves, market.bonuses) for entry in entries}
     types |= {quota.who for quota in market.quotas} - tags
     for kind, names in ((Label.Kind.TYPE, types), (Label.Kind.TAG, tags)):
-        insert_rows(Label, ("round", "kind", "name"), ((round.pk, kind.value, name) for name in filter(None, names)))
+        new = names - set(round.labels.filter(kind=kind).values_list("name", flat=True))
+        insert_rows(Label, ("round", "kind", "name"), ((round.pk, kind.value, name) for name in filter(None, new)))
 
 
 def _store_answers(market: Market, students: Ids, projects: Ids) -> None:

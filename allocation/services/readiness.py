@@ -10,12 +10,21 @@ def known_readiness(round: Round) -> Readiness | None:
     return Readiness.objects.filter(round=round, revision=round.revision).first()
 
 
+def valid_market_of(round: Round) -> matchround.Market:
+    """The round's market by tickets, or an `InputError`. A revision that was found valid is not validated again."""
+    market = market_of(round)
+    known = known_readiness(round)
+    if known is None or known.problems:
+        market = matchround.parse(market.to_json())
+    return by_tickets(market)
+
+
 def readiness_of(round: Round) -> Readiness:
     """Students appear in `conflict` and `warnings` by ticket."""
     if known := known_readiness(round):
         return known
     try:
-        market = by_tickets(matchround.parse(market_of(round).to_json()))
+        market = valid_market_of(round)
     except matchround.InputError as error:
         return _keep(round, problems=[str(problem) for problem in error.problems])
     conflict, recommendation = matchround.count_conflict(market), matchround.recommend(market)

@@ -20,7 +20,7 @@ Keys: TypeAlias = dict[int, str]
 def market_of(round: Round) -> matchround.Market:
     """The round as it stands, with the students' own ids, names and tickets. `round.revision` is the one that was read.
 
-    The rows can break a rule of markets (see `readiness`), so pass it through `matchround.parse` before solving.
+    The rows can break a rule of markets, so solve only what `readiness.valid_market_of` gives.
     """
     lock(round)
     students: Keys = dict(round.students.values_list("pk", "key"))

@@ -78,10 +78,13 @@ def move_to_phase(*, actor: User, round: Round, phase: str) -> None:
     if phase != Phase.SETUP and not (round.projects.exists() and round.students.exists()):
         raise ValidationError(_("Add projects and students first."))
     if phase != round.phase:
+        opens = (round.phase, phase) == (Phase.SETUP, Phase.STUDENTS)
         round.phase = phase
         round.save(update_fields=["phase"])
         record(round, actor, gettext_noop("Moved the round to a phase"), Phase(phase).label)
-        if phase == Phase.COMPANIES:
+        if opens:
+            letters.ask_students_to_rank(actor, round)
+        elif phase == Phase.COMPANIES:
             letters.ask_companies_to_rank(actor, round)
 
 

@@ -12,15 +12,14 @@ import matchround
 from accounts.models import User
 from allocation.models import Round, Run
 from allocation.services.audit import lock, record
-from allocation.services.round_to_market import market_of
-from allocation.tickets import by_tickets
+from allocation.services.readiness import valid_market_of
 from solverworker.services import cancel_job, launch_job, stop_job
 
 
 def launch_run(*, actor: User, round: Round, base: Run | None = None, **settings: Any) -> Run:
     """Freezes the round and queues it. `settings` are those of `matchround.solve`; the seed defaults to the round's."""
     try:
-        market = by_tickets(matchround.parse(market_of(round).to_json()))
+        market = valid_market_of(round)
         if base is not None:
             market = replace(market, base=_assignment_of(base, market))
         chosen = matchround.validate_settings(market, **{"seed": round.seed, **settings})

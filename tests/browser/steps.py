@@ -1,5 +1,7 @@
 """What a person does on a page, by the words that they see."""
 
+import json
+
 from playwright.sync_api import expect
 
 
@@ -14,3 +16,11 @@ def press(page, button):
 
 def sees(page, text):
     expect(page.get_by_role("main").get_by_text(text).first).to_be_visible()
+
+
+def upload_market(page, name, market):
+    follow(page, "Upload a market")
+    page.get_by_label("Name").fill(name)
+    file = {"name": "market.json", "mimeType": "application/json", "buffer": json.dumps(market).encode()}
+    page.get_by_label("Market file").set_input_files(file)
+    press(page, "Upload")

@@ -1,10 +1,8 @@
 """A coordinator asks for too much, reads why, applies the repair and gets a result."""
 
-import json
-
 from playwright.sync_api import expect
 
-from tests.browser.steps import follow, press, sees
+from tests.browser.steps import follow, press, sees, upload_market
 from tests.harness.browser import assert_accessible
 
 MARKET = {
@@ -25,11 +23,7 @@ def minimums(page):
 
 def test_an_impossible_round_is_explained_and_repaired(visitors):
     page = visitors.coordinator(email="cora@impossible-round.example")
-    follow(page, "Upload a market")
-    page.get_by_label("Name").fill("Too many minimums")
-    file = {"name": "market.json", "mimeType": "application/json", "buffer": json.dumps(MARKET).encode()}
-    page.get_by_label("Market file").set_input_files(file)
-    press(page, "Upload")
+    upload_market(page, "Too many minimums", MARKET)
     follow(page, "Rules", "Quotas for every project")
     page.get_by_label("Type or tag").select_option("foreign")
     page.get_by_label("At least").fill("2")

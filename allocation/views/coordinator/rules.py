@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.db.models import Model
 from django.forms import model_to_dict
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -18,6 +19,11 @@ def _kind(slug: str) -> RuleKind:
     if slug not in RULE_KINDS:
         raise Http404
     return RULE_KINDS[slug]
+
+
+def _table_row(kind: RuleKind, row: Model) -> tuple[int, object, list[tuple[object, object]]]:
+    name, *details = kind.cells(row)
+    return row.pk, name, list(zip(kind.columns[1:], details, strict=True))
 
 
 @coordinator_view
@@ -43,7 +49,7 @@ def of_kind(request: SignedInRequest, round: Round, slug: str) -> HttpResponse:
         "kind": kind,
         "form": form,
         "page": page,
-        "rows": [(row.pk, kind.cells(row)) for row in page],
+        "rows": [_table_row(kind, row) for row in page],
         "lacks_types": bool({"who", "type"} & form.fields.keys()) and not round.labels.exists(),
     }
     return render(request, "allocation/coordinator/rules_of_kind.html", context)

@@ -4,11 +4,15 @@ import json
 from dataclasses import replace
 
 import pytest
+from django.core.exceptions import ValidationError
 
 import matchround
-from allocation.models import Phase
+from allocation.models import Phase, Round
 from allocation.services import runs
+from allocation.services.labels import add_label
+from allocation.services.market_to_round import fill_round
 from allocation.services.round_to_market import market_of
+from allocation.services.rounds import create_round
 from allocation.tickets import mention, tickets_for, with_names
 from tests.allocation.cast import finish, upload
 
@@ -60,6 +64,22 @@ def test_an_uploaded_market_comes_back_the_same(coordinator, document):
     assert without_tickets(back) == without_tickets(given)
     assert all(new.ticket == (old.ticket or new.ticket) for old, new in zip(given.students, back.students, strict=True))
     assert market_of(upload(coordinator, **back.to_json())) == back
+
+
+def test_no_rule_of_a_market_is_lost_in_silence(coordinator):
+    document = SERIAL | {"resources": [{"id": "room", "seats": 4, "projects": ["only"]}]}
+    with pytest.raises(ValidationError, match="resources: A round cannot hold"):
+        upload(coordinator, **document)
+    assert not Round.objects.exists()
+
+
+def test_a_market_fills_an_empty_round_with_types_but_no_other(coordinator):
+    round, market = create_round(actor=coordinator, name="Empty"), matchround.parse({"format": 1, **EVERY_RULE})
+    add_label(actor=coordinator, round=round, kind="type", name="foreign")
+    fill_round(actor=coordinator, round=round, market=market)
+    with pytest.raises(ValidationError, match="empty round"):
+        fill_round(actor=coordinator, round=round, market=market)
+    assert without_tickets(market_of(round)) == without_tickets(market)
 
 
 def test_students_with_serial_ids_draw_the_same_lottery_as_on_the_command_line(coordinator):

@@ -93,6 +93,14 @@ def test_each_person_is_invited_once(cast):
     assert Mail.objects.count() == Mail.objects.values("to").distinct().count() == 7
 
 
+def test_students_who_were_invited_early_are_told_when_ranking_opens(cast):
+    invitations.send_invitations(**cast.acting)
+    students.enrol_students(**cast.acting, enrolments=[Enrolment("eve", "eve@example.edu")])
+    cast.advance_to(Phase.STUDENTS)
+    told = Mail.objects.filter(subject__endswith="rank your projects").values_list("to", flat=True)
+    assert sorted(told) == [f"{name}@example.edu" for name in ("ana", "bo", "cy", "di")]
+
+
 def test_a_round_keeps_a_coordinator(cast):
     with pytest.raises(ValidationError, match="at least one"):
         rounds.remove_coordinator(actor=cast.coordinator, coordinator=cast.round.coordinators.get())

@@ -31,7 +31,7 @@ RULES = {
     ),
     "reserves": ({"project": "bank", "type": "local", "seats": 2}, lambda m: m.reserves, (("Bank", "local", 2),)),
     "bonuses": ({"type": "foreign", "points": "0.10"}, lambda m: m.bonuses, (("foreign", Decimal("0.1"), None),)),
-    "fixed": ({"student": "ana silva"}, lambda market: market.fixed, {ANA: None}),
+    "fixed": ({"student": "ana silva", "unplaced": "on"}, lambda market: market.fixed, {ANA: None}),
     "promises": ({"student": ANA, "project": "mill"}, lambda market: market.students[0].at_least, "Mill"),
     "refusals": ({"student": BO.upper(), "project": "bank"}, lambda market: market.projects[0].refuses, {BO}),
     "groups": ({"kind": "apart", "students": f"{ANA}\n\nBo Chen"}, lambda m: [set(g) for g in m.apart], [{ANA, BO}]),
@@ -58,7 +58,7 @@ def test_a_rule_that_is_added_reaches_the_market_and_one_that_is_removed_leaves_
     before, entries = market_of(cast.round), cast.round.audit_entries.count()
     page = desk.post(reverse("rules-of-kind", args=[cast.round.pk, slug]), typed(cast, data), follow=True)
     assert part(matchround.parse(market_of(cast.round).to_json())) == expected
-    ((rule_id, _cells),) = page.context["rows"]
+    ((rule_id, _name, _details),) = page.context["rows"]
     desk.post(reverse("rule-remove", args=[cast.round.pk, slug, rule_id]))
     assert (market_of(cast.round), cast.round.audit_entries.count()) == (before, entries + 2)
 
@@ -72,7 +72,8 @@ def test_a_rule_that_is_added_reaches_the_market_and_one_that_is_removed_leaves_
         ("quotas", {"key": "Huge", "lower": 10**20}, "lower", "less than or equal"),
         ("reserves", {"project": "mill", "type": "local", "seats": 2}, "seats", "Mill has 1"),
         ("bonuses", {"type": "local", "points": "1e30"}, "points", "digits"),
-        ("fixed", {"student": "Zed"}, "student", "“Zed”"),
+        ("fixed", {"student": ANA}, "project", "Either choose"),
+        ("fixed", {"student": "Zed", "project": "bank"}, "student", "“Zed”"),
         ("promises", {"student": ANA, "project": "mill"}, "project", "has not ranked Mill"),
         ("groups", {"kind": "apart", "students": f"{ANA}\nZed"}, "students", "Line 2"),
         ("groups", {"kind": "apart", "students": f"{ANA}\nAna Silva"}, "students", "two different"),
@@ -133,6 +134,7 @@ def test_a_student_can_be_given_tags_and_a_mark_but_not_anothers_address(cast, d
     ("content", "places"),
     [
         (b"{", ["line 1, column 2"]),
+        (b'{"format": 1, "students": [], "projects": [{"id": "%s", "upper": 1}]}' % (b"x" * 501), ["projects[0]"]),
         (
             json.dumps(
                 {"format": 1, "students": [{"id": "a", "choices": ["x"]}], "projects": [{"id": "p", "upper": -1}]}
