@@ -21,7 +21,10 @@ def recommend(market: Market) -> Recommendation:
     has_marks = len({student.score for student in market.students}) > 1 and any(
         p.scores is None for p in market.projects
     )
-    if not has_marks and not any(project.scores for project in market.projects):
+    has_scores = has_marks or any(project.scores for project in market.projects)
+    if market.rules() == ["resources"]:
+        return _for_resources_alone(has_scores=has_scores)
+    if not has_scores:
         return Recommendation("best-ranks", "Only students rank in this round, so their ranks alone should decide.")
     has_types = len({student.type for student in market.students}) > 1
     if has_types and any(quota.who for quota in market.quotas):
@@ -37,6 +40,12 @@ def recommend(market: Market) -> Recommendation:
             "Minimums and other rules may need a wanted seat left empty, which a stable method cannot do. This one "
             "can, and still never passes a student over for a lower-scored one.",
         )
+    if market.resources:
+        return Recommendation(
+            "envy-free",
+            "This round has both resources and other rules. This method gives out the resources along with the "
+            "places, keeps those rules, and never passes a student over for a lower-scored one.",
+        )
     if "stable" in METHODS and (market.common_quotas or len(market.students) > _NATIONAL_SCALE):
         return Recommendation(
             "stable",
@@ -45,4 +54,18 @@ def recommend(market: Market) -> Recommendation:
     return Recommendation(
         "weakly-stable",
         "Scores and seats alone decide this round, so it can be fully stable. This method uses ties to place the most.",
+    )
+
+
+def _for_resources_alone(*, has_scores: bool) -> Recommendation:
+    if has_scores:
+        return Recommendation(
+            "svda",
+            "Resources decide the seats in this round. This method lets them follow demand, passes few students over "
+            "for lower-scored ones, and gives nobody a reason to misreport.",
+        )
+    return Recommendation(
+        "sd",
+        "Resources decide the seats in this round, and only students rank. With this method resources follow their "
+        "choices, nothing is wasted, and nobody has a reason to misreport.",
     )

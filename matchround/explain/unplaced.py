@@ -7,7 +7,9 @@ from statistics import median
 from typing import NamedTuple
 
 from matchround.checker import Outcome
+from matchround.checker.resources import MECHANISMS
 from matchround.checker.scores import type_of
+from matchround.explain.resources import ResourceReasons
 from matchround.explain.wording import Wording, counted, listing, sentence
 from matchround.market import Market, Project, Quota, Score, Student
 from matchround.result import Result, Unplaced
@@ -27,6 +29,9 @@ _OUTSCORED = _Obstacle("outscored")
 def explain_unplaced(market: Market, result: Result) -> dict[str, Unplaced]:
     assert result.assignment is not None
     unplaced = [student for student in market.students if result.assignment[student.id] is None]
+    if result.method in MECHANISMS:
+        reasons = ResourceReasons(market, result)
+        return {student.id: reasons.unplaced(student) for student in unplaced}
     return _Explainer(market, result).explain(unplaced) if unplaced else {}
 
 
@@ -36,6 +41,7 @@ class _Explainer:
         self._result = result
         self._outcome = Outcome(market, result.assignment or {}, result.bonuses or ())
         self._words = Wording(market)
+        self._resources = ResourceReasons(market, result)
 
     def explain(self, unplaced: list[Student]) -> dict[str, Unplaced]:
         market = self._market
@@ -65,6 +71,8 @@ class _Explainer:
         if project.id in outcome.closed and project.lower > 1:
             clause = f"{self._words.project(project.id)} closed, as it needs {counted(project.lower, 'student')}"
             return [_Obstacle("rule", clause, f"lower:{project.id}")] * len(students)
+        if (shortage := self._resources.shortage(project.id)) is not None:
+            return [_Obstacle("rule", shortage.clause, f"resources:{project.id}")] * len(students)
         if self._result.cutoffs is not None:
             return [_OUTSCORED] * len(students)
         scores = outcome.scores.of_holders(students, project)

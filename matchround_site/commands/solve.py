@@ -14,11 +14,11 @@ from typing import Any
 import matchround
 from matchround import InputError, Market, Problem, Progress
 from matchround.formats.writing import check_output_path
-from matchround.settings import DEFAULT_TIME_LIMIT, SIDES, TIE_POLICIES
+from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT, ORDERS, SIDES, TIE_POLICIES
 from matchround_site.commands.reading_flags import add_reading_arguments, read_market
 from matchround_site.commands.summary import describe_objectives, describe_result
 
-_SETTINGS = ("method", "objectives", "formulation", "seed", "time_limit", "ties", "favour")
+_SETTINGS = ("method", "objectives", "formulation", "seed", "time_limit", "ties", "favour", "order", "sample")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +36,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--objectives", metavar="A,B,C", help="in order of importance (default: the method's own)")
     parser.add_argument("--ties", choices=TIE_POLICIES, default="lottery", help="for stable: what equal scores get")
     parser.add_argument("--favour", choices=SIDES, default="students", help="for stable: whom it is best for")
+    parser.add_argument("--order", choices=ORDERS, default="lottery", help="for sd, ada and svda: who goes first")
+    parser.add_argument(
+        "--sample",
+        type=float,
+        default=DEFAULT_SAMPLE,
+        metavar="SHARE",
+        help="for svda: the share of students who choose first and vote (default: %(default)s)",
+    )
     parser.add_argument("--formulation", default="auto", help="a model as its paper prints it (default: %(default)s)")
     parser.add_argument("--seed", default="0", metavar="TEXT", help="decides the lottery (default: %(default)s)")
     parser.add_argument(

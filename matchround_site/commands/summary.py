@@ -27,7 +27,8 @@ def describe_objectives(objectives: Sequence[ObjectiveValue]) -> str:
 def describe_result(path: str, market: Market, result: Result, *, with_places: bool) -> str:
     lines = [
         f"{path}: {_STATUSES[result.status]}",
-        f"Method: {result.method} ({METHODS[result.method].title}), seed {result.settings['seed']}",
+        f"Method: {result.method} ({METHODS[result.method].title}), seed {result.settings['seed']}"
+        + "".join(f", {name} {result.settings[name]}" for name in ("order", "sample") if name in result.settings),
     ]
     if result.objectives:
         lines.append(f"Objectives: {describe_objectives(result.objectives)}")
@@ -43,6 +44,8 @@ def describe_result(path: str, market: Market, result: Result, *, with_places: b
     words = Wording(market)
     if result.assignment is not None and with_places:
         lines += _places(words, result.assignment)
+    if result.resources and result.metrics is not None:
+        lines += ["Resources:", *_some(list(_resources(words, result.resources, result.metrics)))]
     if result.unplaced:
         lines += ["Unplaced:", *_some([f"{words.student(s)}: {why.message}" for s, why in result.unplaced.items()])]
     return _printable(lines)
@@ -64,6 +67,32 @@ def _figures(metrics: Mapping[str, Any]) -> Iterator[str]:
     yield f"Ranks: {', '.join(ranks) or 'none'} (sum {metrics['rank_sum']:,})"
     yield f"Justified envy: {metrics['within_type_envy']:,} within types, {metrics['cross_type_envy']:,} across types"
     yield f"Blocking pairs: {metrics['blocking_pairs']:,} (deficiency {metrics['deficiency']:,})"
+    yield from _resource_figures(metrics)
+
+
+def _resource_figures(metrics: Mapping[str, Any]) -> Iterator[str]:
+    if "mean_borda" in metrics:
+        yield f"Mean Borda points: {metrics['mean_borda']:.2f} of {len(metrics['project_counts']):,}"
+        # Rounded down, so that 100% means no envy at all.
+        yield f"Pairs of students without justified envy: {int(metrics['envy_free_pairs'] * 10_000) / 100:g}%"
+        yield f"Students who want a seat that stands empty: {metrics['empty_seat_claims']:,}"
+    if "possible_seat_claims" in metrics:
+        count = metrics["possible_seat_claims"]
+        shown = "unknown, as time ran out" if count is None else f"{count:,}"
+        yield f"Students who could move up with the resources given out afresh: {shown}"
+    if metrics.get("replayed") is False:
+        yield "The checker tested the mechanism's guarantees in part: the market is too large to run it again."
+
+
+def _resources(words: Wording, holders: Mapping[str, str | None], metrics: Mapping[str, Any]) -> Iterator[str]:
+    given = defaultdict(list)
+    for resource in words.market.resources:
+        given[holders[resource.id]].append(f"{resource.id} ({resource.seats:,})")
+    if None in given:
+        yield f"Not given out: {', '.join(given[None])}"
+    for project in filter(given.__contains__, words.projects):
+        use = f"{metrics['project_counts'][project]:,} of {counted(metrics['project_seats'][project], 'seat')} taken"
+        yield f"{words.project(project)}: {', '.join(given[project])}; {use}"
 
 
 def _places(words: Wording, assignment: Mapping[str, str | None]) -> Iterator[str]:

@@ -36,7 +36,7 @@ class Chains:
         short = [project for project in dict.fromkeys(touched) if stock.given[project] < self._need[project]]
         if not short:
             return dict(self._moves)
-        self._steps_left -= 1
+        self._steps_left -= sum(len(stock.usable[project]) for project in short)
         if self._steps_left < 0:
             raise TooManyStepsError
         project, offers = min(((project, self._offers(project)) for project in short), key=lambda pair: len(pair[1]))
@@ -61,24 +61,26 @@ class Chains:
             self._ruled_out.difference_update((resource, project) for resource in offers)
 
     def _offers(self, project: int) -> list[int]:
-        """Resources of which the project must take one, the least missed first. None if all would not be enough."""
+        """Resources of which the project must take one, the least missed first. Empty if all would not be enough."""
         stock, need = self._stock, self._need
         lack = need[project] - stock.given[project]
         offers, total = [], 0
         for resource in stock.usable[project]:
-            holder, seats = stock.holder[resource], stock.seats[resource]
-            if holder == project or resource in self._moves or (resource, project) in self._ruled_out:
+            if not self._is_on_offer(resource, project):
                 continue
+            holder, seats = stock.holder[resource], stock.seats[resource]
             missed = 0 if holder == NONE else max(0, need[holder] + seats - stock.given[holder])
-            if not missed or self._within_reach(holder) - seats >= need[holder]:
+            if not missed or self._could_make_up(holder, missed):
                 offers.append((missed + max(0, lack - seats), seats, resource))
                 total += seats
         return [resource for _, _, resource in sorted(offers)] if total >= lack else []
 
-    def _within_reach(self, project: int) -> int:
-        stock, moves, ruled_out = self._stock, self._moves, self._ruled_out
-        return sum(
-            stock.seats[resource]
-            for resource in stock.usable[project]
-            if moves.get(resource, project) == project and (resource, project) not in ruled_out
-        )
+    def _could_make_up(self, project: int, missed: int) -> bool:
+        for resource in self._stock.usable[project]:
+            if self._is_on_offer(resource, project) and (missed := missed - self._stock.seats[resource]) <= 0:
+                return True
+        return False
+
+    def _is_on_offer(self, resource: int, project: int) -> bool:
+        is_free = resource not in self._moves and (resource, project) not in self._ruled_out
+        return is_free and self._stock.holder[resource] != project

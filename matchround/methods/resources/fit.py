@@ -7,8 +7,8 @@ from matchround.clock import Clock
 from matchround.methods.resources.chains import Chains, TooManyStepsError
 from matchround.methods.resources.stock import Moves, Stock
 
-CHAIN_STEPS = 2000
-"""About as long as one call of CP-SAT takes."""
+CHAIN_STEPS = 20_000
+"""Looks at a resource, before CP-SAT takes over. About as long as one call of it takes."""
 
 
 class Fit:
