@@ -103,8 +103,8 @@ class Catalogue:
                 choices = {alike[close]: f"It is {alike[close]}", NEW: "It is a project of its own"}
                 text = f"{quote(title)} is much like {quote(alike[close])}. Are they one project?"
                 place = self.offers[title].place
-                if fold(title) in self._meant:
-                    self.findings.questions["same", title].choices = choices
+                if answered := self.findings.questions.get(("same", title)):
+                    answered.choices = choices
                 elif self.findings.interactive:
                     self.findings.ask(Question("same", text, choices, [place], title))
                 else:

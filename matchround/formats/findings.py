@@ -116,7 +116,8 @@ class Findings:
 
 
 def quote(text: str) -> str:
-    return repr(text if len(text) <= 80 else f"{text[:77]}...")
+    text = text if len(text) <= 80 else f"{text[:77]}..."
+    return f"'{text}'" if text.isprintable() else repr(text)
 
 
 def some(items: Sequence[str]) -> str:

@@ -44,7 +44,8 @@ class Identity:
 
     def fall_back(self, taken: Collection[Column]) -> None:
         """Where no header is a word that we know, the first column that holds no answers names the student."""
-        free = [column for column in self.rest if column not in taken and column.counts]
+        answers = set(taken)
+        free = [column for column in self.rest if column not in answers and column.counts]
         if self.key is None and free:
             self.columns[_kind_of_key(free[0])] = free[0]
             self.rest.remove(free[0])
@@ -92,7 +93,8 @@ def find_identity(table: Table, told: Mapping[Column, str], context: Context) ->
         name = identity.columns["name"]
         if plain(name.header) in ("name", "nom"):  # Beside a first name, these mean the surname.
             identity.columns["last-name"] = identity.columns.pop("name")
-    identity.rest = [c for c in table.columns if c in identity.rest or told.get(c) in ("answer", "project", "score")]
+    rest = set(identity.rest)
+    identity.rest = [c for c in table.columns if c in rest or told.get(c) in ("answer", "project", "score")]
     return identity
 
 

@@ -24,6 +24,7 @@ from matchround.formats.shapes.preflib import is_preflib, read_preflib
 from matchround.formats.sheet_choice import choose_table, role_of, table_among
 from matchround.formats.source import Source, error_in_file
 from matchround.formats.supervisors import lists_supervisors, read_supervisors
+from matchround.formats.tables.cells import fold
 from matchround.formats.tables.decoding import decode
 from matchround.formats.tables.table import Table
 from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
@@ -53,7 +54,17 @@ def inspect(
     reader = _Reader(sources, inspection, known or Draft())
     with reader.step():
         reader.read()
+    if not interactive and not reader.is_cut_short:
+        _check_named_columns(inspection.findings)
     return inspection
+
+
+def _check_named_columns(findings: Findings) -> None:
+    uses = ((role, use) for role, columns in findings.columns.items() for use in columns)
+    present = {fold(name) for role, use in uses for name in (use.header, f"{role}:{use.letter}")}
+    for name in findings.options.column:
+        if present and fold(name) not in present:
+            findings.fault("--column", f"No file has a column {name!r}.")
 
 
 class _Reader:

@@ -51,6 +51,8 @@ class Details:
 
 
 def market_xlsx(market: Market, details: Details | None = None) -> bytes:
+    if market.shares or market.resources:
+        raise InputError.at("", "A workbook cannot hold shares or resources. Export the market as JSON.")
     sheets: dict[str, list[Sequence[Cell]]] = {
         COVER: [("Format", FORMAT), ("Edit the other sheets freely, and keep their names and headers.",)]
     }

@@ -69,9 +69,13 @@ def compare(known: Draft, draft: Draft, market: Market) -> Changes:
     return changes
 
 
+def describe_tie(tie: list[str], titles: dict[str, str]) -> str:
+    return _shortened([titles[id] for id in tie], " = ")
+
+
 def describe_list(ranking: Ranking, titles: dict[str, str]) -> str:
     return _shortened(
-        [f"{rank}. {_shortened([titles[id] for id in tie], ' = ')}" for rank, tie in enumerate(ranking, 1)], "; "
+        [f"{rank}.\N{NO-BREAK SPACE}{describe_tie(tie, titles)}" for rank, tie in enumerate(ranking, 1)], "; "
     )
 
 

@@ -24,6 +24,7 @@ from matchround.formats.result_tables import result_xlsx
 from matchround.formats.spreadsheet_output import XLSX_CONTENT_TYPE, csv_bytes, xlsx_bytes
 
 _CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json", "xlsx": XLSX_CONTENT_TYPE}
+_WORDED_SETTINGS = ("seed", "time_limit", "objectives", "formulation", "ties", "favour")
 REPORTED_ROWS = 2000
 
 
@@ -110,6 +111,7 @@ def report(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
         "by_hand": placements.filter(fixed=True).count(),
         "quotas": run.quota_counts.filter(team=None).order_by("pk")[:REPORTED_ROWS],
         "is_cut_short": max(context["metrics"]["students"], context["team_count"]) > REPORTED_ROWS,
+        "other_settings": [item for item in run.job.settings.items() if item[0] not in _WORDED_SETTINGS],
         "limit": REPORTED_ROWS,
         "faults": with_names(round, (fault["message"] for fault in (run.job.verdict or {}).get("faults", ()))),
     }

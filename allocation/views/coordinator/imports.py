@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from allocation.forms.imports import ReadingForm, UploadForm
 from allocation.models import Phase, Round
 from allocation.services.importing import steps
-from allocation.services.importing.comparison import Change, describe_list
+from allocation.services.importing.comparison import Change, describe_list, describe_tie
 from allocation.services.importing.planning import Plan, plan_import
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.submission import attempt, bind, submit
@@ -93,7 +93,7 @@ def _samples(plan: Plan) -> list[dict[str, Any]]:
     return [
         {
             "student": draft.people[id].name or id,
-            "first": describe_list(ranking[:1], titles).removeprefix("1. "),
+            "first": describe_tie(ranking[0], titles),
             "list": describe_list(ranking, titles),
         }
         for id, ranking in islice(lists, SAMPLE_STUDENTS)

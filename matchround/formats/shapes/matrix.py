@@ -10,6 +10,8 @@ from matchround.formats.shapes.scale_cells import cell_value, cell_values, is_or
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.vocabulary import stated_direction
 
+_MOST_STRAYS = 4
+
 
 @dataclass(frozen=True)
 class Matrix(ScaleLayout):
@@ -79,8 +81,9 @@ def _listed_projects(columns: Sequence[Column], context: Context) -> list[Column
 
 def _likely_projects(columns: Sequence[Column]) -> list[Column]:
     marked = [column for column in columns if holds_marks(column) and not _is_detail(column)]
-    while len(marked) > 2 and (stray := _off_the_scale(marked)):
-        marked.remove(stray)
+    for _ in range(_MOST_STRAYS):
+        if len(marked) > 2 and (stray := _off_the_scale(marked)):
+            marked.remove(stray)
     if not marked:
         return []
     chosen = set(marked)

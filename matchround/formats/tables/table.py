@@ -8,6 +8,7 @@ from itertools import compress, islice, zip_longest
 
 from matchround.errors import InputError
 from matchround.formats.findings import Findings, quote
+from matchround.formats.limits import check_extent
 from matchround.formats.tables.cells import clean, fold, is_email, is_error, number, one_line
 from matchround.formats.tables.workbooks import Sheet
 from matchround.formats.vocabulary import is_total, meaning_of
@@ -82,6 +83,7 @@ class Table:
 
     def turn(self) -> "Table":
         """Rows as columns. Places in messages are still those of the file."""
+        check_extent(self.place, len(self.columns), len(self.rows))
         others = self.columns[1:]
         columns = [Column(self.header_row or 1, "", [column.header for column in others])]
         for row, header, *cells in zip(self.rows, *(column.cells for column in self.columns), strict=True):

@@ -1,9 +1,10 @@
 from decimal import Decimal
 
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from matchround import parse, read
+from matchround import InputError, parse, read
 from matchround.formats.market_workbook import SHEETS, market_xlsx
 from matchround.formats.source import Source
 from tests.matchround.formats.files import faults_of, xlsx_file
@@ -69,6 +70,13 @@ def markets(draw):
 )
 def test_export_then_import_is_the_identity(market):
     assert read(Source("round.xlsx", market_xlsx(market))) == market
+
+
+def test_rules_that_a_workbook_cannot_hold_are_not_dropped():
+    room = {"id": "room", "seats": 1, "projects": ["p"]}
+    market = parse({"format": 1, "students": [], "projects": [{"id": "p", "upper": 1}], "resources": [room]})
+    with pytest.raises(InputError, match="Export the market as JSON"):
+        market_xlsx(market)
 
 
 def test_an_edited_workbook_names_its_faults():

@@ -139,6 +139,10 @@ def test_an_answer_that_is_not_on_offer_is_refused():
         market_of("a", best="top")
 
 
+def test_a_misspelt_column_is_not_passed_over():
+    assert "No file has a column 'Gendr'" in faults_of("id,Gender,Choice 1\na,F,Bank", column={"Gendr": "type"})
+
+
 def test_importing_the_library_loads_no_spreadsheet_package():
     script = "import sys, matchround; print({'python_calamine', 'xlsxwriter', 'charset_normalizer'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
