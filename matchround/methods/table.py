@@ -16,6 +16,7 @@ OBJECTIVES = {
     "cross-type-envy": "Leave the fewest cases of a student passed over for a lower-scored one of another type",
     "open-slots": "Leave the fewest wishes for a project that still has a free seat",
     "bonus": "Add the fewest bonus points",
+    "adjusted-shares": "Adjust the fewest shares",
     "moves": "Move the fewest students from an earlier assignment",
 }
 
@@ -206,6 +207,21 @@ METHODS = {
             rules=(*_SIDE_RULES, "resources"),
             entry="optimising:run",
             default_objectives=("size", "rank"),
+        ),
+        Method(
+            name="proportional",
+            title="Stable, with shares",
+            guarantees="There is always an answer, and a student loses a place to a lower-scored one, or sees a seat "
+            "stay empty, only where a share requires it.",
+            gives_up="A share may be missed by about one student, which in a small team is many percentage points.",
+            misreporting=_CAN_GAIN,
+            source="Proportionality, §7",
+            entry="proportional.route:run",
+            default_objectives=("adjusted-shares", "size", "rank"),
+            objectives=("adjusted-shares", "size", "rank", "greedy", "generous", "moves"),
+            formulations=("auto", "scarf"),
+            rules=("shares",),
+            misfit="proportional.fit:misfit",
         ),
         Method(
             name="sd",

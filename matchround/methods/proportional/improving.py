@@ -1,0 +1,95 @@
+"""One thread's work on the best answer so far: random walks, which are quick, and CP-SAT on windows, which sees far."""
+
+import time
+from collections.abc import Sequence
+from random import Random
+
+import numpy as np
+
+from matchround.arrays import Held
+from matchround.clock import Clock
+from matchround.cpsat.formulation import Answer
+from matchround.cpsat.incumbent import Incumbent
+from matchround.cpsat.placement import Expr
+from matchround.cpsat.search import minimise
+from matchround.criteria import Criterion
+from matchround.methods.proportional.adjusting import fewest_adjustments
+from matchround.methods.proportional.groups import Groups
+from matchround.methods.proportional.model import Bilateral
+from matchround.methods.proportional.walk import Walk
+from matchround.methods.proportional.windows import neighbourhood, window
+
+_STEPS_PER_WALK = 1500
+_WORK_PER_WINDOW = 1.0
+"""In CP-SAT's deterministic seconds."""
+_REACHES = (2, 4, 6, 10)
+_LARGEST_WEIGHT = 2**40
+_MEMORY = 0.7
+_LEAST_GAIN = 0.1
+
+
+class Improver:
+    def __init__(
+        self, groups: Groups, criteria: Sequence[Criterion], incumbent: Incumbent, clock: Clock, seed: int
+    ) -> None:
+        self._groups = groups
+        self._criteria = criteria
+        self._incumbent = incumbent
+        self._clock = clock
+        self._random = Random(seed)
+        self._moves = (self._walk, self._search_window)
+        self._turns = [0.0] * len(self._moves)
+        """The time that each move has had, which counts for less while it has been gaining."""
+        self._gains = [1.0] * len(self._moves)
+        self._window_size = 100.0
+        """Projects times reach."""
+
+    def improve(self) -> None:
+        move = min(range(len(self._moves)), key=self._turns.__getitem__)
+        before, started = self._incumbent.best, time.monotonic()
+        assert before is not None
+        if (held := self._moves[move](before.answer.held)) is not None:
+            values = self._incumbent.offer(Answer(held, {})).values
+            has_gained = values[:-1] < before.values[:-1]
+            self._gains[move] = _MEMORY * self._gains[move] + (1 - _MEMORY) * has_gained
+        self._turns[move] += (time.monotonic() - started) / max(self._gains[move], _LEAST_GAIN)
+
+    def _walk(self, held: Held) -> Held:
+        walk = Walk(self._groups, held, self._criteria, self._random)
+        for _ in range(_STEPS_PER_WALK):
+            if self._clock.expired:
+                break
+            walk.step()
+        return walk.held()
+
+    def _search_window(self, held: Held) -> Held | None:
+        groups, random = self._groups, self._random
+        adjusted = fewest_adjustments(groups, held)
+        centre = groups.project[random.choice(adjusted)[0] if adjusted else random.randrange(len(groups))]
+        reach = random.choice(_REACHES)
+        projects = set(neighbourhood(groups, held, centre, max(2, round(self._window_size / reach)), random))
+        model = Bilateral(groups, window(groups, held, projects, reach), self._clock)
+        first = self._criteria[0]
+        model.cap(first, len(adjusted) if first.costs is None else first.sum_over(held))
+        model.placement.hint(held)
+        parameters = {
+            "linearization_level": 0,
+            "max_deterministic_time": _WORK_PER_WINDOW,
+            "random_seed": random.randrange(2**31),
+        }
+        search = minimise(model.placement.model, self._in_turn(model), self._clock, parameters=parameters)
+        growth = 1.15 if search.status == "optimal" else 0.7
+        self._window_size = min(max(self._window_size * growth, 10), max(_REACHES) * len(groups.of_project))
+        return None if search.solution is None else model.placement.read(search.solution)
+
+    def _in_turn(self, model: Bilateral) -> Expr:
+        """As many of the criteria as fit in one weighted sum, each outweighing all that follow."""
+        objective: Expr = 0
+        weight = 1
+        for criterion in self._criteria:
+            costs = criterion.costs
+            span = 1 + (2 * len(self._groups) if costs is None else int(np.abs(costs[model.placement.free]).sum()))
+            if (weight := weight * span) > _LARGEST_WEIGHT:
+                break
+            objective = objective * span + model.term(criterion)
+        return objective

@@ -1,0 +1,1 @@
+"""`--formulation scarf`: the algorithm of §7, in exact arithmetic."""

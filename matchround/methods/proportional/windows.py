@@ -1,0 +1,45 @@
+"""Small parts of the market for CP-SAT to search: each group's cutoff may move by a few students, or not at all."""
+
+from collections.abc import Collection
+from random import Random
+
+import numpy as np
+
+from matchround.arrays import NONE, Held
+from matchround.methods.proportional.groups import Groups
+from matchround.scope import Scope
+
+
+def neighbourhood(groups: Groups, held: Held, centre: int, size: int, random: Random) -> list[int]:
+    """Projects that trade students with the centre: where its waiting students are, and where its own would go."""
+    arrays = groups.arrays
+    in_queue, chosen = groups.in_queue(held), {centre: None}
+    for _ in range(20 * size):
+        if len(chosen) >= size:
+            break
+        members = groups.members[random.choice(groups.of_project[random.choice(list(chosen))])]
+        queue = members[in_queue[members]]
+        if len(queue):
+            edge = int((held[arrays.student[queue]] == queue).sum()) + random.randint(-3, 2)
+            student = arrays.student[queue[min(max(edge, 0), len(queue) - 1)]]
+            other = held[student] if random.random() < 0.5 else NONE
+            if other == NONE:
+                other = random.randrange(arrays.first[student], arrays.first[student + 1])
+            chosen[int(arrays.project[other])] = None
+    return list(chosen)
+
+
+def window(groups: Groups, held: Held, projects: Collection[int], reach: int) -> Scope:
+    """At these projects, each group's cutoff may move past so many holders, or so many who wait."""
+    arrays = groups.arrays
+    in_queue, counts = groups.in_queue(held), groups.counts(held).tolist()
+    surely_passes, may_pass = np.zeros(len(arrays), dtype=bool), np.zeros(len(arrays), dtype=bool)
+    for g, members in enumerate(groups.members):
+        queue = np.flatnonzero(in_queue[members])
+        slack = reach if groups.project[g] in projects else 0
+        kept, reached = counts[g] - slack, counts[g] + slack
+        surely_passes[members[: queue[kept - 1] + 1 if kept > 0 else 0]] = True
+        may_pass[members[: queue[reached] if reached < len(queue) else len(members)]] = True
+    worst = np.full(len(held), len(arrays))
+    np.minimum.at(worst, arrays.student[surely_passes], np.flatnonzero(surely_passes))
+    return Scope(may_pass & (np.arange(len(arrays)) <= worst[arrays.student]), worst < len(arrays))
