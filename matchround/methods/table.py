@@ -193,7 +193,6 @@ METHODS = {
             default_objectives=("size", "rank"),
             objectives=("size", "rank", "greedy", "generous", "moves"),
             formulations=("auto", *_STABLE_FORMULATIONS),
-            rules=HARD_RULES,
             options=("ties", "favour"),
             misfit="stable.fit:misfit",
         ),
