@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from allocation.models import Assessment, Import, Round
 from allocation.services.importing.comparison import Change, Changes, compare
+from allocation.services.market_to_round import MAX_ID_LENGTH
 from allocation.services.round_to_market import market_of
 from matchround import Market
 from matchround.formats.draft import Draft
@@ -86,7 +87,7 @@ def plan_import(upload: Import) -> Plan:
     if not plan.is_read:
         return plan
     _check_addresses(known, draft, findings)
-    _check_companies(draft, findings)
+    _check_lengths(draft, findings)
     plan.changes = compare(known, draft, market)
     _set_apart_own_answers(plan, submitted)
     _check_promises(plan, market)
@@ -118,7 +119,14 @@ def _check_addresses(known: Draft, draft: Draft, findings: Findings) -> None:
             findings.fault(person.place or person.id, _("Another student has the address %s.") % person.email[:80])
 
 
-def _check_companies(draft: Draft, findings: Findings) -> None:
+def _check_lengths(draft: Draft, findings: Findings) -> None:
+    keys = [(person.place, (person.id, person.type, *person.tags)) for person in draft.people.values()]
+    keys += [(offer.place, (offer.id,)) for offer in draft.offers.values()] + [("", (load.id,)) for load in draft.loads]
+    for place, texts in keys:
+        if max(map(len, texts)) > MAX_ID_LENGTH:
+            findings.fault(
+                place or texts[0][:60], _("An id, title, type or tag has at most %d characters.") % MAX_ID_LENGTH
+            )
     for offer in draft.offers.values():
         if offer.supervisors and len(offer.supervisors[0]) > _LONGEST_COMPANY:
             findings.fault(offer.place or offer.id, _("A company's name has at most %d characters.") % _LONGEST_COMPANY)

@@ -7,14 +7,13 @@ from typing import TypeAlias
 from django.utils import timezone
 
 from accounts.models import User
-from allocation.models import Assessment, Choice, CommonQuota, Phase, Project, Quota, Round, Student
-from allocation.services import market_to_round
+from allocation.models import Assessment, Choice, CommonQuota, Project, Quota, Round, Student
 from allocation.services.bulk import insert_rows
 from allocation.services.importing.comparison import Change
 from allocation.services.importing.planning import Plan
+from allocation.services.market_to_round import fill_round
 from allocation.services.quotas import apply_standing_quotas
 from allocation.services.students import Enrolment, enrol_students
-from matchround import Market
 from matchround.formats.draft import Draft
 
 Ids: TypeAlias = dict[str, int]
@@ -26,7 +25,7 @@ _BATCH = 500
 def store_plan(actor: User, round: Round, plan: Plan) -> None:
     draft, changes = plan.draft, plan.changes
     if plan.whole:
-        _fill_round(round, plan.whole)
+        fill_round(actor=actor, round=round, market=plan.whole)
     _store_projects(round, plan)
     people = (draft.people[change.key] for change in changes.students)
     enrolments = [Enrolment(p.id, p.email, p.name, p.type, p.tags, p.score) for p in people]
@@ -39,18 +38,6 @@ def store_plan(actor: User, round: Round, plan: Plan) -> None:
     _store_limits(round, plan, projects)
     if any(enrolment.score is not None for enrolment in enrolments):
         round.projects.filter(ranked_at=None).update(uses_marks=True)
-
-
-def _fill_round(round: Round, market: Market) -> None:
-    round.labels.all().delete()
-    round.phase, round.has_base = Phase.REVIEW, market.base is not None
-    round.save(update_fields=["phase", "has_base"])
-    projects = market_to_round._store_projects(round, market)
-    students = market_to_round._store_students(round, market, projects)
-    market_to_round._store_labels(round, market)
-    market_to_round._store_answers(market, students, projects)
-    market_to_round._store_quotas(round, market, projects)
-    market_to_round._store_rules(round, market, students, projects)
 
 
 def _batches(changes: Sequence[Change], ids: Ids) -> Iterator[list[int]]:

@@ -6,8 +6,6 @@ from dataclasses import replace
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
-from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from allocation.models import Round, Run
@@ -17,20 +15,15 @@ from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator import dashboard
 from allocation.views.coordinator.runs import find_run, run_context
+from allocation.views.downloads import download
 from matchround import InputError, Market, Result
 from matchround.formats.blank_forms import BLANK_FORMS
 from matchround.formats.market_workbook import market_xlsx
 from matchround.formats.result_tables import result_xlsx
-from matchround.formats.spreadsheet_output import XLSX_CONTENT_TYPE, csv_bytes, xlsx_bytes
+from matchround.formats.spreadsheet_output import csv_bytes, xlsx_bytes
 
-_CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json", "xlsx": XLSX_CONTENT_TYPE}
 _WORDED_SETTINGS = ("seed", "time_limit", "objectives", "formulation", "ties", "favour")
 REPORTED_ROWS = 2000
-
-
-def download(content: bytes, name: str, extension: str) -> HttpResponse:
-    disposition = content_disposition_header(as_attachment=True, filename=f"{slugify(name) or 'round'}.{extension}")
-    return HttpResponse(content, content_type=_CONTENT_TYPES[extension], headers={"Content-Disposition": disposition})
 
 
 @coordinator_view

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils.http import content_disposition_header
-from django.utils.text import slugify
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
@@ -14,6 +12,7 @@ from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator import dashboard
 from allocation.views.coordinator.runs import find_run, run_context
+from allocation.views.downloads import download
 from allocation.views.paging import page_of, searched
 from matchround.formats.spreadsheet_output import Cell, csv_bytes
 
@@ -70,9 +69,7 @@ def csv(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     if not run.has_assignment:
         raise Http404
-    filename = f"{slugify(round.name) or 'round'}-run-{run.number}.csv"
-    headers = {"Content-Disposition": content_disposition_header(as_attachment=True, filename=filename)}
-    return HttpResponse(csv_bytes(_csv_rows(run)), content_type="text/csv; charset=utf-8", headers=headers)
+    return download(csv_bytes(_csv_rows(run)), f"{round.name} run {run.number}", "csv")
 
 
 def _csv_rows(run: Run) -> Iterator[tuple[Cell, ...]]:

@@ -150,6 +150,14 @@ def test_faults_are_listed_together_and_nothing_is_stored(page):
     assert page.market.projects == ()
 
 
+@pytest.mark.parametrize(
+    ("row", "message"), [(f"a@example.edu,{'x' * 501}", "at most 500 characters"), ("a@nowhere,Bank", "not an email")]
+)
+def test_what_a_round_cannot_hold_is_a_fault(page, row, message):
+    assert message in page.upload(preferences=f"Email,Choice 1\n{row}").answer(seats=1).confirm().text
+    assert page.market.students == ()
+
+
 def test_a_failure_while_storing_leaves_the_round_as_it_was(page):
     def fail_at_the_scores(execute, sql, *arguments):
         if "allocation_assessment" in sql and sql.startswith("DELETE"):
