@@ -22,6 +22,10 @@ class Aims:
         is_reversed = task.settings.favour == "projects"
         self.signs = [-1 if is_reversed and each.objective != "leftover" else 1 for each in self.criteria]
 
+    def cost(self, held: Held) -> list[int]:
+        """Lower is better."""
+        return [sign * criterion.sum_over(held) for criterion, sign in zip(self.criteria, self.signs, strict=True)]
+
     def costs(self, free: Mask, width: int) -> Ints:
         """A row to minimise for each criterion, in a model whose first variables are the free applications."""
         costs = np.zeros((len(self.criteria), width), dtype=np.int64)

@@ -40,10 +40,6 @@ class Narrowing:
                 return True
         return False
 
-    @property
-    def is_decided(self) -> bool:
-        return not len(self.entries.limit) and not self.may_open_or_close.any()
-
     def _sweep(self) -> bool:
         """Whether anything moved."""
         contest, entries = self.contest, self.entries

@@ -4,6 +4,7 @@ from matchround.arrays import Arrays
 from matchround.methods.stable.answer import Aims
 from matchround.methods.stable.contest import Contest
 from matchround.methods.stable.deferred import lowest_bars
+from matchround.methods.stable.enumeration import are_few, bars_in_doubt, stable_assignments
 from matchround.methods.stable.narrowing import Narrowing
 from matchround.task import Goal, Outcome, Task
 
@@ -34,8 +35,9 @@ def run(task: Task) -> Outcome:
             bars = narrowing.low if narrowing.run(clock, _USUAL_SWEEPS) else lowest_bars(contest)
         return aims.outcome(contest.induce(bars), bars)
     narrowing.run(clock)
-    if is_plain and narrowing.is_decided:
-        return aims.outcome(contest.induce(narrowing.low), narrowing.low)
+    if is_plain and not narrowing.may_open_or_close.any() and are_few(narrowing, options := bars_in_doubt(narrowing)):
+        best = min(stable_assignments(narrowing, options), key=lambda found: aims.cost(found[0]), default=None)
+        return Outcome("infeasible") if best is None else aims.outcome(*best)
 
     from matchround.methods.stable.remainder import settle
 

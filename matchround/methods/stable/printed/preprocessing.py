@@ -60,19 +60,23 @@ def filtering_rounds(contest: Contest, clock: Clock) -> Iterator[list[int]]:
 
 
 def _relaxation(contest: Contest, clock: Clock) -> tuple[pywraplp.Solver, list[pywraplp.Variable]]:
-    """(1), (2) and (4) of the equal-treatment paper."""
+    """(1), (2) and (4) of the equal-treatment paper. Stating (4) through one variable for each score allows the same
+    fractional assignments, in linear size."""
     arrays, priority = contest.arrays, contest.priority.tolist()
     solver = pywraplp.Solver.CreateSolver("GLOP")
+    # Each probe moves one bound, so the dual simplex can start from the last basis.
+    solver.SetSolverSpecificParametersAsString("use_preprocessing: false use_dual_simplex: true")
     x = [solver.NumVar(0, 1, "") for _ in range(len(arrays))]
     for start, end in pairwise(arrays.first.tolist()):
         solver.Add(solver.Sum(x[start:end]) <= 1)
     for own, upper in zip(arrays.by_project, arrays.upper.tolist(), strict=True):
         applications = own.tolist()
         solver.Add(solver.Sum(x[a] for a in applications) <= upper)
+        passes = {level: solver.NumVar(0, 1, "") for level in sorted({priority[a] for a in applications})}
+        for lower, higher in pairwise(passes.values()):
+            solver.Add(lower <= higher)
         for a in applications:
             clock.check()
-            content = solver.Sum(x[arrays.first[arrays.student[a]] : a + 1])
-            for b in applications:
-                if b != a and priority[a] >= priority[b]:
-                    solver.Add(content >= x[b])
+            solver.Add(x[a] <= passes[priority[a]])
+            solver.Add(passes[priority[a]] <= solver.Sum(x[arrays.first[arrays.student[a]] : a + 1]))
     return solver, x

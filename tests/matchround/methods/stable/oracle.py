@@ -156,6 +156,10 @@ class Oracle:
             is_waived = quota.projects and len(quota.projects) == 1 and quota.projects[0] in closed
             if not is_waived and not quota.lower <= count <= (math.inf if quota.upper is None else quota.upper):
                 return False
+        for share in market.shares:
+            count = sum(at == share.project and self.students[s].type == share.type for s, at in places.items())
+            if not share.lower * counts[share.project] <= count <= share.upper * counts[share.project]:
+                return False
         return (
             all(counts[project.id] >= project.lower or project.id in closed for project in market.projects)
             and all(self.rank(s.id, places[s.id]) <= self.rank(s.id, s.at_least) for s in market.students if s.at_least)

@@ -8,14 +8,17 @@ from itertools import product
 import numpy as np
 import pytest
 
-from matchround import METHODS, Result, check, solve
+from matchround import METHODS, Result, check, solve, validate_settings
 from matchround.arrays import Arrays
 from matchround.clock import Clock
+from matchround.methods.stable.answer import Aims
 from matchround.methods.stable.contest import Contest
 from matchround.methods.stable.deferred import lowest_bars
 from matchround.methods.stable.fit import POLICIES as FITS
 from matchround.methods.stable.fit import is_stable_only_at_its_optimum
 from matchround.methods.stable.narrowing import Narrowing
+from matchround.methods.stable.remainder import settle
+from matchround.task import Task
 from tests.matchround.methods.stable.oracle import Oracle
 from tests.matchround.methods.stable.tiny import POLICIES, SIDES, tiny_market
 
@@ -63,6 +66,20 @@ def test_the_answer_is_the_best_stable_assignment(kind, ties):
             result = solve(market, method="stable", ties=ties, favour=favour, objectives=objectives)
             assert_is_best(result, oracle, stable, objectives, favour)
     assert solved > MARKETS / 4
+
+
+@pytest.mark.parametrize("ties", POLICIES)
+@pytest.mark.parametrize("kind", ["plain", "common"])
+def test_the_model_is_right_on_markets_that_a_run_settles_without_it(kind, ties):
+    for (market, oracle, stable), favour in product(cases(kind, ties, MARKETS), SIDES):
+        task = Task(
+            Arrays(market, "0"), validate_settings(market, method="stable", ties=ties, favour=favour), Clock(60)
+        )
+        narrowing = Narrowing(Contest(task.arrays, ties))
+        narrowing.run(task.clock)
+        outcome = settle(task, narrowing, Aims(task, narrowing.contest))
+        places = None if outcome.held is None else task.arrays.assignment(outcome.held)
+        assert_is_best(Result(outcome.status, "stable", assignment=places), oracle, stable, ("size", "rank"), favour)
 
 
 @pytest.mark.parametrize("ties", POLICIES)

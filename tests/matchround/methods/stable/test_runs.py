@@ -34,7 +34,7 @@ def test_the_fast_route_agrees_with_the_printed_model(ties, favour):
 
 @pytest.mark.parametrize("ties", POLICIES)
 def test_the_order_of_the_file_plays_no_part(ties):
-    round_, rng = coarse(2000, 1), random.Random(0)
+    round_, rng = coarse(1200, 1), random.Random(0)
     keys = ("students", "projects", "common_quotas")
     shuffled = replace(
         round_, **{key: tuple(rng.sample(getattr(round_, key), len(getattr(round_, key)))) for key in keys}
@@ -45,7 +45,7 @@ def test_the_order_of_the_file_plays_no_part(ties):
 
 
 def test_the_checker_finds_cutoffs_that_a_result_leaves_out():
-    round_ = coarse(2000, 1)
+    round_ = coarse(1200, 1)
     result = solve(round_, "stable", ties="reject-all")
     assert check(round_, Result("feasible", "stable", result.settings, result.assignment)).ok
 

@@ -74,6 +74,8 @@ def _add_conditions(rng, market, ids):
         "quotas": [{"id": "t", "who": "x", "projects": rng.sample(ids, rng.randint(1, 2))} | bound],
         "fixed": [{"student": rng.choice(names), "project": rng.choice([None, *ids])}],
         "together": [rng.sample(names, 2)] * (rng.random() < 0.4),
+        "shares": [{"project": rng.choice(ids), "type": "x", rng.choice(["lower", "upper"]): "1/2"}]
+        * rng.randint(0, 1),
         "apart": [rng.sample(names, 2)],
     }
     market |= {key: value for key, value in optional.items() if rng.random() < 0.3}
