@@ -3,6 +3,7 @@
 from allocation.models.answers import Assessment, Choice
 from allocation.models.audit import AuditEntry
 from allocation.models.imports import Import, ImportFile
+from allocation.models.letters import Letter, LetterText
 from allocation.models.outcomes import Placement, QuotaCount, Team
 from allocation.models.projects import Company, Contact, Project
 from allocation.models.quotas import CommonQuota, Quota, StandingQuota
@@ -25,6 +26,8 @@ __all__ = [
     "Import",
     "ImportFile",
     "Label",
+    "Letter",
+    "LetterText",
     "Phase",
     "Pin",
     "Placement",

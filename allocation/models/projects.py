@@ -1,3 +1,5 @@
+from typing import Self
+
 from django.conf import settings
 from django.db import models
 
@@ -7,6 +9,8 @@ from allocation.models.rounds import Round
 class Company(models.Model):
     round = models.ForeignKey(Round, models.CASCADE, related_name="companies")
     name = models.CharField(max_length=200)
+    extended_until = models.DateTimeField(null=True, blank=True)
+    """A deadline of its own. It only ever adds time."""
 
     class Meta:
         constraints = [models.UniqueConstraint(name="company_name_once", fields=["round", "name"])]
@@ -28,6 +32,12 @@ class Contact(models.Model):
         return self.name or self.user.email
 
 
+class ProjectQuerySet(models.QuerySet["Project"]):
+    def offered(self) -> Self:
+        """Those that students can rank, and that enter the round's market."""
+        return self.filter(withdrawn_at=None)
+
+
 class Project(models.Model):
     round = models.ForeignKey(Round, models.CASCADE, related_name="projects")
     key = models.TextField()
@@ -41,6 +51,10 @@ class Project(models.Model):
     uses_marks = models.BooleanField(default=False)
     """Whether the students' own marks count here, in place of assessments."""
     ranked_at = models.DateTimeField(null=True, blank=True)
+    withdrawn_at = models.DateTimeField(null=True, blank=True)
+    """It is in no market from then on. Its choices, assessments and rules are kept, in case it comes back."""
+
+    objects = ProjectQuerySet.as_manager()
 
     class Meta:
         constraints = [

@@ -1,13 +1,20 @@
 import secrets
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 
 def draw_seed() -> str:
     return secrets.token_hex(16)
+
+
+def installation_zone() -> str:
+    return settings.TIME_ZONE
 
 
 class Phase(models.TextChoices):
@@ -16,6 +23,38 @@ class Phase(models.TextChoices):
     COMPANIES = "companies", _("Companies rank")
     REVIEW = "review", _("Allocation")
     PUBLISHED = "published", _("Published")
+
+
+PHASE_ENDS = {Phase.SETUP: "opens_at", Phase.STUDENTS: "students_close_at", Phase.COMPANIES: "companies_close_at"}
+"""The field of a round that says when each phase ends."""
+
+
+class CompanyPhase(models.TextChoices):
+    AFTER = "after", _("After the students have ranked")
+    TOGETHER = "together", _("At the same time as the students, as applications come in")
+    NONE = "none", _("Not at all")
+
+
+class SilentStudents(models.TextChoices):
+    LEFT_OUT = "left-out", _("They get no place")
+    LEFTOVER = "leftover", _("They may get a seat that is left over, in any project that they may take")
+
+
+class SilentCompanies(models.TextChoices):
+    TIED = "tied", _("All its applicants count as equally good")
+    LEFT_OUT = "left-out", _("Its unranked projects are left out of the allocation")
+
+
+class Withdrawals(models.TextChoices):
+    BY_COORDINATOR = "coordinator", _("They ask a coordinator, who withdraws them")
+    BY_STUDENT = "student", _("They can withdraw themselves until the allocation is published")
+
+
+class LateEntries(models.TextChoices):
+    SILENT = "silent", _("They count as a student without a list, until they have one")
+    LEFTOVER = "leftover", _("They may get a seat that is left over")
+    EXTENSION = "extension", _("They are invited at once, and get three days to make a list")
+    REFUSED = "refused", _("They cannot be added")
 
 
 class Round(models.Model):
@@ -32,7 +71,28 @@ class Round(models.Model):
     """Whether its market came with a `base`, which may be empty."""
     revision = models.PositiveBigIntegerField(default=0, editable=False)
     """Goes up with every change that could alter the round's market."""
+    check_asked_at = models.DateTimeField(null=True, blank=True, editable=False)
+    """When the worker was asked to check the round's readiness. Null once it has."""
     created_at = models.DateTimeField(auto_now_add=True)
+
+    time_zone = models.CharField(max_length=64, default=installation_zone)
+    company_phase = models.CharField(max_length=10, choices=CompanyPhase, default=CompanyPhase.AFTER)
+    opens_at = models.DateTimeField(null=True, blank=True)
+    students_close_at = models.DateTimeField(null=True, blank=True)
+    companies_close_at = models.DateTimeField(null=True, blank=True)
+    """Each of the three ends a phase. Without it, that phase lasts until a coordinator ends it."""
+    reminder_hours = models.PositiveIntegerField(null=True, blank=True, default=48)
+    """How long before their deadline the silent are reminded."""
+    reminded_for = models.DateTimeField(null=True, blank=True, editable=False)
+    companies_reminded_for = models.DateTimeField(null=True, blank=True, editable=False)
+    """The deadlines that have had their reminder, so that a moved deadline gets another."""
+    help_contact = models.CharField(max_length=300, blank=True)
+    """Whom people should turn to. Blank means the coordinators."""
+
+    silent_students = models.CharField(max_length=20, choices=SilentStudents, default=SilentStudents.LEFT_OUT)
+    silent_companies = models.CharField(max_length=20, choices=SilentCompanies, default=SilentCompanies.TIED)
+    withdrawals = models.CharField(max_length=20, choices=Withdrawals, default=Withdrawals.BY_COORDINATOR)
+    late_entries = models.CharField(max_length=20, choices=LateEntries, default=LateEntries.SILENT)
 
     class Meta:
         constraints = [
@@ -48,8 +108,26 @@ class Round(models.Model):
         return reverse("overview", args=[self.pk])
 
     @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    @property
+    def has_company_phase(self) -> bool:
+        return not self.uses_marks and self.company_phase != CompanyPhase.NONE
+
+    @property
     def phases(self) -> list[Phase]:
-        return [phase for phase in Phase if not (self.uses_marks and phase == Phase.COMPANIES)]
+        return [phase for phase in Phase if phase != Phase.COMPANIES or self.has_company_phase]
+
+    @property
+    def current_phase(self) -> Phase:
+        """The phase by the clock. `phase` follows it, but only once the scheduler or a request has noticed."""
+        now, phases = timezone.now(), list(Phase)
+        ahead = (phase for phase in phases[phases.index(Phase(self.phase)) :] if phase in self.phases)
+        return next(phase for phase in ahead if (end := self.end_of(phase)) is None or now < end)
+
+    def end_of(self, phase: Phase) -> datetime | None:
+        return getattr(self, PHASE_ENDS[phase]) if phase in PHASE_ENDS else None
 
 
 class Coordinator(models.Model):
@@ -76,6 +154,8 @@ class Readiness(models.Model):
     reason = models.TextField(blank=True)
     refused_rules = models.JSONField(default=dict)
     """For each method, the rules of the round that it cannot honour."""
+    obstacles = models.JSONField(default=list)
+    """Why some students could not make a valid list, or some rule could not be met whatever the lists."""
 
     def __str__(self) -> str:
         return f"revision {self.revision} of {self.round}"

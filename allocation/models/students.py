@@ -1,4 +1,5 @@
 import secrets
+from typing import Self
 
 from django.conf import settings
 from django.db import models
@@ -31,6 +32,27 @@ class Label(models.Model):
         return self.name
 
 
+class StudentQuerySet(models.QuerySet["Student"]):
+    def active(self) -> Self:
+        return self.filter(withdrawn_at=None)
+
+    def withdrawn(self) -> Self:
+        return self.exclude(withdrawn_at=None)
+
+    def listed(self) -> Self:
+        """Those who take part and have a list, whoever entered it."""
+        return self.active().filter(self._has_list())
+
+    def silent(self) -> Self:
+        """Those who take part without a list, or with nothing on it but withdrawn projects."""
+        return self.active().exclude(self._has_list())
+
+    def _has_list(self) -> models.Q:
+        choices = self.model.choices.field.model._default_manager
+        standing = choices.filter(student=models.OuterRef("pk"), project__withdrawn_at=None)
+        return models.Q(models.Exists(standing), leftover=False)
+
+
 class Student(models.Model):
     round = models.ForeignKey(Round, models.CASCADE, related_name="students")
     key = models.TextField()
@@ -50,6 +72,16 @@ class Student(models.Model):
     invited_at = models.DateTimeField(null=True, blank=True)
     submitted_at = models.DateTimeField(null=True, blank=True)
     """When they last submitted a list themselves."""
+    extended_until = models.DateTimeField(null=True, blank=True)
+    """A deadline of their own. It only ever adds time."""
+    asked_again_at = models.DateTimeField(null=True, blank=True)
+    """When a project on their list was withdrawn. They have answered if `submitted_at` is later."""
+    entered_late = models.BooleanField(default=False)
+    """They were added after ranking had closed."""
+    withdrawn_at = models.DateTimeField(null=True, blank=True)
+    """They are in no market from then on. Their list and rules are kept, in case they come back."""
+
+    objects = StudentQuerySet.as_manager()
 
     class Meta:
         constraints = [
