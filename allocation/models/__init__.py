@@ -4,13 +4,14 @@ from allocation.models.answers import Assessment, Choice
 from allocation.models.audit import AuditEntry
 from allocation.models.imports import Import, ImportFile
 from allocation.models.letters import Letter, LetterText
-from allocation.models.outcomes import Placement, QuotaCount, Team
+from allocation.models.outcomes import Cutoff, Placement, QuotaCount, Team, Wish
 from allocation.models.projects import Company, Contact, Project
 from allocation.models.quotas import CommonQuota, Quota, StandingQuota
 from allocation.models.rounds import Coordinator, Phase, Readiness, Round
 from allocation.models.rules import BasePlace, Bonus, Group, Pin, Reserve
-from allocation.models.runs import Publication, Run
+from allocation.models.runs import Publication, Run, Study
 from allocation.models.students import Label, Student
+from allocation.models.uploads import MarketFile, MarketUpload
 
 __all__ = [
     "Assessment",
@@ -22,12 +23,15 @@ __all__ = [
     "Company",
     "Contact",
     "Coordinator",
+    "Cutoff",
     "Group",
     "Import",
     "ImportFile",
     "Label",
     "Letter",
     "LetterText",
+    "MarketFile",
+    "MarketUpload",
     "Phase",
     "Pin",
     "Placement",
@@ -41,5 +45,7 @@ __all__ = [
     "Run",
     "StandingQuota",
     "Student",
+    "Study",
     "Team",
+    "Wish",
 ]

@@ -12,6 +12,8 @@ class AuditEntry(models.Model):
     """A fixed English phrase, translated when it is shown."""
     subject = models.TextField(blank=True)
     """What it was done to. Students appear by ticket only, so that erasing one leaves the log whole."""
+    revision = models.PositiveBigIntegerField(null=True, blank=True)
+    """The revision of the round that it made, if it changed the market."""
 
     def __str__(self) -> str:
         return self.action

@@ -3,6 +3,7 @@
 from django.db import models
 from django.utils.translation import gettext as _
 
+from allocation.models.fields import ScoreField
 from allocation.models.projects import Project
 from allocation.models.runs import Run
 from allocation.models.students import Student
@@ -19,6 +20,12 @@ class Team(models.Model):
     closed = models.BooleanField()
     by_type = models.JSONField(default=list)
     """Pairs of a type and the number placed."""
+    first_choices = models.PositiveIntegerField(default=0)
+    applicants = models.PositiveIntegerField(default=0)
+    turned_away = models.PositiveIntegerField(default=0)
+    """The applicants who ranked it above their place, and whom it does not refuse."""
+    inputs = models.BigIntegerField(default=0)
+    """A checksum of its scores and refusals, to tell whether two runs had the same."""
 
     class Meta:
         constraints = [models.UniqueConstraint(name="team_once", fields=["run", "key"])]
@@ -40,12 +47,61 @@ class Placement(models.Model):
     leftover = models.BooleanField(default=False)
     reason = models.CharField(max_length=30, blank=True)
     explanation = models.TextField(blank=True)
+    score = ScoreField(null=True, blank=True)
+    """At their team. Those placed by hand and leftovers have none."""
+    standing = models.PositiveIntegerField(null=True, blank=True)
+    """Their position in the team by score, from 0 for the lowest."""
+    inputs = models.BigIntegerField(default=0)
+    """A checksum of their list, type, tags, mark and promise, to tell whether two runs had the same."""
 
     class Meta:
         constraints = [models.UniqueConstraint(name="placement_once", fields=["run", "ticket"])]
 
     def __str__(self) -> str:
         return str(self.student) if self.student else _("Removed student %(ticket)s") % {"ticket": self.ticket}
+
+
+class Wish(models.Model):
+    """A project that a student ranks above their place, where that is a case of envy, blocks, or meets a free seat.
+
+    Cases of envy can number millions. One row stands for all those of one student at one project.
+    """
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="wishes")
+    placement = models.ForeignKey(Placement, models.CASCADE, related_name="wishes")
+    team = models.ForeignKey(Team, models.CASCADE, related_name="wishes")
+    rank = models.PositiveIntegerField()
+    score = ScoreField()
+    deficiency = models.PositiveIntegerField()
+    """Above 0 for a blocking pair."""
+    envied = models.PositiveIntegerField()
+    """How many of the team they outscore: those whose `standing` is below this."""
+    envied_within_type = models.PositiveIntegerField()
+    seat_is_free = models.BooleanField()
+
+    def __str__(self) -> str:
+        return f"{self.placement}: {self.team}"
+
+
+class Cutoff(models.Model):
+    """The least score that passes at a project, or without a team at a common quota."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="cutoffs")
+    team = models.OneToOneField(Team, models.CASCADE, null=True, blank=True, related_name="cutoff")
+    name = models.TextField()
+    upper = models.PositiveIntegerField()
+    placed = models.PositiveIntegerField()
+    score = ScoreField(null=True, blank=True)
+    """Null lets everyone pass."""
+    height = models.FloatField(null=True, blank=True)
+    """The score, roughly, for sorting."""
+    lottery = models.PositiveIntegerField(null=True, blank=True)
+    """The last lottery position that passes at exactly this score."""
+    within = models.JSONField(default=list)
+    """The names of the common quotas whose cutoffs a project's applicants must pass too."""
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class QuotaCount(models.Model):

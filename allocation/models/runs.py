@@ -2,17 +2,50 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from allocation.models.rounds import Round
 from matchround import METHODS
 from solverworker.models import Job
 
 
+class Study(models.Model):
+    """Runs that one action started on one market, to be read side by side."""
+
+    class Kind(models.TextChoices):
+        METHODS = "methods", gettext_lazy("All suitable methods")
+        TIES = "ties", gettext_lazy("The three tie policies")
+        SEATS = "seats", gettext_lazy("Where one more seat would help")
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="studies")
+    kind = models.CharField(max_length=10, choices=Kind)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.get_kind_display()
+
+    def get_absolute_url(self) -> str:
+        return reverse("study", args=[self.round_id, self.pk])
+
+
 class Run(models.Model):
     """One frozen market, its settings and its result. The job holds those three, and the run's state."""
 
+    class Kind(models.TextChoices):
+        PLAIN = "plain", gettext_lazy("Run")
+        ADJUSTMENT = "adjustment", gettext_lazy("Adjusted by hand")
+        REPAIR = "repair", gettext_lazy("Repair")
+        SIDE = "side", gettext_lazy("Side run")
+        """It answers one question about its parent. It has no number, is in no list, and cannot be published."""
+
     round = models.ForeignKey(Round, models.CASCADE, related_name="runs")
-    number = models.PositiveIntegerField()
+    number = models.PositiveIntegerField(null=True, blank=True)
+    kind = models.CharField(max_length=10, choices=Kind, default=Kind.PLAIN)
+    name = models.CharField(max_length=200, blank=True)
+    notes = models.TextField(blank=True)
+    study = models.ForeignKey(Study, models.CASCADE, null=True, blank=True, related_name="runs")
+    request_key = models.CharField(max_length=64, blank=True)
+    """Tells a repeat of the request that started it, such as a double click, from a new one."""
     job = models.OneToOneField(Job, models.CASCADE, related_name="run")
     revision = models.PositiveBigIntegerField()
     """The revision of the round that its market shows, what-if changes apart."""
@@ -21,16 +54,25 @@ class Run(models.Model):
     parent = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="what_ifs")
     base = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
     changes = models.JSONField(default=list, blank=True)
-    """Where a what-if's market departs from the round: `{"rule", "label", "before", "after"}` for each minimum."""
+    """Where a what-if's market departs from the round: a list of `services.changes.Change`."""
     adopted_at = models.DateTimeField(null=True, blank=True)
+    shows_cutoffs = models.BooleanField(default=False)
+    """Whether students and companies see its cutoff scores while it is published."""
     summary = models.JSONField(default=dict, blank=True)
     """The small parts of the result, for pages: see `services.outcomes`. Empty until the run has finished."""
 
     class Meta:
-        constraints = [models.UniqueConstraint(name="run_number_once", fields=["round", "number"])]
+        constraints = [
+            models.UniqueConstraint(name="run_number_once", fields=["round", "number"]),
+            models.CheckConstraint(
+                name="only_side_runs_lack_a_number",
+                condition=models.Q(kind="side", number__isnull=True)
+                | (~models.Q(kind="side") & models.Q(number__isnull=False)),
+            ),
+        ]
 
     def __str__(self) -> str:
-        return _("Run %(number)d") % {"number": self.number}
+        return _("Side run") if self.number is None else _("Run %(number)d") % {"number": self.number}
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.round_id, self.pk])
@@ -45,7 +87,7 @@ class Run(models.Model):
 
     @property
     def is_what_if(self) -> bool:
-        return bool(self.changes) and self.adopted_at is None
+        return self.kind == self.Kind.SIDE or (bool(self.changes) and self.adopted_at is None)
 
     @property
     def is_stale(self) -> bool:

@@ -18,4 +18,4 @@ def record_change(round: Round, actor: User | None, action: str, subject: object
     """Logs a change to the round's market, which makes its runs stale."""
     Round.objects.filter(pk=round.pk).update(revision=F("revision") + 1)
     round.refresh_from_db(fields=["revision"])
-    record(round, actor, action, subject)
+    AuditEntry.objects.create(round=round, actor=actor, action=action, subject=str(subject), revision=round.revision)

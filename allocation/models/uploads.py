@@ -1,0 +1,54 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from allocation.models.rounds import Round
+
+
+class MarketUpload(models.Model):
+    """A large market file on its way to being a round. The round has no coordinator, so no reader, until it is whole."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued", _("Waiting")
+        RUNNING = "running", _("Running")
+        FINISHED = "finished", _("Finished")
+        FAILED = "failed", _("Failed")
+
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="market_uploads")
+    name = models.CharField(max_length=200)
+    digest = models.CharField(max_length=64)
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
+    stage = models.CharField(max_length=100, blank=True)
+    """A fixed English phrase, translated when it is shown."""
+    percent = models.PositiveSmallIntegerField(default=0)
+    faults = models.JSONField(default=list)
+    round = models.ForeignKey(Round, models.SET_NULL, null=True, blank=True, related_name="+")
+    attempts = models.PositiveSmallIntegerField(default=0)
+    touched_at = models.DateTimeField()
+    """When it was last queued, or its worker last got on."""
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="same_upload_once_at_a_time",
+                fields=["author", "name", "digest"],
+                condition=models.Q(state__in=["queued", "running"]),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("round-upload-progress", args=[self.pk])
+
+
+class MarketFile(models.Model):
+    """Apart from its upload, since SQLite rewrites a whole row for each step of progress."""
+
+    upload = models.OneToOneField(MarketUpload, models.CASCADE, related_name="file")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.upload)
