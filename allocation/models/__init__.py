@@ -1,11 +1,14 @@
 """Data and its constraints. Every change of state is a function in `allocation.services`."""
 
-from allocation.models.answers import Assessment, Choice
+from allocation.models.answers import Assessment, Bookmark, Choice, Draft, Reply
 from allocation.models.audit import AuditEntry
+from allocation.models.features import Features
 from allocation.models.imports import Import, ImportFile
 from allocation.models.letters import Letter, LetterText
 from allocation.models.outcomes import Cutoff, Placement, QuotaCount, Team, Wish
+from allocation.models.profiles import Cv, Profile
 from allocation.models.projects import Company, Contact, Project
+from allocation.models.proposals import Proposal
 from allocation.models.quotas import CommonQuota, Quota, StandingQuota
 from allocation.models.rounds import Coordinator, Phase, Readiness, Round
 from allocation.models.rules import BasePlace, Bonus, Group, Pin, Reserve
@@ -18,12 +21,16 @@ __all__ = [
     "AuditEntry",
     "BasePlace",
     "Bonus",
+    "Bookmark",
     "Choice",
     "CommonQuota",
     "Company",
     "Contact",
     "Coordinator",
     "Cutoff",
+    "Cv",
+    "Draft",
+    "Features",
     "Group",
     "Import",
     "ImportFile",
@@ -35,11 +42,14 @@ __all__ = [
     "Phase",
     "Pin",
     "Placement",
+    "Profile",
     "Project",
+    "Proposal",
     "Publication",
     "Quota",
     "QuotaCount",
     "Readiness",
+    "Reply",
     "Reserve",
     "Round",
     "Run",

@@ -50,7 +50,11 @@ class Project(models.Model):
     may_close = models.BooleanField(default=False)
     uses_marks = models.BooleanField(default=False)
     """Whether the students' own marks count here, in place of assessments."""
+    open_to = models.JSONField(default=list, blank=True)
+    """Types and tags, of which a student needs one. If there are none, it is open to all."""
     ranked_at = models.DateTimeField(null=True, blank=True)
+    seen_until = models.DateTimeField(null=True, blank=True)
+    """The latest application that its ranking took into account."""
     withdrawn_at = models.DateTimeField(null=True, blank=True)
     """It is in no market from then on. Its choices, assessments and rules are kept, in case it comes back."""
 
