@@ -19,8 +19,7 @@ _Offer: TypeAlias = tuple[int, int, cp_model.IntVar]
 _MOST_BUNDLES = 400
 _CIRCLES = (6, 12, 24)
 """Before all rivals, so many of the nearest try to settle it among themselves."""
-_QUICK = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
-_BRIEF = _QUICK | {"max_deterministic_time": 0.1}
+_BRIEF = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0, "max_deterministic_time": 0.1}
 
 
 def cover(stock: Stock, need: list[int], short: int, clock: Clock) -> Moves | None:
@@ -29,7 +28,7 @@ def cover(stock: Stock, need: list[int], short: int, clock: Clock) -> Moves | No
     for size in _CIRCLES:
         if size < len(rivals) and (moves := _Model(stock, need, rivals[:size]).solve(clock, _BRIEF)[1]) is not None:
             return moves
-    status, moves = _Model(stock, need, rivals).solve(clock, _QUICK)
+    status, moves = _Model(stock, need, rivals).solve(clock, {})
     if status == "unknown":
         raise OutOfTimeError
     return moves
