@@ -1,5 +1,6 @@
 """One run from end to end: count, run the method, check its answer, and explain what falls short."""
 
+import math
 from dataclasses import replace
 
 from matchround.arrays import Arrays
@@ -12,11 +13,14 @@ from matchround.impossible.conflict import find_conflict
 from matchround.impossible.counting import Counting
 from matchround.impossible.repair import find_repair
 from matchround.market import Market
+from matchround.methods.deferred_acceptance import defer
 from matchround.methods.dispatch import run_method
 from matchround.methods.table import METHODS
 from matchround.result import NearestMiss, Result
 from matchround.settings import Settings
 from matchround.task import Outcome, Task
+
+_QUICK_TO_DEFER = 100_000
 
 
 def run(market: Market, settings: Settings, clock: Clock) -> Result:
@@ -26,7 +30,10 @@ def run(market: Market, settings: Settings, clock: Clock) -> Result:
     warnings = (*_setting_warnings(market, settings), *count_warnings(market))
     result = Result(outcome.status, settings.method, settings.to_json(), warnings=warnings)
     if outcome.status == "infeasible":
-        return _diagnosed(result, task)
+        clock.report("Finding the rules in conflict")
+        conflict = find_conflict(market, settings, clock.part(0.5))
+        clock.report("Finding the smallest repair")
+        return replace(result, conflict=conflict, repair=find_repair(task, is_plainly_impossible=is_plainly_impossible))
     if outcome.status == "unknown":
         return _with_nearest_miss(result, task, outcome)
     return _checked(result, task, outcome)
@@ -66,19 +73,16 @@ def _checked(result: Result, task: Task, outcome: Outcome) -> Result:
     return replace(result, unplaced=explain_unplaced(market, result))
 
 
-def _diagnosed(result: Result, task: Task) -> Result:
-    task.clock.report("Finding the rules in conflict")
-    conflict = find_conflict(task.arrays.market, task.settings, task.clock.part(0.5))
-    task.clock.report("Finding the smallest repair")
-    return replace(result, conflict=conflict, repair=find_repair(task))
-
-
 def _with_nearest_miss(result: Result, task: Task, outcome: Outcome) -> Result:
+    """The method's best attempt, or failing that the stable assignment that heeds nothing but seats."""
     note = "The run ended before it found an answer. That does not mean that there is none: allow more time."
     result = replace(result, warnings=(note, *result.warnings))
-    if outcome.held is None:
+    held = outcome.held
+    if held is None and len(task.arrays) <= _QUICK_TO_DEFER:
+        held = defer(task.arrays, task.arrays.level, {}, Clock(math.inf))
+    if held is None:
         return result
-    assignment = task.arrays.assignment(outcome.held)
+    assignment = task.arrays.assignment(held)
     attempt = replace(
         result, status="feasible", assignment=assignment, bonuses=outcome.bonuses, resources=outcome.resources
     )

@@ -1,34 +1,48 @@
 """The fewest seats of minimums to give up so that a method has an answer."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from matchround.explain.wording import Wording, counted, listing
 from matchround.impossible.conflict import find_conflict
 from matchround.impossible.rule_sets import without_minimums
 from matchround.methods.dispatch import run_method
+from matchround.methods.flow import Network
 from matchround.result import LoweredMinimum, Repair
 from matchround.task import Goal, Task
 
 
-def find_repair(task: Task) -> Repair:
+_LARGE_MARKET = 5000
+"""Above so many applications, confirming a repair takes as long as a whole run."""
+
+
+def find_repair(task: Task, *, is_plainly_impossible: bool) -> Repair:
+    """Where counting has refuted a large market in a moment, a flow's repair comes back at once, for a run to try."""
+    words = Wording(task.arrays.market)
+    is_hasty = is_plainly_impossible and len(task.arrays) > _LARGE_MARKET and task.settings.ties != "admit-all"
+    if is_hasty and (shortfall := Network(task.arrays).least_shortfall()):
+        return _repair(words, shortfall, "No smaller repair exists. A run will show whether it is enough.")
     settings = replace(task.settings, formulation="auto")
     outcome = run_method(Task(task.arrays, settings, task.clock.part(0.9), Goal.REPAIR))
     if outcome.status == "unknown":
         return Repair([], "Time ran out before a repair was found. Try again with a longer time limit.", proved=False)
-    words = Wording(task.arrays.market)
     if outcome.status == "infeasible":
         return Repair([], f"Lowering minimums cannot help. {_what_else_to_change(task, words)}")
+    if outcome.status == "feasible":
+        return _repair(words, outcome.given_up, "That works, but time ran out before it was proved to be the smallest.")
+    return _repair(words, outcome.given_up)
+
+
+def _repair(words: Wording, given_up: Mapping[str, int], caveat: str = "") -> Repair:
     changes, steps = [], []
-    for rule, seats in sorted(outcome.given_up.items()):
+    for rule, seats in sorted(given_up.items()):
         quota = words.bounds(rule)
         assert quota is not None
         changes.append(LoweredMinimum(rule, quota.lower, quota.lower - seats))
         whose = f" for {quota.who} students" if quota.who else ""
         steps.append(f"{words.place(quota.projects)}{whose} from {quota.lower} to {quota.lower - seats}")
-    message = f"Give up {counted(sum(outcome.given_up.values()), 'seat')}: lower the minimum of {listing(steps)}."
-    if outcome.status != "optimal":
-        message += " That works, but time ran out before it was proved to be the smallest repair."
-    return Repair(changes, message, proved=outcome.status == "optimal")
+    message = f"Give up {counted(sum(given_up.values()), 'seat')}: lower the minimum of {listing(steps)}."
+    return Repair(changes, f"{message} {caveat}".strip(), proved=not caveat)
 
 
 def _what_else_to_change(task: Task, words: Wording) -> str:

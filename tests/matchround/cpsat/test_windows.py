@@ -1,0 +1,83 @@
+"""Tiny markets never reach the windows through `solve`, so their parts are held against enumeration here."""
+
+from random import Random
+
+import numpy as np
+import pytest
+
+import matchround
+from matchround.arrays import NONE, Arrays
+from matchround.clock import Clock
+from matchround.cpsat.compact import Compact
+from matchround.cpsat.cutoffs import Cutoffs
+from matchround.cpsat.formulation import Fairness
+from matchround.cpsat.placement import Placement
+from matchround.cpsat.rules import Leeway
+from matchround.cpsat.search import minimise
+from matchround.criteria import Criterion
+from matchround.penalties import PENALTIES
+from matchround.scope import Scope
+from tests.matchround.enumeration import Oracle
+from tests.matchround.tiny_markets import tiny_market
+
+FAIRNESS = {
+    "best-ranks": Fairness.NONE,
+    "cwtefm": Fairness.NO_ENVY_WITHIN_TYPES,
+    "envy-free": Fairness.NO_ENVY,
+    "weakly-stable": Fairness.NO_BLOCKING,
+}
+
+
+def held_of(arrays, assignment):
+    held = arrays.nobody()
+    for application, (i, j) in enumerate(zip(arrays.student, arrays.project, strict=True)):
+        if assignment[arrays.students[i].id] == arrays.projects[j].id:
+            held[i] = application
+    return held
+
+
+def is_within(scope, held):
+    return scope.allowed[held[held != NONE]].all() and (held != NONE)[scope.must_place].all()
+
+
+@pytest.mark.parametrize("method", FAIRNESS)
+def test_a_window_holds_its_centre_and_is_solved_exactly(method):
+    rng, generator, with_choice = Random(method), np.random.default_rng(0), 0
+    for _ in range(200):
+        market = tiny_market(rng)
+        oracle, arrays = Oracle(market), Arrays(matchround.parse(market), "0")
+        if not (allowed := oracle.allowed(method)) or not len(arrays):
+            continue
+        centre = held_of(arrays, rng.choice(allowed))
+        cutoffs = Cutoffs(arrays, centre, generator, by_type=rng.random() < 0.5)
+        moving = generator.random(len(arrays.projects)) < 0.6
+        scope = cutoffs.window(moving, rng.randint(0, 2), only_there=rng.random() < 0.3)
+        assert is_within(scope, centre), market
+
+        inside = [at for at in allowed if is_within(scope, held_of(arrays, at))]
+        with_choice += len(inside) > 1
+        objective = rng.choice(list(PENALTIES))
+        model = Compact(Placement(arrays, scope, Clock(60)), Leeway.NONE, FAIRNESS[method], None)
+        search = minimise(model.placement.model, model.term(Criterion(objective)), Clock(60))
+        assert search.bound == min(oracle.value(objective, at) for at in inside), market
+        assert arrays.assignment(model.answer(search.solution).held) in inside, market
+    assert with_choice >= 15
+
+
+def test_with_leeway_an_assignment_pays_exactly_when_it_breaks_a_rule():
+    rng, paid = Random(1), 0
+    for _ in range(200):
+        market = tiny_market(rng, chance=0.5)
+        without_rules = {key: market[key] for key in ("format", "fixed", "common_quotas") if key in market} | {
+            "students": [{k: v for k, v in student.items() if k != "at_least"} for student in market["students"]],
+            "projects": [project | {"lower": 0} for project in market["projects"]],
+        }
+        if not (candidates := Oracle(without_rules).feasible):
+            continue
+        assignment, arrays = rng.choice(candidates), Arrays(matchround.parse(market), "0")
+        scope = Scope.between(arrays, held_of(arrays, assignment))
+        model = Compact(Placement(arrays, scope, Clock(60)), Leeway.ALL, Fairness.NONE, None)
+        search = minimise(model.placement.model, sum(slack for _, slack in model.rules.slacks), Clock(60))
+        assert (search.bound == 0) == Oracle(market).keeps_hard_rules(assignment), market
+        paid += search.bound > 0
+    assert paid >= 50
