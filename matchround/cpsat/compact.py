@@ -17,6 +17,7 @@ class Compact(Formulation):
         """With a `scale`, the model chooses the bonuses."""
         super().__init__(placement, leeway)
         self.rules.add_all()
+        self._fairness = fairness
         self._chosen = None if scale is None else ChosenBonuses(placement, scale)
         if fairness is Fairness.NO_BLOCKING:
             self._blocking.forbid()
@@ -48,7 +49,10 @@ class Compact(Formulation):
     def cap(self, criterion: Criterion, value: int) -> None:
         """A cap of zero is a rule, and rules make far tighter models than sums do."""
         if value == 0 and criterion.objective == "cross-type-envy":
-            envy.forbid_cross_type_envy(self.placement)
+            if self._fairness is Fairness.NONE:
+                envy.forbid_cross_type_envy(self.placement)
+            else:
+                envy.forbid_envy(self.placement, within_type_only=False)
         elif value == 0 and criterion.objective in ("deficiency", "blocking-pairs"):
             self._blocking.forbid()
         else:

@@ -8,10 +8,12 @@ from matchround.cpsat.formulation import Formulation
 from matchround.cpsat.incumbent import Incumbent
 from matchround.cpsat.placement import Expr
 from matchround.cpsat.search import Search, minimise
+from matchround.result import Status
 
 _OFTEN_ZERO = ("cross-type-envy", "deficiency", "blocking-pairs")
 _SHARE_FOR_ZERO = 0.4
 _SHARE_FOR_ANY = 0.6
+_EXACT_IN_A_FLOAT = 2**52
 _PLAIN_SAT = {"linearization_level": 0, "cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
 
 
@@ -52,15 +54,12 @@ class Prover:
             model.cap(criterion, value)
         patience = self._clock.part(_SHARE_FOR_ZERO)
 
-        def is_pointless() -> bool:
-            return incumbent.open_stage > stage + 1 or (patience.expired and incumbent.open_stage <= stage)
+        def has_lost_hope() -> bool:
+            return patience.expired and incumbent.open_stage <= stage
 
-        has_next = stage + 1 < len(incumbent.criteria)
-        search = self._search(model, model.term(incumbent.criteria[stage + 1]) if has_next else 0, is_pointless)
-        if search.status == "infeasible":
+        # Its bounds take the zero for granted, so they count only once the zero has been reached.
+        if self._search_stage(model, stage + 1, has_lost_hope, lambda: incumbent.open_stage > stage) == "infeasible":
             self._ruled_out = ideal
-        elif has_next and search.bound is not None and incumbent.open_stage > stage:
-            incumbent.raise_bound(stage + 1, search.bound)
 
     def prove(self) -> None:
         """Returns when the incumbent is settled or the clock has run out."""
@@ -82,27 +81,57 @@ class Prover:
 
     def _prove_stage(self, model: Formulation, stage: int) -> None:
         incumbent = self._incumbent
-        if stage == len(incumbent.criteria):
-            search = self._search(model, 0, lambda: incumbent.is_settled)
-        else:
-            objective = model.term(incumbent.criteria[stage])
-            search = self._search(
-                model,
-                objective,
-                lambda: incumbent.open_stage > stage,
-                lambda bound: incumbent.raise_bound(stage, bound),
-            )
-            if search.bound is not None and search.status != "infeasible":
-                incumbent.raise_bound(stage, search.bound)
-            if search.status == "optimal" and incumbent.open_stage <= stage:
-                raise RuntimeError(f"The model and the count of {incumbent.criteria[stage].objective} disagree.")
-        if search.status == "infeasible":
+        status = self._search_stage(model, stage, lambda: False, lambda: True)
+        if status == "infeasible":
             if incumbent.open_stage > 0:
                 raise RuntimeError("The model rules out an answer that is in hand.")
             incumbent.is_infeasible = True
-        elif search.status != "optimal" and incumbent.open_stage <= min(stage, len(incumbent.criteria) - 1):
+        elif incumbent.open_stage <= min(stage, len(incumbent.criteria) - 1):
+            if status == "optimal":
+                raise RuntimeError(f"The model and the count of {incumbent.criteria[stage].objective} disagree.")
             # CP-SAT may give up a moment before its limit. Starting it again would only spin.
             self._clock.stop()
+
+    def _search_stage(
+        self, model: Formulation, stage: int, gives_up: Callable[[], bool], trusts_bounds: Callable[[], bool]
+    ) -> Status:
+        """Past the last stage, any answer will do."""
+        incumbent = self._incumbent
+        if stage == len(incumbent.criteria):
+            return self._search(model, 0, lambda: incumbent.is_settled or gives_up()).status
+        first, last, span = self._stages_at_once(stage)
+        objective = model.term(incumbent.criteria[first])
+        if last > first:
+            objective = objective * span + model.term(incumbent.criteria[last])
+
+        def note(bound: int) -> None:
+            if trusts_bounds():
+                incumbent.raise_bound(first, -(-bound // span))
+                if last > first and incumbent.open_stage > first:
+                    incumbent.raise_bound(last, bound - incumbent.bounds[first] * span)
+
+        search = self._search(model, objective, lambda: incumbent.open_stage > last or gives_up(), note)
+        if search.bound is not None and search.status != "infeasible":
+            note(search.bound)
+        return search.status
+
+    def _stages_at_once(self, stage: int) -> tuple[int, int, int]:
+        """The first and last stage of one search, and the weight of the first.
+
+        The tie-break alone is a second proof as hard as the one before it, and its weights give the LP nothing to go
+        by. Both in one objective take about as long as the first did.
+        """
+        criteria, arrays = self._incumbent.criteria, self._incumbent.arrays
+        last = len(criteria) - 1
+        if (
+            stage >= last - 1
+            and criteria[last].objective == "tie-break"
+            and (costs := criteria[last - 1].costs) is not None
+        ):
+            span = 1 - criteria[last].floor(arrays)
+            if span * len(arrays.students) * (1 + int(abs(costs).max(initial=0))) < _EXACT_IN_A_FLOAT:
+                return last - 1, last, span
+        return stage, stage, 1
 
     def _search(
         self,

@@ -19,6 +19,7 @@ from matchround.criteria import Criterion, criteria_for, objective_values, tie_b
 from matchround.errors import InputError
 from matchround.methods.deferred_acceptance import defer, reserved_seats
 from matchround.methods.flow import Network
+from matchround.methods.resources.start import fair_start
 from matchround.result import ObjectiveValue
 from matchround.scope import Scope
 from matchround.task import Goal, Outcome, Task
@@ -89,7 +90,11 @@ class _Search:
         by_type = self._fairness not in (Fairness.NO_ENVY, Fairness.NO_BLOCKING)
         leeway = Leeway.ALL if self._leeway is Leeway.NONE else self._leeway
         windows = WindowSearch(self._build, self._incumbent, self._clock, by_type=by_type, leeway=leeway)
-        windows.admit(self._deferred_acceptance())
+        windows.admit(
+            fair_start(self._arrays, self._clock.part(0.2))
+            if self._arrays.market.resources
+            else self._deferred_acceptance()
+        )
         if self._incumbent.best is None and self._fairness is not Fairness.NO_BLOCKING:
             windows.admit(self._arrays.nobody())
         search_as_team(prover, windows, self._incumbent, self._clock)
