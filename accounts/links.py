@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+from collections.abc import Sequence
 from datetime import timedelta
 
 from django.conf import settings
@@ -19,9 +20,17 @@ KEEP_SPENT_LINKS = timedelta(days=365)
 
 
 def create_link(*, user: User, next_url: str, lifetime: timedelta) -> str:
-    token = secrets.token_urlsafe(24)
-    SignInLink.objects.create(user=user, digest=_digest(token), next_url=next_url, expires_at=timezone.now() + lifetime)
-    return f"{settings.SITE_URL}{reverse('accounts:link', args=[token])}"
+    return create_links(targets=[(user, next_url)], lifetime=lifetime)[0]
+
+
+def create_links(*, targets: Sequence[tuple[User, str]], lifetime: timedelta) -> list[str]:
+    """A link for each person, to the page that goes with them."""
+    tokens, expires_at = [secrets.token_urlsafe(24) for _target in targets], timezone.now() + lifetime
+    SignInLink.objects.bulk_create(
+        SignInLink(user=user, digest=_digest(token), next_url=next_url, expires_at=expires_at)
+        for (user, next_url), token in zip(targets, tokens, strict=True)
+    )
+    return [f"{settings.SITE_URL}{reverse('accounts:link', args=[token])}" for token in tokens]
 
 
 @transaction.atomic

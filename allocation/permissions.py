@@ -1,9 +1,17 @@
-"""Who may see and do what. Each queryset starts from the person who asks."""
+"""Who may see and do what. Each queryset starts from the person who asks.
+
+What depends on time reads the clock, so a deadline holds whether or not the scheduler is running.
+"""
+
+from datetime import datetime
+from typing import NamedTuple
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from accounts.models import User
-from allocation.models import Contact, Phase, Project, Round, Student
+from allocation.models import Assessment, Company, Contact, Phase, Project, Round, Student
+from allocation.models.rounds import CompanyPhase, Withdrawals
 
 
 def coordinated_by(user: User) -> QuerySet[Round]:
@@ -35,20 +43,100 @@ def may_create_rounds(user: User) -> bool:
 
 
 def students_may_browse(round: Round) -> bool:
-    return round.phase != Phase.SETUP
+    return round.current_phase != Phase.SETUP
 
 
 def students_may_rank(round: Round) -> bool:
-    return round.phase == Phase.STUDENTS
+    """Extensions apart. For one student, ask `student_window`."""
+    return round.current_phase == Phase.STUDENTS
 
 
 def companies_may_see_applicants(round: Round) -> bool:
-    return round.phase not in (Phase.SETUP, Phase.STUDENTS) and not round.uses_marks
+    phase = round.current_phase
+    too_early = phase == Phase.SETUP or (phase == Phase.STUDENTS and round.company_phase != CompanyPhase.TOGETHER)
+    return round.has_company_phase and not too_early
 
 
 def companies_may_rank(round: Round) -> bool:
-    return round.phase == Phase.COMPANIES
+    """Extensions apart. For one company, ask `company_window`."""
+    in_time = round.companies_close_at is None or timezone.now() < round.companies_close_at
+    return in_time and companies_may_see_applicants(round) and not rankings_are_closed(round)
 
 
 def rankings_are_closed(round: Round) -> bool:
-    return round.phase in (Phase.REVIEW, Phase.PUBLISHED)
+    """Extensions apart: see `running_extensions`."""
+    return round.current_phase in (Phase.REVIEW, Phase.PUBLISHED)
+
+
+class Window(NamedTuple):
+    """When one student or company may answer. A time is None where none is set."""
+
+    is_open: bool
+    opens_at: datetime | None = None
+    """Only while it is still to open."""
+    closes_at: datetime | None = None
+    """Their own deadline, past or future."""
+    is_extended: bool = False
+
+    @property
+    def has_passed(self) -> bool:
+        return self.closes_at is not None and self.closes_at <= timezone.now()
+
+
+def student_window(student: Student) -> Window:
+    round = student.round
+    phase = round.current_phase
+    if student.withdrawn_at:
+        return Window(False)
+    # Publishing ends every extension but that of a late student, who still needs a list to be placed by.
+    extension = None if phase == Phase.PUBLISHED and not student.entered_late else student.extended_until
+    window = Window(phase == Phase.STUDENTS, round.opens_at, round.students_close_at)
+    return _extended(window, extension, is_ahead=phase == Phase.SETUP)
+
+
+def company_window(round: Round, company: Company | None) -> Window:
+    if not round.has_company_phase:
+        return Window(False)
+    opens_at = round.opens_at if round.company_phase == CompanyPhase.TOGETHER else round.students_close_at
+    extension = company.extended_until if company and round.phase != Phase.PUBLISHED else None
+    window = Window(companies_may_rank(round), opens_at, round.companies_close_at)
+    return _extended(window, extension, is_ahead=not companies_may_see_applicants(round))
+
+
+def _extended(window: Window, until: datetime | None, *, is_ahead: bool) -> Window:
+    if not is_ahead:
+        window = window._replace(opens_at=None)
+    if not (is_ahead or window.is_open or window.has_passed):
+        # An import can end a phase before its time.
+        window = window._replace(closes_at=None)
+    # Without a deadline, a phase that is not over lasts for as long as any extension.
+    adds_time = until and (until > window.closes_at if window.closes_at else not (window.is_open or is_ahead))
+    if not until or not adds_time:
+        return window
+    return Window(window.is_open or (not is_ahead and timezone.now() < until), window.opens_at, until, True)
+
+
+def student_may_rank(student: Student) -> bool:
+    return student_window(student).is_open
+
+
+def company_may_rank(round: Round, company: Company | None) -> bool:
+    return company_window(round, company).is_open
+
+
+def student_may_withdraw(student: Student) -> bool:
+    round = student.round
+    return round.withdrawals == Withdrawals.BY_STUDENT and round.phase != Phase.PUBLISHED and not student.withdrawn_at
+
+
+def running_extensions(round: Round) -> int:
+    """How many students and companies have been promised time that has not run out."""
+    now = timezone.now()
+    companies = round.companies.filter(extended_until__gt=now).count() if round.has_company_phase else 0
+    return round.students.active().filter(extended_until__gt=now).count() + companies
+
+
+def rules_are_locked(round: Round) -> bool:
+    """Whether someone has answered on the round's pages. Imported answers were given under other rules anyway."""
+    tiers = Assessment.objects.filter(project__round=round).exclude(tier=None)
+    return round.students.exclude(submitted_at=None).exists() or tiers.exists()

@@ -3,12 +3,15 @@
 import logging
 import re
 import threading
+from collections.abc import Iterable
 from email.utils import make_msgid
 from functools import partial
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
@@ -22,29 +25,50 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _this_thread = threading.local()
 
 
+class Message(NamedTuple):
+    to: str
+    subject: str
+    body: str
+    reply_to: str = ""
+    urgent: bool = False
+
+
 def queue_mail(*, to: str, subject: str, body: str, reply_to: str = "", urgent: bool = False) -> Mail:
     """Store a mail in the caller's transaction. The worker sends it after the commit, `urgent` mail first."""
-    mail = Mail.objects.create(
-        to=to,
-        reply_to=reply_to,
-        subject=_one_line(subject),
-        body=body.replace("\x00", ""),
-        message_id=make_msgid(domain=urlsplit(settings.SITE_URL).hostname),
-        urgent=urgent,
-        state=Mail.State.QUEUED if settings.EMAIL_CONFIGURED else Mail.State.KEPT,
+    return queue_mails([Message(to, subject, body, reply_to, urgent)])[0]
+
+
+def queue_mails(messages: Iterable[Message]) -> list[Mail]:
+    """As `queue_mail`, for many at once."""
+    mails = Mail.objects.bulk_create(
+        Mail(
+            to=message.to,
+            reply_to=message.reply_to,
+            subject=_one_line(message.subject),
+            body=message.body.replace("\x00", ""),
+            message_id=make_msgid(domain=urlsplit(settings.SITE_URL).hostname),
+            urgent=message.urgent,
+            state=Mail.State.QUEUED if settings.EMAIL_CONFIGURED else Mail.State.KEPT,
+        )
+        for message in messages
     )
     if settings.EMAIL_CONFIGURED:
         _this_thread.has_new_mail = True
         transaction.on_commit(_wake_worker_once, robust=True)
     else:
-        transaction.on_commit(partial(_print_sign_in_links, mail))
-    return mail
+        for mail in mails:
+            transaction.on_commit(partial(_print_sign_in_links, mail))
+    return mails
 
 
 def retry_mail(*, mail: Mail) -> bool:
     """Give a failed mail a fresh set of attempts. False if it had not failed."""
-    failed = Mail.objects.filter(pk=mail.pk, state=Mail.State.FAILED)
-    return bool(failed.update(state=Mail.State.QUEUED, attempts=0, due_at=timezone.now()))
+    return bool(retry_mails(mails=Mail.objects.filter(pk=mail.pk)))
+
+
+def retry_mails(*, mails: QuerySet[Mail]) -> int:
+    """Give those that failed a fresh set of attempts. Returns how many they were."""
+    return mails.filter(state=Mail.State.FAILED).update(state=Mail.State.QUEUED, attempts=0, due_at=timezone.now())
 
 
 def wake_worker_if_mail_is_due() -> None:

@@ -1,12 +1,13 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Contact, Round, Student
+from allocation.permissions import students_may_browse, students_may_rank
 from allocation.services import letters
 from allocation.services.audit import lock, record
 
@@ -23,15 +24,27 @@ def uninvited_contacts(round: Round) -> QuerySet[Contact]:
 def send_invitations(*, actor: User, round: Round) -> int:
     """Writes to every student and contact who has an address and has not been invited yet."""
     lock(round)
-    students, contacts = list(uninvited_students(round)), list(uninvited_contacts(round))
-    if not students and not contacts:
+    if not (invited := invite_everyone(round, actor)):
         raise ValidationError(_("Everyone who has an address has been invited."))
-    for student in students:
-        assert student.user is not None
-        letters.invite_student(actor, round, student.user, student)
-    for contact in contacts:
-        letters.invite_contact(actor, round, contact)
-    uninvited_students(round).update(invited_at=timezone.now())
+    return invited
+
+
+def invite_everyone(round: Round, sender: User | None) -> int:
+    invited = invite_students(round, round.students.all(), sender)
+    invited += letters.send_to_all("company-invitation", round, uninvited_contacts(round), sender=sender)
     uninvited_contacts(round).update(invited_at=timezone.now())
-    record(round, actor, gettext_noop("Sent invitations"), len(students) + len(contacts))
-    return len(students) + len(contacts)
+    if invited:
+        record(round, sender, gettext_noop("Sent invitations"), invited)
+    return invited
+
+
+def invite_students(round: Round, students: QuerySet[Student], sender: User | None) -> int:
+    """Invites those of `students` who have not been. Whoever can rank now is asked to."""
+    students = students & uninvited_students(round)
+    may_rank = Q(pk__isnull=False) if students_may_rank(round) else Q(extended_until__gt=timezone.now())
+    if not students_may_browse(round):
+        may_rank = Q(pk=None)
+    invited = letters.send_to_all("student-opening", round, students.filter(may_rank), sender=sender)
+    invited += letters.send_to_all("student-invitation", round, students.exclude(may_rank), sender=sender)
+    students.update(invited_at=timezone.now())
+    return invited

@@ -1,73 +1,150 @@
-"""The mail of a round. Each letter carries a link that signs its reader in, and replies go to the sender."""
+"""The mail of a round. Each letter carries a link that signs its reader in, and replies go to a coordinator.
 
-from typing import Any
+Send a letter in the transaction that causes it. That stores one small row for each reader and writes out the first
+batch as mail. The scheduler writes out the rest, so that a letter to 80,000 students holds up nobody.
+"""
 
-from django.db.models import QuerySet
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+from django.db import transaction
+from django.db.models import Max, QuerySet
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from accounts.links import create_links
 from accounts.models import User
-from accounts.services import invitation_url
-from allocation.models import Contact, Phase, Round, Run, Student
-from outbox.services import queue_mail
+from accounts.services import INVITATION_LIFETIME, invitation_url
+from allocation.letter_kinds import LETTER_KINDS
+from allocation.models import Contact, Letter, Round, Run, Student
+from allocation.permissions import company_window, student_window
+from allocation.services.bulk import insert_rows
+from allocation.services.letter_texts import deadline_sentence, texts_of, whom_to_contact
+from outbox.services import Message, queue_mail, queue_mails
+
+Details: TypeAlias = Mapping[str, str]
+
+BATCH = 200
 
 
-def invite_student(sender: User, round: Round, user: User, student: Student) -> None:
-    words = _("%(round)s: rank your projects") if round.phase == Phase.STUDENTS else _("You take part in %(round)s")
-    _send(sender, round, user, words % {"round": round}, "student_invitation", "student-round", name=student.name)
+def send(kind: str, reader: Student | Contact, *, sender: User | None = None, **details: str) -> None:
+    """One letter, with a value for each of its kind's `details`. A student without an address gets none."""
+    if reader.user_id is not None:
+        round = reader.round if isinstance(reader, Student) else reader.company.round
+        send_each(kind, round, [(reader.pk, details)], sender=sender)
 
 
-def ask_students_to_rank(sender: User, round: Round) -> None:
-    """Writes to those who were invited before ranking opened."""
-    for student in students_with_address(round).exclude(invited_at=None).filter(submitted_at=None):
-        assert student.user is not None
-        invite_student(sender, round, student.user, student)
+def send_to_all(
+    kind: str,
+    round: Round,
+    readers: QuerySet[Student] | QuerySet[Contact],
+    *,
+    sender: User | None = None,
+    **details: str,
+) -> int:
+    """The same letter to each person among `readers` who has an address. Returns how many they are."""
+    people = dict(readers.exclude(user=None).order_by("pk").values_list("user", "pk"))
+    return send_each(kind, round, ((pk, details) for pk in people.values()), sender=sender)
 
 
-def invite_contact(sender: User, round: Round, contact: Contact) -> None:
-    subject = _("%(round)s: your projects") % {"round": round}
-    _send(sender, round, contact.user, subject, "company_invitation", "company-round", name=contact.name)
+def send_each(kind: str, round: Round, readers: Iterable[tuple[int, Details]], *, sender: User | None = None) -> int:
+    """`readers` pairs the id of a student or a contact with their details. Students without an address are skipped."""
+    letter_kind = LETTER_KINDS[kind]
+    rows = [(round.pk, kind, sender and sender.pk, pk, dict(details)) for pk, details in readers]
+    if any(row[-1].keys() != letter_kind.details.keys() for row in rows):
+        raise ValueError(f"A letter {kind} takes the details {sorted(letter_kind.details)}.")
+    if rows:
+        reader = "student" if letter_kind.is_for_students else "contact"
+        with transaction.atomic():
+            held = Round.objects.select_for_update().get(pk=round.pk)
+            last = held.letters.aggregate(last=Max("pk", default=0))["last"]
+            insert_rows(Letter, ("round", "kind", "sender", reader, "details"), rows)
+            _write_out(held, held.letters.filter(pk__gt=last))
+    return len(rows)
+
+
+def write_out_waiting_letters() -> None:
+    """One batch for each round. Called again and again, it leaves the database to others in between."""
+    for pk in set(Letter.objects.filter(mail=None).values_list("round", flat=True).distinct()):
+        with transaction.atomic():
+            if round := Round.objects.select_for_update().filter(pk=pk).first():
+                _write_out(round, round.letters.filter(mail=None))
+
+
+def _write_out(round: Round, waiting: QuerySet[Letter]) -> None:
+    batch = list(
+        waiting.select_related("sender", "student__user", "contact__user", "contact__company").order_by("pk")[:BATCH]
+    )
+    letters = [(letter, letter.reader.user) for letter in batch if letter.reader.user]
+    pages = {True: reverse("student-round", args=[round.pk]), False: reverse("company-round", args=[round.pk])}
+    targets = [(user, pages[letter.student is not None]) for letter, user in letters]
+    links = create_links(targets=targets, lifetime=INVITATION_LIFETIME)
+    texts, contact = texts_of(round), whom_to_contact(round)
+    first_coordinator = User.objects.filter(coordinator_roles__round=round).order_by("coordinator_roles").first()
+    messages = []
+    for (letter, user), link in zip(letters, links, strict=True):
+        sender = letter.sender or first_coordinator
+        values = {
+            "name": letter.reader.name or user.name or user.email,
+            "round": round.name,
+            "link": link,
+            "deadline": _deadline(round, letter.reader),
+            "contact": contact,
+            "sender": str(sender or ""),
+        }
+        subject, body = texts[letter.kind].filled(values | letter.details)
+        messages.append(Message(user.email, subject, body, sender.email if sender else ""))
+    for (letter, _user), mail in zip(letters, queue_mails(messages), strict=True):
+        letter.mail = mail
+    written = [letter for letter in batch if letter.mail]
+    Letter.objects.bulk_create(written, update_conflicts=True, unique_fields=["pk"], update_fields=["mail"])
+    Letter.objects.filter(pk__in=[letter.pk for letter in batch if not letter.mail]).delete()
+
+
+def _deadline(round: Round, reader: Student | Contact) -> str:
+    if isinstance(reader, Contact):
+        return deadline_sentence(round, company_window(round, reader.company))
+    reader.round = round
+    return deadline_sentence(round, student_window(reader))
 
 
 def invite_coordinator(sender: User, round: Round, user: User) -> None:
-    subject = _("You now coordinate %(round)s") % {"round": round}
-    _send(sender, round, user, subject, "coordinator_invitation", "overview", name=user.name)
+    url = invitation_url(user=user, next_url=round.get_absolute_url())
+    context = {"round": round, "sender": sender, "url": url, "name": user.name}
+    queue_mail(
+        to=user.email,
+        subject=_("You now coordinate %(round)s") % {"round": round},
+        body=render_to_string("allocation/mail/coordinator_invitation.txt", context),
+        reply_to=sender.email,
+    )
 
 
-def ask_companies_to_rank(sender: User, round: Round) -> None:
-    subject = _("%(round)s: rank your applicants") % {"round": round}
-    for contact in _one_for_each_person(contacts_with_projects(round)):
-        _send(sender, round, contact.user, subject, "company_ranking", "company-round", name=contact.name)
+def ask_students_to_rank(sender: User | None, round: Round) -> None:
+    """Writes to those who were invited before ranking opened."""
+    invited = students_with_address(round).exclude(invited_at=None).filter(submitted_at=None)
+    send_to_all("student-opening", round, invited, sender=sender)
 
 
-def announce(sender: User, run: Run) -> None:
+def ask_companies_to_rank(sender: User | None, round: Round) -> None:
+    send_to_all("company-ranking", round, contacts_with_projects(round), sender=sender)
+
+
+def announce(sender: User | None, run: Run) -> None:
+    """Tells every student and company of a first publication."""
     round = run.round
-    subject = _("%(round)s: the allocation is published") % {"round": round}
     places = dict(run.placements.exclude(student__user=None).values_list("student", "team__name"))
-    for student in students_with_address(round):
-        assert student.user is not None
-        place = places.get(student.pk)
-        _send(sender, round, student.user, subject, "student_result", "student-round", name=student.name, place=place)
-    for contact in _one_for_each_person(contacts_with_projects(round)):
-        _send(sender, round, contact.user, subject, "company_result", "company-round", name=contact.name)
+    students = list(students_with_address(round).values_list("pk", flat=True))
+    placed = ((pk, {"project": places[pk]}) for pk in students if places.get(pk))
+    send_each("student-placed", round, placed, sender=sender)
+    send_each("student-unplaced", round, ((pk, {}) for pk in students if not places.get(pk)), sender=sender)
+    send_to_all("company-result", round, contacts_with_projects(round), sender=sender)
 
 
 def students_with_address(round: Round) -> QuerySet[Student]:
-    return round.students.exclude(user=None).select_related("user").order_by("pk")
+    return round.students.active().exclude(user=None).select_related("user").order_by("pk")
 
 
 def contacts_with_projects(round: Round) -> QuerySet[Contact]:
-    return Contact.objects.filter(company__in=round.projects.values("company")).select_related("user").order_by("pk")
-
-
-def _one_for_each_person(contacts: QuerySet[Contact]) -> list[Contact]:
-    return list({contact.user_id: contact for contact in contacts}.values())
-
-
-def _send(sender: User, round: Round, user: User, subject: str, template: str, route: str, **context: Any) -> None:
-    url = invitation_url(user=user, next_url=reverse(route, args=[round.pk]))
-    body = render_to_string(
-        f"allocation/mail/{template}.txt", {"round": round, "sender": sender, "url": url, **context}
-    )
-    queue_mail(to=user.email, subject=subject, body=body, reply_to=sender.email)
+    companies = round.projects.offered().values("company")
+    return Contact.objects.filter(company__in=companies).select_related("user").order_by("pk")

@@ -1,0 +1,216 @@
+"""Every kind of letter that a round sends, with its standard text. A new kind is one entry here."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import NamedTuple
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+
+class Placeholder(NamedTuple):
+    meaning: StrOrPromise
+    sample: StrOrPromise = ""
+
+
+COMMON_PLACEHOLDERS = {
+    "name": Placeholder(_("The reader's name, or their address if they have none"), "Ana Silva"),
+    "round": Placeholder(_("The round's name")),
+    "link": Placeholder(_("A personal link that signs the reader in")),
+    "deadline": Placeholder(_("A sentence that gives the reader's own deadline, if they have one")),
+    "contact": Placeholder(_("Whom to contact")),
+    "sender": Placeholder(_("The coordinator who sends it")),
+}
+
+
+class LetterKind(NamedTuple):
+    """A name that starts with `student-` goes to students, and any other to company contacts.
+
+    `news` is what stands between the greeting and the link. `details` are placeholders whose values the sending code
+    gives. An edited text has to keep them, and the link.
+    """
+
+    name: str
+    title: StrOrPromise
+    when: StrOrPromise
+    subject: StrOrPromise
+    news: StrOrPromise
+    details: Mapping[str, Placeholder] = MappingProxyType({})
+
+    @property
+    def is_for_students(self) -> bool:
+        return self.name.startswith("student-")
+
+    @property
+    def body(self) -> str:
+        link_note = _(
+            "The link signs you in, so please keep it to yourself. If it has run out, it offers you a new one."
+        )
+        return "\n\n".join(map(str, (_("Dear {name},"), self.news, "{link}", link_note, "{sender}")))
+
+    @property
+    def placeholders(self) -> dict[str, Placeholder]:
+        return {**self.details, **COMMON_PLACEHOLDERS}
+
+
+_PROJECT = Placeholder(_("The project's name"), _("Forecasting demand"))
+
+_KINDS = (
+    LetterKind(
+        "student-invitation",
+        _("Invitation"),
+        _("When you invite a student while ranking is not open."),
+        _("You take part in {round}"),
+        _(
+            "You take part in {round}. On this page you rank the projects while ranking is open, and later see your "
+            "place:"
+        ),
+    ),
+    LetterKind(
+        "student-opening",
+        _("Ranking is open"),
+        _("When ranking opens, or when you invite a student while it is open."),
+        _("{round}: rank your projects"),
+        _("You take part in {round}. {deadline}\n\nRead the projects and rank those that you would like:"),
+    ),
+    LetterKind(
+        "student-reminder",
+        _("Reminder"),
+        _("Before the deadline, to students without a list."),
+        _("{round}: we do not have your list yet"),
+        _("You have not submitted a list for {round} yet. {deadline}\n\nRank the projects here:"),
+    ),
+    LetterKind(
+        "student-receipt",
+        _("Receipt"),
+        _("Each time that a student's list is submitted."),
+        _("{round}: we have your list"),
+        _(
+            "We received your list for {round} on {submitted}:\n\n{list}\n\nSee it here, or change it while ranking "
+            "is open. {deadline}"
+        ),
+        {
+            "list": Placeholder(_("The list, one rank on each line"), _("1. Forecasting demand\n2. Routing vans")),
+            "submitted": Placeholder(_("When it was submitted"), _("(the day and time)")),
+        },
+    ),
+    LetterKind(
+        "student-extension",
+        _("Extension"),
+        _("When you give a student more time."),
+        _("{round}: you have more time"),
+        _("You have been given more time for your list in {round}. {deadline}\n\nRank the projects here:"),
+    ),
+    LetterKind(
+        "student-ask-again",
+        _("A project is withdrawn"),
+        _("When you withdraw a project, to the students who listed it."),
+        _("{round}: please look at your list again"),
+        _(
+            "{project}, which is on your list for {round}, has been withdrawn. The rest of your list still counts, "
+            "but you may want to choose another project. {deadline}\n\nChange your list here:"
+        ),
+        {"project": _PROJECT},
+    ),
+    LetterKind(
+        "student-withdrawn",
+        _("Withdrawal"),
+        _("When a student is withdrawn from the round."),
+        _("{round}: you have been withdrawn"),
+        _("You no longer take part in {round}. If that is a mistake, please contact {contact}.\n\nThe round's page:"),
+    ),
+    LetterKind(
+        "student-placed",
+        _("Result: placed"),
+        _("When you publish, to students with a place."),
+        _("{round}: the allocation is published"),
+        _("The allocation for {round} is published. Your project is {project}. See your team and your contact:"),
+        {"project": _PROJECT},
+    ),
+    LetterKind(
+        "student-unplaced",
+        _("Result: no place"),
+        _("When you publish, to students without a place."),
+        _("{round}: the allocation is published"),
+        _(
+            "The allocation for {round} is published. Unfortunately it has no place for you. "
+            "Please contact {contact} to talk about what comes next.\n\nThe round's page:"
+        ),
+    ),
+    LetterKind(
+        "student-change",
+        _("Result: changed"),
+        _("When you publish again, to students whose place has changed."),
+        _("{round}: your place has changed"),
+        _(
+            "The allocation for {round} has changed. {change} If you have questions, please contact {contact}.\n\nThe"
+            " round's page:"
+        ),
+        {"change": Placeholder(_("What has changed for them"), _("Your project is now Routing vans."))},
+    ),
+    LetterKind(
+        "company-invitation",
+        _("Invitation"),
+        _("When you invite a contact."),
+        _("{round}: your projects"),
+        _(
+            "You are the contact for projects in {round}. This page shows your projects, what we need from you, and "
+            "in the end your teams:"
+        ),
+    ),
+    LetterKind(
+        "company-ranking",
+        _("Ranking is open"),
+        _("When companies can start to rank."),
+        _("{round}: rank your applicants"),
+        _("You can now rank your applicants in {round}. {deadline}\n\nPlease sort them into tiers:"),
+    ),
+    LetterKind(
+        "company-reminder",
+        _("Reminder"),
+        _("Before the deadline, to companies with applicants whom they have not ranked."),
+        _("{round}: we do not have your ranking yet"),
+        _(
+            "You have not ranked the applicants of all your projects in {round} yet. {deadline}\n\nPlease sort them "
+            "into tiers:"
+        ),
+    ),
+    LetterKind(
+        "company-extension",
+        _("Extension"),
+        _("When you give a company more time."),
+        _("{round}: you have more time"),
+        _(
+            "You have been given more time to rank your applicants in {round}. {deadline}\n\nPlease sort them into "
+            "tiers:"
+        ),
+    ),
+    LetterKind(
+        "company-withdrawn",
+        _("A project is withdrawn"),
+        _("When you withdraw one of its projects."),
+        _("{round}: {project} is withdrawn"),
+        _(
+            "{project} has been withdrawn from {round}. If that is a mistake, please contact {contact}.\n\nYour "
+            "projects:"
+        ),
+        {"project": _PROJECT},
+    ),
+    LetterKind(
+        "company-result",
+        _("Result"),
+        _("When you publish."),
+        _("{round}: the allocation is published"),
+        _("The allocation for {round} is published. See who is in your teams:"),
+    ),
+    LetterKind(
+        "company-change",
+        _("Result: changed"),
+        _("When you publish again, to companies whose teams have changed."),
+        _("{round}: your teams have changed"),
+        _("The allocation for {round} has changed. {change}\n\nSee who is in your teams now:"),
+        {"change": Placeholder(_("What has changed for them"), _("The team of Routing vans has changed."))},
+    ),
+)
+
+LETTER_KINDS = {kind.name: kind for kind in _KINDS}
