@@ -6,7 +6,9 @@ class AllocationConfig(AppConfig):
     default_auto_field = "django.db.models.BigAutoField"
 
     def ready(self) -> None:
+        from allocation.services.freezing import freeze_market
         from allocation.services.outcomes import store_outcome
-        from solverworker.signals import job_finished
+        from solverworker.signals import job_finished, market_needed
 
+        market_needed.connect(freeze_market)
         job_finished.connect(store_outcome)

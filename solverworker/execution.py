@@ -13,7 +13,7 @@ import matchround
 from solverworker.lease import Lease
 from solverworker.models import Document, Job
 from solverworker.progress import Reporter, shutting_down
-from solverworker.signals import job_finished
+from solverworker.signals import job_finished, market_needed
 
 logger = logging.getLogger(__name__)
 
@@ -46,6 +46,9 @@ def _solve(lease: Lease) -> None:
     if job is None:
         return
     reporter = Reporter(lease)
+    if not job.has_market:
+        lease.job.update(stage=_("Taking a copy of the data"))
+        market_needed.send(Job, job=job)
     market = job.market
     began = time.monotonic()
     result = matchround.solve(

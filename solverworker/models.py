@@ -85,6 +85,10 @@ class Job(models.Model):
             return 0
         return ((self.finished_at or timezone.now()) - self.started_at).total_seconds()
 
+    @property
+    def has_market(self) -> bool:
+        return self.documents.filter(kind=Document.Kind.MARKET).exists()
+
     @cached_property
     def market(self) -> matchround.Market:
         return matchround.parse(self.document(Document.Kind.MARKET))

@@ -25,12 +25,32 @@ def launch_job(*, market: Market, settings: Settings) -> Job:
 
     `settings` comes from `matchround.validate_settings`.
     """
-    text = json.dumps(market.to_json(), separators=(",", ":"))
+    text = market_text(market)
     with transaction.atomic():
         job = Job.objects.create(method=settings.method, settings=settings.to_json(), students=len(market.students))
         Document.objects.create(job=job, kind=Document.Kind.MARKET, text=text)
         transaction.on_commit(lambda: _dispatch(job.pk), robust=True)
     return job
+
+
+def launch_job_without_market(*, settings: Settings, students: int) -> Job:
+    """As `launch_job`, for a market that is too slow to build in a request: the worker sends `market_needed`."""
+    job = Job.objects.create(method=settings.method, settings=settings.to_json(), students=students)
+    transaction.on_commit(lambda: _dispatch(job.pk), robust=True)
+    return job
+
+
+@transaction.atomic
+def supply_market(*, job: Job, text: str, students: int) -> bool:
+    """Gives a job the `market_text` of its market. False if another worker has done so."""
+    _document, is_first = Document.objects.get_or_create(job=job, kind=Document.Kind.MARKET, defaults={"text": text})
+    if is_first:
+        Job.objects.filter(pk=job.pk).update(students=students)
+    return is_first
+
+
+def market_text(market: Market) -> str:
+    return json.dumps(market.to_json(), separators=(",", ":"))
 
 
 def cancel_job(*, job: Job) -> bool:

@@ -7,7 +7,7 @@ from allocation.models.rounds import Round
 
 
 class MarketUpload(models.Model):
-    """A large market file on its way to being a round. The round has no coordinator, so no reader, until it is whole."""
+    """A large market file on its way to being a round. Until it is whole, the round has no coordinator."""
 
     class State(models.TextChoices):
         QUEUED = "queued", _("Waiting")

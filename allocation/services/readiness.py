@@ -1,9 +1,16 @@
 """What can be said of a round before any solving."""
 
 import matchround
-from allocation.models import Readiness, Round
+from allocation.models import Choice, Readiness, Round
 from allocation.services.round_to_market import market_of
 from allocation.tickets import by_tickets
+
+# Above this, reading a round takes too long for a request.
+LARGE_ROUND_CHOICES = 50_000
+
+
+def is_large(round: Round) -> bool:
+    return Choice.objects.filter(project__round=round)[LARGE_ROUND_CHOICES:].exists()
 
 
 def known_readiness(round: Round) -> Readiness | None:

@@ -6,32 +6,18 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-import matchround
 from accounts.models import User
 from allocation.models import Project, Quota, Run
 from allocation.services.audit import lock, record_change
-from allocation.services.runs import start_run
+from allocation.services.runs import start_variant
 
 
-def try_repair(*, actor: User, run: Run) -> Run:
+def try_repair(*, actor: User, run: Run, request_key: str = "") -> Run:
     """A what-if run on `run`'s own market with its minimums lowered. The round is not touched."""
-    result = run.job.result
-    if result is None or result.repair is None or not result.repair.changes:
+    changes = run.summary.get("repair", {}).get("changes")
+    if not changes:
         raise ValidationError(_("This run has no repair to try."))
-    market = result.repair.apply(run.job.market)
-    changes = {change["rule"]: change for change in run.changes} if run.is_what_if else {}
-    for change in run.summary["repair"]["changes"]:
-        changes[change["rule"]] = change | {"before": changes.get(change["rule"], change)["before"]}
-    return start_run(
-        actor=actor,
-        round=run.round,
-        market=market,
-        settings=matchround.validate_settings(market, method=run.job.method, **run.job.settings),
-        revision=run.revision,
-        base=run.base,
-        parent=run,
-        changes=list(changes.values()),
-    )
+    return start_variant(actor=actor, source=run, changes=changes, request_key=request_key)
 
 
 @transaction.atomic

@@ -1,62 +1,158 @@
 from collections.abc import Sequence
-from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Max
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 import matchround
 from accounts.models import User
-from allocation.models import Round, Run
+from allocation.models import Round, Run, Study
 from allocation.services.audit import lock, record
-from allocation.services.readiness import valid_market_of
-from solverworker.services import cancel_job, launch_job, stop_job
+from allocation.services.changes import Change, merged
+from allocation.services.freezing import with_base
+from allocation.services.readiness import is_large, known_readiness, valid_market_of
+from solverworker.models import Job
+from solverworker.services import cancel_job, launch_job, launch_job_without_market, stop_job
+
+REPEATS_WITHIN = timedelta(minutes=1)
 
 
-def launch_run(*, actor: User, round: Round, base: Run | None = None, **settings: Any) -> Run:
-    """Freezes the round and queues it. `settings` are those of `matchround.solve`; the seed defaults to the round's."""
+@transaction.atomic
+def launch_run(
+    *, actor: User, round: Round, base: Run | None = None, name: str = "", request_key: str = "", **settings: Any
+) -> Run:
+    """Queues a run of the round. `settings` are those of `matchround.solve`; the seed defaults to the round's.
+
+    A large round is frozen by the worker. A `request_key` that has just started a run gives that run again.
+    """
+    lock(round)
+    if earlier := repeat_of(round, request_key):
+        return earlier
+    if base is not None and not base.has_assignment:
+        raise ValidationError({"base": _("%(run)s has no allocation.") % {"run": base}})
+    settings = {"seed": round.seed, **settings}
+    if is_large(round):
+        job = job_for_round(round, has_base=base is not None or round.has_base, **settings)
+    else:
+        job = _frozen_job(round, base, settings)
+    return add_run(actor=actor, round=round, job=job, base=base, name=name, request_key=request_key)
+
+
+def _frozen_job(round: Round, base: Run | None, settings: dict[str, Any]) -> Job:
     try:
-        market = valid_market_of(round)
-        if base is not None:
-            market = replace(market, base=_assignment_of(base, market))
-        chosen = matchround.validate_settings(market, **{"seed": round.seed, **settings})
+        market = with_base(valid_market_of(round), base)
+        chosen = matchround.validate_settings(market, **settings)
     except matchround.InputError as error:
         raise refusal_by_place(error) from None
     if not market.students or not market.projects:
         raise ValidationError(_("Add projects and students first."))
-    return start_run(actor=actor, round=round, market=market, settings=chosen, revision=round.revision, base=base)
+    return launch_job(market=market, settings=chosen)
+
+
+def job_for_round(round: Round, *, has_base: bool = False, **settings: Any) -> Job:
+    """A job whose market the worker freezes. What is known against it is said now; the rest would fail the job."""
+    chosen = _settings_alone(has_base=has_base, **settings)
+    if readiness := known_readiness(round):
+        if readiness.problems:
+            raise ValidationError(readiness.problems)
+        if refused := readiness.refused_rules.get(chosen.method):
+            cause = _("%(method)s cannot honour the round's %(rules)s.")
+            raise ValidationError({"method": cause % {"method": chosen.method, "rules": ", ".join(refused)}})
+    return launch_job_without_market(settings=chosen, students=round.students.count())
+
+
+def _settings_alone(*, has_base: bool, **given: Any) -> matchround.Settings:
+    """Whether the method and the formulation fit the market is left to the worker."""
+    method = given.get("method", matchround.DEFAULT_METHOD)
+    try:
+        return matchround.validate_settings(matchround.Market((), (), base={} if has_base else None), **given)
+    except matchround.InputError as error:
+        if method not in matchround.METHODS or any(p.place not in ("method", "formulation") for p in error.problems):
+            raise refusal_by_place(error) from None
+    objectives = tuple(given.get("objectives") or matchround.METHODS[method].default_objectives)
+    return matchround.Settings(**given | {"objectives": objectives})
+
+
+@transaction.atomic
+def start_variant(
+    *,
+    actor: User,
+    source: Run,
+    changes: Sequence[Change] = (),
+    kind: str = Run.Kind.PLAIN,
+    name: str = "",
+    base: Run | None = None,
+    study: Study | None = None,
+    request_key: str = "",
+    **settings: Any,
+) -> Run:
+    """Queues a run on a copy of `source`'s market, which the worker changes. The round is not touched.
+
+    It has `source`'s method and settings, but for those given. With another method, only the seed and time carry over.
+    """
+    round = source.round
+    lock(round)
+    if earlier := repeat_of(round, request_key):
+        return earlier
+    if not source.job.has_market:
+        raise ValidationError(_("%(run)s has no copy of the round to start from.") % {"run": source})
+    inherited = {"method": source.job.method, **source.job.settings}
+    if settings.get("method", source.job.method) != source.job.method:
+        inherited = {key: inherited[key] for key in ("seed", "time_limit") if key in inherited}
+    base = base or source.base
+    has_base = base is not None or round.has_base or "moves" in inherited.get("objectives", ())
+    chosen = _settings_alone(has_base=has_base, **inherited | settings)
+    return add_run(
+        actor=actor,
+        round=round,
+        job=launch_job_without_market(settings=chosen, students=source.job.students),
+        kind=kind,
+        revision=source.revision,
+        parent=source,
+        changes=merged(source.changes if source.is_what_if else (), changes),
+        name=name,
+        base=base,
+        study=study,
+        request_key=request_key,
+    )
 
 
 @transaction.atomic
 def start_run(
-    *,
-    actor: User,
-    round: Round,
-    market: matchround.Market,
-    settings: matchround.Settings,
-    revision: int,
-    base: Run | None = None,
-    parent: Run | None = None,
-    changes: Sequence[dict[str, Any]] = (),
+    *, actor: User, round: Round, market: matchround.Market, settings: matchround.Settings, **fields: Any
 ) -> Run:
-    """Queues a valid market whose students are known by ticket."""
+    """Queues a valid market whose students are known by ticket. `fields` are the run's own."""
+    return add_run(actor=actor, round=round, job=launch_job(market=market, settings=settings), **fields)
+
+
+@transaction.atomic
+def add_run(*, actor: User, round: Round, job: Job, kind: str = Run.Kind.PLAIN, **fields: Any) -> Run:
+    """Numbers and logs the run of a new job. Its `revision` defaults to the round's."""
     lock(round)
-    run = round.runs.create(
-        number=round.runs.aggregate(last=Max("number", default=0))["last"] + 1,
-        job=launch_job(market=market, settings=settings),
-        revision=revision,
-        author=actor,
-        base=base,
-        parent=parent,
-        changes=list(changes),
-    )
-    action = gettext_noop("Started a what-if run") if changes else gettext_noop("Started a run")
-    seed = "" if settings.seed == round.seed else f", seed {settings.seed}"
-    record(round, actor, action, f"{run}: {settings.method}{seed}")
+    number = None if kind == Run.Kind.SIDE else next_number(round)
+    run = round.runs.create(number=number, kind=kind, job=job, author=actor, **{"revision": round.revision, **fields})
+    seed = job.settings.get("seed", round.seed)
+    if seed != round.seed or (number is not None and run.study is None and job.is_active):
+        action = gettext_noop("Started a what-if run") if run.is_what_if else gettext_noop("Started a run")
+        record(round, actor, action, f"{run}: {job.method}{'' if seed == round.seed else f', seed {seed}'}")
     return run
+
+
+def next_number(round: Round) -> int:
+    """Call it with the round locked."""
+    last: int = round.runs.aggregate(last=Max("number", default=0))["last"]
+    return last + 1
+
+
+def repeat_of(round: Round, request_key: str) -> Run | None:
+    """The run that this very request started a moment ago. Call it with the round locked."""
+    recent = round.runs.filter(request_key=request_key, created_at__gt=timezone.now() - REPEATS_WITHIN)
+    return recent.exclude(job__state=Job.State.CANCELLED).first() if request_key else None
 
 
 def refusal_by_place(error: matchround.InputError) -> ValidationError:
@@ -69,13 +165,11 @@ def refusal_by_place(error: matchround.InputError) -> ValidationError:
     return ValidationError(causes)
 
 
-def _assignment_of(base: Run, market: matchround.Market) -> dict[str, str | None]:
-    """A student whose project is gone has to move anyway, so is left out."""
-    if not base.has_assignment:
-        raise ValidationError({"base": _("%(run)s has no allocation.") % {"run": base}})
-    tickets, places = {student.id for student in market.students}, {None, *(project.id for project in market.projects)}
-    rows = base.placements.values_list("ticket", "team__key")
-    return {ticket: project for ticket, project in rows if ticket in tickets and project in places}
+@transaction.atomic
+def describe_run(*, actor: User, run: Run, name: str, notes: str) -> None:
+    run.name, run.notes = name, notes
+    run.save(update_fields=["name", "notes"])
+    record(run.round, actor, gettext_noop("Changed a run's name or notes"), run)
 
 
 @transaction.atomic

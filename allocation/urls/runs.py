@@ -1,11 +1,13 @@
 from django.urls import path
 
-from allocation.views.coordinator import launch, publication, results, runs
+from allocation.views.coordinator import comparison, launch, publication, results, runs
 
 urlpatterns = [
     path("", runs.index, name="runs"),
     path("new/", launch.launch, name="launch"),
     path("new/check/", launch.check, name="launch-check"),
+    path("compare/", comparison.choose, name="compare"),
+    path("<int:run_id>/compare/<int:other_id>/", comparison.compare, name="run-compare"),
     path("<int:run_id>/", runs.detail, name="run"),
     path("<int:run_id>/progress/", runs.progress, name="run-progress"),
     path("<int:run_id>/cancel/", runs.cancel, name="run-cancel"),

@@ -6,27 +6,25 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from allocation.forms.launch import MAX_TIME_LIMIT, LaunchForm
-from allocation.models import Choice, Round
+from allocation.models import Round
 from allocation.permissions import rankings_are_closed
-from allocation.services.readiness import known_readiness, readiness_of
+from allocation.services.readiness import is_large, known_readiness, readiness_of
 from allocation.services.runs import launch_run
 from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
+from allocation.views.repeats import request_key
 from allocation.views.submission import bind, submit
 from matchround import METHODS
-
-# Above this, checking a round takes long enough to deserve a page that says so.
-LARGE_ROUND_CHOICES = 50_000
 
 
 @coordinator_view
 def launch(request: SignedInRequest, round: Round) -> HttpResponse:
     readiness = known_readiness(round)
-    if readiness is None and request.method == "GET" and _is_large(round):
+    if readiness is None and request.method == "GET" and is_large(round):
         return render(request, "allocation/coordinator/launch_checking.html", {"round": round})
     readiness = readiness or readiness_of(round)
     form = bind(request, LaunchForm, round=round, readiness=readiness, initial=_longer_run(request, round))
-    if run := submit(form, launch_run, actor=request.user, round=round):
+    if run := submit(form, launch_run, actor=request.user, round=round, request_key=request_key(request)):
         return redirect(run)
     conflict, *warnings = with_names(round, [readiness.conflict, *readiness.warnings])
     context = {
@@ -64,7 +62,3 @@ def _longer_run(request: SignedInRequest, round: Round) -> dict[str, Any]:
         objectives = {}
     time_limit = min(ceil(5 * settings["time_limit"]), MAX_TIME_LIMIT)
     return {**settings, **objectives, "method": run.job.method, "base": run.base_id, "time_limit": time_limit}
-
-
-def _is_large(round: Round) -> bool:
-    return Choice.objects.filter(project__round=round)[LARGE_ROUND_CHOICES:].exists()

@@ -26,7 +26,12 @@ def run_context(run: Run) -> dict[str, Any]:
 @coordinator_view
 @require_safe
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
-    listed = round.runs.select_related("job").defer("summary", "job__history").order_by("-number")
+    listed = (
+        round.runs.exclude(kind=Run.Kind.SIDE)
+        .select_related("job")
+        .defer("summary", "job__history")
+        .order_by("-number")
+    )
     context = {"round": round, "page": page_of(request, listed), "published": publishing.published_run(round)}
     return render(request, "allocation/coordinator/runs.html", context)
 

@@ -52,6 +52,8 @@ def objects_of(cast):
         "student_id": cast.bo.pk,
         "coordinator_id": cast.round.coordinators.get().pk,
         "run_id": cast.run.pk,
+        "other_id": cast.run.pk,
+        "study_id": cast.round.studies.create(kind="methods").pk,
         "team_id": cast.run.teams.first().pk,
         "slug": "quotas",
         "rule_id": quota.pk,

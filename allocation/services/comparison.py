@@ -1,0 +1,125 @@
+"""Two runs against each other, from their rows."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from allocation.models import Run
+from allocation.rule_names import describe_bounds
+from allocation.tickets import mention
+
+DIRECTIONS = ("up", "down", "across")
+
+
+class Seat(NamedTuple):
+    team: int | None
+    rank: int | None
+    type: str
+    fixed: bool
+    inputs: int
+
+
+class Move(NamedTuple):
+    """`across` is a move between equal ranks, or one that ranks cannot judge: by hand, or of a leftover."""
+
+    ticket: str
+    direction: str
+    before: Seat
+    after: Seat
+
+
+class Difference(NamedTuple):
+    """In `label`, students appear by ticket."""
+
+    label: str
+    before: str
+    after: str
+
+
+class Comparison:
+    def __init__(self, before: Run, after: Run) -> None:
+        self.runs = before, after
+        self.seats = _seats(before), _seats(after)
+        self.teams = [{team.key: team for team in run.teams.defer("by_type")} for run in self.runs]
+        self.team_of = {team.pk: team for teams in self.teams for team in teams.values()}
+
+    def moves(self) -> list[Move]:
+        """Of the students in both runs, those whose project differs."""
+        keys = {None: None} | {pk: team.key for pk, team in self.team_of.items()}
+        return [
+            Move(ticket, _direction(before, after), before, after)
+            for ticket, before in self.seats[0].items()
+            if (after := self.seats[1].get(ticket)) and keys[before.team] != keys[after.team]
+        ]
+
+    def inputs(self) -> list[Difference]:
+        return [*self._projects(), *self._quotas(), *self._other_rules(), *self._students()]
+
+    def _projects(self) -> Iterator[Difference]:
+        for key, team in (self.teams[0] | self.teams[1]).items():
+            old, new = (teams.get(key) for teams in self.teams)
+            sizes = [describe_bounds(each.lower, each.upper) if each else _("absent") for each in (old, new)]
+            if sizes[0] != sizes[1]:
+                yield Difference(_("Size of %(project)s") % {"project": team}, *sizes)
+            if old and new and old.inputs != new.inputs:
+                yield Difference(_("Scores or refusals of %(project)s") % {"project": team}, "", _("changed"))
+
+    def _quotas(self) -> Iterator[Difference]:
+        old, new = (
+            {
+                (q.is_common, q.key): f"{describe_bounds(q.lower, q.upper)} {q.who}".strip()
+                for q in run.quota_counts.all()
+            }
+            for run in self.runs
+        )
+        for key in old | new:
+            if old.get(key) != new.get(key):
+                yield Difference(key[1], old.get(key, _("absent")), new.get(key, _("absent")))
+
+    def _other_rules(self) -> Iterator[Difference]:
+        titles = {
+            "may_close": _("Projects that may close"),
+            "quotas": _("Projects that quotas cover"),
+            "common_quotas": _("Projects that share a limit"),
+            "reserves": _("Reserved seats"),
+            "bonuses": _("Bonus points"),
+            "together": _("Students kept together"),
+            "apart": _("Students kept apart"),
+            "shares": _("Shares"),
+            "resources": _("Resources"),
+        }
+        old, new = (run.summary.get("inputs", {}) for run in self.runs)
+        for key, title in titles.items():
+            if old.get(key) != new.get(key):
+                yield Difference(title, "", _("changed"))
+
+    def _students(self) -> Iterator[Difference]:
+        def pin(seat: Seat) -> str:
+            if not seat.fixed:
+                return _("free")
+            return _("pinned to %(project)s") % {"project": self.team_of[seat.team]} if seat.team else _("kept out")
+
+        for ticket in self.seats[0] | self.seats[1]:
+            old, new = self.seats[0].get(ticket), self.seats[1].get(ticket)
+            if old is None or new is None:
+                yield Difference(mention(ticket), *(_("present") if seat else _("absent") for seat in (old, new)))
+                continue
+            if old.inputs != new.inputs:
+                label = _("List, type, tags, mark or promise of %(student)s") % {"student": mention(ticket)}
+                yield Difference(label, "", _("changed"))
+            if (old.fixed or new.fixed) and pin(old) != pin(new):
+                yield Difference(mention(ticket), pin(old), pin(new))
+
+
+def _seats(run: Run) -> dict[str, Seat]:
+    rows = run.placements.order_by("pk").values_list("ticket", *Seat._fields)
+    return {row[0]: Seat._make(row[1:]) for row in rows}
+
+
+def _direction(before: Seat, after: Seat) -> str:
+    if before.team is None or after.team is None:
+        return "up" if before.team is None else "down"
+    if before.rank is None or after.rank is None or before.rank == after.rank:
+        return "across"
+    return "up" if after.rank < before.rank else "down"

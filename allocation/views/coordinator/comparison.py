@@ -1,0 +1,102 @@
+from collections import Counter
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from allocation.figures import shifts
+from allocation.forms.review import RunPairForm
+from allocation.models import Round, Run
+from allocation.services.comparison import DIRECTIONS, Comparison, Difference, Move
+from allocation.tickets import mention, with_names
+from allocation.views.access import SignedInRequest, coordinator_view
+from allocation.views.coordinator.runs import find_run
+from allocation.views.paging import PAGE_SIZE
+
+INPUTS_PER_PAGE = 20
+
+
+@coordinator_view
+@require_safe
+def choose(request: SignedInRequest, round: Round) -> HttpResponse:
+    form = RunPairForm(round=round, data=request.GET if "before" in request.GET else None, initial=request.GET.dict())
+    if form.is_valid():
+        return redirect("run-compare", round.pk, form.cleaned_data["before"].pk, form.cleaned_data["after"].pk)
+    return render(request, "allocation/coordinator/comparison/choose.html", {"round": round, "form": form})
+
+
+@coordinator_view
+@require_safe
+def compare(request: SignedInRequest, round: Round, run_id: int, other_id: int) -> HttpResponse:
+    before, after = find_run(round, run_id), find_run(round, other_id)
+    context = {
+        "round": round,
+        "before": before,
+        "after": after,
+        "pair": (before, after),
+        "shifts": shifts(before, after),
+        "settings": _settings(before, after),
+    }
+    if "metrics" in before.summary and "metrics" in after.summary:
+        comparison = Comparison(before, after)
+        context |= _inputs(request, round, comparison)
+        if before.has_assignment and after.has_assignment:
+            context |= _moves(request, round, comparison)
+    return render(request, "allocation/coordinator/comparison/page.html", context)
+
+
+def _settings(*runs: Run) -> list[Difference]:
+    titles = {
+        "method": _("Method"),
+        "objectives": _("Objectives"),
+        "ties": _("Equal scores"),
+        "favour": _("Best for"),
+        "time_limit": _("Time limit in seconds"),
+        "formulation": _("Formulation"),
+        "seed": _("Lottery seed"),
+        "base": _("Moves counted from"),
+    }
+    old, new = ({"method": run.method_title, **run.job.settings, "base": run.base} for run in runs)
+
+    def words(value: Any) -> str:
+        return (", ".join(value) if isinstance(value, list) else "" if value is None else str(value)) or "–"
+
+    rows = (Difference(titles.get(k, k.capitalize()), words(old.get(k)), words(new.get(k))) for k in titles | old | new)
+    return [row for row in rows if (row.before, row.after) != ("–", "–")]
+
+
+def _inputs(request: SignedInRequest, round: Round, comparison: Comparison) -> dict[str, Any]:
+    page = Paginator(comparison.inputs(), INPUTS_PER_PAGE).get_page(request.GET.get("inputs"))
+    labels = with_names(round, (row.label for row in page))
+    return {"inputs_page": page, "inputs": [row._replace(label=text) for row, text in zip(page, labels, strict=True)]}
+
+
+def _moves(request: SignedInRequest, round: Round, comparison: Comparison) -> dict[str, Any]:
+    moves = comparison.moves()
+    counts, direction = Counter(move.direction for move in moves), request.GET.get("direction")
+    tickets = [move.ticket for move in moves]
+    names = dict(zip(tickets, with_names(round, map(mention, tickets)), strict=True))
+
+    def row(move: Move) -> dict[str, Any]:
+        return {
+            "move": move,
+            "student": names[move.ticket],
+            "left": comparison.team_of.get(move.before.team or 0),
+            "joined": comparison.team_of.get(move.after.team or 0),
+        }
+
+    rows = [row(move) for move in moves if direction not in DIRECTIONS or move.direction == direction]
+    if text := request.GET.get("q", "").strip().casefold():
+        rows = [r for r in rows if any(text in str(r[key] or "").casefold() for key in ("student", "left", "joined"))]
+    sort = request.GET.get("sort", "")
+    column = sort.removeprefix("-") if sort.removeprefix("-") in ("left", "joined") else "student"
+    rows.sort(key=lambda r: str(r[column] or "").casefold(), reverse=sort.startswith("-"))
+    return {
+        "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "counts": {key: counts[key] for key in DIRECTIONS},
+        "unmoved": len(comparison.seats[0].keys() & comparison.seats[1].keys()) - len(moves),
+        "direction": direction if direction in DIRECTIONS else None,
+    }
