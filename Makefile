@@ -27,7 +27,8 @@ format: .venv/requirements-dev.installed
 pins: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv
 	$(COMPILE) --output-file requirements.txt
-	$(COMPILE) --output-file requirements-dev.txt --extra dev --constraint requirements.txt
+	$(COMPILE) --output-file requirements-saml.txt --extra saml --constraint requirements.txt
+	$(COMPILE) --output-file requirements-dev.txt --extra dev --extra saml --constraint requirements-saml.txt
 
 COMPILE = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate \
 	--custom-compile-command "make pins" $(UPGRADE)
