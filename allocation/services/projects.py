@@ -1,9 +1,12 @@
+from collections.abc import Sequence
+
 from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Company, Project, Round
 from allocation.services.audit import lock, record_change
+from allocation.services.eligibility import check_labels
 from allocation.services.keys import free_key
 from allocation.services.quotas import apply_standing_quotas, check_bounds, drop_quotas_only_for
 
@@ -20,10 +23,12 @@ def save_project(
     may_close: bool = False,
     company: Company | None = None,
     description: str = "",
+    open_to: Sequence[str] = (),
 ) -> Project:
     """Adds a project, or changes `project`."""
     lock(round)
     check_bounds(lower, upper)
+    check_labels(round, open_to)
     is_new = project is None
     if project is None:
         key = free_key(name, set(round.projects.values_list("key", flat=True)))
@@ -32,6 +37,7 @@ def save_project(
         project.refresh_from_db()
     project.name, project.company, project.description = name, company, description
     project.lower, project.upper, project.may_close = lower, upper, may_close
+    project.open_to = list(open_to)
     project.save()
     if is_new:
         apply_standing_quotas(round, [project])
