@@ -1,0 +1,45 @@
+"""A project may be open only to some types and tags."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from django.core.exceptions import ValidationError
+from django.utils.text import get_text_list
+from django.utils.translation import gettext as _
+
+from allocation.models import Choice, Project, Round, Student
+
+
+def admits(open_to: Collection[str], type: str, tags: Collection[str]) -> bool:
+    return not open_to or type in open_to or any(tag in open_to for tag in tags)
+
+
+def obstacle(project: Project, student: Student) -> str:
+    """Why the student may not take the project, or "" if they may."""
+    return "" if admits(project.open_to, student.type, student.tags) else describe(project.open_to)
+
+
+def describe(open_to: Sequence[str]) -> str:
+    return _("Only for students listed as %(who)s") % {"who": get_text_list([f"“{name}”" for name in open_to])}
+
+
+def projects_closed_to(student: Student) -> list[int]:
+    limited = student.round.projects.offered().exclude(open_to=[]).values_list("pk", "open_to")
+    return [pk for pk, open_to in limited if not admits(open_to, student.type, student.tags)]
+
+
+def barred_applicants(round: Round) -> dict[int, set[int]]:
+    """By project, those who list it and may not take it: the limit came later, or the list was not their own."""
+    limits = dict(round.projects.exclude(open_to=[]).values_list("pk", "open_to"))
+    barred: dict[int, set[int]] = defaultdict(set)
+    if limits:
+        choices = Choice.objects.filter(project__in=round.projects.exclude(open_to=[]))
+        for project, student, type, tags in choices.values_list("project", "student", "student__type", "student__tags"):
+            if not admits(limits[project], type, tags):
+                barred[project].add(student)
+    return barred
+
+
+def check_labels(round: Round, open_to: Collection[str]) -> None:
+    if open_to and (unknown := set(open_to) - set(round.labels.values_list("name", flat=True))):
+        raise ValidationError({"open_to": _("The round has no type or tag “%(name)s”.") % {"name": min(unknown)}})
