@@ -1,8 +1,11 @@
 """Matchround's engine: read a market, solve it, check the result."""
 
+from matchround.by_hand import Adjustment, adjust
 from matchround.checker import Fault, Verdict, check
 from matchround.errors import CheckFailedError, InputError, Problem
+from matchround.explain.causes import without_rule
 from matchround.explain.recommendation import Recommendation, recommend
+from matchround.explain.student import Explainer, Explanation, Reason, explain_student
 from matchround.explain.warnings import count_warnings
 from matchround.formats.market_json import parse
 from matchround.formats.reading import read
@@ -19,10 +22,13 @@ __all__ = [
     "DEFAULT_METHOD",
     "METHODS",
     "OBJECTIVES",
+    "Adjustment",
     "Bonus",
     "CheckFailedError",
     "CommonQuota",
     "Conflict",
+    "Explainer",
+    "Explanation",
     "Fault",
     "InputError",
     "LoweredMinimum",
@@ -34,6 +40,7 @@ __all__ = [
     "Progress",
     "Project",
     "Quota",
+    "Reason",
     "Recommendation",
     "Repair",
     "Reserve",
@@ -44,14 +51,17 @@ __all__ = [
     "Student",
     "Unplaced",
     "Verdict",
+    "adjust",
     "check",
     "count_conflict",
     "count_warnings",
+    "explain_student",
     "parse",
     "parse_result",
     "read",
     "recommend",
     "solve",
     "validate_settings",
+    "without_rule",
     "write_result",
 ]

@@ -102,6 +102,8 @@ class Result:
     repeatable: bool | None = None
     """Whether the same market, settings and seed are sure to give this assignment again."""
     warnings: tuple[str, ...] = ()
+    by_hand: Assignment | None = None
+    """Only where a person changed a method's answer: each student who was moved, with the place that it gave them."""
 
     def to_json(self) -> dict[str, Any]:
         """Plain values that `json.dumps` takes and `matchround.parse_result` reads back."""
@@ -123,6 +125,7 @@ class Result:
             "nearest_miss": self.nearest_miss and self.nearest_miss._asdict(),
             "repeatable": self.repeatable,
             "warnings": list(self.warnings),
+            "by_hand": None if self.by_hand is None else dict(self.by_hand),
         }
         return {key: value for key, value in document.items() if value is not None}
 

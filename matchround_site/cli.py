@@ -15,6 +15,7 @@ from matchround import InputError
 COMMANDS = {
     "solve": "Allocate the students of a market file",
     "check": "Check a result against its market",
+    "explain": "Say why a student did not get the projects that they ranked higher",
     "convert": "Turn a market file into another format",
     "serve": "Run the web server, the worker and the scheduler",
     "worker": "Run a worker alone",

@@ -53,6 +53,7 @@ class _ResultReader(ValueReader):
             "shares": self._shares,
             "fractional": self._fractional,
             "resources": self._assignment,
+            "by_hand": self._assignment,
             "unplaced": self._unplaced,
             "conflict": self._conflict,
             "repair": self._repair,

@@ -1,0 +1,36 @@
+"""What stands between one student and one project."""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+Kind: TypeAlias = Literal[
+    "refused",
+    "no-seats",
+    "closed",
+    "outscored",
+    "cutoff",
+    "lottery",
+    "tie",
+    "bonus",
+    "by-hand",
+    "moved",
+    "rule",
+    "queue",
+    "turn",
+    "resources",
+    "objectives",
+]
+
+
+class Obstacle(NamedTuple):
+    kind: Kind
+    clause: str
+    """For the coordinator."""
+    to_student: str
+    """It holds no other student's name or place, and no score."""
+    rules: tuple[str, ...] = ()
+    """The rules that stand in the way. That is a fact of this assignment: only a rerun shows one to be the cause."""
+
+    @classmethod
+    def impersonal(cls, kind: Kind, clause: str, *rules: str) -> "Obstacle":
+        """One whose clause says nothing of any single student, so that anyone may read it."""
+        return cls(kind, clause, clause, rules)

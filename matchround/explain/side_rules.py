@@ -1,0 +1,163 @@
+"""The rules that one student's move to a project would break."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
+
+from matchround.checker import Outcome
+from matchround.checker.metrics import quota_counts
+from matchround.checker.shares import has_label, headcount
+from matchround.explain.obstacle import Obstacle
+from matchround.explain.wording import Wording
+from matchround.market import Quota, Share, Student
+
+_MOST_CLAUSES = 3
+_PERSONAL = "a rule that the coordinator set for particular students forbids the move"
+
+
+class SideRules:
+    def __init__(self, outcome: Outcome, shares: Sequence[Share], words: Wording) -> None:
+        """`shares` are those that the assignment was held to: the market's own, or adjusted ones."""
+        self._outcome = outcome
+        self._shares = shares
+        self._words = words
+        self._verdicts: dict[tuple[Hashable, ...], Obstacle | None] = {}
+
+    def profile(self, student: Student) -> Hashable:
+        """The rules treat students with equal profiles alike."""
+        is_named = student.id in self._apart_groups or student.id in self.together_rules or student.at_least
+        return student.id if is_named else (student.type, student.tags)
+
+    def against(self, student: Student, project: str, rivals: Sequence[Student | None]) -> Obstacle | None:
+        """The student would take the seat of one of `rivals`, where None is a free seat.
+
+        There is an obstacle only if each of those moves breaks a rule.
+        """
+        others = frozenset(rival and self.profile(rival) for rival in rivals)
+        case = (self.profile(student), self._outcome.assignment[student.id], project, others)
+        if case not in self._verdicts:
+            self._verdicts[case] = self._against(student, project, rivals)
+        return self._verdicts[case]
+
+    def _against(self, student: Student, project: str, rivals: Sequence[Student | None]) -> Obstacle | None:
+        found: dict[str, Obstacle] = {}
+        for rival in rivals:
+            broken = {obstacle.rules[0]: obstacle for obstacle in self._broken_by(student, project, rival)}
+            if not broken:
+                return None
+            found = broken | found
+        if not found:
+            return None
+        obstacles = [found[rule] for rule in sorted(found)]
+        return Obstacle(
+            "rule",
+            "; ".join(obstacle.clause for obstacle in obstacles[:_MOST_CLAUSES]),
+            "; ".join(list(dict.fromkeys(obstacle.to_student for obstacle in obstacles))[:_MOST_CLAUSES]),
+            tuple(sorted(found)),
+        )
+
+    def _broken_by(self, student: Student, project: str, rival: Student | None) -> Iterator[Obstacle]:
+        place = self._outcome.assignment[student.id]
+        steps = [(student, project, 1)]
+        steps += [(student, place, -1)] if place is not None else []
+        steps += [(rival, project, -1)] if rival is not None else []
+        yield from self._quotas(steps, project, place)
+        yield from self._unmet_shares(steps)
+        for rule in self._personal_rules(student, project, rival):
+            yield Obstacle("rule", self._words.rule(rule), _PERSONAL, (rule,))
+        if place is not None and not self._closes(place):
+            lower = self._outcome.projects[place].lower
+            if len(self._outcome.holders[place]) <= lower:
+                yield self._needed(f"lower:{place}")
+
+    def _quotas(self, steps: list[tuple[Student, str, int]], project: str, place: str | None) -> Iterator[Obstacle]:
+        changes: Counter[str] = Counter()
+        for who, where, step in steps:
+            for quota in self._quotas_at[where]:
+                changes[quota.id] += step if quota.who is None or has_label(who, quota.who) else 0
+        for key, change in changes.items():
+            quota, rule = self._words.quotas[key], f"quota:{key}"
+            if place is not None and quota.projects == (place,) and self._closes(place):
+                continue
+            count = self._counts[key] + change
+            opens = quota.projects == (project,) and project in self._outcome.closed
+            if change > 0 and quota.upper is not None and count > quota.upper:
+                yield Obstacle.impersonal("rule", f"{self._words.rule(rule)}, and has reached that", rule)
+            elif opens and count < quota.lower:
+                yield Obstacle.impersonal("rule", self._words.rule(rule), rule)
+            elif change < 0 and count < quota.lower:
+                if quota.projects is None or project in quota.projects:
+                    clause = f"{self._words.rule(rule)}, which holds a seat at {self._words.project(project)}"
+                    yield Obstacle.impersonal("rule", clause, rule)
+                else:
+                    yield self._needed(rule)
+
+    def _unmet_shares(self, steps: list[tuple[Student, str, int]]) -> Iterator[Obstacle]:
+        for project in dict.fromkeys(where for _, where, _ in steps):
+            for share, count, size in self._shares_at[project]:
+                here = [(who, step) for who, where, step in steps if where == project]
+                new_count = count + sum(step for who, step in here if has_label(who, share.type))
+                new_size = size + sum(step for _, step in here)
+                if _meets(share, count, size) and not _meets(share, new_count, new_size):
+                    clause = f"{self._words.rule(share.rule)}, and the move would upset that balance"
+                    yield Obstacle.impersonal("rule", clause, share.rule)
+
+    def _personal_rules(self, student: Student, project: str, rival: Student | None) -> Iterator[str]:
+        assignment, apart = self._outcome.assignment, self._outcome.market.apart
+        movers = {student.id} if rival is None else {student.id, rival.id}
+        for number in self._apart_groups.get(student.id, ()):
+            if any(assignment[other] == project for other in apart[number] if other not in movers):
+                yield f"apart:{number}"
+        for mover in sorted(movers):
+            yield from self.together_rules.get(mover, ())
+        if rival is not None and rival.at_least is not None:
+            yield f"at-least:{rival.id}"
+
+    def _needed(self, rule: str) -> Obstacle:
+        short = f"{self._words.rule(rule)}, and would fall short without"
+        return Obstacle("rule", f"{short} them", f"{short} you", (rule,))
+
+    def _closes(self, place: str) -> bool:
+        """Once its only student leaves."""
+        return self._outcome.projects[place].may_close and len(self._outcome.holders[place]) == 1
+
+    @cached_property
+    def together_rules(self) -> dict[str, list[str]]:
+        """For each student, the rules that keep them with someone who has the same place."""
+        rules, assignment = defaultdict(list), self._outcome.assignment
+        for number, group in enumerate(self._outcome.market.together):
+            if len(group) > 1 and len({assignment[student] for student in group}) == 1:
+                for student in group:
+                    rules[student].append(f"together:{number}")
+        return dict(rules)
+
+    @cached_property
+    def _apart_groups(self) -> dict[str, list[int]]:
+        groups = defaultdict(list)
+        for number, group in enumerate(self._outcome.market.apart):
+            for student in group:
+                groups[student].append(number)
+        return dict(groups)
+
+    @cached_property
+    def _counts(self) -> dict[str, int]:
+        return quota_counts(self._outcome)
+
+    @cached_property
+    def _quotas_at(self) -> dict[str, list[Quota]]:
+        quotas = defaultdict(list)
+        for quota in self._outcome.market.quotas:
+            for project in quota.projects or self._outcome.projects:
+                quotas[project].append(quota)
+        return quotas
+
+    @cached_property
+    def _shares_at(self) -> dict[str, list[tuple[Share, int, int]]]:
+        shares = defaultdict(list)
+        for share in self._shares:
+            shares[share.project].append((share, *headcount(self._outcome, share)))
+        return shares
+
+
+def _meets(share: Share, count: int, size: int) -> bool:
+    return share.lower * size <= count <= share.upper * size

@@ -1,0 +1,156 @@
+"""One student's explanation: for each project that they ranked above their place, why they did not get it."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from matchround.checker.outcome import position
+from matchround.checker.rules import shape_faults
+from matchround.errors import InputError
+from matchround.explain.causes import Finding, droppable_rules, judge
+from matchround.explain.obstacle import Kind, Obstacle
+from matchround.explain.obstacles import Obstacles
+from matchround.explain.wording import listing
+from matchround.market import Market, Student
+from matchround.result import Result
+
+
+class Reason(NamedTuple):
+    project: str
+    rank: int
+    kind: Kind
+    text: str
+    """For the coordinator."""
+    to_student: str
+    """It holds no other student's name or place, and no score."""
+    rules: Mapping[str, Finding | None]
+    """The rules that stand in the way, each with what a rerun without it showed, if there was one."""
+    envied: tuple[str, ...]
+    """Those who hold the project with a lower score. With any, the student's envy is justified."""
+
+
+class Explanation(NamedTuple):
+    student: str
+    place: str | None
+    text: str
+    to_student: str
+    reasons: tuple[Reason, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        reasons = [
+            {"project": r.project, "rank": r.rank, "kind": r.kind, "text": r.text}
+            | {"rules": dict(r.rules), "envied": list(r.envied)}
+            for r in self.reasons
+        ]
+        return {"student": self.student, "place": self.place, "text": self.text, "reasons": reasons}
+
+    def for_student(self) -> dict[str, Any]:
+        """Like `to_json`, with only what the student may see."""
+        reasons = [{"project": r.project, "rank": r.rank, "text": r.to_student} for r in self.reasons]
+        return {"student": self.student, "place": self.place, "text": self.to_student, "reasons": reasons}
+
+
+def explain_student(
+    market: Market, result: Result, student: str, reruns: Mapping[str, Result] | None = None
+) -> Explanation:
+    """For a result that has passed `check`, or that `adjust` made. To explain many students, keep one `Explainer`.
+
+    `reruns` holds, for any of the reasons' rules, the result of the same settings on `without_rule(market, rule)`.
+    """
+    return Explainer(market, result).explain(student, reruns)
+
+
+class Explainer:
+    def __init__(self, market: Market, result: Result) -> None:
+        if result.assignment is None:
+            raise InputError.at("result", f"There is nothing to explain: it is {result.status}, with no assignment.")
+        if fault := next(shape_faults(market, result.assignment), None):
+            raise InputError.at("result", f"It is not a result of this market. {fault.message}")
+        self.market, self.result = market, result
+        self._assignment = result.assignment
+        self._obstacles = Obstacles(market, result)
+        self.words = self._obstacles.words
+
+    def explain(self, student_id: str, reruns: Mapping[str, Result] | None = None) -> Explanation:
+        student = self.words.students.get(student_id)
+        if student is None:
+            raise InputError.at("student", f"The market has no student {student_id!r}.")
+        place = self._assignment[student_id]
+        rank = position(student, place)
+        better = () if student.leftover else student.choices[: None if rank is None else rank - 1]
+        reasons = tuple(
+            self._reason(student, project, at, reruns or {}) for at, tie in enumerate(better, 1) for project in tie
+        )
+        text = f"{self.words.student(student_id)} has {self._standing(student, rank, 'their')}."
+        return Explanation(student_id, place, text, f"You have {self._standing(student, rank, 'your')}.", reasons)
+
+    def testable_rules(self, explanation: Explanation) -> list[str]:
+        """The rules in the student's way that a rerun can leave out."""
+        named = dict.fromkeys(rule for reason in explanation.reasons for rule in reason.rules)
+        return sorted(named.keys() & droppable_rules(self.market)) if named else []
+
+    def _standing(self, student: Student, rank: int | None, their: str) -> str:
+        place = self._assignment[student.id]
+        where = "no place" if place is None else f"a place at {self.words.project(place)}"
+        if student.leftover or not student.choices:
+            where += ", and gave no list"
+        elif place is not None:
+            where += f", choice {rank} on {their} list" if rank else f", which is not on {their} list"
+        by_hand = student.id in self.market.fixed or student.id in (self.result.by_hand or ())
+        return f"{where}. The coordinator decided that by hand" if by_hand else where
+
+    def _reason(self, student: Student, project_id: str, rank: int, reruns: Mapping[str, Result]) -> Reason:
+        project, name = self.words.projects[project_id], self.words.project(project_id)
+        obstacle = self._own_move(student, rank) or self._obstacles.between(student, project)
+        shared = [self._weighing()] if obstacle.kind == "objectives" else []
+        text, to_student = [_sentence(obstacle.clause), *shared], [_sentence(obstacle.to_student), *shared]
+        findings = {
+            rule: judge(self.market, self.result, reruns[rule], student.id, project_id) if rule in reruns else None
+            for rule in obstacle.rules
+        }
+        for rule, finding in findings.items():
+            if finding is not None:
+                text.append(self._finding(rule, finding, name))
+        if "cause" in findings.values():
+            to_student.append("A rerun confirms that this is the cause.")
+        envied = () if student.id in self.market.fixed else tuple(self._obstacles.envied(student, project))
+        if envied:
+            names = listing([self.words.student(holder) for holder in envied])
+            text.append(f"Their envy is justified: {name} took {names}, scored lower.")
+            to_student.append(f"You have grounds to feel passed over: {name} took someone whom it scored lower.")
+        return Reason(project_id, rank, obstacle.kind, " ".join(text), " ".join(to_student), findings, envied)
+
+    def _own_move(self, student: Student, rank: int) -> Obstacle | None:
+        """Where the student was pinned, or was moved by hand from a place at least as good."""
+        if student.id in self.market.fixed:
+            return Obstacle(
+                "moved",
+                "their place is fixed by hand, so their list played no part",
+                "your place is fixed by hand, so your list played no part",
+                (f"fixed:{student.id}",),
+            )
+        before = (self.result.by_hand or {}).get(student.id)
+        if before is None or (position(student, before) or rank + 1) > rank:
+            return None
+        moved = f"by hand from {self.words.project(before)}"
+        return Obstacle("moved", f"they were moved {moved}", f"you were moved {moved}")
+
+    def _weighing(self) -> str:
+        if self.result.method == "best-ranks":
+            weighed = "Scores play no part in this method: the seats went by the objectives for the whole round."
+        else:
+            weighed = "The seats went by the method's fairness and its objectives for the whole round."
+        return weighed if self.result.status == "optimal" else f"{weighed} This allocation is not proved best."
+
+    def _finding(self, rule: str, finding: Finding, name: str) -> str:
+        rerun = "A rerun without " + ("reserved seats" if rule == "reserves" else f"“{self.words.rule(rule)}”")
+        if finding == "cause":
+            return f"{rerun} gives them {name}, or a project that they like as much: that is the cause."
+        if finding == "not-alone":
+            return f"{rerun} still does not give them {name}, so that alone is not the cause."
+        return f"{rerun} proves nothing either way."
+
+
+def _sentence(clause: str) -> str:
+    """A name at its start stays as it was typed."""
+    opens_with_word = clause.startswith(("the ", "their ", "they ", "you ", "your ", "a ", "no room "))
+    return f"{clause[0].upper()}{clause[1:]}." if opens_with_word else f"{clause}."
