@@ -20,8 +20,6 @@ class Team(models.Model):
     closed = models.BooleanField()
     by_type = models.JSONField(default=list)
     """Pairs of a type and the number placed."""
-    first_choices = models.PositiveIntegerField(default=0)
-    applicants = models.PositiveIntegerField(default=0)
     turned_away = models.PositiveIntegerField(default=0)
     """The applicants who ranked it above their place, and whom it does not refuse."""
     inputs = models.BigIntegerField(default=0)
@@ -62,7 +60,7 @@ class Placement(models.Model):
 
 
 class Wish(models.Model):
-    """A project that a student ranks above their place, where that is a case of envy, blocks, or meets a free seat.
+    """A project that a student ranks above their place, and that does not refuse them.
 
     Cases of envy can number millions. One row stands for all those of one student at one project.
     """

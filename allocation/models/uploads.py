@@ -41,7 +41,7 @@ class MarketUpload(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("round-upload-progress", args=[self.pk])
+        return reverse("round-upload-progress", query={"id": self.pk})
 
 
 class MarketFile(models.Model):
