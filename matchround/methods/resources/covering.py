@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import islice
-from typing import Any, TypeAlias
+from itertools import cycle, islice
+from typing import Any, NamedTuple, TypeAlias
 
 from ortools.sat.python import cp_model
 
@@ -13,8 +13,18 @@ from matchround.cpsat.search import minimise
 from matchround.methods.resources.stock import Moves, Stock
 from matchround.result import Status
 
-_Offer: TypeAlias = tuple[int, int, cp_model.IntVar]
-"""Of one kind of resource: its seats, how many there are, and how many a project takes."""
+
+class _Kind(NamedTuple):
+    seats: int
+    takers: tuple[int, ...]
+
+
+_Bundle: TypeAlias = dict[int, int]
+"""How many resources of each size."""
+_Demand: TypeAlias = tuple[list[int], list[tuple[_Bundle, cp_model.IntVar]]]
+"""Projects, and how often they pick each bundle: one pick for each project, or all picks for the only one."""
+_Group: TypeAlias = tuple[dict[_Kind, cp_model.IntVar], list[_Demand]]
+"""How many of each kind some projects take together, and how they share them."""
 
 _MOST_BUNDLES = 400
 _CIRCLES = (6, 12, 24)
@@ -46,27 +56,51 @@ def _rivals(stock: Stock, need: list[int], short: int) -> list[int]:
 
 
 class _Model:
-    """These projects share out every resource that no other project needs as things stand."""
+    """These projects share out every resource that no other project needs as things stand.
+
+    What is interchangeable is counted, not named: resources of one size for the same projects, and projects that can
+    use the same resources. A project picks a whole bundle, so that the LP sees the seats that go to waste.
+    """
 
     def __init__(self, stock: Stock, need: list[int], projects: list[int]) -> None:
         self._stock = stock
-        self._model = model = cp_model.CpModel()
-        offers: dict[int, list[_Offer]] = {project: [] for project in projects}
-        # Resources of one size for the same projects are interchangeable, so they are counted, not named.
-        kinds: dict[tuple[int, tuple[int, ...]], list[int]] = defaultdict(list)
+        self._model = cp_model.CpModel()
+        self._kinds: dict[_Kind, list[int]] = defaultdict(list)
         for resource, holder in enumerate(stock.holder):
-            among = tuple(sorted(offers.keys() & stock.takers[resource]))
-            if among and stock.seats[resource] and (holder == NONE or holder in offers or not need[holder]):
-                kinds[stock.seats[resource], among].append(resource)
-        self._shares = []
-        for (seats, among), alike in kinds.items():
-            taken = {project: model.new_int_var(0, len(alike), "") for project in among}
-            model.add(sum(taken.values()) <= len(alike))
-            for project, number in taken.items():
-                offers[project].append((seats, len(alike), number))
-            self._shares.append((alike, taken))
-        for project, offered in offers.items():
-            _add_need(model, need[project], offered)
+            takers = tuple(sorted(set(stock.takers[resource]).intersection(projects)))
+            if takers and stock.seats[resource] and (holder == NONE or holder in projects or not need[holder]):
+                self._kinds[_Kind(stock.seats[resource], takers)].append(resource)
+        self._spare = sum(k.seats * len(alike) for k, alike in self._kinds.items()) - sum(need[p] for p in projects)
+        groups: dict[tuple[_Kind, ...], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for project in projects:
+            groups[tuple(kind for kind in self._kinds if project in kind.takers)][need[project]].append(project)
+        self._groups = [self._add_group(kinds, by_need) for kinds, by_need in groups.items()]
+        for kind, alike in self._kinds.items():
+            self._model.add(sum(taken[kind] for taken, _ in self._groups if kind in taken) <= len(alike))
+
+    def _add_group(self, kinds: tuple[_Kind, ...], by_need: Mapping[int, list[int]]) -> _Group:
+        supply = Counter[int]()
+        for kind in kinds:
+            supply[kind.seats] += len(self._kinds[kind])
+        taken = {kind: self._model.new_int_var(0, len(self._kinds[kind]), "") for kind in kinds}
+        demands = [demand for need, alike in by_need.items() for demand in self._add_need(need, alike, supply)]
+        for seats in supply:
+            used = sum(b[seats] * times for _, picks in demands for b, times in picks if seats in b)
+            self._model.add(sum(number for kind, number in taken.items() if kind.seats == seats) == used)
+        return taken, demands
+
+    def _add_need(self, need: int, projects: list[int], supply: Counter[int]) -> Iterator[_Demand]:
+        bundles = list(islice(_bundles(need, sorted(supply.items(), reverse=True)), _MOST_BUNDLES + 1))
+        if len(bundles) > _MOST_BUNDLES:
+            for project in projects:
+                numbers = {seats: self._model.new_int_var(0, available, "") for seats, available in supply.items()}
+                self._model.add(sum(min(seats, need) * number for seats, number in numbers.items()) >= need)
+                yield [project], [({seats: 1}, number) for seats, number in numbers.items()]
+            return
+        thrifty = (b for b in bundles if sum(seats * number for seats, number in b.items()) - need <= self._spare)
+        picks = [(bundle, self._model.new_int_var(0, len(projects), "")) for bundle in thrifty]
+        self._model.add(sum(times for _, times in picks) == len(projects))
+        yield projects, picks
 
     def solve(self, clock: Clock, parameters: Mapping[str, Any]) -> tuple[Status, Moves | None]:
         status, solution, _ = minimise(self._model, 0, clock, parameters=parameters)
@@ -74,30 +108,22 @@ class _Model:
             # A search that the clock cut short must not pass for one that used up its work: runs would not repeat.
             clock.check()
             return status, None
-        moves: Moves = {}
-        for alike, taken in self._shares:
-            due = Counter({project: int(solution[number.index]) for project, number in taken.items()})
-            moves |= _fewest_moves(self._stock, alike, due)
-        return status, moves
+        holders = self._holders(solution.tolist())
+        return status, {resource: project for resource, project in holders if project != self._stock.holder[resource]}
+
+    def _holders(self, values: list[int]) -> Iterator[tuple[int, int]]:
+        left = {kind: iter(alike) for kind, alike in self._kinds.items()}
+        for taken, demands in self._groups:
+            pool: dict[int, list[int]] = defaultdict(list)
+            for kind, number in taken.items():
+                pool[kind.seats] += islice(left[kind], values[number.index])
+            for projects, picks in demands:
+                picked = (bundle for bundle, times in picks for _ in range(values[times.index]))
+                for project, bundle in zip(cycle(projects), picked):
+                    yield from ((pool[seats].pop(), project) for seats in Counter(bundle).elements())
 
 
-def _add_need(model: cp_model.CpModel, need: int, offered: list[_Offer]) -> None:
-    """Where they are few, the project picks one bundle. The LP then sees the seats that whole resources waste."""
-    supply, taken = Counter[int](), defaultdict(list)
-    for seats, available, number in offered:
-        supply[seats] += available
-        taken[seats].append(number)
-    bundles = list(islice(_bundles(need, sorted(supply.items(), reverse=True)), _MOST_BUNDLES + 1))
-    if len(bundles) > _MOST_BUNDLES:
-        model.add(sum(min(seats, need) * number for seats, _, number in offered) >= need)
-        return
-    picks = [model.new_bool_var("") for _ in bundles]
-    model.add_exactly_one(picks)
-    for seats, numbers in taken.items():
-        model.add(sum(numbers) == sum(b[seats] * pick for b, pick in zip(bundles, picks, strict=True) if seats in b))
-
-
-def _bundles(need: int, supply: list[tuple[int, int]]) -> Iterator[dict[int, int]]:
+def _bundles(need: int, supply: list[tuple[int, int]]) -> Iterator[_Bundle]:
     """How many to take of each size, in every way that is enough with none to spare. Sizes come largest first."""
     within_reach = sum(seats * available for seats, available in supply)
     for at, (seats, available) in enumerate(supply):
@@ -109,13 +135,3 @@ def _bundles(need: int, supply: list[tuple[int, int]]) -> Iterator[dict[int, int
             yield {seats: enough}
         for number in range(min(available, enough - 1), 0, -1):
             yield from ({seats: number, **rest} for rest in _bundles(need - seats * number, supply[at + 1 :]))
-
-
-def _fewest_moves(stock: Stock, alike: list[int], due: Counter[int]) -> Moves:
-    free = []
-    for resource in alike:
-        if due[stock.holder[resource]] > 0:
-            due[stock.holder[resource]] -= 1
-        else:
-            free.append(resource)
-    return dict(zip(free, due.elements(), strict=False))

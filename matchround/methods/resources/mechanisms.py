@@ -135,7 +135,7 @@ class _Run:
         arrays = self._arrays
         votes = np.flatnonzero(np.isin(arrays.student, sample))
         points = len(arrays.projects) - (votes - arrays.first[arrays.student[votes]])
-        return np.bincount(arrays.project[votes], points, minlength=len(arrays.projects)).tolist()
+        return list(np.bincount(arrays.project[votes], points, minlength=len(arrays.projects)))
 
     def outcome(self) -> Outcome:
         projects = self._arrays.projects
