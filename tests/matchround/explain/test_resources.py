@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 import matchround
-from matchround.explain.resources import ResourceReasons
+from matchround.explain.obstacles import Obstacles
 from tests.matchround.checker.rounds import market
 from tests.matchround.methods.resources.definitions import Definitions
 from tests.matchround.methods.resources.markets import (
@@ -40,13 +40,16 @@ def test_a_student_whose_project_got_no_room(method, message):
 
 def test_example_2_2_under_svda():
     result = matchround.solve(parsed := matchround.parse(EXAMPLE_2_2), "svda", order="listed")
-    reasons = ResourceReasons(parsed, result)
-    assert reasons.why_not("s2", "p1") == (
-        "turn",
-        "p1 is full, with some lower-scored students of the sample, who chose first",
-    )
-    assert reasons.why_not("s4", "p4") == ("outscored", "p4 is full of students scored at least as high")
-    assert [reasons.why_not("s1", "p1"), reasons.why_not("s1", "p2"), reasons.why_not("s4", "p1")] == [None] * 3
+    reasons = {
+        (student.id, reason.project): (reason.kind, reason.text)
+        for student in parsed.students
+        for reason in matchround.explain_student(parsed, result, student.id).reasons
+    }
+    kind, text = reasons["s2", "p1"]
+    assert kind == "turn"
+    assert text.startswith("p1 is full, with some lower-scored students of the sample, who chose first.")
+    assert reasons["s4", "p4"] == ("outscored", "p4 is full of students scored at least as high.")
+    assert not reasons.keys() & {("s1", "p1"), ("s1", "p2"), ("s4", "p1")}
 
 
 @pytest.mark.parametrize("method", MECHANISMS)
@@ -55,10 +58,10 @@ def test_every_reason_is_true(method):
     for make in [mechanism_market] * 150 + [crowded_market] * 30:
         document = make(rng)
         result = matchround.solve(parsed := matchround.parse(document), method)
-        facts, at, reasons = Definitions(document), result.assignment, ResourceReasons(parsed, result)
+        facts, at, reasons = Definitions(document), result.assignment, Obstacles(parsed, result)
         order = facts.order("lottery")
         for s, p in facts.wanted(at):
-            kind, clause = reasons.why_not(s, p)
+            kind, clause, *_ = reasons.between(reasons.words.students[s], reasons.words.projects[p])
             earlier = {r: at[r] for r in order[: order.index(s)]}
             holders = [r for r in at if at[r] == p]
             weaker = [r for r in holders if facts.score(r, p) < facts.score(s, p)]
@@ -72,7 +75,7 @@ def test_every_reason_is_true(method):
             assert "lower-scored" not in clause or set() < set(weaker) <= set(earlier)
             assert kind != "outscored" or not weaker
             seen[kind] += 1
-    assert seen.keys() - {"no-seats"} == {"sd": {"resources", "turn"}, "acda": {"resources", "outscored"}}.get(
+    assert seen.keys() - {"no-seats", "lottery"} == {"sd": {"resources", "turn"}, "acda": {"resources", "outscored"}}.get(
         method, {"resources", "turn", "outscored"}
     )
 

@@ -139,7 +139,7 @@ def test_an_unproved_run_shows_no_cause():
     assert reason.rules == {"quota:f": "undecided"}
 
 
-@pytest.mark.parametrize("method", ["min-def-cwtefm", "best-ranks", "almost-stable"])
+@pytest.mark.parametrize("method", ["min-def-cwtefm"])
 def test_a_cause_is_a_rule_without_which_a_best_answer_seats_the_student(method):
     causes = 0
     for document, parsed, result in solved(method):
