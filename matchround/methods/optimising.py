@@ -37,6 +37,8 @@ _FAIRNESS = {
 _SMALL_MARKET = 120
 """Up to so many applications, the proof alone is quicker than any help."""
 _SECONDS_FOR_EXTRAS = 2
+# The cutoff clauses are what makes the LP tight, so it gets them all at once. General cuts only slow it down.
+_PROOF_PARAMETERS = {"add_lp_constraints_lazily": False, "cut_level": 0}
 
 
 def run(task: Task) -> Outcome:
@@ -82,7 +84,7 @@ class _Search:
         self._use_flows()
         if self._incumbent.is_settled:
             return
-        prover = Prover(self._build_whole, self._incumbent, self._clock, {})
+        prover = Prover(self._build_whole, self._incumbent, self._clock, _PROOF_PARAMETERS)
         if len(self._arrays) <= _SMALL_MARKET:
             prover.try_zero_first()
             prover.prove()
