@@ -44,7 +44,7 @@ class Seating:
         return self.terms[project].adjustments(self.intake(project), self.queues[project])
 
     def take(self, project: int, intake: list[int]) -> None:
-        """The best who wait come in and leave their old seats empty. The weakest go to the next place that they pass."""
+        """The best who wait come in, leaving their old seats empty. The weakest go to the next place they pass."""
         for g, count in zip(self.groups.of_project[project], intake, strict=True):
             queue = self._queues[g]
             while self.counts[g] < count:

@@ -67,12 +67,18 @@ class FeasibleBasis:
         keep, take = direction[place] // common, direction[rows] // common
         self._make_room(int(self._largest.max()) * (int(keep.max()) + int(abs(take).max())))
         keep, take = keep.astype(self._table.dtype), take.astype(self._table.dtype)
-        block = self._table[rows] * keep[:, None] - take[:, None] * self._table[place]
-        grown = np.flatnonzero(keep > 1)
-        if len(grown):
-            block[grown] //= np.gcd.reduce(block[grown], axis=1)[:, None]
-        self._table[rows] = block
-        self._largest[rows] = abs(block).max(axis=1)
+        # Most rows need no scaling, and then change only where the pivot's row has an entry.
+        is_plain = keep == 1
+        if is_plain.any():
+            plain, columns = rows[is_plain], np.flatnonzero(self._table[place])
+            block = self._table[plain[:, None], columns] - take[is_plain, None] * self._table[place, columns]
+            self._table[plain[:, None], columns] = block
+            self._largest[plain] = np.maximum(self._largest[plain], abs(block).max(axis=1))
+        if not is_plain.all():
+            scaled = rows[~is_plain]
+            block = self._table[scaled] * keep[~is_plain, None] - take[~is_plain, None] * self._table[place]
+            block //= np.gcd.reduce(block, axis=1)[:, None]
+            self._table[scaled], self._largest[scaled] = block, abs(block).max(axis=1)
 
     def _make_room(self, size: int) -> None:
         kind = np.dtype(np.int64 if size < _SAFE else object)

@@ -1,7 +1,7 @@
 """The generators of one project's cone of shares (§7.2), apart from the choice of a student for each type."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Mapping, Sequence
+from itertools import permutations
 from math import lcm
 from typing import NamedTuple
 
@@ -23,30 +23,29 @@ class Pattern(NamedTuple):
 
 
 def patterns(bands: Mapping[int, Band]) -> list[Pattern]:
-    """One for each order of serving the groups. Orders that differ only in groups that get nothing count once.
+    """One for each order of serving the groups. Orders that differ only among groups that get nothing count once.
 
-    A group whose band is a single point gets the same in any turn, so it takes no turn: it would only push the others'
-    turns about, and the proof of Theorem 7 counts on an earlier turn meaning a first claim on the mass.
+    A group that can only have one weight takes no turn. Its turns would multiply the pivots, and the proof of Theorem 7
+    counts on an earlier turn being a first claim on the spare mass.
     """
-    spare = 1 - sum((band.lower for band in bands.values()), Fraction(0))
-    fixed = [(g, len(bands), band.lower) for g, band in bands.items() if 0 < band.lower == band.upper]
-    flexible = {g: band for g, band in bands.items() if band.lower < band.upper}
-    return [_scaled([*served, *fixed]) for served in _serve(flexible, spare, 0)]
+    if sum(band.lower for band in bands.values()) == 1:
+        bands = {g: Band(band.lower, band.lower) for g, band in bands.items()}
+    elif sum(band.upper for band in bands.values()) == 1:
+        bands = {g: Band(band.upper, band.upper) for g, band in bands.items()}
+    flexible = [g for g, band in bands.items() if band.lower < band.upper]
+    served = (_serve(bands, order) for order in permutations(flexible))
+    return list(dict.fromkeys(filter(None, served)))
 
 
-def _serve(bands: Mapping[int, Band], spare: Fraction, turn: int) -> Iterator[list[tuple[int, int, Fraction]]]:
+def _serve(bands: Mapping[int, Band], order: Sequence[int]) -> Pattern | None:
     """Each group starts at its lower share, and in its turn takes as much of the spare mass as it may."""
-    if spare == 0:
-        bands = {g: band for g, band in bands.items() if band.lower > 0}
-        if not bands:
-            yield []
-    for g, band in bands.items():
-        extra = min(spare, band.upper - band.lower)
-        others = {other: bands[other] for other in bands if other != g}
-        for later in _serve(others, spare - extra, turn + 1):
-            yield [(g, turn, band.lower + extra), *later]
-
-
-def _scaled(served: Sequence[tuple[int, int, Fraction]]) -> Pattern:
-    total = lcm(*(weight.denominator for _, _, weight in served))
-    return Pattern(tuple(Slot(g, turn, int(weight * total)) for g, turn, weight in served), total)
+    weights = {g: band.lower for g, band in bands.items()}
+    spare = 1 - sum(weights.values())
+    for g in order:
+        extra = min(spare, bands[g].upper - bands[g].lower)
+        weights[g], spare = weights[g] + extra, spare - extra
+    if spare:
+        return None
+    total = lcm(*(weight.denominator for weight in weights.values()))
+    turns = {g: turn for turn, g in enumerate(order)} | {g: len(bands) for g in bands if g not in order}
+    return Pattern(tuple(Slot(g, turn, int(weights[g] * total)) for g, turn in turns.items() if weights[g]), total)
