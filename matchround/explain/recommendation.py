@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from matchround.market import Market
+from matchround.methods.proportional.fit import misfit as shares_misfit
 from matchround.methods.table import METHODS
+from matchround.settings import Settings
 
 _NATIONAL_SCALE = 5000
 
@@ -26,6 +28,8 @@ def recommend(market: Market) -> Recommendation:
         return _for_resources_alone(has_scores=has_scores)
     if not has_scores:
         return Recommendation("best-ranks", "Only students rank in this round, so their ranks alone should decide.")
+    if market.shares:
+        return _for_shares(market)
     has_types = len({student.type for student in market.students}) > 1
     if has_types and any(quota.who for quota in market.quotas):
         return Recommendation(
@@ -54,6 +58,20 @@ def recommend(market: Market) -> Recommendation:
     return Recommendation(
         "weakly-stable",
         "Scores and seats alone decide this round, so it can be fully stable. This method uses ties to place the most.",
+    )
+
+
+def _for_shares(market: Market) -> Recommendation:
+    if market.rules() == ["shares"] and shares_misfit(market, Settings("proportional")) is None:
+        return Recommendation(
+            "proportional",
+            "Shares are this round's only rule. This method stays stable and always has an answer, "
+            "and misses a share by about one student at most.",
+        )
+    return Recommendation(
+        "min-def-cwtefm",
+        "This round has shares that overlap, or other rules beside them. This method keeps them all exactly, never "
+        "passes over a stronger student within a type, and does so as seldom as possible across types.",
     )
 
 

@@ -30,6 +30,7 @@ SHEETS = {
     "Quota projects": ("quota", "project"),
     "Common quotas": ("id", "upper"),
     "Common quota projects": ("quota", "project"),
+    "Shares": ("project", "type", "lower_share", "upper_share"),
     "Reserves": ("project", "type", "seats"),
     "Bonuses": ("type", "points", "project"),
     "Fixed": ("student", "project"),
@@ -51,8 +52,8 @@ class Details:
 
 
 def market_xlsx(market: Market, details: Details | None = None) -> bytes:
-    if market.shares or market.resources:
-        raise InputError.at("", "A workbook cannot hold shares or resources. Export the market as JSON.")
+    if market.resources:
+        raise InputError.at("", "A workbook cannot hold resources. Export the market as JSON.")
     sheets: dict[str, list[Sequence[Cell]]] = {
         COVER: [("Format", FORMAT), ("Edit the other sheets freely, and keep their names and headers.",)]
     }
@@ -91,6 +92,7 @@ def _tables(market: Market, details: Details) -> dict[str, list[Sequence[Cell | 
         "Quota projects": [(q.id, project) for q in market.quotas for project in q.projects or ()],
         "Common quotas": [(q.id, q.upper) for q in market.common_quotas],
         "Common quota projects": [(q.id, project) for q in market.common_quotas for project in q.projects],
+        "Shares": [(s.project, s.type, str(s.lower), str(s.upper)) for s in market.shares],
         "Reserves": list(market.reserves),
         "Bonuses": list(market.bonuses),
         "Fixed": list(market.fixed.items()),
@@ -153,6 +155,7 @@ class _Reader:
             "projects": projects,
             "quotas": quotas,
             "common_quotas": common,
+            "shares": [_share(row) for row in self._entries("Shares", "project", "type")],
             "reserves": self._entries("Reserves", *SHEETS["Reserves"]),
             "bonuses": self._entries("Bonuses", "type", "points"),
             "fixed": self._entries("Fixed", "student"),
@@ -202,6 +205,16 @@ class _Reader:
                     self.problems.append(Problem(f"{place}, column {column.letter}", cause))
             if len(self.problems) == faults:
                 yield place, row
+
+
+def _share(row: Row) -> Row:
+    """A share may be written as 1/3, 0.3 or 30%."""
+    share = {"project": row["project"], "type": row["type"]}
+    for side in ("lower", "upper"):
+        text = (row[f"{side}_share"] or "").strip()
+        value = number(text)
+        share[side] = (text or None) if value is None else value / 100 if text.endswith("%") else value
+    return share
 
 
 def _take(rows: list[Row], key: str) -> dict[str, str]:

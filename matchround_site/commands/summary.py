@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from matchround import METHODS, Market, ObjectiveValue, Result, Verdict
+from matchround.explain.adjusted_shares import adjusted_shares
 from matchround.explain.wording import Wording, counted
 
 _STATUSES = {
@@ -34,6 +35,10 @@ def describe_result(path: str, market: Market, result: Result, *, with_places: b
         lines.append(f"Objectives: {describe_objectives(result.objectives)}")
     if result.metrics is not None:
         lines += _figures(result.metrics)
+    if adjusted := adjusted_shares(market, result):
+        lines += ["Adjusted shares:", *_some([share.message for share in adjusted])]
+    elif result.shares:
+        lines.append("Adjusted shares: none")
     if result.conflict is not None:
         lines += [f"Why: {result.conflict.message}", f"Rules in conflict: {', '.join(result.conflict.rules) or 'none'}"]
     if result.repair is not None:
