@@ -1,5 +1,6 @@
 """Data and its constraints. Every change of state is a function in `allocation.services`."""
 
+from allocation.models.amendments import Adjustment, Amendment
 from allocation.models.answers import Assessment, Bookmark, Choice, Draft, Reply
 from allocation.models.audit import AuditEntry
 from allocation.models.features import Features
@@ -9,14 +10,17 @@ from allocation.models.outcomes import Cutoff, Placement, QuotaCount, Team, Wish
 from allocation.models.profiles import Cv, Profile
 from allocation.models.projects import Company, Contact, Project
 from allocation.models.proposals import Proposal
+from allocation.models.publications import PlannedPublication, Publication
 from allocation.models.quotas import CommonQuota, Quota, StandingQuota
 from allocation.models.rounds import Coordinator, Phase, Readiness, Round
 from allocation.models.rules import BasePlace, Bonus, Group, Pin, Reserve
-from allocation.models.runs import Publication, Run, Study
+from allocation.models.runs import Run, Study
 from allocation.models.students import Label, Student
 from allocation.models.uploads import MarketFile, MarketUpload
 
 __all__ = [
+    "Adjustment",
+    "Amendment",
     "Assessment",
     "AuditEntry",
     "BasePlace",
@@ -42,6 +46,7 @@ __all__ = [
     "Phase",
     "Pin",
     "Placement",
+    "PlannedPublication",
     "Profile",
     "Project",
     "Proposal",

@@ -62,6 +62,8 @@ class Round(models.Model):
     introduction = models.TextField(blank=True)
     phase = models.CharField(max_length=20, choices=Phase, default=Phase.SETUP)
     seed = models.CharField(max_length=32, default=draw_seed, editable=False)
+    seed_is_final = models.BooleanField(default=False, editable=False)
+    """Until the round first opens, its seed only serves trial runs: see `services.lottery`."""
     min_choices = models.PositiveIntegerField(default=1)
     max_choices = models.PositiveIntegerField(default=5)
     allow_ties = models.BooleanField(default=False)

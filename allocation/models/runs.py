@@ -92,21 +92,3 @@ class Run(models.Model):
     @property
     def is_stale(self) -> bool:
         return self.revision != self.round.revision
-
-
-class Publication(models.Model):
-    """A run that was made known. It stays on record once it is withdrawn or replaced."""
-
-    round = models.ForeignKey(Round, models.CASCADE, related_name="publications")
-    run = models.ForeignKey(Run, models.RESTRICT, related_name="publications")
-    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
-    published_at = models.DateTimeField(auto_now_add=True)
-    ended_at = models.DateTimeField(null=True, blank=True)
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(name="one_published_run", fields=["round"], condition=models.Q(ended_at=None))
-        ]
-
-    def __str__(self) -> str:
-        return str(self.run)
