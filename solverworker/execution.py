@@ -3,9 +3,10 @@
 import json
 import logging
 import time
+from collections.abc import Callable
 
-from django.db import Error as DatabaseError
-from django.db import transaction
+from django.conf import settings
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -14,31 +15,53 @@ from solverworker.lease import Lease
 from solverworker.models import Document, Job
 from solverworker.progress import Reporter, shutting_down
 from solverworker.signals import job_finished, market_needed
+from solverworker.turns import next_in_turn
 
 logger = logging.getLogger(__name__)
+
+OUTAGES = (OperationalError, InterfaceError)
 
 
 def run_job(job_id: int) -> None:
     """Solve a queued job on this thread. A job in any other state is left alone."""
     lease = None if shutting_down.is_set() else Lease.claim(job_id)
-    if lease is None:
-        return
+    if lease is not None:
+        _run(lease)
+
+
+def run_next_job() -> None:
+    """Solve the job whose turn it is, if any is waiting."""
+    while not shutting_down.is_set() and (job_id := next_in_turn()):
+        # Another worker may have been quicker.
+        if lease := Lease.claim(job_id):
+            _run(lease)
+            return
+
+
+def _run(lease: Lease) -> None:
+    logger.info("Job %s began.", lease.job_id)
     with lease.kept_alive():
         try:
             _solve(lease)
-        except DatabaseError:
+            error = ""
+        except OUTAGES:
             # Nothing is wrong with the job. Its lease runs out, and the sweep queues it again.
-            raise
-        except matchround.InputError as error:
-            _fail(lease, str(error))
+            logger.warning("Job %s lost the database, and will start over.", lease.job_id)
+            return
+        except matchround.InputError as refusal:
+            error = str(refusal)
         except MemoryError:
-            _fail(lease, _("The worker ran out of memory."))
+            error = _("The worker ran out of memory.")
         except matchround.CheckFailedError:
-            logger.exception("The checker rejected the answer of job %s.", job_id)
-            _fail(lease, _("The checker rejected the answer, so it was thrown away. This is a defect in Matchround."))
+            logger.exception("The checker rejected the answer of job %s.", lease.job_id)
+            error = _("The checker rejected the answer, so it was thrown away. This is a defect in Matchround.")
         except Exception:
-            logger.exception("Job %s failed.", job_id)
-            _fail(lease, _("The solver met an unexpected error. The server's log has the details."))
+            logger.exception("Job %s failed.", lease.job_id)
+            error = _("The solver met an unexpected error. The server's log has the details.")
+        # Not in a handler, where the traceback would still hold the memory that ran out.
+        if error:
+            lease.job.update(state=Job.State.FAILED, finished_at=timezone.now(), error=error)
+    logger.info("Job %s left the worker.", lease.job_id)
 
 
 def _solve(lease: Lease) -> None:
@@ -58,7 +81,20 @@ def _solve(lease: Lease) -> None:
         lease.hand_back()
         return
     reporter.record(time.monotonic() - began, result.objectives)
-    _finish(lease, market, result, reporter)
+    _despite_outage(lambda: _finish(lease, market, result, reporter))
+
+
+def _despite_outage(store: Callable[[], None]) -> None:
+    """An answer may have taken hours, so it waits for a database that is restarting for as long as a lease lasts."""
+    patience = time.monotonic() + settings.JOB_LEASE_SECONDS
+    while True:
+        try:
+            return store()
+        except OUTAGES:
+            if time.monotonic() > patience:
+                raise
+            connection.close()
+            time.sleep(0.5)
 
 
 def _finish(lease: Lease, market: matchround.Market, result: matchround.Result, reporter: Reporter) -> None:
@@ -85,7 +121,3 @@ def _finish(lease: Lease, market: matchround.Market, result: matchround.Result, 
             job = Job.objects.get(pk=lease.job_id)
             job.market, job.result = market, result
             job_finished.send(Job, job=job)
-
-
-def _fail(lease: Lease, error: str) -> None:
-    lease.job.update(state=Job.State.FAILED, finished_at=timezone.now(), error=error)

@@ -37,6 +37,8 @@ class Job(models.Model):
 
     method = models.CharField(max_length=50)
     settings = models.JSONField()
+    fairness_key = models.CharField(max_length=100, blank=True, db_index=True)
+    """Jobs with the same key wait in one line, and the lines take turns."""
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     stop_requested = models.BooleanField(default=False)
     error = models.TextField(blank=True)

@@ -1,17 +1,30 @@
-"""Which workers are alive."""
+"""Which workers and schedulers are alive."""
 
+import os
+import socket
 from datetime import timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from solverworker.models import Worker
 
 REPORT_EVERY = timedelta(seconds=5)
 SILENCE = 4 * REPORT_EVERY
+SCHEDULER = "scheduler"
+"""What a scheduler reports in place of a queue."""
+
+
+def alive() -> QuerySet[Worker]:
+    return Worker.objects.filter(seen_at__gte=timezone.now() - SILENCE)
 
 
 def worker_is_alive(queue: str = "solve") -> bool:
-    return Worker.objects.filter(queue=queue, seen_at__gte=timezone.now() - SILENCE).exists()
+    return alive().filter(queue=queue).exists()
+
+
+def own_name(queue: str) -> str:
+    return f"{queue}-{os.getpid()}@{socket.gethostname()}"
 
 
 def report_alive(*, name: str, queue: str) -> None:

@@ -1,41 +1,37 @@
 """Launching, ending and recovering jobs. The job's row is the truth, and the queue only wakes a worker."""
 
 import json
-import logging
 from datetime import timedelta
 
 from django.conf import settings as site_settings
 from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from kombu.exceptions import OperationalError
 
 from matchround import Market, Settings
 from solverworker.models import Document, Job
-from solverworker.tasks import solve
-
-logger = logging.getLogger(__name__)
+from solverworker.tasks import wake_worker
 
 MAX_ATTEMPTS = 3
 
 
-def launch_job(*, market: Market, settings: Settings) -> Job:
+def launch_job(*, market: Market, settings: Settings, fairness_key: str = "") -> Job:
     """Store a job in the caller's transaction, and queue it after the commit.
 
-    `settings` comes from `matchround.validate_settings`.
+    `settings` comes from `matchround.validate_settings`. Jobs with different fairness keys take turns at the workers.
     """
     text = market_text(market)
     with transaction.atomic():
-        job = Job.objects.create(method=settings.method, settings=settings.to_json(), students=len(market.students))
+        job = launch_job_without_market(settings=settings, students=len(market.students), fairness_key=fairness_key)
         Document.objects.create(job=job, kind=Document.Kind.MARKET, text=text)
-        transaction.on_commit(lambda: _dispatch(job.pk), robust=True)
     return job
 
 
-def launch_job_without_market(*, settings: Settings, students: int) -> Job:
+def launch_job_without_market(*, settings: Settings, students: int, fairness_key: str = "") -> Job:
     """As `launch_job`, for a market that is too slow to build in a request: the worker sends `market_needed`."""
-    job = Job.objects.create(method=settings.method, settings=settings.to_json(), students=students)
+    job = Job.objects.create(
+        method=settings.method, settings=settings.to_json(), students=students, fairness_key=fairness_key
+    )
     transaction.on_commit(lambda: _dispatch(job.pk), robust=True)
     return job
 
@@ -86,17 +82,17 @@ def sweep_jobs() -> None:
             % {"count": MAX_ATTEMPTS},
         )
         abandoned.update(**Job.AS_QUEUED)
-    waiting = Job.objects.filter(Q(dispatched_at=None) | Q(dispatched_at__lt=long_ago), state=Job.State.QUEUED)
-    for job_id in list(waiting.order_by("pk").values_list("pk", flat=True)):
+    waiting = Job.objects.filter(state=Job.State.QUEUED)
+    for job_id in list(waiting.filter(dispatched_at=None).values_list("pk", flat=True)):
         if not _dispatch(job_id):
-            break
+            return
+    # One task is enough for them all, because a worker that ends a job calls for the next.
+    overdue = waiting.filter(dispatched_at__lt=long_ago)
+    if overdue.exists() and wake_worker():
+        overdue.update(dispatched_at=now)
 
 
 def _dispatch(job_id: int) -> bool:
-    try:
-        solve.delay(job_id)
-    except OperationalError:
-        logger.warning("The queue does not answer. Job %s waits in the database.", job_id)
-        return False
-    Job.objects.filter(pk=job_id).update(dispatched_at=timezone.now())
-    return True
+    if queued := wake_worker():
+        Job.objects.filter(pk=job_id).update(dispatched_at=timezone.now())
+    return queued
