@@ -51,7 +51,7 @@ def _frozen_job(round: Round, base: Run | None, settings: dict[str, Any]) -> Job
         raise refusal_by_place(error) from None
     if not market.students or not market.projects:
         raise ValidationError(_("Add projects and students first."))
-    return launch_job(market=market, settings=chosen)
+    return launch_job(market=market, settings=chosen, fairness_key=fairness_key(round))
 
 
 def job_for_round(round: Round, *, has_base: bool = False, **settings: Any) -> Job:
@@ -63,7 +63,12 @@ def job_for_round(round: Round, *, has_base: bool = False, **settings: Any) -> J
         if refused := readiness.refused_rules.get(chosen.method):
             cause = _("%(method)s cannot honour the round's %(rules)s.")
             raise ValidationError({"method": cause % {"method": chosen.method, "rules": ", ".join(refused)}})
-    return launch_job_without_market(settings=chosen, students=round.students.count())
+    return launch_job_without_market(settings=chosen, students=round.students.count(), fairness_key=fairness_key(round))
+
+
+def fairness_key(round: Round) -> str:
+    """Rounds take turns at the workers."""
+    return f"round:{round.pk}"
 
 
 def _settings_alone(*, has_base: bool, **given: Any) -> matchround.Settings:
@@ -110,7 +115,7 @@ def start_variant(
     return add_run(
         actor=actor,
         round=round,
-        job=launch_job_without_market(settings=chosen, students=source.job.students),
+        job=launch_job_without_market(settings=chosen, students=source.job.students, fairness_key=fairness_key(round)),
         kind=kind,
         revision=source.revision,
         parent=source,
@@ -127,7 +132,8 @@ def start_run(
     *, actor: User, round: Round, market: matchround.Market, settings: matchround.Settings, **fields: Any
 ) -> Run:
     """Queues a valid market whose students are known by ticket. `fields` are the run's own."""
-    return add_run(actor=actor, round=round, job=launch_job(market=market, settings=settings), **fields)
+    job = launch_job(market=market, settings=settings, fairness_key=fairness_key(round))
+    return add_run(actor=actor, round=round, job=job, **fields)
 
 
 @transaction.atomic
