@@ -149,6 +149,25 @@ _KINDS = (
         {"change": Placeholder(_("What has changed for them"), _("Your project is now Routing vans."))},
     ),
     LetterKind(
+        "student-accepted",
+        _("Place accepted"),
+        _("When a student accepts their place."),
+        _("{round}: you accepted your place"),
+        _("You accepted your place in {project}. See your team and your contact:"),
+        {"project": _PROJECT},
+    ),
+    LetterKind(
+        "student-declined",
+        _("Place declined"),
+        _("When a student declines their place."),
+        _("{round}: you declined your place"),
+        _(
+            "You declined your place in {project}. If that was a mistake, please contact {contact} at once.\n\nThe "
+            "round's page:"
+        ),
+        {"project": _PROJECT},
+    ),
+    LetterKind(
         "company-invitation",
         _("Invitation"),
         _("When you invite a contact."),
@@ -157,6 +176,33 @@ _KINDS = (
             "You are the contact for projects in {round}. This page shows your projects, what we need from you, and "
             "in the end your teams:"
         ),
+    ),
+    LetterKind(
+        "company-approved",
+        _("Proposal approved"),
+        _("When you approve a project, or a change, that a company proposed."),
+        _("{round}: {project} is approved"),
+        _("Thank you for your proposal. {project} is now part of {round} as you wrote it.\n\nYour projects:"),
+        {"project": _PROJECT},
+    ),
+    LetterKind(
+        "company-returned",
+        _("Proposal sent back"),
+        _("When you send a proposal back."),
+        _("{round}: about your proposal {project}"),
+        _("Thank you for proposing {project}. We cannot approve it as it is:\n\n{note}\n\nChange or withdraw it here:"),
+        {"project": _PROJECT, "note": Placeholder(_("Your note"), _("Please say what the team will deliver."))},
+    ),
+    LetterKind(
+        "company-receipt",
+        _("Receipt"),
+        _("Each time that a contact saves a changed ranking."),
+        _("{round}: we have your ranking"),
+        _(
+            "We received your ranking for {project} on {submitted}.\n\nSee it here, or change it while ranking is "
+            "open. {deadline}"
+        ),
+        {"project": _PROJECT, "submitted": Placeholder(_("When it was saved"), _("(the day and time)"))},
     ),
     LetterKind(
         "company-ranking",
