@@ -31,6 +31,16 @@ class CountField(forms.IntegerField):
         super().__init__(min_value=min_value, max_value=max_value, **arguments)
 
 
+class ProseField(forms.CharField):
+    """Optional text on several lines. A line break counts as one character, as it does in the browser."""
+
+    def __init__(self, *, rows: int = 3, **arguments: Any) -> None:
+        super().__init__(required=False, widget=forms.Textarea({"rows": rows}), **arguments)
+
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
 class ScoreField(forms.DecimalField):
     def __init__(self, **arguments: Any) -> None:
         super().__init__(max_digits=24, decimal_places=9, widget=forms.NumberInput({"step": "any"}), **arguments)
