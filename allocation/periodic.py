@@ -1,5 +1,15 @@
 from datetime import timedelta
 
+from allocation.services.checks import check_changed_rounds
 from allocation.services.importing.steps import forget_abandoned_imports
+from allocation.services.letters import write_out_waiting_letters
+from allocation.services.phases import follow_clocks
+from allocation.services.reminders import send_due_reminders
 
-SCHEDULE = {forget_abandoned_imports: timedelta(hours=1)}
+SCHEDULE = {
+    follow_clocks: timedelta(seconds=2),
+    send_due_reminders: timedelta(seconds=30),
+    write_out_waiting_letters: timedelta(seconds=1),
+    check_changed_rounds: timedelta(minutes=1),
+    forget_abandoned_imports: timedelta(hours=1),
+}

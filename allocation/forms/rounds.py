@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from typing import Any
 
 from django import forms
@@ -7,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 import matchround
 from allocation.forms.faults import refusal_for
 from allocation.forms.fields import CountField
+from allocation.models.rounds import CompanyPhase
 from matchround.formats.json_values import MAX_JSON_BYTES
 
 
@@ -17,7 +19,7 @@ class RoundSettingsForm(forms.Form):
         required=False,
         max_length=5000,
         widget=forms.Textarea({"rows": 3}),
-        help_text=_("Optional. What people should know before they rank, such as the deadline."),
+        help_text=_("Optional. What people should know before they rank, such as how the places are given out."),
     )
     min_choices = CountField(label=_("Fewest projects on a student's list"), min_value=1, initial=1)
     max_choices = CountField(
@@ -32,6 +34,28 @@ class RoundSettingsForm(forms.Form):
         required=False,
         help_text=_("Companies then rank nobody, and every project prefers the higher mark."),
     )
+    company_phase = forms.TypedChoiceField(
+        label=_("Companies rank their applicants"),
+        choices=CompanyPhase,
+        initial=CompanyPhase.AFTER,
+        required=False,
+        empty_value=CompanyPhase.AFTER,
+        widget=forms.RadioSelect,
+    )
+    help_contact = forms.CharField(
+        label=_("Whom to contact"),
+        required=False,
+        max_length=300,
+        help_text=_(
+            "Optional. Letters name this person or office, such as to a student who gets no place. If it is blank, "
+            "they name the coordinators."
+        ),
+    )
+
+    def __init__(self, *, locked: Collection[str] = (), **arguments: Any) -> None:
+        super().__init__(**arguments)
+        for name in locked:
+            self.fields[name].disabled = True
 
 
 class MarketUploadForm(forms.Form):

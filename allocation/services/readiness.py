@@ -2,6 +2,7 @@
 
 import matchround
 from allocation.models import Choice, Readiness, Round
+from allocation.services.outlook import obstacles
 from allocation.services.round_to_market import market_of
 from allocation.tickets import by_tickets
 
@@ -27,7 +28,7 @@ def valid_market_of(round: Round) -> matchround.Market:
 
 
 def readiness_of(round: Round) -> Readiness:
-    """Students appear in `conflict` and `warnings` by ticket."""
+    """Students appear in `conflict`, `warnings` and `obstacles` by ticket."""
     if known := known_readiness(round):
         return known
     try:
@@ -39,14 +40,22 @@ def readiness_of(round: Round) -> Readiness:
         round,
         conflict=conflict.message if conflict else "",
         warnings=matchround.count_warnings(market),
+        obstacles=obstacles(round, market),
         recommended=recommendation.method,
         reason=recommendation.reason,
         refused_rules={name: method.refused_rules(market) for name, method in matchround.METHODS.items()},
     )
 
 
+def check_round(round_id: int) -> None:
+    """The worker's part: see `services.checks`."""
+    if round := Round.objects.filter(pk=round_id).first():
+        readiness_of(round)
+        Round.objects.filter(pk=round_id).update(check_asked_at=None)
+
+
 def _keep(round: Round, **findings: object) -> Readiness:
     readiness = Readiness(round=round, revision=round.revision, **findings)
-    fields = ["revision", "problems", "conflict", "warnings", "recommended", "reason", "refused_rules"]
+    fields = ["revision", "problems", "conflict", "warnings", "obstacles", "recommended", "reason", "refused_rules"]
     Readiness.objects.bulk_create([readiness], update_conflicts=True, unique_fields=["round"], update_fields=fields)
     return readiness

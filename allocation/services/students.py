@@ -3,7 +3,7 @@ from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Count
+from django.db.models import Count, Max
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -13,6 +13,7 @@ from allocation.models import Group, Label, Round, Student
 from allocation.services.audit import lock, record, record_change
 from allocation.services.bulk import insert_rows
 from allocation.services.labels import LabelRegister
+from allocation.services.late_entries import admit_late
 from allocation.tickets import mention
 from matchround.market import Score
 
@@ -61,7 +62,10 @@ def enrol_students(*, actor: User, round: Round, enrolments: Sequence[Enrolment]
         if student.pk and _details(student) != before:
             changed.append(student)
     rows = ((round.pk, student.key, student.ticket, *_details(student)) for student in added)
+    newcomers = round.students.filter(pk__gt=round.students.aggregate(last=Max("pk", default=0))["last"])
     insert_rows(Student, ("round", "key", "ticket", *_DETAILS), rows)
+    if added:
+        admit_late(round, newcomers, actor)
     Student.objects.bulk_update(changed, [*_DETAILS, "invited_at"], batch_size=200)
     if added or changed:
         record_change(round, actor, gettext_noop("Enrolled students"), len(added) + len(changed))

@@ -9,9 +9,12 @@ from django.contrib.auth.decorators import login_required
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 
 from accounts.models import User
 from allocation import permissions
+from allocation.models import Round, Student
+from allocation.services.phases import follow_clock
 
 View: TypeAlias = Callable[..., HttpResponseBase]
 
@@ -25,10 +28,16 @@ def _declare(rule: str, view: View) -> View:
     return view
 
 
-def _within_round(rule: str, view: View, find: Callable[[User, int], object]) -> View:
+def _within_round(rule: str, view: View, find: Callable[[User, int], Round | Student]) -> View:
+    """The view sees the round in the phase that the clock gives, and shows and reads every time in the round's zone."""
+
     @wraps(view)
     def guarded(request: SignedInRequest, round_id: int, **route: Any) -> HttpResponseBase:
-        return view(request, find(request.user, round_id), **route)
+        found = find(request.user, round_id)
+        round = found if isinstance(found, Round) else found.round
+        follow_clock(round)
+        with timezone.override(round.zone):
+            return view(request, found, **route)
 
     return _declare(rule, login_required(guarded))
 

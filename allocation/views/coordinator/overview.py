@@ -1,14 +1,16 @@
-from django.db.models import Count, Exists, OuterRef, Q, Sum
+from django.db.models import Count, Sum
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from allocation.models import Choice, Phase, Round
-from allocation.services import invitations, publishing, rounds
+from allocation.models import Phase, Round
+from allocation.permissions import running_extensions
+from allocation.services import invitations, progress, publishing, rounds
 from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.paging import page_of
+from allocation.views.readiness import check_of
 from allocation.views.submission import attempt
 
 
@@ -17,17 +19,18 @@ from allocation.views.submission import attempt
 def overview(request: SignedInRequest, round: Round) -> HttpResponse:
     phases = round.phases
     position = phases.index(Phase(round.phase))
-    has_list = Q(Exists(Choice.objects.filter(student=OuterRef("pk"))), leftover=False)
     context = {
         "round": round,
         "position": position,
         "previous_phase": phases[position - 1] if position and round.phase != Phase.PUBLISHED else None,
-        "projects": round.projects.aggregate(
+        "projects": round.projects.offered().aggregate(
             count=Count("pk"), seats=Sum("upper", default=0), least=Sum("lower", default=0), ranked=Count("ranked_at")
         ),
-        "students": round.students.aggregate(
-            count=Count("pk"), reachable=Count("user"), lists=Count("pk", filter=has_list)
-        ),
+        "students": round.students.active().aggregate(count=Count("pk"), reachable=Count("user")),
+        "headcount": progress.headcount(round),
+        "troubled": progress.troubled_letters(round).count(),
+        "extensions": running_extensions(round),
+        "check": None if round.phase == Phase.PUBLISHED else check_of(round),
         "has_companies": round.companies.exists(),
         "has_quotas": round.quotas.exists(),
         "uninvited_students": invitations.uninvited_students(round).count(),
@@ -39,11 +42,21 @@ def overview(request: SignedInRequest, round: Round) -> HttpResponse:
 
 
 @coordinator_view
+@require_safe
+def readiness(request: SignedInRequest, round: Round) -> HttpResponse:
+    """The overview's card, which asks for itself again while the worker checks a large round."""
+    if "HX-Request" not in request.headers:
+        return redirect(round)
+    return render(request, "allocation/coordinator/schedule/readiness.html", {"round": round, "check": check_of(round)})
+
+
+@coordinator_view
 @require_POST
 def move(request: SignedInRequest, round: Round) -> HttpResponse:
     phase = request.POST.get("phase", "")
     success = _("The round is now in the phase “%(phase)s”.") % {"phase": dict(Phase.choices).get(phase)}
-    attempt(request, success, rounds.move_to_phase, actor=request.user, round=round, phase=phase)
+    seen = request.POST.get("seen", "")
+    attempt(request, success, rounds.move_to_phase, actor=request.user, round=round, phase=phase, seen=seen)
     return redirect(round)
 
 

@@ -6,8 +6,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from allocation.forms.rounds import CoordinatorForm, RoundRemovalForm, RoundSettingsForm
+from allocation.forms.schedule import PolicyForm
 from allocation.models import Round
-from allocation.permissions import is_coordinator
+from allocation.permissions import is_coordinator, may_create_rounds, rules_are_locked
 from allocation.services import rounds
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.pages import confirmation_page, form_page
@@ -16,14 +17,29 @@ from allocation.views.submission import attempt, bind, submit
 
 @coordinator_view
 def change(request: SignedInRequest, round: Round) -> HttpResponse:
-    form = bind(
-        request, RoundSettingsForm, initial={name: getattr(round, name) for name in RoundSettingsForm.base_fields}
-    )
+    initial = {name: getattr(round, name) for name in RoundSettingsForm.base_fields}
+    locked = rounds.LOCKING_RULES if rules_are_locked(round) else ()
+    form = bind(request, RoundSettingsForm, initial=initial, locked=locked)
     if submit(form, rounds.update_round, actor=request.user, round=round):
         messages.success(request, _("The settings are saved."))
         return redirect("round-settings", round.pk)
-    context = {"round": round, "form": form, "coordinators": round.coordinators.select_related("user").order_by("pk")}
+    context = {
+        "round": round,
+        "form": form,
+        "is_locked": bool(locked),
+        "coordinators": round.coordinators.select_related("user").order_by("pk"),
+        "may_copy": may_create_rounds(request.user),
+    }
     return render(request, "allocation/coordinator/settings.html", context)
+
+
+@coordinator_view
+def policies(request: SignedInRequest, round: Round) -> HttpResponse:
+    form = bind(request, PolicyForm, initial={name: getattr(round, name) for name in PolicyForm.base_fields})
+    if submit(form, rounds.declare_policies, actor=request.user, round=round):
+        messages.success(request, _("The settings are saved."))
+        return redirect("round-settings", round.pk)
+    return render(request, "allocation/coordinator/schedule/policies.html", {"round": round, "form": form})
 
 
 @coordinator_view

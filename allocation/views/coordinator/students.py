@@ -7,12 +7,15 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from allocation.forms.students import RosterForm, StudentForm
-from allocation.models import Choice, Round
+from allocation.models import Choice, Phase, Round
+from allocation.permissions import student_window
 from allocation.services import rankings, students
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.pages import confirmation_page, form_page
 from allocation.views.paging import page_of, searched
 from allocation.views.submission import bind, submit
+
+LATEST_LETTERS = 10
 
 
 @coordinator_view
@@ -20,7 +23,7 @@ from allocation.views.submission import bind, submit
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     found = searched(request, round.students.select_related("user"), "name", "key", "user__email", "type")
     page = page_of(request, found.order_by("name", "pk"))
-    choices = Choice.objects.filter(student__in=[student.pk for student in page])
+    choices = Choice.objects.filter(student__in=[student.pk for student in page], project__withdrawn_at=None)
     lengths = dict(choices.values_list("student").annotate(Count("pk")))
     context = {"round": round, "page": page, "rows": [(student, lengths.get(student.pk, 0)) for student in page]}
     return render(request, "allocation/coordinator/students.html", context)
@@ -33,6 +36,9 @@ def enrol(request: SignedInRequest, round: Round) -> HttpResponse:
         messages.success(request, _("Students added: %(added)d. Updated: %(changed)d.") % enrolled._asdict())
         return redirect(back)
     lead = _("Those who are already in the round are updated. Nobody gets mail until you send the invitations.")
+    if round.phase not in (Phase.SETUP, Phase.STUDENTS):
+        late = {"policy": round.get_late_entries_display()}
+        lead = _("Ranking has closed, so new students are late entries. %(policy)s.") % late
     return form_page(request, round, form, title=_("Add students"), lead=lead, button=_("Add the students"), back=back)
 
 
@@ -50,7 +56,14 @@ def edit(request: SignedInRequest, round: Round, student_id: int) -> HttpRespons
     if submit(form, students.update_student, actor=request.user, student=student):
         messages.success(request, _("%(student)s is saved.") % {"student": student})
         return redirect("students", round.pk)
-    context = {"round": round, "student": student, "form": form, "ranking": rankings.list_of(student)}
+    context = {
+        "round": round,
+        "student": student,
+        "form": form,
+        "ranking": rankings.list_of(student),
+        "window": student_window(student),
+        "letters": student.letters.exclude(mail=None).select_related("mail").order_by("-pk")[:LATEST_LETTERS],
+    }
     return render(request, "allocation/coordinator/student.html", context)
 
 
@@ -62,5 +75,8 @@ def remove(request: SignedInRequest, round: Round, student_id: int) -> HttpRespo
         messages.success(request, _("%(student)s is removed.") % {"student": student})
         return redirect(back)
     title = _("Remove %(student)s?") % {"student": student}
-    lead = _("Their list, scores and rules go with them. Earlier runs show only their ticket.")
+    lead = _(
+        "Their list, scores and rules go with them. Earlier runs show only their ticket. If they have merely left the"
+        " round, withdraw them instead: that can be undone."
+    )
     return confirmation_page(request, round, title=title, lead=lead, button=_("Remove the student"), back=back)

@@ -1,0 +1,9 @@
+from celery import shared_task
+
+from allocation.services import readiness
+
+
+# The other queue has one thread, and mail must not wait for a check.
+@shared_task(queue="solve")
+def check_round(round_id: int) -> None:
+    readiness.check_round(round_id)
