@@ -1,4 +1,7 @@
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
+
+from matchround_site.durability import commit_synchronously
 
 
 class SiteConfig(AppConfig):
@@ -9,3 +12,4 @@ class SiteConfig(AppConfig):
         from matchround_site.celery import app
 
         app.set_default()
+        connection_created.connect(commit_synchronously)

@@ -19,6 +19,10 @@ COMMANDS = {
     "convert": "Turn a market file into another format",
     "serve": "Run the web server, the worker and the scheduler",
     "worker": "Run a worker alone",
+    "scheduler": "Run the scheduler alone",
+    "backup": "Write the database and the uploads to one file",
+    "restore": "Fill an empty database from a backup",
+    "upgrade": "Back up, then bring the database up to this release",
     "manage": "Run one of Django's commands",
 }
 

@@ -43,13 +43,13 @@ class DataFolder:
         return self.path / "demo"
 
     @property
-    def _secret_file(self) -> Path:
+    def secret_file(self) -> Path:
         return self.path / "secret-key"
 
     def secret_key(self) -> str:
         """The stored key, or a throwaway one for tools that load the settings without a prepared folder."""
         with suppress(FileNotFoundError):
-            return self._secret_file.read_text().strip()
+            return self.secret_file.read_text().strip()
         return secrets.token_urlsafe(50)
 
     def prepare(self, *, demo: bool = False) -> None:
@@ -71,7 +71,7 @@ class DataFolder:
                 str(self.path),
                 "This folder holds other data, and the demo lets anyone sign in as anyone. Give it an empty folder.",
             )
-        if not self._secret_file.exists() or not self.secret_key():
+        if not self.secret_file.exists() or not self.secret_key():
             key = secrets.token_urlsafe(50)
-            self._secret_file.touch(mode=0o600)
-            self._secret_file.write_text(key)
+            self.secret_file.touch(mode=0o600)
+            self.secret_file.write_text(key)

@@ -12,17 +12,25 @@ from environ import Env
 from matchround import InputError
 
 SHORTEST_SECRET = 50
+FEWEST_DIFFERENT_CHARACTERS = 5
 
 
 def text(name: str, default: str = "") -> str:
     return os.environ.get(name, "").strip() or default
 
 
-def seconds(name: str, default: int) -> int:
+def number(name: str, default: int, *, least: int, most: int) -> int:
     value = text(name, str(default))
-    if not value.isdecimal() or int(value) < 1:
-        raise InputError.at(name, "Give a whole number of seconds above 0.")
+    if not value.isdecimal() or not least <= int(value) <= most:
+        raise InputError.at(name, f"Give a whole number from {least} to {most}.")
     return int(value)
+
+
+def choice(name: str, default: str, *choices: str) -> str:
+    value = text(name, default).lower()
+    if value not in choices:
+        raise InputError.at(name, f"Give one of: {', '.join(choices)}.")
+    return value
 
 
 def url(name: str, *schemes: str) -> str:
@@ -60,10 +68,10 @@ def is_loopback(host: str) -> bool:
 
 
 def public_secret_key() -> str:
-    if len(text("SECRET_KEY")) < SHORTEST_SECRET:
+    if len(text("SECRET_KEY")) < SHORTEST_SECRET or len(set(text("SECRET_KEY"))) < FEWEST_DIFFERENT_CHARACTERS:
         raise InputError.at(
             "SECRET_KEY",
-            f"A site that others can reach needs a secret of {SHORTEST_SECRET} characters or more. "
+            f"A site that others can reach needs a secret of {SHORTEST_SECRET} random characters or more. "
             'Make one with: python3 -c "import secrets; print(secrets.token_urlsafe(50))"',
         )
     return text("SECRET_KEY")

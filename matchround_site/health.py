@@ -1,4 +1,4 @@
-"""The route that monitors and container health checks ask."""
+"""The route that monitors ask."""
 
 from django.db import Error as DatabaseError
 from django.http import HttpRequest, HttpResponse
@@ -6,14 +6,19 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from matchround_site.supervisor import QUEUES
-from solverworker.presence import worker_is_alive
+from solverworker import presence
+
+_MISSING = {queue: f"No worker is alive for the {queue} queue." for queue in QUEUES} | {
+    presence.SCHEDULER: "No scheduler is alive."
+}
 
 
 @never_cache
 @require_safe
 def healthz(request: HttpRequest) -> HttpResponse:
     try:
-        faults = [f"No worker is alive for the {queue} queue." for queue in QUEUES if not worker_is_alive(queue)]
+        alive = set(presence.alive().values_list("queue", flat=True))
+        faults = [fault for part, fault in _MISSING.items() if part not in alive]
     except DatabaseError:
         faults = ["The database does not answer."]
     return HttpResponse("\n".join(faults or ["ok"]) + "\n", status=503 if faults else 200, content_type="text/plain")

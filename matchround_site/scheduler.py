@@ -7,12 +7,14 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
+from functools import partial
 from importlib import import_module
 from typing import TypeAlias
 
 from django.apps import apps
+from django.db import Error as DatabaseError
 from django.db import OperationalError, close_old_connections, connection
 from django.utils.module_loading import module_has_submodule
 
@@ -23,9 +25,27 @@ Schedule: TypeAlias = Mapping[Callable[[], object], timedelta]
 TICK_SECONDS = 0.25
 
 
-def collect_schedule() -> Schedule:
+def schedules() -> list[Schedule]:
     names = [app.name for app in apps.get_app_configs() if module_has_submodule(app.module, "periodic")]
-    return {duty: every for name in names for duty, every in import_module(f"{name}.periodic").SCHEDULE.items()}
+    return [import_module(f"{name}.periodic").SCHEDULE for name in names]
+
+
+@contextmanager
+def running_every_duty() -> Iterator[None]:
+    # This needs Django's models.
+    from solverworker import presence
+
+    name = presence.own_name(presence.SCHEDULER)
+    report = {partial(presence.report_alive, name=name, queue=presence.SCHEDULER): presence.REPORT_EVERY}
+    try:
+        # Each app's duties have a thread of their own, so that a slow one never delays the recovery of a job.
+        with ExitStack() as threads:
+            for schedule in (report, *schedules()):
+                threads.enter_context(running(schedule))
+            yield
+    finally:
+        with suppress(DatabaseError):
+            presence.report_gone(name=name)
 
 
 @contextmanager
@@ -56,6 +76,6 @@ def _perform(duty: Callable[[], object]) -> None:
         close_old_connections()
         duty()
     except OperationalError as error:
-        logger.warning("A periodic duty waits for the database: %s", " ".join(str(error).split()))
+        logger.warning("A periodic duty waits for the database: %s", str(error).partition("\n")[0])
     except Exception:
         logger.exception("A periodic duty failed, and will be tried again.")

@@ -69,6 +69,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "matchround_site.request_log.middleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -125,7 +126,8 @@ else:
             # Otherwise a transaction that reads and then writes fails at once when another one is writing.
             "transaction_mode": "IMMEDIATE",
             "timeout": 20,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;",
+            # A commit returns only when it is on disk. On macOS that takes `fullfsync`.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON;",
         },
     }
 DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **_database}}
@@ -161,35 +163,45 @@ SECRET_PATTERN = r"(?<=/accounts/link/)[\w-]+|(?<=/accounts/first/)[\w:-]+"
 
 # Workers
 
-JOB_LEASE_SECONDS = environment.seconds("JOB_LEASE_SECONDS", 25)
+JOB_LEASE_SECONDS = environment.number("JOB_LEASE_SECONDS", 25, least=1, most=3600)
+SOLVER_NICENESS = environment.number("SOLVER_NICENESS", 10, least=0, most=19)
 
 CELERY_BROKER_URL = environment.url("REDIS_URL", "redis", "rediss")
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+# A request must not hang on a frozen queue: the scheduler queues the task again later.
 if CELERY_BROKER_URL:
-    # A request must not hang on a frozen Redis: the scheduler queues the task again later.
     CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_timeout": 2, "socket_connect_timeout": 2}
 else:
     CELERY_BROKER_URL = f"sqla+sqlite:///{DATA_FOLDER.queue}"
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"connect_args": {"timeout": 30}}
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "connect_args": {"timeout": 2}}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
-# Keeps a busy worker from fetching a solve that an idle one could take. A redelivered task finds its job claimed.
+# Keeps a busy worker from fetching a solve that an idle one could take. A task that is redelivered only wakes a worker.
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_DEFAULT_QUEUE = "mail"
 CELERY_TASK_ROUTES = {"solverworker.*": {"queue": "solve"}}
 
+# Logs
+
+_log_format = environment.choice("LOG_FORMAT", "text" if _local else "json", "json", "text")
+_log_level = environment.choice("LOG_LEVEL", "warning" if _local else "info", "info", "warning", "error").upper()
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"()": "matchround_site.log_format.Formatter", "secret": SECRET_PATTERN}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "text": {"()": "matchround_site.log_format.Formatter", "secret": SECRET_PATTERN},
+        "json": {"()": "matchround_site.log_format.JsonFormatter", "secret": SECRET_PATTERN},
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": _log_format, "level": _log_level}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
+        "matchround_site": {"level": _log_level},
+        "solverworker": {"level": _log_level},
     },
 }

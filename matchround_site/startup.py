@@ -1,17 +1,17 @@
-"""What a server or a worker does before it takes work."""
+"""What a command does before it takes work."""
 
+import logging
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from pathlib import Path
 
 import django
-from django.core.management import call_command
 from django.db import OperationalError, connection
 
 from matchround import InputError
+from matchround_site import embedded_queue, environment, schema
+from matchround_site.data_folder import DataFolder
 
-# Any number will do, as long as every server uses the same.
-MIGRATION_LOCK = 0x6D61_7463
+logger = logging.getLogger(__name__)
 
 
 def load_django() -> None:
@@ -23,24 +23,33 @@ def reach_database() -> None:
     try:
         connection.ensure_connection()
     except OperationalError as error:
-        place = "DATABASE_URL" if connection.vendor == "postgresql" else str(connection.settings_dict["NAME"])
-        raise InputError.at(place, f"The database does not answer: {str(error).splitlines()[0]}") from error
+        raise InputError.at(schema.place(), f"The database does not answer: {str(error).splitlines()[0]}") from error
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SHOW fsync")
+            if cursor.fetchone() == ("off",):
+                logger.warning("PostgreSQL runs with fsync off, so a power cut can lose what was acknowledged.")
 
 
-def migrate() -> None:
-    with _one_server_at_a_time():
-        call_command("migrate", interactive=False, verbosity=0)
+def open_existing_data(folder: DataFolder) -> None:
+    """Refuses to make a fresh database, which would hide a mistyped folder."""
+    _refuse_missing("DATABASE_URL", folder.database)
+    folder.prepare()
+    load_django()
+    reach_database()
 
 
-@contextmanager
-def _one_server_at_a_time() -> Iterator[None]:
-    if connection.vendor != "postgresql":
-        yield
-        return
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
-    try:
-        yield
-    finally:
-        # The lock ends with its connection.
-        connection.close()
+def join_server(folder: DataFolder) -> None:
+    """For a worker or a scheduler, which would wait for ever on a database or a queue of its own."""
+    _refuse_missing("DATABASE_URL", folder.database)
+    _refuse_missing("REDIS_URL", folder.queue)
+    open_existing_data(folder)
+    schema.refuse_another_release()
+    if embedded_queue.in_use():
+        embedded_queue.declare()
+
+
+def _refuse_missing(variable: str, file: Path) -> None:
+    if not environment.text(variable) and not file.exists():
+        cause = f"Set it as it is set for the server, or give the server's folder as --data. {file} does not exist."
+        raise InputError.at(variable, cause)

@@ -1,16 +1,19 @@
-"""Keeps one Celery worker process running for each queue, so that no solve holds up mail or takes it down."""
+"""Keeps child processes running: a Celery worker for each queue, and further web servers."""
 
 import logging
+import os
 import signal
 import subprocess
 import sys
 import time
 from collections.abc import Iterable
+from dataclasses import dataclass
 from types import TracebackType
 from typing import NoReturn, Self
 
 logger = logging.getLogger(__name__)
 
+# Each has a process of its own, so that no solve holds up mail or takes it down.
 QUEUES = ("solve", "mail")
 GRACE_SECONDS = 5
 
@@ -28,42 +31,64 @@ def exit_on_signals() -> None:
         signal.signal(stop, leave)
 
 
+@dataclass(frozen=True)
+class Child:
+    name: str
+    module: str
+    arguments: tuple[str, ...]
+    files: tuple[int, ...] = ()
+
+    def start(self) -> subprocess.Popen[bytes]:
+        # -P keeps files in the working directory from shadowing installed packages.
+        command = [sys.executable, "-P", "-m", self.module, *self.arguments]
+        # In a group of its own, a child does not get the terminal's Ctrl-C as well as our request. A new session would
+        # do that too, but Linux shares the processor between sessions without regard to niceness.
+        return subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=self.files, process_group=0)
+
+
+def workers(queues: Iterable[str], *, solves: int) -> list[Child]:
+    threads = {queue: solves if queue == "solve" else 1 for queue in queues}
+    return [Child(f"{queue} worker", "matchround_site.worker_process", (queue, str(n))) for queue, n in threads.items()]
+
+
+def web_servers(count: int, *, listener: int) -> list[Child]:
+    return [Child("web server", "matchround_site.web_process", (str(listener),), files=(listener,))] * count
+
+
+def wait_for_request_to_stop() -> None:
+    """In a child. Its standard input closes when the supervisor asks it to stop, and also when that is killed."""
+    os.read(sys.stdin.fileno(), 1)
+
+
 class Supervisor:
-    def __init__(self, queues: Iterable[str], *, solves: int = 1) -> None:
-        self._threads = {queue: solves if queue == "solve" else 1 for queue in queues}
-        self._workers: dict[str, subprocess.Popen[bytes]] = {}
+    def __init__(self, children: Iterable[Child]) -> None:
+        self._children = list(children)
+        self._processes: list[subprocess.Popen[bytes]] = []
 
     def __enter__(self) -> Self:
-        self._workers = {queue: self._start(queue) for queue in self._threads}
+        self._processes = [child.start() for child in self._children]
         return self
 
     def watch(self) -> NoReturn:
         while True:
             time.sleep(1)
-            for queue, worker in self._workers.items():
-                if worker.poll() is not None:
-                    logger.error("The %s worker ended with status %s. Starting another.", queue, worker.returncode)
-                    _ask_to_stop(worker)
-                    self._workers[queue] = self._start(queue)
+            for index, (child, process) in enumerate(zip(self._children, self._processes, strict=True)):
+                if process.poll() is not None:
+                    logger.error("The %s ended with status %s. Starting another.", child.name, process.returncode)
+                    _ask_to_stop(process)
+                    self._processes[index] = child.start()
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
-        for worker in self._workers.values():
-            _ask_to_stop(worker)
-        for worker in self._workers.values():
+        for process in self._processes:
+            _ask_to_stop(process)
+        for process in self._processes:
             try:
-                worker.wait(GRACE_SECONDS + 1)
+                process.wait(GRACE_SECONDS + 1)
             except subprocess.TimeoutExpired:
-                worker.kill()
-                worker.wait()
-
-    def _start(self, queue: str) -> subprocess.Popen[bytes]:
-        # -P keeps files in the working directory from shadowing installed packages.
-        command = [sys.executable, "-P", "-m", "matchround_site.worker_process", queue, str(self._threads[queue])]
-        # In a session of its own, a worker does not get the terminal's Ctrl-C as well as our request.
-        return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+                process.kill()
+                process.wait()
 
 
-def _ask_to_stop(worker: subprocess.Popen[bytes]) -> None:
-    """A worker stops when its standard input closes, which also happens when this process is killed."""
-    if worker.stdin:
-        worker.stdin.close()
+def _ask_to_stop(process: subprocess.Popen[bytes]) -> None:
+    if process.stdin:
+        process.stdin.close()

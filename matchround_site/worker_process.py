@@ -1,21 +1,22 @@
 """One Celery worker for one queue, started by the supervisor as `python -m ... QUEUE THREADS`."""
 
 import os
-import socket
 import sys
 import threading
 import time
 import warnings
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import NoReturn
 
 from celery import signals
+from django.conf import settings
 from django.db import Error as DatabaseError
 
 from matchround_site import embedded_queue, scheduler, startup
 from matchround_site.celery import app
-from matchround_site.supervisor import GRACE_SECONDS
+from matchround_site.supervisor import GRACE_SECONDS, wait_for_request_to_stop
 
 startup.load_django()
 
@@ -30,7 +31,9 @@ PREFETCH = {"mail": 100, "solve": 1}
 
 
 def main(queue: str, threads: str) -> None:
-    name = f"{queue}-{os.getpid()}@{socket.gethostname()}"
+    name = presence.own_name(queue)
+    if queue == "solve":
+        _yield_to_the_web()
     threading.Thread(target=_stop_with_supervisor, args=[name], daemon=True).start()
     # Having a receiver keeps Celery from replacing Django's logging.
     signals.setup_logging.connect(lambda **_: None, weak=False)
@@ -49,6 +52,15 @@ def main(queue: str, threads: str) -> None:
         app.start(["--quiet", "worker", f"--queues={queue}", f"--hostname={name}", *pool, *alone])
 
 
+def _yield_to_the_web() -> None:
+    """Pages get the processor first, and when memory runs out Linux ends this process, not the web or the database."""
+    # Threads take their niceness from the one that starts them, so this comes before any is started.
+    if hasattr(os, "nice"):
+        os.nice(settings.SOLVER_NICENESS)
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
 def _ask_tasks_to_end() -> None:
     progress.shutting_down.set()
     delivery.shutting_down.set()
@@ -56,7 +68,7 @@ def _ask_tasks_to_end() -> None:
 
 def _stop_with_supervisor(name: str) -> NoReturn:
     """Celery's own shutdown takes seconds, to save queue state that the database makes needless."""
-    os.read(sys.stdin.fileno(), 1)
+    wait_for_request_to_stop()
     _ask_tasks_to_end()
     threading.Timer(GRACE_SECONDS, os._exit, [1]).start()
     with suppress(DatabaseError):

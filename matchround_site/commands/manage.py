@@ -2,15 +2,15 @@
 
 import argparse
 import os
-from pathlib import Path
 
 from django.core.management import execute_from_command_line
 
-from matchround_site.data_folder import DEFAULT, DataFolder
+from matchround_site.commands.arguments import add_data_argument
+from matchround_site.data_folder import DataFolder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--data", type=Path, metavar="DIR", help=f"the data folder (default: ./{DEFAULT})")
+    add_data_argument(parser)
     parser.add_argument("words", nargs=argparse.REMAINDER, metavar="COMMAND ...", help="`help` lists the commands")
 
 

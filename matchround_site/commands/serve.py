@@ -10,10 +10,13 @@ from django.core.management import call_command
 from django.db import connection
 
 from matchround import InputError, Problem
-from matchround_site import embedded_queue, environment, scheduler, startup, web_server
-from matchround_site.commands.worker import add_solves_argument
+from matchround_site import embedded_queue, environment, scheduler, schema, startup, web_server
+from matchround_site.commands.arguments import add_solves_argument, count
 from matchround_site.data_folder import DEFAULT, DEMO_DEFAULT, DataFolder
-from matchround_site.supervisor import QUEUES, Supervisor, exit_on_signals
+from matchround_site.supervisor import QUEUES, Supervisor, exit_on_signals, web_servers, workers
+
+# Each holds up to eight connections to the database, and PostgreSQL allows a hundred unless told otherwise.
+MOST_WEB_PROCESSES = 4
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--data", type=Path, metavar="DIR", help=f"the data folder (default: ./{DEFAULT}, or ./{DEMO_DEFAULT})"
     )
     parser.add_argument("--no-worker", action="store_true", help="leave solving and mail to `matchround worker`")
+    parser.add_argument("--no-scheduler", action="store_true", help="leave periodic duties to `matchround scheduler`")
     add_solves_argument(parser)
+    parser.add_argument(
+        "--web-processes", type=count, metavar="N", help="default: 1, or on PostgreSQL one for each core, up to 4"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -37,12 +44,23 @@ def run(args: argparse.Namespace) -> int:
         os.environ["SITE_URL"] = environment.site_url() or address
         folder.prepare(demo=args.demo)
         _prepare_database()
-        workers = running.enter_context(Supervisor([] if args.no_worker else QUEUES, solves=args.solves))
-        running.enter_context(scheduler.running(scheduler.collect_schedule()))
+        children = workers([] if args.no_worker else QUEUES, solves=args.solves)
+        children += web_servers((args.web_processes or _usual_web_processes()) - 1, listener=listener.fileno())
+        supervisor = running.enter_context(Supervisor(children))
+        if not args.no_scheduler:
+            running.enter_context(scheduler.running_every_duty())
         running.enter_context(web_server.serving(listener))
         print(_welcome(folder, address), flush=True)
         connection.close()
-        workers.watch()
+        supervisor.watch()
+
+
+def _usual_web_processes() -> int:
+    """SQLite has one writer at a time, and only POSIX systems pass a socket on to a child."""
+    if connection.vendor != "postgresql" or os.name != "posix":
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, MOST_WEB_PROCESSES)
 
 
 def _refuse_unsafe_start(args: argparse.Namespace, folder: DataFolder) -> None:
@@ -72,7 +90,7 @@ def _refuse_unsafe_start(args: argparse.Namespace, folder: DataFolder) -> None:
 def _prepare_database() -> None:
     startup.load_django()
     startup.reach_database()
-    startup.migrate()
+    schema.migrate()
     if embedded_queue.in_use():
         embedded_queue.declare()
     if settings.DEMO:

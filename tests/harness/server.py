@@ -17,7 +17,7 @@ MATCHROUND = (sys.executable, "-m", "matchround_site")
 # A developer's own installation must never be touched, whatever their shell has set.
 _CONFIGURATION = re.compile(
     r"(DATABASE|REDIS|EMAIL|SITE)_URL|SECRET_KEY|ALLOWED_HOSTS|EMAIL_FROM|TIME_ZONE|JOB_LEASE_SECONDS|PYTHONPATH"
-    r"|(MATCHROUND|DJANGO|CELERY)_.*"
+    r"|(MATCHROUND|DJANGO|CELERY|OIDC|SAML|LOG|SOLVER)_.*"
 )
 
 
@@ -41,7 +41,8 @@ class Process:
 
     def __init__(self, folder, *arguments, command=MATCHROUND, **variables):
         self.folder = Path(folder)
-        self.variables = {"MATCHROUND_DATA": str(self.folder / "data"), **variables}
+        # Tests run side by side, and a solver that yielded to them all would hardly run.
+        self.variables = {"MATCHROUND_DATA": str(self.folder / "data"), "SOLVER_NICENESS": "0", **variables}
         self._command = command
         with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as console:
             self._console = Path(console.name)

@@ -20,7 +20,8 @@ PUBLIC = {"SITE_URL": "https://match.example.edu", "SECRET_KEY": secrets.token_u
 
 def worker_ids(server):
     with closing(sqlite3.connect(server.folder / "data" / "matchround.sqlite3")) as database:
-        return [int(re.search(r"\d+", name)[0]) for [name] in database.execute("SELECT name FROM solverworker_worker")]
+        names = database.execute("SELECT name FROM solverworker_worker WHERE queue != 'scheduler'")
+        return [int(re.search(r"\d+", name)[0]) for [name] in names]
 
 
 def has_ended(process_id):
@@ -93,6 +94,7 @@ def test_it_will_not_listen_in_public_without_an_address_and_a_secret(tmp_path):
     ("variables", "place"),
     [
         ({"SITE_URL": "https://match.example.edu", "SECRET_KEY": "hunter2"}, "SECRET_KEY"),
+        ({"SITE_URL": "https://match.example.edu", "SECRET_KEY": "x" * 60}, "SECRET_KEY"),
         ({"SITE_URL": "match.example.edu"}, "SITE_URL"),
         ({"DATABASE_URL": "mysql://me:hunter2@127.0.0.1/db"}, "DATABASE_URL"),
         ({"EMAIL_URL": "smtp://me:hunter2@127.0.0.1:mail"}, "EMAIL_URL"),

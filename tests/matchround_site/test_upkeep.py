@@ -17,7 +17,7 @@ from solverworker.services import sweep_jobs
 
 
 def test_the_schedule_gathers_every_apps_duties():
-    assert {sweep_jobs, wake_worker_if_mail_is_due, embedded_queue.prune} <= set(scheduler.collect_schedule())
+    assert {sweep_jobs, wake_worker_if_mail_is_due, embedded_queue.prune} <= set().union(*scheduler.schedules())
 
 
 def test_a_failing_duty_stops_no_other():

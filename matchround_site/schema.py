@@ -1,0 +1,69 @@
+"""Which release's tables the database has, and bringing them up to this one's."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TypeAlias
+
+from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+
+from matchround import InputError
+
+Migration: TypeAlias = tuple[str, str]
+
+# Any number will do, as long as every server uses the same.
+MIGRATION_LOCK = 0x6D61_7463
+
+
+def place() -> str:
+    """What an error calls the database."""
+    return "DATABASE_URL" if connection.vendor == "postgresql" else str(connection.settings_dict["NAME"])
+
+
+def applied() -> list[Migration]:
+    loader = MigrationLoader(connection)
+    refuse_unknown(loader.applied_migrations, place())
+    return sorted(set(loader.applied_migrations) & set(loader.graph.nodes))
+
+
+def pending() -> int:
+    executor = MigrationExecutor(connection)
+    return len(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def refuse_unknown(migrations: Iterable[Migration], place: str) -> None:
+    """An older release would write rows that a newer one's tables do not expect."""
+    loader = MigrationLoader(None)
+    replaced = (name for migration in loader.disk_migrations.values() for name in migration.replaces)
+    known = {*loader.disk_migrations, *map(tuple, replaced)}
+    for app, name in migrations:
+        if app in loader.migrated_apps and (app, name) not in known:
+            raise InputError.at(place, f"This is from a newer release of Matchround ({app} {name}). Install that one.")
+
+
+def refuse_another_release() -> None:
+    applied()
+    if pending():
+        raise InputError.at(place(), "The database is not ready for this release. Start `matchround serve` first.")
+
+
+def migrate() -> None:
+    with _one_server_at_a_time():
+        applied()
+        call_command("migrate", interactive=False, verbosity=0)
+
+
+@contextmanager
+def _one_server_at_a_time() -> Iterator[None]:
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
+    try:
+        yield
+    finally:
+        # The lock ends with its connection.
+        connection.close()
