@@ -23,7 +23,7 @@ def projects_in_market(round: Round) -> QuerySet[Project]:
 
 
 def declared_leftovers(round: Round) -> QuerySet[Student]:
-    """The students without a list who may take any seat that is left over. An imported leftover has their own choices."""
+    """Those without a list who may take any seat that is left over. An imported leftover has choices of their own."""
     silent = round.students.silent().filter(leftover=False, at_least=None)
     if round.silent_students == SilentStudents.LEFTOVER:
         return silent

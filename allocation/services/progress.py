@@ -63,7 +63,7 @@ def demand(round: Round) -> list[Demand]:
 
 
 def troubled_letters(round: Round) -> QuerySet[Letter]:
-    """Those that failed, or wait for another attempt. One to an address that has since been corrected is past caring."""
+    """Those that failed, or wait for another attempt. Not those to an address that has since been corrected."""
     troubled = Q(mail__state=Mail.State.FAILED) | (Q(mail__state=Mail.State.QUEUED) & ~Q(mail__error=""))
     return round.letters.filter(troubled, mail__to=Coalesce("student__user__email", "contact__user__email"))
 

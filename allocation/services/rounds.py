@@ -93,7 +93,7 @@ def _check_list_length(fewest: int, most: int) -> None:
 def move_to_phase(*, actor: User, round: Round, phase: str, seen: str = "") -> None:
     """Forwards or back. Only publishing and withdrawing lead into and out of the last phase.
 
-    `seen` is the phase that the coordinator was looking at, so that a late click cannot reopen what the clock has closed.
+    `seen` is the phase that the coordinator saw, so that a late click cannot reopen what the clock has closed.
     """
     lock(round)
     follow_clock(round)

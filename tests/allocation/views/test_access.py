@@ -56,6 +56,7 @@ def objects_of(cast):
         "study_id": cast.round.studies.create(kind="methods").pk,
         "team_id": cast.run.teams.first().pk,
         "slug": "quotas",
+        "kind": "student-reminder",
         "rule_id": quota.pk,
     }
 
