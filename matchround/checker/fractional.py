@@ -49,7 +49,7 @@ def _project_faults(outcome: Outcome, teams: Mapping[str, Team], fractional: Fra
         for project, part in parts.items():
             mass[project][teams[project].group_of(outcome.students[student]).asked.type] += part
     for project, team in teams.items():
-        name, size = outcome.project_name(project), sum(mass[project].values())
+        name, size = outcome.project_name(project), sum(mass[project].values(), Fraction(0))
         if size > team.project.upper:
             yield f"{name} holds {size} in the fractional matching, above its maximum of {team.project.upper}."
         if abs(team.size - size) >= 1:

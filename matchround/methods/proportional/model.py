@@ -73,7 +73,8 @@ class Bilateral(Formulation):
         sure, waits = placement.sure[best_first], placement.surely_wants[best_first]
         is_weakest_sure = sure & (np.cumsum(sure) == sure.sum())
         may_be_best_waiting = placement.may_want[best_first] & (np.cumsum(waits) - waits == 0)
-        return best_first[placement.free[best_first] | is_weakest_sure | may_be_best_waiting]
+        telling: Ints = best_first[placement.free[best_first] | is_weakest_sure | may_be_best_waiting]
+        return telling
 
     def _forbid_envy(self, best_first: Ints) -> Literal:
         """Whoever is ahead of a holder in their group is content. Returns a literal for all of it being content."""

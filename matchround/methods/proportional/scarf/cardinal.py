@@ -40,7 +40,8 @@ class FeasibleBasis:
 
     def _direction(self, column: Mapping[int, int]) -> NDArray[Any]:
         entries = np.array(list(column.values()), dtype=self._table.dtype)
-        return self._table[:, [1 + row for row in column]] @ entries
+        direction: NDArray[Any] = self._table[:, [1 + row for row in column]] @ entries
+        return direction
 
     def _first_to_run_out(self, places: list[int], direction: NDArray[Any]) -> int:
         """The lexicographic ratio test. No two rows of `B⁻¹` are proportional, so it never ties, and cannot cycle."""
