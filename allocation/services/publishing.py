@@ -1,3 +1,7 @@
+"""Making one run known, now or at a set time. Earlier publications stay on record."""
+
+from datetime import datetime
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
@@ -5,10 +9,17 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from allocation.models import Phase, Round, Run
+from allocation.models import Phase, PlannedPublication, Publication, Round, Run
+from allocation.moments import spell_moment
 from allocation.permissions import rankings_are_closed
-from allocation.services import letters
+from allocation.services.announcements import last_publication, news_of, send_news
 from allocation.services.audit import lock, record
+from allocation.services.lottery import settle_seed
+from outbox.services import queue_mail
+
+
+def current_publication(round: Round) -> Publication | None:
+    return round.publications.filter(ended_at=None).select_related("run__job", "author").first()
 
 
 def published_run(round: Round) -> Run | None:
@@ -18,8 +29,10 @@ def published_run(round: Round) -> Run | None:
 
 def obstacle(run: Run) -> str | None:
     """Why the run cannot be published now."""
-    if not (run.has_assignment and run.job.checked):
+    if not run.has_assignment or run.job.checked is None:
         return _("This run has no checked allocation.")
+    if run.kind == Run.Kind.SIDE:
+        return _("This run only answers a question about another.")
     if run.is_what_if:
         return _("This run is a what-if. Adopt its changes first.")
     if not rankings_are_closed(run.round):
@@ -30,18 +43,102 @@ def obstacle(run: Run) -> str | None:
 
 
 @transaction.atomic
-def publish_run(*, actor: User, run: Run) -> None:
-    """Shows and mails everyone their own part of the run. It replaces any run that was published before."""
+def publish_run(
+    *,
+    actor: User | None,
+    run: Run,
+    explains: bool = False,
+    despite_faults: bool = False,
+    follows: int | None = None,
+    at: datetime | None = None,
+) -> None:
+    """Shows everyone their own part of the run in place of any earlier one, and writes to those whom that affects.
+
+    With `at`, that happens then. `follows` is the id of the last publication that the actor knew of, or 0 for none.
+    """
     round = run.round
     lock(round)
     if cause := obstacle(run):
         raise ValidationError(cause)
+    last = last_publication(round)
+    if last and follows is not None and follows != last.pk:
+        cause = _("%(run)s was published after you opened this page. Look again at who will be told what.")
+        raise ValidationError(cause % {"run": last.run})
+    if not (run.job.checked or despite_faults):
+        raise ValidationError({"despite_faults": _("This run breaks rules. Confirm that you publish it all the same.")})
+    if at is not None and at <= timezone.now():
+        raise ValidationError({"at": _("This time has passed. Choose a later one, or leave it empty.")})
+    PlannedPublication.objects.filter(round=round).delete()
+    if at is None:
+        _publish(actor, run, explains)
+        return
+    PlannedPublication.objects.create(
+        round=round, run=run, author=actor, at=at, explains=explains, revision=round.revision
+    )
+    record(round, actor, gettext_noop("Scheduled a publication"), f"{run}: {spell_moment(round, at)}")
+
+
+def _publish(actor: User | None, run: Run, explains: bool) -> None:
+    round, news = run.round, news_of(run)
+    students = sum(each.is_for_student and each.has_address for each in news)
+    contacts = sum(not each.is_for_student for each in news)
     round.publications.filter(ended_at=None).update(ended_at=timezone.now())
-    round.publications.create(run=run, author=actor)
+    round.publications.create(run=run, author=actor, explains=explains, students_told=students, contacts_told=contacts)
+    settle_seed(round, actor)
     round.phase = Phase.PUBLISHED
     round.save(update_fields=["phase"])
-    letters.announce(actor, run)
-    record(round, actor, gettext_noop("Published a run"), run)
+    send_news(round, news, actor)
+    action = gettext_noop("Published a run") if run.job.checked else gettext_noop("Published a run that breaks rules")
+    record(round, actor, action, run)
+
+
+def publish_what_is_due() -> None:
+    due = PlannedPublication.objects.filter(at__lte=timezone.now(), failure="")
+    for round in Round.objects.filter(planned_publication__in=due):
+        with transaction.atomic():
+            lock(round)
+            if plan := due.filter(round=round).select_related("author").first():
+                _carry_out(plan, round.runs.select_related("job").get(pk=plan.run_id))
+
+
+def _carry_out(plan: PlannedPublication, run: Run) -> None:
+    """Nobody is there to weigh a warning, so anything that its author could not have known holds it back."""
+    round = run.round
+    changed = _("The round has changed since it was scheduled.") if round.revision != plan.revision else None
+    cause = obstacle(run) or changed
+    if cause is None:
+        plan.delete()
+        _publish(plan.author, run, plan.explains)
+        return
+    plan.failure = cause
+    plan.save(update_fields=["failure"])
+    record(round, None, gettext_noop("A scheduled publication was held back"), f"{run}: {cause}")
+    words = {"run": run, "round": round, "cause": cause}
+    for address in round.coordinators.values_list("user__email", flat=True):
+        queue_mail(
+            to=address,
+            subject=_("%(round)s: the allocation was not published") % words,
+            body=_("%(run)s of %(round)s was not published at its set time. %(cause)s Nobody has been told.") % words,
+        )
+
+
+@transaction.atomic
+def cancel_planned_publication(*, actor: User, round: Round) -> None:
+    lock(round)
+    plan = PlannedPublication.objects.filter(round=round).select_related("run").first()
+    if plan is None:
+        raise ValidationError(_("No publication is scheduled. It may just have happened."))
+    plan.delete()
+    record(round, actor, gettext_noop("Cancelled a scheduled publication"), plan.run)
+
+
+@transaction.atomic
+def allow_explanations(*, actor: User, round: Round, explains: bool) -> None:
+    lock(round)
+    if not round.publications.filter(ended_at=None).update(explains=explains):
+        raise ValidationError(_("Nothing is published."))
+    shown, hidden = gettext_noop("Showed students their explanations"), gettext_noop("Hid students' explanations")
+    record(round, actor, shown if explains else hidden)
 
 
 @transaction.atomic

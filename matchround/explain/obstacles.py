@@ -169,28 +169,29 @@ class Obstacles:
         return self._weakest[project.id]
 
     def _held_against(self, student: Student, project: Project, rivals: Sequence[Student | None]) -> Obstacle | None:
+        if self._result.method == "proportional" and not self._moved:
+            return self._held_by_shares(student, project, rivals)
         if obstacle := self.side_rules.against(student, project.id, rivals):
             return obstacle
         if self._result.method == "reserved-seats" and any(rivals) and not self._moved:
             clause = f"the seats left at {self.words.project(project.id)} are reserved for another type"
             return Obstacle.impersonal("rule", clause, "reserves")
-        if self._result.method == "proportional" and not self._moved:
-            return self._held_by_shares(student, project, has_free_seat=not any(rivals))
         return None
 
-    def _held_by_shares(self, student: Student, project: Project, *, has_free_seat: bool) -> Obstacle | None:
-        """Under `proportional` a share binds wherever a team is exactly at it, even once it is bent to 0 or 1."""
+    def _held_by_shares(self, student: Student, project: Project, rivals: Sequence[Student | None]) -> Obstacle | None:
+        """Under `proportional` only the wanted project's shares count, and each binds where the team is exactly at it."""
         team = self._teams[project.id]
         own = team.group_of(student)
-        binding = [own] if team.is_surplus(own) else []
-        binding += [
-            g for g in team.groups if team.is_protected(g) and (not g.waiting if has_free_seat else g is not own)
-        ]
-        if not binding:
-            return None
-        rules = [group.asked.rule for group in binding]
-        clause = f"{self.words.rules(rules)}, and the team is already at the edge of what that allows"
-        return Obstacle.impersonal("rule", clause, *rules)
+        brakes = [] if any(rivals) else [g for g in team.groups if team.is_protected(g) and not g.waiting]
+        if brakes:
+            groups, state = brakes, "no more of them want it, so it cannot grow"
+        elif team.is_surplus(own):
+            groups, state = [own], "can take no more of them"
+        else:
+            groups = [g for g in team.groups if any(rival and team.group_of(rival) is g for rival in rivals)]
+            state = "can spare none of them"
+        rules = [group.asked.rule for group in groups]
+        return Obstacle.impersonal("rule", f"{self.words.rules(rules)}, and {state}", *rules) if rules else None
 
     def _given_by_hand(self, full: str, holders: list[str]) -> Obstacle:
         names = listing([self.words.student(holder) for holder in sorted(holders)])

@@ -1,32 +1,137 @@
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_POST, require_safe
 
-from allocation.models import Round
-from allocation.services import letters, publishing
+from allocation.forms.publishing import PublishForm
+from allocation.letter_kinds import LETTER_KINDS
+from allocation.models import PlannedPublication, Round, Run
+from allocation.permissions import running_extensions
+from allocation.services import amendments, announcements, letter_texts, lottery, publishing
+from allocation.services.announcements import News
+from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.pages import confirmation_page
 from allocation.views.coordinator.runs import find_run
-from allocation.views.submission import attempt
+from allocation.views.coordinator.upsets import upsets_in_words
+from allocation.views.paging import page_of
+from allocation.views.submission import attempt, bind, submit
+
+NEWS_PER_PAGE = 20
+
+
+@coordinator_view
+@require_safe
+def index(request: SignedInRequest, round: Round) -> HttpResponse:
+    current = publishing.current_publication(round)
+    context = {
+        "round": round,
+        "current": current,
+        "plan": PlannedPublication.objects.filter(round=round).select_related("run", "author").first(),
+        "upsets": upsets_in_words(amendments.upsets_of(current.run)) if current else [],
+        "page": page_of(request, round.publications.select_related("run", "author").order_by("-pk")),
+        "other_seeds": lottery.runs_with_other_seeds(round),
+    }
+    return render(request, "allocation/decide/publication.html", context)
 
 
 @coordinator_view
 def publish(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
-    if request.method == "POST":
-        attempt(request, _("The allocation is published."), publishing.publish_run, actor=request.user, run=run)
+    run, last = find_run(round, run_id), announcements.last_publication(round)
+    follows = last.pk if last else 0
+    form = bind(request, PublishForm, run=run, initial={"follows": follows, "explains": last and last.explains})
+    if submit(form, publishing.publish_run, actor=request.user, run=run):
+        is_planned = form.cleaned_data["at"] is not None
+        messages.success(
+            request, _("The publication is scheduled.") if is_planned else _("The allocation is published.")
+        )
+        return redirect("publication", round.pk) if is_planned else redirect(run)
+    context: dict[str, Any] = {"round": round, "run": run, "obstacle": publishing.obstacle(run)}
+    if context["obstacle"] and form.is_bound:
+        # Most often the second half of a double click.
+        messages.warning(request, context["obstacle"])
         return redirect(run)
-    context = {
-        "round": round,
-        "run": run,
-        "obstacle": publishing.obstacle(run),
-        "replaced": publishing.published_run(round),
-        "unplaced": run.placements.filter(team=None).count(),
-        "students": letters.students_with_address(round).count(),
-        "unreachable": round.students.filter(user=None).count(),
-        "contacts": letters.contacts_with_projects(round).order_by().values("user").distinct().count(),
-    }
+    if not context["obstacle"]:
+        context |= _preview(request, run) | {"form": form, "last": last, "follows": follows}
     return render(request, "allocation/coordinator/publish.html", context)
+
+
+def _preview(request: SignedInRequest, run: Run) -> dict[str, Any]:
+    news = announcements.news_of(run)
+    text = request.GET.get("q", "").strip().casefold()
+    listed = [each for each in news if text in f"{each.name} {each.gist}".casefold()] if text else news
+    return {
+        "warnings": list(_warnings(run)),
+        "upsets": upsets_in_words(amendments.upsets_of(run)),
+        "faults": [] if run.job.checked else with_names(run.round, run.adjustment.faults),
+        "letters": _letters(request, run.round, [each for each in news if each.has_address]),
+        "unreachable": sum(not each.has_address for each in news),
+        "has_news": bool(news),
+        "page": Paginator(listed, NEWS_PER_PAGE).get_page(request.GET.get("page")),
+    }
+
+
+def _warnings(run: Run) -> Iterator[str]:
+    round = run.round
+    if run.is_stale:
+        yield _("The round has changed since this run, so it may not reflect the latest lists and rules.")
+    if unplaced := run.placements.filter(team=None).count():
+        yield ngettext("%d student has no place.", "%d students have no place.", unplaced) % unplaced
+    if run.kind == Run.Kind.ADJUSTMENT:
+        yield _("This allocation was changed by hand, so it is not proved best.")
+    elif run.job.status != "optimal":
+        yield _("This allocation keeps every rule, but is not proved best.")
+    if run.job.settings["seed"] != round.seed:
+        yield _("This run did not use the round's own lottery seed. Students and companies will see that.")
+    if extensions := running_extensions(round):
+        one, many = "%d student or company still has time to rank.", "%d students or companies still have time to rank."
+        yield ngettext(one, many, extensions) % extensions
+    if plan := PlannedPublication.objects.filter(round=round, failure="").first():
+        yield _("This cancels the publication of %(run)s that is scheduled.") % {"run": plan.run}
+
+
+def _letters(request: SignedInRequest, round: Round, news: list[News]) -> list[dict[str, Any]]:
+    """For each kind, how many get it and how it reads."""
+    texts, examples = letter_texts.texts_of(round), {each.kind: each for each in reversed(news)}
+    return [
+        {
+            "kind": LETTER_KINDS[kind],
+            "count": count,
+            "text": letter_texts.preview(
+                actor=request.user,
+                round=round,
+                kind=LETTER_KINDS[kind],
+                text=texts[kind],
+                name=examples[kind].name,
+                **examples[kind].details,
+            ),
+        }
+        for kind, count in Counter(each.kind for each in news).items()
+    ]
+
+
+@coordinator_view
+@require_POST
+def cancel_plan(request: SignedInRequest, round: Round) -> HttpResponse:
+    success = _("The scheduled publication is cancelled.")
+    attempt(request, success, publishing.cancel_planned_publication, actor=request.user, round=round)
+    return redirect("publication", round.pk)
+
+
+@coordinator_view
+@require_POST
+def switch_explanations(request: SignedInRequest, round: Round) -> HttpResponse:
+    explains = request.POST.get("explains") == "1"
+    success = _("Students now see their explanations.") if explains else _("Students no longer see explanations.")
+    attempt(request, success, publishing.allow_explanations, actor=request.user, round=round, explains=explains)
+    return redirect("publication", round.pk)
 
 
 @coordinator_view

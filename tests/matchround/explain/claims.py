@@ -135,8 +135,9 @@ class Claims:
             return sum(self.oracle.counts({"who": share["type"]}, r) for r in members), len(members)
 
         (count, size), (new_count, new_size) = team(self.at), team(at)
-        binds = self.result["method"] == "proportional" and count in (lower * size, upper * size)
-        return binds or not lower * new_size <= new_count <= upper * new_size
+        if self.result["method"] == "proportional" and not self.by_hand_from:
+            return share["project"] == self.p and count in (lower * size, upper * size)
+        return not lower * new_size <= new_count <= upper * new_size
 
     def _seats(self, project):
         usable = [r for r in self.document.get("resources", []) if project in r["projects"]]

@@ -1,0 +1,20 @@
+"""Settings for a rerun that should disturb an allocation as little as it can."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matchround import METHODS
+
+
+def counts_moves(method: str) -> bool:
+    return "moves" in METHODS[method].objectives
+
+
+def with_fewest_moves(method: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Placing the most still comes first: otherwise the fewest moves would leave a newcomer without a place."""
+    earlier = settings.get("objectives") or METHODS[method].default_objectives
+    first = ["adjusted-shares"] if "adjusted-shares" in earlier else []
+    objectives = list(dict.fromkeys([*first, "size", "moves", *earlier]))
+    # The projects' side reverses every objective, and would seek the most moves.
+    side = {"favour": "students"} if "favour" in settings else {}
+    return {**settings, "objectives": objectives, "formulation": "auto", **side}
