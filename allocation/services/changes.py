@@ -1,11 +1,10 @@
 """Changes to a copy of a market. Making one twice does no more than making it once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import replace
 from typing import Any, TypedDict
 
-from matchround import Market
-from matchround.impossible.rule_sets import keeping, rules_of
+from matchround import Market, without_rule
 
 
 class Change(TypedDict):
@@ -54,11 +53,11 @@ def _changed(market: Market, kind: str, key: str, value: Any) -> Market:
         case "close":
             return _closing(market, key)
         case "drop":
-            return _dropping(market, key)
+            return without_students(market, {key})
         case "fixed":
             return replace(market, fixed={**market.fixed, key: value})
         case "without":
-            lifted = keeping(market, set(rules_of(market)) - {key})
+            lifted = without_rule(market, key)
             return replace(
                 lifted, together=tuple(filter(None, lifted.together)), apart=tuple(filter(None, lifted.apart))
             )
@@ -79,18 +78,18 @@ def _closing(market: Market, project: str) -> Market:
     )
 
 
-def _dropping(market: Market, student: str) -> Market:
+def without_students(market: Market, leaving: Set[str]) -> Market:
     def others(by_student: Any) -> Any:
-        return by_student and {key: value for key, value in by_student.items() if key != student}
+        return by_student and {key: value for key, value in by_student.items() if key not in leaving}
 
     def groups(before: Iterable[tuple[str, ...]]) -> tuple[tuple[str, ...], ...]:
-        remaining = (tuple(member for member in group if member != student) for group in before)
+        remaining = (tuple(member for member in group if member not in leaving) for group in before)
         return tuple(group for group in remaining if len(group) > 1)
 
     return replace(
         market,
-        students=tuple(each for each in market.students if each.id != student),
-        projects=tuple(p._replace(scores=others(p.scores), refuses=p.refuses - {student}) for p in market.projects),
+        students=tuple(each for each in market.students if each.id not in leaving),
+        projects=tuple(p._replace(scores=others(p.scores), refuses=p.refuses - leaving) for p in market.projects),
         fixed=others(market.fixed),
         together=groups(market.together),
         apart=groups(market.apart),
