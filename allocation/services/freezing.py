@@ -6,6 +6,7 @@ from django.db import transaction
 
 import matchround
 from allocation.models import Run
+from allocation.services.amended_market import amended_market
 from allocation.services.audit import lock
 from allocation.services.changes import changed_market
 from allocation.services.readiness import valid_market_of
@@ -35,6 +36,8 @@ def with_base(market: matchround.Market, base: Run | None) -> matchround.Market:
 
 def _freeze_round(run: Run) -> None:
     market = with_base(valid_market_of(run.round), run.base)
+    if run.kind == Run.Kind.REPAIR:
+        market = amended_market(market, run.amendment)
     revision, text = run.round.revision, market_text(market)
     with transaction.atomic():
         lock(run.round)
