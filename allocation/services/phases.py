@@ -13,6 +13,7 @@ from allocation.models.rounds import PHASE_ENDS, SilentCompanies
 from allocation.permissions import companies_may_rank
 from allocation.services import invitations, letters
 from allocation.services.audit import lock, record, record_change
+from allocation.services.lottery import settle_seed
 
 ORDER = list(Phase)
 
@@ -50,6 +51,7 @@ def follow_clocks() -> None:
 def enter(round: Round, phase: Phase, actor: User | None) -> None:
     """Call this with the round locked. Nobody is asked to rank in a phase that the clock has already passed over."""
     before = round.phase
+    settle_seed(round, actor)
     round.phase = phase
     round.save(update_fields=["phase"])
     alters_market = round.silent_companies == SilentCompanies.LEFT_OUT and Phase.REVIEW in (before, phase)
