@@ -6,9 +6,11 @@ class AllocationConfig(AppConfig):
     default_auto_field = "django.db.models.BigAutoField"
 
     def ready(self) -> None:
+        from allocation.services.bundles import note_versions
         from allocation.services.freezing import freeze_market
         from allocation.services.outcomes import store_outcome
         from solverworker.signals import job_finished, market_needed
 
         market_needed.connect(freeze_market)
         job_finished.connect(store_outcome)
+        job_finished.connect(note_versions)
