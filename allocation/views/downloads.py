@@ -4,7 +4,12 @@ from django.utils.text import slugify
 
 from matchround.formats.spreadsheet_output import XLSX_CONTENT_TYPE
 
-_CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "json": "application/json", "xlsx": XLSX_CONTENT_TYPE}
+_CONTENT_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "json": "application/json",
+    "xlsx": XLSX_CONTENT_TYPE,
+    "zip": "application/zip",
+}
 
 
 def download(content: bytes, name: str, extension: str) -> HttpResponse:
