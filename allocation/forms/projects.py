@@ -7,24 +7,46 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.forms.fields import CountField, RoundForm
-from allocation.forms.widgets import LongSelect
+from allocation.forms.widgets import LongChecklist, LongSelect
 from allocation.models import Company
 
 
-class ProjectForm(RoundForm):
+class ProposalForm(RoundForm):
+    """What a company may say of a project."""
+
     name = forms.CharField(label=_("Title"), max_length=300)
-    company = forms.ModelChoiceField(
-        Company.objects.none(), label=_("Company"), required=False, empty_label=_("No company"), widget=LongSelect
-    )
     description = forms.CharField(
         label=_("Description"),
         required=False,
         max_length=20_000,
-        widget=forms.Textarea({"rows": 5}),
-        help_text=_("Students read this when they rank."),
+        widget=forms.Textarea({"rows": 8}),
+        help_text=_("Students read this when they rank. You can use **bold**, - lists and [links](https://…)."),
     )
     lower = CountField(label=_("Fewest students"), initial=0)
     upper = CountField(label=_("Most students"))
+    open_to = forms.MultipleChoiceField(
+        label=_("Open only to"),
+        required=False,
+        widget=LongChecklist,
+        help_text=_("Tick nothing to let every student apply. Otherwise a student needs one of those that you tick."),
+    )
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        open_to = self.fields["open_to"]
+        assert isinstance(open_to, forms.MultipleChoiceField)
+        names = self.round.labels.order_by("name").values_list("name", flat=True).distinct()
+        open_to.choices = [(name, name) for name in names]
+        if not open_to.choices:
+            del self.fields["open_to"]
+
+
+class ProjectForm(ProposalForm):
+    field_order = ["name", "company", "description", "lower", "upper", "may_close", "open_to"]
+
+    company = forms.ModelChoiceField(
+        Company.objects.none(), label=_("Company"), required=False, empty_label=_("No company"), widget=LongSelect
+    )
     may_close = forms.BooleanField(
         label=_("May close"),
         required=False,
@@ -36,6 +58,20 @@ class ProjectForm(RoundForm):
         company = self.fields["company"]
         assert isinstance(company, forms.ModelChoiceField)
         company.queryset = self.round.companies.order_by("name")
+
+
+class ReturnForm(forms.Form):
+    note = forms.CharField(
+        label=_("What should change?"),
+        max_length=2000,
+        widget=forms.Textarea({"rows": 3}),
+        help_text=_("The company gets this by mail, and can change or withdraw its proposal."),
+    )
+
+
+class ColleagueForm(forms.Form):
+    name = forms.CharField(label=_("Their name"), max_length=200, required=False)
+    email = forms.EmailField(label=_("Their email address"), max_length=254)
 
 
 class CompanyForm(forms.Form):

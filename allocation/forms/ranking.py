@@ -1,50 +1,63 @@
-from collections.abc import Iterator, Sequence
+"""The ranking page is one form: the list, the search, and an `action` that says which button was pressed."""
+
 from typing import Any
 
 from django import forms
-from django.contrib.humanize.templatetags.humanize import ordinal
+from django.core.exceptions import ValidationError
+from django.http import QueryDict
 from django.utils.translation import gettext as _
 
-from allocation.forms.widgets import LongSelect
-from allocation.models import Project, Round
+from allocation.entries import Entry
+from allocation.forms.fields import ProseField
+from allocation.models import Round
+from allocation.services.catalogue import Search
+
+MAX_MOTIVATION = 1000
+_LONGEST_ID = 18
 
 
 class RankingForm(forms.Form):
-    """One select for each position. Positions left empty are closed up."""
+    """`choice` is repeated, best first, and `tied` names those that are as good as the one before.
 
-    def __init__(self, *, round: Round, ranking: Sequence[Sequence[Project]], **arguments: Any) -> None:
-        super().__init__(**arguments)
-        self.projects = {str(p.pk): p for p in round.projects.select_related("company").order_by("name", "key")}
-        self.positions = range(1, min(round.max_choices, len(self.projects)) + 1)
-        options = [("", _("No project")), *((pk, _option(project)) for pk, project in self.projects.items())]
-        for position in self.positions:
-            label = _("%(position)s choice") % {"position": ordinal(position)}
-            self.fields[f"choice_{position}"] = forms.ChoiceField(
-                label=label, choices=options, required=False, widget=LongSelect
-            )
-            if round.allow_ties and position > 1:
-                self.fields[f"tied_{position}"] = forms.BooleanField(
-                    label=_("As good as the one above"), required=False
-                )
-        saved = [(project, at > 0) for tie in ranking for at, project in enumerate(tie)]
-        for position, (project, tied) in enumerate(saved, 1):
-            self.initial.update({f"choice_{position}": project.pk, f"tied_{position}": tied})
+    `entries` holds all that could be read, so that a refused list comes back as it was sent.
+    """
 
-    def rows(self) -> Iterator[tuple[forms.BoundField, forms.BoundField | None]]:
-        for position in self.positions:
-            tied = f"tied_{position}"
-            yield self[f"choice_{position}"], self[tied] if tied in self.fields else None
+    version = forms.CharField(required=False)
+
+    def __init__(self, *, round: Round, data: QueryDict, **arguments: Any) -> None:
+        super().__init__(data=data, **arguments)
+        listed, tied = data.getlist("choice"), set(data.getlist("tied"))
+        offered = round.projects.offered().select_related("company")
+        projects = {str(pk): project for pk, project in offered.in_bulk(filter(None, map(read_id, listed))).items()}
+        self.is_incomplete = not projects.keys() >= set(listed)
+        text = ProseField().to_python
+        self.entries = [
+            Entry(projects[key], at > 0 and key in tied, text(data.get(f"motivation_{key}")).replace("\x00", ""))
+            for at, key in enumerate(key for key in listed if key in projects)
+        ]
 
     def clean(self) -> dict[str, Any]:
-        ranking: list[list[Project]] = []
-        for position in self.positions:
-            if project := self.projects.get(self.cleaned_data.get(f"choice_{position}", "")):
-                if ranking and self.cleaned_data.get(f"tied_{position}"):
-                    ranking[-1].append(project)
-                else:
-                    ranking.append([project])
-        return {"ranking": ranking}
+        too_long = _("Your motivation for %(project)s has more than %(most)d characters.")
+        faults = [
+            too_long % {"project": entry.project, "most": MAX_MOTIVATION}
+            for entry in self.entries
+            if len(entry.motivation) > MAX_MOTIVATION
+        ]
+        if self.is_incomplete:
+            faults.append(_("A project on your list is no longer offered, and has been taken off. Please check it."))
+        if faults:
+            raise ValidationError(faults)
+        return self.cleaned_data
 
 
-def _option(project: Project) -> str:
-    return f"{project} · {project.company}" if project.company else str(project)
+def read_id(text: str) -> int | None:
+    return int(text) if text.isascii() and text.isdigit() and len(text) <= _LONGEST_ID else None
+
+
+def read_search(data: QueryDict) -> Search:
+    return Search(
+        text=data.get("q", "").replace("\x00", "").strip()[:200],
+        company=read_id(data.get("company", "")),
+        only_open="open" in data,
+        only_shortlist="shortlist" in data,
+    )

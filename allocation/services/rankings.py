@@ -1,8 +1,7 @@
 """The students' own lists."""
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Mapping, Sequence
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -11,51 +10,105 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop, ngettext
 
 from accounts.models import User
-from allocation.models import Choice, Project, Student
-from allocation.permissions import students_may_rank
-from allocation.services.audit import lock, record_change
+from allocation import permissions
+from allocation.entries import Entry, ranking_of, ranks_of
+from allocation.models import Choice, Draft, Project, Student
+from allocation.services import eligibility, receipts
+from allocation.services.audit import lock, record, record_change
+from allocation.services.drafts import WorkingList, submitted_entries, working_list
+from allocation.services.versions import StaleError
 from allocation.tickets import mention
 
 
 def list_of(student: Student) -> list[list[Project]]:
     """Best first. Each inner list is one rank: a project, or a tie. A leftover student has no list."""
-    choices = () if student.leftover else student.choices.select_related("project").order_by("rank", "pk")
-    return [[choice.project for choice in tie] for _rank, tie in groupby(choices, lambda choice: choice.rank)]
+    return ranking_of(submitted_entries(student))
+
+
+def list_for(viewer: User, student: Student) -> WorkingList:
+    """A draft is the student's alone."""
+    return working_list(student) if viewer.pk == student.user_id else WorkingList(submitted_entries(student))
+
+
+def is_asked_again(student: Student) -> bool:
+    """Whether a project on their list was withdrawn since they submitted it."""
+    asked = student.asked_again_at
+    return asked is not None and (student.submitted_at is None or student.submitted_at < asked)
+
+
+def fewest_choices(student: Student) -> int:
+    round = student.round
+    return min(round.min_choices, round.projects.offered().count() - len(eligibility.projects_closed_to(student)))
 
 
 @transaction.atomic
-def submit_list(*, actor: User, student: Student, ranking: Sequence[Sequence[Project]]) -> None:
-    """Replaces the student's whole list."""
+def submit_list(
+    *,
+    actor: User,
+    student: Student,
+    ranking: Sequence[Sequence[Project]],
+    motivations: Mapping[int, str] | None = None,
+    version: str | None = None,
+) -> bool:
+    """Replaces the student's whole list, and sends a receipt. Returns False if that very list was submitted already.
+
+    `motivations` are by project id; a project without one keeps the one that it has. `version` is that of `list_for`.
+    """
     round = student.round
     lock(round)
-    if not students_may_rank(round):
+    student.refresh_from_db()
+    student.round = round
+    is_own = actor.pk == student.user_id
+    if not (permissions.student_may_rank(student) or permissions.is_coordinator(actor, round)):
         raise ValidationError(_("Ranking is closed, so this list was not saved."))
-    student.refresh_from_db(fields=["at_least"])
-    if faults := _faults(student, ranking):
+    current = list_for(actor, student)
+    texts = {entry.project.pk: entry.motivation for entry in current.submitted} | dict(motivations or {})
+    entries = [Entry(project, at > 0, texts.get(project.pk, "")) for tie in ranking for at, project in enumerate(tie)]
+    if version not in (None, current.version) and entries != current.entries:
+        raise StaleError(_("The list was changed in another tab or on another device, so this one was not submitted."))
+    if faults := faults_of(student, ranking):
         raise ValidationError(faults)
+    Draft.objects.filter(student=student).delete()
+    if entries == current.submitted and student.submitted_at and not is_asked_again(student):
+        return False
+    _store(student, entries)
+    log = record if ranking_of(entries) == ranking_of(current.submitted) else record_change
+    action = gettext_noop("Submitted a list") if is_own else gettext_noop("Entered a list for a student")
+    log(round, actor, action, mention(student.ticket))
+    receipts.confirm_list(student, entries, entered_by=None if is_own else actor)
+    return True
+
+
+def _store(student: Student, entries: Sequence[Entry]) -> None:
+    now = timezone.now()
+    since = {} if student.leftover else dict(student.choices.values_list("project", "applied_at"))
     student.choices.all().delete()
     Choice.objects.bulk_create(
-        Choice(student=student, project=project, rank=rank) for rank, tie in enumerate(ranking, 1) for project in tie
+        Choice(student=student, project=project, rank=rank, motivation=text, applied_at=since.get(project.pk, now))
+        for (project, _tied, text), rank in zip(entries, ranks_of(entries), strict=True)
     )
-    student.submitted_at, student.leftover = timezone.now(), False
+    student.submitted_at, student.leftover = now, False
     student.save(update_fields=["submitted_at", "leftover"])
-    record_change(round, actor, gettext_noop("Submitted a list"), mention(student.ticket))
 
 
-def _faults(student: Student, ranking: Sequence[Sequence[Project]]) -> list[str]:
+def faults_of(student: Student, ranking: Sequence[Sequence[Project]]) -> list[str]:
     round = student.round
     listed = Counter(project for tie in ranking for project in tie)
     faults = [_("%(project)s is on your list twice.") % {"project": p} for p, times in listed.items() if times > 1]
-    fewest = min(round.min_choices, round.projects.count())
-    if len(listed) < fewest:
+    if len(listed) < (fewest := max(1, fewest_choices(student))):
         faults.append(ngettext("Choose at least %d project.", "Choose at least %d projects.", fewest) % fewest)
     if len(listed) > (most := round.max_choices):
         faults.append(ngettext("Choose at most %d project.", "Choose at most %d projects.", most) % most)
     if not round.allow_ties and any(len(tie) > 1 for tie in ranking):
         faults.append(_("This round does not allow ties."))
-    if any(project.round_id != round.pk for project in listed):
+    # Read again, since a project may have been limited or removed while this request waited for the round.
+    present = round.projects.offered().only("round", "open_to").in_bulk([project.pk for project in listed])
+    if len(present) < len(listed):
         faults.append(_("Choose only projects of this round."))
-    if student.at_least and student.at_least not in listed:
+    for project in listed:
+        if project.pk in present and (cause := eligibility.obstacle(present[project.pk], student)):
+            faults.append(_("Take %(project)s off your list. %(cause)s.") % {"project": project, "cause": cause})
+    if student.at_least and student.at_least not in listed and not student.at_least.withdrawn_at:
         promise = _("Keep %(project)s on your list: you were promised it or one that you like better.")
         faults.append(promise % {"project": student.at_least})
     return faults

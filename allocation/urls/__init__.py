@@ -7,6 +7,7 @@ urlpatterns = [
     path("rounds/<int:round_id>/", include("allocation.urls.rounds")),
     path("rounds/<int:round_id>/", include("allocation.urls.setup")),
     path("rounds/<int:round_id>/", include("allocation.urls.files")),
+    path("rounds/<int:round_id>/", include("allocation.urls.participants")),
     path("rounds/<int:round_id>/runs/", include("allocation.urls.runs")),
     path("rounds/<int:round_id>/student/", include("allocation.urls.student")),
     path("rounds/<int:round_id>/company/", include("allocation.urls.company")),

@@ -1,8 +1,15 @@
 from django.urls import path
 
-from allocation.views.company import round
+from allocation.views.company import proposals, ranking, round
 
 urlpatterns = [
     path("", round.projects, name="company-round"),
-    path("projects/<int:project_id>/", round.rank_applicants, name="company-rank"),
+    path("projects/<int:project_id>/", ranking.rank_one, name="company-rank"),
+    path("projects/<int:project_id>/change/", proposals.propose_change, name="company-change-project"),
+    path("proposals/<int:proposal_id>/", proposals.edit, name="company-proposal"),
+    path("proposals/<int:proposal_id>/withdraw/", proposals.withdraw, name="company-proposal-withdraw"),
+    path("applicants/<int:student_id>/cv/", ranking.applicant_cv, name="company-cv"),
+    path("<int:company_id>/applicants/", ranking.rank_all, name="company-rank-all"),
+    path("<int:company_id>/propose/", proposals.propose, name="company-propose"),
+    path("<int:company_id>/colleague/", proposals.invite_colleague, name="company-colleague"),
 ]

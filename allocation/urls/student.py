@@ -1,8 +1,13 @@
 from django.urls import path
 
-from allocation.views.student import round
+from allocation.views.student import profile, ranking, round
 
 urlpatterns = [
     path("", round.standing, name="student-round"),
-    path("rank/", round.rank, name="student-rank"),
+    path("rank/", ranking.rank, name="student-rank"),
+    path("profile/", profile.edit, name="student-profile"),
+    path("profile/cv/", profile.own_cv, name="student-cv"),
+    path("profile/cv/remove/", profile.remove_cv, name="student-cv-remove"),
+    path("place/<int:project_id>/accept/", round.accept, name="student-accept"),
+    path("place/<int:project_id>/decline/", round.decline, name="student-decline"),
 ]

@@ -1,49 +1,96 @@
 from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from django.db.models import Count, Q
+from django.db.models import Count, Prefetch, Q, QuerySet
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from allocation import permissions
-from allocation.models import Placement, Round, Student
-from allocation.services import publishing
+from allocation.models import Company, Contact, Placement, Project, Proposal, Round, Run
+from allocation.services import applicants, assessments, proposals, publishing, replies
+from allocation.services.features import features_of
 from allocation.views.access import SignedInRequest, company_view
 from allocation.views.paging import page_of
-from allocation.views.tiers import tiers_page
+
+
+class Offer(NamedTuple):
+    project: Project
+    rank_url: str
+    may_rank: bool
+    applicants: int
+    newcomers: int
+    team: list[Placement]
+    change: Proposal | None
 
 
 @company_view
 @require_safe
 def projects(request: SignedInRequest, round: Round) -> HttpResponse:
-    """The contact's projects, each with its team once that is published."""
-    offered = permissions.projects_offered_by(request.user).filter(round=round).select_related("company")
-    counted = offered.annotate(applicants=Count("choices", filter=Q(choices__student__leftover=False)))
-    page = page_of(request, counted.order_by("name", "pk"), size=20)
-    run = publishing.published_run(round)
-    teams: dict[int | None, list[Student]] = defaultdict(list)
-    if run:
-        placed = Placement.objects.filter(run=run, team__project__in=[project.pk for project in page])
-        for placement in placed.select_related("team", "student__user").order_by("student__name", "student__key"):
-            if placement.student and placement.team:
-                teams[placement.team.project_id].append(placement.student)
+    own = round.companies.filter(contacts__user=request.user)
+    return projects_page(request, round, own, lambda project: reverse("company-rank", args=[round.pk, project.pk]))
+
+
+def projects_page(
+    request: SignedInRequest,
+    round: Round,
+    companies: QuerySet[Company],
+    rank_url: Callable[[Project], str],
+    *,
+    preview: bool = False,
+) -> HttpResponse:
+    """The projects of `companies`, which is nearly always one, each with its team once that is published."""
+    offered = round.projects.filter(company__in=companies).select_related("company")
+    page = page_of(request, offered.order_by("name", "pk"), size=20)
+    shown, run = list(page), publishing.published_run(round)
+    counts = applicants.count_by_project(assessments.applications_to(shown))
+    late, teams = applicants.count_by_project(applicants.late_applications(shown)), _teams(run, shown)
+    proposed = list(Proposal.objects.filter(company__in=companies).order_by("pk"))
+    changes = {proposal.project_id: proposal for proposal in proposed}
+    offers = [
+        Offer(
+            project,
+            rank_url(project),
+            may_rank=permissions.company_may_rank(round, project.company) and not project.withdrawn_at,
+            applicants=counts.get(project.pk, 0),
+            newcomers=late.get(project.pk, 0),
+            team=teams[project.pk],
+            change=changes.get(project.pk),
+        )
+        for project in shown
+    ]
+    contacts = Prefetch("contacts", Contact.objects.select_related("user").order_by("pk"))
+    counted = companies.annotate(offers=Count("projects", filter=Q(projects__withdrawn_at=None), distinct=True))
+    hosts = list(counted.prefetch_related(contacts).order_by("name"))
+    windows = [permissions.company_window(round, company) for company in hosts]
     context = {
         "round": round,
+        "preview": preview,
         "page": page,
-        "projects": [(project, teams[project.pk]) for project in page],
-        "is_published": run is not None,
-        "may_rank": permissions.companies_may_rank(round),
+        "offers": offers,
+        "companies": hosts,
+        "rank_as_one": [
+            host for host, window in zip(hosts, windows, strict=True) if window.is_open and host.offers > 1
+        ],
+        "proposals": [proposal for proposal in proposed if proposal.project_id is None],
+        "takes_proposals": proposals.takes_proposals(round),
+        "window": max(windows, key=lambda window: window.is_open),
+        "is_done": all(o.project.ranked_at and not o.newcomers for o in offers if o.may_rank and o.applicants),
         "sees_applicants": permissions.companies_may_see_applicants(round),
+        "students_still_rank": permissions.students_may_rank(round),
+        "asks_replies": features_of(round).replies,
+        "is_published": run is not None,
         "coordinators": round.coordinators.select_related("user"),
     }
     return render(request, "allocation/company/projects.html", context)
 
 
-@company_view
-def rank_applicants(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
-    project = get_object_or_404(permissions.projects_offered_by(request.user), round=round, pk=project_id)
-    back = reverse("company-round", args=[round.pk])
-    if not permissions.companies_may_see_applicants(round):
-        return redirect(back)
-    return tiers_page(request, project, frame="base.html", back=back, editable=permissions.companies_may_rank(round))
+def _teams(run: Run | None, projects: Sequence[Project]) -> dict[int | None, list[Placement]]:
+    teams: dict[int | None, list[Placement]] = defaultdict(list)
+    if run:
+        placed = replies.with_replies(run.placements.filter(team__project__in=projects).exclude(student=None))
+        for placement in placed.select_related("team", "student__user").order_by("student__name", "student__key"):
+            teams[placement.team.project_id if placement.team else None].append(placement)
+    return teams

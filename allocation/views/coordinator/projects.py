@@ -11,10 +11,10 @@ from allocation.forms.projects import ProjectForm
 from allocation.models import Choice, Round
 from allocation.services import projects
 from allocation.views.access import SignedInRequest, coordinator_view
+from allocation.views.applicants import ApplicantsPage
 from allocation.views.coordinator.pages import confirmation_page, form_page
 from allocation.views.paging import page_of, searched
 from allocation.views.submission import bind, submit
-from allocation.views.tiers import tiers_page
 
 
 @coordinator_view
@@ -63,6 +63,5 @@ def remove(request: SignedInRequest, round: Round, project_id: int) -> HttpRespo
 @coordinator_view
 def rank_applicants(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
     project, back = get_object_or_404(round.projects, pk=project_id), reverse("projects", args=[round.pk])
-    return tiers_page(
-        request, project, frame="allocation/coordinator/frame.html", back=back, editable=not round.uses_marks
-    )
+    frame = "allocation/coordinator/frame.html"
+    return ApplicantsPage(request, [project], frame, back, editable=not round.uses_marks).respond()

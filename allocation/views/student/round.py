@@ -1,57 +1,92 @@
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from allocation import permissions
-from allocation.forms.ranking import RankingForm
-from allocation.models import Student
-from allocation.services import publishing, rankings
+from allocation.entries import ranking_of
+from allocation.forms.profiles import DeclineForm
+from allocation.models import Project, Student, Team
+from allocation.services import eligibility, profiles, publishing, rankings, replies
+from allocation.services.features import features_of
 from allocation.views.access import SignedInRequest, student_view
 from allocation.views.paging import page_of
-from allocation.views.submission import bind, submit
+from allocation.views.submission import attempt, bind, submit
 
 
 @student_view
 @require_safe
 def standing(request: SignedInRequest, student: Student) -> HttpResponse:
+    return standing_page(request, student, rank_url=reverse("student-rank", args=[student.round_id]))
+
+
+def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, preview: bool = False) -> HttpResponse:
     """Where the student stands: their list, and their place once it is published."""
     round = student.round
     run = publishing.published_run(round)
     placement = run.placements.filter(student=student).select_related("team__project__company").first() if run else None
     team = placement.team if placement else None
+    features, lists = features_of(round), rankings.list_for(request.user, student)
     context = {
         "round": round,
         "student": student,
-        "ranking": rankings.list_of(student),
-        "may_rank": permissions.students_may_rank(round),
+        "preview": preview,
+        "rank_url": rank_url,
+        "features": features,
+        "ranking": ranking_of(lists.submitted),
+        "closed_to_them": [entry.project for entry in lists.submitted if eligibility.obstacle(entry.project, student)],
+        "has_draft": lists.draft is not None,
+        "is_asked_again": rankings.is_asked_again(student),
+        "window": permissions.student_window(student),
         "may_browse": permissions.students_may_browse(round),
+        "may_withdraw": permissions.student_may_withdraw(student),
+        "may_change_profile": profiles.may_change(student),
+        "has_about": features.profiles and not preview and bool(profiles.about(student)),
+        "has_cv": features.cvs and not preview and profiles.cv_of(student) is not None,
         "is_published": run is not None,
-        "team": team,
         "coordinators": round.coordinators.select_related("user"),
     }
-    if team:
-        teammates = round.students.filter(placements__team=team).exclude(pk=student.pk)
-        context["teammates"] = page_of(request, teammates.order_by("name", "key"))
-        if team.project and team.project.company:
-            context["contacts"] = team.project.company.contacts.select_related("user")
-    return render(request, "allocation/student/standing.html", context)
+    return render(
+        request, "allocation/student/standing.html", context | (_place(request, student, team) if team else {})
+    )
+
+
+def _place(request: SignedInRequest, student: Student, team: Team) -> dict[str, Any]:
+    declined = replies.declined_placements(team.run).filter(team=team).values("student")
+    teammates = student.round.students.active().filter(placements__team=team).exclude(pk__in=declined)
+    project = team.project
+    return {
+        "team": team,
+        "reply": project and replies.reply_to(student, project),
+        "teammates": page_of(request, teammates.exclude(pk=student.pk).order_by("name", "key")),
+        "contacts": project and project.company and project.company.contacts.select_related("user"),
+    }
 
 
 @student_view
-def rank(request: SignedInRequest, student: Student) -> HttpResponse:
-    round = student.round
-    if not permissions.students_may_browse(round):
-        return redirect("student-round", round.pk)
-    form = bind(request, RankingForm, round=round, ranking=rankings.list_of(student))
-    if submit(form, rankings.submit_list, actor=request.user, student=student):
-        messages.success(request, _("Your list is saved. You can change it until ranking closes."))
-        return redirect("student-round", round.pk)
-    context = {
-        "round": round,
-        "form": form,
-        "may_rank": permissions.students_may_rank(round),
-        "projects": page_of(request, round.projects.select_related("company").order_by("name", "key")),
-    }
-    return render(request, "allocation/student/rank.html", context)
+@require_POST
+def accept(request: SignedInRequest, student: Student, project_id: int) -> HttpResponse:
+    project, news = _project(student, project_id), _("You accepted your place.")
+    attempt(request, news, replies.give_reply, actor=request.user, student=student, project=project, accepted=True)
+    return redirect("student-round", student.round_id)
+
+
+@student_view
+def decline(request: SignedInRequest, student: Student, project_id: int) -> HttpResponse:
+    project, form = _project(student, project_id), bind(request, DeclineForm)
+    back = reverse("student-round", args=[student.round_id])
+    if not form.is_bound and not replies.may_reply(student, project):
+        return redirect(back)
+    if submit(form, replies.give_reply, actor=request.user, student=student, project=project, accepted=False):
+        messages.success(request, _("Your answer is saved, and the coordinator has been told."))
+        return redirect(back)
+    context = {"round": student.round, "project": project, "form": form, "back": back}
+    return render(request, "allocation/student/decline.html", context)
+
+
+def _project(student: Student, project_id: int) -> Project:
+    return get_object_or_404(student.round.projects, pk=project_id)

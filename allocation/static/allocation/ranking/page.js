@@ -1,0 +1,134 @@
+// Does in place what the ranking form's buttons would otherwise ask of the server.
+
+import { Autosave } from "./autosave.js";
+import { enableDragging } from "./drag.js";
+import { List } from "./list.js";
+import { enableSearch } from "./search.js";
+import { renewToken } from "./token.js";
+
+class Editor {
+  constructor(form) {
+    this.form = form;
+    this.list = new List(form.querySelector("#entries"), form.querySelector("#new-entry"));
+    this.autosave = "autosave" in form.dataset ? new Autosave(form, (...news) => this.report(...news)) : null;
+    // A project that is taken off and added again gets its motivation back.
+    this.removed = new Map();
+    this.show("refused" in form.dataset || (this.list.rows.length && !location.search) ? "list" : "projects");
+    enableDragging(this.list.element, (row, position) => this.move(row, position));
+    form.addEventListener("click", (event) => this.click(event));
+    form.addEventListener("submit", (event) => this.submit(event));
+    this.list.element.addEventListener("input", ({ target }) => {
+      this.list.renumber();
+      this.changed(target.name === "tied" ? "moved" : null, target.closest("li"));
+    });
+    for (const name of ["online", "focus"]) addEventListener(name, () => this.autosave?.send());
+    document.addEventListener("visibilitychange", () => this.autosave?.send());
+    addEventListener("beforeunload", (event) => {
+      this.autosave?.send();
+      if (this.autosave && !this.autosave.isKept) event.preventDefault();
+    });
+  }
+
+  click(event) {
+    const link = event.target.closest("[data-show]");
+    const button = event.target.closest("button[name=action]");
+    const [verb, project] = button?.value.split(":") ?? [];
+    if (!link && !project) return;
+    event.preventDefault();
+    const row = this.list.find(project);
+    if (link) this.turnTo(link.dataset.show);
+    else if (verb === "add") this.add(button.closest("article"));
+    else if (verb === "remove") this.remove(row, button);
+    else if (verb === "note" || verb === "unnote") this.note(button, verb, project);
+    else {
+      this.move(row, this.list.rows.indexOf(row) + (verb === "up" ? -1 : 1));
+      button.focus();
+    }
+  }
+
+  add(card) {
+    if (this.list.rows.length >= Number(this.form.dataset.most)) return this.warn("full");
+    const earlier = this.removed.get(card.dataset.project);
+    this.changed("added", earlier ? this.list.append(earlier) : this.list.add(card.dataset));
+  }
+
+  remove(row, button) {
+    const neighbour = row.nextElementSibling ?? row.previousElementSibling;
+    if (row.contains(button)) (neighbour?.querySelector("[value^=remove]") ?? this.form.querySelector("#list")).focus();
+    this.removed.set(row.dataset.project, row);
+    this.list.remove(row);
+    this.changed("removed", row);
+  }
+
+  move(row, position) {
+    this.list.move(row, position);
+    this.changed("moved", row);
+  }
+
+  note(button, verb, project) {
+    button.value = `${verb === "note" ? "unnote" : "note"}:${project}`;
+    button.setAttribute("aria-pressed", verb === "note");
+    this.autosave.save(`${verb}:${project}`);
+  }
+
+  changed(news, row) {
+    if (news) {
+      const announcer = this.form.querySelector("#announcer");
+      const facts = this.list.describe(row);
+      announcer.textContent = announcer.dataset[news].replace(/\{(\w+)\}/g, (_, name) => facts[name]);
+    }
+    this.form.querySelector("[data-problem=full]").hidden = true;
+    this.markProjects();
+    this.autosave?.save();
+  }
+
+  markProjects() {
+    this.form.querySelector("[data-count]").textContent = this.list.rows.length;
+    for (const card of this.form.querySelectorAll("article[data-project]")) {
+      const isListed = card.classList.toggle("listed", Boolean(this.list.find(card.dataset.project)));
+      const toggle = card.querySelector("[data-toggle]");
+      if (toggle) toggle.value = `${isListed ? "remove" : "add"}:${card.dataset.project}`;
+    }
+  }
+
+  report(state, problem, text) {
+    this.form.dataset.state = state;
+    if (state === "saving") return;
+    for (const notice of this.form.querySelectorAll("[data-problem]:not([data-problem=full])")) {
+      notice.hidden = notice.dataset.problem !== problem;
+    }
+    if (problem === "refused") this.form.querySelector("[data-problem=refused]").textContent = text;
+  }
+
+  warn(problem) {
+    this.form.querySelector(`[data-problem=${problem}]`).hidden = false;
+  }
+
+  // A narrow screen shows one pane at a time.
+  show(pane) {
+    this.form.dataset.pane = pane;
+  }
+
+  turnTo(pane) {
+    const left = this.scrolled ?? 0;
+    const isNarrow = this.form.querySelector(".dock-bar").offsetHeight > 0;
+    this.scrolled = pane === "list" ? scrollY : null;
+    this.show(pane);
+    this.form.querySelector(`#${pane}`).focus({ preventScroll: true });
+    if (isNarrow) scrollTo(0, pane === "list" ? 0 : left);
+  }
+
+  async submit(event) {
+    renewToken(this.form);
+    if (!this.autosave) return;
+    const isSaving = Boolean(this.autosave.request);
+    if (isSaving) event.preventDefault();
+    await this.autosave.stop();
+    if (isSaving) this.form.requestSubmit(event.submitter);
+  }
+}
+
+const form = document.querySelector("#ranking");
+const editor = form.querySelector("#list") && new Editor(form);
+enableSearch(form, () => editor?.markProjects());
+form.classList.add("scripted");

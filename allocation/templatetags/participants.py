@@ -1,0 +1,19 @@
+from django import template
+
+from allocation import descriptions, permissions
+from allocation.models import Proposal, Round
+from allocation.services import eligibility
+
+register = template.Library()
+
+register.filter("markdown", descriptions.as_html)
+register.filter("excerpt", descriptions.excerpt)
+register.filter("limit", eligibility.describe)
+register.filter("may_rank", permissions.student_may_rank)
+register.filter("companies_may_rank", permissions.companies_may_rank)
+
+
+@register.inclusion_tag("allocation/coordinator/waiting_proposals.html")
+def waiting_proposals(round: Round) -> dict[str, object]:
+    proposals = Proposal.objects.filter(company__round=round)
+    return {"round": round, "waiting": proposals.filter(returned_at=None).count()}

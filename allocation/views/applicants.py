@@ -1,0 +1,140 @@
+"""The page on which a company, or a coordinator in its place, ranks the applicants of one project or of several."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from allocation import permissions
+from allocation.forms.standings import SheetForm, StandingsForm
+from allocation.models import Features, Project
+from allocation.services import applicants, assessments
+from allocation.services.assessments import Ranking, Scale
+from allocation.services.features import features_of
+from allocation.services.ranking_sheets import sheet_rows
+from allocation.services.versions import StaleError
+from allocation.views.access import SignedInRequest
+from allocation.views.downloads import download
+from allocation.views.kept_work import take_kept_work
+from allocation.views.paging import page_of
+from allocation.views.submission import bind, submit
+from matchround.formats.spreadsheet_output import csv_bytes, xlsx_bytes
+
+APPLICANTS_PER_PAGE = 300
+
+
+@dataclass
+class ApplicantsPage:
+    request: SignedInRequest
+    projects: Sequence[Project]
+    """Of one company."""
+    frame: str
+    back: str
+    editable: bool
+    is_company: bool = False
+    """Only the company reads profiles, motivations and CVs."""
+    preview: bool = False
+
+    @cached_property
+    def stored(self) -> Ranking:
+        return Ranking(self.projects)
+
+    @property
+    def title(self) -> str:
+        return str(self.projects[0] if len(self.projects) == 1 else _("all your projects"))
+
+    @property
+    def shown(self) -> Features:
+        hidden = Features(profiles=False, motivations=False, cvs=False)
+        return features_of(self.projects[0].round) if self.is_company else hidden
+
+    def respond(self) -> HttpResponse:
+        request = self.request
+        if (extension := request.GET.get("download")) in ("csv", "xlsx"):
+            return self._download(extension)
+        if request.method == "POST" and "upload" in request.POST:
+            return self._upload()
+        return self._draw(request.POST if request.method == "POST" else take_kept_work(request))
+
+    def _scale(self, data: QueryDict | None = None) -> Scale:
+        wanted = (data or self.request.GET).get("by", "")
+        return Scale(wanted) if wanted in tuple(Scale) else self.stored.scale
+
+    def _save(self, **ranking: Any) -> None:
+        if not self.preview:
+            assessments.save_ranking(actor=self.request.user, projects=self.projects, **ranking)
+
+    def _saved(self, news: str) -> None:
+        messages.success(self.request, _("Nothing was stored, since this is a preview.") if self.preview else news)
+
+    def _download(self, extension: str) -> HttpResponse:
+        scale = self._scale()
+        dossiers = applicants.dossiers_of(applicants.shuffled_applicants(self.projects), self.projects, self.shown)
+        rows = sheet_rows(dossiers, self.stored.merged(self.projects, scale)[0], scale)
+        content = csv_bytes(rows) if extension == "csv" else xlsx_bytes({"Applicants": rows})
+        return download(content, f"applicants {self.title}", extension)
+
+    def _upload(self) -> HttpResponse:
+        everyone = list(assessments.applicants_of(*self.projects))
+        form = bind(self.request, SheetForm, applicants=everyone)
+        if not submit(form, self._save):
+            return self._draw(None, sheet_form=form)
+        standings = form.cleaned_data["standings"].values()
+        counts = {
+            "ranked": sum(value is not None and not refused for value, refused in standings),
+            "refused": sum(refused for _value, refused in standings),
+            "blank": sum(value is None and not refused for value, refused in standings),
+        }
+        news = _("Your file is saved: %(ranked)d ranked, %(refused)d not acceptable, %(blank)d left blank.") % counts
+        if absent := len(everyone) - len(standings):
+            news += " " + _("Applicants who are not in the file, and stay as they were: %(absent)d.") % {
+                "absent": absent
+            }
+        self._saved(news)
+        return redirect(self.request.path)
+
+    def _draw(self, data: QueryDict | None, sheet_form: SheetForm | None = None) -> HttpResponse:
+        request, projects, scale = self.request, self.projects, self._scale(data)
+        everyone = applicants.shuffled_applicants(projects)
+        page = page_of(request, everyone, APPLICANTS_PER_PAGE)
+        # New applicants can push someone who was on the sent page onto the next one.
+        form = StandingsForm(data=data, applicants=list(page if data is None else everyone), scale=scale)
+        version, is_stale = self.stored.version if data is None else data.get("version", ""), False
+        if request.method == "POST" and data is not None and form.is_valid():
+            try:
+                self._save(**form.cleaned_data)
+            except ValidationError as refusal:
+                form.add_error(None, refusal)
+                if is_stale := isinstance(refusal, StaleError):
+                    version = self.stored.version
+            else:
+                self._saved(_("The ranking for %(projects)s is saved.") % {"projects": self.title})
+                next_page = page.has_next() and f"{request.path}?by={scale}&page={page.next_page_number()}"
+                return redirect(next_page or self.back)
+        standings, disputed = self.stored.merged(projects, scale)
+        dossiers = applicants.dossiers_of(page, projects, self.shown)
+        context = {
+            "frame": self.frame,
+            "back": self.back,
+            "editable": self.editable,
+            "preview": self.preview,
+            "round": projects[0].round,
+            "window": permissions.company_window(projects[0].round, projects[0].company),
+            "projects": projects,
+            "title": self.title,
+            "page": page,
+            "form": form,
+            "sheet_form": sheet_form or SheetForm(applicants=()),
+            "rows": list(form.rows(dossiers, standings)),
+            "version": version,
+            "is_stale": is_stale,
+            "disputed": len(disputed),
+            "newcomers": sum(dossier.is_new for dossier in dossiers),
+        }
+        return render(request, "allocation/applicants/page.html", context)

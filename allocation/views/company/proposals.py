@@ -1,0 +1,95 @@
+"""What a contact can ask for: a project, a change to one, and a colleague."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from allocation import permissions
+from allocation.forms.projects import ColleagueForm, ProposalForm
+from allocation.models import Company, Project, Proposal, Round
+from allocation.services import colleagues, proposals
+from allocation.views.access import SignedInRequest, company_view
+from allocation.views.kept_work import bind_kept, keeps_work
+from allocation.views.submission import attempt, bind, submit
+
+
+@keeps_work
+@company_view
+def propose(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
+    return _proposal_page(request, round, _own_company(request, round, company_id))
+
+
+@keeps_work
+@company_view
+def propose_change(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
+    project = get_object_or_404(permissions.projects_offered_by(request.user), round=round, pk=project_id)
+    assert project.company is not None
+    waiting = Proposal.objects.filter(project=project, company=project.company).first()
+    return _proposal_page(request, round, project.company, project, waiting)
+
+
+@keeps_work
+@company_view
+def edit(request: SignedInRequest, round: Round, proposal_id: int) -> HttpResponse:
+    proposal = _own_proposal(request, round, proposal_id)
+    return _proposal_page(request, round, proposal.company, proposal.project, proposal)
+
+
+@company_view
+@require_POST
+def withdraw(request: SignedInRequest, round: Round, proposal_id: int) -> HttpResponse:
+    proposal = _own_proposal(request, round, proposal_id)
+    attempt(
+        request, _("The proposal is withdrawn."), proposals.withdraw_proposal, actor=request.user, proposal=proposal
+    )
+    return redirect("company-round", round.pk)
+
+
+@company_view
+def invite_colleague(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
+    company, form = _own_company(request, round, company_id), bind(request, ColleagueForm)
+    back = reverse("company-round", args=[round.pk])
+    if contact := submit(form, colleagues.invite_colleague, actor=request.user, company=company):
+        messages.success(request, _("%(contact)s gets a link of their own by mail.") % {"contact": contact})
+        return redirect(back)
+    context = {"round": round, "company": company, "form": form, "back": back}
+    return render(request, "allocation/company/colleague.html", context)
+
+
+def _proposal_page(
+    request: SignedInRequest,
+    round: Round,
+    company: Company,
+    project: Project | None = None,
+    proposal: Proposal | None = None,
+) -> HttpResponse:
+    back, source = reverse("company-round", args=[round.pk]), proposal or project
+    initial: dict[str, Any] = {name: getattr(source, name) for name in proposals.DETAILS} if source else {}
+    form = bind_kept(request, ProposalForm, round=round, initial=initial | ({"name": str(source)} if source else {}))
+    if not form.is_bound and not proposals.takes_proposals(round):
+        return redirect(back)
+    is_preview = "preview" in form.data
+    subject = {"company": company, "project": project, "proposal": proposal}
+    if request.method == "POST" and not is_preview and submit(form, proposals.propose, actor=request.user, **subject):
+        messages.success(request, _("Thank you. You will get a mail when the coordinator has read it."))
+        return redirect(back)
+    context = {
+        "round": round,
+        "form": form,
+        "back": back,
+        "sample": is_preview and form.is_valid() and form.cleaned_data,
+    }
+    return render(request, "allocation/company/proposal.html", context | subject)
+
+
+def _own_company(request: SignedInRequest, round: Round, company_id: int) -> Company:
+    return get_object_or_404(round.companies, contacts__user=request.user, pk=company_id)
+
+
+def _own_proposal(request: SignedInRequest, round: Round, proposal_id: int) -> Proposal:
+    return get_object_or_404(Proposal, company__round=round, company__contacts__user=request.user, pk=proposal_id)

@@ -1,0 +1,51 @@
+from collections.abc import Sequence
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from allocation import permissions
+from allocation.models import Project, Round
+from allocation.services import assessments
+from allocation.services.features import features_of
+from allocation.views.access import SignedInRequest, company_view
+from allocation.views.applicants import ApplicantsPage
+from allocation.views.cvs import cv_download
+from allocation.views.kept_work import keeps_work
+
+
+@keeps_work
+@company_view
+@never_cache
+def rank_one(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
+    project = get_object_or_404(permissions.projects_offered_by(request.user), round=round, pk=project_id)
+    return _page(request, round, [] if project.withdrawn_at else [project])
+
+
+@keeps_work
+@company_view
+@never_cache
+def rank_all(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
+    company = get_object_or_404(round.companies, contacts__user=request.user, pk=company_id)
+    return _page(request, round, list(company.projects.offered().order_by("name", "pk")))
+
+
+def _page(request: SignedInRequest, round: Round, projects: Sequence[Project]) -> HttpResponse:
+    back = reverse("company-round", args=[round.pk])
+    if not projects or not permissions.companies_may_see_applicants(round):
+        return redirect(back)
+    editable = permissions.company_may_rank(round, projects[0].company)
+    return ApplicantsPage(request, projects, "base.html", back, editable, is_company=True).respond()
+
+
+@company_view
+@require_safe
+def applicant_cv(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
+    offered = permissions.projects_offered_by(request.user).filter(round=round, withdrawn_at=None)
+    student = get_object_or_404(assessments.applicants_of(*offered), pk=student_id)
+    if not permissions.companies_may_see_applicants(round):
+        raise Http404
+    back = reverse("company-round", args=[round.pk])
+    return cv_download(request, student, back=back) if features_of(round).cvs else redirect(back)

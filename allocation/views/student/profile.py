@@ -1,0 +1,42 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.forms.profiles import ProfileForm
+from allocation.models import Student
+from allocation.services import profiles
+from allocation.services.features import features_of
+from allocation.views.access import SignedInRequest, student_view
+from allocation.views.cvs import cv_download
+from allocation.views.kept_work import bind_kept, keeps_work
+from allocation.views.submission import attempt, submit
+
+
+@keeps_work
+@student_view
+def edit(request: SignedInRequest, student: Student) -> HttpResponse:
+    features, back = features_of(student.round), reverse("student-round", args=[student.round_id])
+    if not (features.profiles or features.cvs):
+        return redirect(back)
+    form = bind_kept(request, ProfileForm, features=features, initial={"about": profiles.about(student)})
+    if request.method == "POST" and submit(form, profiles.save_profile, actor=request.user, student=student):
+        messages.success(request, _("Your profile is saved."))
+        return redirect(back)
+    context = {"round": student.round, "form": form, "back": back, "cv": profiles.cv_of(student)}
+    return render(request, "allocation/student/profile.html", context | {"may_change": profiles.may_change(student)})
+
+
+@student_view
+@require_safe
+def own_cv(request: SignedInRequest, student: Student) -> HttpResponse:
+    return cv_download(request, student, back=reverse("student-round", args=[student.round_id]))
+
+
+@student_view
+@require_POST
+def remove_cv(request: SignedInRequest, student: Student) -> HttpResponse:
+    attempt(request, _("Your CV is removed."), profiles.remove_cv, actor=request.user, student=student)
+    return redirect("student-profile", student.round_id)

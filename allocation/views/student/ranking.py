@@ -1,0 +1,188 @@
+"""The ranking page. Without JavaScript every button posts the whole form; with it, only saving does."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse, JsonResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+
+from allocation import permissions
+from allocation.entries import Entry, moved, ranking_of, ranks_of, without
+from allocation.forms.ranking import MAX_MOTIVATION, RankingForm, read_id
+from allocation.models import Features, Project, Student
+from allocation.services import drafts, eligibility, rankings
+from allocation.services.drafts import WorkingList
+from allocation.services.features import features_of
+from allocation.services.versions import StaleError
+from allocation.views.access import SignedInRequest, student_view
+from allocation.views.kept_work import keeps_work, take_kept_work
+from allocation.views.student.catalogue import catalogue_context, search_query
+
+
+@keeps_work
+@student_view
+@never_cache
+def rank(request: SignedInRequest, student: Student) -> HttpResponse:
+    back = reverse("student-round", args=[student.round_id])
+    if not permissions.students_may_browse(student.round):
+        return redirect(back)
+    return RankingPage(request, student, frame="base.html", back=back).respond()
+
+
+@dataclass
+class RankingPage:
+    """For the student, for a coordinator who enters their list, or for a preview. Only the first keeps a draft."""
+
+    request: SignedInRequest
+    student: Student
+    frame: str
+    back: str
+    preview: bool = False
+
+    @property
+    def is_own(self) -> bool:
+        return self.request.user.pk == self.student.user_id and not self.preview
+
+    @cached_property
+    def features(self) -> Features:
+        return features_of(self.student.round)
+
+    def respond(self) -> HttpResponse:
+        request = self.request
+        if request.method == "POST":
+            return self._act(request.POST, request.POST.get("action", ""))
+        if "results" in request.GET:
+            return render(request, "allocation/student/results.html", self._browsing(request.GET))
+        if (kept := take_kept_work(request)) is not None:
+            return self._act(kept, "save")
+        return self._draw(request.GET)
+
+    def _act(self, data: QueryDict, action: str) -> HttpResponse:
+        form = RankingForm(round=self.student.round, data=data)
+        verb, _colon, subject = action.partition(":")
+        entries, version = form.entries, data.get("version", "")
+        try:
+            if verb == "discard" and self.is_own:
+                drafts.save_draft(student=self.student, entries=None, version=version)
+                return redirect(self.request.path)
+            if not form.is_valid():
+                raise ValidationError(list(map(str, form.non_field_errors())) or _("Load the page again."))
+            if verb == "submit":
+                return self._submit(entries, version)
+            if project := self.student.round.projects.offered().filter(pk=read_id(subject) or 0).first():
+                entries = self._apply(verb, project, entries)
+            if not self.is_own:
+                return self._draw(data, entries, version)
+            saved = drafts.save_draft(student=self.student, entries=entries, version=version)
+        except ValidationError as refusal:
+            return self._refuse(data, entries, refusal)
+        if not self.request.accepts("text/html"):
+            return JsonResponse({"version": saved.version, "state": _state_of(saved, saved.entries)})
+        place = f"#project-{project.pk}" if project and verb in ("add", "note", "unnote") else ""
+        return redirect(self.request.path + search_query(data) + (place or ("#list" if verb else "#projects")))
+
+    def _apply(self, verb: str, project: Project, entries: list[Entry]) -> list[Entry]:
+        at = next((at for at, entry in enumerate(entries) if entry.project == project), None)
+        if verb in ("note", "unnote") and self.is_own:
+            drafts.set_bookmark(student=self.student, project=project, wanted=verb == "note")
+        elif verb == "add" and at is None:
+            if len(entries) >= self.student.round.max_choices:
+                raise ValidationError(_("Your list is full. Remove a project to make room."))
+            return [*entries, Entry(project)]
+        elif verb == "remove" and at is not None:
+            return without(entries, at)
+        elif verb in ("up", "down") and at is not None:
+            return moved(entries, at, at - 1 if verb == "up" else at + 1)
+        return entries
+
+    def _submit(self, entries: Sequence[Entry], version: str) -> HttpResponse:
+        ranking = ranking_of(entries)
+        if self.preview:
+            if faults := rankings.faults_of(self.student, ranking):
+                raise ValidationError(faults)
+            news = _("This list would be accepted. Nothing was stored, since this is a preview.")
+        else:
+            texts = {entry.project.pk: entry.motivation for entry in entries}
+            is_new = rankings.submit_list(
+                actor=self.request.user,
+                student=self.student,
+                ranking=ranking,
+                motivations=texts if self.is_own and self.features.motivations else None,
+                version=version,
+            )
+            if not is_new:
+                news = _("This list was submitted already, so nothing has changed.")
+            elif self.is_own:
+                news = _("Your list is submitted. A receipt is on its way by mail.")
+            else:
+                news = _("The list of %(student)s is entered.") % {"student": self.student}
+        messages.success(self.request, news)
+        return redirect(self.back)
+
+    def _refuse(self, data: QueryDict, entries: list[Entry], refusal: ValidationError) -> HttpResponse:
+        is_stale = isinstance(refusal, StaleError)
+        if not self.request.accepts("text/html"):
+            return JsonResponse({"problem": " ".join(refusal.messages)}, status=409 if is_stale else 400)
+        if is_stale:
+            # The page now shows both lists, so whichever they send next is a choice.
+            newer = self._stored()
+            return self._draw(data, entries, newer.version, faults=refusal.messages, newer=ranking_of(newer.entries))
+        version = data.get("version", "")
+        if self.is_own and all(len(entry.motivation) <= MAX_MOTIVATION for entry in entries):
+            version = self._kept_as_draft(entries, version)
+        return self._draw(data, entries, version, faults=refusal.messages)
+
+    def _kept_as_draft(self, entries: list[Entry], version: str) -> str:
+        try:
+            return drafts.save_draft(student=self.student, entries=entries, version=version).version
+        except ValidationError:
+            return version
+
+    def _stored(self) -> WorkingList:
+        return rankings.list_for(self.request.user, self.student)
+
+    def _browsing(self, data: QueryDict) -> dict[str, Any]:
+        window = permissions.student_window(self.student)
+        context = catalogue_context(self.student, data, with_shortlist=self.is_own and window.is_open)
+        return context | {"round": self.student.round, "window": window, "may_rank": window.is_open or not self.is_own}
+
+    def _draw(
+        self, data: QueryDict, entries: list[Entry] | None = None, version: str | None = None, **extra: Any
+    ) -> HttpResponse:
+        student, stored = self.student, self._stored()
+        entries = stored.entries if entries is None else entries
+        state = _state_of(stored, entries) if self.is_own else "unsaved"
+        if not self.is_own:
+            entries = [entry._replace(motivation="") for entry in entries]
+        obstacles = [eligibility.obstacle(entry.project, student) for entry in entries]
+        context = {
+            "frame": self.frame,
+            "back": self.back,
+            "student": student,
+            "is_own": self.is_own,
+            "preview": self.preview,
+            "rows": list(zip(entries, ranks_of(entries), obstacles, strict=True)),
+            "listed": {entry.project.pk for entry in entries},
+            "version": stored.version if version is None else version,
+            "state": state,
+            "has_submitted": bool(stored.submitted),
+            "fewest": rankings.fewest_choices(student),
+            "asks_motivation": self.features.motivations and (self.is_own or self.preview),
+            "longest_motivation": MAX_MOTIVATION,
+        }
+        return render(self.request, "allocation/student/rank.html", self._browsing(data) | context | extra)
+
+
+def _state_of(stored: WorkingList, shown: list[Entry]) -> str:
+    if shown != stored.entries:
+        return "unsaved"
+    if stored.draft is not None:
+        return "draft"
+    return "submitted" if stored.submitted else "empty"
