@@ -58,6 +58,7 @@ def objects_of(cast):
         "slug": "quotas",
         "kind": "student-reminder",
         "rule_id": quota.pk,
+        "proposal_id": cast.company.proposals.create(name="Vault", upper=2, proposed_at=cast.round.created_at).pk,
     }
 
 
