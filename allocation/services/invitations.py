@@ -10,6 +10,7 @@ from allocation.models import Contact, Round, Student
 from allocation.permissions import students_may_browse, students_may_rank
 from allocation.services import letters
 from allocation.services.audit import lock, record
+from allocation.services.proposals import takes_proposals
 
 
 def uninvited_students(round: Round) -> QuerySet[Student]:
@@ -17,6 +18,9 @@ def uninvited_students(round: Round) -> QuerySet[Student]:
 
 
 def uninvited_contacts(round: Round) -> QuerySet[Contact]:
+    """A company without a project is invited only to propose one."""
+    if takes_proposals(round):
+        return Contact.objects.filter(company__round=round, invited_at=None).select_related("user").order_by("pk")
     return letters.contacts_with_projects(round).filter(invited_at=None)
 
 
