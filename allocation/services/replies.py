@@ -2,7 +2,7 @@
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet, Subquery
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -12,6 +12,8 @@ from allocation.services import publishing, receipts
 from allocation.services.audit import lock, record
 from allocation.services.features import features_of
 from allocation.tickets import mention
+
+ANSWERS = {"declined": Q(accepted=False), "waiting": Q(accepted__isnull=True), "accepted": Q(accepted=True)}
 
 
 def reply_to(student: Student, project: Project) -> Reply | None:
@@ -28,6 +30,16 @@ def with_replies(placements: QuerySet[Placement]) -> QuerySet[Placement]:
     return placements.annotate(
         accepted=Subquery(reply.values("accepted")), reason_given=Subquery(reply.values("reason"))
     )
+
+
+def answered_places(run: Run) -> QuerySet[Placement]:
+    return with_replies(run.placements.exclude(team=None).exclude(student=None))
+
+
+def count_answers(run: Run) -> dict[str, int]:
+    """By the names in `ANSWERS`."""
+    counts = answered_places(run).aggregate(**{f"_{name}": Count("pk", filter=test) for name, test in ANSWERS.items()})
+    return {name: counts[f"_{name}"] for name in ANSWERS}
 
 
 def _reply_to_placement() -> QuerySet[Reply]:

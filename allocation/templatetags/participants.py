@@ -2,7 +2,8 @@ from django import template
 
 from allocation import descriptions, permissions
 from allocation.models import Proposal, Round
-from allocation.services import eligibility
+from allocation.services import eligibility, publishing, replies
+from allocation.services.features import features_of
 
 register = template.Library()
 
@@ -17,3 +18,9 @@ register.filter("companies_may_rank", permissions.companies_may_rank)
 def waiting_proposals(round: Round) -> dict[str, object]:
     proposals = Proposal.objects.filter(company__round=round)
     return {"round": round, "waiting": proposals.filter(returned_at=None).count()}
+
+
+@register.inclusion_tag("allocation/coordinator/reply_counts.html")
+def reply_counts(round: Round) -> dict[str, object]:
+    run = publishing.published_run(round) if features_of(round).replies else None
+    return {"round": round, "counts": run and replies.count_answers(run)}

@@ -1,7 +1,9 @@
 """What people are asked for besides their rankings, and the students' replies to their places."""
 
+from typing import Any
+
 from django.contrib import messages
-from django.db.models import Count, F, Q
+from django.db.models import F, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -9,14 +11,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from allocation.forms.features import FeaturesForm
-from allocation.models import Placement, Round
+from allocation.models import Round
 from allocation.services import features, publishing, replies
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.pages import form_page
 from allocation.views.paging import page_of
 from allocation.views.submission import attempt, bind, submit
-
-_ANSWERS = {"declined": Q(accepted=False), "waiting": Q(accepted__isnull=True), "accepted": Q(accepted=True)}
 
 
 @coordinator_view
@@ -36,19 +36,15 @@ def choose(request: SignedInRequest, round: Round) -> HttpResponse:
 @coordinator_view
 @require_safe
 def list_replies(request: SignedInRequest, round: Round) -> HttpResponse:
-    run = publishing.published_run(round)
-    placements = run.placements.exclude(team=None).exclude(student=None) if run else Placement.objects.none()
-    placed = replies.with_replies(placements)
-    answer = request.GET.get("answer", "")
-    rows = placed.filter(_ANSWERS.get(answer, Q())).select_related("student", "team")
-    context = {
-        "round": round,
-        "run": run,
-        "is_asked": features.features_of(round).replies,
-        "counts": placed.aggregate(**{f"{name}_count": Count("pk", filter=test) for name, test in _ANSWERS.items()}),
-        "answer": answer if answer in _ANSWERS else "",
-        "page": page_of(request, rows.order_by(F("accepted").asc(nulls_last=True), "student__name", "pk")),
-    }
+    run, answer = publishing.published_run(round), request.GET.get("answer", "")
+    context: dict[str, Any] = {"round": round, "run": run, "is_asked": features.features_of(round).replies}
+    if run:
+        rows = replies.answered_places(run).filter(replies.ANSWERS.get(answer, Q())).select_related("student", "team")
+        context |= {
+            "counts": replies.count_answers(run),
+            "answer": answer if answer in replies.ANSWERS else "",
+            "page": page_of(request, rows.order_by(F("accepted").asc(nulls_last=True), "student__name", "pk")),
+        }
     return render(request, "allocation/coordinator/replies.html", context)
 
 
