@@ -46,15 +46,19 @@ class Arrays:
     def __init__(self, market: Market, seed: str) -> None:
         self.market = market
         self.seed = seed
-        self.students = sorted(market.students, key=lambda student: lottery.draw(seed, student))
+        draws = np.array([lottery.draw(seed, student) for student in market.students], dtype="S32")
+        self._drawn = np.argsort(draws)
+        """Each student's place in the market. Reading a large market in its own order, and then sorting the numbers,
+        is far quicker than jumping about in it."""
+        self.students = [market.students[place] for place in self._drawn.tolist()]
         self.projects = sorted(market.projects, key=lambda project: lottery.draw_for_project(seed, project.id))
         self.project_index = {project.id: j for j, project in enumerate(self.projects)}
         self.lower = _ints([project.lower for project in self.projects])
         self.upper = _ints([project.upper for project in self.projects])
-        self.is_leftover: Mask = np.array([student.leftover for student in self.students], dtype=bool)
-        self.types = sorted({student.type or "" for student in self.students})
+        self.is_leftover: Mask = np.array([student.leftover for student in market.students], dtype=bool)[self._drawn]
+        self.types = sorted({student.type or "" for student in market.students})
         type_index = {name: t for t, name in enumerate(self.types)}
-        self.type_of = _ints([type_index[student.type or ""] for student in self.students])
+        self.type_of = _ints([type_index[student.type or ""] for student in market.students])[self._drawn]
 
         self.fixed = {
             self.student_index[student]: NONE if project is None else self.project_index[project]
@@ -72,11 +76,11 @@ class Arrays:
         return len(self.student)
 
     def _applications(self) -> tuple[Ints, Ints, Ints]:
-        lists = [() if i in self.fixed else student.choices for i, student in enumerate(self.students)]
+        lists = [() if student.id in self.market.fixed else student.choices for student in self.market.students]
         lengths = _ints(list(map(len, lists)))
         ties = list(chain.from_iterable(lists))
         tie_sizes = _ints(list(map(len, ties)))
-        tie_student = np.repeat(np.arange(len(lists)), lengths)
+        tie_student = np.repeat(np.argsort(self._drawn), lengths)
         tie_rank = np.arange(len(ties)) - np.repeat(np.cumsum(lengths) - lengths, lengths) + 1
         for t in np.flatnonzero(tie_sizes > 1).tolist():
             ranker = self.students[tie_student[t]]
@@ -87,9 +91,9 @@ class Arrays:
         rank = np.where(self.is_leftover[student], 0, np.repeat(tie_rank, tie_sizes))
         width = len(self.projects)
         refused = [self.student_index[s] * width + j for j, p in enumerate(self.projects) for s in p.refuses]
-        if not refused:
-            return student, project, rank
-        kept = ~np.isin(student * width + project, refused)
+        kept = np.argsort(student, kind="stable")
+        if refused:
+            kept = kept[~np.isin(student * width + project, refused)[kept]]
         return student[kept], project[kept], rank[kept]
 
     @cached_property
@@ -98,7 +102,7 @@ class Arrays:
 
     @cached_property
     def largest_rank(self) -> int:
-        return max((len(student.choices) for student in self.students if not student.leftover), default=0)
+        return max((len(student.choices) for student in self.market.students if not student.leftover), default=0)
 
     @cached_property
     def by_project(self) -> list[Ints]:
@@ -107,13 +111,13 @@ class Arrays:
 
     @cached_property
     def _scores(self) -> tuple[list[Score], Ints]:
-        given = {student.score for student in self.students if student.score is not None}
+        given = {student.score for student in self.market.students if student.score is not None}
         given.update(*(project.scores.values() for project in self.projects if project.scores))
         missing = min(given, default=0) - 1
         scale = [missing - 1, missing, *sorted(given)]
         level_of: dict[Score | None, int] = {None: 1, **{score: level for level, score in enumerate(scale)}}
-        ids = np.array([student.id for student in self.students], dtype=object)
-        own = _ints([level_of[student.score] for student in self.students])
+        ids = np.array([student.id for student in self.market.students], dtype=object)[self._drawn]
+        own = _ints([level_of[student.score] for student in self.market.students])[self._drawn]
         level = own[self.student]
         for project, applications in zip(self.projects, self.by_project, strict=True):
             if project.scores is not None:
@@ -223,9 +227,8 @@ class Arrays:
     def assignment(self, held: Held) -> dict[str, str | None]:
         """By id, in the market's own order."""
         ids = np.array([*(project.id for project in self.projects), None], dtype=object)
-        places = ids[np.append(self.project, NONE)[held]].tolist()
-        assignment: dict[str, str | None] = dict.fromkeys(student.id for student in self.market.students)
-        assignment.update(zip((student.id for student in self.students), places, strict=True))
+        places = ids[np.append(self.project, NONE)[held][np.argsort(self._drawn)]].tolist()
+        assignment: dict[str, str | None] = dict(zip((s.id for s in self.market.students), places, strict=True))
         assignment.update(self.market.fixed)
         return assignment
 
