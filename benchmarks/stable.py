@@ -38,14 +38,15 @@ class Bench:
         """Prints one row of the table."""
         command = [sys.executable, "-m", "matchround_site", "solve", str(self._market(kind, students)), "--json"]
         command += ["--method=stable", f"--ties={ties}", f"--formulation={formulation}", f"--time-limit={time_limit}"]
-        with tempfile.TemporaryFile() as output:
+        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile("w+") as messages:
             started = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+            process = subprocess.Popen(command, stdout=output, stderr=messages)
             _, status, usage = os.wait4(process.pid, 0)
             run = Run(time.perf_counter() - started, usage.ru_maxrss // 1024)
             process.returncode = os.waitstatus_to_exitcode(status)
             if not output.seek(0, os.SEEK_END):
-                raise subprocess.CalledProcessError(process.returncode, command)
+                messages.seek(0)
+                sys.exit(f"{' '.join(command)} gave no result:\n{messages.read()}")
             output.seek(0)
             # Read apart: a child's peak memory starts from that of this process, which must stay small.
             summary = subprocess.run([sys.executable, "-c", _SUMMARY], stdin=output, capture_output=True, check=True)
