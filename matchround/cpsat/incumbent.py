@@ -47,9 +47,10 @@ class Incumbent:
     @property
     def open_stage(self) -> int:
         """The first stage that is not proved; the number of stages if all are."""
-        if self.best is None:
-            return 0
-        gaps = (value > bound for value, bound in zip(self.best.values, self.bounds, strict=True))
+        return 0 if self.best is None else self.open_stage_of(self.best)
+
+    def open_stage_of(self, measured: Measured) -> int:
+        gaps = (value > bound for value, bound in zip(measured.values, self.bounds, strict=True))
         return next((stage for stage, is_open in enumerate(gaps) if is_open), len(self.criteria))
 
     @property

@@ -24,6 +24,7 @@ _STAGE_WEIGHT = 200
 _STAGES_AT_ONCE = 4
 _LARGEST_MARKET_WITH_FREE_TIES = 50_000
 _NEIGHBOUR_HOPS = 12
+_STALLS_BEFORE_CROSSING = 4
 
 
 @dataclass
@@ -58,18 +59,26 @@ class WindowSearch:
         self._shapes = [_Shape(reach, True, 1000) for reach in (2, 3, 10)]
         if len(self._arrays) <= _LARGEST_MARKET_WITH_FREE_TIES:
             self._shapes += [_Shape(reach, False, 400) for reach in (1, 2, 5)]
+        self._runner_up: Measured | None = None
+        self._stalls = 0
         self.failures_in_a_row = 0
 
     def admit(self, held: Held) -> None:
-        """Offers an assignment from elsewhere, if the model allows it."""
+        """Starts from an assignment, if the model allows it.
+
+        A flow's answer places the most, but is so far from any cutoffs that windows barely improve it. So a start that
+        is behind the incumbent is improved apart, and crossed with it now and then, until it stops catching up.
+        """
         model = self._build(Scope.between(self._arrays, held), self._leeway)
         search = minimise(model.placement.model, model.term(self._incumbent.criteria[0]), self._clock)
         if search.solution is not None:
-            self._incumbent.offer(model.answer(search.solution))
+            start = self._incumbent.offer(model.answer(search.solution))
+            self._runner_up = None if start is self._incumbent.best else start
 
     def improve(self, rng: np.random.Generator) -> None:
-        """Solves one window around the incumbent."""
-        centre, started = self._incumbent.best, time.monotonic()
+        """Solves one window."""
+        runner_up, started = self._runner_up, time.monotonic()
+        centre = runner_up or self._incumbent.best
         assert centre is not None
         promise = np.array([shape.wins / shape.seconds for shape in self._shapes]) ** 0.5
         shape = self._shapes[rng.choice(len(promise), p=promise / promise.sum())]
@@ -77,16 +86,32 @@ class WindowSearch:
         shape.size = min(max(shape.size * (1.2 if is_proved else 0.7), 20), len(self._arrays))
         shape.seconds += time.monotonic() - started
         # The last criterion only settles ties, unless it is all there is.
-        if found is None or found.values[:-1] + found.values[:1] >= centre.values[:-1] + centre.values[:1]:
-            self.failures_in_a_row += 1
+        judged = max(1, len(centre.values) - 1)
+        is_better = found is not None and found.values[:judged] < centre.values[:judged]
+        shape.wins += is_better
+        self.failures_in_a_row = 0 if is_better else self.failures_in_a_row + 1
+        if runner_up is not None:
+            self._follow(found or runner_up, rng)
+        elif found is not None and is_better:
+            # Another thread may have done better meanwhile. Changes far apart in the market add up.
+            self._cross_with_incumbent(found, rng)
+
+    def _follow(self, found: Measured, rng: np.random.Generator) -> None:
+        before, best = self._runner_up, self._incumbent.best
+        if before is None or best is None:
             return
-        shape.wins += 1
-        self.failures_in_a_row = 0
-        latest = self._incumbent.best
-        assert latest is not None
-        if latest is not found:
-            # Another thread has done better meanwhile. Changes far apart in the market add up.
-            self._solve(Scope.between(self._arrays, found.answer.held, latest.answer.held), latest, rng)
+        proved = self._incumbent.open_stage
+        self._stalls = 0 if found.values[:proved] < before.values[:proved] else self._stalls + 1
+        self._runner_up = latest = min(found, before, key=lambda measured: measured.values)
+        if latest.values <= best.values or self._stalls >= _STALLS_BEFORE_CROSSING:
+            self._runner_up = None
+        if self._runner_up is None or rng.random() < 0.4:
+            self._cross_with_incumbent(latest, rng)
+
+    def _cross_with_incumbent(self, other: Measured, rng: np.random.Generator) -> None:
+        best = self._incumbent.best
+        if best is not None and best is not other:
+            self._solve(Scope.between(self._arrays, other.answer.held, best.answer.held), best, rng)
 
     def _draw(self, centre: Measured, shape: _Shape, rng: np.random.Generator) -> Scope:
         cutoffs = Cutoffs(self._arrays, centre.answer.held, rng, by_type=self._by_type)
@@ -116,7 +141,7 @@ class WindowSearch:
     def _sore_spot(self, centre: Measured, rng: np.random.Generator) -> Ints:
         """The place of one student who could mend the open criterion, and the projects that they would rather have."""
         arrays, held = self._arrays, centre.answer.held
-        objective = self._incumbent.criteria[min(self._incumbent.open_stage, len(centre.values) - 1)].objective
+        objective = self._incumbent.criteria[self._first_open(centre)].objective
         missed = [
             tally.applications for tally in (*arrays.limits, *arrays.quotas) if tally.rule in centre.answer.given_up
         ]
@@ -129,12 +154,14 @@ class WindowSearch:
         worst = arrays.rank[own[-1]] if held[student] == NONE else arrays.rank[[chosen, held[student]]].max()
         return arrays.project[own[arrays.rank[own] <= worst]]
 
+    def _first_open(self, centre: Measured) -> int:
+        return min(self._incumbent.open_stage_of(centre), len(centre.values) - 1)
+
     def _solve(self, scope: Scope, centre: Measured, rng: np.random.Generator) -> tuple[Measured | None, bool]:
         """Minimises the first open criterion, and with less weight the next few. Also says if that was proved."""
         incumbent = self._incumbent
         model = self._build(scope, self._leeway if centre.values[0] else Leeway.NONE)
-        gaps = (value > bound for value, bound in zip(centre.values, incumbent.bounds, strict=True))
-        first_open = next((stage for stage, is_open in enumerate(gaps) if is_open), len(centre.values) - 1)
+        first_open = self._first_open(centre)
         for criterion, value in zip(incumbent.criteria[: first_open + 1], centre.values, strict=False):
             model.cap(criterion, value)
         objective: Expr = model.term(incumbent.criteria[first_open])

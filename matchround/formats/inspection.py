@@ -1,6 +1,5 @@
 """Reads a set of files as far as it can, and tells what they hold, what is wrong, and what is still open."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,7 +10,6 @@ from matchround.formats.context import Context
 from matchround.formats.directory import Directory
 from matchround.formats.draft import Draft
 from matchround.formats.findings import Findings
-from matchround.formats.market_json import parse
 from matchround.formats.market_workbook import Details, is_market_workbook, read_market_workbook
 from matchround.formats.options import Options
 from matchround.formats.preferences import read_preferences
@@ -22,15 +20,13 @@ from matchround.formats.shapes import pdn
 from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow
 from matchround.formats.shapes.preflib import is_preflib, read_preflib
 from matchround.formats.sheet_choice import choose_table, role_of, table_among
-from matchround.formats.source import Source, error_in_file
+from matchround.formats.source import Source, read_json_market
 from matchround.formats.supervisors import lists_supervisors, read_supervisors
 from matchround.formats.tables.cells import fold
 from matchround.formats.tables.decoding import decode
 from matchround.formats.tables.table import Table
 from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
 from matchround.market import Market
-
-_JSON_START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*\{")
 
 
 @dataclass
@@ -40,10 +36,6 @@ class Inspection:
     whole: Market | None = None
     """Where the file is a market or an exported workbook, which needs no interpreting."""
     details: Details = field(default_factory=Details)
-
-
-def is_json(source: Source) -> bool:
-    return source.extension == ".json" or bool(_JSON_START.match(source.content[:1000]))
 
 
 def inspect(
@@ -88,11 +80,11 @@ class _Reader:
 
     def read(self) -> None:
         main = self.sources.get("preferences")
-        if main and not is_json(main) and is_workbook(main):
+        if main and not main.is_json and is_workbook(main):
             self.sheets = read_sheets(main)
             if not self.sheets:
                 raise InputError.at(main.name, "It is empty.")
-        if main and (is_json(main) or is_market_workbook(self.sheets)):
+        if main and (main.is_json or is_market_workbook(self.sheets)):
             self._read_whole(main)
         else:
             self._read_parts(main)
@@ -104,10 +96,7 @@ class _Reader:
             self.inspection.whole, self.inspection.details = read_market_workbook(main.name, self.sheets)
             self.findings.note(main.name, "Read as a workbook that Matchround exported.")
             return
-        try:
-            self.inspection.whole = parse(main.content)
-        except InputError as error:
-            raise error_in_file(main.name, error) from None
+        self.inspection.whole = read_json_market(main)
 
     def _read_parts(self, main: Source | None) -> None:
         context, draft = self.context, self.inspection.draft

@@ -8,7 +8,7 @@ from typing import Any
 from matchround.errors import InputError, Problem
 from matchround.formats.findings import count_of, quote
 from matchround.formats.options import Options
-from matchround.formats.source import File, Source, error_in_file, open_source
+from matchround.formats.source import File, Source, error_in_file, open_source, read_json_market
 from matchround.market import Market
 
 
@@ -40,9 +40,6 @@ def read(
     `options` answer what the files leave open, and are named as the flags of `matchround convert`, such as
     `best="highest"`. `on_note` is told how the files were read. Raises `InputError` with every fault.
     """
-    # The readers compile many patterns, which `import matchround` need not wait for.
-    from matchround.formats.inspection import inspect
-
     files = {
         "preferences": path,
         "projects": projects,
@@ -50,8 +47,13 @@ def read(
         "students": students,
         "supervisors": supervisors,
     }
-    sources = _open_all(files)
-    inspection = inspect(sources, Options(**options))
+    sources, answers = _open_all(files), Options(**options)
+    if len(sources) == 1 and sources["preferences"].is_json:
+        return read_json_market(sources["preferences"])
+    # The other readers compile many patterns, which a market need not wait for.
+    from matchround.formats.inspection import inspect
+
+    inspection = inspect(sources, answers)
     inspection.findings.raise_faults()
     name = sources["preferences"].name
     try:

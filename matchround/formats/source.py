@@ -1,12 +1,17 @@
 """A file's name and content, whether it came from a disk, an upload or the clipboard."""
 
 import os
+import re
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from matchround.errors import InputError, Problem
 from matchround.formats.json_values import MAX_JSON_BYTES
 from matchround.formats.limits import MAX_FILE_BYTES, MEGABYTE
+from matchround.formats.market_json import parse
+from matchround.market import Market
+
+_JSON_START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*\{")
 
 
 class Source(NamedTuple):
@@ -16,6 +21,10 @@ class Source(NamedTuple):
     @property
     def extension(self) -> str:
         return Path(self.name).suffix.lower()
+
+    @property
+    def is_json(self) -> bool:
+        return self.extension == ".json" or bool(_JSON_START.match(self.content[:1000]))
 
 
 File: TypeAlias = str | os.PathLike[str] | Source
@@ -35,6 +44,13 @@ def open_source(file: File) -> Source:
         raise InputError.at(name, f"It cannot be read: {error.strerror}.") from error
     check_size(name, len(content))
     return Source(name, content)
+
+
+def read_json_market(source: Source) -> Market:
+    try:
+        return parse(source.content)
+    except InputError as error:
+        raise error_in_file(source.name, error) from None
 
 
 def size_limit(name: str) -> int:

@@ -7,10 +7,8 @@ from matchround.explain.wording import Wording, counted, listing
 from matchround.impossible.conflict import find_conflict
 from matchround.impossible.rule_sets import without_minimums
 from matchround.methods.dispatch import run_method
-from matchround.methods.flow import Network
 from matchround.result import LoweredMinimum, Repair
 from matchround.task import Goal, Task
-
 
 _LARGE_MARKET = 5000
 """Above so many applications, confirming a repair takes as long as a whole run."""
@@ -20,8 +18,12 @@ def find_repair(task: Task, *, is_plainly_impossible: bool) -> Repair:
     """Where counting has refuted a large market in a moment, a flow's repair comes back at once, for a run to try."""
     words = Wording(task.arrays.market)
     is_hasty = is_plainly_impossible and len(task.arrays) > _LARGE_MARKET and task.settings.ties != "admit-all"
-    if is_hasty and (shortfall := Network(task.arrays).least_shortfall()):
-        return _repair(words, shortfall, "No smaller repair exists. A run will show whether it is enough.")
+    if is_hasty:
+        # Imported here so that runs which need no OR-Tools do not wait for it.
+        from matchround.methods.flow import Network
+
+        if shortfall := Network(task.arrays).least_shortfall():
+            return _repair(words, shortfall, "No smaller repair exists. A run will show whether it is enough.")
     settings = replace(task.settings, formulation="auto")
     outcome = run_method(Task(task.arrays, settings, task.clock.part(0.9), Goal.REPAIR))
     if outcome.status == "unknown":

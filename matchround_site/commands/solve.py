@@ -3,6 +3,7 @@
 import argparse
 import gc
 import json
+import os
 import shutil
 import signal
 import sys
@@ -66,6 +67,8 @@ def run(args: argparse.Namespace) -> int:
     settings = {name: getattr(args, name) for name in _SETTINGS}
     # A national market is millions of small objects in no cycle. Scanning them costs as much as reading them.
     gc.set_threshold(200_000, 100, 100)
+    # No method multiplies matrices, and starting a pool of threads for it takes longer than a small market does.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     markets = _read_all(args, settings)
     status = 0
     with _stop_on_interrupt() as interrupted:
