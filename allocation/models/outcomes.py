@@ -39,6 +39,7 @@ class Placement(models.Model):
     ticket = models.TextField()
     student = models.ForeignKey(Student, models.SET_NULL, null=True, blank=True, related_name="placements")
     type = models.TextField(blank=True)
+    tags = models.JSONField(default=list)
     team = models.ForeignKey(Team, models.CASCADE, null=True, blank=True, related_name="placements")
     rank = models.PositiveIntegerField(null=True, blank=True)
     fixed = models.BooleanField(default=False)
@@ -109,6 +110,8 @@ class QuotaCount(models.Model):
     key = models.TextField()
     is_common = models.BooleanField(default=False)
     team = models.ForeignKey(Team, models.CASCADE, null=True, blank=True, related_name="quota_counts")
+    teams = models.JSONField(null=True, blank=True)
+    """The ids of the teams that it covers. Null means all."""
     who = models.TextField(blank=True)
     lower = models.PositiveIntegerField(default=0)
     upper = models.PositiveIntegerField(null=True, blank=True)
