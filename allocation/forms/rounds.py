@@ -69,6 +69,10 @@ class MarketUploadForm(forms.Form):
             raise refusal_for(error) from None
 
 
+class RoundCopyForm(forms.Form):
+    name = forms.CharField(label=_("Name of the new round"), max_length=200)
+
+
 class CoordinatorForm(forms.Form):
     email = forms.EmailField(label=_("Email address"), max_length=254)
 

@@ -21,7 +21,7 @@ Keys: TypeAlias = dict[int, str]
 def market_of(round: Round) -> matchround.Market:
     """The round as it stands, with the students' own ids, names and tickets. `round.revision` is the one that was read.
 
-    Whoever is withdrawn is left out, and so is every rule that then has nobody to apply to.
+    Whoever is withdrawn is left out, and so is every rule that was only about them.
     The rows can break a rule of markets, so solve only what `readiness.valid_market_of` gives.
     """
     with snapshot(round):
@@ -34,9 +34,7 @@ def _market(round: Round) -> matchround.Market:
     quota_projects = _members(round.quotas.all(), "projects", projects)
     common_projects = _members(round.common_quotas.all(), "projects", projects)
     members = _members(round.groups.all(), "students", students)
-    groups = [
-        (pk, kind) for pk, kind in round.groups.order_by("pk").values_list("pk", "kind") if len(members.get(pk, ())) > 1
-    ]
+    groups = list(round.groups.order_by("pk").values_list("pk", "kind"))
     places: dict[int | None, str | None] = dict([(None, None), *projects.items()])
 
     def placings(rows: QuerySet[Any]) -> dict[str, str | None]:
@@ -67,8 +65,8 @@ def _market(round: Round) -> matchround.Market:
             if project in places
         ),
         fixed=placings(round.pins.all()),
-        together=tuple(members[pk] for pk, kind in groups if kind == Group.Kind.TOGETHER),
-        apart=tuple(members[pk] for pk, kind in groups if kind == Group.Kind.APART),
+        together=tuple(members.get(pk, ()) for pk, kind in groups if kind == Group.Kind.TOGETHER),
+        apart=tuple(members.get(pk, ()) for pk, kind in groups if kind == Group.Kind.APART),
         base=placings(BasePlace.objects.filter(student__round=round)) if round.has_base else None,
     )
 

@@ -7,6 +7,7 @@ urlpatterns = [
     path("readiness/", overview.readiness, name="readiness"),
     path("schedule/", schedule.change, name="schedule"),
     path("settings/policies/", settings.policies, name="round-policies"),
+    path("settings/copy/", settings.copy, name="round-copy"),
     path("progress/", progress.students, name="progress"),
     path("progress/companies/", progress.companies, name="progress-companies"),
     path("progress/demand/", progress.demand, name="progress-demand"),

@@ -1,15 +1,18 @@
+import re
+
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from allocation.forms.rounds import CoordinatorForm, RoundRemovalForm, RoundSettingsForm
+from allocation.forms.rounds import CoordinatorForm, RoundCopyForm, RoundRemovalForm, RoundSettingsForm
 from allocation.forms.schedule import PolicyForm
 from allocation.models import Round
 from allocation.permissions import is_coordinator, may_create_rounds, rules_are_locked
 from allocation.services import rounds
+from allocation.services.copying import copy_round
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.pages import confirmation_page, form_page
 from allocation.views.submission import attempt, bind, submit
@@ -59,6 +62,30 @@ def remove_coordinator(request: SignedInRequest, round: Round, coordinator_id: i
     success = _("%(person)s no longer coordinates this round.") % {"person": coordinator}
     attempt(request, success, rounds.remove_coordinator, actor=request.user, coordinator=coordinator)
     return redirect("round-settings", round.pk) if is_coordinator(request.user, round) else redirect("home")
+
+
+@coordinator_view
+def copy(request: SignedInRequest, round: Round) -> HttpResponse:
+    if not may_create_rounds(request.user):
+        raise Http404
+    form = bind(request, RoundCopyForm, initial={"name": _next_name(round.name)})
+    if new := submit(form, copy_round, actor=request.user, round=round):
+        messages.success(
+            request, _("This is the copy. Look over its projects, then add students and set its schedule.")
+        )
+        return redirect(new)
+    lead = _(
+        "The copy has this round's settings, coordinators, companies, projects, rules and letter texts. "
+        "It has no students, answers, dates, runs or withdrawn projects. Nobody gets mail."
+    )
+    back = reverse("round-settings", args=[round.pk])
+    return form_page(request, round, form, title=_("Copy the round"), lead=lead, button=_("Make the copy"), back=back)
+
+
+def _next_name(name: str) -> str:
+    """Projects 2026/27 is followed by Projects 2027/28."""
+    later = re.sub(r"\b20\d\d\b|(?<=\b20\d\d[/–-])\d\d\b", lambda year: f"{int(year[0]) + 1:02}", name)
+    return later if later != name else _("%(name)s (copy)") % {"name": name[:190]}
 
 
 @coordinator_view
