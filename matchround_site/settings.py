@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import django_stubs_ext
 from csp.constants import NONE, SELF
 
-from matchround_site import environment
+from matchround_site import environment, sign_in_providers
 from matchround_site.data_folder import DataFolder
 
 # Lets annotations such as ModelForm[Round] be evaluated.
@@ -145,6 +145,16 @@ LOGIN_URL = "accounts:sign-in"
 LOGIN_REDIRECT_URL = "/"
 # Browsers share cookies between the ports of a host, and the demo may run beside a real installation.
 SESSION_COOKIE_NAME = "matchround-demo" if DEMO else "matchround"
+
+SOCIALACCOUNT_PROVIDERS = {} if DEMO else sign_in_providers.providers()
+if SOCIALACCOUNT_PROVIDERS:
+    INSTALLED_APPS += ["allauth", "allauth.account", "allauth.socialaccount"]
+    INSTALLED_APPS += [f"allauth.socialaccount.providers.{protocol}" for protocol in SOCIALACCOUNT_PROVIDERS]
+    MIDDLEWARE += ["allauth.account.middleware.AccountMiddleware"]
+    SOCIALACCOUNT_ADAPTER = "accounts.single_sign_on.adapter.Adapter"
+    ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+    ACCOUNT_LOGIN_METHODS = {"email"}
+    ACCOUNT_SIGNUP_FIELDS = ["email*"]
 
 # Mail
 

@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.urls import include, path
 
 from matchround_site.health import healthz
@@ -8,3 +9,5 @@ urlpatterns = [
     path("outbox/", include("outbox.urls")),
     path("", include("allocation.urls")),
 ]
+if settings.SOCIALACCOUNT_PROVIDERS:
+    urlpatterns += [path("accounts/sso/", include("accounts.single_sign_on.urls"))]

@@ -1,5 +1,6 @@
 """Pages for people who are not signed in yet."""
 
+import time
 from datetime import timedelta
 
 from django.conf import settings
@@ -18,17 +19,21 @@ from accounts.models import User
 
 form_page = require_http_methods(["GET", "HEAD", "POST"])
 
+# Longer than it takes to store a link and its mail, so that the time of the answer does not show who has an account.
+LINK_ANSWER_SECONDS = 0.1
+
 
 @never_cache
 @form_page
 def by_link(request: HttpRequest) -> HttpResponse:
-    next_url = _local(request.GET.get("next", ""))
+    next_url = local_path(request.GET.get("next", ""))
     form = LinkForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         return _mail_link(request, form.cleaned_data["email"], next_url)
     if request.user.is_authenticated and not form.is_bound and not next_url:
-        return _go_on("")
-    return render(request, "accounts/sign_in.html", {"form": form, "next": next_url})
+        return go_on("")
+    providers = {protocol: options["APP"]["name"] for protocol, options in settings.SOCIALACCOUNT_PROVIDERS.items()}
+    return render(request, "accounts/sign_in.html", {"form": form, "next": next_url, "providers": providers})
 
 
 @never_cache
@@ -40,9 +45,9 @@ def follow_link(request: HttpRequest, token: str) -> HttpResponse:
         return render(request, "accounts/link_unknown.html", status=404)
     if request.method == "POST" and "renew" not in request.POST and links.use_link(link=link):
         auth.login(request, link.user)
-        return _go_on(link.next_url)
+        return go_on(link.next_url)
     if request.user == link.user and not link.is_usable:
-        return _go_on(link.next_url)
+        return go_on(link.next_url)
     if request.method == "POST":
         if "renew" in request.POST:
             return _mail_link(request, link.user.email, link.next_url, show_address=False)
@@ -54,7 +59,7 @@ def follow_link(request: HttpRequest, token: str) -> HttpResponse:
 @never_cache
 @form_page
 def by_password(request: HttpRequest) -> HttpResponse:
-    next_url = _local(request.GET.get("next", ""))
+    next_url = local_path(request.GET.get("next", ""))
     form = PasswordSignInForm(request.POST if request.method == "POST" else None)
     status = 200
     if form.is_valid():
@@ -65,7 +70,7 @@ def by_password(request: HttpRequest) -> HttpResponse:
         elif isinstance(user := auth.authenticate(request, **form.cleaned_data), User) and user.is_coordinator:
             limits.PASSWORDS.reset(email)
             auth.login(request, user)
-            return _go_on(next_url)
+            return go_on(next_url)
         else:
             form.add_error(None, _("That address and password do not match."))
     return render(request, "accounts/sign_in_password.html", {"form": form, "next": next_url}, status=status)
@@ -74,7 +79,9 @@ def by_password(request: HttpRequest) -> HttpResponse:
 def _mail_link(request: HttpRequest, email: str, next_url: str, *, show_address: bool = True) -> HttpResponse:
     admitted = limits.LINKS.admits(email)
     if admitted:
+        answer_at = time.monotonic() + LINK_ANSWER_SECONDS
         links.mail_link(email=email, next_url=next_url)
+        time.sleep(max(0, answer_at - time.monotonic()))
     context = {
         "email": email if show_address else "",
         "next": next_url,
@@ -84,11 +91,11 @@ def _mail_link(request: HttpRequest, email: str, next_url: str, *, show_address:
     return render(request, "accounts/link_sent.html", context, status=200 if admitted else 429)
 
 
-def _local(url: str) -> str:
+def local_path(url: str) -> str:
     """The URL if it is a path on this site, or else ""."""
     is_path = url.startswith("/") and url.isprintable() and len(url) <= 1000
     return url if is_path and url_has_allowed_host_and_scheme(url, allowed_hosts=None) else ""
 
 
-def _go_on(next_url: str) -> HttpResponse:
-    return HttpResponseRedirect(_local(next_url) or settings.LOGIN_REDIRECT_URL)
+def go_on(next_url: str) -> HttpResponse:
+    return HttpResponseRedirect(local_path(next_url) or settings.LOGIN_REDIRECT_URL)

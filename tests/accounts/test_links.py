@@ -1,4 +1,5 @@
 import re
+import time
 from datetime import timedelta
 
 import pytest
@@ -8,6 +9,7 @@ from django.utils import timezone
 
 from accounts import limits, links, services
 from accounts.models import Allowance, SignInLink
+from accounts.views.sign_in import LINK_ANSWER_SECONDS
 from outbox.models import Mail
 
 pytestmark = pytest.mark.django_db
@@ -125,6 +127,26 @@ def test_links_are_limited_for_each_address_for_a_while(client, ana):
 
     Allowance.objects.update(began_at=timezone.now() - limits.WINDOW)
     assert client.post(SIGN_IN, {"email": ana.email}).status_code == 200
+
+
+def test_a_campus_behind_one_network_address_is_not_locked_out(client, ana):
+    for number in range(40):
+        client.post("/accounts/sign-in/password/", {"email": f"s{number % 3}@example.edu", "password": "wrong"})
+        client.post(SIGN_IN, {"email": "bo@example.edu"})
+    assert client.post(SIGN_IN, {"email": ana.email}).status_code == 200
+    assert client.post(mailed_link()).url == "/"
+
+
+def test_an_unknown_address_is_not_answered_sooner(client, ana):
+    client.get(SIGN_IN)
+    began = time.monotonic()
+    client.post(SIGN_IN, {"email": "nobody@example.edu"})
+    assert time.monotonic() - began >= LINK_ANSWER_SECONDS
+
+
+def test_without_a_provider_there_is_no_single_sign_on(client, db):
+    assert "Sign in with your" not in client.get(SIGN_IN).text
+    assert client.get("/accounts/sso/saml/start/").status_code == 404
 
 
 def test_only_long_expired_links_are_forgotten(ana):

@@ -1,0 +1,209 @@
+"""OpenID Connect and SAML, between a real `matchround serve` and a provider on loopback."""
+
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.harness.browser import PHONE, Visitors, assert_accessible, launch
+from tests.harness.client import Client, form_of
+from tests.harness.providers import CLIENT_ID, CLIENT_SECRET, Provider, key_and_certificate
+from tests.harness.server import Server, run_matchround
+
+pytestmark = pytest.mark.xdist_group("single-sign-on")
+
+ANA, OUTSIDER = "ana@example.edu", "kim@company.example"
+VERIFIED = {"email_verified": True}
+
+
+@pytest.fixture(scope="module")
+def provider():
+    with Provider() as provider:
+        yield provider
+
+
+def serving(folder, provider, **variables):
+    oidc = {"OIDC_ISSUER": provider.url, "OIDC_CLIENT_ID": CLIENT_ID, "OIDC_CLIENT_SECRET": CLIENT_SECRET}
+    with Server(folder, "--no-worker", LOG_FORMAT="json", **oidc, **variables) as server:
+        server.python(f"""
+            from accounts.models import User
+            User.objects.bulk_create([User(email={ANA!r}), User(email={OUTSIDER!r})])
+            User.objects.create(email="left@example.edu", is_active=False)
+        """)
+        yield server
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory, provider):
+    """Trusts the provider's word that an address is verified, and through SAML its own domain."""
+    folder = tmp_path_factory.mktemp("single-sign-on")
+    for name, text in zip(["key.pem", "certificate.pem"], key_and_certificate(), strict=True):
+        (folder / name).write_text(text)
+    saml = {"SAML_METADATA_URL": f"{provider.url}/saml/metadata", "SAML_ENTITY_ID": provider.url}
+    saml |= {"SAML_KEY_FILE": "key.pem", "SAML_CERTIFICATE_FILE": "certificate.pem", "SAML_NAME": "Campus ID"}
+    yield from serving(folder, provider, SAML_DOMAINS="example.edu", **saml)
+
+
+@pytest.fixture(scope="module")
+def trusting_server(tmp_path_factory, provider):
+    yield from serving(tmp_path_factory.mktemp("trusting"), provider, OIDC_DOMAINS="@Example.edu")
+
+
+def attempt(server, protocol, next_url="/"):
+    client = Client(server)
+    page = client.get(f"/accounts/sso/{protocol}/start/", params={"next": next_url})
+    return client, client.send(form_of(page)) if protocol == "saml" else page
+
+
+def signed_in_as(client):
+    found = re.search(r"[\w.]+@[\w.]+", client.get("/").text)
+    return found and found[0]
+
+
+def assert_refused(server, protocol, words):
+    client, page = attempt(server, protocol)
+    assert (page.status_code, signed_in_as(client)) == (403, None)
+    assert words in page.text
+
+
+def test_a_student_signs_in_with_either_protocol_in_a_browser(server, provider):
+    with sync_playwright() as playwright:
+        visitors = Visitors(launch(playwright), server)
+        provider.signs_in("Ana@Example.edu", claims=VERIFIED)
+        for button in ("Sign in with your university account", "Sign in with Campus ID"):
+            page = visitors.anonymous(PHONE)
+            page.goto("/accounts/sign-in/?next=/%3Ffrom%3Dmail")
+            assert_accessible(page)
+            page.get_by_role("link", name=button).click()
+            if "Campus" in button:
+                page.get_by_role("button", name="Continue").click()
+            expect(page.get_by_text(ANA)).to_be_visible(timeout=30_000)
+            assert page.url == f"{server.url}/?from=mail"
+        assert visitors.errors == []
+
+
+@pytest.mark.parametrize("claims", [{}, {"email_verified": False}, {"email_verified": "false"}, {"email": None}])
+def test_an_unverified_address_takes_over_no_account(server, provider, claims):
+    provider.signs_in(ANA, claims=claims)
+    assert_refused(server, "openid_connect", "no confirmed email address")
+
+
+def test_a_refusal_does_not_show_whether_an_unverified_address_has_an_account(server, provider):
+    pages = []
+    for email in (ANA, "nobody@example.edu"):
+        provider.signs_in(email)
+        pages.append(attempt(server, "openid_connect")[1].text)
+    assert pages[0] == pages[1]
+
+
+@pytest.mark.parametrize(
+    ("email", "claims", "token", "admitted"),
+    [
+        (ANA, {}, {}, True),
+        (ANA, {"email_verified": False}, {}, False),
+        (ANA, {}, {"email_verified": False}, False),
+        (OUTSIDER, VERIFIED, {}, False),
+    ],
+)
+def test_a_provider_that_is_trusted_for_a_domain_speaks_for_that_alone(
+    trusting_server, provider, email, claims, token, admitted
+):
+    provider.signs_in(email, claims=claims, token=token)
+    assert signed_in_as(attempt(trusting_server, "openid_connect")[0]) == (email if admitted else None)
+
+
+def test_saml_speaks_for_no_other_domain(server, provider):
+    provider.signs_in(OUTSIDER)
+    assert_refused(server, "saml", "no confirmed email address")
+
+
+@pytest.mark.parametrize("protocol", ["openid_connect", "saml"])
+@pytest.mark.parametrize("email", ["nobody@example.edu", "left@example.edu"])
+def test_only_invited_people_get_in(server, provider, protocol, email):
+    provider.signs_in(email, claims=VERIFIED)
+    assert_refused(server, protocol, "has not been invited")
+
+
+@pytest.mark.parametrize("token", [{"aud": "another-site"}, {"iss": "http://localhost"}, {"exp": 1}])
+def test_a_token_for_another_site_or_time_is_refused(server, provider, token):
+    provider.signs_in(ANA, claims=VERIFIED, token=token)
+    assert_refused(server, "openid_connect", "could not be confirmed")
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"signer": None},
+        {"signer": key_and_certificate()},
+        {"assertion": {"audience": "another-site"}},
+        {"assertion": {"lasts": -3600}},
+        {"assertion": {"request": "_never-asked"}},
+        {"assertion": {"request": None}},
+    ],
+    ids=["unsigned", "another-key", "another-site", "expired", "another-request", "unasked"],
+)
+def test_a_faulty_assertion_is_refused(server, provider, fault):
+    provider.signs_in(ANA, **fault)
+    assert_refused(server, "saml", "could not be confirmed")
+
+
+def test_an_assertion_works_only_in_the_browser_that_asked_for_it(server, provider):
+    provider.signs_in(ANA)
+    ana, other = Client(server), Client(server)
+    answer = form_of(ana.get("/accounts/sso/saml/start/"))
+    assert (other.send(answer).status_code, signed_in_as(other)) == (403, None)
+    assert (ana.send(answer).status_code, signed_in_as(ana)) == (200, ANA)
+    assert ana.send(answer).status_code == 403
+
+
+def test_an_assertion_may_be_encrypted_with_the_key_in_the_sites_metadata(server, provider):
+    metadata = Client(server).get("/accounts/sso/saml/metadata/", headers={"Host": "localhost"}).text
+    assert f'Location="{server.url}/accounts/sso/saml/acs/"' in metadata
+    assert "Logout" not in metadata
+    assert "validUntil" not in metadata
+    certificate = re.search(r'use="encryption">.*?X509Certificate>(.*?)<', metadata, re.S)[1]
+    provider.signs_in(ANA, encrypt_for=f"-----BEGIN CERTIFICATE-----\n{certificate}\n-----END CERTIFICATE-----\n")
+    assert signed_in_as(attempt(server, "saml")[0]) == ANA
+
+
+def test_next_stays_on_this_site(server, provider):
+    provider.signs_in(ANA, claims=VERIFIED)
+    assert attempt(server, "openid_connect", next_url=provider.url)[1].url == f"{server.url}/"
+
+
+def test_a_cancelled_sign_in_or_a_provider_that_is_down_leaves_the_emailed_link(server, provider):
+    provider.signs_in(None)
+    assert_refused(server, "openid_connect", "was cancelled")
+    provider.signs_in(ANA, down=True)
+    client, page = attempt(server, "openid_connect")
+    assert (page.status_code, "emailed link" in page.text) == (502, True)
+    client.send(form_of(client.get("/accounts/sign-in/")), email=OUTSIDER)
+    assert signed_in_as(client.sign_in(server.wait_for_console(rf"{OUTSIDER}: (\S+)\n")[1])) == OUTSIDER
+
+
+def test_nothing_that_a_provider_says_is_kept_or_logged(server, provider):
+    for email in (ANA, "nobody@example.edu"):
+        provider.signs_in(email, claims=VERIFIED)
+        attempt(server, "openid_connect")
+        attempt(server, "saml")
+    assert server.python("""
+        from django.apps import apps
+        answer = {m.__name__: m.objects.count() for m in apps.get_models() if m.__module__.startswith("allauth")}
+        answer = [sum(answer.values()), len(answer) > 0, apps.get_model("accounts.User").objects.count()]
+    """) == [0, True, 3]
+    assert "@" not in json.dumps([line for line in server.console.splitlines() if line.startswith("{")])
+
+
+@pytest.mark.parametrize(
+    ("variables", "place"),
+    [
+        ({"OIDC_ISSUER": "https://localhost"}, "OIDC_CLIENT_ID"),
+        ({"OIDC_ISSUER": "http://id.example.edu", "OIDC_CLIENT_ID": "a", "OIDC_CLIENT_SECRET": "b"}, "OIDC_ISSUER"),
+        ({"SAML_METADATA_URL": "https://localhost", "SAML_ENTITY_ID": "a"}, "SAML_DOMAINS"),
+        ({"SAML_METADATA_URL": "https://localhost", "SAML_ENTITY_ID": "a", "SAML_DOMAINS": "*.edu"}, "SAML_DOMAINS"),
+    ],
+)
+def test_an_unsafe_or_partial_set_up_is_refused_by_name(tmp_path, variables, place):
+    done = run_matchround("serve", "--port=0", cwd=tmp_path, **variables)
+    assert (done.returncode, done.stderr.partition(":")[0]) == (2, place)
