@@ -7,6 +7,7 @@ from django.db import transaction
 from accounts.models import User
 from accounts.services import make_coordinator
 from allocation.demo.cast import CONTACTS, FOREIGN_STUDENTS, LOCAL_STUDENTS, OFFERS, VISITORS
+from allocation.demo.schedule import add_schedule
 from allocation.models import Phase, Round, Run
 from allocation.services import (
     assessments,
@@ -63,10 +64,12 @@ def _build(actor: User, name: str, phase: Phase, chance: random.Random) -> None:
     invitations.send_invitations(actor=actor, round=round)
     _rank_projects(round, chance, everyone=phase != Phase.STUDENTS)
     if phase == Phase.STUDENTS:
+        add_schedule(actor, round)
         return
     rounds.move_to_phase(actor=actor, round=round, phase=Phase.COMPANIES)
     _rank_applicants(round, chance, everyone=phase != Phase.COMPANIES)
     if phase == Phase.COMPANIES:
+        add_schedule(actor, round)
         return
     rounds.move_to_phase(actor=actor, round=round, phase=Phase.REVIEW)
     runs.launch_run(actor=actor, round=round)

@@ -65,7 +65,8 @@ def demand(round: Round) -> list[Demand]:
 def troubled_letters(round: Round) -> QuerySet[Letter]:
     """Those that failed, or wait for another attempt. Not those to an address that has since been corrected."""
     troubled = Q(mail__state=Mail.State.FAILED) | (Q(mail__state=Mail.State.QUEUED) & ~Q(mail__error=""))
-    return round.letters.filter(troubled, mail__to=Coalesce("student__user__email", "contact__user__email"))
+    letters = round.letters.alias(address=Coalesce("student__user__email", "contact__user__email"))
+    return letters.filter(troubled, mail__to=F("address"))
 
 
 def mail_counts(round: Round) -> dict[str, int]:

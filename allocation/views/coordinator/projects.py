@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 from allocation.forms.projects import ProjectForm
 from allocation.models import Choice, Round
 from allocation.services import projects
+from allocation.services.withdrawals import affected_by
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.applicants import ApplicantsPage
 from allocation.views.coordinator.pages import confirmation_page, form_page
@@ -46,6 +47,9 @@ def edit(request: SignedInRequest, round: Round, project_id: int | None = None) 
 @coordinator_view
 def remove(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
     project, back = get_object_or_404(round.projects, pk=project_id), reverse("projects", args=[round.pk])
+    if not project.withdrawn_at and affected_by(project).exclude(submitted_at=None).exists():
+        messages.info(request, _("Students have chosen this project. Withdraw it first, so that they are told."))
+        return redirect("project-withdraw", round.pk, project.pk)
     if request.method == "POST":
         projects.remove_project(actor=request.user, project=project)
         messages.success(request, _("%(project)s is removed.") % {"project": project})
