@@ -1,6 +1,9 @@
 from datetime import timedelta
 
 from solverworker.presence import forget_silent_workers
-from solverworker.services import sweep_jobs
+from solverworker.services import Sweeper
 
-SCHEDULE = {sweep_jobs: timedelta(seconds=2), forget_silent_workers: timedelta(hours=1)}
+SWEEP_EVERY = timedelta(seconds=2)
+sweep = Sweeper()
+
+SCHEDULE = {sweep: SWEEP_EVERY, forget_silent_workers: timedelta(hours=1)}

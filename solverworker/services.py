@@ -1,6 +1,8 @@
 """Launching, ending and recovering jobs. The job's row is the truth, and the queue only wakes a worker."""
 
 import json
+import math
+import time
 from datetime import timedelta
 
 from django.conf import settings as site_settings
@@ -9,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from matchround import Market, Settings
+from solverworker.execution import OUTAGES
 from solverworker.models import Document, Job
 from solverworker.tasks import wake_worker
 
@@ -64,12 +67,26 @@ def stop_job(*, job: Job) -> bool:
     return bool(asked)
 
 
-def sweep_jobs() -> None:
+class Sweeper:
+    """No worker can report while the database is down, so after an outage each gets a lease's time to do so."""
+
+    def __init__(self) -> None:
+        self._patient_until = -math.inf
+
+    def __call__(self) -> None:
+        try:
+            sweep_jobs(take_back=time.monotonic() > self._patient_until)
+        except OUTAGES:
+            self._patient_until = time.monotonic() + site_settings.JOB_LEASE_SECONDS
+            raise
+
+
+def sweep_jobs(*, take_back: bool = True) -> None:
     """Take jobs back from workers that fell silent, and queue again what the queue may have lost."""
     now = timezone.now()
     long_ago = now - timedelta(seconds=site_settings.JOB_LEASE_SECONDS)
     abandoned = Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=long_ago)
-    if abandoned.exists():
+    if take_back and abandoned.exists():
         abandoned.filter(stop_requested=True).update(
             state=Job.State.FAILED,
             finished_at=now,

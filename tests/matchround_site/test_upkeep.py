@@ -13,11 +13,11 @@ from matchround_site import embedded_queue, scheduler
 from matchround_site.data_folder import DataFolder
 from matchround_site.log_format import Formatter
 from outbox.services import wake_worker_if_mail_is_due
-from solverworker.services import sweep_jobs
+from solverworker.periodic import sweep
 
 
 def test_the_schedule_gathers_every_apps_duties():
-    assert {sweep_jobs, wake_worker_if_mail_is_due, embedded_queue.prune} <= set().union(*scheduler.schedules())
+    assert {sweep, wake_worker_if_mail_is_due, embedded_queue.prune} <= set().union(*scheduler.schedules())
 
 
 def test_a_failing_duty_stops_no_other():

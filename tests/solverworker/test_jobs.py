@@ -3,15 +3,17 @@
 from datetime import timedelta
 
 import pytest
-from django.db import connection
+from django.db import IntegrityError, OperationalError, connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 import matchround
 from matchround_site.celery import app
+from matchround_site.scheduler import TICK_SECONDS
 from solverworker.execution import run_job
 from solverworker.lease import Lease
 from solverworker.models import Document, Job
+from solverworker.periodic import SWEEP_EVERY
 from solverworker.progress import LONGEST_HISTORY, Reporter
 from solverworker.services import MAX_ATTEMPTS, cancel_job, launch_job, stop_job, sweep_jobs
 from solverworker.signals import job_finished
@@ -82,6 +84,19 @@ def test_a_result_is_stored_together_with_what_listeners_store_or_not_at_all(on_
     job = run(launch())
     assert (job.state, job.result, job.status) == ("failed", None, "")
     assert "unexpected error" in job.error
+
+
+@pytest.mark.parametrize(("error", "state"), [(OperationalError, "finished"), (IntegrityError, "failed")])
+def test_an_answer_waits_out_an_outage_but_not_a_refusal(on_finish, error, state):
+    errors = [error()]
+
+    def fail_once(**_):
+        if errors:
+            raise errors.pop()
+
+    on_finish(fail_once)
+    job = run(launch())
+    assert (job.state, job.attempts) == (state, 1)
 
 
 def test_a_market_that_no_longer_reads_fails_with_the_place():
@@ -166,6 +181,21 @@ def test_a_task_that_the_queue_lost_is_queued_again(django_capture_on_commit_cal
     Job.objects.update(dispatched_at=timezone.now() - timedelta(seconds=30))
     sweep_jobs()
     assert take_tasks() == 1
+
+
+def test_a_long_line_of_jobs_does_not_flood_the_queue():
+    for _ in range(5):
+        launch()
+    take_tasks()
+    Job.objects.update(dispatched_at=timezone.now() - timedelta(seconds=30))
+    sweep_jobs()
+    sweep_jobs()
+    assert take_tasks() == 1
+
+
+def test_by_default_a_dead_workers_job_is_back_in_line_with_a_third_of_45_seconds_to_spare(settings):
+    """The rest is for the queue, and for a new worker that is still starting."""
+    assert settings.JOB_LEASE_SECONDS + SWEEP_EVERY.total_seconds() + TICK_SECONDS <= 30
 
 
 def test_a_long_history_is_thinned_but_keeps_both_ends():
