@@ -179,7 +179,7 @@ class Obstacles:
         return None
 
     def _held_by_shares(self, student: Student, project: Project, rivals: Sequence[Student | None]) -> Obstacle | None:
-        """Under `proportional` only the wanted project's shares count, and each binds where the team is exactly at it."""
+        """Under `proportional` only the wanted project's shares count. Each binds where the team is exactly at it."""
         team = self._teams[project.id]
         own = team.group_of(student)
         brakes = [] if any(rivals) else [g for g in team.groups if team.is_protected(g) and not g.waiting]

@@ -12,7 +12,7 @@ from matchround_site.commands.reading_flags import add_reading_arguments, read_m
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("market", metavar="MARKET", help="the market that was solved")
     parser.add_argument("result", metavar="RESULT", help="the result, as JSON")
-    parser.add_argument("student", metavar="STUDENT", help="the student's id")
+    parser.add_argument("student_id", metavar="STUDENT", help="the student's id")
     parser.add_argument(
         "--for-student", action="store_true", help="word it for the student, with nothing of anyone else and no scores"
     )
@@ -36,10 +36,10 @@ def run(args: argparse.Namespace) -> int:
     if faults and not result.by_hand:
         raise InputError.at(args.result, f"It does not pass the check, so it cannot be explained. {faults[0].message}")
     explainer = matchround.Explainer(market, result)
-    explanation = explainer.explain(args.student)
+    explanation = explainer.explain(args.student_id)
     if args.rerun:
         reruns = {rule: _rerun(market, result, rule) for rule in explainer.testable_rules(explanation)}
-        explanation = explainer.explain(args.student, reruns)
+        explanation = explainer.explain(args.student_id, reruns)
     document = explanation.for_student() if args.for_student else explanation.to_json()
     if args.json:
         print(json.dumps(document))
