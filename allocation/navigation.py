@@ -24,6 +24,7 @@ SECTIONS = (
     Section("letters", _("Letters")),
     Section("progress", _("Progress")),
     Section("runs", _("Runs")),
+    Section("publication", _("Publication")),
     Section("round-settings", _("Settings")),
     Section("activity", _("Activity")),
 )
