@@ -55,6 +55,7 @@ def objects_of(cast):
         "other_id": cast.run.pk,
         "study_id": cast.round.studies.create(kind="methods").pk,
         "team_id": cast.run.teams.first().pk,
+        "placement_id": cast.run.placements.last().pk,
         "slug": "quotas",
         "kind": "student-reminder",
         "rule_id": quota.pk,
