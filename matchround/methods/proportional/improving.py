@@ -67,8 +67,8 @@ class Improver:
         adjusted = fewest_adjustments(groups, held)
         centre = groups.project[random.choice(adjusted)[0] if adjusted else random.randrange(len(groups))]
         reach = random.choice(_REACHES)
-        projects = set(neighbourhood(groups, held, centre, max(2, round(self._window_size / reach)), random))
-        model = Bilateral(groups, window(groups, held, projects, reach), self._clock)
+        projects = neighbourhood(groups, held, centre, max(2, round(self._window_size / reach)), random)
+        model = Bilateral(groups, window(groups, held, dict.fromkeys(projects, reach)), self._clock)
         first = self._criteria[0]
         model.cap(first, len(adjusted) if first.costs is None else first.sum_over(held))
         model.placement.hint(held)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from random import Random
 
 from matchround.clock import OutOfTimeError
 from matchround.cpsat.formulation import Answer
@@ -14,11 +13,10 @@ from matchround.cpsat.stages import Prover
 from matchround.criteria import Criterion, criteria_for, objective_values, tie_break
 from matchround.methods.deferred_acceptance import defer
 from matchround.methods.proportional.adjusting import ADJUSTED_SHARES, fewest_adjustments, shares_after
+from matchround.methods.proportional.first_answer import first_answer
 from matchround.methods.proportional.groups import Groups
 from matchround.methods.proportional.improving import Improver
 from matchround.methods.proportional.model import Bilateral
-from matchround.methods.proportional.seating import Seating
-from matchround.methods.proportional.settling import settle
 from matchround.result import ObjectiveValue
 from matchround.scope import Scope
 from matchround.task import Outcome, Task
@@ -27,7 +25,6 @@ _SMALL_MARKET = 300
 """Up to so many applications, the proof alone is quicker than any help."""
 _LARGE_MARKET = 40_000
 """Beyond so many, a proof is out of reach, and its core is better spent on improving."""
-_TURNS_PER_PROJECT = 200
 _MOST_THREADS = 4
 
 
@@ -79,7 +76,7 @@ class Search:
             self._incumbent.raise_bound(stage, value)
 
     def _search(self) -> None:
-        self._settle_afresh(Random(0))
+        self._incumbent.offer(Answer(first_answer(self._groups, self._clock), {}))
         applications = len(self._task.arrays)
         if applications <= _SMALL_MARKET:
             self._prove()
@@ -87,7 +84,7 @@ class Search:
         jobs: list[Callable[[], None]] = [
             partial(self._improve, seed) for seed in range(max(2, min(cores(), _MOST_THREADS)))
         ]
-        if applications <= _LARGE_MARKET or self._incumbent.best is None:
+        if applications <= _LARGE_MARKET:
             jobs[0] = self._prove
         with ThreadPoolExecutor(len(jobs)) as pool:
             for future in [pool.submit(self._work, job) for job in jobs]:
@@ -101,27 +98,13 @@ class Search:
         finally:
             self._clock.stop()
 
-    def _settle_afresh(self, random: Random) -> None:
-        seating, projects = Seating(self._groups, self._task.arrays.nobody()), range(len(self._groups.of_project))
-        seating.touched = dict.fromkeys(projects)
-        for _ in range(_TURNS_PER_PROJECT):
-            self._clock.check()
-            if settle(seating, random, most_turns=len(projects)) is not None:
-                self._incumbent.offer(Answer(seating.held(), {}))
-                return
-
     def _prove(self) -> None:
         def build() -> Bilateral:
             return Bilateral(self._groups, Scope.whole(self._task.arrays), self._clock)
 
         Prover(build, self._incumbent, self._clock, {"linearization_level": 0}).prove()
-        if self._incumbent.is_infeasible:
-            raise RuntimeError("The model allows no assignment, though there always is one.")
 
     def _improve(self, seed: int) -> None:
-        random = Random(seed + 1)
-        while self._incumbent.best is None:
-            self._settle_afresh(random)
         improver = Improver(self._groups, self._criteria, self._incumbent, self._clock, seed)
         while not self._incumbent.is_settled and not self._clock.expired:
             if self._incumbent.open_stage > len(self._criteria):

@@ -1,6 +1,6 @@
 """Small parts of the market for CP-SAT to search: each group's cutoff may move by a few students, or not at all."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from random import Random
 
 import numpy as np
@@ -29,14 +29,14 @@ def neighbourhood(groups: Groups, held: Held, centre: int, size: int, random: Ra
     return list(chosen)
 
 
-def window(groups: Groups, held: Held, projects: Collection[int], reach: int) -> Scope:
-    """At these projects, each group's cutoff may move past so many holders, or so many who wait."""
+def window(groups: Groups, held: Held, reaches: Mapping[int, int]) -> Scope:
+    """Each group's cutoff may move past as many holders, or as many who wait, as its project's reach."""
     arrays = groups.arrays
     in_queue, counts = groups.in_queue(held), groups.counts(held).tolist()
     surely_passes, may_pass = np.zeros(len(arrays), dtype=bool), np.zeros(len(arrays), dtype=bool)
     for g, members in enumerate(groups.members):
         queue = np.flatnonzero(in_queue[members])
-        slack = reach if groups.project[g] in projects else 0
+        slack = reaches.get(groups.project[g], 0)
         kept, reached = counts[g] - slack, counts[g] + slack
         surely_passes[members[: queue[kept - 1] + 1 if kept > 0 else 0]] = True
         may_pass[members[: queue[reached] if reached < len(queue) else len(members)]] = True

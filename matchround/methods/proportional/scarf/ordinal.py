@@ -47,7 +47,8 @@ class OrdinalBasis:
         self._patterns = [_patterns_at(groups, project) for project in range(len(arrays.projects))]
         self._willing: list[list[int]] = [members.tolist() for members in groups.members]
         """Each group's applications, best first, less those whose student's minimum is at a better project."""
-        self._likings: list[dict[Column, Liking]] = [*({row: _SLACK} for row in range(self.start)), {}]
+        self._likings: list[dict[Column, Liking]] = [{row: _SLACK} for row in range(self.start)]
+        self._likings.append({})
         self._minimum = [_SLACK] * (self.start + 1)
         self._held_by: dict[Column, int] = {row: row for row in range(self.start)}
         """For each column, the row that likes it least."""

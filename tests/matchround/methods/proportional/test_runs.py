@@ -14,6 +14,7 @@ from matchround.clock import Clock
 from matchround.cpsat.search import minimise
 from matchround.criteria import criteria_for
 from matchround.methods.proportional.adjusting import fewest_adjustments
+from matchround.methods.proportional.first_answer import break_cycles
 from matchround.methods.proportional.groups import Groups
 from matchround.methods.proportional.intakes import largest_size, sure_intake
 from matchround.methods.proportional.model import Bilateral
@@ -100,13 +101,20 @@ def test_walks_and_windows_stay_stable_and_get_no_worse():
             walk.step()
         assert walk.values == values(walk.held()) <= values(start), source
 
-        model = Bilateral(groups, window(groups, start, {0, 1}, reach=2), Clock(60))
+        model = Bilateral(groups, window(groups, start, {0: 2, 1: 2}), Clock(60))
         search = minimise(model.placement.model, model.term(criteria[0]), Clock(60))
         answer = model.answer(search.solution)
         assert search.bound == len(fewest_adjustments(groups, answer.held)) == values(answer.held)[0], source
         assert search.bound <= values(start)[0]
         gains = [gains[0] + (walk.values < values(start)), gains[1] + (search.bound < values(start)[0])]
     assert min(gains) >= 3
+
+
+def test_breaking_cycles_widens_its_search_until_there_is_an_answer():
+    for source in random_markets("cycles", 30)[1]:
+        groups = Groups(Arrays(matchround.parse(source), "0"))
+        held = break_cycles(groups, groups.arrays.nobody(), {0}, Clock(60))
+        assert ShareOracle(source).fewest_adjustments(groups.arrays.assignment(held)) is not None, source
 
 
 def test_a_market_beyond_the_small_ones_is_proved_and_repeats():
