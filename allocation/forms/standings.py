@@ -24,7 +24,7 @@ class Row(NamedTuple):
 
 
 class StandingsForm(forms.Form):
-    """`tier_ID` or `score_ID`, and `refused_ID`, for each applicant. One who was not on the page keeps their standing."""
+    """`tier_ID` or `score_ID`, and `refused_ID`, for each applicant. Whoever was not sent keeps their standing."""
 
     version = forms.CharField(required=False)
 
