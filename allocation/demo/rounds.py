@@ -6,6 +6,7 @@ from django.db import transaction
 
 from accounts.models import User
 from accounts.services import make_coordinator
+from allocation.demo import participants
 from allocation.demo.cast import CONTACTS, FOREIGN_STUDENTS, LOCAL_STUDENTS, OFFERS, VISITORS
 from allocation.demo.schedule import add_schedule
 from allocation.models import Phase, Round, Run
@@ -58,12 +59,15 @@ def _build(actor: User, name: str, phase: Phase, chance: random.Random) -> None:
         allow_ties=True,
     )
     _set_up(actor, round)
+    participants.add_profiles(actor, round)
     if phase == Phase.SETUP:
+        participants.propose_a_project(round)
         return
     rounds.move_to_phase(actor=actor, round=round, phase=Phase.STUDENTS)
     invitations.send_invitations(actor=actor, round=round)
     _rank_projects(round, chance, everyone=phase != Phase.STUDENTS)
     if phase == Phase.STUDENTS:
+        participants.limit_a_project(actor, round)
         add_schedule(actor, round)
         return
     rounds.move_to_phase(actor=actor, round=round, phase=Phase.COMPANIES)
@@ -101,7 +105,8 @@ def _rank_projects(round: Round, chance: random.Random, *, everyone: bool) -> No
         assert student.user is not None
         if everyone or (student.user.email != VISITORS["student"] and chance.random() < 0.7):
             liked = sorted(appeal, key=lambda project: -appeal[project] - chance.gauss(0, 1))[: round.max_choices]
-            rankings.submit_list(actor=student.user, student=student, ranking=[[project] for project in liked])
+            ranking, motivations = [[project] for project in liked], participants.motivations_for(liked, student.name)
+            rankings.submit_list(actor=student.user, student=student, ranking=ranking, motivations=motivations)
 
 
 def _rank_applicants(round: Round, chance: random.Random, *, everyone: bool) -> None:
