@@ -1,6 +1,7 @@
 """All three roles, from an empty round to a published one."""
 
 import csv
+import re
 
 from playwright.sync_api import expect
 
@@ -54,10 +55,11 @@ def rank_projects(visitors, key, *, scripts):
     page = visitors.from_mail(address(key), "rank your projects", width=PHONE, java_script_enabled=scripts)
     follow(page, "Rank the projects")
     sees(page, "Ten weeks at the bank.")
-    page.get_by_label("1st choice").select_option(label="Fraud alerts · Bank")
-    page.get_by_label("2nd choice").select_option(label="Paper waste · Mill")
+    for title in PROJECTS:
+        page.get_by_role("button", name=re.compile(f"Add to your list.*{title}")).click()
+    follow(page, "Review and submit")
     press(page, "Submit your list")
-    sees(page, "Your list is saved")
+    sees(page, "Your list is submitted")
     return page
 
 
@@ -118,7 +120,7 @@ def test_a_whole_round(visitors):
     students["ed"].reload()
     sees(students["ed"], "You have no place")
     bank.reload()
-    expect(bank.get_by_role("listitem")).to_contain_text(["Ana Silva", "Cy Walker"])
+    expect(bank.locator("section", has_text="Your team").get_by_role("listitem")).to_contain_text(["Ana Silva", "Cy Walker"])
     expect(bank.get_by_role("main")).not_to_contain_text("Di Morgan")
 
 
