@@ -7,9 +7,7 @@ from django.views.decorators.http import require_POST, require_safe
 from allocation.models import Phase, Round
 from allocation.permissions import running_extensions
 from allocation.services import invitations, progress, publishing, rounds
-from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.paging import page_of
 from allocation.views.readiness import check_of
 from allocation.views.submission import attempt
 
@@ -67,11 +65,3 @@ def invite(request: SignedInRequest, round: Round) -> HttpResponse:
         request, _("The invitations are in the outbox."), invitations.send_invitations, actor=request.user, round=round
     )
     return redirect(round)
-
-
-@coordinator_view
-@require_safe
-def activity(request: SignedInRequest, round: Round) -> HttpResponse:
-    page = page_of(request, round.audit_entries.select_related("actor").order_by("-pk"))
-    entries = zip(page, with_names(round, (entry.subject for entry in page)), strict=True)
-    return render(request, "allocation/coordinator/activity.html", {"round": round, "page": page, "entries": entries})
