@@ -17,7 +17,7 @@ from accounts.links import create_links
 from accounts.models import User
 from accounts.services import INVITATION_LIFETIME, invitation_url
 from allocation.letter_kinds import LETTER_KINDS
-from allocation.models import Contact, Letter, Round, Run, Student
+from allocation.models import Contact, Letter, Round, Student
 from allocation.permissions import company_window, student_window
 from allocation.services.bulk import insert_rows
 from allocation.services.letter_texts import deadline_sentence, texts_of, whom_to_contact
@@ -128,17 +128,6 @@ def ask_students_to_rank(sender: User | None, round: Round) -> None:
 
 def ask_companies_to_rank(sender: User | None, round: Round) -> None:
     send_to_all("company-ranking", round, contacts_with_projects(round), sender=sender)
-
-
-def announce(sender: User | None, run: Run) -> None:
-    """Tells every student and company of a first publication."""
-    round = run.round
-    places = dict(run.placements.exclude(student__user=None).values_list("student", "team__name"))
-    students = list(students_with_address(round).values_list("pk", flat=True))
-    placed = ((pk, {"project": places[pk]}) for pk in students if places.get(pk))
-    send_each("student-placed", round, placed, sender=sender)
-    send_each("student-unplaced", round, ((pk, {}) for pk in students if not places.get(pk)), sender=sender)
-    send_to_all("company-result", round, contacts_with_projects(round), sender=sender)
 
 
 def students_with_address(round: Round) -> QuerySet[Student]:
