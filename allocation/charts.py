@@ -26,6 +26,8 @@ class Bar(NamedTuple):
     y: int
     end: str
     segments: list[Segment]
+    query: str
+    """Picks its students from a run's table."""
 
 
 class Chart(NamedTuple):
@@ -47,7 +49,11 @@ def rank_chart(metrics: Mapping[str, Any]) -> Chart:
     ]
     rows.append((_("Unplaced"), [sum(kind["without_place"] for kind in kinds) for _name, kinds in series]))
     scale = BARS_WIDTH / max(1, *(sum(counts) for _label, counts in rows))
-    bars = [_bar(label, counts, at * BAR_PITCH, scale) for at, (label, counts) in enumerate(rows)]
+    queries = [
+        *(f"rank={end}" if end == start + 1 else f"from_rank={start + 1}" for _l, start, end in spans),
+        "unplaced=1",
+    ]
+    bars = [_bar(label, counts, at * BAR_PITCH, scale, queries[at]) for at, (label, counts) in enumerate(rows)]
     return Chart([name for name, _kinds in series], bars, len(bars) * BAR_PITCH)
 
 
@@ -59,10 +65,10 @@ def _series(by_type: Mapping[str, Any]) -> list[tuple[str, list[Any]]]:
     return series
 
 
-def _bar(label: str, counts: list[int], y: int, scale: float) -> Bar:
+def _bar(label: str, counts: list[int], y: int, scale: float, query: str) -> Bar:
     segments, x = [], float(BARS_START)
     for series, count in enumerate(counts):
         if count:
             segments.append(Segment(series, f"{x:.2f}%", f"{count * scale:.2f}%"))
             x += count * scale
-    return Bar(label, counts, sum(counts), y, f"{x:.2f}%", segments)
+    return Bar(label, counts, sum(counts), y, f"{x:.2f}%", segments, query)

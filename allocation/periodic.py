@@ -6,8 +6,10 @@ from allocation.services.letters import write_out_waiting_letters
 from allocation.services.phases import follow_clocks
 from allocation.services.publishing import publish_what_is_due
 from allocation.services.reminders import send_due_reminders
+from allocation.services.uploads import sweep_uploads
 
 SCHEDULE = {
+    sweep_uploads: timedelta(seconds=30),
     follow_clocks: timedelta(seconds=2),
     publish_what_is_due: timedelta(seconds=5),
     send_due_reminders: timedelta(seconds=30),

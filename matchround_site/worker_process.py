@@ -1,5 +1,6 @@
 """One Celery worker for one queue, started by the supervisor as `python -m ... QUEUE THREADS`."""
 
+import gc
 import os
 import sys
 import threading
@@ -42,6 +43,8 @@ def main(queue: str, threads: str) -> None:
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     # Django's checks would import every view.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
+    # A national market is millions of small objects in no cycle. Scanning them costs as much as reading them.
+    gc.set_threshold(200_000, 100, 100)
     if embedded_queue.in_use():
         embedded_queue.poll_eagerly()
 

@@ -3,8 +3,10 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from allocation.forms.fields import RoundForm
-from allocation.models import Run
+from allocation.forms.fields import CountField, RoundForm
+from allocation.forms.launch import MAX_TIME_LIMIT
+from allocation.models import Run, Study
+from matchround.settings import DEFAULT_TIME_LIMIT
 
 
 class RunField(forms.ModelChoiceField):  # type: ignore[type-arg]
@@ -25,6 +27,14 @@ class RunPairForm(RoundForm):
         others = [str(pk) for pk in runs.order_by("-number").values_list("pk", flat=True)[:2]]
         self.initial.setdefault("after", next(iter(others), None))
         self.initial["before"] = next((pk for pk in others if pk != self.initial["after"]), None)
+
+
+class StudyForm(forms.Form):
+    kind = forms.ChoiceField(choices=[(kind.value, kind.label) for kind in (Study.Kind.METHODS, Study.Kind.TIES)])
+    time_limit = CountField(label=_("Time limit in seconds"), min_value=1, max_value=MAX_TIME_LIMIT, required=False)
+
+    def clean_time_limit(self) -> int:
+        return int(self.cleaned_data["time_limit"] or DEFAULT_TIME_LIMIT)
 
 
 class RunNotesForm(forms.Form):

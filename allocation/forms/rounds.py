@@ -5,11 +5,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-import matchround
-from allocation.forms.faults import refusal_for
 from allocation.forms.fields import CountField
 from allocation.models.rounds import CompanyPhase
-from matchround.formats.json_values import MAX_JSON_BYTES
 
 
 class RoundSettingsForm(forms.Form):
@@ -56,17 +53,6 @@ class RoundSettingsForm(forms.Form):
         super().__init__(**arguments)
         for name in locked:
             self.fields[name].disabled = True
-
-
-class MarketUploadForm(forms.Form):
-    name = forms.CharField(label=_("Name"), max_length=200)
-    market = forms.FileField(label=_("Market file"), widget=forms.FileInput({"accept": ".json,application/json"}))
-
-    def clean_market(self) -> Any:
-        try:
-            return matchround.parse(self.cleaned_data["market"].read(MAX_JSON_BYTES + 1))
-        except matchround.InputError as error:
-            raise refusal_for(error) from None
 
 
 class RoundCopyForm(forms.Form):

@@ -33,7 +33,8 @@ def latest_readiness(round: Round) -> Readiness | None:
 
 def check_changed_rounds() -> None:
     changed = Round.objects.exclude(phase=Phase.PUBLISHED).exclude(readiness__revision=F("revision"))
-    for pk in changed.values_list("pk", flat=True):
+    # A round without a coordinator is still being uploaded.
+    for pk in changed.exclude(coordinators=None).values_list("pk", flat=True):
         ask_for_check(pk)
 
 

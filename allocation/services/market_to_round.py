@@ -1,10 +1,10 @@
 """A market as a new round. `market_of` gives the same market back, with a ticket for every student."""
 
-from collections.abc import Iterator
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeAlias
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import models, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -34,6 +34,7 @@ from matchround import Market
 from matchround.market import Score
 
 Ids: TypeAlias = dict[str, int]
+Insert: TypeAlias = Callable[[type[models.Model], Sequence[str], Iterable[Sequence[Any]]], None]
 
 MAX_ID_LENGTH = 500
 # A market with any other rule is refused, since its round would silently lose it.
@@ -66,16 +67,25 @@ def fill_round(*, actor: User, round: Round, market: Market) -> None:
     held = (round.projects, round.students, round.quotas, round.standing_quotas, round.bonuses)
     if round.phase == Phase.PUBLISHED or any(rows.exists() for rows in held):
         raise ValidationError(_("A whole market can only be stored in an empty round."))
+    check_storable(market)
+    store_market(actor=actor, round=round, market=market, insert=insert_rows)
+
+
+def check_storable(market: Market) -> None:
     if unstored := [rule for rule in market.rules() if rule not in STORED_RULES]:
         raise ValidationError({"market": [_("%s: A round cannot hold this rule yet.") % rule for rule in unstored]})
     _check_id_lengths(market)
+
+
+def store_market(*, actor: User, round: Round, market: Market, insert: Insert) -> None:
+    """It opens no transaction, so either the caller does or nobody can see the round yet."""
     _store_settings(round, market)
-    projects = _store_projects(round, market)
-    students = _store_students(round, market, projects)
-    _store_labels(round, market)
-    _store_answers(market, students, projects)
-    _store_quotas(round, market, projects)
-    _store_rules(round, market, students, projects)
+    projects = _store_projects(insert, round, market)
+    students = _store_students(insert, round, market, projects)
+    _store_labels(insert, round, market)
+    _store_answers(insert, market, students, projects)
+    _store_quotas(insert, round, market, projects)
+    _store_rules(insert, round, market, students, projects)
     record_change(round, actor, gettext_noop("Uploaded a market"))
 
 
@@ -109,9 +119,9 @@ def _check_id_lengths(market: Market) -> None:
         raise ValidationError({"market": faults[:100]})
 
 
-def _store_projects(round: Round, market: Market) -> Ids:
+def _store_projects(insert: Insert, round: Round, market: Market) -> Ids:
     now = timezone.now()
-    insert_rows(
+    insert(
         Project,
         ("round", "key", "name", "lower", "upper", "may_close", "uses_marks", "ranked_at"),
         (
@@ -122,8 +132,8 @@ def _store_projects(round: Round, market: Market) -> Ids:
     return dict(round.projects.values_list("key", "pk"))
 
 
-def _store_students(round: Round, market: Market, projects: Ids) -> Ids:
-    insert_rows(
+def _store_students(insert: Insert, round: Round, market: Market, projects: Ids) -> Ids:
+    insert(
         Student,
         ("round", "key", "ticket", "name", "type", "tags", "score", "at_least", "leftover"),
         (
@@ -134,23 +144,23 @@ def _store_students(round: Round, market: Market, projects: Ids) -> Ids:
     return dict(round.students.values_list("key", "pk"))
 
 
-def _store_labels(round: Round, market: Market) -> None:
+def _store_labels(insert: Insert, round: Round, market: Market) -> None:
     tags = {tag for student in market.students for tag in student.tags}
     types = {entry.type for entries in (market.students, market.reserves, market.bonuses) for entry in entries}
     types |= {quota.who for quota in market.quotas} - tags
     for kind, names in ((Label.Kind.TYPE, types), (Label.Kind.TAG, tags)):
         new = names - set(round.labels.filter(kind=kind).values_list("name", flat=True))
-        insert_rows(Label, ("round", "kind", "name"), ((round.pk, kind.value, name) for name in filter(None, new)))
+        insert(Label, ("round", "kind", "name"), ((round.pk, kind.value, name) for name in filter(None, new)))
 
 
-def _store_answers(market: Market, students: Ids, projects: Ids) -> None:
+def _store_answers(insert: Insert, market: Market, students: Ids, projects: Ids) -> None:
     def assessments() -> Iterator[tuple[int, int, Score | None, bool]]:
         for project in market.projects:
             scores = project.scores or {}
             for student in (*scores, *sorted(project.refuses - scores.keys())):
                 yield projects[project.id], students[student], scores.get(student), student in project.refuses
 
-    insert_rows(
+    insert(
         Choice,
         ("student", "project", "rank"),
         (
@@ -160,49 +170,49 @@ def _store_answers(market: Market, students: Ids, projects: Ids) -> None:
             for project in tie
         ),
     )
-    insert_rows(Assessment, ("project", "student", "score", "refused"), assessments())
+    insert(Assessment, ("project", "student", "score", "refused"), assessments())
 
 
-def _store_quotas(round: Round, market: Market, projects: Ids) -> None:
-    insert_rows(
+def _store_quotas(insert: Insert, round: Round, market: Market, projects: Ids) -> None:
+    insert(
         Quota,
         ("round", "key", "who", "lower", "upper"),
         ((round.pk, quota.id, quota.who or "", quota.lower, quota.upper) for quota in market.quotas),
     )
-    insert_rows(CommonQuota, ("round", "key", "upper"), ((round.pk, q.id, q.upper) for q in market.common_quotas))
+    insert(CommonQuota, ("round", "key", "upper"), ((round.pk, q.id, q.upper) for q in market.common_quotas))
     for model, quotas in ((Quota, market.quotas), (CommonQuota, market.common_quotas)):
         ids = dict(model.objects.filter(round=round).values_list("key", "pk"))
-        insert_rows(
+        insert(
             model.projects.through,
             (model.__name__.lower(), "project"),
             ((ids[quota.id], projects[project]) for quota in quotas for project in quota.projects or ()),
         )
 
 
-def _store_rules(round: Round, market: Market, students: Ids, projects: Ids) -> None:
-    insert_rows(
+def _store_rules(insert: Insert, round: Round, market: Market, students: Ids, projects: Ids) -> None:
+    insert(
         Reserve,
         ("round", "project", "type", "seats"),
         ((round.pk, projects[reserve.project], reserve.type, reserve.seats) for reserve in market.reserves),
     )
-    insert_rows(
+    insert(
         Bonus,
         ("round", "project", "type", "points"),
         ((round.pk, _id(projects, bonus.project), bonus.type, bonus.points) for bonus in market.bonuses),
     )
-    insert_rows(
+    insert(
         Pin,
         ("round", "student", "project"),
         ((round.pk, students[student], _id(projects, project)) for student, project in market.fixed.items()),
     )
-    insert_rows(
+    insert(
         BasePlace,
         ("student", "project"),
         ((students[student], _id(projects, project)) for student, project in (market.base or {}).items()),
     )
     for kind, groups in ((Group.Kind.TOGETHER, market.together), (Group.Kind.APART, market.apart)):
         stored = Group.objects.bulk_create(Group(round=round, kind=kind) for _members in groups)
-        insert_rows(
+        insert(
             Group.students.through,
             ("group", "student"),
             ((group.pk, students[key]) for group, members in zip(stored, groups, strict=True) for key in members),

@@ -8,4 +8,5 @@ urlpatterns = [
     path("demo/sign-in/", home.demo_sign_in, name="demo-sign-in"),
     path("rounds/new/", creation.create, name="round-new"),
     path("rounds/upload/", creation.upload, name="round-upload"),
+    path("rounds/upload/progress/", creation.upload_progress, name="round-upload-progress"),
 ]

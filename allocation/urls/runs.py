@@ -1,6 +1,16 @@
 from django.urls import path
 
-from allocation.views.coordinator import comparison, launch, publication, results, runs
+from allocation.views.coordinator import (
+    comparison,
+    cutoffs,
+    launch,
+    publication,
+    results,
+    runs,
+    studies,
+    what_ifs,
+    wishes,
+)
 
 urlpatterns = [
     path("", runs.index, name="runs"),
@@ -12,12 +22,21 @@ urlpatterns = [
     path("<int:run_id>/progress/", runs.progress, name="run-progress"),
     path("<int:run_id>/cancel/", runs.cancel, name="run-cancel"),
     path("<int:run_id>/stop/", runs.stop, name="run-stop"),
-    path("<int:run_id>/repair/", runs.try_repair, name="run-repair"),
-    path("<int:run_id>/adopt/", runs.adopt, name="run-adopt"),
+    path("<int:run_id>/repair/", what_ifs.try_repair, name="run-repair"),
+    path("<int:run_id>/adopt/", what_ifs.adopt, name="run-adopt"),
     path("<int:run_id>/publish/", publication.publish, name="run-publish"),
     path("<int:run_id>/students/", results.students, name="run-students"),
     path("<int:run_id>/teams/", results.teams, name="run-teams"),
     path("<int:run_id>/teams/<int:team_id>/", results.team, name="run-team"),
     path("<int:run_id>/quotas/", results.quotas, name="run-quotas"),
+    path("<int:run_id>/fairness/", wishes.index, name="run-wishes"),
+    path("<int:run_id>/cutoffs/", cutoffs.index, name="run-cutoffs"),
+    path("<int:run_id>/cutoffs/show/", cutoffs.show, name="run-show-cutoffs"),
+    path("<int:run_id>/notes/", runs.describe, name="run-notes"),
+    path("<int:run_id>/what-if/", what_ifs.ask, name="run-what-if"),
+    path("<int:run_id>/seats/", studies.suggest_seats, name="run-seats"),
+    path("studies/new/", studies.start, name="study-new"),
+    path("studies/<int:study_id>/", studies.detail, name="study"),
+    path("studies/<int:study_id>/cancel/", studies.cancel, name="study-cancel"),
     path("<int:run_id>/allocation.csv", results.csv, name="run-csv"),
 ]

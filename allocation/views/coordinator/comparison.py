@@ -40,7 +40,7 @@ def compare(request: SignedInRequest, round: Round, run_id: int, other_id: int) 
         "shifts": shifts(before, after),
         "settings": _settings(before, after),
     }
-    if "metrics" in before.summary and "metrics" in after.summary:
+    if before.summary and after.summary:
         comparison = Comparison(before, after)
         context |= _inputs(request, round, comparison)
         if before.has_assignment and after.has_assignment:

@@ -2,15 +2,20 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
+from allocation import figures
 from allocation.charts import rank_chart
-from allocation.models import Placement, Run, Team
+from allocation.models import Cutoff, Placement, Run, Team
+from allocation.plots import Search, searches
+from allocation.services.changes import merged
+from allocation.services.studies import seats_study_of
 from allocation.tickets import with_names
 from matchround import METHODS, OBJECTIVES
 
-PREVIEW_ROWS = 8
+PREVIEW_ROWS = 6
+DEMAND = F("placed") + F("turned_away")
 LISTED_RULES = 50
 
 
@@ -34,19 +39,26 @@ def explained(run: Run, placements: list[Placement]) -> list[tuple[Placement, st
     return list(zip(placements, with_names(run.round, (row.explanation for row in placements)), strict=True))
 
 
+def cutoffs_of(run: Run) -> QuerySet[Cutoff]:
+    return run.cutoffs.order_by(F("height").desc(nulls_last=True), "name", "pk")
+
+
+def searches_of(run: Run) -> list[tuple[str, Search]]:
+    titles = {objective["name"]: objective["title"] for objective in objectives_of(run)}
+    return [(titles.get(each.name, each.name), each) for each in searches(run.job.history, run.job.elapsed_seconds)]
+
+
 def allocation_context(run: Run) -> dict[str, Any]:
     metrics = run.summary["metrics"]
-    ranked = sum(metrics["rank_profile"])
-    without_place = metrics["unplaced"] + metrics["leftover_unplaced"]
     return {
         "metrics": metrics,
         "method": METHODS[run.job.method],
-        "with_place": metrics["students"] - without_place,
-        "without_place": without_place,
-        "first_choices": sum(metrics["rank_profile"][:1]),
-        "ranked": ranked,
-        "mean_rank": metrics["rank_sum"] / ranked if ranked else None,
-        "envy": metrics["within_type_envy"] + metrics["cross_type_envy"],
+        "with_place": figures.with_place(metrics),
+        "without_place": metrics["students"] - figures.with_place(metrics),
+        "first_choices": figures.first_choices(metrics),
+        "ranked": sum(metrics["rank_profile"]),
+        "mean_rank": figures.mean_rank(metrics),
+        "envy": figures.envy(metrics),
         "chart": rank_chart(metrics),
         "objectives": objectives_of(run),
         "warnings": with_names(run.round, run.summary["warnings"]),
@@ -55,6 +67,31 @@ def allocation_context(run: Run) -> dict[str, Any]:
         "unplaced": explained(run, list(placements_of(run).filter(team=None)[:PREVIEW_ROWS])),
         "bonuses": run.summary.get("bonuses", [])[:LISTED_RULES],
     }
+
+
+def dashboard_context(run: Run) -> dict[str, Any]:
+    """What the cards in `dashboard/` need beyond the report's figures."""
+    wanted = list(run.teams.annotate(demand=DEMAND).order_by(F("upper") - DEMAND, "name", "pk")[:PREVIEW_ROWS])
+    return allocation_context(run) | {
+        "types": _types(run.summary["metrics"]),
+        "wanted": wanted,
+        "demand_scale": max((max(team.demand, team.upper) for team in wanted), default=0),
+        "closed": run.teams.filter(closed=True).order_by("name", "pk")[:PREVIEW_ROWS],
+        "cutoffs": cutoffs_of(run)[:PREVIEW_ROWS],
+        "searches": searches_of(run),
+        "seats_study": seats_study_of(run),
+    }
+
+
+def _types(metrics: dict[str, Any]) -> list[dict[str, Any]]:
+    """The largest types, where there are several."""
+    rows = []
+    for name, own in sorted(metrics["by_type"].items(), key=lambda item: (-item[1]["students"], item[0])):
+        profile = own["rank_profile"]
+        rank_sum = sum(rank * count for rank, count in enumerate(profile, 1))
+        mean = figures.mean_rank(own | {"rank_sum": rank_sum})
+        rows.append(own | {"name": name, "first": figures.first_choices(own), "mean": mean})
+    return rows[:LISTED_RULES] if len(rows) > 1 else []
 
 
 def no_answer_context(run: Run) -> dict[str, Any]:
@@ -68,7 +105,9 @@ def no_answer_context(run: Run) -> dict[str, Any]:
         "more_demands": len(demands[LISTED_RULES:]),
         "repair": repair,
         "repair_message": repair_message,
-        "tried": run.what_ifs.order_by("number").last(),
+        "tried": run.what_ifs.filter(
+            changes=merged(run.changes if run.is_what_if else (), repair.get("changes", ()))
+        ).last(),
         "metrics": run.summary.get("metrics"),
         "faults": with_names(run.round, faults[:LISTED_RULES]),
         "more_faults": len(faults[LISTED_RULES:]),
@@ -77,4 +116,5 @@ def no_answer_context(run: Run) -> dict[str, Any]:
 
 
 def unfinished_context(run: Run) -> dict[str, Any]:
-    return {"objectives": objectives_of(run), "error": with_names(run.round, [run.job.error])[0]}
+    error = with_names(run.round, [run.job.error])[0]
+    return {"objectives": objectives_of(run), "searches": searches_of(run), "error": error}

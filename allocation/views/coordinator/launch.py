@@ -1,13 +1,17 @@
 from math import ceil
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
+from django_htmx.http import HttpResponseClientRefresh
 
 from allocation.forms.launch import MAX_TIME_LIMIT, LaunchForm
 from allocation.models import Round
 from allocation.permissions import rankings_are_closed
+from allocation.services.checks import ask_for_check
 from allocation.services.readiness import is_large, known_readiness, readiness_of
 from allocation.services.runs import launch_run
 from allocation.tickets import with_names
@@ -20,7 +24,10 @@ from matchround import METHODS
 @coordinator_view
 def launch(request: SignedInRequest, round: Round) -> HttpResponse:
     readiness = known_readiness(round)
-    if readiness is None and request.method == "GET" and is_large(round):
+    if readiness is None and is_large(round):
+        if request.method == "POST":
+            messages.warning(request, _("The round has just changed, so no run was started. Start it again."))
+        ask_for_check(round.pk)
         return render(request, "allocation/coordinator/launch_checking.html", {"round": round})
     readiness = readiness or readiness_of(round)
     form = bind(request, LaunchForm, round=round, readiness=readiness, initial=_longer_run(request, round))
@@ -41,13 +48,9 @@ def launch(request: SignedInRequest, round: Round) -> HttpResponse:
 @coordinator_view
 @require_safe
 def check(request: SignedInRequest, round: Round) -> HttpResponse:
-    readiness_of(round)
-    # Should the round change again meanwhile, the launch page simply asks once more.
-    return (
-        HttpResponse(headers={"HX-Refresh": "true"})
-        if "HX-Request" in request.headers
-        else redirect("launch", round.pk)
-    )
+    """Asks for a reload once the worker has checked the round, or the round has changed and needs another check."""
+    is_over = known_readiness(round) is not None or request.GET.get("revision") != str(round.revision)
+    return HttpResponseClientRefresh() if is_over else HttpResponse()
 
 
 def _longer_run(request: SignedInRequest, round: Round) -> dict[str, Any]:

@@ -1,17 +1,26 @@
 from typing import Any
 
+from django.core.paginator import Paginator
+from django.db.models import Max, Min, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from allocation.models import Round, Run
-from allocation.services import publishing, repairs, runs
+from allocation.forms.review import RunNotesForm
+from allocation.models import Round, Run, Study
+from allocation.services import publishing, runs
+from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator import dashboard
-from allocation.views.paging import page_of
-from allocation.views.submission import attempt
+from allocation.views.coordinator.pages import form_page
+from allocation.views.paging import page_of, searched
+from allocation.views.sorting import sorted_by
+from allocation.views.submission import attempt, bind, submit
+
+LISTED_CHANGES = 3
+LISTED_STUDIES = 4
 
 
 def find_run(round: Round, run_id: int) -> Run:
@@ -20,19 +29,41 @@ def find_run(round: Round, run_id: int) -> Run:
 
 def run_context(run: Run) -> dict[str, Any]:
     """What `run_frame.html` needs."""
-    return {"round": run.round, "run": run, "job": run.job, "is_published": run == publishing.published_run(run.round)}
+    context = {"round": run.round, "run": run, "job": run.job}
+    return context | {"is_published": run == publishing.published_run(run.round), "since": _changes_since(run)}
+
+
+def _changes_since(run: Run) -> dict[str, Any]:
+    """The latest of the changes that make a run stale."""
+    if not run.is_stale:
+        return {}
+    entries = run.round.audit_entries.filter(revision__gt=run.revision).order_by("-pk")
+    latest = list(entries[:LISTED_CHANGES])
+    subjects = with_names(run.round, (entry.subject for entry in latest))
+    return {"latest": list(zip(latest, subjects, strict=True)), "more": entries.count() - len(latest)}
 
 
 @coordinator_view
 @require_safe
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
-    listed = (
-        round.runs.exclude(kind=Run.Kind.SIDE)
-        .select_related("job")
-        .defer("summary", "job__history")
-        .order_by("-number")
+    published = publishing.published_run(round)
+    numbered = round.runs.exclude(kind=Run.Kind.SIDE).select_related("job").defer("job__history").order_by("-number")
+    # A study's runs are read on its own page, until somebody singles one out.
+    singled_out = (
+        Q(study=None) | Q(study__kind=Study.Kind.SEATS) | ~Q(name="", notes="") | Q(pk=published and published.pk)
     )
-    context = {"round": round, "page": page_of(request, listed), "published": publishing.published_run(round)}
+    listed = searched(request, numbered, "name", "notes", "job__method", "number")
+    if not request.GET.get("q"):
+        listed = listed.filter(singled_out)
+    studies = round.studies.exclude(kind=Study.Kind.SEATS).annotate(first=Min("runs__number"), last=Max("runs__number"))
+    context = {
+        "round": round,
+        "page": page_of(request, sorted_by(request, listed, {"run": "number", "placed": "job__placed"})),
+        "sortable": True,
+        "published": published,
+        "studies": Paginator(studies.order_by("-pk"), LISTED_STUDIES).get_page(request.GET.get("studies")),
+        "can_compare": numbered[1:].exists(),
+    }
     return render(request, "allocation/coordinator/runs.html", context)
 
 
@@ -41,7 +72,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
 def detail(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     if run.has_assignment:
-        template, context = "run_dashboard", dashboard.allocation_context(run)
+        template, context = "run_dashboard", dashboard.dashboard_context(run)
     elif run.job.status:
         template, context = f"run_{run.job.status}", dashboard.no_answer_context(run)
     else:
@@ -55,7 +86,7 @@ def progress(request: SignedInRequest, round: Round, run_id: int) -> HttpRespons
     run = find_run(round, run_id)
     if not run.job.is_active:
         return HttpResponseClientRefresh()
-    context = {"job": run.job, "objectives": dashboard.objectives_of(run)}
+    context = {"job": run.job} | dashboard.unfinished_context(run)
     return render(request, "allocation/coordinator/run_progress.html", context)
 
 
@@ -76,16 +107,10 @@ def stop(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
 
 
 @coordinator_view
-@require_POST
-def try_repair(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+def describe(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
-    success = _("Trying the repair. The round itself is unchanged.")
-    return redirect(attempt(request, success, repairs.try_repair, actor=request.user, run=run) or run)
-
-
-@coordinator_view
-@require_POST
-def adopt(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
-    attempt(request, _("The round now has these minimums."), repairs.adopt_changes, actor=request.user, run=run)
-    return redirect(run)
+    form = bind(request, RunNotesForm, initial={"name": run.name, "notes": run.notes})
+    if submit(form, runs.describe_run, actor=request.user, run=run):
+        return redirect(run)
+    title = _("Name and notes of %(run)s") % {"run": run}
+    return form_page(request, round, form, title=title, button=_("Save"), back=run.get_absolute_url())

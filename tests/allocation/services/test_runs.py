@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError
 
 from allocation.models import Phase
-from allocation.services import projects, publishing, quotas, repairs, rounds, rules, runs, students
+from allocation.services import projects, publishing, quotas, rounds, rules, runs, students, what_ifs
 from allocation.services.readiness import readiness_of
 from allocation.services.round_to_market import market_of
 from outbox.models import Mail
@@ -85,22 +85,22 @@ def test_readiness_follows_the_round(ready):
 
 def test_trying_a_repair_leaves_the_round_alone_and_adopting_it_does_not(ready, impossible):
     before = market_of(ready.round)
-    what_if = finish(repairs.try_repair(actor=ready.coordinator, run=impossible))
+    what_if = finish(what_ifs.try_repair(actor=ready.coordinator, run=impossible))
     assert (impossible.job.status, what_if.job.status, market_of(ready.round)) == ("infeasible", "optimal", before)
     with pytest.raises(ValidationError, match="what-if"):
         publishing.publish_run(actor=ready.coordinator, run=what_if)
 
-    repairs.adopt_changes(actor=ready.coordinator, run=what_if)
+    what_ifs.adopt_changes(actor=ready.coordinator, run=what_if)
     assert market_of(ready.round).quotas == what_if.job.market.quotas != before.quotas
     assert not what_if.is_stale
     publishing.publish_run(actor=ready.coordinator, run=what_if)
 
 
 def test_a_repair_is_not_adopted_over_a_minimum_that_has_changed(ready, impossible):
-    what_if = finish(repairs.try_repair(actor=ready.coordinator, run=impossible))
+    what_if = finish(what_ifs.try_repair(actor=ready.coordinator, run=impossible))
     quotas.set_standing_quota(**ready.acting, who="foreign", lower=2, upper=None)
     with pytest.raises(ValidationError, match="has changed since"):
-        repairs.adopt_changes(actor=ready.coordinator, run=what_if)
+        what_ifs.adopt_changes(actor=ready.coordinator, run=what_if)
     assert set(ready.round.quotas.values_list("lower", flat=True)) == {2}
 
 

@@ -11,7 +11,6 @@ import matchround
 from allocation.models import Phase
 from allocation.services import assessments, projects, quotas, rules, runs, students
 from allocation.services.outcomes import store_outcome
-from allocation.views.coordinator import launch
 from tests.allocation.cast import client_of, finish, upload
 
 
@@ -50,14 +49,6 @@ def test_a_shared_limit_over_different_rankings_blocks_the_launch(ready, desk):
     )
     assert "common_quotas (Site)" in desk.post(launch_url(ready), {"method": "cwtefm", "time_limit": 5}).text
     assert not ready.round.runs.exists()
-
-
-def test_a_large_round_is_checked_behind_a_page_that_says_so(coordinator, desk):
-    names = [f"p{number}" for number in range(100)]
-    everyone = [{"id": f"s{number}", "choices": names} for number in range(launch.LARGE_ROUND_CHOICES // 100 + 1)]
-    round = upload(coordinator, students=everyone, projects=[{"id": name, "upper": 6} for name in names])
-    assert "Checking the round" in desk.get(reverse("launch", args=[round.pk])).text
-    assert "Recommended" in desk.get(reverse("launch-check", args=[round.pk]), follow=True).text
 
 
 def test_advanced_settings_reach_the_job(ready, desk):

@@ -1,0 +1,70 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation import study_tables
+from allocation.forms.review import StudyForm
+from allocation.models import Round, Run, Study
+from allocation.services import studies
+from allocation.views.access import SignedInRequest, coordinator_view
+from allocation.views.coordinator.runs import find_run
+from allocation.views.repeats import request_key
+from allocation.views.submission import attempt, bind, submit
+
+
+@coordinator_view
+@require_POST
+def start(request: SignedInRequest, round: Round) -> HttpResponse:
+    form = bind(request, StudyForm)
+    if study := submit(form, studies.study_round, actor=request.user, round=round, request_key=request_key(request)):
+        return redirect(study)
+    messages.error(request, " ".join(str(error) for errors in form.errors.values() for error in errors[:3]))
+    return redirect("launch", round.pk)
+
+
+@coordinator_view
+@require_POST
+def suggest_seats(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = find_run(round, run_id)
+    success = _("Rerunning with one more seat. The round itself is unchanged.")
+    return redirect(attempt(request, success, studies.study_seats, actor=request.user, run=run) or run)
+
+
+@coordinator_view
+@require_POST
+def cancel(request: SignedInRequest, round: Round, study_id: int) -> HttpResponse:
+    study = get_object_or_404(round.studies, pk=study_id)
+    attempt(request, _("The remaining runs are cancelled."), studies.cancel_study, actor=request.user, study=study)
+    return redirect(study)
+
+
+@coordinator_view
+@require_safe
+def detail(request: SignedInRequest, round: Round, study_id: int) -> HttpResponse:
+    study = get_object_or_404(round.studies, pk=study_id)
+    runs = list(round.runs.filter(study=study).select_related("job").defer("job__history").order_by("pk"))
+    context = {
+        "round": round,
+        "study": study,
+        "total": len(runs),
+        "ended": sum(not run.job.is_active for run in runs),
+        "is_stale": any(run.is_stale for run in runs if not run.job.is_active),
+        "unproved": sum(run.job.status == "feasible" for run in runs),
+    }
+    return render(request, f"allocation/coordinator/studies/{study.kind}.html", context | _table(study, runs))
+
+
+def _table(study: Study, runs: list[Run]) -> dict[str, Any]:
+    if study.kind == Study.Kind.METHODS:
+        return study_tables.trade_off(runs)
+    if study.kind == Study.Kind.TIES:
+        return study_tables.tie_policies(runs)
+    source = runs[0].parent
+    assert source is not None
+    tried = [run for run in runs if run.job.state != "cancelled"]
+    counts = {"tried": len(tried), "candidates": studies.seat_candidates(source).count()}
+    return study_tables.seat_gains(source, tried) | counts
