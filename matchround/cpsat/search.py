@@ -57,7 +57,6 @@ def minimise(
             getattr(solver.parameters, name).extend(value)
         else:
             setattr(solver.parameters, name, value)
-    solver.parameters.max_time_in_seconds = min(solver.parameters.max_time_in_seconds, clock.remaining)
     bounds: list[int] = []
 
     def note_bound(bound: float) -> None:
@@ -70,6 +69,7 @@ def minimise(
     finished = threading.Event()
 
     def watch() -> None:
+        """Stands in for CP-SAT's own time limit, which on a busy machine ends a search seconds too early."""
         while not finished.wait(_POLL_SECONDS):
             # A stop that comes before the search has begun is ignored, so it is repeated.
             if clock.expired or is_pointless():

@@ -89,7 +89,7 @@ class Prover:
         elif incumbent.open_stage <= min(stage, len(incumbent.criteria) - 1):
             if status == "optimal":
                 raise RuntimeError(f"The model and the count of {incumbent.criteria[stage].objective} disagree.")
-            # CP-SAT may give up a moment before its limit. Starting it again would only spin.
+            # Whatever ended the search, such as a lack of memory, would end the next one too.
             self._clock.stop()
 
     def _search_stage(

@@ -60,6 +60,7 @@ class WindowSearch:
         if len(self._arrays) <= _LARGEST_MARKET_WITH_FREE_TIES:
             self._shapes += [_Shape(reach, False, 400) for reach in (1, 2, 5)]
         self._runner_up: Measured | None = None
+        self._tallies = [*self._arrays.limits, *self._arrays.quotas, *(tally for _, tally in self._arrays.shares)]
         self._stalls = 0
         self.failures_in_a_row = 0
 
@@ -73,7 +74,8 @@ class WindowSearch:
         search = minimise(model.placement.model, model.term(self._incumbent.criteria[0]), self._clock)
         if search.solution is not None:
             start = self._incumbent.offer(model.answer(search.solution))
-            self._runner_up = None if start is self._incumbent.best else start
+            if start is not self._incumbent.best and start.values <= (self._runner_up or start).values:
+                self._runner_up = start
 
     def improve(self, rng: np.random.Generator) -> None:
         """Solves one window."""
@@ -142,9 +144,7 @@ class WindowSearch:
         """The place of one student who could mend the open criterion, and the projects that they would rather have."""
         arrays, held = self._arrays, centre.answer.held
         objective = self._incumbent.criteria[self._first_open(centre)].objective
-        missed = [
-            tally.applications for tally in (*arrays.limits, *arrays.quotas) if tally.rule in centre.answer.given_up
-        ]
+        missed = [tally.applications for tally in self._tallies if tally.rule in centre.answer.given_up]
         candidates = missed[rng.integers(len(missed))] if missed else complaints(arrays, held, objective)
         if not len(candidates) or rng.random() < 0.25:
             return rng.integers(len(arrays.projects), size=1)
@@ -152,7 +152,8 @@ class WindowSearch:
         student = arrays.student[chosen]
         own = np.arange(arrays.first[student], arrays.first[student + 1])
         worst = arrays.rank[own[-1]] if held[student] == NONE else arrays.rank[[chosen, held[student]]].max()
-        return arrays.project[own[arrays.rank[own] <= worst]]
+        projects: Ints = arrays.project[own[arrays.rank[own] <= worst]]
+        return projects
 
     def _first_open(self, centre: Measured) -> int:
         return min(self._incumbent.open_stage_of(centre), len(centre.values) - 1)

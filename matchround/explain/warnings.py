@@ -24,9 +24,8 @@ def count_warnings(market: Market) -> list[str]:
     ]
     if without:
         warnings.append(f"{listing(without)} {'has' if len(without) == 1 else 'have'} no application, so no place.")
-    named = (
-        {quota.who for quota in market.quotas} | {r.type for r in market.reserves} | {b.type for b in market.bonuses}
-    )
+    named = {quota.who for quota in market.quotas}
+    named.update(rule.type for rules in (market.reserves, market.bonuses, market.shares) for rule in rules)
     if named - {None}:
         labels = {label for student in market.students for label in (student.type, *student.tags)}
         if unused := sorted(f"{label!r}" for label in named - labels if label):

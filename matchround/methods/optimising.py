@@ -1,5 +1,6 @@
 """The methods that optimise objectives under a notion of fairness: all of the project-allocation paper's but one."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from matchround.arrays import Held
@@ -19,9 +20,13 @@ from matchround.criteria import Criterion, criteria_for, objective_values, tie_b
 from matchround.errors import InputError
 from matchround.methods.deferred_acceptance import defer, reserved_seats
 from matchround.methods.flow import Network
+from matchround.methods.proportional.first_answer import first_answer
+from matchround.methods.proportional.fit import misfit
+from matchround.methods.proportional.groups import Groups
 from matchround.methods.resources.start import fair_start
 from matchround.result import ObjectiveValue
 from matchround.scope import Scope
+from matchround.settings import Settings
 from matchround.task import Goal, Outcome, Task
 
 _FAIRNESS = {
@@ -92,13 +97,11 @@ class _Search:
         by_type = self._fairness not in (Fairness.NO_ENVY, Fairness.NO_BLOCKING)
         leeway = Leeway.ALL if self._leeway is Leeway.NONE else self._leeway
         windows = WindowSearch(self._build, self._incumbent, self._clock, by_type=by_type, leeway=leeway)
-        windows.admit(
-            fair_start(self._arrays, self._clock.part(0.2))
-            if self._arrays.market.resources
-            else self._deferred_acceptance()
-        )
-        if self._incumbent.best is None and self._fairness is not Fairness.NO_BLOCKING:
+        if self._incumbent.best is None:
+            # It meets every share, maximum and group, so that a run stopped early still has an answer.
             windows.admit(self._arrays.nobody())
+        for held in self._starts():
+            windows.admit(held)
         search_as_team(prover, windows, self._incumbent, self._clock)
 
     def _build(self, scope: Scope, leeway: Leeway, clock: Clock | None = None) -> Formulation:
@@ -137,12 +140,19 @@ class _Search:
             cheapest = network.minimise(Criterion("rank", self._arrays.rank)) if self._criteria else held
             incumbent.offer(Answer(held if cheapest is None else cheapest, {}))
 
-    def _deferred_acceptance(self) -> Held:
-        """Fair by every notion here, but it may miss a quota or a minimum. Reserves bring it closer to them."""
+    def _starts(self) -> Iterator[Held]:
+        """Deferred acceptance is fair by every notion here, but may miss a rule. Reserves bring it closer to quotas."""
         arrays = self._arrays
+        if arrays.market.resources:
+            yield fair_start(arrays, self._clock.part(0.2))
+            return
         level = arrays.level_with_bonuses if arrays.market.bonuses else arrays.level
         may_reserve = self._fairness in (Fairness.NONE, Fairness.NO_ENVY_WITHIN_TYPES)
-        return defer(arrays, level, reserved_seats(arrays) if may_reserve else {}, self._clock)
+        yield defer(arrays, level, reserved_seats(arrays) if may_reserve else {}, self._clock)
+        if arrays.market.shares and not (arrays.fixed or arrays.is_leftover.any() or misfit(arrays.market, Settings())):
+            # Within about one student of every share.
+            with suppress(OutOfTimeError):
+                yield first_answer(Groups(arrays), self._clock.part(0.2))
 
     def _report(self, incumbent: Incumbent) -> None:
         stage = incumbent.open_stage
