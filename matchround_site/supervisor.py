@@ -47,8 +47,7 @@ class Child:
 
 
 def workers(queues: Iterable[str], *, solves: int) -> list[Child]:
-    threads = {queue: solves if queue == "solve" else 1 for queue in queues}
-    return [Child(f"{queue} worker", "matchround_site.worker_process", (queue, str(n))) for queue, n in threads.items()]
+    return [Child(f"{queue} worker", "matchround_site.worker_process", (queue, str(solves))) for queue in queues]
 
 
 def web_servers(count: int, *, listener: int) -> list[Child]:

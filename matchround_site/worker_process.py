@@ -1,4 +1,4 @@
-"""One Celery worker for one queue, started by the supervisor as `python -m ... QUEUE THREADS`."""
+"""One Celery worker for one queue, started by the supervisor as `python -m ... QUEUE SOLVES`."""
 
 import gc
 import os
@@ -25,15 +25,17 @@ startup.load_django()
 from celery.worker.state import active_requests  # noqa: E402
 
 from outbox import delivery  # noqa: E402
-from solverworker import presence, progress  # noqa: E402
+from solverworker import presence, progress, turns  # noqa: E402
 
 # A mail task only wakes the worker, so many may be held. A solve is left in the queue for any idle worker.
 PREFETCH = {"mail": 100, "solve": 1}
 
 
-def main(queue: str, threads: str) -> None:
+def main(queue: str, solves: str) -> None:
+    threads = 1
     name = presence.own_name(queue)
     if queue == "solve":
+        turns.seats.usual, threads = int(solves), int(solves) + 1
         _yield_to_the_web()
     threading.Thread(target=_stop_with_supervisor, args=[name], daemon=True).start()
     # Having a receiver keeps Celery from replacing Django's logging.

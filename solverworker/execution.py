@@ -15,7 +15,7 @@ from solverworker.lease import Lease
 from solverworker.models import Document, Job
 from solverworker.progress import Reporter, shutting_down
 from solverworker.signals import job_finished, market_needed
-from solverworker.turns import next_in_turn
+from solverworker.turns import next_in_turn, seats
 
 logger = logging.getLogger(__name__)
 
@@ -29,13 +29,15 @@ def run_job(job_id: int) -> None:
         _run(lease)
 
 
-def run_next_job() -> None:
-    """Solve the job whose turn it is, if any is waiting."""
-    while not shutting_down.is_set() and (job_id := next_in_turn()):
-        # Another worker may have been quicker.
-        if lease := Lease.claim(job_id):
-            _run(lease)
-            return
+def run_next_job() -> bool:
+    """Solve the job whose turn it is. False if there was none for this worker."""
+    with seats.taken() as is_spare:
+        while not shutting_down.is_set() and (job_id := next_in_turn(only_starving=is_spare)):
+            # Another worker may have been quicker.
+            if lease := Lease.claim(job_id):
+                _run(lease)
+                return True
+    return False
 
 
 def _run(lease: Lease) -> None:

@@ -110,6 +110,9 @@ def sweep_jobs(*, take_back: bool = True) -> None:
 
 
 def _dispatch(job_id: int) -> bool:
-    if queued := wake_worker():
-        Job.objects.filter(pk=job_id).update(dispatched_at=timezone.now())
+    # Marked first, since a worker that has no seat for the job takes the mark off again.
+    job = Job.objects.filter(pk=job_id)
+    job.update(dispatched_at=timezone.now())
+    if not (queued := wake_worker()):
+        job.update(dispatched_at=None)
     return queued

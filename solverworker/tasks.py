@@ -13,8 +13,12 @@ logger = logging.getLogger(__name__)
 
 @shared_task
 def solve() -> None:
-    run_next_job()
-    if Job.objects.filter(state=Job.State.QUEUED).exists():
+    waiting = Job.objects.filter(state=Job.State.QUEUED)
+    if not run_next_job():
+        # A busy worker may have taken the task from an idle one. This has the next sweep send another.
+        if oldest := waiting.order_by("pk").values_list("pk", flat=True).first():
+            waiting.filter(pk=oldest).update(dispatched_at=None)
+    elif waiting.exists():
         wake_worker()
 
 

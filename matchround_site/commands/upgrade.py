@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from django.db import connection
+
 from matchround import InputError
 from matchround_site import schema, startup
 from matchround_site.backups.writing import write_backup
@@ -29,7 +31,9 @@ def run(args: argparse.Namespace) -> int:
 def _refuse_while_running() -> None:
     # This needs Django's models.
     from solverworker import presence
+    from solverworker.models import Worker
 
-    if schema.applied() and (names := sorted(presence.alive().values_list("name", flat=True))):
+    has_reports = Worker._meta.db_table in connection.introspection.table_names()
+    if has_reports and (names := sorted(presence.alive().values_list("name", flat=True))):
         wait = f"One that was killed counts as running for {presence.SILENCE.seconds} seconds."
         raise InputError.at(schema.place(), f"Stop these first: {', '.join(names)}. {wait}")

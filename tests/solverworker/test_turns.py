@@ -1,4 +1,7 @@
+from datetime import timedelta
+
 import pytest
+from django.utils import timezone
 
 import matchround
 from solverworker.execution import run_next_job
@@ -31,6 +34,16 @@ def test_a_key_that_holds_a_worker_yields_to_one_that_holds_none_though_just_ser
     Lease.claim(a1)
     run_next_job()
     assert next_in_turn() == b2
+
+
+def test_the_spare_seat_is_only_for_a_key_that_has_nothing_running_and_has_waited():
+    a1, _, b1, _ = launch("aabb")
+    Lease.claim(a1)
+    assert next_in_turn(only_starving=True) is None
+    Job.objects.update(created_at=timezone.now() - timedelta(seconds=30))
+    assert next_in_turn(only_starving=True) == b1
+    Lease.claim(b1)
+    assert next_in_turn(only_starving=True) is None
 
 
 def test_a_job_whose_worker_died_goes_first():
