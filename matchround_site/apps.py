@@ -1,3 +1,5 @@
+import logging
+
 from django.apps import AppConfig
 from django.db.backends.signals import connection_created
 
@@ -13,3 +15,4 @@ class SiteConfig(AppConfig):
 
         app.set_default()
         connection_created.connect(commit_synchronously)
+        logging.captureWarnings(True)

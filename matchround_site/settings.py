@@ -190,6 +190,8 @@ CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
 # Keeps a busy worker from fetching a solve that an idle one could take. A task that is redelivered only wakes a worker.
 CELERY_TASK_ACKS_LATE = True
+# A solve needs no queue once it has begun. Celery 6 will turn this on by default.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_DEFAULT_QUEUE = "mail"
 CELERY_TASK_ROUTES = {"solverworker.*": {"queue": "solve"}}

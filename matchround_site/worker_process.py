@@ -41,8 +41,9 @@ def main(queue: str, solves: str) -> None:
     # Having a receiver keeps Celery from replacing Django's logging.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_shutting_down.connect(lambda **_: _ask_tasks_to_end(), weak=False)
-    # As root, Celery recommends a flag that `matchround` does not have.
+    # As root, Celery recommends a flag that `matchround` does not have. And it announces a default that we have set.
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
+    warnings.filterwarnings("ignore", r"\s*In Celery 5.1 we introduced")
     # Django's checks would import every view.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
     # A national market is millions of small objects in no cycle. Scanning them costs as much as reading them.
