@@ -83,8 +83,7 @@ def without_students(market: Market, leaving: Set[str]) -> Market:
         return by_student and {key: value for key, value in by_student.items() if key not in leaving}
 
     def groups(before: Iterable[tuple[str, ...]]) -> tuple[tuple[str, ...], ...]:
-        remaining = (tuple(member for member in group if member not in leaving) for group in before)
-        return tuple(group for group in remaining if len(group) > 1)
+        return tuple(tuple(member for member in group if member not in leaving) for group in before)
 
     return replace(
         market,
