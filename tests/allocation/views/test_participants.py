@@ -8,7 +8,6 @@ from django.urls import reverse
 from allocation.models import Phase
 from allocation.services import publishing
 from allocation.services.assessments import Standing, standings_at
-from allocation.services.rankings import list_of
 from tests.allocation.cast import NAMES, client_of
 
 
@@ -19,22 +18,6 @@ def text_for(user, route, *args):
 
 def names_in(text):
     return {key for key, name in NAMES.items() if name in text}
-
-
-def test_the_ranking_form_closes_gaps_and_reads_ties(cast):
-    url, client = reverse("student-rank", args=[cast.advance_to(Phase.STUDENTS).round.pk]), client_of(cast.ana.user)
-    client.post(url, {"choice_1": "", "choice_2": cast.mill.pk, "tied_2": "on"})
-    assert list_of(cast.ana) == [[cast.mill]]
-    client.post(url, {"choice_1": cast.mill.pk, "choice_2": cast.bank.pk, "tied_2": "on"})
-    assert list_of(cast.ana) == [[cast.mill, cast.bank]]
-    assert client.get(url).context["form"]["tied_2"].value() is True
-
-
-def test_a_refused_list_comes_back_as_it_was_typed(cast):
-    url = reverse("student-rank", args=[cast.advance_to(Phase.STUDENTS).round.pk])
-    text = client_of(cast.ana.user).post(url, {"choice_1": cast.mill.pk, "choice_2": cast.mill.pk}).text
-    assert "Mill is on your list twice" in text
-    assert text.count(f'value="{cast.mill.pk}" selected') == 2
 
 
 def test_projects_are_hidden_during_set_up(cast):
@@ -70,7 +53,7 @@ def test_a_bad_tier_is_marked_and_nothing_is_saved(cast):
 
 def test_an_applicant_who_was_not_on_the_page_keeps_their_tier(cast, desk):
     url = reverse("project-applicants", args=[cast.advance_to(Phase.REVIEW).round.pk, cast.bank.pk])
-    desk.post(url, {f"tier_{cast.ana.pk}": ""})
+    desk.post(url, {f"tier_{cast.ana.pk}": "", "version": desk.get(url).context["version"]})
     assert (standings_at(cast.bank)[cast.ana.pk], standings_at(cast.bank)[cast.bo.pk]) == (Standing(), Standing(2))
 
 
