@@ -21,6 +21,7 @@ from allocation.services import (
     rounds,
     runs,
     students,
+    withdrawals,
 )
 from solverworker.execution import run_job
 
@@ -46,7 +47,9 @@ def load_demo() -> None:
         run_job(job)
     for run in first_runs.filter(round__name=ROUNDS[Phase.PUBLISHED], round__publications=None):
         if run.author and not publishing.obstacle(run):
-            publishing.publish_run(actor=run.author, run=run)
+            publishing.publish_run(actor=run.author, run=run, explains=True)
+            dropout = run.round.students.exclude(user__email=VISITORS["student"]).latest("pk")
+            withdrawals.withdraw_student(actor=run.author, student=dropout)
 
 
 def _build(actor: User, name: str, phase: Phase, chance: random.Random) -> None:
