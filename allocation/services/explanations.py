@@ -124,7 +124,7 @@ def rerun_without(*, actor: User, placement: Placement, rule: str) -> Run:
 
 @transaction.atomic
 def rerun_placing(*, actor: User, placement: Placement, project: str) -> Run:
-    """Pins the student to the project, and moves as few others as the method allows."""
+    """Pins the student to the project, and moves no more of the others than the method needs to."""
     run = placement.run
     lock(run.round)
     explainer = explainer_of(run)
@@ -140,8 +140,11 @@ def rerun_placing(*, actor: User, placement: Placement, project: str) -> Run:
         Change(rule=f"fixed:{ticket}", label=mention(ticket), before=places[ticket], after=place)
         for ticket, place in (pins | {placement.ticket: project}).items()
     ]
-    method = run.job.method
-    settings = with_fewest_moves(method, run.job.settings) | {"base": run} if counts_moves(method) else {}
+    settings = {}
+    if counts_moves(run.job.method):
+        # Next to a run that is not proved best, the other objectives would move many for reasons of their own.
+        is_best = run.job.status == "optimal" and run.job.settings.get("favour") != "projects"
+        settings = with_fewest_moves(run.job.method, run.job.settings, last=is_best) | {"base": run}
     return start_variant(actor=actor, source=run, changes=changes, kind=Run.Kind.SIDE, **settings)
 
 

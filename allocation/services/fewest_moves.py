@@ -10,10 +10,13 @@ def counts_moves(method: str) -> bool:
     return "moves" in METHODS[method].objectives
 
 
-def with_fewest_moves(method: str, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Placing the most still comes first: otherwise the fewest moves would leave a newcomer without a place."""
+def with_fewest_moves(method: str, settings: Mapping[str, Any], *, last: bool = False) -> dict[str, Any]:
+    """Placing the most still comes first: otherwise the fewest moves would leave a newcomer without a place.
+
+    With `last`, all the other objectives come first too, and moves only choose among equally good answers.
+    """
     earlier = settings.get("objectives") or METHODS[method].default_objectives
-    first = ["adjusted-shares"] if "adjusted-shares" in earlier else []
+    first = [name for name in earlier if last or name == "adjusted-shares"]
     objectives = list(dict.fromkeys([*first, "size", "moves", *earlier]))
     # The projects' side reverses every objective, and would seek the most moves.
     side = {"favour": "students"} if "favour" in settings else {}

@@ -39,6 +39,7 @@ class Obstacles:
         self.follows_mechanism = result.method in MECHANISMS and not result.by_hand
         self._market, self._result, self._allocation = market, result, allocation
         self._moved = result.by_hand or {}
+        self._worded: dict[tuple[tuple[str, ...], str], Obstacle] = {}
         self._weakest: dict[str, list[Student]] = {}
 
     def at(self, project: Project, students: list[Student]) -> list[Obstacle]:
@@ -190,8 +191,11 @@ class Obstacles:
         else:
             groups = [g for g in team.groups if any(rival and team.group_of(rival) is g for rival in rivals)]
             state = "can spare none of them"
-        rules = [group.asked.rule for group in groups]
-        return Obstacle.impersonal("rule", f"{self.words.rules(rules)}, and {state}", *rules) if rules else None
+        rules = tuple(group.asked.rule for group in groups)
+        if rules and (rules, state) not in self._worded:
+            clause = f"{', and '.join(self.words.share(group.asked) for group in groups)}, and {state}"
+            self._worded[rules, state] = Obstacle.impersonal("rule", clause, *rules)
+        return self._worded.get((rules, state))
 
     def _given_by_hand(self, full: str, holders: list[str]) -> Obstacle:
         names = listing([self.words.student(holder) for holder in sorted(holders)])

@@ -52,7 +52,7 @@ def test_a_swap_shows_its_effects_and_is_saved_as_a_new_checked_run(cast, desk, 
     assert "This field is required" in text(desk.post(draft, {"action": "save"}))
     save = {"action": "save", "reason": "Visa <b>", "pin": "on", "csrfmiddlewaretoken": "same"}
     assert desk.post(draft, save).url == desk.post(draft, save).url
-    saved = cast.round.runs.get(number=2)
+    saved = Round.objects.get().runs.get(number=2)
     assert (saved.job.status, saved.job.checked, saved.job.objectives) == ("feasible", False, [])
     assert (saved.author, saved.adjustment.reason, saved.is_stale) == (cast.coordinator, "Visa <b>", False)
     assert saved.placements.get(student=cast.cy).team.name == "Bank"
