@@ -39,9 +39,10 @@ ROUND = """
             for rank, project in enumerate(projects[:10], 1)
         )
     Round.objects.update(phase="students", company_phase="together")
+    applicants = f"/rounds/{round.pk}/company/projects/{projects[0].pk}/"
     answer = [
         invitation_url(user=student.user, next_url=f"/rounds/{round.pk}/student/rank/"),
-        invitation_url(user=hosts[0].contacts.get().user, next_url=f"/rounds/{round.pk}/company/projects/{projects[0].pk}/"),
+        invitation_url(user=hosts[0].contacts.get().user, next_url=applicants),
     ]
 """
 

@@ -50,8 +50,11 @@ def propose(
     eligibility.check_labels(round, open_to)
     if proposal:
         proposal = _as_it_is_now(proposal)
+    elif project:
+        proposal = Proposal.objects.filter(project=project).first() or Proposal(project=project)
     else:
-        proposal = (project and Proposal.objects.filter(project=project).first()) or Proposal(project=project)
+        # A form that is sent twice makes one proposal.
+        proposal = company.proposals.filter(project=None, name=name, description=description).first() or Proposal()
     was_waiting = proposal.pk is not None and proposal.returned_at is None
     proposal.company, proposal.author, proposal.name, proposal.description = company, actor, name, description
     proposal.lower, proposal.upper, proposal.open_to = lower, upper, list(open_to)

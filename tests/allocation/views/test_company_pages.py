@@ -69,10 +69,12 @@ def test_a_change_waits_and_only_the_text_that_was_read_is_approved(cast, banker
 def test_proposals_are_checked_and_belong_to_their_company(cast, banker):
     propose, miller = reverse("company-propose", args=[cast.round.pk, cast.company.pk]), client_of(cast.miller)
     assert banker.post(propose, VAULT | {"lower": 5}).context["form"].errors
-    banker.post(propose, VAULT)
+    for _click in range(2):
+        banker.post(propose, VAULT)
     proposal = Proposal.objects.get().pk
-    for route, pk in [("propose", cast.company.pk), ("colleague", cast.company.pk), ("rank-all", cast.company.pk),
-                      ("proposal", proposal), ("proposal-withdraw", proposal), ("change-project", cast.bank.pk)]:  # fmt: skip
+    routes = dict.fromkeys(["propose", "colleague", "rank-all"], cast.company.pk)
+    routes |= {"proposal": proposal, "proposal-withdraw": proposal, "change-project": cast.bank.pk}
+    for route, pk in routes.items():
         assert miller.post(reverse(f"company-{route}", args=[cast.round.pk, pk]), VAULT).status_code == 404
     banker.post(reverse("company-proposal-withdraw", args=[cast.round.pk, proposal]))
     choose_features(**cast.acting, proposals=False)

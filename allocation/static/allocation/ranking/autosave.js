@@ -71,7 +71,8 @@ export class Autosave {
         redirect: "manual",
         signal: AbortSignal.timeout(PATIENCE),
       });
-      if (response.type === "opaqueredirect" || response.status === 403) return { kind: "signed-out" };
+      if (response.type === "opaqueredirect") return { kind: "signed-out" };
+      if (response.status === 403 || response.status === 404) return { kind: "disowned" };
       return { kind: response.status === 409 ? "stale" : "refused", ...(await response.json()) };
     } catch {
       return { kind: "offline" };
