@@ -55,6 +55,25 @@ class SignInLink(models.Model):
         return self.used_at is None and timezone.now() < self.expires_at
 
 
+class ApiToken(models.Model):
+    """Only the token's digest and its last characters are stored."""
+
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="api_tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    ending = models.CharField(max_length=4)
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+    used_at = models.DateTimeField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at <= timezone.now()
+
+
 class Allowance(models.Model):
     """How often one address has tried one way of signing in, since its window began."""
 
