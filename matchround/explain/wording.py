@@ -30,6 +30,7 @@ class Wording:
         self.market = market
         self.projects: dict[str, Project] = {project.id: project for project in market.projects}
         self.quotas: dict[str, Quota] = {quota.id: quota for quota in market.quotas}
+        self.shares: dict[str, Share] = {share.rule: share for share in market.shares}
 
     @cached_property
     def students(self) -> dict[str, Student]:
@@ -69,7 +70,7 @@ class Wording:
                 f"{self.student(key)} is {'kept unplaced' if project is None else f'pinned to {self.project(project)}'}"
             )
         if kind == "share":
-            return self.share(next(share for share in self.market.shares if share.rule == rule))
+            return self.share(self.shares[rule])
         if kind == "at-least":
             return f"{self.student(key)} is promised {self.project(self.students[key].at_least or '')} or better"
         groups = self.market.together if kind == "together" else self.market.apart
