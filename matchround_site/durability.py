@@ -1,4 +1,4 @@
-"""A receipt must outlast a power cut, so no commit may return before it is on disk. SQLite's part is in the settings."""
+"""A receipt must outlast a power cut, so no commit returns before it is on disk. SQLite's part is in the settings."""
 
 from django.db.backends.base.base import BaseDatabaseWrapper
 

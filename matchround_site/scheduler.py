@@ -36,7 +36,7 @@ def running_every_duty() -> Iterator[None]:
     from solverworker import presence
 
     name = presence.own_name(presence.SCHEDULER)
-    report = {partial(presence.report_alive, name=name, queue=presence.SCHEDULER): presence.REPORT_EVERY}
+    report: Schedule = {partial(presence.report_alive, name=name, queue=presence.SCHEDULER): presence.REPORT_EVERY}
     try:
         # Each app's duties have a thread of their own, so that a slow one never delays the recovery of a job.
         with ExitStack() as threads:
