@@ -100,7 +100,9 @@ def searches(history: Sequence[Mapping[str, Any]], seconds: float) -> list[Searc
 
 def _search(name: str, rows: list[tuple[float, float, float | None]], seconds: float) -> Search:
     x = Axis(0, max(seconds, rows[-1][0]))
-    y = Axis.over([figure for _seconds, *figures in rows for figure in figures if figure is not None])
+    # A first bound of 0 says nothing, and would flatten the rest.
+    proved = [(moment, bound) for moment, _value, bound in rows if bound is not None and (bound or not rows[-1][2])]
+    y = Axis.over([*(row[1] for row in rows), *(bound for _moment, bound in proved)])
 
     def steps(changes: list[tuple[float, float]]) -> list[Line]:
         corners = []
@@ -109,8 +111,7 @@ def _search(name: str, rows: list[tuple[float, float, float | None]], seconds: f
         return [Line(*start, *end) for start, end in pairwise(corners)]
 
     values = steps([(moment, value) for moment, value, _bound in rows])
-    bounds = steps([(moment, bound) for moment, _value, bound in rows if bound is not None])
-    return Search(name, rows, values, bounds, *_ticks(x, y))
+    return Search(name, rows, values, steps(proved), *_ticks(x, y))
 
 
 def _ticks(x: Axis, y: Axis) -> tuple[list[Tick], list[Tick]]:

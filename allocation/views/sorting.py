@@ -13,5 +13,6 @@ def sorted_by(request: HttpRequest, rows: QuerySet[M], columns: Mapping[str, str
     field = columns.get(asked.removeprefix("-"))
     if field is None:
         return rows
-    order = F(field).desc(nulls_last=True) if asked.startswith("-") else F(field).asc(nulls_last=True)
-    return rows.order_by(order, "pk")
+    if asked.startswith("-"):
+        return rows.order_by(F(field).desc(nulls_last=True), "-pk")
+    return rows.order_by(F(field).asc(nulls_last=True), "pk")

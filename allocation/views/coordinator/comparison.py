@@ -60,6 +60,9 @@ def _settings(*runs: Run) -> list[Difference]:
         "base": _("Moves counted from"),
     }
     old, new = ({"method": run.method_title, **run.job.settings, "base": run.base} for run in runs)
+    for settings in (old, new):
+        if settings.get("seed") == runs[0].round.seed:
+            settings["seed"] = _("The round's own")
 
     def words(value: Any) -> str:
         return (", ".join(value) if isinstance(value, list) else "" if value is None else str(value)) or "–"

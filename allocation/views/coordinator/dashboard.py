@@ -15,6 +15,7 @@ from allocation.tickets import with_names
 from matchround import METHODS, OBJECTIVES
 
 PREVIEW_ROWS = 6
+PREVIEW_TEAMS = 8
 DEMAND = F("placed") + F("turned_away")
 LISTED_RULES = 50
 
@@ -62,7 +63,7 @@ def allocation_context(run: Run) -> dict[str, Any]:
         "chart": rank_chart(metrics),
         "objectives": objectives_of(run),
         "warnings": with_names(run.round, run.summary["warnings"]),
-        "teams": teams_of(run)[:PREVIEW_ROWS],
+        "teams": teams_of(run)[:PREVIEW_TEAMS],
         "team_count": run.teams.count(),
         "unplaced": explained(run, list(placements_of(run).filter(team=None)[:PREVIEW_ROWS])),
         "bonuses": run.summary.get("bonuses", [])[:LISTED_RULES],
