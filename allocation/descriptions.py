@@ -3,7 +3,7 @@
 from functools import cache
 from urllib.parse import urlsplit
 
-from django.utils.safestring import SafeString, mark_safe
+from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 from markdown_it import MarkdownIt
 
@@ -35,7 +35,7 @@ def as_html(description: str) -> SafeString:
             if child.type == "link_open":
                 child.attrSet("rel", "nofollow noopener noreferrer")
                 child.attrSet("target", "_blank")
-    return mark_safe(parser.renderer.render(tokens, parser.options, {}))
+    return SafeString(parser.renderer.render(tokens, parser.options, {}))
 
 
 def excerpt(description: str) -> str:

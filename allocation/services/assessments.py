@@ -65,8 +65,8 @@ class Ranking:
     def __init__(self, projects: Sequence[Project]) -> None:
         self.rows: dict[int, dict[int, _Row]] = {project.pk: {} for project in projects}
         stored = Assessment.objects.filter(project__in=projects).order_by("project", "student")
-        for project, student, *row in stored.values_list("project", "student", "score", "tier", "refused"):
-            self.rows[project][student] = _Row(*row)
+        for pk, student, score, tier, refused in stored.values_list("project", "student", "score", "tier", "refused"):
+            self.rows[pk][student] = _Row(score, tier, refused)
         scored = [row for rows in self.rows.values() for row in rows.values() if row.score is not None]
         self.scale = Scale.SCORES if any(row.tier is None for row in scored) else Scale.TIERS
         self._levels = sorted({row.score for row in scored if row.score is not None}, reverse=True)
