@@ -32,7 +32,9 @@ def latest_readiness(round: Round) -> Readiness | None:
 
 
 def check_changed_rounds() -> None:
-    changed = Round.objects.exclude(phase=Phase.PUBLISHED).exclude(readiness__revision=F("revision"))
+    # A round without a coordinator is still being uploaded.
+    unpublished = Round.objects.exclude(phase=Phase.PUBLISHED).exclude(coordinators=None)
+    changed = unpublished.exclude(readiness__revision=F("revision"))
     # A round without a coordinator is still being uploaded.
     for pk in changed.exclude(coordinators=None).values_list("pk", flat=True):
         ask_for_check(pk)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from allocation.models import Draft, Round
+from allocation.permissions import companies_may_see_applicants
 from allocation.services import progress, reminders
 from allocation.services.participation import unranked_projects
 from allocation.views.access import SignedInRequest, coordinator_view
@@ -76,6 +77,7 @@ def _page(request: SignedInRequest, round: Round, tab: str, context: dict[str, A
         "now": timezone.now(),
         "headcount": progress.headcount(round),
         "silent_companies": progress.silent_companies(round).count(),
+        "companies_have_begun": companies_may_see_applicants(round),
         "troubled": progress.troubled_letters(round).count(),
         "can_remind": reminders.students_to_remind(round).exists() | reminders.contacts_to_remind(round).exists(),
     }

@@ -40,8 +40,21 @@ def edit(request: SignedInRequest, round: Round, project_id: int | None = None) 
         messages.success(request, _("%(project)s is saved.") % {"project": saved})
         return redirect(back)
     removal = project and reverse("project-remove", args=[round.pk, project.pk])
+    withdrawal = project and {
+        "url": reverse("project-withdraw", args=[round.pk, project.pk]),
+        "label": _("Bring back") if project.withdrawn_at else _("Withdraw"),
+    }
     title = str(project or _("Add a project"))
-    return form_page(request, round, form, title=title, button=_("Save the project"), back=back, removal=removal)
+    return form_page(
+        request,
+        round,
+        form,
+        title=title,
+        button=_("Save the project"),
+        back=back,
+        removal=removal,
+        withdrawal=withdrawal,
+    )
 
 
 @coordinator_view

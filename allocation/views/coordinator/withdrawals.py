@@ -16,6 +16,11 @@ from allocation.views.paging import page_of
 from allocation.views.submission import attempt, bind, submit
 
 
+def _onwards(round: Round, back: str) -> HttpResponse:
+    """A withdrawal leaves a published allocation in need of repair."""
+    return redirect("publication-repair", round.pk) if round.phase == Phase.PUBLISHED else redirect(back)
+
+
 @coordinator_view
 def withdraw_student(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
     student = get_object_or_404(round.students, pk=student_id)
@@ -23,7 +28,7 @@ def withdraw_student(request: SignedInRequest, round: Round, student_id: int) ->
     if request.method == "POST":
         success = _("%(student)s is withdrawn.") % {"student": student}
         attempt(request, success, withdrawals.withdraw_student, actor=request.user, student=student)
-        return redirect(back)
+        return _onwards(round, back)
     lead = _(
         "They are left out of every later run, and told so if they know of the round. Their list is kept, so you can "
         "bring them back."
@@ -51,7 +56,7 @@ def withdraw_project(request: SignedInRequest, round: Round, project_id: int) ->
     form = bind(request, AskAgainForm, round=round) if can_ask else bind(request, forms.Form)
     if submit(form, withdrawals.withdraw_project, actor=request.user, project=project):
         messages.success(request, _("%(project)s is withdrawn.") % {"project": project})
-        return redirect("projects", round.pk)
+        return _onwards(round, reverse("projects", args=[round.pk]))
     context = {
         "round": round,
         "project": project,
