@@ -8,6 +8,7 @@ from accounts.models import User
 from accounts.services import make_coordinator
 from allocation.demo import participants
 from allocation.demo.cast import CONTACTS, FOREIGN_STUDENTS, LOCAL_STUDENTS, OFFERS, VISITORS
+from allocation.demo.review import add_alternatives
 from allocation.demo.schedule import add_schedule
 from allocation.models import Phase, Round, Run
 from allocation.services import (
@@ -45,6 +46,8 @@ def load_demo() -> None:
     first_runs = Run.objects.filter(number=1, round__name__in=(ROUNDS[Phase.PUBLISHED], ROUNDS[Phase.REVIEW]))
     for job in list(first_runs.values_list("job", flat=True)):
         run_job(job)
+    for run in first_runs.filter(round__name=ROUNDS[Phase.REVIEW]):
+        add_alternatives(run)
     for run in first_runs.filter(round__name=ROUNDS[Phase.PUBLISHED], round__publications=None):
         if run.author and not publishing.obstacle(run):
             publishing.publish_run(actor=run.author, run=run, explains=True)
