@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 import matchround
 from accounts.models import User
+from allocation.figures import FIGURES, Shift
 from allocation.models import Placement, Project, Run, Student
 from allocation.services import eligibility
 from allocation.services.audit import lock
@@ -19,6 +20,8 @@ from allocation.services.publishing import current_publication
 from allocation.services.runs import start_variant
 from allocation.tickets import mention
 from solverworker.models import Job
+
+_COST_FIGURES = ("placed", "first", "mean", "worst", "rank_sum", "envy", "within", "blocking", "open")
 
 
 class Reruns(NamedTuple):
@@ -146,6 +149,18 @@ def rerun_placing(*, actor: User, placement: Placement, project: str) -> Run:
         is_best = run.job.status == "optimal" and run.job.settings.get("favour") != "projects"
         settings = with_fewest_moves(run.job.method, run.job.settings, last=is_best) | {"base": run}
     return start_variant(actor=actor, source=run, changes=changes, kind=Run.Kind.SIDE, **settings)
+
+
+def cost_in_figures(run: Run, rerun: Run) -> list[Shift]:
+    """Those that change, measured without the pin, which would hide the student's rank and all envy of them."""
+    result = rerun.job.result
+    assert result is not None
+    unpinned = matchround.Result("feasible", "best-ranks", assignment=result.assignment, resources=result.resources)
+    before, after = run.summary["metrics"], matchround.check(explainer_of(run).market, unpinned).metrics or {}
+    shifts = (
+        Shift(figure, figure.read(before), figure.read(after)) for figure in map(FIGURES.__getitem__, _COST_FIGURES)
+    )
+    return [shift for shift in shifts if shift.by]
 
 
 def describe_rule(explainer: matchround.Explainer, rule: str) -> str:

@@ -7,7 +7,6 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from allocation.figures import shifts
 from allocation.models import Placement, Round, Run
 from allocation.services import explanations
 from allocation.services.adjustments import can_be_adjusted
@@ -96,7 +95,7 @@ def _cost(placement: Placement, rerun: Run | None) -> dict[str, Any] | None:
             {"name": name, "move": m, "left": teams.get(m.before.team or 0), "joined": teams.get(m.after.team or 0)}
             for m, name in zip(named, with_names(run.round, (mention(move.ticket) for move in named)), strict=True)
         ],
-        "shifts": [shift for shift in shifts(run, rerun) if shift.by],
+        "shifts": explanations.cost_in_figures(run, rerun),
     }
 
 

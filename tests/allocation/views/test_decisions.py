@@ -12,7 +12,7 @@ import pytest
 from django.urls import reverse
 
 from allocation.models import Phase, Reply, Round
-from allocation.services import amendments, publishing, quotas, withdrawals
+from allocation.services import amendments, explanations, publishing, quotas, withdrawals
 from matchround_site.cli import main
 from tests.allocation.cast import NAMES, client_of, finish
 from tests.allocation.services.test_publishing import moved
@@ -104,6 +104,8 @@ def test_the_cost_of_a_place_comes_from_a_rerun(cast, desk, run):
     assert "2 other students would move" in page
     assert "Bo Chen: Bank → Mill" in page
     assert "Cy Walker: Mill → No place" in page
+    shifts = {str(shift.figure.title): shift.by for shift in explanations.cost_in_figures(run, rerun)}
+    assert (shifts["Justified envy"], shifts.get("Rank sum")) == (2, None)
     assert publishing.obstacle(rerun)
     assert not cast.round.pins.exists()
 
