@@ -7,7 +7,6 @@ urlpatterns = [
     path("phase/", overview.move, name="round-phase"),
     path("invite/", overview.invite, name="round-invite"),
     path("withdraw/", publication.withdraw, name="round-withdraw"),
-    path("", include("allocation.urls.decisions")),
     path("settings/", settings.change, name="round-settings"),
     path("settings/coordinators/", settings.add_coordinator, name="coordinator-add"),
     path("settings/coordinators/<int:coordinator_id>/remove/", settings.remove_coordinator, name="coordinator-remove"),
