@@ -45,7 +45,7 @@ def last_publication(round: Round) -> Publication | None:
 
 def news_of(run: Run) -> list[News]:
     last = last_publication(run.round)
-    before, after = last and _places(last.run), _places(run)
+    before, after = _places(last.run) if last else None, _places(run)
     return [*_for_students(run.round, before, after), *_for_contacts(run.round, before, after)]
 
 
@@ -93,7 +93,8 @@ def _for_contacts(round: Round, before: dict[int | str, _Place] | None, after: d
         return [News("company-result", c.pk, str(c), {}) for c in {c.user_id: c for c in contacts}.values()]
     pairs = ((before.get(who, _NOWHERE).key, after.get(who, _NOWHERE).key) for who in before.keys() | after.keys())
     changed = {key for old, new in pairs if old != new for key in (old, new)}
-    by_company, by_person = defaultdict(list), defaultdict(list)
+    by_company: dict[int | None, list[str]] = defaultdict(list)
+    by_person: dict[int, list[str]] = defaultdict(list)
     for company, key, name in round.projects.offered().order_by("name").values_list("company", "key", "name"):
         if key in changed:
             by_company[company].append(name or key)

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -63,7 +63,7 @@ def own_explanation(student: Student) -> matchround.Explanation | None:
     if publication is None or not publication.explains or student.withdrawn_at:
         return None
     placement = publication.run.placements.filter(student=student).first()
-    return placement and explain(placement, reruns_about(placement))
+    return explain(placement, reruns_about(placement)) if placement else None
 
 
 def _with_true_refusals(student: Student, reasons: tuple[matchround.Reason, ...]) -> tuple[matchround.Reason, ...]:
@@ -143,7 +143,7 @@ def rerun_placing(*, actor: User, placement: Placement, project: str) -> Run:
         Change(rule=f"fixed:{ticket}", label=mention(ticket), before=places[ticket], after=place)
         for ticket, place in (pins | {placement.ticket: project}).items()
     ]
-    settings = {}
+    settings: dict[str, Any] = {}
     if counts_moves(run.job.method):
         # Next to a run that is not proved best, the other objectives would move many for reasons of their own.
         is_best = run.job.status == "optimal" and run.job.settings.get("favour") != "projects"

@@ -43,7 +43,7 @@ def adjust(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
         if len(draft | added) <= MOST_MOVES:
             return redirect(_address(request, draft | added))
         messages.error(request, _("One adjustment takes at most %d moves. Save these first.") % MOST_MOVES)
-    moves = {placement.ticket: team and team.key for placement, team in draft.items()}
+    moves = {placement.ticket: team.key if team else None for placement, team in draft.items()}
     key = request_key(request)
     if saved := submit(save, adjustments.save_moves, actor=request.user, run=run, moves=moves, request_key=key):
         messages.success(request, _("Saved as %(new)s. %(old)s is unchanged.") % {"new": saved, "old": run})
@@ -89,7 +89,7 @@ def _rows(request: SignedInRequest, run: Run, draft: Draft) -> list[dict[str, An
         {
             "placement": placement,
             "team": team,
-            "rank": None if placement.leftover else position(students[placement.ticket], team and team.key),
+            "rank": None if placement.leftover else position(students[placement.ticket], team.key if team else None),
             "undo": _address(request, {other: place for other, place in draft.items() if other != placement}),
         }
         for placement, team in draft.items()
