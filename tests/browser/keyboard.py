@@ -11,6 +11,7 @@ def control(page, role, *words):
 def tab_to(page, target, key="Tab"):
     """Fails if the key never reaches the target, or if something covers it once it has the focus."""
     element = target.element_handle()
+    page.wait_for_load_state()
     for _ in range(120):
         if element.evaluate("e => e === document.activeElement"):
             assert element.evaluate("""e => {

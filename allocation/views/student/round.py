@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from allocation import permissions
 from allocation.entries import ranking_of
 from allocation.forms.profiles import DeclineForm
-from allocation.models import Project, Student, Team
+from allocation.models import Phase, Project, Student, Team
 from allocation.services import eligibility, profiles, publishing, rankings, replies
 from allocation.services.features import features_of
 from allocation.views.access import SignedInRequest, student_view
@@ -27,7 +27,7 @@ def standing(request: SignedInRequest, student: Student) -> HttpResponse:
 def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, preview: bool = False) -> HttpResponse:
     """Where the student stands: their list, and their place once it is published."""
     round = student.round
-    run = publishing.published_run(round)
+    run = publishing.published_run(round) if round.phase == Phase.PUBLISHED else None
     placement = run.placements.filter(student=student).select_related("team__project__company").first() if run else None
     team = placement.team if placement else None
     features, lists = features_of(round), rankings.list_for(request.user, student)
