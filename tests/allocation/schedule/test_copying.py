@@ -1,4 +1,5 @@
 from dataclasses import replace
+from fractions import Fraction
 
 from django.apps import apps
 from django.forms.models import model_to_dict
@@ -41,6 +42,8 @@ def set_up_everything(cast):
     round.reserves.create(project=cast.mill, type="local", seats=1)
     round.bonuses.create(project=cast.mill, type="local", points=2)
     round.bonuses.create(type="foreign", points=1)
+    round.shares.create(project=cast.bank, type="foreign", lower=Fraction(1, 3), upper=Fraction(1))
+    round.resources.create(key="Lab", seats=2).projects.set([cast.bank, cast.mill])
     round.pins.create(student=cast.ana, project=cast.bank)
 
 
@@ -64,6 +67,8 @@ def test_a_copy_has_the_whole_set_up_and_nothing_else(cast, desk):
     assert (mill.open_to, mill.ranked_at, mill.company.round) == (["local"], None, copy)
     assert not Contact.objects.filter(company__round=copy).exclude(invited_at=None).exists()
     assert copy.standing_quotas.get().copies.count() == 2
+    assert (copy.shares.get().lower, copy.shares.get().project.round) == (Fraction(1, 3), copy)
+    assert set(copy.resources.get().projects.all()) == set(copy.projects.all())
     assert Mail.objects.count() == mails
 
 
