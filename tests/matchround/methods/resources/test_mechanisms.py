@@ -164,6 +164,6 @@ def test_without_resources_cp_sat_is_not_loaded():
     market = json.dumps({key: value for key, value in EXAMPLE_2_2.items() if key != "resources"})
     code = (
         f"import sys, matchround; [matchround.solve(matchround.parse({market!r}), m) for m in {MECHANISMS}];"
-        "print('ortools.sat' in sys.modules)"
+        "print('ortools' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
