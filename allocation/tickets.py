@@ -1,7 +1,7 @@
 """Runs and the audit log know students by ticket. This puts tickets in, and names back when text is shown."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from django.utils.translation import gettext as _
@@ -27,7 +27,12 @@ def with_names(round: Round, texts: Iterable[str]) -> list[str]:
     tickets = {ticket for text in texts for ticket in _MENTION.findall(text)}
     students = round.students.filter(ticket__in=tickets) if len(tickets) <= _LARGEST_LOOKUP else round.students
     names = {ticket: name or key for ticket, name, key in students.values_list("ticket", "name", "key")}
-    return [_MENTION.sub(lambda found: names.get(found[1], _("a removed student")), text) for text in texts]
+    return [name_mentions(text, names) for text in texts]
+
+
+def name_mentions(text: str, names: Mapping[str, str]) -> str:
+    """`names` are by ticket."""
+    return _MENTION.sub(lambda found: names.get(found[1], _("a removed student")), text)
 
 
 def tickets_for(students: Sequence[Student]) -> list[str]:
