@@ -20,6 +20,7 @@ COMMANDS = {
     "serve": "Run the web server, the worker and the scheduler",
     "worker": "Run a worker alone",
     "scheduler": "Run the scheduler alone",
+    "token": "Make a coordinator if need be, and print a new API token",
     "backup": "Write the database and the uploads to one file",
     "restore": "Fill an empty database from a backup",
     "upgrade": "Back up, then bring the database up to this release",
