@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from accounts.views import coordinators, sign_in
+from accounts.views import coordinators, sign_in, tokens
 
 app_name = "accounts"
 urlpatterns = [
@@ -12,4 +12,6 @@ urlpatterns = [
     path("sign-in/", sign_in.by_link, name="sign-in"),
     path("sign-in/password/", sign_in.by_password, name="sign-in-password"),
     path("sign-out/", LogoutView.as_view(next_page="/"), name="sign-out"),
+    path("tokens/", tokens.index, name="tokens"),
+    path("tokens/<int:token_id>/revoke/", tokens.revoke, name="token-revoke"),
 ]
