@@ -69,7 +69,9 @@ class LaunchForm(RoundForm):
         self.initial.setdefault("method", readiness.recommended)
         base = self.fields["base"]
         assert isinstance(base, forms.ModelChoiceField)
-        base.queryset = self.round.runs.filter(job__checked=True).defer("summary").order_by("-number")
+        base.queryset = (
+            self.round.runs.filter(job__checked=True, number__isnull=False).defer("summary").order_by("-number")
+        )
         options = [("", "–"), *((name, gettext(title)) for name, title in OBJECTIVES.items())]
         self.objective_names = [f"objective_{position}" for position in range(1, len(OBJECTIVES) + 1)]
         for position, name in enumerate(self.objective_names, 1):

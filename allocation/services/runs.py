@@ -79,8 +79,8 @@ def _settings_alone(*, has_base: bool, **given: Any) -> matchround.Settings:
     except matchround.InputError as error:
         if method not in matchround.METHODS or any(p.place not in ("method", "formulation") for p in error.problems):
             raise refusal_by_place(error) from None
-    objectives = tuple(given.get("objectives") or matchround.METHODS[method].default_objectives)
-    return matchround.Settings(**given | {"objectives": objectives})
+    given["objectives"] = tuple(given.get("objectives") or matchround.METHODS[method].default_objectives)
+    return matchround.Settings(**given)
 
 
 @transaction.atomic

@@ -34,7 +34,7 @@ def overview(request: SignedInRequest, round: Round) -> HttpResponse:
         "uninvited_students": invitations.uninvited_students(round).count(),
         "uninvited_contacts": invitations.uninvited_contacts(round).count(),
         "published": publishing.published_run(round),
-        "latest": round.runs.select_related("job").order_by("number").last(),
+        "latest": round.runs.exclude(number=None).select_related("job").order_by("number").last(),
     }
     return render(request, "allocation/coordinator/overview.html", context)
 
