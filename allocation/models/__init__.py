@@ -12,9 +12,11 @@ from allocation.models.projects import Company, Contact, Project
 from allocation.models.proposals import Proposal
 from allocation.models.publications import PlannedPublication, Publication
 from allocation.models.quotas import CommonQuota, Quota, StandingQuota
+from allocation.models.resources import Resource, ResourceUse
 from allocation.models.rounds import Coordinator, Phase, Readiness, Round
 from allocation.models.rules import BasePlace, Bonus, Group, Pin, Reserve
 from allocation.models.runs import Run, Study
+from allocation.models.shares import Share, ShareCount
 from allocation.models.students import Label, Student
 from allocation.models.uploads import MarketFile, MarketUpload
 
@@ -56,8 +58,12 @@ __all__ = [
     "Readiness",
     "Reply",
     "Reserve",
+    "Resource",
+    "ResourceUse",
     "Round",
     "Run",
+    "Share",
+    "ShareCount",
     "StandingQuota",
     "Student",
     "Study",

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from django.db import models
@@ -9,6 +10,22 @@ if TYPE_CHECKING:
     _Field = models.Field[Any, Any]
 else:
     _Field = models.Field
+
+
+class FractionField(_Field):
+    """An exact fraction, kept as text such as "1/3". It does not sort in SQL."""
+
+    def get_internal_type(self) -> str:
+        return "TextField"
+
+    def get_prep_value(self, value: Fraction | None) -> str | None:
+        return None if value is None else str(value)
+
+    def to_python(self, value: Fraction | str | None) -> Fraction | None:
+        return Fraction(value) if isinstance(value, str) else value
+
+    def from_db_value(self, value: str | None, *_context: object) -> Fraction | None:
+        return self.to_python(value)
 
 
 class ScoreField(_Field):

@@ -24,6 +24,8 @@ class Team(models.Model):
     """The applicants who ranked it above their place, and whom it does not refuse."""
     inputs = models.BigIntegerField(default=0)
     """A checksum of its scores and refusals, to tell whether two runs had the same."""
+    resource_seats = models.PositiveBigIntegerField(null=True, blank=True)
+    """The seats of the resources that it was given. Null where it needs none."""
 
     class Meta:
         constraints = [models.UniqueConstraint(name="team_once", fields=["run", "key"])]

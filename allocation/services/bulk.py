@@ -3,9 +3,9 @@ from typing import Any
 
 from django.db import connection, models
 
-from allocation.models.fields import ScoreField
+from allocation.models.fields import FractionField, ScoreField
 
-_CONVERTED_FIELDS = (ScoreField, models.JSONField, models.DateTimeField)
+_CONVERTED_FIELDS = (FractionField, ScoreField, models.JSONField, models.DateTimeField)
 
 
 def insert_rows(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -33,11 +33,14 @@ COPIED = {
     "CommonQuota": "round",
     "Reserve": "round",
     "Bonus": "round",
+    "Share": "round",
+    "Resource": "round",
 }
 LEFT_OUT = {
     "students, and rules about single students": {"Student", "Profile", "Cv", "Pin", "Group", "BasePlace"},
     "answers": {"Choice", "Draft", "Bookmark", "Reply", "Assessment", "Proposal"},
-    "runs": {"Study", "Run", "Adjustment", "Amendment", "Team", "Placement", "Wish", "Cutoff", "QuotaCount"},
+    "runs": {"Study", "Run", "Adjustment", "Amendment"},
+    "their results": {"Team", "Placement", "Wish", "Cutoff", "QuotaCount", "ShareCount", "ResourceUse"},
     "what happened": {"AuditEntry", "Letter", "Publication", "PlannedPublication"},
     "work in progress": {"Readiness", "Import", "ImportFile", "MarketUpload", "MarketFile"},
 }
