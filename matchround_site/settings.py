@@ -167,6 +167,8 @@ EMAIL_PORT = _smtp.get("EMAIL_PORT") or (465 if EMAIL_USE_SSL else 587 if EMAIL_
 EMAIL_HOST_USER = _smtp.get("EMAIL_HOST_USER") or ""
 EMAIL_HOST_PASSWORD = _smtp.get("EMAIL_HOST_PASSWORD") or ""
 EMAIL_TIMEOUT = 20
+# After waking the mail worker, a process wakes it again this soon only for urgent mail.
+MAIL_GATHERING_SECONDS = 1
 DEFAULT_FROM_EMAIL = environment.sender(f"Matchround <matchround@{'localhost' if _local else _host}>")
 # What the outbox blanks in its copy of a sent mail, and the log in its lines: the token of a link that signs in.
 SECRET_PATTERN = r"(?<=/accounts/link/)[\w-]+|(?<=/accounts/first/)[\w:-]+"

@@ -1,6 +1,7 @@
 """The HTTP server: waitress, on a thread of the `serve` process."""
 
 import errno
+import gc
 import socket
 import threading
 from collections.abc import Iterator
@@ -43,6 +44,9 @@ def serving(listener: socket.socket) -> Iterator[None]:
         url_scheme=settings.SITE_URL.partition(":")[0],
         ident="Matchround",
     )
+    # What is loaded by now lives as long as the process, so no request need wait while it is scanned for garbage.
+    gc.freeze()
+    gc.set_threshold(20_000)
     threading.Thread(target=server.run, name="web", daemon=True).start()
     try:
         yield

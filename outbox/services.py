@@ -1,8 +1,10 @@
 """What other apps ask of the outbox."""
 
 import logging
+import math
 import re
 import threading
+import time
 from collections.abc import Iterable
 from email.utils import make_msgid
 from functools import partial
@@ -23,6 +25,7 @@ logger = logging.getLogger(__name__)
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _this_thread = threading.local()
+_woken_at = -math.inf
 
 
 class Message(NamedTuple):
@@ -54,7 +57,7 @@ def queue_mails(messages: Iterable[Message]) -> list[Mail]:
     )
     if settings.EMAIL_CONFIGURED:
         _this_thread.has_new_mail = True
-        transaction.on_commit(_wake_worker_once, robust=True)
+        transaction.on_commit(partial(_wake_worker_once, any(mail.urgent for mail in mails)), robust=True)
     else:
         for mail in mails:
             transaction.on_commit(partial(_print_sign_in_links, mail))
@@ -76,10 +79,14 @@ def wake_worker_if_mail_is_due() -> None:
         _wake_worker()
 
 
-def _wake_worker_once() -> None:
-    """One task sends all that is due, so a transaction with a thousand invitations queues one task."""
-    if _this_thread.has_new_mail:
-        _this_thread.has_new_mail = False
+def _wake_worker_once(is_urgent: bool) -> None:
+    """One task sends all that is due, so a transaction with a thousand invitations queues one task.
+
+    In a rush of submissions, most receipts go with a later task or the scheduler's, and share its connections.
+    """
+    global _woken_at
+    if _this_thread.has_new_mail and (is_urgent or time.monotonic() - _woken_at >= settings.MAIL_GATHERING_SECONDS):
+        _this_thread.has_new_mail, _woken_at = False, time.monotonic()
         _wake_worker()
 
 

@@ -6,6 +6,7 @@ SITE_URL = "http://testserver"
 SECURE_SSL_REDIRECT = False
 DEMO = False
 EMAIL_CONFIGURED = False
+MAIL_GATHERING_SECONDS = 0
 DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Nothing consumes this queue: a test does a task's work by calling its function.

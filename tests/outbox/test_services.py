@@ -34,6 +34,15 @@ def test_a_transaction_queues_one_task_after_its_commit(settings, django_capture
     assert take_tasks() == 1
 
 
+def test_in_a_rush_only_urgent_mail_wakes_the_worker_again(settings, django_capture_on_commit_callbacks):
+    settings.EMAIL_CONFIGURED, settings.MAIL_GATHERING_SECONDS = True, 3600
+    take_tasks()
+    for urgent in (True, False, True):
+        with django_capture_on_commit_callbacks(execute=True):
+            queue_mail(to="ana@example.edu", subject="Hello", body="", urgent=urgent)
+        assert take_tasks() == urgent
+
+
 def test_a_rolled_back_mail_leaves_no_trace(capsys, django_capture_on_commit_callbacks):
     with django_capture_on_commit_callbacks(execute=True), transaction.atomic():
         queue_mail(to="ana@example.edu", subject="Hello", body=LINK)
