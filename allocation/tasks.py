@@ -6,7 +6,6 @@ from allocation.services.uploads import store_upload
 __all__ = ["check_round", "store_upload"]
 
 
-# The other queue has one thread, and mail must not wait for a check.
-@shared_task(queue="solve")
+@shared_task
 def check_round(round_id: int) -> None:
     readiness.check_round(round_id)

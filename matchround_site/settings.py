@@ -196,7 +196,8 @@ CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_DEFAULT_QUEUE = "mail"
-CELERY_TASK_ROUTES = {"solverworker.*": {"queue": "solve"}}
+# The queue `mail` has one thread, so nothing slow may go there.
+CELERY_TASK_ROUTES = {"solverworker.*": {"queue": "solve"}, "allocation.*": {"queue": "solve"}}
 
 # Logs
 

@@ -10,6 +10,7 @@ from django.views.defaults import server_error
 from kombu import Connection
 
 from matchround_site import embedded_queue, scheduler
+from matchround_site.celery import app
 from matchround_site.data_folder import DataFolder
 from matchround_site.log_format import Formatter
 from outbox.services import wake_worker_if_mail_is_due
@@ -47,3 +48,11 @@ def test_the_log_holds_no_sign_in_token(settings):
 
 def test_the_error_page_needs_no_database(rf):
     assert b"Something went wrong" in server_error(rf.get("/")).content
+
+
+def test_only_mail_goes_to_the_mail_queue():
+    app.loader.import_default_modules()
+    own = [name for name in app.tasks if not name.startswith("celery.")]
+    queues = {name: app.amqp.router.route({}, name)["queue"].name for name in own}
+    assert {name for name, queue in queues.items() if queue != "solve"} == {"outbox.tasks.send_mail"}
+    assert "allocation.tasks.check_round" in queues
