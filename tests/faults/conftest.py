@@ -1,0 +1,32 @@
+from contextlib import ExitStack
+
+import pytest
+
+from tests.faults.site import Site
+from tests.harness.needs import skipped_if_missing
+from tests.harness.stacks import Embedded, Networked, PostgreSQL, Redis
+
+# As set by an administrator in a hurry: commits wait in memory for ten seconds, unless Matchround overrules that.
+CARELESS = ("synchronous_commit=off", "wal_writer_delay=10s")
+
+
+@pytest.fixture(
+    scope="package",
+    params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in ("embedded", "postgresql")],
+)
+def running_site(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp(request.param)
+    with ExitStack() as running, skipped_if_missing():
+        if request.param == "embedded":
+            stack = Embedded(folder)
+        else:
+            stack = Networked(running.enter_context(PostgreSQL(*CARELESS)), running.enter_context(Redis()))
+        yield running.enter_context(Site(folder, stack))
+
+
+@pytest.fixture
+def site(running_site):
+    running_site.start()
+    yield running_site
+    print(running_site.consoles())
+    running_site.end_runs()
