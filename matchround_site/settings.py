@@ -156,6 +156,30 @@ if SOCIALACCOUNT_PROVIDERS:
     ACCOUNT_LOGIN_METHODS = {"email"}
     ACCOUNT_SIGNUP_FIELDS = ["email*"]
 
+# API
+
+API_REQUESTS_PER_MINUTE = environment.number("API_REQUESTS_PER_MINUTE", 3000, least=1, most=100_000)
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["allocation.api.authentication.BearerToken"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["allocation.api.throttling.PerPerson"],
+    "DEFAULT_PARSER_CLASSES": ["allocation.api.reading.JsonParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_SCHEMA_CLASS": "allocation.api.schema.AutoSchema",
+    "EXCEPTION_HANDLER": "allocation.api.errors.answer_error",
+    "URL_FORMAT_OVERRIDE": None,
+    # An error may quote half of a surrogate pair, which only an escape can carry.
+    "UNICODE_JSON": False,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Matchround",
+    "DESCRIPTION": "Runs allocation rounds. Send a token as `Authorization: Bearer TOKEN`.",
+    "VERSION": "1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    # Keeps each list of choices in its field.
+    "POSTPROCESSING_HOOKS": [],
+}
+
 # Mail
 
 _smtp = environment.smtp()
