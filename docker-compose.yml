@@ -5,21 +5,24 @@ x-matchround: &matchround
   build: .
   init: true
   restart: unless-stopped
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  # Time for requests to end, and for a worker to hand its run back.
+  stop_grace_period: 20s
   volumes:
     - data:/data
+  # Every other variable, such as EMAIL_URL, comes from the same file.
+  env_file: .env
   environment:
     SECRET_KEY: ${SECRET_KEY:?set SECRET_KEY to 50 or more random characters}
     SITE_URL: ${SITE_URL:-http://localhost:8000}
     DATABASE_URL: postgresql://matchround:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD to random letters and digits}@postgres/matchround
     REDIS_URL: redis://redis:6379/0
-    EMAIL_URL: ${EMAIL_URL:-}
-    EMAIL_FROM: ${EMAIL_FROM:-}
-    TIME_ZONE: ${TIME_ZONE:-UTC}
 
 services:
   web:
     <<: *matchround
-    command: [matchround, serve, --host, 0.0.0.0, --no-worker]
+    command: [matchround, serve, --host, 0.0.0.0, --no-worker, --no-scheduler]
     ports:
       - 127.0.0.1:8000:8000
     depends_on:
@@ -36,6 +39,18 @@ services:
     command: [matchround, worker]
     depends_on:
       web: { condition: service_healthy }
+    healthcheck:
+      test: [CMD, matchround, manage, alive, solve, mail]
+      start_period: 60s
+
+  scheduler:
+    <<: *matchround
+    command: [matchround, scheduler]
+    depends_on:
+      web: { condition: service_healthy }
+    healthcheck:
+      test: [CMD, matchround, manage, alive, scheduler]
+      start_period: 60s
 
   postgres:
     image: postgres:15
@@ -53,6 +68,7 @@ services:
   # The queue needs no volume: whatever it loses is queued again from the database.
   redis:
     image: redis:7
+    command: [redis-server, --save, ""]
     restart: unless-stopped
     healthcheck:
       test: [CMD, redis-cli, ping]

@@ -92,7 +92,7 @@ def state_of(run_id):
 def lists_of(round_id):
     """The projects that each address has submitted, best first."""
     lists = {}
-    choices = apps.get_model("allocation.Choice").objects.filter(student__round=round_id).order_by("rank")
+    choices = apps.get_model("allocation.Choice").objects.filter(student__round=round_id).order_by("rank", "pk")
     for email, project in choices.values_list("student__user__email", "project"):
         lists.setdefault(email, []).append(project)
     return lists

@@ -1,0 +1,1 @@
+"""What an IT department does with the manual: deploy, back up, move, upgrade and read logs."""

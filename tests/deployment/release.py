@@ -1,0 +1,58 @@
+"""Stores this release's database, backup and market, which every later release must open.
+
+Run it once for each release, and commit what it writes: `python -m tests.deployment.release`
+"""
+
+import gzip
+import json
+import sys
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+from tests.harness.insider import Insider
+from tests.harness.server import run_matchround
+
+RELEASES = Path(__file__).parent / "releases"
+MARKET = {
+    "format": 1,
+    "students": [
+        {"id": "ana", "name": "Ana Sílvia", "type": "home", "choices": ["bank", "mill"]},
+        {"id": "bo", "name": "陈波", "type": "abroad", "choices": ["bank"]},
+        {"id": "cy", "name": 'Cy "\\n" Walker', "type": "home", "choices": [["mill", "bank"]]},
+    ],
+    "projects": [
+        {"id": "bank", "upper": 1, "scores": {"ana": 1, "bo": 2, "cy": 1}},
+        {"id": "mill", "lower": 1, "upper": 2, "scores": {"ana": 1, "cy": 1}},
+    ],
+    "quotas": [{"id": "home-at-mill", "projects": ["mill"], "who": "home", "lower": 1}],
+}
+
+
+def store_release(target):
+    target.mkdir(parents=True)
+    (target / "market.json").write_text(json.dumps(MARKET, indent=1) + "\n")
+    succeed("solve", "market.json", "--output=result.json", cwd=target)
+    with tempfile.TemporaryDirectory() as scratch:
+        data = Path(scratch) / "data"
+        succeed("manage", "--data=data", "migrate", cwd=scratch)
+        with Insider(scratch) as inside:
+            facts = inside("tests.deployment.sample_site.fill", MARKET)
+        succeed("backup", target.absolute() / "backup.zip", "--data=data", cwd=scratch)
+        # The last connection to close has moved everything into this one file.
+        (target / "matchround.sqlite3.gz").write_bytes(gzip.compress((data / "matchround.sqlite3").read_bytes()))
+    (target / "facts.json").write_text(json.dumps(facts, indent=1) + "\n")
+
+
+def succeed(*arguments, cwd, **variables):
+    done = run_matchround(*arguments, cwd=cwd, **variables)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+if __name__ == "__main__":
+    folder = RELEASES / version("matchround")
+    if folder.exists():
+        sys.exit(f"{folder} exists. A release's files are made once.")
+    store_release(folder)
+    print(f"Wrote {folder}.")

@@ -1,0 +1,169 @@
+"""Backup, restore, the move between databases, and upgrading, by the commands of the manual."""
+
+import gzip
+import json
+import re
+import sqlite3
+import stat
+from contextlib import closing
+from zipfile import ZipFile
+
+import psycopg
+import pytest
+from django.core.management import call_command
+
+from tests.deployment import sample_site
+from tests.deployment.release import RELEASES, store_release, succeed
+from tests.harness import sample_rounds as rounds
+from tests.harness.client import Client
+from tests.harness.insider import Insider
+from tests.harness.server import Server, run_matchround
+from tests.harness.waiting import wait_for
+from tests.solverworker.markets import TINY
+
+pytestmark = pytest.mark.xdist_group("backups")
+
+APPS = ("accounts", "allocation", "outbox", "solverworker")
+STORED = sorted(folder.parent for folder in RELEASES.glob("*/facts.json"))
+
+
+@pytest.fixture(scope="module")
+def this_release(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release") / "today"
+    store_release(folder)
+    return folder
+
+
+@pytest.fixture(params=[None, *STORED], ids=lambda folder: folder.name if folder else "this-release")
+def release(request):
+    return request.param or request.getfixturevalue("this_release")
+
+
+def unpack(release, folder):
+    (folder / "data").mkdir()
+    database = folder / "data" / "matchround.sqlite3"
+    database.write_bytes(gzip.decompress((release / "matchround.sqlite3.gz").read_bytes()))
+    return database
+
+
+def assert_opens(release, folder, **variables):
+    facts = json.loads((release / "facts.json").read_text())
+    with Server(folder, "--no-worker", "--no-scheduler", "--web-processes=1", **variables) as server:
+        with Insider(folder, SITE_URL=server.url, **variables) as inside:
+            assert inside(sample_site.facts) == facts
+            coordinator = Client(server).sign_in(inside(rounds.link_for, rounds.COORDINATOR))
+            page = coordinator.get(inside(rounds.path, "run-students", facts["published_round"], facts["run"]))
+            assert "陈波" in page.text
+            # New rows get ids of their own.
+            run = inside(rounds.solve_here, inside(rounds.round_of, TINY)["id"])
+            assert inside(rounds.state_of, run)["placements"] == 2
+        assert "Traceback" not in server.console
+
+
+def test_a_releases_database_is_upgraded_in_place(release, tmp_path):
+    unpack(release, tmp_path)
+    assert "ready for this release" in succeed("upgrade", "before.zip", "--data=data", cwd=tmp_path)
+    assert stat.S_IMODE((tmp_path / "before.zip").stat().st_mode) == 0o600
+    assert_opens(release, tmp_path)
+
+
+def test_a_releases_backup_is_restored_into_postgresql(release, tmp_path, postgresql):
+    variables = {"DATABASE_URL": postgresql.new_database()}
+    succeed("restore", release / "backup.zip", "--data=data", cwd=tmp_path, **variables)
+    assert (tmp_path / "data" / "uploads" / "folder" / "ä.bin").read_bytes() == sample_site.EVERY_BYTE
+    assert_opens(release, tmp_path, **variables)
+
+
+def test_a_releases_market_and_result_still_read_and_check(release):
+    succeed("check", "market.json", "result.json", cwd=release)
+
+
+def test_every_row_and_upload_survives_the_move_to_postgresql_and_back(this_release, tmp_path, postgresql):
+    first, second, third = folders = [tmp_path / name for name in ("first", "second", "third")]
+    for folder in folders:
+        folder.mkdir()
+    moved = {"DATABASE_URL": postgresql.new_database()}
+    unpack(this_release, first)
+    succeed("restore", this_release / "backup.zip", "--data=data", cwd=second, **moved)
+    succeed("backup", "moved.zip", "--data=data", cwd=second, **moved)
+    succeed("restore", second / "moved.zip", "--data=data", cwd=third)
+
+    with Insider(first) as before, Insider(second, **moved) as between, Insider(third) as after:
+        contents = before(rounds.contents, *APPS)
+        assert contents["allocation.ImportFile"][0] == 1
+        assert between(rounds.contents, *APPS) == contents
+        assert after(rounds.contents, *APPS) == contents
+        assert after(sample_site.uploaded_file) == sample_site.EVERY_BYTE.hex()
+    with ZipFile(this_release / "backup.zip") as backup:
+        assert (third / "data" / "secret-key").read_bytes() == backup.read("secret-key")
+
+    for folder, variables in ((second, moved), (third, {})):
+        assert "replaces nothing" in refusal("restore", second / "moved.zip", cwd=folder, **variables)
+    assert "replaces nothing" in refusal("backup", second / "moved.zip", cwd=third)
+
+
+def test_an_older_schema_is_backed_up_restored_and_upgraded(tmp_path):
+    """Stands for the next release, whose code will be ahead of the database that it finds."""
+    (tmp_path / "new").mkdir()
+    with Insider(tmp_path) as inside:
+        inside(migrate_only_accounts)
+    (tmp_path / "data" / "queue.sqlite3").touch()
+    assert "not ready for this release" in refusal("scheduler", cwd=tmp_path)
+    assert re.search(r"applied: [1-9]", succeed("upgrade", "old.zip", "--data=data", cwd=tmp_path))
+    succeed("restore", tmp_path / "old.zip", "--data=data", cwd=tmp_path / "new")
+    for folder in (tmp_path, tmp_path / "new"):
+        with closing(sqlite3.connect(folder / "data" / "matchround.sqlite3")) as database:
+            assert database.execute("SELECT email FROM accounts_user").fetchall() == [(rounds.COORDINATOR,)]
+            assert database.execute("SELECT count(*) FROM allocation_round").fetchone() == (0,)
+
+
+def migrate_only_accounts():
+    call_command("migrate", "accounts", verbosity=0)
+    rounds.coordinator()
+
+
+def test_a_backup_takes_one_moment_of_a_running_site_and_an_upgrade_waits_for_it_to_stop(this_release, tmp_path):
+    database = unpack(this_release, tmp_path)
+    with Server(tmp_path, "--no-worker") as server:
+        wait_for(lambda: "scheduler" not in server.get("/healthz")[2], "the scheduler")
+        assert "Stop these first: scheduler" in refusal("upgrade", "before.zip", cwd=tmp_path)
+        with closing(sqlite3.connect(database, timeout=30)) as writer:
+            writer.execute("UPDATE accounts_user SET name = 'Uncommitted'")
+            succeed("backup", "live.zip", "--data=data", cwd=tmp_path)
+    with ZipFile(tmp_path / "live.zip") as backup:
+        people = backup.read("tables/accounts_user.jsonl")
+    assert (b"Cora Ordway" in people, b"Uncommitted" in people) == (True, False)
+
+
+def test_a_newer_releases_database_is_left_alone(this_release, tmp_path):
+    with closing(sqlite3.connect(unpack(this_release, tmp_path))) as database, database:
+        database.execute(
+            "INSERT INTO django_migrations (app, name, applied) VALUES ('accounts', '9999_x', '2040-01-01')"
+        )
+    assert "from a newer release" in refusal("serve", "--port=0", cwd=tmp_path)
+
+
+def test_a_damaged_backup_is_named_and_leaves_the_database_empty(this_release, tmp_path, postgresql):
+    (tmp_path / "cut.zip").write_bytes((this_release / "backup.zip").read_bytes()[:5000])
+    assert "cut.zip: This is not a backup" in refusal("restore", "cut.zip", cwd=tmp_path)
+
+    with ZipFile(this_release / "backup.zip") as whole, ZipFile(tmp_path / "short.zip", "w") as short:
+        for name in whole.namelist():
+            short.writestr(name, b"" if name == "tables/outbox_mail.jsonl" else whole.read(name))
+    url = postgresql.new_database()
+    for variables in ({}, {"DATABASE_URL": url}):
+        assert "table outbox_mail: Rows are missing" in refusal("restore", "short.zip", cwd=tmp_path, **variables)
+    with psycopg.connect(url) as networked, closing(sqlite3.connect(tmp_path / "data/matchround.sqlite3")) as embedded:
+        assert networked.execute("SELECT 1 FROM pg_tables WHERE schemaname = 'public'").fetchall() == []
+        assert embedded.execute("SELECT 1 FROM sqlite_master").fetchall() == []
+
+
+def test_a_backup_of_a_mistyped_folder_makes_nothing(tmp_path):
+    assert "does not exist" in refusal("backup", "backup.zip", cwd=tmp_path)
+    assert list(tmp_path.iterdir()) == []
+
+
+def refusal(*arguments, cwd, **variables):
+    done = run_matchround(*arguments, "--data=data", cwd=cwd, **variables)
+    assert done.returncode == 2, done.stdout + done.stderr
+    return done.stderr
