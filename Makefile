@@ -4,13 +4,25 @@ BIN := .venv/bin
 PORT ?= 8000
 PYTEST_ARGS ?= -n 2
 
-.PHONY: demo test lint format pins browser
+.PHONY: demo test bench lint format pins browser
 
 demo: .venv/requirements.installed
 	$(BIN)/matchround serve --demo --port $(PORT)
 
 test: .venv/requirements-dev.installed browser
 	$(BIN)/pytest $(PYTEST_ARGS)
+
+# REAL=market.json adds a real round. The peers need an older NumPy, so they get an environment of their own.
+bench: .venv/requirements.installed .venv/peers/installed
+	$(BIN)/python -m compileall -q matchround matchround_site
+	$(BIN)/python -m benchmarks.methods $(if $(REAL),--real "$(REAL)")
+	$(BIN)/python -m benchmarks.stable plain national baseline
+	$(BIN)/python -m benchmarks.peers .venv/peers/bin/python
+
+.venv/peers/installed: benchmarks/peers.txt | $(BIN)/python
+	$(PYTHON) -m venv .venv/peers
+	.venv/peers/bin/python -m pip install --disable-pip-version-check --quiet --requirement $<
+	@touch $@
 
 lint: .venv/requirements-dev.installed
 	$(BIN)/ruff check

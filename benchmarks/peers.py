@@ -83,11 +83,9 @@ def main() -> None:
         for students in (1000, 10_000):
             for peer in ("matching", "algmatch"):
                 contest.run(students, "stable", peer)
-        for students in (100, 1000):
-            contest.run(students, "best-ranks", "matchingproblems", "-maxsize", "1", "-mincost", "2")
-            contest.run(
-                students, "weakly-stable", "matchingproblems", "-twopl", "-stab", "-maxsize", "1", "-mincost", "2"
-            )
+        size_then_rank = ("-maxsize", "1", "-mincost", "2")
+        contest.run(1000, "best-ranks", "matchingproblems", *size_then_rank)
+        contest.run(100, "weakly-stable", "matchingproblems", "-twopl", "-stab", *size_then_rank)
 
 
 if __name__ == "__main__":

@@ -1,18 +1,13 @@
-"""Times `matchround solve --method stable`, as a whole command: `python -m benchmarks.stable [PART ...]`.
-
-Each run is a process of its own, so its time and peak memory include starting, reading and checking. Needs Linux.
-"""
+"""Times `matchround solve --method stable`, as a whole command: `python -m benchmarks.stable [PART ...]`."""
 
 import argparse
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
+from benchmarks.processes import Timing, market_file, print_header, print_row, solve_command, timed
 from matchround.methods.stable.fit import POLICIES
 from matchround.settings import TIE_POLICIES
 
@@ -24,46 +19,23 @@ json.dump([result["status"], [objective["value"] for objective in result["object
 """
 
 
-class Run(NamedTuple):
-    seconds: float
-    megabytes: int
-
-
 class Bench:
-    def __init__(self, folder: Path, seed: int) -> None:
-        self._folder = folder
+    def __init__(self, markets: Path, scratch: Path, seed: int) -> None:
+        self._markets = markets
+        self._output = scratch / "result.json"
         self._seed = seed
 
-    def run(self, kind: str, students: int, ties: str, formulation: str = "auto", time_limit: int = 600) -> Run:
+    def run(self, kind: str, students: int, ties: str, formulation: str = "auto", time_limit: int = 600) -> Timing:
         """Prints one row of the table."""
-        command = [sys.executable, "-m", "matchround_site", "solve", str(self._market(kind, students)), "--json"]
-        command += ["--method=stable", f"--ties={ties}", f"--formulation={formulation}", f"--time-limit={time_limit}"]
-        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile("w+") as messages:
-            started = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output, stderr=messages)
-            _, status, usage = os.wait4(process.pid, 0)
-            run = Run(time.perf_counter() - started, usage.ru_maxrss // 1024)
-            process.returncode = os.waitstatus_to_exitcode(status)
-            if not output.seek(0, os.SEEK_END):
-                messages.seek(0)
-                sys.exit(f"{' '.join(command)} gave no result:\n{messages.read()}")
-            output.seek(0)
-            # Read apart: a child's peak memory starts from that of this process, which must stay small.
-            summary = subprocess.run([sys.executable, "-c", _SUMMARY], stdin=output, capture_output=True, check=True)
-        status_word, values = json.loads(summary.stdout)
+        flags = ["--method=stable", f"--ties={ties}", f"--formulation={formulation}", f"--time-limit={time_limit}"]
+        run = timed(solve_command(market_file(self._markets, kind, students, self._seed), *flags), self._output)
+        # Read apart, so that this process stays small.
+        with self._output.open("rb") as result:
+            summary = subprocess.run([sys.executable, "-c", _SUMMARY], stdin=result, capture_output=True, check=True)
+        status, values = json.loads(summary.stdout)
         answer = "; ".join(f"{value:,}" for value in values)
-        cells = [f"`{kind} {students}`", ties, formulation, status_word, answer]
-        figures = [f"{run.seconds:.1f}", f"{usage.ru_utime + usage.ru_stime:.1f}", f"{run.megabytes:,}"]
-        print("|", " | ".join([*cells, *figures]), "|", flush=True)
+        print_row(f"`{kind} {students}`", ties, formulation, status, answer, f"{run.seconds:.1f}", f"{run.megabytes:,}")
         return run
-
-    def _market(self, kind: str, students: int) -> Path:
-        path = self._folder / f"{kind}{students}.json"
-        if not path.exists():
-            with path.open("w") as file:
-                command = [sys.executable, "-m", "benchmarks.markets", kind, str(students), str(self._seed)]
-                subprocess.run(command, stdout=file, check=True)
-        return path
 
 
 def plain(bench: Bench) -> list[str]:
@@ -97,14 +69,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Times the method stable on synthetic markets.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--markets", type=Path, help="a folder that keeps the markets between runs, as KIND123.json")
+    parser.add_argument("--markets", type=Path, help="a folder that keeps the markets between runs")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    print("| market | ties | formulation | status | placed; rank sum | seconds | CPU seconds | MB |")
-    print("| --- | --- | --- | --- | --- | --: | --: | --: |")
+    print_header("Market", "Ties", "Formulation", "Status", "Placed; rank sum", "Seconds", "MB")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(args.markets or Path(scratch), args.seed)
+        bench = Bench(args.markets or Path(scratch), Path(scratch), args.seed)
         notes = [note for part in args.parts or PARTS for note in PARTS[part](bench)]
     print("", *notes, sep="\n")
 

@@ -93,5 +93,6 @@ def _describe(market: Market, rules: list[str], settings: Settings, *, blames_fa
         if tally.rule in rules and tally.lower
     ]
     figures = f" ({'; '.join(list(dict.fromkeys(supply))[:4])})" if supply else ""
+    stock = "seats, resources and applications" if market.resources else "seats and applications"
     cause = f"cannot be met while keeping {promise}" if blames_fairness else "cannot be met, whatever the method."
-    return f"{sentence(words.rules(rules))} With the seats and applications there are{figures}, {these} {cause}"
+    return f"{sentence(words.rules(rules))} With the {stock} there are{figures}, {these} {cause}"

@@ -73,6 +73,19 @@ def test_every_rule_and_objective(method):
 
 
 @pytest.mark.parametrize("method", PRINTED)
+def test_the_route_of_large_markets_gives_the_same(method, monkeypatch):
+    """With its size thresholds at zero, a tiny market gets the starts, the windows and the threads."""
+    monkeypatch.setattr("matchround.methods.optimising._SMALL_MARKET", 0)
+    monkeypatch.setattr("matchround.cpsat.team._PROVABLE_SIZE", 0)
+    monkeypatch.setattr("matchround.cpsat.team._FAILURES_BEFORE_PROVING", 2)
+    rng, seen = Random(f"team {method}"), Counter()
+    for _ in range(30):
+        market, objectives = draw_case(rng, method)
+        seen[assert_equals_enumeration(market, method, objectives)] += 1
+    assert seen["optimal"] >= 8
+
+
+@pytest.mark.parametrize("method", PRINTED)
 def test_printed_agrees_with_auto(method):
     rng, seen = Random(f"printed {method}"), Counter()
     for _ in range(100):
