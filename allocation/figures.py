@@ -32,6 +32,10 @@ def envy(metrics: Metrics) -> int:
     return int(metrics["within_type_envy"] + metrics["cross_type_envy"])
 
 
+def pairs_without_envy(metrics: Metrics) -> float | None:
+    return 100 * metrics["envy_free_pairs"] if "envy_free_pairs" in metrics else None
+
+
 class Figure(NamedTuple):
     title: StrOrPromise
     read: Callable[[Metrics], float | None]
@@ -57,6 +61,9 @@ FIGURES = {
     "closed": Figure(_("Closed projects"), _key("closed"), 0),
     "cutoff": Figure(_("Average cutoff"), _key("mean_cutoff"), 0, 2),
     "rejections": Figure(_("Rejections"), _key("rejections"), -1),
+    "shares_missed": Figure(_("Shares missed"), _key("shares_missed"), -1),
+    "borda": Figure(_("Average Borda points"), _key("mean_borda"), 1, 2),
+    "envy_free": Figure(_("Pairs without envy, in percent"), pairs_without_envy, 1, 2),
 }
 
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from allocation.figures import FIGURES, Figure, shifts, value_of
 from allocation.models import Run
 from allocation.plots import Point, scatter
+from allocation.resource_trade_off import welfare_against_fairness
 from allocation.services.studies import TIE_POLICIES
 from matchround.settings import SIDES
 
@@ -36,6 +37,7 @@ def trade_off(runs: Sequence[Run]) -> dict[str, Any]:
         "columns": [FIGURES[key] for key in TRADE_OFF],
         "rows": [(run, run in unbeaten, [(FIGURES[key], value_of(run, key)) for key in TRADE_OFF]) for run in runs],
         "plot": scatter(points) if points else None,
+        "resources": welfare_against_fairness(runs),
         "sizes_differ": len({value_of(run, "placed") for run in costs}) > 1,
     }
 

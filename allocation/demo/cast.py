@@ -70,6 +70,14 @@ OFFERS = (
     ),
 )
 
+ROOMS = (
+    ("Data lab", 6, ("Harbour Bank", "Greenleaf Grocers")),
+    ("Seminar room 1", 6, ("Harbour Bank", "Greenleaf Grocers")),
+    ("Seminar room 2", 5, ("Harbour Bank", "Greenleaf Grocers")),
+    ("Study room", 4, ("Harbour Bank", "Greenleaf Grocers")),
+)
+"""Each with its seats, and the companies whose projects can use it. The other projects meet at their company."""
+
 LOCAL_STUDENTS = (
     "Alice Turner", "Ben Walker", "Chloe Evans", "Daniel Reed", "Ella Morgan", "Finn Murphy", "Georgia Hale",
     "Harry Cole", "Isla Grant", "Jack Foster", "Katie Shaw", "Liam Brooks", "Maya Patel", "Noah Bennett",

@@ -1,13 +1,14 @@
 """Builds the demo through the same services as the pages."""
 
 import random
+from fractions import Fraction
 
 from django.db import transaction
 
 from accounts.models import User
 from accounts.services import make_coordinator
 from allocation.demo import participants
-from allocation.demo.cast import CONTACTS, FOREIGN_STUDENTS, LOCAL_STUDENTS, OFFERS, VISITORS
+from allocation.demo.cast import CONTACTS, FOREIGN_STUDENTS, LOCAL_STUDENTS, OFFERS, ROOMS, VISITORS
 from allocation.demo.review import add_alternatives
 from allocation.demo.schedule import add_schedule
 from allocation.models import Phase, Round, Run
@@ -19,8 +20,10 @@ from allocation.services import (
     publishing,
     quotas,
     rankings,
+    resources,
     rounds,
     runs,
+    shares,
     students,
     withdrawals,
 )
@@ -65,6 +68,10 @@ def _build(actor: User, name: str, phase: Phase, chance: random.Random) -> None:
         allow_ties=True,
     )
     _set_up(actor, round)
+    if phase == Phase.REVIEW:
+        shares.save_share(actor=actor, round=round, type="foreign", lower=Fraction(0), upper=Fraction(1, 2))
+    if phase == Phase.PUBLISHED:
+        _add_rooms(actor, round)
     participants.add_profiles(actor, round)
     if phase == Phase.SETUP:
         participants.propose_a_project(round)
@@ -103,6 +110,12 @@ def _set_up(actor: User, round: Round) -> None:
     ]
     students.enrol_students(actor=actor, round=round, enrolments=enrolments)
     quotas.set_standing_quota(actor=actor, round=round, who="foreign", lower=1, upper=None)
+
+
+def _add_rooms(actor: User, round: Round) -> None:
+    for name, seats, hosts in ROOMS:
+        suited = round.projects.filter(company__name__in=hosts).order_by("pk")
+        resources.save_resource(actor=actor, round=round, key=name, seats=seats, projects=suited)
 
 
 def _rank_projects(round: Round, chance: random.Random, *, everyone: bool) -> None:

@@ -29,6 +29,7 @@ ROLES = {
         _("Scores or ranks for each project and student, or one mark for each student."),
     ),
     "supervisors": (_("Supervisors' limits"), _("The most students that each takes, over all their projects.")),
+    "resources": (_("Resources"), _("Rooms or machines: a name, the seats, and the projects that can use it.")),
 }
 _STUDENT = ("id", "email", "name", "first-name", "last-name", "alias", "type", "tags", "time")
 _MEANINGS = {
@@ -37,6 +38,7 @@ _MEANINGS = {
     "students": (*_STUDENT, "score"),
     "projects": ("id", "project", "min", "max", "may-close", "supervisor", "description"),
     "supervisors": ("supervisor", "max", "project"),
+    "resources": ("resource", "max", "project"),
 }
 MAX_QUESTIONS = 100
 MAX_COLUMNS = 300

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from django import forms
@@ -6,9 +7,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.forms.fields import CountField, RoundForm
+from allocation.forms.shares import PercentField
 from allocation.models import Readiness, Run
 from matchround import METHODS, OBJECTIVES, Method
-from matchround.settings import DEFAULT_TIME_LIMIT
+from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT
 
 MAX_TIME_LIMIT = 24 * 3600
 _RULE_TITLES = {
@@ -21,11 +23,18 @@ _RULE_TITLES = {
     "leftover": _("leftover seats"),
     "together": _("students kept together"),
     "apart": _("students kept apart"),
+    "shares": _("shares"),
+    "resources": _("resources"),
 }
 _TIE_POLICIES = (
     ("lottery", _("A lottery decides")),
     ("reject-all", _("All of them are rejected")),
     ("admit-all", _("All of them are admitted")),
+)
+_ORDERS = (
+    ("lottery", _("A lottery decides")),
+    ("score", _("The highest mark, then the lottery")),
+    ("listed", _("The order in which students were added")),
 )
 _SIDES = (("students", _("Best for students")), ("projects", _("Best for projects")))
 
@@ -62,6 +71,13 @@ class LaunchForm(RoundForm):
     )
     ties = forms.ChoiceField(label=_("Equal scores at a cutoff"), required=False, choices=_TIE_POLICIES)
     favour = forms.ChoiceField(label=_("Among stable allocations"), required=False, choices=_SIDES)
+    order = forms.ChoiceField(label=_("Who goes first"), required=False, choices=_ORDERS)
+    sample = PercentField(
+        label=_("Sample, in percent of the students"),
+        default=Fraction(str(DEFAULT_SAMPLE)),
+        initial=DEFAULT_SAMPLE,
+        help_text=_("Only for “A sample votes on resources”. A larger one judges demand better, and is less fair."),
+    )
 
     def __init__(self, *, readiness: Readiness, **arguments: Any) -> None:
         super().__init__(**arguments)
@@ -97,9 +113,22 @@ class LaunchForm(RoundForm):
     def tie_methods(self) -> str:
         return ", ".join(f"“{gettext(method.title)}”" for method in METHODS.values() if method.has_tie_policy)
 
+    def order_methods(self) -> str:
+        """Those that this round can use."""
+        usable = (option.method for option in self.options() if not option.refused)
+        return ", ".join(f"“{gettext(method.title)}”" for method in usable if "order" in method.options)
+
+    def takes_order(self) -> bool:
+        return any(option.chosen and "order" in option.method.options for option in self.options())
+
     def clean(self) -> dict[str, Any]:
         typed = self.cleaned_data
         settings = {name: typed[name] for name in ("method", "time_limit", "base", "formulation") if typed.get(name)}
-        if "method" in settings and METHODS[settings["method"]].has_tie_policy:
-            settings |= {name: typed[name] for name in ("ties", "favour") if typed.get(name)}
+        if "method" in settings:
+            options = METHODS[settings["method"]].options
+            settings |= {name: typed[name] for name in options if typed.get(name, "") != ""}
+        if "sample" in settings:
+            settings["sample"] = float(settings["sample"])
+        if settings.get("order") == "score" and not self.round.students.active().exclude(score=None).exists():
+            self.add_error("order", gettext("No student has a mark to go by. Import marks, or use the lottery."))
         return settings | {"objectives": [typed[name] for name in self.objective_names if typed.get(name)]}

@@ -47,6 +47,12 @@ class CommonQuotaForm(RoundForm):
     projects = ProjectsField()
 
 
+class ResourceForm(RoundForm):
+    key = forms.CharField(label=_("Name"), max_length=500, help_text=_("Such as “Room 2.14”. Companies see it."))
+    seats = CountField(label=_("Seats"))
+    projects = ProjectsField(help_text=_("Those that can use it. It goes to one of them."))
+
+
 class ReserveForm(RoundForm):
     project = ProjectField()
     type = LabelField(label=_("Type"))

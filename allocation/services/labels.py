@@ -43,6 +43,7 @@ def remove_label(*, actor: User, label: Label) -> None:
     else:
         held = any(name in tags for tags in round.students.exclude(tags=[]).values_list("tags", flat=True))
     held = held or any(name in names for names in round.projects.values_list("open_to", flat=True))
+    held = held or round.shares.filter(type=name).exists()
     if held or round.quotas.filter(who=name).exists() or round.standing_quotas.filter(who=name).exists():
         raise ValidationError(_("“%(name)s” is still used by a student or a rule.") % {"name": name})
     record(round, actor, gettext_noop("Removed a type or tag"), name)

@@ -23,7 +23,9 @@ from allocation.models import (
     Project,
     Quota,
     Reserve,
+    Resource,
     Round,
+    Share,
     Student,
 )
 from allocation.services.audit import lock, record_change
@@ -37,19 +39,6 @@ Ids: TypeAlias = dict[str, int]
 Insert: TypeAlias = Callable[[type[models.Model], Sequence[str], Iterable[Sequence[Any]]], None]
 
 MAX_ID_LENGTH = 500
-# A market with any other rule is refused, since its round would silently lose it.
-STORED_RULES = {
-    "lower",
-    "quotas",
-    "common_quotas",
-    "reserves",
-    "bonuses",
-    "fixed",
-    "at_least",
-    "leftover",
-    "together",
-    "apart",
-}
 
 
 @transaction.atomic
@@ -64,17 +53,19 @@ def create_round_from_market(*, actor: User, name: str, market: Market) -> Round
 def fill_round(*, actor: User, round: Round, market: Market) -> None:
     """Stores a market in a round that has no projects, students or rules yet. It may have types and tags."""
     lock(round)
-    held = (round.projects, round.students, round.quotas, round.standing_quotas, round.bonuses)
+    held = (
+        round.projects,
+        round.students,
+        round.quotas,
+        round.standing_quotas,
+        round.bonuses,
+        round.shares,
+        round.resources,
+    )
     if round.phase == Phase.PUBLISHED or any(rows.exists() for rows in held):
         raise ValidationError(_("A whole market can only be stored in an empty round."))
     check_storable(market)
     store_market(actor=actor, round=round, market=market, insert=insert_rows)
-
-
-def check_storable(market: Market) -> None:
-    if unstored := [rule for rule in market.rules() if rule not in STORED_RULES]:
-        raise ValidationError({"market": [_("%s: A round cannot hold this rule yet.") % rule for rule in unstored]})
-    _check_id_lengths(market)
 
 
 def store_market(*, actor: User, round: Round, market: Market, insert: Insert) -> None:
@@ -86,6 +77,7 @@ def store_market(*, actor: User, round: Round, market: Market, insert: Insert) -
     _store_answers(insert, market, students, projects)
     _store_quotas(insert, round, market, projects)
     _store_rules(insert, round, market, students, projects)
+    _store_resources(insert, round, market, projects)
     record_change(round, actor, gettext_noop("Uploaded a market"))
 
 
@@ -98,8 +90,8 @@ def _store_settings(round: Round, market: Market) -> None:
     round.save()
 
 
-def _check_id_lengths(market: Market) -> None:
-    """PostgreSQL cannot index longer text."""
+def check_storable(market: Market) -> None:
+    """PostgreSQL cannot index long text."""
     sections: dict[str, list[tuple[str | None, ...]]] = {
         "students": [(s.id, s.ticket, s.type, *s.tags) for s in market.students],
         "projects": [(project.id,) for project in market.projects],
@@ -107,6 +99,8 @@ def _check_id_lengths(market: Market) -> None:
         "common_quotas": [(quota.id,) for quota in market.common_quotas],
         "reserves": [(reserve.type,) for reserve in market.reserves],
         "bonuses": [(bonus.type,) for bonus in market.bonuses],
+        "shares": [(share.type,) for share in market.shares],
+        "resources": [(resource.id,) for resource in market.resources],
     }
     cause = _("An id, ticket, type or tag may have at most %(limit)d characters.") % {"limit": MAX_ID_LENGTH}
     faults = [
@@ -147,7 +141,7 @@ def _store_students(insert: Insert, round: Round, market: Market, projects: Ids)
 def _store_labels(insert: Insert, round: Round, market: Market) -> None:
     tags = {tag for student in market.students for tag in student.tags}
     types = {entry.type for entries in (market.students, market.reserves, market.bonuses) for entry in entries}
-    types |= {quota.who for quota in market.quotas} - tags
+    types |= {*(quota.who for quota in market.quotas), *(share.type for share in market.shares)} - tags
     for kind, names in ((Label.Kind.TYPE, types), (Label.Kind.TAG, tags)):
         new = names - set(round.labels.filter(kind=kind).values_list("name", flat=True))
         insert(Label, ("round", "kind", "name"), ((round.pk, kind.value, name) for name in filter(None, new)))
@@ -201,6 +195,11 @@ def _store_rules(insert: Insert, round: Round, market: Market, students: Ids, pr
         ((round.pk, _id(projects, bonus.project), bonus.type, bonus.points) for bonus in market.bonuses),
     )
     insert(
+        Share,
+        ("round", "project", "type", "lower", "upper"),
+        ((round.pk, projects[share.project], share.type, share.lower, share.upper) for share in market.shares),
+    )
+    insert(
         Pin,
         ("round", "student", "project"),
         ((round.pk, students[student], _id(projects, project)) for student, project in market.fixed.items()),
@@ -217,6 +216,16 @@ def _store_rules(insert: Insert, round: Round, market: Market, students: Ids, pr
             ("group", "student"),
             ((group.pk, students[key]) for group, members in zip(stored, groups, strict=True) for key in members),
         )
+
+
+def _store_resources(insert: Insert, round: Round, market: Market, projects: Ids) -> None:
+    insert(Resource, ("round", "key", "seats"), ((round.pk, each.id, each.seats) for each in market.resources))
+    ids = dict(round.resources.values_list("key", "pk"))
+    insert(
+        Resource.projects.through,
+        ("resource", "project"),
+        ((ids[each.id], projects[project]) for each in market.resources for project in each.projects),
+    )
 
 
 def _id(projects: Ids, key: str | None) -> int | None:

@@ -7,10 +7,12 @@ from decimal import Decimal
 from typing import Any
 from zlib import crc32
 
-from allocation.models import Cutoff, Placement, QuotaCount, Run, Team, Wish
+from allocation.models import Cutoff, Placement, QuotaCount, ResourceUse, Run, Team, Wish
 from allocation.services.bulk import insert_rows
+from allocation.services.outcome_shares import store_share_counts
 from matchround import Market, Project, Result
 from matchround.checker.outcome import Outcome, position
+from matchround.checker.resources.allocation import Allocation
 from matchround.checker.scores import Standing, type_of
 
 
@@ -21,16 +23,19 @@ def checksum(value: object) -> int:
 def store_rows(run: Run, market: Market, result: Result, outcome: Outcome | None) -> None:
     """Without an outcome only pins are stored as places, so that the inputs can still be compared and changed."""
     facts = outcome or Outcome(market, {student.id: market.fixed.get(student.id) for student in market.students})
-    teams = _store_teams(run, market, facts)
+    teams = _store_teams(run, market, result, facts)
     _store_placements(run, result, facts, teams)
     _store_quota_counts(run, market, result.metrics or {}, teams)
     if outcome is not None:
         _store_wishes(run, outcome, teams)
         _store_cutoffs(run, result, outcome, teams)
+        store_share_counts(run, market, result, outcome, teams)
+        _store_resource_uses(run, market, result, teams)
 
 
-def _store_teams(run: Run, market: Market, outcome: Outcome) -> dict[str, int]:
+def _store_teams(run: Run, market: Market, result: Result, outcome: Outcome) -> dict[str, int]:
     projects = dict(run.round.projects.values_list("key", "pk"))
+    given = {} if result.resources is None else Allocation(market, result.resources, outcome.assignment).seats
 
     def row(project: Project) -> tuple[Any, ...]:
         members, waiting = outcome.holders[project.id], outcome.queues[project.id].students
@@ -39,10 +44,11 @@ def _store_teams(run: Run, market: Market, outcome: Outcome) -> dict[str, int]:
             *(run.pk, projects.get(project.id), project.id, project.name or project.id, project.lower, project.upper),
             *(len(members), project.id in outcome.closed, sorted(Counter(map(type_of, members)).items()), len(waiting)),
             checksum((scores, sorted(project.refuses))),
+            given.get(project.id),
         )
 
     names = ("run", "project", "key", "name", "lower", "upper", "placed", "closed", "by_type", "turned_away", "inputs")
-    insert_rows(Team, names, map(row, market.projects))
+    insert_rows(Team, (*names, "resource_seats"), map(row, market.projects))
     return dict(run.teams.values_list("key", "pk"))
 
 
@@ -112,6 +118,12 @@ def _store_quota_counts(run: Run, market: Market, metrics: Mapping[str, Any], te
         ("run", "key", "is_common", "teams", "upper", "placed"),
         ((run.pk, q.id, True, covered(q.projects), q.upper, common.get(q.id, 0)) for q in market.common_quotas),
     )
+
+
+def _store_resource_uses(run: Run, market: Market, result: Result, teams: Mapping[str, int]) -> None:
+    if (given := result.resources) is not None:
+        rows = ((run.pk, r.id, r.seats, (holder := given.get(r.id)) and teams[holder]) for r in market.resources)
+        insert_rows(ResourceUse, ("run", "key", "seats", "team"), rows)
 
 
 def _store_cutoffs(run: Run, result: Result, outcome: Outcome, teams: Mapping[str, int]) -> None:

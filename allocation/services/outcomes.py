@@ -12,6 +12,7 @@ from allocation.models import Run
 from allocation.rule_names import describe_minimum
 from allocation.services.audit import lock
 from allocation.services.outcome_rows import checksum, store_rows
+from allocation.services.outcome_shares import share_figures
 from matchround.checker.outcome import Outcome
 from matchround.checker.resources import ResourceAudit
 from matchround.explain.wording import Wording
@@ -36,6 +37,7 @@ def store_outcome(*, job: Job, **_signal: object) -> None:
         outcome = ResourceAudit(market, result, result.assignment).outcome
         run.summary["metrics"] = _figures(outcome, result.metrics) | _cutoff_figures(result)
         store_rows(run, market, result, outcome)
+        run.summary["metrics"] |= share_figures(run) if market.shares else {}
     else:
         store_rows(run, market, result, None)
     run.save(update_fields=["summary"])

@@ -12,6 +12,7 @@ import matchround
 from allocation.models import Assessment, BasePlace, Choice, Group, Round
 from allocation.services.eligibility import admits, barred_applicants
 from allocation.services.participation import declared_leftovers, projects_in_market
+from allocation.services.shares import shares_in_force
 from allocation.services.snapshot import snapshot
 from matchround.market import Score
 
@@ -33,6 +34,7 @@ def _market(round: Round) -> matchround.Market:
     projects: Keys = dict(projects_in_market(round).order_by("pk").values_list("pk", "key"))
     quota_projects = _members(round.quotas.all(), "projects", projects)
     common_projects = _members(round.common_quotas.all(), "projects", projects)
+    resource_projects = _members(round.resources.all(), "projects", projects)
     members = _members(round.groups.all(), "students", students)
     groups = list(round.groups.order_by("pk").values_list("pk", "kind"))
     places: dict[int | None, str | None] = dict([(None, None), *projects.items()])
@@ -68,6 +70,15 @@ def _market(round: Round) -> matchround.Market:
         together=tuple(members.get(pk, ()) for pk, kind in groups if kind == Group.Kind.TOGETHER),
         apart=tuple(members.get(pk, ()) for pk, kind in groups if kind == Group.Kind.APART),
         base=placings(BasePlace.objects.filter(student__round=round)) if round.has_base else None,
+        shares=tuple(
+            matchround.Share(projects[project], share.type, share.lower, share.upper)
+            for project, share in shares_in_force(round, projects)
+        ),
+        resources=tuple(
+            matchround.Resource(resource.key, resource.seats, resource_projects[resource.pk])
+            for resource in round.resources.order_by("pk")
+            if resource_projects.get(resource.pk)
+        ),
     )
 
 

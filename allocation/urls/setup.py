@@ -1,6 +1,6 @@
 from django.urls import path
 
-from allocation.views.coordinator import companies, projects, rules, students
+from allocation.views.coordinator import companies, projects, rules, shares, students
 
 urlpatterns = [
     path("projects/", projects.index, name="projects"),
@@ -17,6 +17,7 @@ urlpatterns = [
     path("students/<int:student_id>/", students.edit, name="student"),
     path("students/<int:student_id>/remove/", students.remove, name="student-remove"),
     path("rules/", rules.index, name="rules"),
+    path("rules/shares/from-cohort/", shares.follow_cohort, name="shares-from-cohort"),
     path("rules/<slug:slug>/", rules.of_kind, name="rules-of-kind"),
     path("rules/<slug:slug>/<int:rule_id>/", rules.edit, name="rule"),
     path("rules/<slug:slug>/<int:rule_id>/remove/", rules.remove, name="rule-remove"),

@@ -14,7 +14,7 @@ from matchround.formats.market_workbook import Details
 from matchround.formats.scores import Opinion, applicants_by_project
 from matchround.formats.shapes.layout import Ranking
 from matchround.formats.supervisors import Load
-from matchround.market import FORMAT, Market
+from matchround.market import FORMAT, Market, Resource, record_to_json
 
 # A round can gain students after its projects were imported, which a market cannot.
 _ROOM_TO_GROW = 9999
@@ -27,6 +27,7 @@ class Draft:
     rankings: dict[str, Ranking] = field(default_factory=dict)
     opinions: dict[str, Opinion] = field(default_factory=dict)
     loads: list[Load] = field(default_factory=list)
+    resources: list[Resource] = field(default_factory=list)
     leftovers: set[str] = field(default_factory=set)
     settled: set[str] = field(default_factory=set)
     """In a round that files are added to, the students whose lists stay whatever the files say."""
@@ -83,7 +84,8 @@ class Draft:
     def to_market(self) -> Market:
         students = [self._student(person) for person in self.people.values()]
         projects = [self._project(offer) for offer in self.offers.values()]
-        return parse({"format": FORMAT, "students": students, "projects": projects, **self.load_rules()})
+        rules = {**self.load_rules(), "resources": [record_to_json(resource) for resource in self.resources]}
+        return parse({"format": FORMAT, "students": students, "projects": projects, **rules})
 
     def load_rules(self) -> dict[str, list[dict[str, Any]]]:
         """A load is a common quota where its projects agree on each score. Otherwise it is a side condition."""

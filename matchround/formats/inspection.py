@@ -14,6 +14,7 @@ from matchround.formats.market_workbook import Details, is_market_workbook, read
 from matchround.formats.options import Options
 from matchround.formats.preferences import read_preferences
 from matchround.formats.project_list import read_projects
+from matchround.formats.resource_list import read_resources
 from matchround.formats.roster import read_people
 from matchround.formats.scores import read_scores
 from matchround.formats.shapes import pdn
@@ -132,6 +133,9 @@ class _Reader:
         with self.step():
             if (loads := self._table("supervisors") or loads) and has_preferences:
                 draft.loads += read_supervisors(loads, context, zero_is_closed=research or is_pdn)
+        with self.step():
+            if (resources := self._table("resources")) and has_preferences:
+                draft.resources = read_resources(resources, context)
         draft.people = {id: context.directory.people[id] for id in context.directory.mentioned}
         draft.offers = dict(context.catalogue.offers)
         if not self.is_cut_short:

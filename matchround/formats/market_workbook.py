@@ -31,6 +31,8 @@ SHEETS = {
     "Common quotas": ("id", "upper"),
     "Common quota projects": ("quota", "project"),
     "Shares": ("project", "type", "lower_share", "upper_share"),
+    "Resources": ("id", "seats"),
+    "Resource projects": ("resource", "project"),
     "Reserves": ("project", "type", "seats"),
     "Bonuses": ("type", "points", "project"),
     "Fixed": ("student", "project"),
@@ -52,8 +54,6 @@ class Details:
 
 
 def market_xlsx(market: Market, details: Details | None = None) -> bytes:
-    if market.resources:
-        raise InputError.at("", "A workbook cannot hold resources. Export the market as JSON.")
     sheets: dict[str, list[Sequence[Cell]]] = {
         COVER: [("Format", FORMAT), ("Edit the other sheets freely, and keep their names and headers.",)]
     }
@@ -93,6 +93,8 @@ def _tables(market: Market, details: Details) -> dict[str, list[Sequence[Cell | 
         "Common quotas": [(q.id, q.upper) for q in market.common_quotas],
         "Common quota projects": [(q.id, project) for q in market.common_quotas for project in q.projects],
         "Shares": [(s.project, s.type, str(s.lower), str(s.upper)) for s in market.shares],
+        "Resources": [(r.id, r.seats) for r in market.resources],
+        "Resource projects": [(r.id, project) for r in market.resources for project in r.projects],
         "Reserves": list(market.reserves),
         "Bonuses": list(market.bonuses),
         "Fixed": list(market.fixed.items()),
@@ -126,6 +128,7 @@ class _Reader:
         students: list[Row] = [row | {"choices": [], "tags": []} for row in self._entries("Students", "id")]
         projects: list[Row] = [row | {"refuses": []} for row in self._entries("Projects", "id", "upper")]
         quotas, common = self._entries("Quotas", "id"), self._entries("Common quotas", "id", "upper")
+        resources: list[Row] = [row | {"projects": []} for row in self._entries("Resources", "id", "seats")]
         details = Details(_take(students, "email"), _take(projects, "company"), _take(projects, "description"))
         for project in projects:
             project["scores"] = {} if project.pop("has_scores") else None
@@ -145,6 +148,7 @@ class _Reader:
             ("Tags", students, "tags"),
             ("Quota projects", quotas, "projects"),
             ("Common quota projects", common, "projects"),
+            ("Resource projects", resources, "projects"),
         ):
             for owner, _, row in self._links(sheet, owners):
                 owner.setdefault(key, []).append(row[SHEETS[sheet][1]])
@@ -156,6 +160,7 @@ class _Reader:
             "quotas": quotas,
             "common_quotas": common,
             "shares": [_share(row) for row in self._entries("Shares", "project", "type")],
+            "resources": resources,
             "reserves": self._entries("Reserves", *SHEETS["Reserves"]),
             "bonuses": self._entries("Bonuses", "type", "points"),
             "fixed": self._entries("Fixed", "student"),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from matchround.errors import InputError, Problem
 
-ROLES = ("preferences", "projects", "scores", "students", "supervisors")
+ROLES = ("preferences", "projects", "scores", "students", "supervisors", "resources")
 COLUMN_MEANINGS = {
     "id": "Student number or id",
     "email": "Email address",
@@ -24,6 +24,7 @@ COLUMN_MEANINGS = {
     "max": "Most students",
     "may-close": "May close",
     "supervisor": "Supervisor or company",
+    "resource": "Resource",
     "description": "Description",
     "ignore": "Not used",
 }

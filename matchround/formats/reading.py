@@ -32,6 +32,7 @@ def read(
     scores: File | None = None,
     students: File | None = None,
     supervisors: File | None = None,
+    resources: File | None = None,
     on_note: Callable[[str], object] | None = None,
     **options: Any,
 ) -> Market:
@@ -46,6 +47,7 @@ def read(
         "scores": scores,
         "students": students,
         "supervisors": supervisors,
+        "resources": resources,
     }
     sources, answers = _open_all(files), Options(**options)
     if len(sources) == 1 and sources["preferences"].is_json:

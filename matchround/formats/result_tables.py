@@ -43,6 +43,7 @@ def result_xlsx(market: Market, result: Result, emails: Emails | None = None) ->
             "By student": by_student(market, result, emails),
             "By project": by_project(market, result, emails),
             "Unplaced": unplaced(market, result, emails),
+            **({"Resources": resources(market, result)} if result.resources else {}),
             "Summary": summary(result),
         }
     )
@@ -82,6 +83,14 @@ def unplaced(market: Market, result: Result, emails: Emails | None = None) -> Ta
     for student in market.students:
         if (result.assignment or {}).get(student.id) is None:
             yield *_student_cells(student, emails), _note(market, result, student)
+
+
+def resources(market: Market, result: Result) -> Table:
+    yield "Resource", "Seats", "Project", "Project name"
+    names = {project.id: project.name for project in market.projects}
+    for resource in market.resources:
+        holder = (result.resources or {}).get(resource.id)
+        yield resource.id, resource.seats, holder, names.get(holder or "")
 
 
 def summary(result: Result) -> Table:

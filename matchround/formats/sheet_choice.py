@@ -20,6 +20,7 @@ _SHEET_NAMES = {
     "projects": r"projects|topics|projekte|projets|proyectos",
     "students": r"students|roster|studierende|etudiants",
     "supervisors": r"supervisors",
+    "resources": r"resources",
 }
 _PROSE = re.compile(r"notes?|read ?me|instructions|info|about|cover|help")
 

@@ -12,6 +12,7 @@ _FILES = {
     "scores": "the projects' scores or ranks of the students",
     "students": "a roster, which joins files that know students by name, number or email",
     "supervisors": "each supervisor's limit over all of their projects",
+    "resources": "rooms or machines, each with its seats and the projects that can use it",
 }
 _PAIRS = {
     "column": ("HEADER=MEANING", f"what a column holds: {', '.join(COLUMN_MEANINGS)}"),

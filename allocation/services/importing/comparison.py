@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
-from matchround import Market
+from matchround import Market, Resource
 from matchround.formats.catalogue import Offer
 from matchround.formats.directory import Person
 from matchround.formats.draft import Draft
@@ -32,6 +33,7 @@ class Changes:
     lists: list[Change] = field(default_factory=list)
     scores: list[Change] = field(default_factory=list)
     limits: list[Change] = field(default_factory=list)
+    resources: list[Change] = field(default_factory=list)
 
     def __len__(self) -> int:
         return sum(map(len, vars(self).values()))
@@ -66,6 +68,7 @@ def compare(known: Draft, draft: Draft, market: Market) -> Changes:
             old_words = _opinion(held, names) if id in known.opinions else None
             changes.scores.append(Change(id, titles[id], old_words, _opinion(opinion, names)))
     changes.limits = list(_limits(draft, market, titles))
+    changes.resources = list(_resources(draft, market, titles))
     return changes
 
 
@@ -113,6 +116,19 @@ def _opinion(opinion: Opinion, names: dict[str, Person]) -> str:
         "refused": len(opinion.refuses),
     }
     return _words([counts, ", ".join(f"{names[id].name or id} ({float(opinion.scores[id]):g})" for id in best)])
+
+
+def _resources(draft: Draft, market: Market, titles: dict[str, str]) -> Iterator[Change]:
+    held = {resource.id: resource for resource in market.resources}
+
+    def words(resource: Resource) -> str:
+        seats = ngettext("%d seat", "%d seats", resource.seats) % resource.seats
+        return _words([seats, _shortened([titles[id] for id in resource.projects], ", ")])
+
+    for resource in draft.resources:
+        before = held.get(resource.id)
+        if before is None or (before.seats, set(before.projects)) != (resource.seats, set(resource.projects)):
+            yield Change(resource.id, resource.id, before and words(before), words(resource))
 
 
 def _limits(draft: Draft, market: Market, titles: dict[str, str]) -> Iterator[Change]:

@@ -76,7 +76,8 @@ def plan_import(upload: Import) -> Plan:
     findings, draft, whole = inspection.findings, inspection.draft, inspection.whole
     if whole:
         draft = Draft.of_market(whole, inspection.details)
-        if known.people or known.offers or market.rules() or round.standing_quotas.exists():
+        awaiting_projects = (round.standing_quotas, round.shares, round.resources)
+        if known.people or known.offers or market.rules() or any(rows.exists() for rows in awaiting_projects):
             _keep_what_is_not_said(draft, known)
             if _rules_of(whole) != _rules_of(market):
                 findings.skip(
@@ -122,6 +123,7 @@ def _check_addresses(known: Draft, draft: Draft, findings: Findings) -> None:
 def _check_lengths(draft: Draft, findings: Findings) -> None:
     keys = [(person.place, (person.id, person.type, *person.tags)) for person in draft.people.values()]
     keys += [(offer.place, (offer.id,)) for offer in draft.offers.values()] + [("", (load.id,)) for load in draft.loads]
+    keys += [("", (resource.id,)) for resource in draft.resources]
     for place, texts in keys:
         if max(map(len, texts)) > MAX_ID_LENGTH:
             findings.fault(

@@ -13,6 +13,7 @@ from allocation.services.importing.comparison import Change
 from allocation.services.importing.planning import Plan
 from allocation.services.market_to_round import fill_round
 from allocation.services.quotas import apply_standing_quotas
+from allocation.services.resources import list_projects
 from allocation.services.students import Enrolment, enrol_students
 from matchround.formats.draft import Draft
 
@@ -36,6 +37,7 @@ def store_plan(actor: User, round: Round, plan: Plan) -> None:
     _store_lists(draft, changes.lists, students, projects)
     _store_scores(draft, changes.scores, students, projects)
     _store_limits(round, plan, projects)
+    _store_resources(round, plan, projects)
     if any(enrolment.score is not None for enrolment in enrolments):
         round.projects.filter(ranked_at=None).update(uses_marks=True)
 
@@ -89,6 +91,13 @@ def _store_scores(draft: Draft, changes: Sequence[Change], students: Ids, projec
         for student in opinion.scores | refused:
             rows.append((projects[change.key], students[student], opinion.scores.get(student), student in refused))
     insert_rows(Assessment, ("project", "student", "score", "refused"), rows)
+
+
+def _store_resources(round: Round, plan: Plan, projects: Ids) -> None:
+    keys = {change.key for change in plan.changes.resources}
+    for resource in (resource for resource in plan.draft.resources if resource.id in keys):
+        row, _created = round.resources.update_or_create(key=resource.id, defaults={"seats": resource.seats})
+        list_projects(row, [projects[id] for id in resource.projects])
 
 
 def _store_limits(round: Round, plan: Plan, projects: Ids) -> None:

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from allocation import permissions
-from allocation.models import Company, Contact, Placement, Project, Proposal, Round, Run
+from allocation.models import Company, Contact, Placement, Project, Proposal, ResourceUse, Round, Run
 from allocation.services import applicants, assessments, proposals, publishing, replies
 from allocation.services.features import features_of
 from allocation.views.access import SignedInRequest, company_view
@@ -23,6 +23,7 @@ class Offer(NamedTuple):
     applicants: int
     newcomers: int
     team: list[Placement]
+    resources: list[ResourceUse]
     change: Proposal | None
 
 
@@ -47,6 +48,7 @@ def projects_page(
     shown, run = list(page), publishing.published_run(round)
     counts = applicants.count_by_project(assessments.applications_to(shown))
     late, teams = applicants.count_by_project(applicants.late_applications(shown)), _teams(run, shown)
+    resources = _resources(run, shown)
     proposed = list(Proposal.objects.filter(company__in=companies).order_by("pk"))
     changes = {proposal.project_id: proposal for proposal in proposed}
     offers = [
@@ -57,6 +59,7 @@ def projects_page(
             applicants=counts.get(project.pk, 0),
             newcomers=late.get(project.pk, 0),
             team=teams[project.pk],
+            resources=resources[project.pk],
             change=changes.get(project.pk),
         )
         for project in shown
@@ -85,6 +88,14 @@ def projects_page(
         "coordinators": round.coordinators.select_related("user"),
     }
     return render(request, "allocation/company/projects.html", context)
+
+
+def _resources(run: Run | None, projects: Sequence[Project]) -> dict[int | None, list[ResourceUse]]:
+    given: dict[int | None, list[ResourceUse]] = defaultdict(list)
+    if run:
+        for use in run.resource_uses.filter(team__project__in=projects).select_related("team").order_by("pk"):
+            given[use.team.project_id if use.team else None].append(use)
+    return given
 
 
 def _teams(run: Run | None, projects: Sequence[Project]) -> dict[int | None, list[Placement]]:

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 from allocation.figures import shifts
 from allocation.forms.review import RunPairForm
 from allocation.models import Round, Run
+from allocation.resource_trade_off import welfare_against_fairness
 from allocation.services.comparison import DIRECTIONS, Comparison, Difference, Move
 from allocation.tickets import mention, with_names
 from allocation.views.access import SignedInRequest, coordinator_view
@@ -39,6 +40,7 @@ def compare(request: SignedInRequest, round: Round, run_id: int, other_id: int) 
         "pair": (before, after),
         "shifts": shifts(before, after),
         "settings": _settings(before, after),
+        "resources": welfare_against_fairness([before, after]),
     }
     if before.summary and after.summary:
         comparison = Comparison(before, after)
@@ -54,6 +56,8 @@ def _settings(*runs: Run) -> list[Difference]:
         "objectives": _("Objectives"),
         "ties": _("Equal scores"),
         "favour": _("Best for"),
+        "order": _("Who goes first"),
+        "sample": _("Sample"),
         "time_limit": _("Time limit in seconds"),
         "formulation": _("Formulation"),
         "seed": _("Lottery seed"),

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from django.db.models import F, QuerySet
+from django.db.models import Case, F, IntegerField, Prefetch, QuerySet, When
+from django.db.models.functions import Coalesce, Least
 from django.utils.translation import gettext as _
 
 from allocation import figures
 from allocation.charts import rank_chart
-from allocation.models import Cutoff, Placement, Run, Team
+from allocation.models import Cutoff, Placement, ResourceUse, Run, ShareCount, Team
 from allocation.plots import Search, searches
 from allocation.services.changes import merged
 from allocation.services.studies import seats_study_of
@@ -17,7 +18,9 @@ from matchround import METHODS, OBJECTIVES
 PREVIEW_ROWS = 6
 PREVIEW_TEAMS = 8
 DEMAND = F("placed") + F("turned_away")
+SEATS = Least("upper", Coalesce("resource_seats", "upper", output_field=IntegerField()), output_field=IntegerField())
 LISTED_RULES = 50
+PREVIEW_SHARES = 8
 
 
 def objectives_of(run: Run) -> list[dict[str, Any]]:
@@ -42,6 +45,18 @@ def explained(run: Run, placements: list[Placement]) -> list[tuple[Placement, st
 
 def cutoffs_of(run: Run) -> QuerySet[Cutoff]:
     return run.cutoffs.order_by(F("height").desc(nulls_last=True), "name", "pk")
+
+
+def share_counts_of(run: Run) -> QuerySet[ShareCount]:
+    """First those that are missed or adjusted, and last those of empty teams."""
+    weight = Case(When(is_met=False, then=0), When(team__placed=0, then=3), When(adjustment="", then=2), default=1)
+    return run.share_counts.select_related("team").order_by(weight, "team__name", "pk")
+
+
+def teams_with_resources(run: Run) -> QuerySet[Team]:
+    """Those that need any, the largest first."""
+    uses = Prefetch("resource_uses", ResourceUse.objects.order_by("pk"))
+    return run.teams.exclude(resource_seats=None).prefetch_related(uses).order_by("-resource_seats", "name", "pk")
 
 
 def searches_of(run: Run) -> list[tuple[str, Search]]:
@@ -72,13 +87,18 @@ def allocation_context(run: Run) -> dict[str, Any]:
 
 def dashboard_context(run: Run) -> dict[str, Any]:
     """What the cards in `dashboard/` need beyond the report's figures."""
-    wanted = list(run.teams.annotate(demand=DEMAND).order_by(F("upper") - DEMAND, "name", "pk")[:PREVIEW_ROWS])
+    wanted = list(run.teams.annotate(demand=DEMAND, seats=SEATS).order_by(SEATS - DEMAND, "name", "pk")[:PREVIEW_ROWS])
+    idle = list(run.resource_uses.filter(team=None).order_by("pk")[: PREVIEW_ROWS + 1])
     return allocation_context(run) | {
         "types": _types(run.summary["metrics"]),
         "wanted": wanted,
-        "demand_scale": max((max(team.demand, team.upper) for team in wanted), default=0),
+        "demand_scale": max((max(team.demand, team.seats) for team in wanted), default=0),
         "closed": run.teams.filter(closed=True).order_by("name", "pk")[:PREVIEW_ROWS],
         "cutoffs": cutoffs_of(run)[:PREVIEW_ROWS],
+        "shares": share_counts_of(run)[:PREVIEW_SHARES],
+        "holders": teams_with_resources(run)[:PREVIEW_ROWS],
+        "idle": idle[:PREVIEW_ROWS],
+        "more_idle": idle[PREVIEW_ROWS:],
         "searches": searches_of(run),
         "seats_study": seats_study_of(run),
     }

@@ -70,6 +70,7 @@ def _preview_context(plan: Plan) -> dict[str, Any]:
         (_("Lists"), changes.lists),
         (_("Projects' scores"), changes.scores),
         (_("Supervisors' limits"), changes.limits),
+        (_("Resources"), changes.resources),
     )
     return {
         "round": round,

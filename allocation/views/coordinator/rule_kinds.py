@@ -11,9 +11,11 @@ from django_stubs_ext import StrOrPromise
 
 from allocation.forms import rules as forms
 from allocation.forms.fields import RoundForm
-from allocation.models import Assessment, CommonQuota, Quota, Round
+from allocation.forms.shares import ShareForm
+from allocation.models import Assessment, CommonQuota, Quota, Resource, Round
+from allocation.percentages import describe_band
 from allocation.rule_names import describe_bounds
-from allocation.services import labels, quotas, rules
+from allocation.services import labels, quotas, resources, rules, shares
 
 _NAMES_SHOWN = 3
 
@@ -35,13 +37,15 @@ class RuleKind:
     """Takes the actor and a row."""
     edits_as: str = ""
     """Where rows can be changed, the argument under which `add` takes one."""
+    shortcut: tuple[StrOrPromise, str] | None = None
+    """The label and the route of a page that sets many at once."""
 
 
-def _scope(quota: Quota | CommonQuota) -> str:
-    names = [str(project) for project in quota.projects.all()]
+def _scope(rule: Quota | CommonQuota | Resource) -> str:
+    names = [str(project) for project in rule.projects.all()]
     if (more := len(names) - _NAMES_SHOWN) > 0:
         names[_NAMES_SHOWN:] = [ngettext("and %d more", "and %d more", more) % more]
-    return ", ".join(names) or gettext("The whole round")
+    return ", ".join(names) or (gettext("No project") if isinstance(rule, Resource) else gettext("The whole round"))
 
 
 FOR_TEAMS = (
@@ -103,6 +107,40 @@ FOR_TEAMS = (
         add=quotas.save_common_quota,
         remove=lambda actor, quota: quotas.remove_quota(actor=actor, quota=quota),
         edits_as="quota",
+    ),
+    RuleKind(
+        slug="shares",
+        title=_("Shares"),
+        summary=_("30 to 50 percent of each team, whatever its size turns out to be."),
+        detail=_(
+            "A project's own share takes the place of the one for every project. An empty project meets any share. "
+            "For teams of fewer than about ten, or of a known size, quotas are more exact."
+        ),
+        rows=lambda round: round.shares.select_related("project").order_by("pk"),
+        columns=(_("Counts"), _("Part of the team")),
+        cells=lambda share: (share, describe_band(share.lower, share.upper)),
+        form=ShareForm,
+        add=shares.save_share,
+        remove=lambda actor, share: shares.remove_share(actor=actor, share=share),
+        edits_as="share",
+        shortcut=(_("Follow the cohort's own mix…"), "shares-from-cohort"),
+    ),
+    RuleKind(
+        slug="resources",
+        title=_("Resources"),
+        summary=_("Rooms, machines or tutors that go where students want to be."),
+        detail=_(
+            "A run gives each resource whole to one of its projects. A project then has the seats of its resources, "
+            "up to its own maximum. One that no resource lists needs none."
+        ),
+        rows=lambda round: round.resources.prefetch_related("projects").order_by("pk"),
+        columns=(_("Name"), _("Seats"), _("Suits")),
+        cells=lambda resource: (resource.key, resource.seats, _scope(resource)),
+        form=forms.ResourceForm,
+        add=resources.save_resource,
+        remove=lambda actor, resource: resources.remove_resource(actor=actor, resource=resource),
+        edits_as="resource",
+        shortcut=(_("Import a file…"), "import"),
     ),
     RuleKind(
         slug="reserves",

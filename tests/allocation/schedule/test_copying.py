@@ -82,6 +82,7 @@ def test_a_withdrawn_project_stays_behind_with_its_own_rules(cast):
         (cast.bank.key,),
     ]
     assert (market.reserves, len(market.bonuses)) == ((), 1)
+    assert market.resources == (("Lab", 2, (cast.bank.key,)),)
 
 
 def test_only_someone_who_may_create_rounds_can_copy_one(cast):

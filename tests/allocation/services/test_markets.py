@@ -7,13 +7,14 @@ import pytest
 from django.core.exceptions import ValidationError
 
 import matchround
-from allocation.models import Phase, Round
+from allocation.models import Phase
 from allocation.services import runs
 from allocation.services.labels import add_label
 from allocation.services.market_to_round import fill_round
 from allocation.services.round_to_market import market_of
 from allocation.services.rounds import create_round
 from allocation.tickets import mention, tickets_for, with_names
+from matchround.market import RULES
 from tests.allocation.cast import finish, upload
 
 EVERY_RULE = {
@@ -43,6 +44,15 @@ EVERY_RULE = {
     "common_quotas": [{"id": "site", "projects": ["void", "lab"], "upper": 3}],
     "reserves": [{"project": "mill", "type": "foreign", "seats": 1}],
     "bonuses": [{"type": "foreign", "points": 0.25}, {"type": "absent", "points": -2, "project": "lab"}],
+    "shares": [
+        {"project": "lab", "type": "z", "lower": "1/3"},
+        {"project": "mill", "type": "rare", "lower": 0.000000001, "upper": 0.333333333},
+        {"project": "lab", "type": "foreign"},
+    ],
+    "resources": [
+        {"id": "room", "seats": 2, "projects": ["lab", "mill"]},
+        {"id": "1", "seats": 0, "projects": ["void"]},
+    ],
     "fixed": [{"student": "di", "project": None}, {"student": "cy", "project": "void"}],
     "together": [["di", "ana"], []],
     "apart": [["cy", "007", "ana"]],
@@ -66,11 +76,9 @@ def test_an_uploaded_market_comes_back_the_same(coordinator, document):
     assert market_of(upload(coordinator, **back.to_json())) == back
 
 
-def test_no_rule_of_a_market_is_lost_in_silence(coordinator):
-    document = SERIAL | {"resources": [{"id": "room", "seats": 4, "projects": ["only"]}]}
-    with pytest.raises(ValidationError, match="resources: A round cannot hold"):
-        upload(coordinator, **document)
-    assert not Round.objects.exists()
+def test_no_rule_of_a_market_is_lost_in_silence():
+    """A new kind of rule must join the market that makes the round trip."""
+    assert matchround.parse({"format": 1, **EVERY_RULE}).rules() == list(RULES)
 
 
 def test_a_market_fills_an_empty_round_with_types_but_no_other(coordinator):
@@ -103,7 +111,7 @@ def test_a_runs_market_and_result_hold_nothing_personal(cast):
 
 
 def test_every_rule_is_carried_into_a_run_by_ticket(coordinator):
-    round = upload(coordinator, **EVERY_RULE | {"reserves": []})
+    round = upload(coordinator, **EVERY_RULE | {"reserves": [], "resources": []})
     ticket = dict(round.students.values_list("key", "ticket"))
     market = runs.launch_run(actor=coordinator, round=round, method="type-scores").job.market
     assert market.fixed == {ticket["di"]: None, ticket["cy"]: "void"}

@@ -1,5 +1,6 @@
 import json
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -29,6 +30,12 @@ RULES = {
         lambda market: market.common_quotas,
         (("Site", ("Mill",), 2),),
     ),
+    "shares": (
+        {"type": "foreign", "lower": "30", "upper": "2/3"},
+        lambda market: market.shares,
+        tuple((project, "foreign", Fraction(3, 10), Fraction(2, 3)) for project in ("Bank", "Mill")),
+    ),
+    "resources": ({"key": "Hall", "seats": 3, "projects": "mill"}, lambda m: m.resources, (("Hall", 3, ("Mill",)),)),
     "reserves": ({"project": "bank", "type": "local", "seats": 2}, lambda m: m.reserves, (("Bank", "local", 2),)),
     "bonuses": ({"type": "foreign", "points": "0.10"}, lambda m: m.bonuses, (("foreign", Decimal("0.1"), None),)),
     "fixed": ({"student": "ana silva", "unplaced": "on"}, lambda market: market.fixed, {ANA: None}),
@@ -70,6 +77,11 @@ def test_a_rule_that_is_added_reaches_the_market_and_one_that_is_removed_leaves_
         ("every-project", {"who": "foreign", "lower": 3, "upper": 2}, "lower", "3, is above the maximum, 2"),
         ("quotas", {"key": "Idle", "lower": 0}, "lower", "Give a minimum"),
         ("quotas", {"key": "Huge", "lower": 10**20}, "lower", "less than or equal"),
+        ("shares", {"type": "local", "lower": "60%", "upper": "12,5"}, "lower", "60%, is above the maximum, 12.5%"),
+        ("shares", {"type": "local", "upper": "101"}, "upper", "from 0 to 100"),
+        ("shares", {"type": "local", "upper": "1/0"}, "upper", "from 0 to 100"),
+        ("shares", {"type": "local", "project": "bank"}, "lower", "Give a minimum"),
+        ("resources", {"key": "Hall", "seats": 3}, "projects", "required"),
         ("reserves", {"project": "mill", "type": "local", "seats": 2}, "seats", "Mill has 1"),
         ("bonuses", {"type": "local", "points": "1e30"}, "points", "digits"),
         ("fixed", {"student": ANA}, "project", "Either choose"),

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from matchround import InputError, parse, read
 from matchround.formats.market_workbook import SHEETS, market_xlsx
 from matchround.formats.source import Source
+from matchround.formats.spreadsheet_output import xlsx_bytes
 from tests.matchround.formats.files import faults_of, xlsx_file
 
 AWKWARD = ("=1+1", "'=x", "-3", "@a", "007", "12.0", " padded ", "a\nb", "<r>x</r>", "_x0041_", "yes", "#N/A")
@@ -48,6 +49,8 @@ def markets(draw):
         "common_quotas": [{"id": draw(texts), "projects": [draw(project)], "upper": draw(counts)}],
         "reserves": [{"project": draw(project), "type": draw(texts), "seats": draw(counts)}],
         "bonuses": [entry({"type": draw(texts), "points": draw(scores)}, project=project)],
+        "shares": [entry({"project": draw(project), "type": draw(texts)}, lower=st.just("1/3"), upper=st.just(0.5))],
+        "resources": [{"id": draw(texts), "seats": draw(counts), "projects": draw(projects)}],
         "fixed": [{"student": who, "project": where} for who, where in draw(places).items()],
         "together": draw(groups),
         "apart": draw(groups),
@@ -72,11 +75,10 @@ def test_export_then_import_is_the_identity(market):
     assert read(Source("round.xlsx", market_xlsx(market))) == market
 
 
-def test_rules_that_a_workbook_cannot_hold_are_not_dropped():
-    room = {"id": "room", "seats": 1, "projects": ["p"]}
-    market = parse({"format": 1, "students": [], "projects": [{"id": "p", "upper": 1}], "resources": [room]})
-    with pytest.raises(InputError, match="Export the market as JSON"):
-        market_xlsx(market)
+def test_a_resource_without_projects_is_refused():
+    sheets = {"Matchround": [("Format", 1)], "Resources": [SHEETS["Resources"], ("Hall", 3)]}
+    with pytest.raises(InputError, match="Name at least one project"):
+        read(Source("market.xlsx", xlsx_bytes(sheets)))
 
 
 def test_an_edited_workbook_names_its_faults():

@@ -1,0 +1,23 @@
+"""Exact fractions as the percentages that people read."""
+
+from fractions import Fraction
+
+from django.utils.translation import gettext as _
+
+
+def describe_percent(part: Fraction) -> str:
+    """To two decimals, or as many more as it takes not to call something 0% or 100% that is not."""
+    for decimals in range(2, 10):
+        text = f"{float(part) * 100:.{decimals}f}".rstrip("0").removesuffix(".")
+        if text not in ("0", "100") or part in (0, 1):
+            break
+    return f"{text}%"
+
+
+def describe_band(lower: Fraction, upper: Fraction) -> str:
+    words = {"lower": describe_percent(lower), "upper": describe_percent(upper)}
+    if lower == upper:
+        return _("exactly %(lower)s") % words
+    if upper == 1:
+        return _("at least %(lower)s") % words if lower else _("any share")
+    return _("%(lower)s to %(upper)s") % words if lower else _("at most %(upper)s") % words
