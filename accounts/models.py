@@ -38,6 +38,20 @@ class User(AbstractBaseUser):
         return self.name or self.email
 
 
+class Invitation(models.Model):
+    """One coordinator made another. The inviter is shown what they typed, and nothing of the account."""
+
+    by = models.ForeignKey(User, on_delete=models.CASCADE, related_name="invitations_sent")
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="invitations_received")
+    name = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="invitation_once", fields=["by", "user"])]
+
+    def __str__(self) -> str:
+        return self.name or self.user.email
+
+
 class SignInLink(models.Model):
     """Only the digest of the link's token is stored. A spent link stays, so that its holder can ask for a new one."""
 

@@ -6,7 +6,7 @@ What depends on time reads the clock, so a deadline holds whether or not the sch
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts.models import User
@@ -16,6 +16,20 @@ from allocation.models.rounds import CompanyPhase, Withdrawals
 
 def coordinated_by(user: User) -> QuerySet[Round]:
     return Round.objects.filter(coordinators__user=user)
+
+
+def observed_by(user: User) -> QuerySet[Round]:
+    return Round.objects.filter(observers__user=user)
+
+
+def overseen_by(user: User) -> QuerySet[Round]:
+    """The rounds of which they may see everything. To change one, it must be among `coordinated_by`."""
+    coordinated, observed = user.coordinator_roles.values("round"), user.observer_roles.values("round")
+    return Round.objects.filter(Q(pk__in=coordinated) | Q(pk__in=observed))
+
+
+def oversees(user: User, round: Round) -> bool:
+    return overseen_by(user).filter(pk=round.pk).exists()
 
 
 def enrolments_of(user: User) -> QuerySet[Student]:

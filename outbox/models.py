@@ -18,6 +18,8 @@ class Mail(models.Model):
     body = models.TextField()
     message_id = models.CharField(max_length=320, unique=True)
     urgent = models.BooleanField(default=False)
+    topic = models.CharField(max_length=50, blank=True, db_index=True)
+    """Set by the sender, to find the mail again when what it is about is erased."""
 
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
     attempts = models.PositiveSmallIntegerField(default=0)

@@ -34,11 +34,12 @@ class Message(NamedTuple):
     body: str
     reply_to: str = ""
     urgent: bool = False
+    topic: str = ""
 
 
-def queue_mail(*, to: str, subject: str, body: str, reply_to: str = "", urgent: bool = False) -> Mail:
+def queue_mail(*, to: str, subject: str, body: str, reply_to: str = "", urgent: bool = False, topic: str = "") -> Mail:
     """Store a mail in the caller's transaction. The worker sends it after the commit, `urgent` mail first."""
-    return queue_mails([Message(to, subject, body, reply_to, urgent)])[0]
+    return queue_mails([Message(to, subject, body, reply_to, urgent, topic)])[0]
 
 
 def queue_mails(messages: Iterable[Message]) -> list[Mail]:
@@ -51,6 +52,7 @@ def queue_mails(messages: Iterable[Message]) -> list[Mail]:
             body=message.body.replace("\x00", ""),
             message_id=make_msgid(domain=urlsplit(settings.SITE_URL).hostname),
             urgent=message.urgent,
+            topic=message.topic,
             state=Mail.State.QUEUED if settings.EMAIL_CONFIGURED else Mail.State.KEPT,
         )
         for message in messages

@@ -13,7 +13,7 @@ from allocation.models.proposals import Proposal
 from allocation.models.publications import PlannedPublication, Publication
 from allocation.models.quotas import CommonQuota, Quota, StandingQuota
 from allocation.models.resources import Resource, ResourceUse
-from allocation.models.rounds import Coordinator, Phase, Readiness, Round
+from allocation.models.rounds import Coordinator, Observer, Phase, Readiness, Round
 from allocation.models.rules import BasePlace, Bonus, Group, Pin, Reserve
 from allocation.models.runs import Run, Study
 from allocation.models.shares import Share, ShareCount
@@ -45,6 +45,7 @@ __all__ = [
     "LetterText",
     "MarketFile",
     "MarketUpload",
+    "Observer",
     "Phase",
     "Pin",
     "Placement",

@@ -76,6 +76,7 @@ class Round(models.Model):
     check_asked_at = models.DateTimeField(null=True, blank=True, editable=False)
     """When the worker was asked to check the round's readiness. Null once it has."""
     created_at = models.DateTimeField(auto_now_add=True)
+    anonymised_at = models.DateTimeField(null=True, blank=True, editable=False)
 
     time_zone = models.CharField(max_length=64, default=installation_zone)
     company_phase = models.CharField(max_length=10, choices=CompanyPhase, default=CompanyPhase.AFTER)
@@ -114,6 +115,10 @@ class Round(models.Model):
         return ZoneInfo(self.time_zone)
 
     @property
+    def mail_topic(self) -> str:
+        return f"round-{self.pk}"
+
+    @property
     def has_company_phase(self) -> bool:
         return not self.uses_marks and self.company_phase != CompanyPhase.NONE
 
@@ -141,6 +146,19 @@ class Coordinator(models.Model):
 
     def __str__(self) -> str:
         return str(self.user)
+
+
+class Observer(models.Model):
+    """Sees what the round's coordinators see, and changes nothing."""
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="observers")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="observer_roles")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="observer_once", fields=["round", "user"])]
+
+    def __str__(self) -> str:
+        return self.user.email
 
 
 class Readiness(models.Model):

@@ -94,7 +94,7 @@ def _write_out(round: Round, waiting: QuerySet[Letter]) -> None:
             "sender": str(sender or ""),
         }
         subject, body = texts[letter.kind].filled(values | letter.details)
-        messages.append(Message(user.email, subject, body, sender.email if sender else ""))
+        messages.append(Message(user.email, subject, body, sender.email if sender else "", topic=round.mail_topic))
     for (letter, _user), mail in zip(letters, queue_mails(messages), strict=True):
         letter.mail = mail
     written = [letter for letter in batch if letter.mail]
@@ -117,6 +117,7 @@ def invite_coordinator(sender: User, round: Round, user: User) -> None:
         subject=_("You now coordinate %(round)s") % {"round": round},
         body=render_to_string("allocation/mail/coordinator_invitation.txt", context),
         reply_to=sender.email,
+        topic=round.mail_topic,
     )
 
 

@@ -119,6 +119,7 @@ def _carry_out(plan: PlannedPublication, run: Run) -> None:
             to=address,
             subject=_("%(round)s: the allocation was not published") % words,
             body=_("%(run)s of %(round)s was not published at its set time. %(cause)s Nobody has been told.") % words,
+            topic=round.mail_topic,
         )
 
 

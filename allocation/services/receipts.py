@@ -60,4 +60,4 @@ def answer_proposal(actor: User, proposal: Proposal) -> None:
 def _tell_coordinators(round: Round, news: str, path: str) -> None:
     body = render_to_string("allocation/mail/coordinator_news.txt", {"news": news, "url": settings.SITE_URL + path})
     for address in round.coordinators.values_list("user__email", flat=True):
-        queue_mail(to=address, subject=f"{round}: {news}", body=body)
+        queue_mail(to=address, subject=f"{round}: {news}", body=body, topic=round.mail_topic)
