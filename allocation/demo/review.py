@@ -17,5 +17,5 @@ def add_alternatives(first: Run) -> None:
     runs.describe_run(actor=actor, run=other, name="Students first", notes=notes)
     least_wanted = first.teams.order_by("turned_away", "pk")[0]
     runs.start_variant(actor=actor, source=first, changes=[what_ifs.closing(least_wanted)], name="One project fewer")
-    if studies.seat_candidates(first).exists():
+    if studies.seat_candidates(first):
         studies.study_seats(actor=actor, run=first)

@@ -1,7 +1,7 @@
 """Two runs against each other, from their rows."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -41,16 +41,25 @@ class Comparison:
     def __init__(self, before: Run, after: Run) -> None:
         self.runs = before, after
         self.seats = _seats(before), _seats(after)
+        """Plain tuples of a `Seat`'s fields, by ticket. Few of them differ, and only those are worth an object."""
         self.teams = [{team.key: team for team in run.teams.defer("by_type")} for run in self.runs]
         self.team_of = {team.pk: team for teams in self.teams for team in teams.values()}
+        self._keys = {None: None} | {pk: team.key for pk, team in self.team_of.items()}
+        self._differing = list(self._differing_seats())
+
+    def _differing_seats(self) -> Iterator[tuple[str, Seat | None, Seat | None]]:
+        keys, (before, after) = self._keys, self.seats
+        for ticket in before | after:
+            old, new = before.get(ticket), after.get(ticket)
+            if old is None or new is None or keys[old[0]] != keys[new[0]] or old[1:] != new[1:]:
+                yield ticket, None if old is None else Seat(*old), None if new is None else Seat(*new)
 
     def moves(self) -> list[Move]:
         """Of the students in both runs, those whose project differs."""
-        keys = {None: None} | {pk: team.key for pk, team in self.team_of.items()}
         return [
             Move(ticket, _direction(before, after), before, after)
-            for ticket, before in self.seats[0].items()
-            if (after := self.seats[1].get(ticket)) and keys[before.team] != keys[after.team]
+            for ticket, before, after in self._differing
+            if before and after and self._keys[before.team] != self._keys[after.team]
         ]
 
     def inputs(self) -> list[Difference]:
@@ -69,7 +78,7 @@ class Comparison:
         old, new = (
             {
                 (q.is_common, q.key): f"{describe_bounds(q.lower, q.upper)} {q.who}".strip()
-                for q in run.quota_counts.all()
+                for q in run.quota_counts.defer("teams")
             }
             for run in self.runs
         )
@@ -100,8 +109,7 @@ class Comparison:
                 return _("free")
             return _("pinned to %(project)s") % {"project": self.team_of[seat.team]} if seat.team else _("kept out")
 
-        for ticket in self.seats[0] | self.seats[1]:
-            old, new = self.seats[0].get(ticket), self.seats[1].get(ticket)
+        for ticket, old, new in self._differing:
             if old is None or new is None:
                 yield Difference(mention(ticket), *(_("present") if seat else _("absent") for seat in (old, new)))
                 continue
@@ -112,9 +120,9 @@ class Comparison:
                 yield Difference(mention(ticket), pin(old), pin(new))
 
 
-def _seats(run: Run) -> dict[str, Seat]:
+def _seats(run: Run) -> dict[str, tuple[Any, ...]]:
     rows = run.placements.order_by("pk").values_list("ticket", *Seat._fields)
-    return {row[0]: Seat._make(row[1:]) for row in rows}
+    return {row[0]: row[1:] for row in rows}
 
 
 def _direction(before: Seat, after: Seat) -> str:

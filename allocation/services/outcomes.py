@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from decimal import Decimal
 from statistics import fmean
 from typing import Any
 
@@ -35,7 +34,7 @@ def store_outcome(*, job: Job, **_signal: object) -> None:
         result = replace(result, metrics=matchround.check(market, result).metrics)
     if result.assignment is not None and result.metrics is not None:
         outcome = ResourceAudit(market, result, result.assignment).outcome
-        run.summary["metrics"] = _figures(outcome, result.metrics) | _cutoff_figures(result)
+        run.summary["metrics"] = _figures(outcome, result.metrics) | _cutoff_figures(result, outcome)
         store_rows(run, market, result, outcome)
         run.summary["metrics"] |= share_figures(run) if market.shares else {}
     else:
@@ -53,11 +52,21 @@ def _figures(outcome: Outcome, metrics: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _cutoff_figures(result: matchround.Result) -> dict[str, float]:
-    """A project without a cutoff counts as 0, so that the mean is over the same projects under every policy."""
-    if not result.cutoffs or not result.cutoffs["projects"]:
+def _cutoff_figures(result: matchround.Result, outcome: Outcome) -> dict[str, float]:
+    """The mean over all projects of the score that it takes to get in, common quotas included.
+
+    A project that turns nobody away counts as 0. The policies differ on whether a full one still has a cutoff.
+    """
+    cutoffs = result.cutoffs
+    if not cutoffs or not outcome.projects:
         return {}
-    return {"mean_cutoff": fmean(float(Decimal(str(score or 0))) for score in result.cutoffs["projects"].values())}
+
+    def needed(project: str) -> float:
+        scores = (cutoffs[limit.kind].get(limit.id) for limit in outcome.limits_of[project])
+        highest = max((float(score) for score in scores if score is not None), default=0)
+        return highest if outcome.queues[project].students else 0
+
+    return {"mean_cutoff": fmean(map(needed, outcome.projects))}
 
 
 def _inputs(market: matchround.Market) -> dict[str, int]:

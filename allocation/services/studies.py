@@ -5,16 +5,17 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from allocation.models import Readiness, Round, Run, Study, Team
+from allocation.models import Readiness, Round, Run, Study
 from allocation.services.audit import lock, record
+from allocation.services.changes import Change
 from allocation.services.readiness import is_large, known_readiness, readiness_of
 from allocation.services.runs import add_run, job_for_round, repeat_of, start_variant
-from allocation.services.what_ifs import seats_change
+from allocation.services.what_ifs import cap_change, seats_change
 from matchround import METHODS
 from matchround.settings import SIDES
 from solverworker.models import Job
@@ -73,9 +74,17 @@ def study_round(*, actor: User, round: Round, kind: str, time_limit: float, requ
     return study
 
 
-def seat_candidates(run: Run) -> QuerySet[Team]:
-    """Its full projects that turned somebody away, the most wanted first."""
-    return run.teams.filter(placed__gte=F("upper"), turned_away__gt=0, closed=False).order_by("-turned_away", "pk")
+def seat_candidates(run: Run) -> list[tuple[str, Change]]:
+    """A name and one more seat for each full project or shared limit that turned somebody away, most wanted first."""
+    turned_away = dict(run.teams.values_list("pk", "turned_away"))
+    teams = run.teams.filter(placed__gte=F("upper"), closed=False).order_by("pk")
+    limits = run.quota_counts.filter(is_common=True, placed__gte=F("upper")).order_by("pk")
+    wanted = [(team.turned_away, team.name, seats_change(team, team.upper + 1)) for team in teams]
+    wanted += [
+        (sum(turned_away[team] for team in limit.teams or ()), limit.key, cap_change(limit, (limit.upper or 0) + 1))
+        for limit in limits
+    ]
+    return [(name, change) for demand, name, change in sorted(wanted, key=lambda each: -each[0]) if demand]
 
 
 def seats_study_of(run: Run) -> Study | None:
@@ -92,15 +101,14 @@ def study_seats(*, actor: User, run: Run) -> Study:
     reruns = study.runs.exclude(job__state=Job.State.CANCELLED) if study else Run.objects.none()
     if study and reruns.filter(job__state__in=Job.ACTIVE_STATES).exists():
         return study
-    tried = [changes[-1]["rule"].removeprefix("upper:") for changes in reruns.values_list("changes", flat=True)]
-    teams = list(seat_candidates(run).exclude(key__in=tried)[:SEATS_AT_A_TIME])
-    if not teams:
-        raise ValidationError(_("No full project that turned somebody away is left to try."))
+    tried = {changes[-1]["rule"] for changes in reruns.values_list("changes", flat=True)}
+    untried = [(place, change) for place, change in seat_candidates(run) if change["rule"] not in tried]
+    if not untried:
+        raise ValidationError(_("No full project or shared limit that turned somebody away is left to try."))
     study = study or run.round.studies.create(kind=Study.Kind.SEATS)
-    for team in teams:
-        name = _("One more seat at %(project)s") % {"project": team}
-        changes = [seats_change(team, team.upper + 1)]
-        start_variant(actor=actor, source=run, changes=changes, kind=Run.Kind.SIDE, name=name[:200], study=study)
+    for place, change in untried[:SEATS_AT_A_TIME]:
+        name = _("One more seat at %(project)s") % {"project": place}
+        start_variant(actor=actor, source=run, changes=[change], kind=Run.Kind.SIDE, name=name[:200], study=study)
     record(run.round, actor, gettext_noop("Asked where one more seat would help"), run)
     return study
 

@@ -66,5 +66,5 @@ def _table(study: Study, runs: list[Run]) -> dict[str, Any]:
     source = runs[0].parent
     assert source is not None
     tried = [run for run in runs if run.job.state != "cancelled"]
-    counts = {"tried": len(tried), "candidates": studies.seat_candidates(source).count()}
+    counts = {"tried": len(tried), "candidates": len(studies.seat_candidates(source))}
     return study_tables.seat_gains(source, tried) | counts

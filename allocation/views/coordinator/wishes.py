@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import F, Q
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
@@ -51,7 +51,7 @@ KINDS = {
     "fixed": Kind(
         _("Places fixed by hand"),
         _("A student wants a project in which someone was placed by hand."),
-        Q(Exists(Placement.objects.filter(team=OuterRef("team"), fixed=True))),
+        Q(team__in=Placement.objects.filter(fixed=True).values("team")),
     ),
     "all": Kind(_("All rejections"), _("Every project that a student ranks above their own place."), Q()),
 }

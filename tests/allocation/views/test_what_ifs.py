@@ -111,6 +111,18 @@ def test_seat_suggestions_are_reruns_that_stay_out_of_the_list_until_one_is_adop
     assert round.projects.get(key="y").upper == 2
 
 
+def test_a_seat_is_tried_at_the_shared_limit_that_binds_and_not_at_a_project_with_room(coordinator):
+    round = upload(
+        coordinator,
+        students=[{"id": s, "choices": ["x"], "score": score} for score, s in enumerate("abc")],
+        projects=[{"id": "x", "upper": 5}, {"id": "y", "upper": 5}],
+        common_quotas=[{"id": "faculty", "projects": ["x", "y"], "upper": 1}],
+    )
+    run = finish(runs.launch_run(actor=coordinator, round=round, method="stable"))
+    (rerun,) = finish_all(studies.study_seats(actor=coordinator, run=run))
+    assert (rerun.name, run.job.placed, rerun.job.placed) == ("One more seat at faculty", 1, 2)
+
+
 def test_one_action_runs_the_suitable_methods_on_one_market(ready, desk):
     posted = {"kind": "methods", "time_limit": 5, "csrfmiddlewaretoken": "masked"}
     address = desk.post(reverse("study-new", args=[ready.round.pk]), posted).url
@@ -147,7 +159,7 @@ def test_the_tie_policies_stand_side_by_side(coordinator, desk):
     address = desk.post(reverse("study-new", args=[round.pk]), {"kind": "ties"}).url
     finish_all(round.studies.get())
     table = [[[v for _f, v in cells] for _run, cells in sides] for *_t, sides in desk.get(address).context["rows"]]
-    assert table == [[[1, 1, 4.5, 2]] * 2, [[2, 1, 2.5, 1]] * 2, [[3, 1, 2.5, 0]] * 2]
+    assert table == [[[1, 1, 4.5, 2]] * 2, [[2, 1, 2.5, 1]] * 2, [[3, 1, 0, 0]] * 2]
 
 
 def test_a_study_that_cannot_run_stores_nothing_and_the_rest_of_one_can_be_cancelled(ready, desk):
