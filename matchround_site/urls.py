@@ -6,6 +6,7 @@ from matchround_site.health import healthz
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("accounts/", include("accounts.urls")),
+    path("api/", include("allocation.api.urls")),
     path("outbox/", include("outbox.urls")),
     path("", include("allocation.urls")),
 ]

@@ -34,7 +34,9 @@ def run(args: argparse.Namespace) -> int:
 
     try:
         with transaction.atomic():
-            secret = create_token(user=make_coordinator(email=email), name="Command line", days=args.days or DEFAULT_DAYS)
+            secret = create_token(
+                user=make_coordinator(email=email), name="Command line", days=args.days or DEFAULT_DAYS
+            )
     except ValidationError as refusal:
         place = "--days" if hasattr(refusal, "error_dict") else "EMAIL"
         raise InputError.at(place, " ".join(refusal.messages)) from None

@@ -1,0 +1,144 @@
+"""A finished run row by row, and two runs against each other."""
+
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from allocation.api.access import COORDINATOR
+from allocation.api.fields import IdField, ScoreField
+from allocation.api.operations import Call, Endpoint, operation
+from allocation.figures import FIGURES, value_of
+from allocation.models import Placement, Run, Team
+from allocation.services.comparison import DIRECTIONS, Comparison
+from allocation.services.own_ids import OwnIds
+from allocation.tickets import with_names
+
+
+class PlacementSerializer(serializers.Serializer[Any]):
+    student = IdField(source="student_id", allow_null=True, help_text="Null if they have been removed since.")
+    student_key = serializers.CharField(source="student.key", allow_null=True)
+    ticket = serializers.CharField()
+    project = IdField(source="team.project_id", allow_null=True)
+    project_key = serializers.CharField(source="team.key", allow_null=True, help_text="Null without a place.")
+    rank = serializers.IntegerField(allow_null=True)
+    score = ScoreField(allow_null=True)
+    fixed = serializers.BooleanField()
+    leftover = serializers.BooleanField()
+    reason = serializers.CharField(help_text="Why they have no place, as in a result's `unplaced`.")
+    explanation = serializers.SerializerMethodField()
+
+    @cached_property
+    def _explanations(self) -> dict[int, str]:
+        page: Any = self.parent.instance
+        texts = with_names(self.context["round"], (placement.explanation for placement in page))
+        return {placement.pk: text for placement, text in zip(page, texts, strict=True)}
+
+    def get_explanation(self, placement: Placement) -> str:
+        return self._explanations[placement.pk]
+
+
+class TeamSerializer(serializers.Serializer[Any]):
+    project = IdField(source="project_id", allow_null=True)
+    project_key = serializers.CharField(source="key")
+    name = serializers.CharField()
+    lower = serializers.IntegerField()
+    upper = serializers.IntegerField()
+    placed = serializers.IntegerField()
+    closed = serializers.BooleanField()
+    turned_away = serializers.IntegerField()
+
+
+class ShiftSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    title = serializers.CharField()
+    before = serializers.FloatField(allow_null=True)
+    after = serializers.FloatField(allow_null=True)
+
+
+class DifferenceSerializer(serializers.Serializer[Any]):
+    what = serializers.CharField()
+    before = serializers.CharField()
+    after = serializers.CharField()
+
+
+class ComparisonSerializer(serializers.Serializer[Any]):
+    figures = ShiftSerializer(many=True)
+    inputs = DifferenceSerializer(many=True, help_text="How the two markets differ.")
+    moves = serializers.DictField(child=serializers.IntegerField(), help_text="How many move up, down and across.")
+
+
+class SeatSerializer(serializers.Serializer[Any]):
+    project_key = serializers.CharField(allow_null=True)
+    rank = serializers.IntegerField(allow_null=True)
+
+
+class MoveSerializer(serializers.Serializer[Any]):
+    student_key = serializers.CharField()
+    direction = serializers.ChoiceField(DIRECTIONS)
+    before = SeatSerializer()
+    after = SeatSerializer()
+
+
+def _allocated(run: Run) -> Run:
+    if not run.has_assignment:
+        raise ValidationError(_("%(run)s has no allocation.") % {"run": run})
+    return run
+
+
+def _comparison(run: Run, other_id: int) -> Comparison:
+    other = get_object_or_404(run.round.runs.select_related("job"), pk=other_id)
+    return Comparison(_allocated(run), _allocated(other))
+
+
+class RunPlacements(Endpoint):
+    @operation(COORDINATOR, lists=PlacementSerializer)
+    def get(self, call: Call, run: Run) -> QuerySet[Placement]:
+        """Each student of a run, with their place or the reason why they have none."""
+        return _allocated(run).placements.select_related("student", "team").order_by("pk")
+
+
+class RunTeams(Endpoint):
+    @operation(COORDINATOR, lists=TeamSerializer)
+    def get(self, call: Call, run: Run) -> QuerySet[Team]:
+        """Each project of a run, and how full it is."""
+        return _allocated(run).teams.order_by("pk")
+
+
+class RunComparison(Endpoint):
+    @operation(COORDINATOR, gives=ComparisonSerializer)
+    def get(self, call: Call, run: Run, other_id: int) -> dict[str, Any]:
+        """What changes from this run to another of the same round."""
+        comparison = _comparison(run, other_id)
+        differences, directions = comparison.inputs(), [move.direction for move in comparison.moves()]
+        labels = with_names(run.round, (difference.label for difference in differences))
+        return {
+            "figures": [
+                {"name": name, "title": figure.title, "before": before, "after": after}
+                for name, figure in FIGURES.items()
+                for before, after in [[value_of(each, name) for each in comparison.runs]]
+            ],
+            "inputs": [{"what": what, **change._asdict()} for what, change in zip(labels, differences, strict=True)],
+            "moves": {direction: directions.count(direction) for direction in DIRECTIONS},
+        }
+
+
+class RunMoves(Endpoint):
+    @operation(COORDINATOR, lists=MoveSerializer)
+    def get(self, call: Call, run: Run, other_id: int) -> list[dict[str, Any]]:
+        """The students whose project differs between this run and another."""
+        comparison, own = _comparison(run, other_id), OwnIds(run.round)
+        keys: dict[int | None, str] = {pk: team.key for pk, team in comparison.team_of.items()}
+        return [
+            {
+                "student_key": own.id(move.ticket),
+                "direction": move.direction,
+                "before": {"project_key": keys.get(move.before.team), "rank": move.before.rank},
+                "after": {"project_key": keys.get(move.after.team), "rank": move.after.rank},
+            }
+            for move in comparison.moves()
+        ]

@@ -1,0 +1,89 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+
+from allocation.api.access import COORDINATOR, MEMBER
+from allocation.api.fields import IdField, MomentField
+from allocation.api.form_input import FormInput
+from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.reading import Input
+from allocation.forms.projects import ProjectForm
+from allocation.models import Project, Round
+from allocation.services import projects, withdrawals
+from allocation.services.visibility import projects_seen_by
+
+
+class ProjectSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    key = serializers.CharField(help_text="Its id in markets and results.")
+    name = serializers.CharField(source="__str__")
+    company = IdField(source="company_id", allow_null=True)
+    company_name = serializers.CharField(source="company.name", allow_null=True)
+    description = serializers.CharField()
+    lower = serializers.IntegerField()
+    upper = serializers.IntegerField()
+    may_close = serializers.BooleanField()
+    open_to = serializers.ListField(child=serializers.CharField(), help_text="Types and tags. Empty: everyone.")
+    withdrawn_at = serializers.DateTimeField(allow_null=True)
+
+
+class ProjectDetails(FormInput):
+    form = ProjectForm
+
+
+class NewProjectWithdrawal(Input):
+    until = MomentField(required=False, allow_null=True, help_text="Those who listed it may rank until then.")
+
+
+class ProjectFilters(serializers.Serializer[Any]):
+    key = serializers.CharField(required=False, trim_whitespace=False)
+
+
+def _seen(call: Call, round: Round) -> QuerySet[Project]:
+    return projects_seen_by(call.user, round).select_related("company").order_by("pk")
+
+
+class Projects(Endpoint):
+    @operation(MEMBER, filters=ProjectFilters, lists=ProjectSerializer)
+    def get(self, call: Call, round: Round) -> QuerySet[Project]:
+        """The projects: all of them, a company's own, or those on offer once the round has opened."""
+        return _seen(call, round).filter(**call.query())
+
+    @operation(COORDINATOR, takes=ProjectDetails, gives=ProjectSerializer, status=201)
+    def post(self, call: Call, round: Round) -> Project:
+        """Add a project."""
+        return projects.save_project(actor=call.user, round=round, **call.body())
+
+
+class OneProject(Endpoint):
+    @operation(MEMBER, gives=ProjectSerializer)
+    def get(self, call: Call, round: Round, project_id: int) -> Project:
+        """A project."""
+        return get_object_or_404(_seen(call, round), pk=project_id)
+
+    @operation(COORDINATOR, takes=ProjectDetails, gives=ProjectSerializer)
+    def patch(self, call: Call, round: Round, project_id: int) -> Project:
+        """Change a project."""
+        project = get_object_or_404(round.projects, pk=project_id)
+        details = call.body(ProjectSerializer(project).data)
+        return projects.save_project(actor=call.user, round=round, project=project, **details)
+
+    @operation(COORDINATOR)
+    def delete(self, call: Call, round: Round, project_id: int) -> None:
+        """Remove a project from the round, from every list and from every rule."""
+        projects.remove_project(actor=call.user, project=get_object_or_404(round.projects, pk=project_id))
+
+
+class ProjectWithdrawal(Endpoint):
+    @operation(COORDINATOR, takes=NewProjectWithdrawal)
+    def post(self, call: Call, round: Round, project_id: int) -> None:
+        """Withdraw a project, and ask those who listed it to look at their lists again."""
+        project = get_object_or_404(round.projects, pk=project_id)
+        withdrawals.withdraw_project(actor=call.user, project=project, **call.body())
+
+    @operation(COORDINATOR)
+    def delete(self, call: Call, round: Round, project_id: int) -> None:
+        """Bring a withdrawn project back."""
+        withdrawals.reinstate_project(actor=call.user, project=get_object_or_404(round.projects, pk=project_id))

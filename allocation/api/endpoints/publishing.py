@@ -1,0 +1,78 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import Http404
+from rest_framework import serializers
+
+from allocation.api.access import COORDINATOR, MEMBER
+from allocation.api.endpoints.runs import RunSummarySerializer
+from allocation.api.fields import IdField, MomentField
+from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.reading import Input
+from allocation.models import Placement, Publication, Round, Run
+from allocation.services import publishing
+from allocation.services.visibility import places_seen_by
+
+
+class NewPublication(Input):
+    explains = serializers.BooleanField(required=False, help_text="Whether students see why they got their place.")
+    despite_faults = serializers.BooleanField(required=False, help_text="For a run that was adjusted to break rules.")
+    at = MomentField(required=False, allow_null=True, help_text="Publish then, and not now.")
+
+
+class PublicationSerializer(serializers.Serializer[Any]):
+    run = IdField(source="run_id")
+    published_at = serializers.DateTimeField()
+    explains = serializers.BooleanField()
+    students_told = serializers.IntegerField()
+    contacts_told = serializers.IntegerField()
+
+
+class PlaceSerializer(serializers.Serializer[Any]):
+    """Companies read this too, so it says nothing of how a student ranked the project."""
+
+    student = IdField(source="student_id")
+    student_name = serializers.CharField(source="student")
+    student_email = serializers.CharField(source="student.user.email", allow_null=True)
+    has_withdrawn = serializers.SerializerMethodField()
+    project = IdField(source="team.project_id", allow_null=True)
+    project_name = serializers.CharField(source="team.name", allow_null=True, help_text="Null without a place.")
+
+    def get_has_withdrawn(self, place: Placement) -> bool:
+        return bool(place.student and place.student.withdrawn_at)
+
+
+class RunPublish(Endpoint):
+    @operation(COORDINATOR, takes=NewPublication, gives=RunSummarySerializer)
+    def post(self, call: Call, run: Run) -> Run:
+        """Publish a run in place of any earlier one, and write to those whom that affects."""
+        try:
+            publishing.publish_run(actor=call.user, run=run, **call.body())
+        except ValidationError as refusal:
+            # The page shows this beside a checkbox, but it is the run that is at fault and not the request.
+            if "despite_faults" in getattr(refusal, "error_dict", ()):
+                raise ValidationError(f"{refusal.messages[0]} (despite_faults)") from None
+            raise
+        return run
+
+
+class RoundPublication(Endpoint):
+    @operation(COORDINATOR, gives=PublicationSerializer)
+    def get(self, call: Call, round: Round) -> Publication:
+        """Which run is published."""
+        if (publication := publishing.current_publication(round)) is None:
+            raise Http404
+        return publication
+
+    @operation(COORDINATOR)
+    def delete(self, call: Call, round: Round) -> None:
+        """Withdraw the published run."""
+        publishing.withdraw_publication(actor=call.user, round=round)
+
+
+class PublishedPlacements(Endpoint):
+    @operation(MEMBER, lists=PlaceSerializer)
+    def get(self, call: Call, round: Round) -> QuerySet[Placement]:
+        """The published places: all of them, a company's teams, or a student's own."""
+        return places_seen_by(call.user, round).select_related("student__user", "team").order_by("pk")

@@ -1,0 +1,133 @@
+"""Students' lists, as they and the coordinators read and submit them."""
+
+from itertools import groupby
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Prefetch, QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from allocation import permissions
+from allocation.api.access import COORDINATOR, STUDENT
+from allocation.api.endpoints.students import find_student
+from allocation.api.fields import IdField, IdsField
+from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.reading import Faults, Input, Values
+from allocation.models import Choice, Round, Student
+from allocation.services import explanations, rankings, withdrawals
+
+_CHOICES = "Projects, best first. Each inner list is one rank: a project, or a tie."
+
+
+class RankingSerializer(serializers.Serializer[Any]):
+    student = IdField(source="pk")
+    student_key = serializers.CharField(source="key")
+    choices = serializers.SerializerMethodField(help_text=_CHOICES)
+    submitted_at = serializers.DateTimeField(allow_null=True)
+
+    def get_choices(self, student: Student) -> list[list[int]]:
+        ties = groupby(student.choices.all(), lambda choice: choice.rank)
+        return [[choice.project_id for choice in tie] for _rank, tie in ties]
+
+
+class NewRanking(Input):
+    choices = serializers.ListField(child=IdsField(allow_empty=False, max_length=10_000), help_text=_CHOICES)
+
+    def refine(self, values: Values, faults: Faults) -> Values:
+        ties = values.get("choices", ())
+        projects = self.context["round"].projects.offered().in_bulk({pk for tie in ties for pk in tie})
+        for rank, tie in enumerate(ties):
+            for at in (at for at, pk in enumerate(tie) if pk not in projects):
+                faults[f"choices[{rank}][{at}]"] = [_("The round offers no project %d.") % tie[at]]
+        return {"ranking": [[projects.get(pk) for pk in tie] for tie in ties]}
+
+
+class WindowSerializer(serializers.Serializer[Any]):
+    is_open = serializers.BooleanField()
+    opens_at = serializers.DateTimeField(allow_null=True)
+    closes_at = serializers.DateTimeField(allow_null=True)
+
+
+class ReasonSerializer(serializers.Serializer[Any]):
+    project_key = serializers.CharField(source="project")
+    rank = serializers.IntegerField()
+    text = serializers.CharField()
+
+
+class ExplanationSerializer(serializers.Serializer[Any]):
+    text = serializers.CharField()
+    reasons = ReasonSerializer(many=True)
+
+
+class OwnStandingSerializer(serializers.Serializer[Any]):
+    student = IdField()
+    withdrawn_at = serializers.DateTimeField(source="student.withdrawn_at", allow_null=True)
+    window = WindowSerializer(help_text="When they may submit a list.")
+    explanation = ExplanationSerializer(allow_null=True, help_text="Of their published place, if students see those.")
+
+
+def _with_lists(round: Round) -> QuerySet[Student]:
+    """As `rankings.list_of` gives them, for a whole page at once."""
+    choices = Choice.objects.filter(student__leftover=False, project__withdrawn_at=None).order_by("rank", "pk")
+    return round.students.prefetch_related(Prefetch("choices", choices)).order_by("pk")
+
+
+def _submit(call: Call, round: Round, student: Student) -> Student:
+    try:
+        rankings.submit_list(actor=call.user, student=student, **call.body())
+    except ValidationError as refusal:
+        raise refusal if hasattr(refusal, "message") else ValidationError({"choices": refusal.messages}) from None
+    return _with_lists(round).get(pk=student.pk)
+
+
+class Rankings(Endpoint):
+    @operation(COORDINATOR, lists=RankingSerializer)
+    def get(self, call: Call, round: Round) -> QuerySet[Student]:
+        """Every student's submitted list."""
+        return _with_lists(round)
+
+
+class StudentRanking(Endpoint):
+    @operation(COORDINATOR, gives=RankingSerializer)
+    def get(self, call: Call, round: Round, student_id: int) -> Student:
+        """A student's submitted list."""
+        return get_object_or_404(_with_lists(round), pk=student_id)
+
+    @operation(COORDINATOR, takes=NewRanking, gives=RankingSerializer)
+    def put(self, call: Call, round: Round, student_id: int) -> Student:
+        """Enter a list for a student, who gets a receipt."""
+        return _submit(call, round, find_student(round, student_id))
+
+
+class OwnStanding(Endpoint):
+    @operation(STUDENT, gives=OwnStandingSerializer)
+    def get(self, call: Call, round: Round) -> dict[str, Any]:
+        """Where the caller stands as a student."""
+        student = get_object_or_404(round.students, user=call.user)
+        explanation = explanations.own_explanation(student)
+        return {
+            "student": student,
+            "window": permissions.student_window(student),
+            "explanation": explanation and explanation.for_student(),
+        }
+
+
+class OwnRanking(Endpoint):
+    @operation(STUDENT, gives=RankingSerializer)
+    def get(self, call: Call, round: Round) -> Student:
+        """The caller's own submitted list."""
+        return get_object_or_404(_with_lists(round), user=call.user)
+
+    @operation(STUDENT, takes=NewRanking, gives=RankingSerializer)
+    def put(self, call: Call, round: Round) -> Student:
+        """Submit the caller's own list, in place of any earlier one."""
+        return _submit(call, round, get_object_or_404(round.students, user=call.user))
+
+
+class OwnWithdrawal(Endpoint):
+    @operation(STUDENT)
+    def post(self, call: Call, round: Round) -> None:
+        """Withdraw from the round, where it lets students do that themselves."""
+        withdrawals.withdraw_student(actor=call.user, student=get_object_or_404(round.students, user=call.user))

@@ -1,0 +1,151 @@
+from functools import cached_property
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+import matchround
+from allocation.api.access import ANY_TOKEN, COORDINATOR, CREATOR, MEMBER
+from allocation.api.endpoints.markets import MarketSerializer
+from allocation.api.fields import DocumentField, MomentField, field_like
+from allocation.api.form_input import FormInput
+from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.reading import Faults, Input, Values
+from allocation.forms.rounds import RoundSettingsForm
+from allocation.forms.schedule import ScheduleForm
+from allocation.models import Phase, Round
+from allocation.models.rounds import PHASE_ENDS
+from allocation.services import invitations, rounds, schedule
+from allocation.services.market_to_round import fill_round
+from allocation.services.visibility import Role, roles_by_round, rounds_of
+
+SETTINGS = tuple(RoundSettingsForm.base_fields)
+SCHEDULE = ("time_zone", *PHASE_ENDS.values(), "reminder_hours")
+
+
+class RoundSerializer(serializers.ModelSerializer[Round]):
+    phase = serializers.ChoiceField(Phase.values, source="current_phase")
+    roles = serializers.SerializerMethodField(help_text="The caller's own.")
+
+    class Meta:
+        model = Round
+        fields = ["id", *SETTINGS, "phase", *SCHEDULE, "roles"]
+        read_only_fields = [*SETTINGS, *SCHEDULE]
+
+    @cached_property
+    def _roles(self) -> dict[int, list[Role]]:
+        return roles_by_round(self.context["user"])
+
+    def get_roles(self, round: Round) -> list[Role]:
+        return self._roles.get(round.pk, [])
+
+
+@extend_schema_field(MarketSerializer)
+class MarketField(DocumentField):
+    pass
+
+
+class RoundSettings(FormInput):
+    form = RoundSettingsForm
+
+
+class NewRound(RoundSettings):
+    market = MarketField(required=False, allow_null=True)
+
+    def refine(self, values: Values, faults: Faults) -> Values:
+        given = set(values) & set(SETTINGS)
+        values = super().refine(values, faults)
+        if values.get("market") is not None:
+            try:
+                # `parse` would take a string for JSON text.
+                values["market"] = matchround.parse([] if isinstance(values["market"], str) else values["market"])
+            except matchround.InputError as error:
+                for place, cause in error.problems:
+                    faults.setdefault("market" if place in ("", "market") else f"market.{place}", []).append(cause)
+        return values | {"given": given}
+
+
+class NewPhase(Input):
+    phase = serializers.ChoiceField([phase for phase in Phase.values if phase != Phase.PUBLISHED])
+
+
+class Schedule(Input):
+    time_zone = serializers.CharField(required=False, max_length=64)
+    opens_at = MomentField(required=False, allow_null=True)
+    students_close_at = MomentField(required=False, allow_null=True)
+    companies_close_at = MomentField(required=False, allow_null=True)
+    reminder_hours = field_like(ScheduleForm.base_fields["reminder_hours"], required=False)
+
+
+class InvitedSerializer(serializers.Serializer[Any]):
+    invited = serializers.IntegerField()
+
+
+def _values(round: Round, names: tuple[str, ...]) -> Values:
+    return {name: getattr(round, name) for name in names}
+
+
+class Rounds(Endpoint):
+    @operation(ANY_TOKEN, lists=RoundSerializer)
+    def get(self, call: Call) -> QuerySet[Round]:
+        """The rounds in which the caller has a role."""
+        return rounds_of(call.user, *Role).order_by("pk")
+
+    @operation(CREATOR, takes=NewRound, gives=RoundSerializer, status=201)
+    def post(self, call: Call) -> Round:
+        """Create a round.
+
+        With a market, it is ready to be run and published, and the market decides the settings that are not given.
+        """
+        settings = call.body()
+        market, given = settings.pop("market", None), settings.pop("given")
+        with transaction.atomic():
+            round = rounds.create_round(actor=call.user, **settings)
+            if market is not None:
+                fill_round(actor=call.user, round=round, market=market)
+                if overruled := {name: settings[name] for name in given if settings[name] != getattr(round, name)}:
+                    rounds.update_round(actor=call.user, round=round, **_values(round, SETTINGS) | overruled)
+        return round
+
+
+class OneRound(Endpoint):
+    @operation(MEMBER, gives=RoundSerializer)
+    def get(self, call: Call, round: Round) -> Round:
+        """A round."""
+        return round
+
+    @operation(COORDINATOR, takes=RoundSettings, gives=RoundSerializer)
+    def patch(self, call: Call, round: Round) -> Round:
+        """Change a round's settings."""
+        rounds.update_round(actor=call.user, round=round, **call.body(_values(round, SETTINGS)))
+        return round
+
+    @operation(COORDINATOR)
+    def delete(self, call: Call, round: Round) -> None:
+        """Delete a round that is not published, with its runs and its log."""
+        rounds.delete_round(round=round)
+
+
+class RoundPhase(Endpoint):
+    @operation(COORDINATOR, takes=NewPhase, gives=RoundSerializer)
+    def post(self, call: Call, round: Round) -> Round:
+        """Move the round to a phase, and send the letters that go with it."""
+        rounds.move_to_phase(actor=call.user, round=round, **call.body())
+        return round
+
+
+class RoundSchedule(Endpoint):
+    @operation(COORDINATOR, takes=Schedule, gives=RoundSerializer)
+    def patch(self, call: Call, round: Round) -> Round:
+        """Set the times at which phases end."""
+        schedule.set_schedule(actor=call.user, round=round, **_values(round, SCHEDULE) | call.body())
+        return round
+
+
+class Invitations(Endpoint):
+    @operation(COORDINATOR, gives=InvitedSerializer)
+    def post(self, call: Call, round: Round) -> dict[str, int]:
+        """Invite every student and contact who has not been invited."""
+        return {"invited": invitations.send_invitations(actor=call.user, round=round)}

@@ -1,0 +1,117 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from accounts.models import canonical_email
+from allocation.api.access import COORDINATOR
+from allocation.api.fields import ScoreField, field_like
+from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.reading import Faults, Input, Values
+from allocation.forms.students import StudentForm
+from allocation.models import Round, Student
+from allocation.services import students, withdrawals
+from allocation.services.market_to_round import MAX_ID_LENGTH
+
+
+class StudentSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    key = serializers.CharField(help_text="Their id in markets and results.")
+    ticket = serializers.CharField()
+    name = serializers.CharField()
+    email = serializers.CharField(source="user.email", allow_null=True)
+    type = serializers.CharField()
+    tags = serializers.ListField(child=serializers.CharField())
+    score = ScoreField(allow_null=True)
+    invited_at = serializers.DateTimeField(allow_null=True)
+    submitted_at = serializers.DateTimeField(allow_null=True)
+    withdrawn_at = serializers.DateTimeField(allow_null=True)
+
+
+class StudentDetails(Input):
+    name = field_like(StudentForm.base_fields["name"])
+    email = field_like(StudentForm.base_fields["email"])
+    type = serializers.CharField(required=False, allow_blank=True, max_length=MAX_ID_LENGTH)
+    tags = serializers.ListField(child=serializers.CharField(max_length=MAX_ID_LENGTH), required=False, max_length=100)
+    score = field_like(StudentForm.base_fields["score"])
+
+
+class Enrolment(StudentDetails):
+    key = serializers.CharField(required=False, max_length=MAX_ID_LENGTH, help_text="Default: their address.")
+
+    def refine(self, values: Values, faults: Faults) -> Values:
+        if not (values.get("key") or values.get("email") or faults.keys() & {"key", "email"}):
+            faults["key"] = [_("Give a key, an email address or both.")]
+        return {"key": canonical_email(values.get("email", ""))} | values
+
+
+class Enrolments(Input):
+    students = Enrolment(many=True)
+
+
+class EnrolledSerializer(serializers.Serializer[Any]):
+    added = serializers.IntegerField()
+    changed = serializers.IntegerField()
+
+
+class StudentFilters(serializers.Serializer[Any]):
+    key = serializers.CharField(required=False, trim_whitespace=False)
+    email = serializers.CharField(required=False)
+
+
+def find_student(round: Round, student_id: int) -> Student:
+    return get_object_or_404(round.students.select_related("user"), pk=student_id)
+
+
+class Students(Endpoint):
+    @operation(COORDINATOR, filters=StudentFilters, lists=StudentSerializer)
+    def get(self, call: Call, round: Round) -> QuerySet[Student]:
+        """The round's students."""
+        found, wanted = round.students.select_related("user").order_by("pk"), call.query()
+        if "key" in wanted:
+            found = found.filter(key=wanted["key"])
+        return found.filter(user__email=canonical_email(wanted["email"])) if "email" in wanted else found
+
+    @operation(COORDINATOR, takes=Enrolments, gives=EnrolledSerializer)
+    def post(self, call: Call, round: Round) -> students.Enrolled:
+        """Enrol students, all or none.
+
+        One who is known by address or key is updated, and keeps whatever is not given.
+        """
+        enrolments = [students.Enrolment(**student) for student in call.body()["students"]]
+        return students.enrol_students(actor=call.user, round=round, enrolments=enrolments)
+
+
+class OneStudent(Endpoint):
+    @operation(COORDINATOR, gives=StudentSerializer)
+    def get(self, call: Call, round: Round, student_id: int) -> Student:
+        """A student."""
+        return find_student(round, student_id)
+
+    @operation(COORDINATOR, takes=StudentDetails, gives=StudentSerializer)
+    def patch(self, call: Call, round: Round, student_id: int) -> Student:
+        """Change a student."""
+        student = find_student(round, student_id)
+        current = {name: getattr(student, name) for name in ("name", "type", "tags", "score")}
+        current["email"] = student.user.email if student.user else ""
+        students.update_student(actor=call.user, student=student, **current | call.body())
+        return student
+
+    @operation(COORDINATOR)
+    def delete(self, call: Call, round: Round, student_id: int) -> None:
+        """Remove a student with their list, scores and rules."""
+        students.remove_student(actor=call.user, student=find_student(round, student_id))
+
+
+class StudentWithdrawal(Endpoint):
+    @operation(COORDINATOR)
+    def post(self, call: Call, round: Round, student_id: int) -> None:
+        """Withdraw a student. Nothing of theirs is deleted."""
+        withdrawals.withdraw_student(actor=call.user, student=find_student(round, student_id))
+
+    @operation(COORDINATOR)
+    def delete(self, call: Call, round: Round, student_id: int) -> None:
+        """Bring a withdrawn student back."""
+        withdrawals.reinstate_student(actor=call.user, student=find_student(round, student_id))

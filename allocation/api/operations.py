@@ -1,0 +1,140 @@
+"""An operation says once who may call it, what it takes and what it gives. Its checks and its OpenAPI entry follow."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import wraps
+from inspect import getdoc
+from typing import Any, TypeAlias
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.cache import add_never_cache_headers
+from drf_spectacular.utils import OpenApiResponse, extend_schema
+from rest_framework import serializers
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from accounts.models import User
+from allocation.api.access import CREATOR, Rule, admit
+from allocation.api.errors import CODES, ErrorSerializer
+from allocation.api.paging import Paging
+from allocation.api.reading import Input, Values
+from allocation.models import Round, Run
+from allocation.services.audit import lock
+from allocation.services.phases import follow_clock
+
+Output: TypeAlias = serializers.Serializer[Any]
+Handler: TypeAlias = Callable[..., Any]
+
+
+class AlwaysJson(DefaultContentNegotiation):
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class Endpoint(APIView):
+    http_method_names = ["get", "post", "put", "patch", "delete", "head"]
+    content_negotiation_class = AlwaysJson  # type: ignore[assignment]
+    pagination_class = Paging
+
+    def finalize_response(self, request: Request, response: Response, *args: Any, **kwargs: Any) -> Response:
+        add_never_cache_headers(response)
+        return super().finalize_response(request, response, *args, **kwargs)
+
+
+@dataclass
+class Call:
+    request: Request
+    user: User
+    round: Round | None
+    takes: type[Input] | None
+    filters: type[Output] | None
+
+    def body(self, current: Mapping[str, Any] | None = None) -> Values:
+        """Read it after finding the route's objects, so that a 404 comes first. A PATCH is laid over `current`."""
+        assert self.takes is not None
+        reader = self.takes(context={"round": self.round, "current": dict(current or {})})
+        # `partial` would also excuse the fields of the objects within.
+        for name in reader.fields.keys() & (current or {}).keys():
+            reader.fields[name].required = False
+        values: Values = reader.run_validation(self.request.data if self.request.stream else {})
+        return values
+
+    def query(self) -> Values:
+        assert self.filters is not None
+        values: Values = self.filters().run_validation(self.request.query_params.dict())
+        return values
+
+
+def operation(
+    rule: Rule,
+    *,
+    takes: type[Input] | None = None,
+    filters: type[Output] | None = None,
+    gives: type[Output] | None = None,
+    lists: type[Output] | None = None,
+    status: int = 200,
+) -> Callable[[Handler], Handler]:
+    """The handler gets a `Call`, then the route's round or run. What it returns is shaped by `gives`, or paged."""
+
+    def declare(handler: Handler) -> Handler:
+        @wraps(handler)
+        def answer(endpoint: Endpoint, request: Request, **route: Any) -> Response:
+            assert isinstance(request.user, User)
+            found = admit(rule, request.user, route, only_looks=request.method in ("GET", "HEAD"))
+            round = found.round if isinstance(found, Run) else found
+            call = Call(request, request.user, round, takes, filters)
+            with _within(round, locked=request.method in ("PATCH", "DELETE")):
+                outcome = handler(endpoint, call, *([found] if found else []), **route)
+                return _shape(outcome, call, gives, lists, status)
+
+        answer.__dict__["access_rule"] = rule.name
+        success = (
+            {status: lists(many=True) if lists else gives} if lists or gives else {204: OpenApiResponse(None, "done")}
+        )
+        summary, _, more = (getdoc(handler) or "").partition("\n\n")
+        return extend_schema(
+            summary=summary.removesuffix("."),
+            description=f"For {rule.audience}. {more}".strip(),
+            request=takes,
+            parameters=[filters] if filters else None,
+            responses=success | _refusals(rule, changes=handler.__name__ != "get"),
+        )(answer)
+
+    return declare
+
+
+@contextmanager
+def _within(round: Round | None, *, locked: bool) -> Iterator[None]:
+    """As on the pages, the round is in the phase that the clock gives, and times are in its zone.
+
+    A PATCH writes back what it read, and a DELETE must find its object only once, so both hold the round throughout.
+    """
+    if round is None:
+        yield
+        return
+    follow_clock(round)
+    with timezone.override(round.zone):
+        if not locked:
+            yield
+            return
+        with transaction.atomic():
+            lock(round)
+            yield
+
+
+def _shape(outcome: Any, call: Call, gives: type[Output] | None, lists: type[Output] | None, status: int) -> Response:
+    context = {"user": call.user, "round": call.round}
+    if lists:
+        paging = Paging()
+        page = paging.paginate_queryset(outcome, call.request)
+        return paging.get_paginated_response(lists(page, many=True, context=context).data)
+    return Response(gives(outcome, context=context).data, status) if gives else Response(status=204)
+
+
+def _refusals(rule: Rule, *, changes: bool) -> dict[int, Any]:
+    statuses = [400, 401, 404, 409, 429, *([413, 415] if changes else []), *([403] if rule == CREATOR else [])]
+    return {status: OpenApiResponse(ErrorSerializer, CODES[status]) for status in sorted(statuses)}

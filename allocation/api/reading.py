@@ -1,0 +1,53 @@
+"""How a request's body is read: as a market file is, with exact decimals, and with every fault reported at once."""
+
+import difflib
+from collections.abc import Mapping
+from typing import IO, Any, TypeAlias
+
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+from rest_framework.fields import SkipField
+from rest_framework.parsers import BaseParser
+
+from matchround.formats.json_values import load_json, show
+
+Values: TypeAlias = dict[str, Any]
+Faults: TypeAlias = dict[str, Any]
+"""For each field, its causes, or the faults of its own parts."""
+
+
+class JsonParser(BaseParser):
+    media_type = "application/json"
+
+    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Any = None) -> Any:
+        return load_json(stream.read())
+
+
+class Input(serializers.Serializer[Any]):
+    def to_internal_value(self, data: Any) -> Values:
+        """Reads a body, or an object within one. A field that it does not know is a fault: it is likely misspelt."""
+        if not isinstance(data, Mapping):
+            raise serializers.ValidationError(_("Expected an object, found %s.") % show(data))
+        faults: Faults = {name: [self._unknown(name)] for name in data if name not in self.fields}
+        faults |= {name: [_("This field is given twice.")] for name in getattr(data, "repeated", ())}
+        values = {}
+        for name, field in self.fields.items():
+            try:
+                values[name] = field.run_validation(field.get_value(data))
+            except serializers.ValidationError as error:
+                faults[name] = error.detail
+            except SkipField:
+                continue
+        values = self.refine(values, faults)
+        if faults:
+            raise serializers.ValidationError(faults)
+        return values
+
+    def refine(self, values: Values, faults: Faults) -> Values:
+        """Turns the fields that could be read into a service's arguments, and adds to `faults` what it finds."""
+        return values
+
+    def _unknown(self, name: str) -> str:
+        if alike := difflib.get_close_matches(name[:100], list(self.fields), n=1):
+            return _("There is no such field. Did you mean “%s”?") % alike[0]
+        return _("There is no such field. The fields are: %s.") % ", ".join(self.fields)

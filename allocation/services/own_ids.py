@@ -1,0 +1,76 @@
+"""A run knows students by ticket. This gives its market and its result back with the ids that they came with."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+from allocation.models import Round
+from allocation.tickets import by_tickets, name_mentions
+from matchround import Market, Result
+
+T = TypeVar("T")
+
+_RULES_ABOUT_A_STUDENT = ("application", "at-least", "fixed")
+
+
+class OwnIds:
+    """A student who has since been removed has only their ticket left, and gets that in brackets."""
+
+    def __init__(self, round: Round) -> None:
+        rows = list(round.students.values_list("ticket", "key", "name"))
+        self._ids = {ticket: key for ticket, key, _name in rows}
+        self._names = {ticket: name for ticket, _key, name in rows}
+        self._called = {ticket: name or key for ticket, key, name in rows}
+        self._taken = set(self._ids.values())
+
+    def id(self, ticket: str) -> str:
+        if ticket in self._ids:
+            return self._ids[ticket]
+        stand_in = f"({ticket})"
+        while stand_in in self._taken:
+            stand_in = f"({stand_in})"
+        return stand_in
+
+    def text(self, text: str) -> str:
+        return name_mentions(text, self._called)
+
+    def rule(self, rule: str) -> str:
+        kind, _, subject = rule.partition(":")
+        return f"{kind}:{self.id(subject)}" if kind in _RULES_ABOUT_A_STUDENT and subject else rule
+
+    def market(self, market: Market) -> Market:
+        # With each id in the ticket's place, `by_tickets` renames in the other direction.
+        renamed = by_tickets(replace(market, students=tuple(s._replace(ticket=self.id(s.id)) for s in market.students)))
+        students = (
+            new._replace(name=self._names.get(old.id) or None, ticket=old.id)
+            for old, new in zip(market.students, renamed.students, strict=True)
+        )
+        return replace(renamed, students=tuple(students))
+
+    def result(self, result: Result) -> Result:
+        conflict, repair, miss = result.conflict, result.repair, result.nearest_miss
+        unplaced = result.unplaced and {
+            self.id(ticket): why._replace(message=self.text(why.message), rules=self._rules(why.rules))
+            for ticket, why in result.unplaced.items()
+        }
+        if conflict:
+            conflict = conflict._replace(rules=self._rules(conflict.rules), message=self.text(conflict.message))
+        if miss:
+            miss = miss._replace(assignment=self._by_id(miss.assignment), faults=list(map(self.text, miss.faults)))
+        return replace(
+            result,
+            assignment=result.assignment and self._by_id(result.assignment),
+            fractional=result.fractional and self._by_id(result.fractional),
+            by_hand=result.by_hand and self._by_id(result.by_hand),
+            unplaced=unplaced,
+            conflict=conflict,
+            repair=repair and repair._replace(message=self.text(repair.message)),
+            nearest_miss=miss,
+            warnings=tuple(map(self.text, result.warnings)),
+        )
+
+    def _by_id(self, by_ticket: Mapping[str, T]) -> dict[str, T]:
+        return {self.id(ticket): value for ticket, value in by_ticket.items()}
+
+    def _rules(self, rules: Iterable[str]) -> list[str]:
+        return [self.rule(rule) for rule in rules]

@@ -1,0 +1,154 @@
+"""Every operation, as every role, in every phase. A new one is walked without being listed here."""
+
+import re
+
+import pytest
+from allocation.services.observers import add_observer
+from django.db import transaction
+from django.urls import URLResolver
+
+from accounts.services import find_or_create_user
+from allocation.api import errors, schema, urls
+from allocation.models import Phase
+from allocation.services import rankings
+from allocation.services.importing.steps import start_import
+from allocation.views.coordinator.rule_kinds import RULE_KINDS
+from matchround.formats.source import Source
+from tests.allocation.api.client import Api, sample_rules
+from tests.allocation.cast import Cast
+
+INSIDERS = {"coordinator", "student", "company"}
+ALLOWED = {
+    "any token": {*INSIDERS, "observer", "outsider", "other coordinator", "other student", "other company"},
+    "creator": {"coordinator", "other coordinator"},
+    "coordinator": {"coordinator"},
+    "student": {"student"},
+    "host": {"coordinator", "company"},
+    "member": INSIDERS,
+}
+PARAMETER = re.compile(r"<\w+:(\w+)>")
+
+
+def walk(patterns, outer=""):
+    for pattern in patterns:
+        route = f"{outer}{pattern.pattern}"
+        if isinstance(pattern, URLResolver):
+            yield from walk(pattern.url_patterns, route)
+        elif pattern.callback not in (schema.document, errors.no_such_route):
+            endpoint = pattern.callback.cls
+            for method in endpoint.http_method_names:
+                if handler := getattr(endpoint, method, None):
+                    yield method.upper(), route.removeprefix("v1/"), getattr(handler, "access_rule", None)
+
+
+OPERATIONS = list(walk(urls.urlpatterns))
+
+
+def objects_of(cast, phase):
+    """A value for each parameter that a route can have, and under its slug one rule of each kind."""
+    run, api = cast.advance_to(phase).solve(), Api(cast.coordinator)
+    values = {"run_id": run.pk, "other_id": run.pk, "round_id": cast.round.pk, "student_id": cast.bo.pk}
+    values |= {"project_id": cast.bank.pk, "company_id": cast.company.pk}
+    rankings.submit_list(actor=cast.coordinator, student=cast.ana, ranking=[[cast.bank]])
+    cast.di.choices.all().delete()
+    for slug, body in sample_rules(cast).items():
+        api.post(f"rounds/{cast.round.pk}/rules/{slug}/", body, 204)
+        values[slug] = RULE_KINDS[slug].rows(cast.round).last().pk
+    start_import(**cast.acting, sources={"students": Source("list.csv", b"email\neve@example.edu\n")})
+    return values
+
+
+def address(route, values):
+    return PARAMETER.sub(lambda found: str(values[key_of(route, found[1])]), route)
+
+
+def key_of(route, parameter):
+    return route.split("/")[-3] if parameter == "rule_id" else parameter
+
+
+def clients_of(cast):
+    other = Cast("other.example")
+    add_observer(**cast.acting, email="observer@example.edu")
+    people = {
+        "coordinator": cast.coordinator,
+        "student": cast.ana.user,
+        "company": cast.banker,
+        "observer": find_or_create_user(email="observer@example.edu"),
+        "outsider": find_or_create_user(email="outsider@example.edu"),
+        "other coordinator": other.coordinator,
+        "other student": other.ana.user,
+        "other company": other.banker,
+        "anonymous": None,
+    }
+    return {role: Api(user) for role, user in people.items()}
+
+
+def status_of(api, method, path):
+    """Whatever the request changes is undone."""
+    with transaction.atomic():
+        status = api.send(method, path).status_code
+        transaction.set_rollback(True)
+    return status
+
+
+def audience(method, rule):
+    return ALLOWED[rule] | ({"observer"} if method == "GET" and "coordinator" in ALLOWED[rule] else set())
+
+
+def is_not_there_yet(route, role, phase):
+    """What a role may reach, but not in this phase, or not while it is another's."""
+    if route.endswith("/import/"):
+        return role == "observer"
+    if route.endswith("/applicants/"):
+        return role == "company" and phase in (Phase.SETUP, Phase.STUDENTS)
+    return route.endswith("<int:project_id>/") and role == "student" and phase == Phase.SETUP
+
+
+def test_every_operation_declares_who_may_call_it():
+    assert len(OPERATIONS) > 80
+    assert [operation for operation in OPERATIONS if operation[2] not in ALLOWED] == []
+
+
+def test_participants_can_change_only_their_own_answers():
+    assert {
+        route.split("/", 2)[-1] for method, route, rule in OPERATIONS if method != "GET" and rule != "coordinator"
+    } == {
+        "",
+        "me/ranking/",
+        "me/withdrawal/",
+        "projects/<int:project_id>/applicants/",
+    }
+
+
+@pytest.mark.parametrize("phase", Phase)
+def test_every_operation_admits_only_its_own_roles(cast, phase):
+    clients, own = clients_of(cast), objects_of(cast, phase)
+    for method, route, rule in OPERATIONS:
+        for role, api in clients.items():
+            if role not in audience(method, rule):
+                expected = {401 if role == "anonymous" else 403 if rule == "creator" else 404}
+            elif is_not_there_yet(route, role, phase):
+                expected = {404}
+            elif method == "GET":
+                expected = {404 if route.endswith("/publication/") and phase != Phase.PUBLISHED else 200}
+            else:
+                expected = {200, 202, 204, 400, 409}
+            assert status_of(api, method, address(route, own)) in expected, (method, route, role)
+
+
+def test_another_rounds_object_is_not_found_under_ones_own_round(cast):
+    own, foreign = objects_of(cast, Phase.PUBLISHED), objects_of(Cast("third.example"), Phase.PUBLISHED)
+    clients = clients_of(cast)
+    for method, route, rule in OPERATIONS:
+        for key in (key_of(route, parameter) for parameter in PARAMETER.findall(route)):
+            for role in audience(method, rule):
+                path = address(route, own | {key: foreign[key]})
+                assert status_of(clients[role], method, path) == 404, (method, route, key, role)
+
+
+def test_looking_changes_nothing(cast):
+    own, api = objects_of(cast, Phase.PUBLISHED), Api(cast.coordinator)
+    entries = cast.round.audit_entries.count()
+    for route in {route for _method, route, _rule in OPERATIONS}:
+        api.send("GET", address(route, own))
+    assert cast.round.audit_entries.count() == entries
