@@ -45,7 +45,9 @@ def make_coordinator(*, email: str, name: str = "") -> User:
 
 @transaction.atomic
 def invite_coordinator(*, by: User, email: str, name: str = "") -> User:
-    user = make_coordinator(email=email, name=name)
+    """The name is used only for a new person: one department cannot name another's people."""
+    user = make_coordinator(email=find_or_create_user(email=email, name=name).email)
+    by.invitations_sent.update_or_create(user=user, defaults={"name": name})
     context = {"by": by, "url": invitation_url(user=user), "days": INVITATION_LIFETIME.days}
     queue_mail(
         to=user.email,

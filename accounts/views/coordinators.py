@@ -76,5 +76,5 @@ def coordinators(request: HttpRequest, user: User) -> HttpResponse:
         invited = services.invite_coordinator(by=user, **form.cleaned_data)
         messages.success(request, _("%(email)s is invited, and can now create rounds.") % {"email": invited.email})
         return redirect("accounts:coordinators")
-    people = User.objects.filter(is_coordinator=True, is_active=True).order_by("email")
-    return render(request, "accounts/coordinators.html", {"form": form, "coordinators": people})
+    invitations = user.invitations_sent.select_related("user").order_by("user__email")
+    return render(request, "accounts/coordinators.html", {"form": form, "invitations": invitations})

@@ -139,6 +139,7 @@ def add_coordinator(*, actor: User, round: Round, email: str) -> None:
     if round.coordinators.filter(user=user).exists():
         raise ValidationError({"email": _("They already coordinate this round.")})
     round.coordinators.create(user=user)
+    round.observers.filter(user=user).delete()
     letters.invite_coordinator(actor, round, user)
     record(round, actor, gettext_noop("Added a coordinator"), user.email)
 

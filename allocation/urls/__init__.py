@@ -10,7 +10,7 @@ urlpatterns = [
     path("rounds/<int:round_id>/", include("allocation.urls.participants")),
     path("rounds/<int:round_id>/", include("allocation.urls.cutoffs")),
     path("rounds/<int:round_id>/", include("allocation.urls.decisions")),
-    path("rounds/<int:round_id>/", include("allocation.urls.decisions")),
+    path("rounds/<int:round_id>/", include("allocation.urls.privacy")),
     path("rounds/<int:round_id>/runs/", include("allocation.urls.runs")),
     path("rounds/<int:round_id>/student/", include("allocation.urls.student")),
     path("rounds/<int:round_id>/company/", include("allocation.urls.company")),

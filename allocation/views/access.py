@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_required
-from django.http import Http404, HttpRequest
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -15,12 +16,15 @@ from accounts.models import User
 from allocation import permissions
 from allocation.models import Round, Student
 from allocation.services.phases import follow_clock
+from allocation.views.read_only import ACTION_PAGES, without_controls
 
 View: TypeAlias = Callable[..., HttpResponseBase]
 
 
 class SignedInRequest(HttpRequest):
     user: User
+    is_observing: bool
+    """Set only for an observer."""
 
 
 def _declare(rule: str, view: View) -> View:
@@ -43,9 +47,23 @@ def _within_round(rule: str, view: View, find: Callable[[User, int], Round | Stu
 
 
 def coordinator_view(view: View) -> View:
-    """For the coordinators of the round `round_id`. The view gets the round."""
+    """For the coordinators of the round `round_id`, and for its observers to look at. The view gets the round."""
+
+    @wraps(view)
+    def by_role(request: SignedInRequest, round: Round, **route: Any) -> HttpResponseBase:
+        if permissions.is_coordinator(request.user, round):
+            return view(request, round, **route)
+        is_action_page = request.resolver_match and request.resolver_match.url_name in ACTION_PAGES
+        if request.method not in ("GET", "HEAD") or is_action_page:
+            raise PermissionDenied
+        request.is_observing = True
+        response = view(request, round, **route)
+        if isinstance(response, HttpResponse) and response.get("Content-Type", "").startswith("text/html"):
+            response.content = without_controls(response.text)
+        return response
+
     return _within_round(
-        "coordinator", view, lambda user, pk: get_object_or_404(permissions.coordinated_by(user), pk=pk)
+        "coordinator", by_role, lambda user, pk: get_object_or_404(permissions.overseen_by(user), pk=pk)
     )
 
 
@@ -75,6 +93,11 @@ def creator_view(view: View) -> View:
         return view(request, **route)
 
     return _declare("creator", login_required(guarded))
+
+
+def signed_in_view(view: View) -> View:
+    """For anyone who is signed in, about themselves."""
+    return _declare("signed in", login_required(view))
 
 
 def demo_view(view: View) -> View:

@@ -19,6 +19,7 @@ def home(request: HttpRequest) -> HttpResponse:
         return render(request, "allocation/demo.html") if settings.DEMO else redirect(settings.LOGIN_URL)
     context = {
         "coordinated": page_of(request, permissions.coordinated_by(user).order_by("-pk")),
+        "observed": permissions.observed_by(user).order_by("-pk"),
         "enrolments": permissions.enrolments_of(user).select_related("round").order_by("-round"),
         "offered": permissions.rounds_as_contact(user).order_by("-pk"),
         "may_create": permissions.may_create_rounds(user),

@@ -31,6 +31,7 @@ def change(request: SignedInRequest, round: Round) -> HttpResponse:
         "form": form,
         "is_locked": bool(locked),
         "coordinators": round.coordinators.select_related("user").order_by("pk"),
+        "observers": round.observers.select_related("user").order_by("pk"),
         "may_copy": may_create_rounds(request.user),
     }
     return render(request, "allocation/coordinator/settings.html", context)

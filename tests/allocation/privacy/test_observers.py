@@ -1,0 +1,55 @@
+"""What an observer reaches on each route is in views/test_access.py."""
+
+import pytest
+from django.urls import reverse
+
+from accounts.models import User
+from accounts.services import make_coordinator
+from allocation.services import observers, rounds
+from outbox.models import Mail
+from tests.allocation.cast import client_of
+
+
+def test_a_coordinator_invites_and_removes_an_observer(cast):
+    desk, overview = client_of(cast.coordinator), cast.round.get_absolute_url()
+    desk.post(reverse("observer-add", args=[cast.round.pk]), {"email": "Olga@example.edu"})
+    assert "/accounts/link/" in Mail.objects.get(to="olga@example.edu").body
+    assert "olga@example.edu" in desk.get(reverse("round-settings", args=[cast.round.pk])).text
+    olga = client_of(User.objects.get(email="olga@example.edu"))
+    assert overview in olga.get("/").text
+    assert "You observe this round" in olga.get(overview).text
+    assert "You observe this round" not in desk.get(overview).text
+
+    desk.post(reverse("observer-remove", args=[cast.round.pk, cast.round.observers.get().pk]))
+    assert olga.get(overview).status_code == 404
+    actions = cast.round.audit_entries.filter(subject="olga@example.edu").order_by("pk")
+    assert [entry.action for entry in actions] == ["Added an observer", "Removed an observer"]
+
+
+@pytest.mark.parametrize(("email", "refusal"), [("cora@example.edu", "coordinate"), ("olga@example.edu", "observe")])
+def test_nobody_is_invited_twice(cast, email, refusal):
+    observers.add_observer(**cast.acting, email="olga@example.edu")
+    page = client_of(cast.coordinator).post(reverse("observer-add", args=[cast.round.pk]), {"email": email})
+    assert f"They already {refusal} this round." in page.text
+    assert cast.round.observers.count() == 1
+
+
+def test_an_observer_who_becomes_a_coordinator_is_no_longer_one(cast):
+    observers.add_observer(**cast.acting, email="olga@example.edu")
+    rounds.add_coordinator(**cast.acting, email="olga@example.edu")
+    assert not cast.round.observers.exists()
+
+
+def test_a_coordinator_learns_nothing_of_another_departments(cast):
+    make_coordinator(email="head@law.example", name="Lena Lawson")
+    desk = client_of(cast.coordinator)
+    assert "law.example" not in desk.get("/accounts/coordinators/").text
+    page = desk.post("/accounts/coordinators/", {"email": "head@law.example", "name": "A guess"}, follow=True)
+    assert "A guess" in page.text
+    assert "Lawson" not in page.text
+
+
+def test_a_coordinator_cannot_name_another_departments_student(cast):
+    stranger = client_of(make_coordinator(email="head@law.example"))
+    stranger.post("/accounts/coordinators/", {"email": "ana@example.edu", "name": "Not her name"})
+    assert User.objects.get(email="ana@example.edu").name == ""
