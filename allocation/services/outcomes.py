@@ -53,20 +53,13 @@ def _figures(outcome: Outcome, metrics: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _cutoff_figures(result: matchround.Result, outcome: Outcome) -> dict[str, float]:
-    """The mean over all projects of the score that it takes to get in, common quotas included.
+    """The mean over all projects of the highest score turned away, or 0: the lowest that each cutoff could be.
 
-    A project that turns nobody away counts as 0. The policies differ on whether a full one still has a cutoff.
+    The published cutoffs would not compare across policies, which differ on whether a full project always has one.
     """
-    cutoffs = result.cutoffs
-    if not cutoffs or not outcome.projects:
+    if not result.cutoffs or not outcome.projects:
         return {}
-
-    def needed(project: str) -> float:
-        scores = (cutoffs[limit.kind].get(limit.id) for limit in outcome.limits_of[project])
-        highest = max((float(score) for score in scores if score is not None), default=0)
-        return highest if outcome.queues[project].students else 0
-
-    return {"mean_cutoff": fmean(map(needed, outcome.projects))}
+    return {"mean_cutoff": fmean(float(max(queue.scores, default=0)) for queue in outcome.queues.values())}
 
 
 def _inputs(market: matchround.Market) -> dict[str, int]:

@@ -159,7 +159,7 @@ def test_the_tie_policies_stand_side_by_side(coordinator, desk):
     address = desk.post(reverse("study-new", args=[round.pk]), {"kind": "ties"}).url
     finish_all(round.studies.get())
     table = [[[v for _f, v in cells] for _run, cells in sides] for *_t, sides in desk.get(address).context["rows"]]
-    assert table == [[[1, 1, 4.5, 2]] * 2, [[2, 1, 2.5, 1]] * 2, [[3, 1, 0, 0]] * 2]
+    assert table == [[[1, 1, 2.5, 2]] * 2, [[2, 1, 2.5, 1]] * 2, [[3, 1, 0, 0]] * 2]
 
 
 def test_a_study_that_cannot_run_stores_nothing_and_the_rest_of_one_can_be_cancelled(ready, desk):
