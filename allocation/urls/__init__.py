@@ -5,6 +5,7 @@ from django.urls import include, path
 urlpatterns = [
     path("", include("allocation.urls.home")),
     path("rounds/<int:round_id>/", include("allocation.urls.rounds")),
+    path("rounds/<int:round_id>/", include("allocation.urls.schedule")),
     path("rounds/<int:round_id>/", include("allocation.urls.setup")),
     path("rounds/<int:round_id>/", include("allocation.urls.files")),
     path("rounds/<int:round_id>/", include("allocation.urls.participants")),

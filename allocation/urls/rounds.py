@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import path
 
 from allocation.views.coordinator import overview, publication, settings
 
@@ -11,5 +11,4 @@ urlpatterns = [
     path("settings/coordinators/", settings.add_coordinator, name="coordinator-add"),
     path("settings/coordinators/<int:coordinator_id>/remove/", settings.remove_coordinator, name="coordinator-remove"),
     path("settings/delete/", settings.delete, name="round-delete"),
-    path("", include("allocation.urls.schedule")),
 ]
