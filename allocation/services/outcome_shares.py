@@ -19,7 +19,7 @@ def store_share_counts(run: Run, market: Market, result: Result, outcome: Outcom
 
     def rows() -> Iterator[tuple[Any, ...]]:
         for share in market.shares:
-            if (share.lower, share.upper) != (0, 1):
+            if share.lower > 0 or share.upper < 1:
                 placed, size = headcount(outcome, share)
                 is_met = share.lower * size <= placed <= share.upper * size
                 words = " ".join(adjustments[share.project, share.type])

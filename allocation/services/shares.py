@@ -18,6 +18,8 @@ from allocation.services.audit import lock, record_change
 
 # The cohort's bands are widened to the next tenth of a point, so that they read as they are kept.
 _STEPS = 1000
+_NONE, _WHOLE = Fraction(0), Fraction(1)
+_ANY_SHARE = (_NONE, _WHOLE)
 
 
 @transaction.atomic
@@ -35,10 +37,10 @@ def save_share(
     lock(round)
     _check_band(lower, upper, is_exception=project is not None)
     share = share or Share(round=round)
-    is_exempt = project is not None and (lower, upper) == (0, 1)
+    is_exempt = project is not None and (lower, upper) == _ANY_SHARE
     if is_exempt and not round.shares.filter(project=None, type=type).exclude(pk=share.pk).exists():
         raise ValidationError({"lower": _("Give a minimum, a maximum or both.")})
-    touched = {project and project.pk, *([share.project_id] if share.pk else [])}
+    touched = {project.pk if project else None, *([share.project_id] if share.pk else [])}
     round.shares.filter(project=project, type=type).exclude(pk=share.pk).delete()
     share.project, share.type, share.lower, share.upper = project, type, lower, upper
     share.save()
@@ -73,15 +75,15 @@ def mirror_cohort(*, actor: User, round: Round, points: int) -> None:
     round.shares.filter(project=None, type__in=mix).delete()
     bands = {
         name: (
-            Fraction(floor(max(part - margin, 0) * _STEPS), _STEPS),
-            Fraction(ceil(min(part + margin, 1) * _STEPS), _STEPS),
+            Fraction(floor(max(part - margin, _NONE) * _STEPS), _STEPS),
+            Fraction(ceil(min(part + margin, _WHOLE) * _STEPS), _STEPS),
         )
         for name, part in mix.items()
     }
     Share.objects.bulk_create(
         Share(round=round, type=name, lower=lower, upper=upper)
         for name, (lower, upper) in bands.items()
-        if (lower, upper) != (0, 1)
+        if (lower, upper) != _ANY_SHARE
     )
     _check_minimums(round)
     _check_maximums(round, {None})
@@ -107,7 +109,7 @@ def _check_band(lower: Fraction, upper: Fraction, *, is_exception: bool) -> None
     if lower > upper:
         message = _("The minimum, %(lower)s, is above the maximum, %(upper)s.")
         raise ValidationError({"lower": message % {"lower": describe_percent(lower), "upper": describe_percent(upper)}})
-    if (lower, upper) == (0, 1) and not is_exception:
+    if (lower, upper) == _ANY_SHARE and not is_exception:
         raise ValidationError({"lower": _("Give a minimum, a maximum or both.")})
 
 

@@ -2,10 +2,13 @@ from django import template
 
 from allocation.models import ShareCount
 from allocation.percentages import describe_band, describe_percent
+from matchround.explain.wording import percent
 
 register = template.Library()
 
 register.filter("percentage", describe_percent)
+# As in the sentence about an adjusted share, which stands beside it.
+register.filter("rough_percentage", percent)
 
 
 @register.filter
