@@ -120,7 +120,9 @@ def test_a_whole_round(visitors):
     students["ed"].reload()
     sees(students["ed"], "You have no place")
     bank.reload()
-    expect(bank.locator("section", has_text="Your team").get_by_role("listitem")).to_contain_text(["Ana Silva", "Cy Walker"])
+    expect(bank.locator("section", has_text="Your team").get_by_role("listitem")).to_contain_text(
+        ["Ana Silva", "Cy Walker"]
+    )
     expect(bank.get_by_role("main")).not_to_contain_text("Di Morgan")
 
 

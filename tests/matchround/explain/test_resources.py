@@ -75,9 +75,10 @@ def test_every_reason_is_true(method):
             assert "lower-scored" not in clause or set() < set(weaker) <= set(earlier)
             assert kind != "outscored" or not weaker
             seen[kind] += 1
-    assert seen.keys() - {"no-seats", "lottery"} == {"sd": {"resources", "turn"}, "acda": {"resources", "outscored"}}.get(
-        method, {"resources", "turn", "outscored"}
-    )
+    assert seen.keys() - {"no-seats", "lottery"} == {
+        "sd": {"resources", "turn"},
+        "acda": {"resources", "outscored"},
+    }.get(method, {"resources", "turn", "outscored"})
 
 
 def test_the_recommended_method_can_run_the_market():
