@@ -103,7 +103,7 @@ def field_like(field: forms.Field, **overrides: Any) -> serializers.Field[Any, A
         case forms.ChoiceField():
             return serializers.CharField(allow_blank=optional, trim_whitespace=False, **common)
         case PercentField():
-            return PartField(**common | {"help_text": "A part of 1, such as 0.3 or `1/3`."})
+            return PartField(required=False, help_text="A part of 1, such as 0.3 or `1/3`.")
         case forms.BooleanField():
             return serializers.BooleanField(**common)
         case forms.DecimalField():

@@ -37,7 +37,7 @@ class AlwaysJson(DefaultContentNegotiation):
 
 class Endpoint(APIView):
     http_method_names = ["get", "post", "put", "patch", "delete", "head"]
-    content_negotiation_class = AlwaysJson  # type: ignore[assignment]
+    content_negotiation_class = AlwaysJson
     pagination_class = Paging
 
     def finalize_response(self, request: Request, response: Response, *args: Any, **kwargs: Any) -> Response:
@@ -130,7 +130,7 @@ def _shape(outcome: Any, call: Call, gives: type[Output] | None, lists: type[Out
     context = {"user": call.user, "round": call.round}
     if lists:
         paging = Paging()
-        page = paging.paginate_queryset(outcome, call.request)
+        page: list[Any] | None = paging.paginate_queryset(outcome, call.request)
         return paging.get_paginated_response(lists(page, many=True, context=context).data)
     return Response(gives(outcome, context=context).data, status) if gives else Response(status=204)
 

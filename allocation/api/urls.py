@@ -1,4 +1,4 @@
-from django.urls import include, path, re_path
+from django.urls import URLPattern, URLResolver, include, path, re_path
 
 from allocation.api import errors, schema
 from allocation.api.endpoints import (
@@ -17,7 +17,7 @@ from allocation.api.endpoints import (
     students,
 )
 
-_of_a_round = [
+_of_a_round: list[URLPattern | URLResolver] = [
     path("", rounds.OneRound.as_view()),
     path("market/", markets.RoundMarket.as_view()),
     path("phase/", rounds.RoundPhase.as_view()),

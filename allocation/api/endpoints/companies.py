@@ -56,7 +56,7 @@ class Companies(Endpoint):
     @operation(COORDINATOR, takes=CompanyDetails, gives=CompanySerializer, status=201)
     def post(self, call: Call, round: Round) -> Company:
         """Add a company."""
-        details = {"contacts": {}} | call.body()
+        details: Values = {"contacts": {}, **call.body()}
         return _seen(call, round).get(pk=companies.save_company(actor=call.user, round=round, **details).pk)
 
 

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -57,10 +58,12 @@ class NewRound(RoundSettings):
     def refine(self, values: Values, faults: Faults) -> Values:
         given = set(values) & set(SETTINGS)
         values = super().refine(values, faults)
-        if values.get("market") is not None:
+        if isinstance(values.get("market"), str):
+            # `parse` would take it for JSON text.
+            faults["market"] = [_("Expected an object, found a string.")]
+        elif values.get("market") is not None:
             try:
-                # `parse` would take a string for JSON text.
-                values["market"] = matchround.parse([] if isinstance(values["market"], str) else values["market"])
+                values["market"] = matchround.parse(values["market"])
             except matchround.InputError as error:
                 for place, cause in error.problems:
                     faults.setdefault("market" if place in ("", "market") else f"market.{place}", []).append(cause)

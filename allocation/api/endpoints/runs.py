@@ -60,7 +60,7 @@ class RunSerializer(RunSummarySerializer):
     @extend_schema_field({"type": "object", "additionalProperties": True, "nullable": True})
     def get_result(self, run: Run) -> dict[str, Any] | None:
         result = run.job.result if run.job.state == Job.State.FINISHED else None
-        return result and OwnIds(run.round).result(result).to_json()
+        return OwnIds(run.round).result(result).to_json() if result else None
 
 
 @extend_schema_field(

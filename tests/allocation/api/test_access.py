@@ -3,7 +3,6 @@
 import re
 
 import pytest
-from allocation.services.observers import add_observer
 from django.db import transaction
 from django.urls import URLResolver
 
@@ -12,6 +11,7 @@ from allocation.api import errors, schema, urls
 from allocation.models import Phase
 from allocation.services import rankings
 from allocation.services.importing.steps import start_import
+from allocation.services.observers import add_observer
 from allocation.views.coordinator.rule_kinds import RULE_KINDS
 from matchround.formats.source import Source
 from tests.allocation.api.client import Api, sample_rules

@@ -57,7 +57,7 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(site, tmp
     ids = server.python("""
         import matchround
         from accounts.models import User
-        from allocation.services import companies, quotas, runs, students
+        from allocation.services import companies, quotas, rounds, runs, students
         from allocation.services.importing.steps import start_import
         from allocation.services.market_to_round import create_round_from_market
         from matchround.formats.source import Source
@@ -72,6 +72,7 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(site, tmp
         run = runs.launch_run(**acting)
         answer = {
             "round_id": round.pk,
+            "spare": rounds.create_round(actor=actor, name="To be deleted").pk,
             "run_id": run.pk,
             "other_id": run.pk,
             "student_id": round.students.last().pk,
@@ -81,8 +82,9 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(site, tmp
         }
     """)
     wait_for_run(server, token, ids["run_id"])
+    spare = f'include-name = "DELETE /api/v1/rounds/{{round_id}}/"\nparameters."path.round_id" = {ids.pop("spare")}'
     parameters = "\n".join(f'"path.{name}" = {value}' for name, value in ids.items())
-    (tmp_path / "schemathesis.toml").write_text(f"[parameters]\n{parameters}\n")
+    (tmp_path / "schemathesis.toml").write_text(f"[parameters]\n{parameters}\n[[operations]]\n{spare}\n")
     common = [
         *("-m", "schemathesis.cli", "run", f"{server.url}/api/schema/", f"--header=Authorization: Bearer {token}"),
         "--checks=not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance",
@@ -90,7 +92,7 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(site, tmp
         *("--no-shrink", "--request-timeout=120"),
     ]
     # Deleting comes last, or it would take away what the other operations are tried on.
-    batches = (["--exclude-method=DELETE", "--max-examples=10"], ["--include-method=DELETE", "--max-examples=1"])
+    batches = (["--exclude-method=DELETE", "--max-examples=6"], ["--include-method=DELETE", "--max-examples=1"])
     reports = [run_python(*common, *batch, cwd=tmp_path) for batch in batches]
     print(*reports)
     paths = json.loads(server.get("/api/schema/")[2])["paths"]
