@@ -42,6 +42,7 @@ LEFT_OUT = {
     "runs": {"Study", "Run", "Adjustment", "Amendment"},
     "their results": {"Team", "Placement", "Wish", "Cutoff", "QuotaCount", "ShareCount", "ResourceUse"},
     "what happened": {"AuditEntry", "Letter", "Publication", "PlannedPublication"},
+    "those who were let in to look": {"Observer"},
     "work in progress": {"Readiness", "Import", "ImportFile", "MarketUpload", "MarketFile"},
 }
 # These start from their defaults, as does every point in time.
