@@ -11,6 +11,7 @@ from allocation.permissions import companies_may_rank, rules_are_locked
 from allocation.services import letters
 from allocation.services.audit import lock, record, record_change
 from allocation.services.phases import enter, fit_times, follow_clock
+from outbox.models import Mail
 from solverworker.models import Job
 
 LOCKING_RULES = ("min_choices", "max_choices", "allow_ties", "uses_marks")
@@ -156,10 +157,12 @@ def remove_coordinator(*, actor: User, coordinator: Coordinator) -> None:
 
 @transaction.atomic
 def delete_round(*, round: Round) -> None:
-    """Everything goes, the runs and the audit log too."""
+    """Everything goes, the runs, the mail and the audit log too."""
     lock(round)
     if round.phase == Phase.PUBLISHED:
         raise ValidationError(_("Withdraw the published allocation first."))
     jobs = list(round.runs.values_list("job", flat=True))
+    round.letters.all().delete()
+    Mail.objects.filter(topic=round.mail_topic).delete()
     round.delete()
     Job.objects.filter(pk__in=jobs).delete()

@@ -102,7 +102,7 @@ def update_student(
 
 
 @transaction.atomic
-def remove_student(*, actor: User, student: Student) -> None:
+def remove_student(*, actor: User | None, student: Student) -> None:
     """Their list, scores and rules go with them. Runs keep the ticket."""
     lock(student.round)
     record_change(student.round, actor, gettext_noop("Removed a student"), mention(student.ticket))

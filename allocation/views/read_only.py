@@ -20,7 +20,8 @@ ACTION_PAGES = frozenset(
         "launch",
         "launch-check",
         "observer-add",
-        "person-data",
+        "person-erase",
+        "person-export",
         "project-add",
         "project-remove",
         "project-withdraw",
@@ -49,8 +50,10 @@ _EDITOR_SCRIPT = re.compile(r'<script\b[^>]*\bsrc="[^"]*/ranking/[^>]*></script>
 
 
 def without_controls(page: str) -> str:
-    page = _POSTING_FORM.sub(_only_for_reading, _EDITOR_SCRIPT.sub("", page))
-    return _LINK.sub(_unless_to_an_action, page)
+    """What comes before `<main>` is about the person, such as signing out. A fragment has no such part."""
+    start = max(page.find("<main"), 0)
+    content = _LINK.sub(_unless_to_an_action, _POSTING_FORM.sub(_only_for_reading, page[start:]))
+    return _EDITOR_SCRIPT.sub("", page[:start]) + content
 
 
 def _only_for_reading(form: re.Match[str]) -> str:

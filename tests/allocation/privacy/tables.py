@@ -11,7 +11,7 @@ def every_table():
     tables = {}
     with connection.cursor() as cursor:
         for table in connection.introspection.table_names():
-            cursor.execute(f"SELECT * FROM {connection.ops.quote_name(table)}")  # noqa: S608
+            cursor.execute(f"SELECT * FROM {connection.ops.quote_name(table)}")
             tables[table] = sorted(" | ".join(map(_as_text, row)) for row in cursor.fetchall())
     return tables
 

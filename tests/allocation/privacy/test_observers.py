@@ -18,6 +18,8 @@ def test_a_coordinator_invites_and_removes_an_observer(cast):
     olga = client_of(User.objects.get(email="olga@example.edu"))
     assert overview in olga.get("/").text
     assert "You observe this round" in olga.get(overview).text
+    assert "Sign out" in olga.get(overview).text
+    assert olga.post(reverse("round-phase", args=[cast.round.pk]), {"phase": "students"}).status_code == 403
     assert "You observe this round" not in desk.get(overview).text
 
     desk.post(reverse("observer-remove", args=[cast.round.pk, cast.round.observers.get().pk]))

@@ -1,0 +1,1 @@
+"""What is stored about one person: finding, exporting and erasing it."""

@@ -1,0 +1,57 @@
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from accounts.models import User, canonical_email
+from allocation import permissions
+from allocation.models import Contact, Round, Student
+from outbox.models import Mail
+
+
+class Person(NamedTuple):
+    """Someone as one round knows them. An imported student may have no account, and a former member has no role."""
+
+    round: Round
+    user: User | None
+    student: Student | None
+
+    @property
+    def contacts(self) -> QuerySet[Contact]:
+        return Contact.objects.filter(company__round=self.round, user=self.user)
+
+    @property
+    def mail(self) -> QuerySet[Mail]:
+        """With a student's letters to an address that they had earlier."""
+        own = Q(topic=self.round.mail_topic, to=self.user.email) if self.user else Q(pk=None)
+        if self.student:
+            own |= Q(pk__in=self.student.letters.values("mail"))
+        return Mail.objects.filter(own)
+
+
+def person_in(round: Round, user: User) -> Person:
+    return Person(round, user, round.students.filter(user=user).first())
+
+
+def find_person(round: Round, who: str) -> Person:
+    """By address or student id. The refusal is the same whether or not another round knows them."""
+    user = User.objects.filter(email=canonical_email(who)).first()
+    if user and rounds_that_know(user).filter(pk=round.pk).exists():
+        person = person_in(round, user)
+        return person._replace(student=person.student or round.students.filter(key=who, user=None).first())
+    if student := round.students.filter(key=who).first():
+        return Person(round, student.user, student)
+    raise ValidationError({"who": _("Nobody in this round has this address or id.")})
+
+
+def rounds_that_know(user: User) -> QuerySet[Round]:
+    """Those in which they have a role, and those that they have left."""
+    topics = Mail.objects.filter(to=user.email).exclude(topic="").values_list("topic", flat=True).distinct()
+    return Round.objects.filter(
+        Q(pk__in=permissions.overseen_by(user))
+        | Q(pk__in=permissions.enrolments_of(user).values("round"))
+        | Q(pk__in=permissions.rounds_as_contact(user))
+        | Q(pk__in=Round.objects.filter(audit_entries__actor=user))
+        | Q(pk__in=[int(topic.rpartition("-")[2]) for topic in topics])
+    ).order_by("pk")
