@@ -116,7 +116,7 @@ def measure(stack: str, students: int, seconds: float, niceness: str) -> bool:
         variables = {"SOLVER_NICENESS": niceness, "LOG_FORMAT": "json", "LOG_LEVEL": "info"}
         if stack == "postgresql":
             variables |= Networked(running.enter_context(PostgreSQL()), running.enter_context(Redis())).variables
-        server = running.enter_context(Server(folder, mail=mail, **variables))
+        server = running.enter_context(Server(folder, mail=mail, web_processes=None, **variables))
         inside = running.enter_context(Insider(folder, SITE_URL=server.url, **server.variables))
         round = inside(f"{ROUNDS}.round_of", market_of(students), ranking=True, max_choices=CHOICES)
         links = inside(f"{ROUNDS}.links_for", round["students"], inside(f"{ROUNDS}.path", "student-round", round["id"]))

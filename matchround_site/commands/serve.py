@@ -29,9 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-worker", action="store_true", help="leave solving and mail to `matchround worker`")
     parser.add_argument("--no-scheduler", action="store_true", help="leave periodic duties to `matchround scheduler`")
     add_solves_argument(parser)
-    parser.add_argument(
-        "--web-processes", type=count, metavar="N", help="default: 1, or on PostgreSQL one for each core, up to 4"
-    )
+    parser.add_argument("--web-processes", type=count, metavar="N", help="default: one for each core, up to 4")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -56,8 +54,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _usual_web_processes() -> int:
-    """SQLite has one writer at a time, and only POSIX systems pass a socket on to a child."""
-    if connection.vendor != "postgresql" or os.name != "posix":
+    """Only POSIX systems pass a socket on to a child."""
+    if settings.DEMO or os.name != "posix":
         return 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, MOST_WEB_PROCESSES)

@@ -83,11 +83,13 @@ class Process:
 
 
 class Server(Process):
-    def __init__(self, folder, *arguments, mail=None, **options):
+    def __init__(self, folder, *arguments, mail=None, web_processes=1, **options):
         self.mail = mail
         if mail:
             options["EMAIL_URL"] = mail.url
-        super().__init__(folder, "serve", "--port=0", "--data=data", *arguments, **options)
+        # One is enough for a test. None leaves it to the server.
+        flags = [f"--web-processes={web_processes}"] if web_processes else []
+        super().__init__(folder, "serve", "--port=0", "--data=data", *flags, *arguments, **options)
         try:
             self.url = self.wait_for_console(r"(?:running|listening) at (http://127\S+)\n")[1]
         except BaseException:
