@@ -25,7 +25,7 @@ MARKET_SCHEMA = {
             "type": "array",
             "items": {
                 "type": "object",
-                "required": ["id"],
+                "required": ["id", "choices"],
                 "properties": {"id": _ID, "choices": {"type": "array", "items": {}}, "ticket": _ID},
             },
         },
