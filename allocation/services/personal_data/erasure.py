@@ -20,6 +20,7 @@ from outbox.models import Mail
 
 SHORTEST_ID_SOUGHT = 5
 """A shorter id, such as 17 or 2026, is more often a count or a year."""
+SHORTEST_WORD_SOUGHT = 3
 
 
 @transaction.atomic
@@ -94,7 +95,7 @@ def _words_for(person: Person) -> Iterator[str]:
         yield from (person.user.email, person.user.name, *person.contacts.values_list("name", flat=True))
     if student := person.student:
         yield student.name
-        if len(student.key) >= SHORTEST_ID_SOUGHT or student.key.isalpha():
+        if len(student.key) >= (SHORTEST_WORD_SOUGHT if student.key.isalpha() else SHORTEST_ID_SOUGHT):
             yield student.key
 
 

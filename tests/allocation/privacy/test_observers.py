@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from accounts.models import User
 from accounts.services import make_coordinator
+from allocation.models import Phase, Profile
 from allocation.services import observers, rounds
 from outbox.models import Mail
 from tests.allocation.cast import client_of
@@ -34,6 +35,19 @@ def test_nobody_is_invited_twice(cast, email, refusal):
     page = client_of(cast.coordinator).post(reverse("observer-add", args=[cast.round.pk]), {"email": email})
     assert f"They already {refusal} this round." in page.text
     assert cast.round.observers.count() == 1
+
+
+def test_an_observer_reads_no_profile_that_coordinators_cannot(cast):
+    ana = cast.advance_to(Phase.COMPANIES).ana
+    Profile.objects.create(student=ana, about="For companies only")
+    olga = client_of(observers.add_observer(**cast.acting, email="olga@example.edu").user)
+    bank = [cast.round.pk, cast.bank.pk]
+    assert "For companies only" in client_of(cast.banker).get(reverse("company-rank", args=bank)).text
+    preview = reverse("company-preview-rank", args=[cast.round.pk, cast.company.pk, cast.bank.pk])
+    for url in (reverse("project-applicants", args=bank), preview):
+        page = olga.get(url).text
+        assert "Ana Silva" in page
+        assert "For companies only" not in page
 
 
 def test_an_observer_who_becomes_a_coordinator_is_no_longer_one(cast):

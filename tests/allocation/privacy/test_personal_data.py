@@ -170,6 +170,14 @@ def test_a_coordinator_erases_only_within_their_round(cast):
     assert list(Mail.objects.values_list("to", "body")) == mail
 
 
+@pytest.mark.parametrize("key", ["a", "2026"])
+def test_a_short_id_is_not_struck_out_of_text(cast, key):
+    students.enrol_students(**cast.acting, enrolments=[students.Enrolment(key)])
+    rules.pin_student(**cast.acting, student=cast.bo, project=None, reason="Abroad for a term in 2026")
+    erase_from_round(**cast.acting, who=key)
+    assert (cast.round.students.count(), cast.round.pins.get().reason) == (4, "Abroad for a term in 2026")
+
+
 def test_an_anonymised_round_knows_nobody_and_shows_the_same_figures(cast, past):
     documents, figures = stored_documents(), past.desk.get(past.run.get_absolute_url()).context["metrics"]
     response = past.desk.post(reverse("round-anonymise", args=[cast.round.pk]), {"name": cast.round.name}, follow=True)
