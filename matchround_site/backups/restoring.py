@@ -84,6 +84,10 @@ def _create_tables(migrations: list[schema.Migration]) -> None:
 @transaction.atomic
 def _fill_tables(archive: ZipFile, migrations: list[schema.Migration], counts: dict[str, int], place: str) -> None:
     models = tables.models_after(migrations)
+    if connection.vendor == "postgresql":
+        # A migration that adds a foreign key leaves it immediate for the rest of this transaction.
+        with connection.cursor() as cursor:
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
     for table, model in models.items():
         try:
             with archive.open(f"tables/{table}.jsonl") as lines:

@@ -26,7 +26,9 @@ def test_a_new_installation_without_a_mail_server_gets_two_coordinators(browser,
 
         second = visitors.from_link(server.wait_for_console(r"Sign-in link for ben@example.edu: (\S+)\n")[1])
         second.get_by_role("link", name="Coordinators").click()
-        expect(second.get_by_text("ada@example.edu")).to_be_visible()
+        expect(second.get_by_role("heading", name="Invite a coordinator")).to_be_visible()
+        # Departments share an installation, so a coordinator sees only those whom they invited.
+        expect(second.get_by_role("main")).not_to_contain_text("ada@example.edu")
         second.goto(link)
         expect(second.get_by_role("heading", name="This link no longer works")).to_be_visible()
         assert visitors.errors == []

@@ -108,7 +108,7 @@ def test_a_whole_round(visitors):
     students["ana"].reload()
     sees(students["ana"], "Ranking is closed")
     follow(desk, "Publish…")
-    sees(desk, "1 student has no place, and will be told so")
+    sees(desk, "1 student has no place.")
     press(desk, "Publish and notify everyone")
     sees(desk, "The allocation is published")
 

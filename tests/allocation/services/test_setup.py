@@ -75,7 +75,9 @@ def test_exam_marks_replace_the_companies_and_their_phase(cast):
 
 
 def test_the_seed_has_128_bits_and_is_drawn_once(cast):
-    seed = cast.round.seed
+    trial_seed = cast.round.seed
+    seed = cast.advance_to(Phase.STUDENTS).round.seed
+    assert seed != trial_seed
     assert cast.advance_to(Phase.PUBLISHED).run.job.settings["seed"] == cast.round.seed == seed
     assert len(bytes.fromhex(seed)) == 16
     assert rounds.create_round(actor=cast.coordinator, name="Another").seed != seed
@@ -119,6 +121,7 @@ def test_the_audit_log_follows_a_round_and_knows_students_by_ticket(cast):
         "Saved a company",
         "Added a project",
         "Enrolled students",
+        "Drew the lottery's seed, with this hash",
         "Moved the round to a phase",
         "Submitted a list",
         "Ranked applicants",
