@@ -4,12 +4,16 @@ BIN := .venv/bin
 PORT ?= 8000
 PYTEST_ARGS ?= -n 2
 
-.PHONY: demo test bench lint format pins browser
+.PHONY: demo install test bench lint format pins browser
 
 demo: .venv/requirements.installed
 	$(BIN)/matchround serve --demo --port $(PORT)
 
-test: .venv/requirements-dev.installed browser
+# The tests start hundreds of processes. Where Python may not cache bytecode, each would compile the project again.
+install: .venv/requirements-dev.installed
+	@$(BIN)/python -m compileall -q accounts allocation matchround matchround_site outbox solverworker
+
+test: install browser
 	$(BIN)/pytest $(PYTEST_ARGS)
 
 # REAL=market.json adds a real round. The peers need an older NumPy, so they get an environment of their own.
