@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any
 
 from matchround.errors import InputError
+from matchround.formats.collection import without_collection
 from matchround.formats.json_values import SCORE_LIMIT, ValueReader, load_json, repeats, show
 from matchround.market import (
     FORMAT,
@@ -25,6 +26,7 @@ from matchround.market import (
 _KEYS = frozenset({"format", *Market.__dataclass_fields__})
 
 
+@without_collection()
 def parse(source: Mapping[str, Any] | str | bytes) -> Market:
     """A market from JSON text or its loaded value. Raises `InputError` with every fault."""
     document = load_json(source)

@@ -1,27 +1,14 @@
 """Any supported file as a market."""
 
-import gc
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from matchround.errors import InputError, Problem
+from matchround.formats.collection import without_collection
 from matchround.formats.findings import count_of, quote
 from matchround.formats.options import Options
 from matchround.formats.source import File, Source, error_in_file, open_source, read_json_market
 from matchround.market import Market
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """Reading makes millions of small objects and no cycles. Searching them for cycles takes a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @without_collection()

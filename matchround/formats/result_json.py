@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, get_args
 
 from matchround.errors import InputError
+from matchround.formats.collection import without_collection
 from matchround.formats.json_values import ValueReader, load_json, show
 from matchround.market import Bonus, Share
 from matchround.result import (
@@ -27,6 +28,7 @@ _MAX_DEPTH = 5
 _LONG_FRACTION = re.compile(r"[0-9]{1,4000}/[1-9][0-9]{0,3999}")
 
 
+@without_collection()
 def parse_result(source: Mapping[str, Any] | str | bytes) -> Result:
     """A result from JSON text or its loaded value. Raises `InputError` with every fault."""
     reader = _ResultReader()
