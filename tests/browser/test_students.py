@@ -194,10 +194,11 @@ def test_a_student_needs_no_javascript(visitors, width):
     sees(page, "Your list is submitted")
 
 
-def test_no_work_is_lost_to_an_old_tab_a_dead_network_or_an_expired_sign_in(visitors):
-    address = "bo@mishaps.example"
-    on_server(visitors, scenes.set_up, "mishaps.example")
-    page = open_ranking(visitors, address, width=PHONE)
+@pytest.mark.parametrize("width", [PHONE, DESKTOP])
+def test_no_work_is_lost_to_an_old_tab_a_dead_network_or_an_expired_sign_in(visitors, width):
+    address = f"bo@mishaps-{width}.example"
+    on_server(visitors, scenes.set_up, f"mishaps-{width}.example")
+    page = open_ranking(visitors, address, width=width)
     newer = page.context.new_page()
     newer.goto(page.url)
     add(newer, "Paper waste")
@@ -212,7 +213,8 @@ def test_no_work_is_lost_to_an_old_tab_a_dead_network_or_an_expired_sign_in(visi
     follow(page, "Use the newer list")
     has_list(page, "1 Paper waste")
 
-    follow(page, "Find projects")
+    if width == PHONE:
+        follow(page, "Find projects")
     page.context.set_offline(True)
     add(page, "Fair loans")
     sees(page, "No connection")
