@@ -145,7 +145,12 @@ class Coordinator(models.Model):
         constraints = [models.UniqueConstraint(name="coordinator_once", fields=["round", "user"])]
 
     def __str__(self) -> str:
-        return str(self.user)
+        return self.name or self.user.email
+
+    @property
+    def name(self) -> str:
+        """Blank until they have done something in the round, so that adding an address reveals nothing of its owner."""
+        return self.user.name if self.round.audit_entries.filter(actor=self.user_id).exists() else ""
 
 
 class Observer(models.Model):

@@ -1,15 +1,14 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from accounts.services import find_or_create_user, invitation_url
+from accounts.services import find_or_create_user
 from allocation.models import Observer, Round
 from allocation.permissions import is_coordinator
 from allocation.services.audit import lock, record
-from outbox.services import queue_mail
+from allocation.services.coordinators import send_link_to_round
 
 
 @transaction.atomic
@@ -21,14 +20,8 @@ def add_observer(*, actor: User, round: Round, email: str) -> Observer:
     observer, is_new = round.observers.get_or_create(user=user)
     if not is_new:
         raise ValidationError({"email": _("They already observe this round.")})
-    context = {"round": round, "sender": actor, "url": invitation_url(user=user, next_url=round.get_absolute_url())}
-    queue_mail(
-        to=user.email,
-        subject=_("You can now observe %(round)s") % {"round": round},
-        body=render_to_string("allocation/mail/observer_invitation.txt", context),
-        reply_to=actor.email,
-        topic=round.mail_topic,
-    )
+    subject = _("You can now observe %(round)s") % {"round": round}
+    send_link_to_round(actor, round, user, subject=subject, template="allocation/mail/observer_invitation.txt")
     record(round, actor, gettext_noop("Added an observer"), user.email)
     return observer
 

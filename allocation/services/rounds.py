@@ -4,8 +4,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from accounts.services import find_or_create_user
-from allocation.models import Coordinator, Phase, Round
+from allocation.models import Phase, Round
 from allocation.models.rounds import CompanyPhase
 from allocation.permissions import companies_may_rank, rules_are_locked
 from allocation.services import letters
@@ -131,28 +130,6 @@ def declare_policies(
         log = record if changes.keys() == {"withdrawals"} else record_change
         subject = ", ".join(f"{name.replace('_', ' ')}: {value}" for name, value in changes.items())
         log(round, actor, gettext_noop("Declared what happens"), subject)
-
-
-@transaction.atomic
-def add_coordinator(*, actor: User, round: Round, email: str) -> None:
-    lock(round)
-    user = find_or_create_user(email=email)
-    if round.coordinators.filter(user=user).exists():
-        raise ValidationError({"email": _("They already coordinate this round.")})
-    round.coordinators.create(user=user)
-    round.observers.filter(user=user).delete()
-    letters.invite_coordinator(actor, round, user)
-    record(round, actor, gettext_noop("Added a coordinator"), user.email)
-
-
-@transaction.atomic
-def remove_coordinator(*, actor: User, coordinator: Coordinator) -> None:
-    round = coordinator.round
-    lock(round)
-    if not round.coordinators.exclude(pk=coordinator.pk).exists():
-        raise ValidationError(_("A round needs at least one coordinator."))
-    record(round, actor, gettext_noop("Removed a coordinator"), coordinator.user.email)
-    coordinator.delete()
 
 
 @transaction.atomic

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from allocation.views.coordinator import overview, publication, settings
+from allocation.views.coordinator import coordinators, overview, publication, settings
 
 urlpatterns = [
     path("", overview.overview, name="overview"),
@@ -8,7 +8,7 @@ urlpatterns = [
     path("invite/", overview.invite, name="round-invite"),
     path("withdraw/", publication.withdraw, name="round-withdraw"),
     path("settings/", settings.change, name="round-settings"),
-    path("settings/coordinators/", settings.add_coordinator, name="coordinator-add"),
-    path("settings/coordinators/<int:coordinator_id>/remove/", settings.remove_coordinator, name="coordinator-remove"),
+    path("settings/coordinators/", coordinators.add, name="coordinator-add"),
+    path("settings/coordinators/<int:coordinator_id>/remove/", coordinators.remove, name="coordinator-remove"),
     path("settings/delete/", settings.delete, name="round-delete"),
 ]

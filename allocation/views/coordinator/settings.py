@@ -2,20 +2,19 @@ import re
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
-from allocation.forms.rounds import CoordinatorForm, RoundCopyForm, RoundRemovalForm, RoundSettingsForm
+from allocation.forms.rounds import RoundCopyForm, RoundRemovalForm, RoundSettingsForm
 from allocation.forms.schedule import PolicyForm
 from allocation.models import Round
-from allocation.permissions import is_coordinator, may_create_rounds, rules_are_locked
+from allocation.permissions import may_create_rounds, rules_are_locked
 from allocation.services import rounds
 from allocation.services.copying import copy_round
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.pages import confirmation_page, form_page
-from allocation.views.submission import attempt, bind, submit
+from allocation.views.submission import bind, submit
 
 
 @coordinator_view
@@ -44,25 +43,6 @@ def policies(request: SignedInRequest, round: Round) -> HttpResponse:
         messages.success(request, _("The settings are saved."))
         return redirect("round-settings", round.pk)
     return render(request, "allocation/coordinator/schedule/policies.html", {"round": round, "form": form})
-
-
-@coordinator_view
-def add_coordinator(request: SignedInRequest, round: Round) -> HttpResponse:
-    form, back = bind(request, CoordinatorForm), reverse("round-settings", args=[round.pk])
-    if submit(form, rounds.add_coordinator, actor=request.user, round=round):
-        messages.success(request, _("They now coordinate this round, and their invitation is in the outbox."))
-        return redirect(back)
-    lead = _("They can do everything in this round that you can.")
-    return form_page(request, round, form, title=_("Invite a coordinator"), lead=lead, button=_("Invite"), back=back)
-
-
-@coordinator_view
-@require_POST
-def remove_coordinator(request: SignedInRequest, round: Round, coordinator_id: int) -> HttpResponse:
-    coordinator = get_object_or_404(round.coordinators, pk=coordinator_id)
-    success = _("%(person)s no longer coordinates this round.") % {"person": coordinator}
-    attempt(request, success, rounds.remove_coordinator, actor=request.user, coordinator=coordinator)
-    return redirect("round-settings", round.pk) if is_coordinator(request.user, round) else redirect("home")
 
 
 @coordinator_view

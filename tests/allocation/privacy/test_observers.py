@@ -1,12 +1,15 @@
 """What an observer reaches on each route is in views/test_access.py."""
 
+import io
+import zipfile
+
 import pytest
 from django.urls import reverse
 
 from accounts.models import User
 from accounts.services import make_coordinator
 from allocation.models import Phase, Profile
-from allocation.services import observers, rounds
+from allocation.services import coordinators, observers, rounds
 from outbox.models import Mail
 from tests.allocation.cast import client_of
 
@@ -52,7 +55,7 @@ def test_an_observer_reads_no_profile_that_coordinators_cannot(cast):
 
 def test_an_observer_who_becomes_a_coordinator_is_no_longer_one(cast):
     observers.add_observer(**cast.acting, email="olga@example.edu")
-    rounds.add_coordinator(**cast.acting, email="olga@example.edu")
+    coordinators.add_coordinator(**cast.acting, email="olga@example.edu")
     assert not cast.round.observers.exists()
 
 
@@ -63,6 +66,31 @@ def test_a_coordinator_learns_nothing_of_another_departments(cast):
     page = desk.post("/accounts/coordinators/", {"email": "head@law.example", "name": "A guess"}, follow=True)
     assert "A guess" in page.text
     assert "Lawson" not in page.text
+
+
+def test_adding_another_departments_coordinator_does_not_reveal_their_name(cast):
+    lena, round = make_coordinator(email="head@law.example", name="Lena Lawson"), cast.round
+    desk = client_of(cast.coordinator)
+    added = desk.post(reverse("coordinator-add", args=[round.pk]), {"email": lena.email}, follow=True).text
+    export = desk.post(reverse("person-export", args=[round.pk]), {"who": lena.email})
+    exported = zipfile.ZipFile(io.BytesIO(export.content)).read("data.json").decode()
+    assert "You are now a coordinator" in exported
+    role = round.coordinators.get(user=lena)
+    removed = desk.post(reverse("coordinator-remove", args=[round.pk, role.pk]), follow=True).text
+    assert "head@law.example no longer coordinates" in removed
+    for shown in (added, exported, removed):
+        assert "head@law.example" in shown
+        assert "Lawson" not in shown
+
+
+def test_a_coordinator_is_named_in_a_round_once_they_have_acted_in_it(cast):
+    lena = make_coordinator(email="head@law.example", name="Lena Lawson")
+    rounds.create_round(actor=lena, name="Moot courts")
+    coordinators.add_coordinator(**cast.acting, email=lena.email)
+    role = cast.round.coordinators.get(user=lena)
+    assert str(role) == "head@law.example"
+    observers.add_observer(actor=lena, round=cast.round, email="olga@example.edu")
+    assert str(role) == "Lena Lawson"
 
 
 def test_a_coordinator_cannot_name_another_departments_student(cast):

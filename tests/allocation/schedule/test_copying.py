@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import Contact, Features, Phase, Round
-from allocation.services import invitations, letter_texts, quotas, rounds, withdrawals
+from allocation.services import coordinators, invitations, letter_texts, quotas, withdrawals
 from allocation.services.copying import COPIED, LEFT_OUT, copy_round
 from allocation.services.round_to_market import market_of
 from outbox.models import Mail
@@ -86,5 +86,5 @@ def test_a_withdrawn_project_stays_behind_with_its_own_rules(cast):
 
 
 def test_only_someone_who_may_create_rounds_can_copy_one(cast):
-    rounds.add_coordinator(**cast.acting, email="banker@example.edu")
+    coordinators.add_coordinator(**cast.acting, email="banker@example.edu")
     assert client_of(cast.banker).post(reverse("round-copy", args=[cast.round.pk]), {"name": "Mine"}).status_code == 404

@@ -3,7 +3,7 @@ from django.core.exceptions import ValidationError
 
 import matchround
 from allocation.models import Phase, Round
-from allocation.services import invitations, labels, projects, quotas, rounds, rules, students
+from allocation.services import coordinators, invitations, labels, projects, quotas, rounds, rules, students
 from allocation.services.publishing import withdraw_publication
 from allocation.services.round_to_market import market_of
 from allocation.services.students import Enrolment
@@ -105,7 +105,7 @@ def test_students_who_were_invited_early_are_told_when_ranking_opens(cast):
 
 def test_a_round_keeps_a_coordinator(cast):
     with pytest.raises(ValidationError, match="at least one"):
-        rounds.remove_coordinator(actor=cast.coordinator, coordinator=cast.round.coordinators.get())
+        coordinators.remove_coordinator(actor=cast.coordinator, coordinator=cast.round.coordinators.get())
 
 
 def test_a_deleted_round_takes_its_jobs_with_it(cast):
