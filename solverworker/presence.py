@@ -19,10 +19,6 @@ def alive() -> QuerySet[Worker]:
     return Worker.objects.filter(seen_at__gte=timezone.now() - SILENCE)
 
 
-def worker_is_alive(queue: str = "solve") -> bool:
-    return alive().filter(queue=queue).exists()
-
-
 def own_name(queue: str) -> str:
     return f"{queue}-{os.getpid()}@{socket.gethostname()}"
 

@@ -55,10 +55,6 @@ def applicants_of(*projects: Project) -> QuerySet[Student]:
     return Student.objects.filter(pk__in=applications_to(projects).values("student")).order_by("name", "key")
 
 
-def standings_at(project: Project, scale: Scale = Scale.TIERS) -> Standings:
-    return Ranking([project]).at(project, scale)
-
-
 class Ranking:
     """What is stored for one project, or for several that are ranked as one."""
 

@@ -35,8 +35,7 @@ def check_changed_rounds() -> None:
     # A round without a coordinator is still being uploaded.
     unpublished = Round.objects.exclude(phase=Phase.PUBLISHED).exclude(coordinators=None)
     changed = unpublished.exclude(readiness__revision=F("revision"))
-    # A round without a coordinator is still being uploaded.
-    for pk in changed.exclude(coordinators=None).values_list("pk", flat=True):
+    for pk in changed.values_list("pk", flat=True):
         ask_for_check(pk)
 
 

@@ -128,15 +128,6 @@ def start_variant(
 
 
 @transaction.atomic
-def start_run(
-    *, actor: User, round: Round, market: matchround.Market, settings: matchround.Settings, **fields: Any
-) -> Run:
-    """Queues a valid market whose students are known by ticket. `fields` are the run's own."""
-    job = launch_job(market=market, settings=settings, fairness_key=fairness_key(round))
-    return add_run(actor=actor, round=round, job=job, **fields)
-
-
-@transaction.atomic
 def add_run(*, actor: User, round: Round, job: Job, kind: str = Run.Kind.PLAIN, **fields: Any) -> Run:
     """Numbers and logs the run of a new job. Its `revision` defaults to the round's."""
     lock(round)

@@ -84,3 +84,7 @@ def client_of(user):
     client = Client()
     client.force_login(user)
     return client
+
+
+def standings_at(project, scale=assessments.Scale.TIERS):
+    return assessments.Ranking([project]).at(project, scale)

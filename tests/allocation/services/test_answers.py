@@ -7,10 +7,10 @@ from django.core.exceptions import ValidationError
 
 from allocation.models import Phase, Round
 from allocation.services import rules
-from allocation.services.assessments import Standing, save_standings, standings_at
+from allocation.services.assessments import Standing, save_standings
 from allocation.services.rankings import list_of, submit_list
 from allocation.services.round_to_market import market_of
-from tests.allocation.cast import Cast, upload
+from tests.allocation.cast import Cast, standings_at, upload
 
 
 def submit(student, *ranking):

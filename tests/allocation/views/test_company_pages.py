@@ -12,11 +12,11 @@ from django.urls import reverse
 from allocation.models import Choice, Phase, Profile, Proposal, Round
 from allocation.services import rankings
 from allocation.services.applicants import late_applications, shuffled_applicants
-from allocation.services.assessments import Scale, Standing, save_standings, standings_at
+from allocation.services.assessments import Scale, Standing, save_standings
 from allocation.services.features import choose_features
 from allocation.services.round_to_market import market_of
 from outbox.models import Mail
-from tests.allocation.cast import client_of
+from tests.allocation.cast import client_of, standings_at
 
 VAULT = {"name": "Vault", "description": "Guard it.", "lower": 1, "upper": 3, "open_to": ["local"]}
 

@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from allocation.models import Phase
 from allocation.services import publishing
-from allocation.services.assessments import Standing, standings_at
-from tests.allocation.cast import NAMES, client_of
+from allocation.services.assessments import Standing
+from tests.allocation.cast import NAMES, client_of, standings_at
 
 
 def text_for(user, route, *args):
