@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from allocation.charts.scatter import Point, scatter
 from allocation.figures import value_of
 from allocation.models import Run
-from allocation.plots import Point, scatter
 from matchround.methods.resources.guarantees import GUARANTEES
 
 _MECHANISMS = {method for guarantee in GUARANTEES for method in guarantee.methods}

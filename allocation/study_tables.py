@@ -5,9 +5,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from allocation.charts.scatter import Point, scatter
 from allocation.figures import FIGURES, Figure, shifts, value_of
 from allocation.models import Run
-from allocation.plots import Point, scatter
 from allocation.resource_trade_off import welfare_against_fairness
 from allocation.services.studies import TIE_POLICIES
 from matchround.settings import SIDES

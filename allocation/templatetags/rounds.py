@@ -3,6 +3,7 @@ from typing import Any
 from django import template
 from django.urls import reverse
 
+from allocation.charts.axes import as_percent
 from allocation.models import Round
 from allocation.navigation import SECTIONS
 from allocation.rule_names import describe_bounds
@@ -25,8 +26,8 @@ def bounds(limited: Any) -> str:
 
 @register.filter
 def percent_of(part: float, whole: float) -> str:
-    """A length in a chart. It is text so that no locale turns its point into a comma."""
-    return f"{min(100, 100 * part / whole) if whole else 0:.2f}%"
+    """A length in a chart."""
+    return as_percent(min(100, 100 * part / whole) if whole else 0)
 
 
 @register.filter

@@ -1,5 +1,6 @@
 from django import template
 
+from allocation.charts.axes import as_percent
 from allocation.models import ShareCount
 from allocation.percentages import describe_band, describe_percent
 from matchround.explain.wording import percent
@@ -18,10 +19,9 @@ def band(share: ShareCount) -> str:
 
 @register.filter
 def band_start(share: ShareCount) -> str:
-    """In a chart. It is text so that no locale turns its point into a comma."""
-    return f"{float(share.lower):.2%}"
+    return as_percent(100 * float(share.lower))
 
 
 @register.filter
 def band_width(share: ShareCount) -> str:
-    return f"{float(share.upper - share.lower):.2%}"
+    return as_percent(100 * float(share.upper - share.lower))

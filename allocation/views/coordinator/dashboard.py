@@ -7,9 +7,9 @@ from django.db.models.functions import Coalesce, Least
 from django.utils.translation import gettext as _
 
 from allocation import figures
-from allocation.charts import rank_chart
+from allocation.charts.ranks import rank_chart
+from allocation.charts.searches import Search, searches
 from allocation.models import Cutoff, Placement, ResourceUse, Run, ShareCount, Team
-from allocation.plots import Search, searches
 from allocation.services.changes import merged
 from allocation.services.studies import seats_study_of
 from allocation.tickets import with_names

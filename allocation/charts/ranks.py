@@ -1,10 +1,12 @@
-"""The shapes of charts. Templates draw them as inline SVG, with the same figures in a table."""
+"""How many students got each choice, as stacked bars."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from django.contrib.humanize.templatetags.humanize import ordinal
 from django.utils.translation import gettext as _
+
+from allocation.charts.axes import as_percent
 
 MAX_RANK_BARS = 8
 MAX_SERIES = 5
@@ -69,6 +71,6 @@ def _bar(label: str, counts: list[int], y: int, scale: float, query: str) -> Bar
     segments, x = [], float(BARS_START)
     for series, count in enumerate(counts):
         if count:
-            segments.append(Segment(series, f"{x:.2f}%", f"{count * scale:.2f}%"))
+            segments.append(Segment(series, as_percent(x), as_percent(count * scale)))
             x += count * scale
-    return Bar(label, counts, sum(counts), y, f"{x:.2f}%", segments, query)
+    return Bar(label, counts, sum(counts), y, as_percent(x), segments, query)
