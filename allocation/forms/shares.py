@@ -8,9 +8,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from allocation.bounds import describe_percent
 from allocation.forms.fields import CountField, LabelField, ProjectField, RoundForm
 from allocation.models import Label
-from allocation.percentages import describe_percent
 from allocation.services.shares import cohort_mix
 
 # A market keeps nine decimals of a share, which are seven of a percentage.

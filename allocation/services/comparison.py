@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from allocation.bounds import describe_bounds
 from allocation.models import Run
-from allocation.rule_names import describe_bounds
 from allocation.tickets import mention
 
 DIRECTIONS = ("up", "down", "across")

@@ -6,9 +6,10 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 import matchround
 from allocation.models import Run
-from allocation.rule_names import describe_minimum
 from allocation.services.audit import lock
 from allocation.services.outcome_rows import checksum, store_rows
 from allocation.services.outcome_shares import share_figures
@@ -82,7 +83,7 @@ def _summary(market: matchround.Market, result: matchround.Result) -> dict[str, 
         summary["conflict"] = result.conflict._asdict() | {"demands": [words.rule(r) for r in result.conflict.rules]}
     if result.repair:
         changes = [
-            change._asdict() | {"label": describe_minimum(words, change.rule)} for change in result.repair.changes
+            change._asdict() | {"label": _describe_minimum(words, change.rule)} for change in result.repair.changes
         ]
         summary["repair"] = result.repair._asdict() | {"changes": changes, "seats": result.repair.seats}
     if result.nearest_miss:
@@ -98,3 +99,11 @@ def _summary(market: matchround.Market, result: matchround.Result) -> dict[str, 
             if bonus.points
         ]
     return summary
+
+
+def _describe_minimum(words: Wording, rule: str) -> str:
+    """What a `lower:` or `quota:` rule counts."""
+    quota = words.bounds(rule)
+    assert quota is not None
+    label = _("“%(who)s” students in %(place)s") if quota.who else _("Students in %(place)s")
+    return label % {"who": quota.who, "place": words.place(quota.projects)}

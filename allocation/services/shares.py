@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
+from allocation.bounds import describe_percent
 from allocation.models import Project, Round, Share
-from allocation.percentages import describe_percent
 from allocation.services.audit import lock, record_change
 
 # The cohort's bands are widened to the next tenth of a point, so that they read as they are kept.

@@ -3,10 +3,10 @@ from typing import Any
 from django import template
 from django.urls import reverse
 
+from allocation.bounds import describe_bounds
 from allocation.charts.axes import as_percent
 from allocation.models import Round
 from allocation.navigation import SECTIONS
-from allocation.rule_names import describe_bounds
 
 register = template.Library()
 

@@ -1,8 +1,8 @@
 from django import template
 
+from allocation.bounds import describe_band, describe_percent
 from allocation.charts.axes import as_percent
 from allocation.models import ShareCount
-from allocation.percentages import describe_band, describe_percent
 from matchround.explain.wording import percent
 
 register = template.Library()

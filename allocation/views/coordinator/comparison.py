@@ -10,11 +10,11 @@ from django.views.decorators.http import require_safe
 from allocation.figures import shifts
 from allocation.forms.review import RunPairForm
 from allocation.models import Round, Run
-from allocation.resource_trade_off import welfare_against_fairness
 from allocation.services.comparison import DIRECTIONS, Comparison, Difference, Move
 from allocation.tickets import mention, with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.runs import find_run
+from allocation.views.coordinator.side_by_side import welfare_against_fairness
 from allocation.views.paging import PAGE_SIZE
 
 INPUTS_PER_PAGE = 20

@@ -9,12 +9,11 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from allocation.bounds import describe_band, describe_bounds
 from allocation.forms import rules as forms
 from allocation.forms.fields import RoundForm
 from allocation.forms.shares import ShareForm
 from allocation.models import Assessment, CommonQuota, Quota, Resource, Round
-from allocation.percentages import describe_band
-from allocation.rule_names import describe_bounds
 from allocation.services import labels, quotas, resources, rules, shares
 
 _NAMES_SHOWN = 3

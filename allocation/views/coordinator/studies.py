@@ -6,11 +6,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from allocation import study_tables
 from allocation.forms.review import StudyForm
 from allocation.models import Round, Run, Study
 from allocation.services import studies
 from allocation.views.access import SignedInRequest, coordinator_view
+from allocation.views.coordinator import side_by_side
 from allocation.views.coordinator.runs import find_run
 from allocation.views.repeats import request_key
 from allocation.views.submission import attempt, bind, submit
@@ -60,11 +60,11 @@ def detail(request: SignedInRequest, round: Round, study_id: int) -> HttpRespons
 
 def _table(study: Study, runs: list[Run]) -> dict[str, Any]:
     if study.kind == Study.Kind.METHODS:
-        return study_tables.trade_off(runs)
+        return side_by_side.trade_off(runs)
     if study.kind == Study.Kind.TIES:
-        return study_tables.tie_policies(runs)
+        return side_by_side.tie_policies(runs)
     source = runs[0].parent
     assert source is not None
     tried = [run for run in runs if run.job.state != "cancelled"]
     counts = {"tried": len(tried), "candidates": len(studies.seat_candidates(source))}
-    return study_tables.seat_gains(source, tried) | counts
+    return side_by_side.seat_gains(source, tried) | counts

@@ -1,8 +1,17 @@
-"""Exact fractions as the percentages that people read."""
+"""Minimums and maximums in a few words, for tables. Whole sentences come from the engine."""
 
 from fractions import Fraction
 
 from django.utils.translation import gettext as _
+
+
+def describe_bounds(lower: int, upper: int | None) -> str:
+    bounds = {"lower": lower, "upper": upper}
+    if upper is None:
+        return _("at least %(lower)d") % bounds
+    if lower == upper:
+        return _("exactly %(lower)d") % bounds
+    return (_("%(lower)d to %(upper)d") if lower else _("at most %(upper)d")) % bounds
 
 
 def describe_percent(part: Fraction) -> str:

@@ -1,6 +1,6 @@
-"""The runs of a study, side by side."""
+"""Several runs in one table or plot, for a study or a comparison."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -8,29 +8,35 @@ from django.utils.translation import gettext as _
 from allocation.charts.scatter import Point, scatter
 from allocation.figures import FIGURES, Figure, shifts, value_of
 from allocation.models import Run
-from allocation.resource_trade_off import welfare_against_fairness
 from allocation.services.studies import TIE_POLICIES
+from matchround.methods.resources.guarantees import GUARANTEES
 from matchround.settings import SIDES
 
 TRADE_OFF = ("placed", "first", "mean", "envy", "blocking")
-# A run is beaten by one that is as good on all of these, and better on one.
+# The figures that decide whether a run is beaten.
 WEIGHED = ("placed", "mean", "envy", "blocking")
 POLICY_FIGURES = {"placed": 0, "mean": 4, "cutoff": 4, "rejections": 0}
 SEAT_FIGURES = ("placed", "first", "rank_sum", "envy")
+_MECHANISMS = {method for guarantee in GUARANTEES for method in guarantee.methods}
+
+
+def _unbeaten(gains: Mapping[Run, Sequence[float]]) -> set[Run]:
+    """A run is beaten by one that gains as much on every figure, and more on one."""
+    return {
+        run
+        for run, own in gains.items()
+        if not any(other != own and all(a >= b for a, b in zip(other, own, strict=True)) for other in gains.values())
+    }
 
 
 def trade_off(runs: Sequence[Run]) -> dict[str, Any]:
-    costs = {
-        run: [-FIGURES[key].better * (value_of(run, key) or 0) for key in WEIGHED] for run in runs if run.has_assignment
+    gains = {
+        run: [FIGURES[key].better * (value_of(run, key) or 0) for key in WEIGHED] for run in runs if run.has_assignment
     }
-    unbeaten = {
-        run
-        for run, own in costs.items()
-        if not any(other != own and all(a <= b for a, b in zip(other, own, strict=True)) for other in costs.values())
-    }
+    unbeaten = _unbeaten(gains)
     points = [
         Point(str(run.number), mean, value_of(run, "envy") or 0, run in unbeaten)
-        for run in costs
+        for run in gains
         if (mean := value_of(run, "mean")) is not None
     ]
     return {
@@ -38,7 +44,28 @@ def trade_off(runs: Sequence[Run]) -> dict[str, Any]:
         "rows": [(run, run in unbeaten, [(FIGURES[key], value_of(run, key)) for key in TRADE_OFF]) for run in runs],
         "plot": scatter(points) if points else None,
         "resources": welfare_against_fairness(runs),
-        "sizes_differ": len({value_of(run, "placed") for run in costs}) > 1,
+        "sizes_differ": len({value_of(run, "placed") for run in gains}) > 1,
+    }
+
+
+def welfare_against_fairness(runs: Sequence[Run]) -> dict[str, Any]:
+    """As in Yahiro and Yokoo (2020), with their Table 1. Empty unless some run has resources."""
+    scores = {
+        run: (welfare, value_of(run, "envy_free") or 0)
+        for run in runs
+        if (welfare := value_of(run, "borda")) is not None
+    }
+    if not scores:
+        return {}
+    unbeaten = _unbeaten(scores)
+    # A change by hand voids what the method promised.
+    mechanisms = [run for run in scores if run.job.method in _MECHANISMS and run.kind != Run.Kind.ADJUSTMENT]
+    return {
+        "plot": scatter([Point(str(run.number or run), *own, run in unbeaten) for run, own in scores.items()]),
+        "rows": [(run, run in unbeaten) for run in scores],
+        "mechanisms": mechanisms,
+        "guarantees": [(each, [(run, run.job.method in each.methods) for run in mechanisms]) for each in GUARANTEES],
+        "has_others": len(mechanisms) < len(scores),
     }
 
 
