@@ -8,7 +8,7 @@ class AllocationConfig(AppConfig):
     def ready(self) -> None:
         from allocation.services.bundles import note_versions
         from allocation.services.freezing import freeze_market
-        from allocation.services.outcomes import store_outcome
+        from allocation.services.outcomes.storing import store_outcome
         from solverworker.signals import job_finished, market_needed
 
         market_needed.connect(freeze_market)

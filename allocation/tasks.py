@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from allocation.services import readiness
+from allocation.services.readiness import checking
 from allocation.services.uploads import store_upload
 
 __all__ = ["check_round", "store_upload"]
@@ -8,4 +8,4 @@ __all__ = ["check_round", "store_upload"]
 
 @shared_task
 def check_round(round_id: int) -> None:
-    readiness.check_round(round_id)
+    checking.check_round(round_id)

@@ -9,7 +9,7 @@ from allocation.models import Run
 from allocation.services.amended_market import amended_market
 from allocation.services.audit import lock
 from allocation.services.changes import changed_market
-from allocation.services.readiness import valid_market_of
+from allocation.services.readiness.checking import valid_market_of
 from solverworker.models import Document, Job
 from solverworker.services import market_text, supply_market
 

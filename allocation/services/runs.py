@@ -15,7 +15,7 @@ from allocation.models import Round, Run, Study
 from allocation.services.audit import lock, record
 from allocation.services.changes import Change, merged
 from allocation.services.freezing import with_base
-from allocation.services.readiness import is_large, known_readiness, valid_market_of
+from allocation.services.readiness.checking import is_large, known_readiness, valid_market_of
 from solverworker.models import Job
 from solverworker.services import cancel_job, launch_job, launch_job_without_market, stop_job
 

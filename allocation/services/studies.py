@@ -13,7 +13,7 @@ from accounts.models import User
 from allocation.models import Readiness, Round, Run, Study
 from allocation.services.audit import lock, record
 from allocation.services.changes import Change
-from allocation.services.readiness import is_large, known_readiness, readiness_of
+from allocation.services.readiness.checking import is_large, known_readiness, readiness_of
 from allocation.services.runs import add_run, job_for_round, repeat_of, start_variant
 from allocation.services.what_ifs import cap_change, seats_change
 from matchround import METHODS

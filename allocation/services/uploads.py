@@ -21,7 +21,7 @@ from accounts.models import User
 from allocation.models import MarketFile, MarketUpload, Round
 from allocation.services.bulk import insert_rows
 from allocation.services.market_to_round import check_storable, store_market
-from allocation.services.readiness import readiness_of
+from allocation.services.readiness.checking import readiness_of
 from allocation.services.rounds import create_round
 
 logger = logging.getLogger(__name__)

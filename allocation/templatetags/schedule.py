@@ -5,7 +5,7 @@ from django import template
 
 from allocation.models import Phase, Round
 from allocation.moments import spell_moment
-from allocation.views.readiness import check_of
+from allocation.services.readiness.findings import check_of
 
 register = template.Library()
 

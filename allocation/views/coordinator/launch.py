@@ -11,8 +11,8 @@ from django_htmx.http import HttpResponseClientRefresh
 from allocation.forms.launch import MAX_TIME_LIMIT, LaunchForm
 from allocation.models import Round
 from allocation.permissions import rankings_are_closed
-from allocation.services.checks import ask_for_check
-from allocation.services.readiness import is_large, known_readiness, readiness_of
+from allocation.services.readiness.checking import is_large, known_readiness, readiness_of
+from allocation.services.readiness.refreshing import ask_for_check
 from allocation.services.runs import launch_run
 from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view

@@ -7,8 +7,8 @@ from django.views.decorators.http import require_POST, require_safe
 from allocation.models import Phase, Round
 from allocation.permissions import running_extensions
 from allocation.services import invitations, progress, publishing, rounds
+from allocation.services.readiness.findings import check_of
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.readiness import check_of
 from allocation.views.submission import attempt
 
 

@@ -10,19 +10,18 @@ import matchround
 from allocation import permissions
 from allocation.models import Group, Phase, Project, Readiness
 from allocation.services import (
-    checks,
     invitations,
     progress,
     quotas,
     rankings,
-    readiness,
     rounds,
     students,
     withdrawals,
 )
 from allocation.services.audit import record_change
+from allocation.services.readiness import checking, refreshing
+from allocation.services.readiness.findings import check_of
 from allocation.services.round_to_market import market_of
-from allocation.views.readiness import check_of
 from tests.allocation.cast import Cast, client_of
 from tests.allocation.schedule.conftest import declare, last_letter, readers
 
@@ -187,12 +186,12 @@ def test_a_change_that_spoils_readiness_is_pointed_out_at_once(cast, desk):
 
 def test_a_large_round_is_checked_by_the_worker_and_not_in_the_request(cast, desk):
     Project.objects.bulk_create(Project(round=cast.round, key=f"p{n}", upper=2) for n in range(100))
-    enrol(cast, *(f"s{n}" for n in range(checks.SMALL_ROUND // 100)))
+    enrol(cast, *(f"s{n}" for n in range(refreshing.SMALL_ROUND // 100)))
     assert "being checked" in desk.get(cast.round.get_absolute_url()).text
     cast.round.refresh_from_db()
     assert cast.round.check_asked_at
     assert not Readiness.objects.exists()
-    readiness.check_round(cast.round.pk)
+    checking.check_round(cast.round.pk)
     assert "203 for 204" in desk.get(reverse("readiness", args=[cast.round.pk]), headers={"HX-Request": "true"}).text
 
 

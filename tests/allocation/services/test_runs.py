@@ -6,7 +6,7 @@ from django.db import IntegrityError
 
 from allocation.models import Phase
 from allocation.services import projects, publishing, quotas, rounds, rules, runs, students, what_ifs
-from allocation.services.readiness import readiness_of
+from allocation.services.readiness.checking import readiness_of
 from allocation.services.round_to_market import market_of
 from outbox.models import Mail
 from tests.allocation.cast import finish

@@ -12,14 +12,15 @@ from django.utils import timezone
 import matchround
 from accounts.services import make_coordinator
 from allocation.models import Choice, MarketFile, MarketUpload, Round, Run
-from allocation.services import readiness, uploads
+from allocation.services import uploads
+from allocation.services.readiness import checking
 from allocation.services.round_to_market import market_of
 from tests.allocation.cast import client_of, finish
 
 PROJECTS = [f"project {number}" for number in range(100)]
 MARKET = {
     "format": 1,
-    "students": [{"id": f"s{n}", "choices": PROJECTS} for n in range(readiness.LARGE_ROUND_CHOICES // 100 + 1)],
+    "students": [{"id": f"s{n}", "choices": PROJECTS} for n in range(checking.LARGE_ROUND_CHOICES // 100 + 1)],
     "projects": [{"id": name, "upper": 6} for name in PROJECTS],
 }
 SMALL = {"format": 1, "students": [{"id": "s0", "choices": ["p"]}], "projects": [{"id": "p", "upper": 1}]}
@@ -72,7 +73,7 @@ def test_a_large_market_is_stored_checked_and_frozen_by_the_worker(desk):
     assert "Checking the round" in desk.get(launch).text
     poll = reverse("launch-check", args=[round.pk], query={"revision": run.revision})
     assert "HX-Refresh" not in desk.get(poll)
-    readiness.check_round(round.pk)
+    checking.check_round(round.pk)
     assert "HX-Refresh" in desk.get(poll)
     assert "Recommended" in desk.get(launch).text
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 import matchround
 from allocation.models import Phase
 from allocation.services import assessments, projects, quotas, rules, runs, students
-from allocation.services.outcomes import store_outcome
+from allocation.services.outcomes.storing import store_outcome
 from tests.allocation.cast import client_of, finish, upload
 
 

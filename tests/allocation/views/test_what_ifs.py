@@ -7,7 +7,7 @@ from django.urls import reverse
 import matchround
 from allocation.models import Phase, Run
 from allocation.services import projects, publishing, quotas, rules, runs, studies, what_ifs
-from allocation.services.readiness import valid_market_of
+from allocation.services.readiness.checking import valid_market_of
 from solverworker.models import Job
 from tests.allocation.cast import finish, upload
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from allocation.models import Phase, Round
-from allocation.services.checks import latest_readiness
+from allocation.services.readiness.refreshing import latest_readiness
 from allocation.tickets import with_names
 
 MOST_PROBLEMS = 5

@@ -1,8 +1,8 @@
-"""What can be said of a round before any solving."""
+"""Checks one revision of a round, and keeps what it finds."""
 
 import matchround
 from allocation.models import Choice, Readiness, Round
-from allocation.services.outlook import obstacles
+from allocation.services.readiness.obstacles import obstacles
 from allocation.services.round_to_market import market_of
 from allocation.tickets import by_tickets
 
@@ -48,7 +48,7 @@ def readiness_of(round: Round) -> Readiness:
 
 
 def check_round(round_id: int) -> None:
-    """The worker's part: see `services.checks`."""
+    """The worker's part: see `refreshing`."""
     if round := Round.objects.filter(pk=round_id).first():
         readiness_of(round)
         Round.objects.filter(pk=round_id).update(check_asked_at=None)

@@ -1,4 +1,4 @@
-"""Turns a finished job's result into rows and a summary, so that no page has to parse a market or a result."""
+"""Stores a finished run: its summary here, and the rest through `rows`."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 import matchround
 from allocation.models import Run
 from allocation.services.audit import lock
-from allocation.services.outcome_rows import checksum, store_rows
-from allocation.services.outcome_shares import share_figures
+from allocation.services.outcomes.rows import checksum, store_rows
+from allocation.services.outcomes.shares import share_figures
 from matchround.checker.outcome import Outcome
 from matchround.checker.resources import ResourceAudit
 from matchround.explain.wording import Wording

@@ -9,7 +9,7 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from allocation.models import Phase, Readiness, Round
-from allocation.services.readiness import readiness_of
+from allocation.services.readiness.checking import readiness_of
 from allocation.tasks import check_round
 
 logger = logging.getLogger(__name__)

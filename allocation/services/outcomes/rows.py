@@ -9,7 +9,7 @@ from zlib import crc32
 
 from allocation.models import Cutoff, Placement, QuotaCount, ResourceUse, Run, Team, Wish
 from allocation.services.bulk import insert_rows
-from allocation.services.outcome_shares import store_share_counts
+from allocation.services.outcomes.shares import store_share_counts
 from matchround import Market, Project, Result
 from matchround.checker.outcome import Outcome, position
 from matchround.checker.resources.allocation import Allocation
