@@ -1,5 +1,6 @@
 from django.urls import path
 
+from allocation.views import cutoffs
 from allocation.views.company import proposals, ranking, round
 
 urlpatterns = [
@@ -12,4 +13,5 @@ urlpatterns = [
     path("<int:company_id>/applicants/", ranking.rank_all, name="company-rank-all"),
     path("<int:company_id>/propose/", proposals.propose, name="company-propose"),
     path("<int:company_id>/colleague/", proposals.invite_colleague, name="company-colleague"),
+    path("cutoffs/", cutoffs.for_company, name="company-cutoffs"),
 ]

@@ -1,7 +1,10 @@
+"""What the address of a table asks for: a page, a search, an order."""
+
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Model, Q, QuerySet
+from django.db.models import F, Model, Q, QuerySet
 from django.http import HttpRequest
 
 M = TypeVar("M", bound=Model)
@@ -9,8 +12,10 @@ M = TypeVar("M", bound=Model)
 PAGE_SIZE = 50
 
 
-def page_of(request: HttpRequest, rows: QuerySet[Any], size: int = PAGE_SIZE) -> Page[Any]:
-    return Paginator(rows, size).get_page(request.GET.get("page"))
+def page_of(
+    request: HttpRequest, rows: QuerySet[Any] | Sequence[Any], size: int = PAGE_SIZE, *, parameter: str = "page"
+) -> Page[Any]:
+    return Paginator(rows, size).get_page(request.GET.get(parameter))
 
 
 def searched(request: HttpRequest, rows: QuerySet[M], *fields: str) -> QuerySet[M]:
@@ -20,3 +25,19 @@ def searched(request: HttpRequest, rows: QuerySet[M], *fields: str) -> QuerySet[
     for field in fields:
         matches |= Q(**{f"{field}__icontains": text})
     return rows.filter(matches) if text else rows
+
+
+def sorted_by(request: HttpRequest, rows: QuerySet[M], columns: Mapping[str, str]) -> QuerySet[M]:
+    """The rows in the order that a `sort_header` asks for, if any does. `columns` gives the field of each key."""
+    asked = request.GET.get("sort", "")
+    field = columns.get(asked.removeprefix("-"))
+    if field is None:
+        return rows
+    if asked.startswith("-"):
+        return rows.order_by(F(field).desc(nulls_last=True), "-pk")
+    return rows.order_by(F(field).asc(nulls_last=True), "pk")
+
+
+def asked_number(request: HttpRequest, name: str) -> int | None:
+    text = request.GET.get(name, "")
+    return int(text) if text.isdecimal() and len(text) < 10 else None

@@ -16,7 +16,7 @@ from allocation.services import adjustments
 from allocation.services.explanations import explainer_of
 from allocation.tickets import mention, with_names
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.coordinator.runs import find_run
+from allocation.views.coordinator.run_frame import find_run
 from allocation.views.repeats import request_key
 from allocation.views.submission import submit
 from matchround.checker.outcome import position

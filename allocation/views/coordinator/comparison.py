@@ -1,7 +1,6 @@
 from collections import Counter
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -13,9 +12,9 @@ from allocation.models import Round, Run
 from allocation.services.comparison import DIRECTIONS, Comparison, Difference, Move
 from allocation.tickets import mention, with_names
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.coordinator.runs import find_run
+from allocation.views.coordinator.run_frame import find_run
 from allocation.views.coordinator.side_by_side import welfare_against_fairness
-from allocation.views.paging import PAGE_SIZE
+from allocation.views.paging import page_of
 
 INPUTS_PER_PAGE = 20
 
@@ -76,7 +75,7 @@ def _settings(*runs: Run) -> list[Difference]:
 
 
 def _inputs(request: SignedInRequest, round: Round, comparison: Comparison) -> dict[str, Any]:
-    page = Paginator(comparison.inputs(), INPUTS_PER_PAGE).get_page(request.GET.get("inputs"))
+    page = page_of(request, comparison.inputs(), INPUTS_PER_PAGE, parameter="inputs")
     labels = with_names(round, (row.label for row in page))
     return {"inputs_page": page, "inputs": [row._replace(label=text) for row, text in zip(page, labels, strict=True)]}
 
@@ -102,7 +101,7 @@ def _moves(request: SignedInRequest, round: Round, comparison: Comparison) -> di
     column = sort.removeprefix("-") if sort.removeprefix("-") in ("left", "joined") else "student"
     rows.sort(key=lambda r: str(r[column] or "").casefold(), reverse=sort.startswith("-"))
     return {
-        "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": page_of(request, rows),
         "counts": {key: counts[key] for key in DIRECTIONS},
         "unmoved": len(comparison.seats[0].keys() & comparison.seats[1].keys()) - len(moves),
         "direction": direction if direction in DIRECTIONS else None,

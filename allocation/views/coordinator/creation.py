@@ -12,6 +12,7 @@ from allocation.services import uploads
 from allocation.services.market_to_round import create_round_from_market
 from allocation.services.rounds import create_round
 from allocation.views.access import SignedInRequest, creator_view
+from allocation.views.paging import asked_number
 from allocation.views.submission import bind, submit
 
 
@@ -37,8 +38,7 @@ def upload(request: SignedInRequest) -> HttpResponse:
 @creator_view
 @require_safe
 def upload_progress(request: SignedInRequest) -> HttpResponse:
-    number = request.GET.get("id", "")
-    if not (number.isdecimal() and len(number) < 10):
+    if (number := asked_number(request, "id")) is None:
         return redirect("round-upload")
     upload = get_object_or_404(request.user.market_uploads, pk=number)
     is_active = upload.state in uploads.ACTIVE

@@ -6,10 +6,9 @@ from django.views.decorators.http import require_POST, require_safe
 from allocation.models import Round
 from allocation.services.cutoffs import SMALLEST_GROUP_SHOWN, show_cutoffs
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.coordinator.dashboard import cutoffs_of
-from allocation.views.coordinator.results import run_with_rows, table_page
-from allocation.views.paging import page_of, searched
-from allocation.views.sorting import sorted_by
+from allocation.views.coordinator.run_frame import run_with_rows, table_page
+from allocation.views.coordinator.run_rows import cutoffs_of
+from allocation.views.paging import page_of, searched, sorted_by
 from allocation.views.submission import attempt
 
 _COLUMNS = {"name": "name", "cutoff": "height", "placed": "placed"}

@@ -2,17 +2,25 @@
 
 from typing import Any
 
-from django.db.models import Case, F, IntegerField, Prefetch, QuerySet, When
+from django.db.models import F, IntegerField
 from django.db.models.functions import Coalesce, Least
 from django.utils.translation import gettext as _
 
 from allocation import figures
 from allocation.charts.ranks import rank_chart
 from allocation.charts.searches import Search, searches
-from allocation.models import Cutoff, Placement, ResourceUse, Run, ShareCount, Team
+from allocation.models import Run
 from allocation.services.changes import merged
 from allocation.services.studies import seats_study_of
 from allocation.tickets import with_names
+from allocation.views.coordinator.run_rows import (
+    cutoffs_of,
+    explained,
+    placements_of,
+    share_counts_of,
+    teams_of,
+    teams_with_resources,
+)
 from matchround import METHODS, OBJECTIVES
 
 PREVIEW_ROWS = 6
@@ -28,35 +36,6 @@ def objectives_of(run: Run) -> list[dict[str, Any]]:
     return [
         objective | {"title": _(titles.get(objective["name"], objective["name"]))} for objective in run.job.objectives
     ]
-
-
-def teams_of(run: Run) -> QuerySet[Team]:
-    return run.teams.prefetch_related("quota_counts").order_by("name", "pk")
-
-
-def placements_of(run: Run) -> QuerySet[Placement]:
-    return run.placements.select_related("student", "team").order_by("student__name", "pk")
-
-
-def explained(run: Run, placements: list[Placement]) -> list[tuple[Placement, str]]:
-    """Each placement with the reason why it has no team, in names."""
-    return list(zip(placements, with_names(run.round, (row.explanation for row in placements)), strict=True))
-
-
-def cutoffs_of(run: Run) -> QuerySet[Cutoff]:
-    return run.cutoffs.order_by(F("height").desc(nulls_last=True), "name", "pk")
-
-
-def share_counts_of(run: Run) -> QuerySet[ShareCount]:
-    """First those that are missed or adjusted, and last those of empty teams."""
-    weight = Case(When(is_met=False, then=0), When(team__placed=0, then=3), When(adjustment="", then=2), default=1)
-    return run.share_counts.select_related("team").order_by(weight, "team__name", "pk")
-
-
-def teams_with_resources(run: Run) -> QuerySet[Team]:
-    """Those that need any, the largest first."""
-    uses = Prefetch("resource_uses", ResourceUse.objects.order_by("pk"))
-    return run.teams.exclude(resource_seats=None).prefetch_related(uses).order_by("-resource_seats", "name", "pk")
 
 
 def searches_of(run: Run) -> list[tuple[str, Search]]:

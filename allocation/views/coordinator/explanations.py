@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -14,16 +14,14 @@ from allocation.services.comparison import Comparison
 from allocation.services.publishing import current_publication
 from allocation.tickets import mention, with_names
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.coordinator.runs import find_run
+from allocation.views.coordinator.run_frame import run_with_assignment
 from allocation.views.submission import attempt
 
 MOST_MOVES_NAMED = 8
 
 
 def _find_placement(round: Round, run_id: int, placement_id: int) -> Placement:
-    run = find_run(round, run_id)
-    if not run.has_assignment:
-        raise Http404
+    run = run_with_assignment(round, run_id)
     return get_object_or_404(run.placements.select_related("student", "team"), pk=placement_id)
 
 

@@ -1,26 +1,29 @@
-"""What leaves a round: blank forms, the round itself, a run's workbook and its report."""
+"""What leaves a round: blank forms, the round itself, and a run as a workbook, a report, a CSV file or a bundle."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from allocation.models import Round, Run
+from allocation.services.bundles import bundle_of
 from allocation.services.importing.planning import details_of
 from allocation.services.round_to_market import market_of
 from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.coordinator import dashboard
-from allocation.views.coordinator.runs import find_run, run_context
+from allocation.views.coordinator import dashboard, run_rows
+from allocation.views.coordinator.run_frame import run_context, run_with_assignment
 from allocation.views.downloads import download
 from matchround import InputError, Market, Result
 from matchround.formats.blank_forms import BLANK_FORMS
 from matchround.formats.market_workbook import market_xlsx
 from matchround.formats.result_tables import result_xlsx
-from matchround.formats.spreadsheet_output import csv_bytes, xlsx_bytes
+from matchround.formats.spreadsheet_output import Cell, csv_bytes, xlsx_bytes
 
 _WORDED_SETTINGS = ("seed", "time_limit", "objectives", "formulation", "ties", "favour")
 REPORTED_ROWS = 2000
@@ -53,17 +56,10 @@ def workbook(request: SignedInRequest, round: Round) -> HttpResponse:
         return redirect("import", round.pk)
 
 
-def _run_with_assignment(round: Round, run_id: int) -> Run:
-    run = find_run(round, run_id)
-    if not run.has_assignment:
-        raise Http404
-    return run
-
-
 @coordinator_view
 @require_safe
 def run_workbook(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = _run_with_assignment(round, run_id)
+    run = run_with_assignment(round, run_id)
     content = result_xlsx(*_by_own_ids(run), details_of(round).emails)
     return download(content, f"{round.name} run {run.number}", "xlsx")
 
@@ -94,12 +90,12 @@ def _by_own_ids(run: Run) -> tuple[Market, Result]:
 @coordinator_view
 @require_safe
 def report(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = _run_with_assignment(round, run_id)
-    placements = dashboard.placements_of(run)
+    run = run_with_assignment(round, run_id)
+    placements = run_rows.placements_of(run)
     context = run_context(run) | dashboard.allocation_context(run)
     context |= {
-        "teams": dashboard.teams_of(run)[:REPORTED_ROWS],
-        "unplaced": dashboard.explained(run, list(placements.filter(team=None)[:REPORTED_ROWS])),
+        "teams": run_rows.teams_of(run)[:REPORTED_ROWS],
+        "unplaced": run_rows.explained(run, list(placements.filter(team=None)[:REPORTED_ROWS])),
         "placed": placements.exclude(team=None)[:REPORTED_ROWS],
         "by_hand": placements.filter(fixed=True).count(),
         "quotas": run.quota_counts.filter(team=None).order_by("pk")[:REPORTED_ROWS],
@@ -109,3 +105,29 @@ def report(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
         "faults": with_names(round, (fault["message"] for fault in (run.job.verdict or {}).get("faults", ()))),
     }
     return render(request, "allocation/coordinator/run_report.html", context)
+
+
+@coordinator_view
+@require_safe
+def run_csv(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = run_with_assignment(round, run_id)
+    return download(csv_bytes(_csv_rows(run)), f"{round.name} run {run.number}", "csv")
+
+
+def _csv_rows(run: Run) -> Iterator[tuple[Cell, ...]]:
+    yield _("Id"), _("Name"), _("Email"), _("Ticket"), _("Type"), _("Project"), _("Company"), _("Rank"), _("Note")
+    person = ("student__key", "student__name", "student__user__email", "ticket", "type")
+    place = ("team__name", "team__project__company__name", "rank")
+    rows = list(run_rows.placements_of(run).values_list(*person, *place, "fixed", "leftover", "explanation"))
+    by_hand, leftover_seat = _("Fixed by hand"), _("Gave no list")
+    for (*cells, fixed, leftover, _text), reason in zip(
+        rows, with_names(run.round, (r[-1] for r in rows)), strict=True
+    ):
+        yield *cells, reason or (by_hand if fixed else leftover_seat if leftover else "")
+
+
+@coordinator_view
+@require_safe
+def bundle(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = run_with_assignment(round, run_id)
+    return download(bundle_of(run), f"{round} {run} bundle", "zip")

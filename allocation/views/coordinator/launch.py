@@ -16,6 +16,7 @@ from allocation.services.readiness.refreshing import ask_for_check
 from allocation.services.runs import launch_run
 from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
+from allocation.views.paging import asked_number
 from allocation.views.repeats import request_key
 from allocation.views.submission import bind, submit
 from matchround import METHODS
@@ -55,8 +56,8 @@ def check(request: SignedInRequest, round: Round) -> HttpResponse:
 
 def _longer_run(request: SignedInRequest, round: Round) -> dict[str, Any]:
     """The settings of the run that `?longer=NUMBER` names, with five times its time."""
-    number = request.GET.get("longer", "")
-    run = round.runs.filter(number=number).first() if number.isdecimal() and len(number) < 10 else None
+    number = asked_number(request, "longer")
+    run = None if number is None else round.runs.filter(number=number).first()
     if run is None:
         return {}
     settings = run.job.settings

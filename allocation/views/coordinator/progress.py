@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.db.models import Count, Exists, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -13,7 +12,7 @@ from allocation.permissions import companies_may_see_applicants
 from allocation.services import progress, reminders
 from allocation.services.participation import unranked_projects
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.paging import PAGE_SIZE, page_of, searched
+from allocation.views.paging import page_of, searched
 from allocation.views.submission import attempt
 
 
@@ -52,7 +51,7 @@ def companies(request: SignedInRequest, round: Round) -> HttpResponse:
 @require_safe
 def demand(request: SignedInRequest, round: Round) -> HttpResponse:
     demands = progress.demand(round)
-    page = Paginator(demands, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, demands)
     context = {
         "page": page,
         "scale": max((max(row.applicants, row.project.upper) for row in page), default=0),

@@ -3,7 +3,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -19,7 +18,7 @@ from allocation.services.announcements import News
 from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.pages import confirmation_page
-from allocation.views.coordinator.runs import find_run
+from allocation.views.coordinator.run_frame import find_run
 from allocation.views.coordinator.upsets import upsets_in_words
 from allocation.views.paging import page_of
 from allocation.views.submission import attempt, bind, submit
@@ -74,7 +73,7 @@ def _preview(request: SignedInRequest, run: Run) -> dict[str, Any]:
         "letters": _letters(request, run.round, [each for each in news if each.has_address]),
         "unreachable": sum(not each.has_address for each in news),
         "has_news": bool(news),
-        "page": Paginator(listed, NEWS_PER_PAGE).get_page(request.GET.get("page")),
+        "page": page_of(request, listed, NEWS_PER_PAGE),
     }
 
 

@@ -7,7 +7,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
+from allocation.forms.shares import CohortMixForm
 from allocation.models import Round
+from allocation.services.shares import mirror_cohort
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.pages import form_page
 from allocation.views.coordinator.rule_kinds import FOR_STUDENTS, FOR_TEAMS, RULE_KINDS, RuleKind
@@ -75,3 +77,14 @@ def remove(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> H
     row = get_object_or_404(kind.rows(round), pk=rule_id)
     attempt(request, _("Removed."), lambda: kind.remove(request.user, row))
     return redirect("rules-of-kind", round.pk, slug)
+
+
+@coordinator_view
+def follow_cohort(request: SignedInRequest, round: Round) -> HttpResponse:
+    form, back = bind(request, CohortMixForm, round=round), reverse("rules-of-kind", args=[round.pk, "shares"])
+    if submit(form, mirror_cohort, actor=request.user, round=round):
+        messages.success(request, _("Saved."))
+        return redirect(back)
+    return form_page(
+        request, round, form, title=_("Follow the cohort's own mix"), button=_("Set the shares"), back=back
+    )

@@ -1,9 +1,6 @@
-from typing import Any
-
-from django.core.paginator import Paginator
 from django.db.models import Max, Min, Q
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
@@ -11,36 +8,14 @@ from django_htmx.http import HttpResponseClientRefresh
 from allocation.forms.review import RunNotesForm
 from allocation.models import Round, Run, Study
 from allocation.services import publishing, runs
-from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator import dashboard
 from allocation.views.coordinator.pages import form_page
-from allocation.views.paging import page_of, searched
-from allocation.views.sorting import sorted_by
+from allocation.views.coordinator.run_frame import find_run, run_context
+from allocation.views.paging import page_of, searched, sorted_by
 from allocation.views.submission import attempt, bind, submit
 
-LISTED_CHANGES = 3
 LISTED_STUDIES = 4
-
-
-def find_run(round: Round, run_id: int) -> Run:
-    return get_object_or_404(round.runs.select_related("job", "author"), pk=run_id)
-
-
-def run_context(run: Run) -> dict[str, Any]:
-    """What `run_frame.html` needs."""
-    context = {"round": run.round, "run": run, "job": run.job}
-    return context | {"is_published": run == publishing.published_run(run.round), "since": _changes_since(run)}
-
-
-def _changes_since(run: Run) -> dict[str, Any]:
-    """The latest of the changes that make a run stale."""
-    if not run.is_stale:
-        return {}
-    entries = run.round.audit_entries.filter(revision__gt=run.revision).order_by("-pk")
-    latest = list(entries[:LISTED_CHANGES])
-    subjects = with_names(run.round, (entry.subject for entry in latest))
-    return {"latest": list(zip(latest, subjects, strict=True)), "more": entries.count() - len(latest)}
 
 
 @coordinator_view
@@ -61,7 +36,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
         "page": page_of(request, sorted_by(request, listed, {"run": "number", "placed": "job__placed"})),
         "sortable": True,
         "published": published,
-        "studies": Paginator(studies.order_by("-pk"), LISTED_STUDIES).get_page(request.GET.get("studies")),
+        "studies": page_of(request, studies.order_by("-pk"), LISTED_STUDIES, parameter="studies"),
         "can_compare": numbered[1:].exists(),
     }
     return render(request, "allocation/coordinator/runs.html", context)

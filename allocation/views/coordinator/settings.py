@@ -6,12 +6,14 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from allocation.forms.features import FeaturesForm
 from allocation.forms.rounds import RoundCopyForm, RoundRemovalForm, RoundSettingsForm
 from allocation.forms.schedule import PolicyForm
 from allocation.models import Round
 from allocation.permissions import may_create_rounds, rules_are_locked
 from allocation.services import rounds
 from allocation.services.copying import copy_round
+from allocation.services.features import choose_features, chosen_features
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.pages import confirmation_page, form_page
 from allocation.views.submission import bind, submit
@@ -43,6 +45,20 @@ def policies(request: SignedInRequest, round: Round) -> HttpResponse:
         messages.success(request, _("The settings are saved."))
         return redirect("round-settings", round.pk)
     return render(request, "allocation/coordinator/schedule/policies.html", {"round": round, "form": form})
+
+
+@coordinator_view
+def features(request: SignedInRequest, round: Round) -> HttpResponse:
+    chosen, back = chosen_features(round), reverse("round-settings", args=[round.pk])
+    form = bind(request, FeaturesForm, initial={name: getattr(chosen, name) for name in FeaturesForm.base_fields})
+    if submit(form, choose_features, actor=request.user, round=round):
+        messages.success(request, _("The settings are saved."))
+        return redirect(back)
+    lead = _("Turning one off hides what people have entered, and deletes nothing.")
+    if not round.has_company_phase:
+        lead += " " + _("No company ranks in this round, so students are not asked for the first three.")
+    title = _("Profiles, proposals and replies")
+    return form_page(request, round, form, title=title, lead=lead, button=_("Save the settings"), back=back)
 
 
 @coordinator_view

@@ -11,7 +11,7 @@ from allocation.models import Round, Run, Study
 from allocation.services import studies
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator import side_by_side
-from allocation.views.coordinator.runs import find_run
+from allocation.views.coordinator.run_frame import find_run
 from allocation.views.repeats import request_key
 from allocation.views.submission import attempt, bind, submit
 

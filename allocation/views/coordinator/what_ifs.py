@@ -9,7 +9,7 @@ from allocation.models import Round
 from allocation.services import what_ifs
 from allocation.services.runs import start_variant
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.coordinator.runs import find_run, run_context
+from allocation.views.coordinator.run_frame import find_run, run_context
 from allocation.views.paging import PAGE_SIZE, searched
 from allocation.views.repeats import request_key
 from allocation.views.submission import attempt, bind, submit

@@ -11,9 +11,8 @@ from django_stubs_ext import StrOrPromise
 from allocation import figures
 from allocation.models import Placement, Round
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.coordinator.results import asked_number, run_with_rows, table_page
-from allocation.views.paging import page_of, searched
-from allocation.views.sorting import sorted_by
+from allocation.views.coordinator.run_frame import run_with_rows, table_page
+from allocation.views.paging import asked_number, page_of, searched, sorted_by
 
 
 class Kind(NamedTuple):

@@ -1,17 +1,15 @@
-"""What an auditor asks for: the log of who did what, and a run's bundle."""
+"""The log of who did what."""
 
 from django.db.models import Q, QuerySet
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from allocation.models import AuditEntry, Round
-from allocation.services.bundles import bundle_of
 from allocation.tickets import mention, with_names
 from allocation.views.access import SignedInRequest, coordinator_view
-from allocation.views.coordinator.runs import find_run
 from allocation.views.downloads import download
 from allocation.views.paging import page_of, searched
 from matchround.formats.spreadsheet_output import csv_bytes
@@ -21,7 +19,7 @@ MOST_STUDENTS_SEARCHED = 20
 
 @coordinator_view
 @require_safe
-def activity(request: SignedInRequest, round: Round) -> HttpResponse:
+def index(request: SignedInRequest, round: Round) -> HttpResponse:
     page = page_of(request, _matching(request, round).select_related("actor").order_by("-pk"))
     entries = zip(page, with_names(round, (entry.subject for entry in page)), strict=True)
     return render(request, "allocation/coordinator/activity.html", {"round": round, "page": page, "entries": entries})
@@ -42,7 +40,7 @@ def _matching(request: SignedInRequest, round: Round) -> QuerySet[AuditEntry]:
 
 @coordinator_view
 @require_safe
-def activity_csv(request: SignedInRequest, round: Round) -> HttpResponse:
+def csv(request: SignedInRequest, round: Round) -> HttpResponse:
     entries = list(round.audit_entries.order_by("pk").values_list("at", "actor__email", "action", "subject"))
     subjects = with_names(round, (entry[-1] for entry in entries))
     rows = [
@@ -50,12 +48,3 @@ def activity_csv(request: SignedInRequest, round: Round) -> HttpResponse:
         for (at, actor, action, _by_ticket), subject in zip(entries, subjects, strict=True)
     ]
     return download(csv_bytes([(_("When"), _("Who"), _("What"), _("Subject")), *rows]), f"{round} activity", "csv")
-
-
-@coordinator_view
-@require_safe
-def bundle(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
-    if not run.has_assignment:
-        raise Http404
-    return download(bundle_of(run), f"{round} {run} bundle", "zip")

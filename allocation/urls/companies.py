@@ -1,0 +1,13 @@
+from django.urls import path
+
+from allocation.views.coordinator import companies, schedule, stand_in
+
+urlpatterns = [
+    path("", companies.index, name="companies"),
+    path("new/", companies.edit, name="company-add"),
+    path("<int:company_id>/", companies.edit, name="company"),
+    path("<int:company_id>/remove/", companies.remove, name="company-remove"),
+    path("<int:company_id>/extend/", schedule.extend_company, name="company-extend"),
+    path("<int:company_id>/preview/", stand_in.preview_company, name="company-preview"),
+    path("<int:company_id>/preview/<int:project_id>/", stand_in.preview_applicants, name="company-preview-rank"),
+]
