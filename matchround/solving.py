@@ -1,13 +1,14 @@
 """`solve`: the engine's one entry."""
 
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 
+from matchround import pipeline
 from matchround.clock import Clock
 from matchround.market import Market
 from matchround.methods.table import DEFAULT_METHOD
 from matchround.result import Progress, Result
-from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT, validate_settings
+from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT, Settings, validate_settings
 
 _REPORT_SECONDS = 0.2
 
@@ -45,19 +46,36 @@ def solve(
         sample=sample,
     )
     clock = Clock(settings.time_limit)
-    # Imported here so that `import matchround` does not load NumPy.
-    from matchround import pipeline
+    work = _Work(market, settings, clock)
+    work.start()
+    try:
+        while not work.is_done.is_set():
+            if should_stop is not None and should_stop():
+                clock.stop()
+            work.is_done.wait(_REPORT_SECONDS)
+            if on_progress is not None:
+                on_progress(clock.progress)
+    finally:
+        clock.stop()
+        work.join()
+    if isinstance(work.ending, BaseException):
+        raise work.ending
+    return work.ending
 
-    # The work gets a thread of its own, so that this one stays free for the callbacks and for Ctrl-C.
-    with ThreadPoolExecutor(1) as pool:
-        work = pool.submit(pipeline.run, market, settings, clock)
+
+class _Work(threading.Thread):
+    """A run has a thread of its own, so that the calling one stays free for the callbacks and for Ctrl-C."""
+
+    ending: Result | BaseException
+
+    def __init__(self, market: Market, settings: Settings, clock: Clock) -> None:
+        super().__init__()
+        self._arguments = market, settings, clock
+        self.is_done = threading.Event()
+
+    def run(self) -> None:
         try:
-            while not work.done():
-                if should_stop is not None and should_stop():
-                    clock.stop()
-                wait([work], timeout=_REPORT_SECONDS)
-                if on_progress is not None:
-                    on_progress(clock.progress)
-        finally:
-            clock.stop()
-    return work.result()
+            self.ending = pipeline.run(*self._arguments)
+        except BaseException as error:
+            self.ending = error
+        self.is_done.set()

@@ -8,8 +8,8 @@ from matchround.market import Student
 
 def positions(students: Iterable[Student], seed: str) -> dict[str, int]:
     """Each student's place in the draw, from 1. Earlier wins."""
-    drawn = sorted(students, key=lambda student: _draw(f"{seed}:{student.ticket or student.id}"))
-    return {student.id: position for position, student in enumerate(drawn, 1)}
+    draws = {student.id: _draw(f"{seed}:{student.ticket or student.id}") for student in students}
+    return {student: position for position, student in enumerate(sorted(draws, key=draws.__getitem__), 1)}
 
 
 def in_drawn_order(student: Student, tie: Iterable[str], seed: str) -> list[str]:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from functools import cached_property
 from itertools import chain
-from statistics import median
 
 from matchround.explain.obstacle import Obstacle
 from matchround.explain.obstacles import OUTSCORED, Obstacles
@@ -90,7 +89,9 @@ class _Summariser:
 
     @cached_property
     def _usual_length(self) -> float:
-        return median([sum(map(len, student.choices)) for student in self._obstacles.outcome.competing] or [0])
+        """The median."""
+        lengths = sorted(sum(map(len, student.choices)) for student in self._obstacles.outcome.competing) or [0]
+        return (lengths[(len(lengths) - 1) // 2] + lengths[len(lengths) // 2]) / 2
 
 
 def _under_mechanism(obstacles: list[Obstacle]) -> Unplaced:

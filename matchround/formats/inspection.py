@@ -1,6 +1,6 @@
 """Reads a set of files as far as it can, and tells what they hold, what is wrong, and what is still open."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -9,7 +9,7 @@ from matchround.formats.catalogue import Catalogue
 from matchround.formats.context import Context
 from matchround.formats.directory import Directory
 from matchround.formats.draft import Draft
-from matchround.formats.findings import Findings
+from matchround.formats.findings import Findings, count_of, quote
 from matchround.formats.market_workbook import Details, is_market_workbook, read_market_workbook
 from matchround.formats.options import Options
 from matchround.formats.preferences import read_preferences
@@ -21,7 +21,7 @@ from matchround.formats.shapes import pdn
 from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow
 from matchround.formats.shapes.preflib import is_preflib, read_preflib
 from matchround.formats.sheet_choice import choose_table, role_of, table_among
-from matchround.formats.source import Source, read_json_market
+from matchround.formats.source import Source, error_in_file, read_json_market
 from matchround.formats.supervisors import lists_supervisors, read_supervisors
 from matchround.formats.tables.cells import fold
 from matchround.formats.tables.decoding import decode
@@ -50,6 +50,32 @@ def inspect(
     if not interactive and not reader.is_cut_short:
         _check_named_columns(inspection.findings)
     return inspection
+
+
+def market_in(sources: Mapping[str, Source], options: Options, on_note: Callable[[str], object] | None) -> Market:
+    """With nobody to ask, an open question is a fault too. Raises `InputError` with them all."""
+    inspection = inspect(sources, options)
+    inspection.findings.raise_faults()
+    name = sources["preferences"].name
+    try:
+        market = inspection.whole or inspection.draft.to_market()
+    except InputError as error:
+        raise error_in_file(name, error) from None
+    if on_note:
+        for line in inspection.findings.lines():
+            on_note(line)
+        if inspection.whole is None:
+            on_note(f"{name}: {_summary(market)}")
+    return market
+
+
+def _summary(market: Market) -> str:
+    seats = count_of(sum(project.upper for project in market.projects), "seat")
+    text = f"{count_of(len(market.students), 'student')}, {count_of(len(market.projects), 'project')}, {seats}."
+    if first := next((student for student in market.students if student.choices and not student.leftover), None):
+        best = " or ".join(map(quote, first.choices[0][:4]))
+        text += f" The first choice of {first.name or first.id} is {best}{' and others' * (len(first.choices[0]) > 4)}."
+    return text
 
 
 def _check_named_columns(findings: Findings) -> None:

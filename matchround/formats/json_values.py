@@ -1,6 +1,5 @@
 """Loads JSON, and reads single values from it while collecting every fault with its place."""
 
-import difflib
 import json
 import re
 from collections import Counter
@@ -118,9 +117,7 @@ class ValueReader:
         if not known.issuperset(entry):
             for key in entry:
                 if key not in known:
-                    close = difflib.get_close_matches(str(key).lower(), known, n=1)
-                    hint = f"Did you mean {close[0]!r}?" if close else f"The keys are {', '.join(sorted(known))}."
-                    self.fault(place, f"Unknown key {show(key)}. {hint}")
+                    self.fault(place, f"Unknown key {show(key)}. {_hint(key, known)}")
         complete = True
         for key in required:
             if key not in entry:
@@ -197,6 +194,13 @@ class ValueReader:
             return Fraction(number.quantize(_NINE_PLACES, ROUND_HALF_EVEN))
         self.fault(place, f'Expected a share from 0 to 1, such as 0.3 or "1/3", found {show(value)}.')
         return Fraction(default)
+
+
+def _hint(key: object, known: Collection[str]) -> str:
+    from difflib import get_close_matches
+
+    close = get_close_matches(str(key).lower(), known, n=1)
+    return f"Did you mean {close[0]!r}?" if close else f"The keys are {', '.join(sorted(known))}."
 
 
 def _as_decimal(value: Any) -> Decimal | None:

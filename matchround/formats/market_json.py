@@ -126,16 +126,17 @@ class _MarketReader(ValueReader):
             return ()
         if not all(map(str.strip, ids)) or not "".join(ids).isprintable():
             return ()
-        sole, scored, students = self.sole_choice.__getitem__, self.scored, []
+        sole = self.sole_choice.__getitem__
         try:
-            for entry in entries:
-                student_id, listed = entry["id"], entry["choices"]
-                if type(entry) is not dict or type(listed) is not list or len(set(listed)) != len(listed):
-                    return ()
-                students.append(Student(scored.get(student_id, student_id), tuple(map(sole, listed))))
+            in_order, lists = [entry["id"] for entry in entries], [entry["choices"] for entry in entries]
+            if set(map(type, entries)) != {dict} or set(map(type, lists)) != {list}:
+                return ()
+            if sum(map(len, map(set, lists))) != sum(map(len, lists)):
+                return ()
+            choices = [tuple(map(sole, listed)) for listed in lists]
         except (KeyError, TypeError):
             return ()
-        return tuple(students)
+        return tuple(map(Student, [self.scored.get(each, each) for each in in_order], choices))
 
     def _students(self) -> Iterator[Student]:
         return (self._student(*at) for at in self._entries("students", ("id", "choices"), Student._fields))

@@ -2,7 +2,6 @@
 
 import json
 import os
-import secrets
 from pathlib import Path
 
 from matchround.errors import InputError
@@ -45,7 +44,7 @@ def write_result(market: Market, result: Result, path: str | os.PathLike[str]) -
 def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
     """A full disk or an interruption leaves the earlier file as it was."""
     target = Path(path).resolve()
-    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    draft = target.with_name(f".{os.urandom(8).hex()}.part")
     try:
         with draft.open("xb") as file:
             if target.exists():

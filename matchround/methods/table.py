@@ -68,6 +68,8 @@ class Method:
     """The settings that it takes beyond those of every method."""
     misfit: str | None = None
     """Like `entry`: a function of market and settings that says why they do not fit, or gives None."""
+    shortcut: str | None = None
+    """Like `entry`: a function of market and settings that gives an easy market's result without arrays, or None."""
 
     @property
     def has_tie_policy(self) -> bool:
@@ -189,12 +191,13 @@ METHODS = {
             misreporting="No student can gain by misreporting with the lottery, the students' side and only projects' "
             "own maximums. Otherwise a student sometimes can.",
             source="Ties and common quotas, §2–6",
-            entry="stable:run",
+            entry="stable.route:run",
             default_objectives=("size", "rank"),
             objectives=("size", "rank", "greedy", "generous", "moves"),
             formulations=("auto", *_STABLE_FORMULATIONS),
             options=("ties", "favour"),
             misfit="stable.fit:misfit",
+            shortcut="stable.plain:solve_if_plain",
         ),
         Method(
             name="best-ranks",

@@ -1,6 +1,7 @@
 """`matchround solve`: allocates the students of one or more market files."""
 
 import argparse
+import atexit
 import gc
 import json
 import os
@@ -65,10 +66,7 @@ def run(args: argparse.Namespace) -> int:
             raise InputError.at("--output", "It takes the result of one file, but several were given.")
         check_output_path(args.output)
     settings = {name: getattr(args, name) for name in _SETTINGS}
-    # A national market is millions of small objects in no cycle. Scanning them costs as much as reading them.
-    gc.set_threshold(200_000, 100, 100)
-    # No method multiplies matrices, and starting a pool of threads for it takes longer than a small market does.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _tune_process()
     markets = _read_all(args, settings)
     status = 0
     with _stop_on_interrupt() as interrupted:
@@ -83,6 +81,15 @@ def run(args: argparse.Namespace) -> int:
                 print(describe_result(path, market, result, with_places=args.output is None), flush=True)
             status = max(status, int(result.assignment is None))
     return status
+
+
+def _tune_process() -> None:
+    # A national market is millions of small objects in no cycle. Scanning them costs as much as reading them.
+    gc.set_threshold(200_000, 100, 100)
+    # Python would search every module for cycles on its way out.
+    atexit.register(gc.freeze)
+    # No method multiplies matrices, and starting a pool of threads for it takes longer than a small market does.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _seconds(text: str) -> float:

@@ -1,6 +1,2 @@
 """`stable`: cutoff scores under a tie policy, after Ágoston, Biró, Kováts and Jankó, "College admissions with ties and
 common quotas: Integer programming approach"."""
-
-from matchround.methods.stable.route import run
-
-__all__ = ["run"]
