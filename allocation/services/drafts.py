@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from allocation import permissions
 from allocation.entries import Entry
-from allocation.models import Draft, Project, Student
+from allocation.models import Choice, Draft, Project, Student
 from allocation.services.audit import lock
 from allocation.services.versions import StaleError, version_of
+from precompiled import precompiled
 
 
 class WorkingList(NamedTuple):
@@ -30,15 +32,30 @@ class WorkingList(NamedTuple):
 def submitted_entries(student: Student) -> list[Entry]:
     """Without withdrawn projects. A leftover student has no list."""
     entries, previous = [], None
-    choices = student.choices.filter(student__leftover=False, project__withdrawn_at=None)
-    for choice in choices.select_related("project__company").order_by("rank", "pk"):
+    for choice in _standing_choices(student.pk):
         entries.append(Entry(choice.project, choice.rank == previous, choice.motivation))
         previous = choice.rank
     return entries
 
 
+@precompiled
+def _standing_choices(student_id: int) -> QuerySet[Choice]:
+    choices = Choice.objects.filter(student=student_id, student__leftover=False, project__withdrawn_at=None)
+    return choices.select_related("project__company").order_by("rank", "pk")
+
+
+@precompiled
+def _drafts_of(student_id: int) -> QuerySet[Draft]:
+    return Draft.objects.filter(student=student_id)
+
+
+def discard_draft(student: Student) -> None:
+    for draft in _drafts_of(student.pk):
+        draft.delete()
+
+
 def working_list(student: Student) -> WorkingList:
-    submitted, stored = submitted_entries(student), Draft.objects.filter(student=student).first()
+    submitted, stored = submitted_entries(student), next(iter(_drafts_of(student.pk)), None)
     if stored is None:
         return WorkingList(submitted)
     projects = Project.objects.offered().select_related("company").in_bulk([row[0] for row in stored.entries])
@@ -63,7 +80,7 @@ def save_draft(*, student: Student, entries: Sequence[Entry] | None, version: st
     if version != current.version and entries != current.entries:
         raise StaleError(_("Your list was changed in another tab or on another device, so this one was not saved."))
     if entries == current.submitted:
-        Draft.objects.filter(student=student).delete()
+        discard_draft(student)
         return WorkingList(current.submitted)
     Draft.objects.update_or_create(student=student, defaults={"entries": _plain(entries)})
     return WorkingList(current.submitted, entries)

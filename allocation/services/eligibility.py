@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
 from allocation.models import Choice, Project, Round, Student
+from precompiled import precompiled
 
 
 def admits(open_to: Collection[str], type: str, tags: Collection[str]) -> bool:
@@ -23,9 +26,28 @@ def describe(open_to: Sequence[str]) -> str:
     return _("Only for students listed as %(who)s") % {"who": get_text_list([f"“{name}”" for name in open_to])}
 
 
-def projects_closed_to(student: Student) -> list[int]:
-    limited = student.round.projects.offered().exclude(open_to=[]).values_list("pk", "open_to")
-    return [pk for pk, open_to in limited if not admits(open_to, student.type, student.tags)]
+class Offer(NamedTuple):
+    """A round's projects as they stand for one student, by id."""
+
+    projects: set[int]
+    closed: dict[int, list[str]]
+    """Those that the student may not take, and whom each is open to."""
+
+
+def offer_to(student: Student) -> Offer:
+    limits = _limits_in(student.round_id)
+    closed = {pk: open_to for pk, open_to in limits if not admits(open_to, student.type, student.tags)}
+    return Offer(set(_offered_in(student.round_id)), closed)
+
+
+@precompiled
+def _offered_in(round_id: int) -> QuerySet[Project, int]:
+    return Project.objects.filter(round=round_id).offered().values_list("pk", flat=True)
+
+
+@precompiled
+def _limits_in(round_id: int) -> QuerySet[Project, tuple[int, list[str]]]:
+    return Project.objects.filter(round=round_id).offered().exclude(open_to=[]).values_list("pk", "open_to")
 
 
 def barred_applicants(round: Round) -> dict[int, set[int]]:

@@ -26,6 +26,7 @@ from outbox.services import Message, queue_mail, queue_mails
 Details: TypeAlias = Mapping[str, str]
 
 BATCH = 200
+_RECEIPT = "student-receipt"
 
 
 def send(kind: str, reader: Student | Contact, *, sender: User | None = None, **details: str) -> None:
@@ -33,6 +34,13 @@ def send(kind: str, reader: Student | Contact, *, sender: User | None = None, **
     if reader.user_id is not None:
         round = reader.round if isinstance(reader, Student) else reader.company.round
         send_each(kind, round, [(reader.pk, details)], sender=sender)
+
+
+def send_receipt(student: Student, *, sender: User | None, **details: str) -> None:
+    """Receipts for lists come in a rush, so the scheduler writes them out together, ahead of any other letter."""
+    _check_details(_RECEIPT, details)
+    if student.user_id is not None:
+        Letter.objects.create(round=student.round, kind=_RECEIPT, student=student, sender=sender, details=details)
 
 
 def send_to_all(
@@ -50,12 +58,11 @@ def send_to_all(
 
 def send_each(kind: str, round: Round, readers: Iterable[tuple[int, Details]], *, sender: User | None = None) -> int:
     """`readers` pairs the id of a student or a contact with their details. Students without an address are skipped."""
-    letter_kind = LETTER_KINDS[kind]
     rows = [(round.pk, kind, sender and sender.pk, pk, dict(details)) for pk, details in readers]
-    if any(row[-1].keys() != letter_kind.details.keys() for row in rows):
-        raise ValueError(f"A letter {kind} takes the details {sorted(letter_kind.details)}.")
+    for row in rows:
+        _check_details(kind, row[-1])
     if rows:
-        reader = "student" if letter_kind.is_for_students else "contact"
+        reader = "student" if LETTER_KINDS[kind].is_for_students else "contact"
         with transaction.atomic():
             held = Round.objects.select_for_update().get(pk=round.pk)
             last = held.letters.aggregate(last=Max("pk", default=0))["last"]
@@ -64,18 +71,27 @@ def send_each(kind: str, round: Round, readers: Iterable[tuple[int, Details]], *
     return len(rows)
 
 
+def _check_details(kind: str, details: Details) -> None:
+    if details.keys() != (wanted := LETTER_KINDS[kind].details.keys()):
+        raise ValueError(f"A letter {kind} takes the details {sorted(wanted)}.")
+
+
 def write_out_waiting_letters() -> None:
     """One batch for each round. Called again and again, it leaves the database to others in between."""
     for pk in set(Letter.objects.filter(mail=None).values_list("round", flat=True).distinct()):
         with transaction.atomic():
             if round := Round.objects.select_for_update().filter(pk=pk).first():
-                _write_out(round, round.letters.filter(mail=None))
+                waiting = round.letters.filter(mail=None)
+                _write_out(round, waiting.filter(kind=_RECEIPT))
+                _write_out(round, waiting.exclude(kind=_RECEIPT))
 
 
 def _write_out(round: Round, waiting: QuerySet[Letter]) -> None:
     batch = list(
         waiting.select_related("sender", "student__user", "contact__user", "contact__company").order_by("pk")[:BATCH]
     )
+    if not batch:
+        return
     letters = [(letter, letter.reader.user) for letter in batch if letter.reader.user]
     pages = {True: reverse("student-round", args=[round.pk]), False: reverse("company-round", args=[round.pk])}
     targets = [(user, pages[letter.student is not None]) for letter, user in letters]

@@ -1,5 +1,6 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -9,6 +10,7 @@ from allocation.models import Cv, Profile, Student
 from allocation.services.audit import lock, record
 from allocation.services.features import features_of
 from allocation.tickets import mention
+from precompiled import precompiled
 
 MAX_CV_MEGABYTES = 2
 MAX_CV_BYTES = MAX_CV_MEGABYTES * 2**20
@@ -23,7 +25,12 @@ def may_change(student: Student) -> bool:
 
 
 def about(student: Student) -> str:
-    return Profile.objects.filter(student=student).values_list("about", flat=True).first() or ""
+    return next(iter(_profile_texts(student.pk)), "")
+
+
+@precompiled
+def _profile_texts(student_id: int) -> QuerySet[Profile, str]:
+    return Profile.objects.filter(student=student_id).values_list("about", flat=True)
 
 
 def cv_of(student: Student) -> Cv | None:

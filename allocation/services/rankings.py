@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop, ngettext
@@ -12,12 +14,13 @@ from django.utils.translation import gettext_noop, ngettext
 from accounts.models import User
 from allocation import permissions
 from allocation.entries import Entry, ranking_of, ranks_of
-from allocation.models import Choice, Draft, Project, Student
+from allocation.models import Choice, Project, Round, Student
 from allocation.services import eligibility, receipts
 from allocation.services.audit import lock, record, record_change
-from allocation.services.drafts import WorkingList, submitted_entries, working_list
+from allocation.services.drafts import WorkingList, discard_draft, submitted_entries, working_list
 from allocation.services.versions import StaleError
 from allocation.tickets import mention
+from precompiled import precompiled
 
 
 def list_of(student: Student) -> list[list[Project]]:
@@ -36,9 +39,8 @@ def is_asked_again(student: Student) -> bool:
     return asked is not None and (student.submitted_at is None or student.submitted_at < asked)
 
 
-def fewest_choices(student: Student) -> int:
-    round = student.round
-    return min(round.min_choices, round.projects.offered().count() - len(eligibility.projects_closed_to(student)))
+def fewest_choices(round: Round, offer: eligibility.Offer) -> int:
+    return min(round.min_choices, len(offer.projects) - len(offer.closed))
 
 
 @transaction.atomic
@@ -68,7 +70,7 @@ def submit_list(
         raise StaleError(_("The list was changed in another tab or on another device, so this one was not submitted."))
     if faults := faults_of(student, ranking):
         raise ValidationError(faults)
-    Draft.objects.filter(student=student).delete()
+    discard_draft(student)
     if entries == current.submitted and student.submitted_at and not is_asked_again(student):
         return False
     _store(student, entries)
@@ -81,8 +83,9 @@ def submit_list(
 
 def _store(student: Student, entries: Sequence[Entry]) -> None:
     now = timezone.now()
-    since = {} if student.leftover else dict(student.choices.values_list("project", "applied_at"))
-    student.choices.all().delete()
+    if earlier := _applications_of(student.pk):
+        student.choices.all().delete()
+    since = {} if student.leftover else dict(earlier)
     Choice.objects.bulk_create(
         Choice(student=student, project=project, rank=rank, motivation=text, applied_at=since.get(project.pk, now))
         for (project, _tied, text), rank in zip(entries, ranks_of(entries), strict=True)
@@ -91,22 +94,27 @@ def _store(student: Student, entries: Sequence[Entry]) -> None:
     student.save(update_fields=["submitted_at", "leftover"])
 
 
+@precompiled
+def _applications_of(student_id: int) -> QuerySet[Choice, tuple[int, datetime | None]]:
+    return Choice.objects.filter(student=student_id).values_list("project", "applied_at")
+
+
 def faults_of(student: Student, ranking: Sequence[Sequence[Project]]) -> list[str]:
-    round = student.round
+    # Read again, since a project may have been limited or removed while this request waited for the round.
+    round, offer = student.round, eligibility.offer_to(student)
     listed = Counter(project for tie in ranking for project in tie)
     faults = [_("%(project)s is on your list twice.") % {"project": p} for p, times in listed.items() if times > 1]
-    if len(listed) < (fewest := max(1, fewest_choices(student))):
+    if len(listed) < (fewest := max(1, fewest_choices(round, offer))):
         faults.append(ngettext("Choose at least %d project.", "Choose at least %d projects.", fewest) % fewest)
     if len(listed) > (most := round.max_choices):
         faults.append(ngettext("Choose at most %d project.", "Choose at most %d projects.", most) % most)
     if not round.allow_ties and any(len(tie) > 1 for tie in ranking):
         faults.append(_("This round does not allow ties."))
-    # Read again, since a project may have been limited or removed while this request waited for the round.
-    present = round.projects.offered().only("round", "open_to").in_bulk([project.pk for project in listed])
-    if len(present) < len(listed):
+    if any(project.pk not in offer.projects for project in listed):
         faults.append(_("Choose only projects of this round."))
     for project in listed:
-        if project.pk in present and (cause := eligibility.obstacle(present[project.pk], student)):
+        if project.pk in offer.closed:
+            cause = eligibility.describe(offer.closed[project.pk])
             faults.append(_("Take %(project)s off your list. %(cause)s.") % {"project": project, "cause": cause})
     if student.at_least and student.at_least not in listed and not student.at_least.withdrawn_at:
         promise = _("Keep %(project)s on your list: you were promised it or one that you like better.")

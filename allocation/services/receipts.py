@@ -22,7 +22,7 @@ def confirm_list(student: Student, entries: Sequence[Entry], entered_by: User | 
     if entered_by:
         lines += ["", _("%(coordinator)s entered this list for you.") % {"coordinator": entered_by}]
     when = spell_moment(student.round, timezone.now())
-    letters.send("student-receipt", student, sender=entered_by, list="\n".join(lines), submitted=when)
+    letters.send_receipt(student, sender=entered_by, list="\n".join(lines), submitted=when)
 
 
 def confirm_ranking(actor: User, projects: Sequence[Project]) -> None:

@@ -69,11 +69,13 @@ def coordinator_view(view: View) -> View:
 
 def student_view(view: View) -> View:
     """For the students of the round `round_id`. The view gets the asker's own `Student`."""
-    return _within_round(
-        "student",
-        view,
-        lambda user, pk: get_object_or_404(permissions.enrolments_of(user).select_related("round"), round__pk=pk),
-    )
+
+    def find(user: User, round_id: int) -> Student:
+        if student := permissions.enrolment_in(user, round_id):
+            return student
+        raise Http404
+
+    return _within_round("student", view, find)
 
 
 def company_view(view: View) -> View:

@@ -6,27 +6,30 @@ from django.http import QueryDict
 from allocation.forms.ranking import read_search
 from allocation.models import Student
 from allocation.services import eligibility
-from allocation.services.catalogue import Search, find_projects
+from allocation.services.catalogue import Search, companies_offering, find_projects, shortlist_of
 
 PROJECTS_PER_PAGE = 20
 
 
-def catalogue_context(student: Student, data: QueryDict, *, with_shortlist: bool) -> dict[str, Any]:
+def catalogue_context(
+    student: Student, offer: eligibility.Offer, data: QueryDict, *, with_shortlist: bool
+) -> dict[str, Any]:
     """One page of the projects that the search in `data` finds."""
-    search, closed = read_search(data), eligibility.projects_closed_to(student)
+    search = read_search(data)
     search = search._replace(only_shortlist=search.only_shortlist and with_shortlist)
-    pages = Paginator(find_projects(student, search, closed), PROJECTS_PER_PAGE)
+    pages = Paginator(find_projects(student, search, offer.closed), PROJECTS_PER_PAGE)
+    if search == Search():
+        pages.count = len(offer.projects)
     page = pages.get_page(data.get("page") or data.get("shown_page"))
-    offering = student.round.companies.filter(pk__in=student.round.projects.offered().values("company"))
     return {
         "search": search,
         "is_filtered": search != Search(),
-        "has_closed": bool(closed),
-        "companies": list(offering.order_by("name").values_list("pk", "name")),
+        "has_closed": bool(offer.closed),
+        "companies": companies_offering(student.round_id),
         "page": page,
         "offers": [(project, eligibility.obstacle(project, student)) for project in page],
         "with_shortlist": with_shortlist,
-        "shortlist": set(student.bookmarks.values_list("project", flat=True)) if with_shortlist else set(),
+        "shortlist": set(shortlist_of(student.pk)) if with_shortlist else set(),
     }
 
 

@@ -54,6 +54,10 @@ class RankingPage:
     def features(self) -> Features:
         return features_of(self.student.round)
 
+    @cached_property
+    def offer(self) -> eligibility.Offer:
+        return eligibility.offer_to(self.student)
+
     def respond(self) -> HttpResponse:
         request = self.request
         if request.method == "POST":
@@ -150,7 +154,7 @@ class RankingPage:
 
     def _browsing(self, data: QueryDict) -> dict[str, Any]:
         window = permissions.student_window(self.student)
-        context = catalogue_context(self.student, data, with_shortlist=self.is_own and window.is_open)
+        context = catalogue_context(self.student, self.offer, data, with_shortlist=self.is_own and window.is_open)
         return context | {"round": self.student.round, "window": window, "may_rank": window.is_open or not self.is_own}
 
     def _draw(
@@ -173,7 +177,7 @@ class RankingPage:
             "version": stored.version if version is None else version,
             "state": state,
             "has_submitted": bool(stored.submitted),
-            "fewest": rankings.fewest_choices(student),
+            "fewest": rankings.fewest_choices(student.round, self.offer),
             "asks_motivation": self.features.motivations and (self.is_own or self.preview),
             "longest_motivation": MAX_MOTIVATION,
         }

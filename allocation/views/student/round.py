@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -10,12 +11,13 @@ from django.views.decorators.http import require_POST, require_safe
 from allocation import permissions
 from allocation.entries import ranking_of
 from allocation.forms.profiles import DeclineForm
-from allocation.models import Phase, Project, Student, Team
+from allocation.models import Coordinator, Phase, Project, Student, Team
 from allocation.services import eligibility, profiles, publishing, rankings, replies
 from allocation.services.features import features_of
 from allocation.views.access import SignedInRequest, student_view
 from allocation.views.paging import page_of
 from allocation.views.submission import attempt, bind, submit
+from precompiled import precompiled
 
 
 @student_view
@@ -48,11 +50,16 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
         "has_about": features.profiles and not preview and bool(profiles.about(student)),
         "has_cv": features.cvs and not preview and profiles.cv_of(student) is not None,
         "is_published": run is not None,
-        "coordinators": round.coordinators.select_related("user"),
+        "coordinators": [] if round.help_contact else _coordinators(round.pk),
     }
     return render(
         request, "allocation/student/standing.html", context | (_place(request, student, team) if team else {})
     )
+
+
+@precompiled
+def _coordinators(round_id: int) -> QuerySet[Coordinator]:
+    return Coordinator.objects.filter(round=round_id).select_related("user").order_by("pk")
 
 
 def _place(request: SignedInRequest, student: Student, team: Team) -> dict[str, Any]:

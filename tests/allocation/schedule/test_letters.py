@@ -91,8 +91,10 @@ def test_a_large_mailing_is_written_out_in_batches_and_holds_up_no_receipt(cast)
     invited = invitations.send_invitations(**cast.acting)
     assert Letter.objects.filter(mail=None).count() == letters.BATCH + 4
     rankings.submit_list(actor=cast.ana.user, student=cast.ana, ranking=[[cast.bank]])
+    letters.write_out_waiting_letters()
     assert "1. Bank" in last_letter("student-receipt", "ana").body
-    for _tick in range(3):
+    assert Letter.objects.filter(mail=None).count() == 4
+    for _tick in range(2):
         letters.write_out_waiting_letters()
     assert Mail.objects.count() == Letter.objects.values("mail").distinct().count() == invited + 1
 

@@ -11,6 +11,7 @@ from django.utils import timezone
 from allocation.models import Bookmark, Cv, Draft, Phase, Project, Round
 from allocation.services import drafts, profiles, replies, rules, withdrawals
 from allocation.services.features import choose_features
+from allocation.services.letters import write_out_waiting_letters
 from allocation.services.rankings import list_of
 from allocation.services.round_to_market import market_of
 from outbox.models import Mail
@@ -33,6 +34,7 @@ class Tab:
 
 
 def receipts():
+    write_out_waiting_letters()
     return Mail.objects.filter(subject__contains="we have your list")
 
 
