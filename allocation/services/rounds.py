@@ -103,11 +103,16 @@ def move_to_phase(*, actor: User, round: Round, phase: str, seen: str = "") -> N
         raise ValidationError(_("The round has moved on since you loaded the page, so nothing was changed."))
     if phase == Phase.PUBLISHED or phase not in round.phases:
         raise ValidationError(_("The round cannot be moved to that phase."))
-    if phase != Phase.SETUP and not (round.projects.offered().exists() and round.students.active().exists()):
-        raise ValidationError(_("Add projects and students first."))
+    if phase != Phase.SETUP:
+        check_not_empty(round)
     if phase != round.phase:
         fit_times(round, Phase(phase))
         enter(round, Phase(phase), actor)
+
+
+def check_not_empty(round: Round) -> None:
+    if not (round.projects.offered().exists() and round.students.active().exists()):
+        raise ValidationError(_("Add projects and students first."))
 
 
 @transaction.atomic

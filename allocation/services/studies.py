@@ -14,6 +14,7 @@ from allocation.models import Readiness, Round, Run, Study
 from allocation.services.audit import lock, record
 from allocation.services.changes import Change
 from allocation.services.readiness.checking import is_large, known_readiness, readiness_of
+from allocation.services.rounds import check_not_empty
 from allocation.services.runs import add_run, job_for_round, repeat_of, start_variant
 from allocation.services.what_ifs import cap_change, seats_change
 from matchround import METHODS
@@ -54,8 +55,7 @@ def study_round(*, actor: User, round: Round, kind: str, time_limit: float, requ
     lock(round)
     if (earlier := repeat_of(round, request_key)) and earlier.study:
         return earlier.study
-    if not (round.students.active().exists() and round.projects.exists()):
-        raise ValidationError(_("Add projects and students first."))
+    check_not_empty(round)
     readiness = known_readiness(round) if is_large(round) else readiness_of(round)
     if readiness is None:
         raise ValidationError(_("The round has changed, and has to be checked first. Then try again."))

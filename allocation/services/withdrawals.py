@@ -48,6 +48,11 @@ def affected_by(project: Project) -> QuerySet[Student]:
     return Student.objects.active().filter(pk__in=project.choices.values("student"), leftover=False)
 
 
+def needs_withdrawing_first(project: Project) -> bool:
+    """Removing it would take it off lists that students submitted, and tell none of them."""
+    return not project.withdrawn_at and affected_by(project).exclude(submitted_at=None).exists()
+
+
 @transaction.atomic
 def withdraw_project(*, actor: User, project: Project, until: datetime | None = None) -> None:
     """Asks those who listed it to look at their lists again, and gives them until `until` to do so.

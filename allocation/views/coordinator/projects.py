@@ -1,5 +1,4 @@
 from django.contrib import messages
-from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -8,9 +7,11 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_safe
 
 from allocation.forms.projects import ProjectForm
-from allocation.models import Choice, Round
+from allocation.models import Round
 from allocation.services import projects
-from allocation.services.withdrawals import affected_by
+from allocation.services.applicants import count_by_project
+from allocation.services.assessments import applications_to
+from allocation.services.withdrawals import needs_withdrawing_first
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.applicants import ApplicantsPage
 from allocation.views.coordinator.pages import confirmation_page, form_page
@@ -23,8 +24,7 @@ from allocation.views.submission import bind, submit
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     found = searched(request, round.projects.select_related("company"), "name", "key", "company__name")
     page = page_of(request, found.order_by("name", "pk"))
-    choices = Choice.objects.filter(project__in=[project.pk for project in page], student__leftover=False)
-    applicants = dict(choices.values_list("project").annotate(Count("pk")))
+    applicants = count_by_project(applications_to(list(page)))
     context = {"round": round, "page": page, "rows": [(project, applicants.get(project.pk, 0)) for project in page]}
     return render(request, "allocation/coordinator/projects.html", context)
 
@@ -60,7 +60,7 @@ def edit(request: SignedInRequest, round: Round, project_id: int | None = None) 
 @coordinator_view
 def remove(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
     project, back = get_object_or_404(round.projects, pk=project_id), reverse("projects", args=[round.pk])
-    if not project.withdrawn_at and affected_by(project).exclude(submitted_at=None).exists():
+    if needs_withdrawing_first(project):
         messages.info(request, _("Students have chosen this project. Withdraw it first, so that they are told."))
         return redirect("project-withdraw", round.pk, project.pk)
     if request.method == "POST":

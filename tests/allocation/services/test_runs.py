@@ -5,7 +5,18 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError
 
 from allocation.models import Phase
-from allocation.services import projects, publishing, quotas, rounds, rules, runs, students, what_ifs
+from allocation.services import (
+    projects,
+    publishing,
+    quotas,
+    rounds,
+    rules,
+    runs,
+    students,
+    studies,
+    what_ifs,
+    withdrawals,
+)
 from allocation.services.readiness.checking import readiness_of
 from allocation.services.round_to_market import market_of
 from outbox.models import Mail
@@ -132,3 +143,11 @@ def test_publishing_tells_each_person_their_own_part(cast):
     assert len(bodies) == 6
     assert "Your project is Mill" in bodies["cy@example.edu"]
     assert "no place for you" in bodies["di@example.edu"]
+
+
+def test_a_round_whose_projects_are_all_withdrawn_starts_no_study(ready):
+    for project in (ready.bank, ready.mill):
+        withdrawals.withdraw_project(actor=ready.coordinator, project=project)
+    with pytest.raises(ValidationError, match="Add projects and students first"):
+        studies.study_round(**ready.acting, kind="methods", time_limit=5)
+    assert not ready.round.runs.exists()

@@ -8,6 +8,7 @@ from django.urls import reverse
 
 import matchround
 from allocation.models import Phase, Round
+from allocation.services import withdrawals
 from allocation.services.round_to_market import market_of
 from allocation.views.coordinator.rule_kinds import RULE_KINDS
 
@@ -167,3 +168,17 @@ def test_a_round_is_deleted_only_by_its_name(cast, desk):
     assert Round.objects.exists()
     desk.post(url, {"name": cast.round.name})
     assert not Round.objects.exists()
+
+
+def test_the_list_of_projects_counts_no_withdrawn_student_as_an_applicant(cast, desk):
+    withdrawals.withdraw_student(actor=cast.advance_to(Phase.COMPANIES).coordinator, student=cast.di)
+    assert desk.get(reverse("projects", args=[cast.round.pk])).context["rows"] == [(cast.bank, 3), (cast.mill, 3)]
+
+
+def test_a_project_that_students_chose_is_withdrawn_before_it_is_removed(cast, desk):
+    bank = [cast.advance_to(Phase.COMPANIES).round.pk, cast.bank.pk]
+    assert desk.post(reverse("project-remove", args=bank)).url == reverse("project-withdraw", args=bank)
+    assert cast.round.projects.count() == 2
+    desk.post(reverse("project-withdraw", args=bank))
+    desk.post(reverse("project-remove", args=bank))
+    assert list(cast.round.projects.all()) == [cast.mill]
