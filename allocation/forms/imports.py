@@ -9,7 +9,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from allocation.forms.faults import refusal_for
+from allocation.faults import refusal_for
 from allocation.services.importing.planning import Plan
 from matchround import InputError
 from matchround.formats.findings import ColumnUse, Question

@@ -2,10 +2,10 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.core.validators import validate_email
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from allocation.addresses import MAX_ADDRESS_LENGTH, is_address
 from allocation.forms.fields import CountField, RoundForm
 from allocation.forms.widgets import LongChecklist, LongSelect
 from allocation.models import Company
@@ -71,7 +71,7 @@ class ReturnForm(forms.Form):
 
 class ColleagueForm(forms.Form):
     name = forms.CharField(label=_("Their name"), max_length=200, required=False)
-    email = forms.EmailField(label=_("Their email address"), max_length=254)
+    email = forms.EmailField(label=_("Their email address"), max_length=MAX_ADDRESS_LENGTH)
 
 
 class CompanyForm(forms.Form):
@@ -91,11 +91,7 @@ class CompanyForm(forms.Form):
             if not line.strip():
                 continue
             name, address = _split_contact(line.strip())
-            try:
-                validate_email(address)
-            except ValidationError:
-                address = ""
-            if not address or len(address) > 254 or len(name) > 200:
+            if not is_address(address) or len(name) > 200:
                 fault = gettext("Line %(number)d: “%(line)s” is not one email address.")
                 faults.append(fault % {"number": number, "line": line.strip()[:80]})
             contacts[address] = name

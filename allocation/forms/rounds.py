@@ -5,6 +5,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
+from allocation.addresses import MAX_ADDRESS_LENGTH
 from allocation.forms.fields import CountField
 from allocation.models.rounds import CompanyPhase
 
@@ -60,7 +61,7 @@ class RoundCopyForm(forms.Form):
 
 
 class CoordinatorForm(forms.Form):
-    email = forms.EmailField(label=_("Email address"), max_length=254)
+    email = forms.EmailField(label=_("Email address"), max_length=MAX_ADDRESS_LENGTH)
 
 
 class RoundRemovalForm(forms.Form):

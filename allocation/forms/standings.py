@@ -6,7 +6,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from allocation.forms.faults import refusal_for
+from allocation.faults import refusal_for
 from allocation.forms.fields import CountField, ScoreField
 from allocation.models import Student
 from allocation.services.applicants import Dossier

@@ -2,11 +2,11 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.core.validators import validate_email
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from allocation.forms.faults import refusal_for
+from allocation.addresses import MAX_ADDRESS_LENGTH, is_address
+from allocation.faults import refusal_for
 from allocation.forms.fields import LabelField, RoundForm, ScoreField
 from allocation.services.students import Enrolment
 from matchround import InputError, Problem
@@ -42,7 +42,10 @@ class RosterForm(RoundForm):
         )
         try:
             people = read_roster(source)
-            if faults := [Problem(p.place, cause) for p in people if p.email and (cause := _address_fault(p.email))]:
+            cause = gettext("“%s” is not an email address.")
+            if faults := [
+                Problem(p.place, cause % p.email[:80]) for p in people if p.email and not is_address(p.email)
+            ]:
                 raise InputError(faults)
         except InputError as error:
             raise ValidationError({"file" if file else "pasted": refusal_for(error)}) from None
@@ -54,18 +57,13 @@ class RosterForm(RoundForm):
         }
 
 
-def _address_fault(email: str) -> str | None:
-    try:
-        validate_email(email)
-    except ValidationError:
-        return gettext("“%(email)s” is not an email address.") % {"email": email[:80]}
-    return gettext("This address is too long.") if len(email) > 254 else None
-
-
 class StudentForm(RoundForm):
     name = forms.CharField(label=_("Name"), required=False, max_length=300)
     email = forms.EmailField(
-        label=_("Email address"), required=False, max_length=254, help_text=_("Without one they cannot sign in.")
+        label=_("Email address"),
+        required=False,
+        max_length=MAX_ADDRESS_LENGTH,
+        help_text=_("Without one they cannot sign in."),
     )
     type = LabelField(label=_("Type"), blank=_("No type"), required=False)
     tags = forms.CharField(label=_("Tags"), required=False, max_length=2000, help_text=_("Separate them with commas."))

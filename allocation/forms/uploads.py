@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 import matchround
-from allocation.forms.faults import refusal_for
+from allocation.faults import refusal_for
 from allocation.services.uploads import LARGE_FILE_BYTES
 from matchround.formats.json_values import MAX_JSON_BYTES
 

@@ -9,12 +9,13 @@ from django.utils.translation import gettext as _
 
 import matchround
 from accounts.models import User
+from allocation.faults import refusal_by_place
 from allocation.models import Amendment, Placement, Round, Run, Student
 from allocation.services.audit import lock
 from allocation.services.fewest_moves import counts_moves, with_fewest_moves
 from allocation.services.publishing import published_run
 from allocation.services.replies import declined_placements
-from allocation.services.runs import add_run, fairness_key, refusal_by_place, repeat_of
+from allocation.services.runs import add_run, fairness_key, repeat_of
 from solverworker.services import launch_job_without_market
 
 

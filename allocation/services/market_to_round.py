@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
+from allocation.faults import MAX_FAULTS_SHOWN
 from allocation.models import (
     Assessment,
     BasePlace,
@@ -110,7 +111,7 @@ def check_storable(market: Market) -> None:
         if any(text and len(text) > MAX_ID_LENGTH for text in ids)
     ]
     if faults:
-        raise ValidationError({"market": faults[:100]})
+        raise ValidationError({"market": faults[:MAX_FAULTS_SHOWN]})
 
 
 def _store_projects(insert: Insert, round: Round, market: Market) -> Ids:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 
 import matchround
 from accounts.models import User
+from allocation.faults import refusal_by_place
 from allocation.models import Round, Run, Study
 from allocation.services.audit import lock, record
 from allocation.services.changes import Change, merged
@@ -150,16 +151,6 @@ def repeat_of(round: Round, request_key: str) -> Run | None:
     """The run that this very request started a moment ago. Call it with the round locked."""
     recent = round.runs.filter(request_key=request_key, created_at__gt=timezone.now() - REPEATS_WITHIN)
     return recent.exclude(job__state=Job.State.CANCELLED).first() if request_key else None
-
-
-def refusal_by_place(error: matchround.InputError) -> ValidationError:
-    """Faults of settings under their names, and those of the market as faults of the whole."""
-    settings = matchround.Settings.__dataclass_fields__
-    causes: dict[str, list[str]] = {}
-    for problem in error.problems:
-        name, cause = (problem.place, problem.cause) if problem.place in settings else ("__all__", str(problem))
-        causes.setdefault(name, []).append(cause)
-    return ValidationError(causes)
 
 
 @transaction.atomic

@@ -18,6 +18,7 @@ from django.utils.translation import gettext_noop
 
 import matchround
 from accounts.models import User
+from allocation.faults import first_faults
 from allocation.models import MarketFile, MarketUpload, Round
 from allocation.services.bulk import insert_rows
 from allocation.services.market_to_round import check_storable, store_market
@@ -28,7 +29,6 @@ logger = logging.getLogger(__name__)
 
 LARGE_FILE_BYTES = 500_000
 MAX_ATTEMPTS = 3
-MAX_FAULTS = 100
 BATCH_ROWS = 25_000
 SILENCE = timedelta(minutes=2)
 KEPT_FOR = timedelta(days=7)
@@ -77,7 +77,7 @@ def store_upload(upload_id: int) -> None:
     except DatabaseError:
         raise
     except matchround.InputError as error:
-        attempt.fail([str(problem) for problem in error.problems])
+        attempt.fail(error.problems)
     except ValidationError as error:
         attempt.fail(error.messages)
     except Exception:
@@ -111,11 +111,9 @@ class _Attempt:
             self._end(state=State.FINISHED, percent=100)
             round.coordinators.create(user=upload.author)
 
-    def fail(self, faults: list[str]) -> None:
-        if len(faults) > MAX_FAULTS:
-            faults[MAX_FAULTS:] = [_("And %(more)d more.") % {"more": len(faults) - MAX_FAULTS}]
+    def fail(self, faults: Sequence[object]) -> None:
         self._discard_round()
-        self._end(state=State.FAILED, faults=faults)
+        self._end(state=State.FAILED, faults=first_faults(faults))
 
     def _insert(self, model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         remaining = iter(rows)

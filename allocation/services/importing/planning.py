@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
-from django.core.exceptions import ValidationError
-from django.core.validators import validate_email
 from django.utils.translation import gettext as _
 
+from allocation.addresses import is_address
 from allocation.models import Assessment, Import, Round
 from allocation.services.importing.comparison import Change, Changes, compare
 from allocation.services.market_to_round import MAX_ID_LENGTH
@@ -23,7 +22,6 @@ from matchround.formats.market_workbook import Details
 from matchround.formats.options import Options
 from matchround.formats.source import Source
 
-_LONGEST_EMAIL = 254
 _LONGEST_COMPANY = 200
 
 
@@ -112,9 +110,7 @@ def _keep_what_is_not_said(draft: Draft, known: Draft) -> None:
 def _check_addresses(known: Draft, draft: Draft, findings: Findings) -> None:
     holders = Counter(person.email.lower() for person in (known.people | draft.people).values())
     for person in (person for person in draft.people.values() if person.email):
-        try:
-            validate_email(person.email if len(person.email) <= _LONGEST_EMAIL else "")
-        except ValidationError:
+        if not is_address(person.email):
             findings.fault(person.place or person.id, _("“%s” is not an email address.") % person.email[:80])
         if holders[person.email.lower()] > 1:
             findings.fault(person.place or person.id, _("Another student has the address %s.") % person.email[:80])
