@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -88,6 +90,11 @@ class Run(models.Model):
     @property
     def is_what_if(self) -> bool:
         return self.kind == self.Kind.SIDE or (bool(self.changes) and self.adopted_at is None)
+
+    @property
+    def unadopted_changes(self) -> list[Any]:
+        """Those that a run made from this one inherits."""
+        return self.changes if self.is_what_if else []
 
     @property
     def is_stale(self) -> bool:

@@ -69,7 +69,7 @@ def _store(actor: User, source: Run, adjustment: matchround.Adjustment, **fields
         kind=Run.Kind.ADJUSTMENT,
         parent=source,
         base=source.base,
-        changes=source.changes if source.is_what_if else [],
+        changes=source.unadopted_changes,
         **fields,
     )
     announce(job)

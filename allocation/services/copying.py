@@ -3,12 +3,14 @@
 Every model of this app is listed in `COPIED` or in `LEFT_OUT`, and a test fails for one that is in neither.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from typing import Any, TypeAlias
 
 from django.apps import apps
 from django.db import models, transaction
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
@@ -64,6 +66,12 @@ def copy_round(*, actor: User, round: Round, name: str) -> Round:
     copy.projects.update(uses_marks=copy.uses_marks)
     record_change(copy, actor, gettext_noop("Copied the round from another"), round)
     return copy
+
+
+def next_name(name: str) -> str:
+    """Projects 2026/27 is followed by Projects 2027/28."""
+    later = re.sub(r"\b20\d\d\b|(?<=\b20\d\d[/–-])\d\d\b", lambda year: f"{int(year[0]) + 1:02}", name)
+    return later if later != name else _("%(name)s (copy)") % {"name": name[:190]}
 
 
 def _copy_rows(rows: models.QuerySet[Any], fresh: Collection[str], new_ids: NewIds) -> None:

@@ -103,6 +103,14 @@ def can_test_rules(run: Run) -> bool:
     return run.kind not in (Run.Kind.SIDE, Run.Kind.ADJUSTMENT) and run.job.status == "optimal"
 
 
+def before_adjustment(placement: Placement) -> Placement | None:
+    """The same student in the run that the method made, where a rerun can test a rule."""
+    run = placement.run
+    while run.kind == Run.Kind.ADJUSTMENT and run.parent:
+        run = run.parent
+    return None if run == placement.run else run.placements.filter(ticket=placement.ticket).first()
+
+
 def can_ask_cost(run: Run) -> bool:
     return run.kind != Run.Kind.SIDE and "fixed" in matchround.METHODS[run.job.method].rules
 

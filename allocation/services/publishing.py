@@ -1,17 +1,18 @@
 """Making one run known, now or at a set time. Earlier publications stay on record."""
 
+from collections.abc import Iterator
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_noop, ngettext
 
 from accounts.models import User
 from allocation.models import Phase, PlannedPublication, Publication, Round, Run
 from allocation.moments import spell_moment
-from allocation.permissions import rankings_are_closed
+from allocation.permissions import rankings_are_closed, running_extensions
 from allocation.services.announcements import last_publication, news_of, send_news
 from allocation.services.audit import lock, record
 from allocation.services.lottery import settle_seed
@@ -40,6 +41,26 @@ def obstacle(run: Run) -> str | None:
     if run == published_run(run.round):
         return _("This run is already published.")
     return None
+
+
+def warnings(run: Run) -> Iterator[str]:
+    """What to weigh before the run is published. None of it stands in the way."""
+    round = run.round
+    if run.is_stale:
+        yield _("The round has changed since this run, so it may not reflect the latest lists and rules.")
+    if unplaced := run.placements.filter(team=None).count():
+        yield ngettext("%d student has no place.", "%d students have no place.", unplaced) % unplaced
+    if run.kind == Run.Kind.ADJUSTMENT:
+        yield _("This allocation was changed by hand, so it is not proved best.")
+    elif run.job.status != "optimal":
+        yield _("This allocation keeps every rule, but is not proved best.")
+    if run.job.settings["seed"] != round.seed:
+        yield _("This run did not use the round's own lottery seed. Students and companies will see that.")
+    if extensions := running_extensions(round):
+        one, many = "%d student or company still has time to rank.", "%d students or companies still have time to rank."
+        yield ngettext(one, many, extensions) % extensions
+    if plan := PlannedPublication.objects.filter(round=round, failure="").first():
+        yield _("This cancels the publication of %(run)s that is scheduled.") % {"run": plan.run}
 
 
 @transaction.atomic

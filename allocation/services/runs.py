@@ -120,7 +120,7 @@ def start_variant(
         kind=kind,
         revision=source.revision,
         parent=source,
-        changes=merged(source.changes if source.is_what_if else (), changes),
+        changes=merged(source.unadopted_changes, changes),
         name=name,
         base=base,
         study=study,

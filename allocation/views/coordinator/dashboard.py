@@ -105,9 +105,7 @@ def no_answer_context(run: Run) -> dict[str, Any]:
         "more_demands": len(demands[LISTED_RULES:]),
         "repair": repair,
         "repair_message": repair_message,
-        "tried": run.what_ifs.filter(
-            changes=merged(run.changes if run.is_what_if else (), repair.get("changes", ()))
-        ).last(),
+        "tried": run.what_ifs.filter(changes=merged(run.unadopted_changes, repair.get("changes", ()))).last(),
         "metrics": run.summary.get("metrics"),
         "faults": with_names(run.round, faults[:LISTED_RULES]),
         "more_faults": len(faults[LISTED_RULES:]),

@@ -61,19 +61,11 @@ def explain(request: SignedInRequest, round: Round, run_id: int, placement_id: i
         ],
         "waiting": waiting,
         "can_ask_cost": explanations.can_ask_cost(run),
-        "before_adjustment": _before_adjustment(placement),
+        "before_adjustment": explanations.before_adjustment(placement),
         "can_adjust": can_be_adjusted(run),
         "student_sees_it": publication and publication.run == run and publication.explains,
     }
     return render(request, "allocation/decide/explain.html", context)
-
-
-def _before_adjustment(placement: Placement) -> Placement | None:
-    """The same student in the run that the method made, where a rerun can test a rule."""
-    run = placement.run
-    while run.kind == Run.Kind.ADJUSTMENT and run.parent:
-        run = run.parent
-    return None if run == placement.run else run.placements.filter(ticket=placement.ticket).first()
 
 
 def _cost(placement: Placement, rerun: Run | None) -> dict[str, Any] | None:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import replace
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
@@ -13,13 +12,14 @@ from django.views.decorators.http import require_safe
 from allocation.models import Round, Run
 from allocation.services.bundles import bundle_of
 from allocation.services.importing.planning import details_of
+from allocation.services.own_ids import OwnIds
 from allocation.services.round_to_market import market_of
 from allocation.tickets import with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator import dashboard, run_rows
 from allocation.views.coordinator.run_frame import run_context, run_with_assignment
 from allocation.views.downloads import download
-from matchround import InputError, Market, Result
+from matchround import InputError
 from matchround.formats.blank_forms import BLANK_FORMS
 from matchround.formats.market_workbook import market_xlsx
 from matchround.formats.result_tables import result_xlsx
@@ -60,31 +60,10 @@ def workbook(request: SignedInRequest, round: Round) -> HttpResponse:
 @require_safe
 def run_workbook(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_assignment(round, run_id)
-    content = result_xlsx(*_by_own_ids(run), details_of(round).emails)
-    return download(content, f"{round.name} run {run.number}", "xlsx")
-
-
-def _by_own_ids(run: Run) -> tuple[Market, Result]:
-    """As much of a run as its tables show, with ids and names for tickets. A removed student keeps their ticket."""
-    market, result = run.job.market, run.job.result
+    own_ids, result = OwnIds(round), run.job.result
     assert result is not None
-    rows = run.round.students.values_list("ticket", "key", "name")
-    people = {s.id: (f"({s.id})", "") for s in market.students} | {ticket: (key, name) for ticket, key, name in rows}
-    unplaced = result.unplaced or {}
-    reasons = with_names(run.round, (why.message for why in unplaced.values()))
-    return replace(
-        market,
-        students=tuple(s._replace(id=people[s.id][0], name=people[s.id][1]) for s in market.students),
-        fixed={people[ticket][0]: project for ticket, project in market.fixed.items()},
-    ), replace(
-        result,
-        assignment={people[ticket][0]: project for ticket, project in (result.assignment or {}).items()},
-        unplaced={
-            people[ticket][0]: why._replace(message=reason)
-            for (ticket, why), reason in zip(unplaced.items(), reasons, strict=True)
-        },
-        warnings=tuple(with_names(run.round, result.warnings)),
-    )
+    content = result_xlsx(own_ids.market(run.job.market), own_ids.result(result), details_of(round).emails)
+    return download(content, f"{round} {run}", "xlsx")
 
 
 @coordinator_view
@@ -111,7 +90,7 @@ def report(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
 @require_safe
 def run_csv(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_assignment(round, run_id)
-    return download(csv_bytes(_csv_rows(run)), f"{round.name} run {run.number}", "csv")
+    return download(csv_bytes(_csv_rows(run)), f"{round} {run}", "csv")
 
 
 def _csv_rows(run: Run) -> Iterator[tuple[Cell, ...]]:

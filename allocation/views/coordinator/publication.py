@@ -1,18 +1,15 @@
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST, require_safe
 
 from allocation.forms.publishing import PublishForm
 from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import PlannedPublication, Round, Run
-from allocation.permissions import running_extensions
 from allocation.services import amendments, announcements, letter_texts, lottery, publishing
 from allocation.services.announcements import News
 from allocation.tickets import with_names
@@ -67,7 +64,7 @@ def _preview(request: SignedInRequest, run: Run) -> dict[str, Any]:
     text = request.GET.get("q", "").strip().casefold()
     listed = [each for each in news if text in f"{each.name} {each.gist}".casefold()] if text else news
     return {
-        "warnings": list(_warnings(run)),
+        "warnings": list(publishing.warnings(run)),
         "upsets": upsets_in_words(amendments.upsets_of(run)),
         "faults": [] if run.job.checked else with_names(run.round, run.adjustment.faults),
         "letters": _letters(request, run.round, [each for each in news if each.has_address]),
@@ -75,25 +72,6 @@ def _preview(request: SignedInRequest, run: Run) -> dict[str, Any]:
         "has_news": bool(news),
         "page": page_of(request, listed, NEWS_PER_PAGE),
     }
-
-
-def _warnings(run: Run) -> Iterator[str]:
-    round = run.round
-    if run.is_stale:
-        yield _("The round has changed since this run, so it may not reflect the latest lists and rules.")
-    if unplaced := run.placements.filter(team=None).count():
-        yield ngettext("%d student has no place.", "%d students have no place.", unplaced) % unplaced
-    if run.kind == Run.Kind.ADJUSTMENT:
-        yield _("This allocation was changed by hand, so it is not proved best.")
-    elif run.job.status != "optimal":
-        yield _("This allocation keeps every rule, but is not proved best.")
-    if run.job.settings["seed"] != round.seed:
-        yield _("This run did not use the round's own lottery seed. Students and companies will see that.")
-    if extensions := running_extensions(round):
-        one, many = "%d student or company still has time to rank.", "%d students or companies still have time to rank."
-        yield ngettext(one, many, extensions) % extensions
-    if plan := PlannedPublication.objects.filter(round=round, failure="").first():
-        yield _("This cancels the publication of %(run)s that is scheduled.") % {"run": plan.run}
 
 
 def _letters(request: SignedInRequest, round: Round, news: list[News]) -> list[dict[str, Any]]:

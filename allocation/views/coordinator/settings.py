@@ -1,5 +1,3 @@
-import re
-
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -12,7 +10,7 @@ from allocation.forms.schedule import PolicyForm
 from allocation.models import Round
 from allocation.permissions import may_create_rounds, rules_are_locked
 from allocation.services import rounds
-from allocation.services.copying import copy_round
+from allocation.services.copying import copy_round, next_name
 from allocation.services.features import choose_features, chosen_features
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.pages import confirmation_page, form_page
@@ -65,7 +63,7 @@ def features(request: SignedInRequest, round: Round) -> HttpResponse:
 def copy(request: SignedInRequest, round: Round) -> HttpResponse:
     if not may_create_rounds(request.user):
         raise Http404
-    form = bind(request, RoundCopyForm, initial={"name": _next_name(round.name)})
+    form = bind(request, RoundCopyForm, initial={"name": next_name(round.name)})
     if new := submit(form, copy_round, actor=request.user, round=round):
         messages.success(
             request, _("This is the copy. Look over its projects, then add students and set its schedule.")
@@ -77,12 +75,6 @@ def copy(request: SignedInRequest, round: Round) -> HttpResponse:
     )
     back = reverse("round-settings", args=[round.pk])
     return form_page(request, round, form, title=_("Copy the round"), lead=lead, button=_("Make the copy"), back=back)
-
-
-def _next_name(name: str) -> str:
-    """Projects 2026/27 is followed by Projects 2027/28."""
-    later = re.sub(r"\b20\d\d\b|(?<=\b20\d\d[/–-])\d\d\b", lambda year: f"{int(year[0]) + 1:02}", name)
-    return later if later != name else _("%(name)s (copy)") % {"name": name[:190]}
 
 
 @coordinator_view

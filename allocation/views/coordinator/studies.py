@@ -14,6 +14,7 @@ from allocation.views.coordinator import side_by_side
 from allocation.views.coordinator.run_frame import find_run
 from allocation.views.repeats import request_key
 from allocation.views.submission import attempt, bind, submit
+from solverworker.models import Job
 
 
 @coordinator_view
@@ -65,6 +66,6 @@ def _table(study: Study, runs: list[Run]) -> dict[str, Any]:
         return side_by_side.tie_policies(runs)
     source = runs[0].parent
     assert source is not None
-    tried = [run for run in runs if run.job.state != "cancelled"]
+    tried = [run for run in runs if run.job.state != Job.State.CANCELLED]
     counts = {"tried": len(tried), "candidates": len(studies.seat_candidates(source))}
     return side_by_side.seat_gains(source, tried) | counts
