@@ -7,7 +7,7 @@ from django.test import Client
 import matchround
 from accounts.services import find_or_create_user, make_coordinator
 from allocation.models import Phase
-from allocation.services import assessments, companies, projects, publishing, rankings, rounds, runs, students
+from allocation.services import assessments, companies, letters, projects, publishing, rankings, rounds, runs, students
 from allocation.services.assessments import Standing
 from allocation.services.market_to_round import create_round_from_market
 from solverworker.execution import run_job
@@ -54,6 +54,7 @@ class Cast(SimpleNamespace):
     def _students_rank(self):
         for student in (self.ana, self.bo, self.cy, self.di):
             rankings.submit_list(actor=student.user, student=student, ranking=[[self.bank], [self.mill]])
+        letters.write_out_waiting_letters()
         rounds.move_to_phase(**self.acting, phase=Phase.COMPANIES)
 
     def _companies_rank(self):
