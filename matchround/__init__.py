@@ -1,7 +1,7 @@
 """Matchround's engine: read a market, solve it, check the result."""
 
 from matchround.by_hand import Adjustment, adjust
-from matchround.checker import Fault, Verdict, check
+from matchround.checker import Envy, Fault, Verdict, check
 from matchround.errors import CheckFailedError, InputError, Problem
 from matchround.explain.causes import without_rule
 from matchround.explain.recommendation import Recommendation, recommend
@@ -27,6 +27,7 @@ __all__ = [
     "CheckFailedError",
     "CommonQuota",
     "Conflict",
+    "Envy",
     "Explainer",
     "Explanation",
     "Fault",

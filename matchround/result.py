@@ -65,7 +65,8 @@ class NearestMiss(NamedTuple):
 class Unplaced(NamedTuple):
     """Why one student has no place.
 
-    `reason` is `short-list`, `refused`, `outscored`, `rule` (then `rules` names them) or `objectives`.
+    `reason` is `short-list`, `refused`, `outscored`, `rule` (then `rules` names them), `objectives` or `by-hand`, and
+    under the resource mechanisms also `resources`, `turn` or `no-seats`.
     """
 
     reason: str

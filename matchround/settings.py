@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from matchround.errors import InputError, Problem
+from matchround.formats.json_values import NOT_TEXT, is_storable
 from matchround.market import Market
 from matchround.methods.table import BLOCKING_OBJECTIVES, DEFAULT_METHOD, METHODS, Method, load
 
@@ -41,8 +42,8 @@ class Settings:
 
 def validate_settings(
     market: Market,
-    *,
     method: str = DEFAULT_METHOD,
+    *,
     objectives: Sequence[str] | str | None = None,
     formulation: str = "auto",
     seed: str | int = "0",
@@ -84,6 +85,8 @@ def _choice_problems(settings: Settings, method: Method) -> Iterator[Problem]:
         if value != default and value not in choices:
             offer = f" Choose from {', '.join(choices)}." if choices else ""
             yield Problem(place, f"{value!r} does not apply to {method.name}.{offer}")
+    if not is_storable(settings.seed):
+        yield Problem("seed", NOT_TEXT)
     if not _is_number(settings.time_limit) or not 0 < settings.time_limit < math.inf:
         yield Problem("time_limit", f"{settings.time_limit!r} is not a number of seconds above 0.")
     if not _is_number(settings.sample) or not 0 <= settings.sample <= 1:

@@ -147,11 +147,6 @@ class Outcome:
             for student, score, deficiency in zip(*self.queues[each], self.deficiencies[each], strict=True):
                 yield Wanted(student.id, each, score, deficiency)
 
-    def wanted_by(self, student: str) -> list[Wanted]:
-        """One student's wanted applications, best first."""
-        listed = (project for tie in self.students[student].choices for project in tie)
-        return [wanted for project in listed for wanted in self.wanted(project) if wanted.student == student]
-
     def blocking_pairs(self) -> Iterator[Wanted]:
         for project, deficiencies in self.deficiencies.items():
             if any(deficiencies):

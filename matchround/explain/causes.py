@@ -18,7 +18,7 @@ def droppable_rules(market: Market) -> set[str]:
 
 
 def without_rule(market: Market, rule: str) -> Market:
-    """`rule` is one of `droppable_rules`."""
+    """`rule` is named as in a conflict, or is `reserves`. One that the market lacks changes nothing."""
     if rule == "reserves":
         return replace(market, reserves=())
     return keeping(market, [other for other in rules_of(market) if other != rule])

@@ -11,9 +11,10 @@ from matchround.checker.cutoffs import Admissions, Cutoffs, read_cutoffs
 from matchround.checker.limit import Limit
 from matchround.checker.resources import MECHANISMS, Allocation
 from matchround.checker.scores import FIXED, Scores, Standing, type_of
-from matchround.checker.teams import Team, teams_of
+from matchround.checker.teams import teams_of
 from matchround.explain.obstacle import Obstacle
 from matchround.explain.resources import ResourceObstacles
+from matchround.explain.shares import ShareObstacles
 from matchround.explain.side_rules import SideRules
 from matchround.explain.wording import Wording, counted, listing
 from matchround.market import Market, Project, Score, Student
@@ -39,7 +40,7 @@ class Obstacles:
         self.follows_mechanism = result.method in MECHANISMS and not result.by_hand
         self._market, self._result, self._allocation = market, result, allocation
         self._moved = result.by_hand or {}
-        self._worded: dict[tuple[tuple[str, ...], str], Obstacle] = {}
+        self._seed = str(result.settings.get("seed", 0))
         self._weakest: dict[str, list[Student]] = {}
 
     def at(self, project: Project, students: list[Student]) -> list[Obstacle]:
@@ -171,31 +172,13 @@ class Obstacles:
 
     def _held_against(self, student: Student, project: Project, rivals: Sequence[Student | None]) -> Obstacle | None:
         if self._result.method == "proportional" and not self._moved:
-            return self._held_by_shares(student, project, rivals)
+            return self._shares.against(student, project, rivals)
         if obstacle := self.side_rules.against(student, project.id, rivals):
             return obstacle
         if self._result.method == "reserved-seats" and any(rivals) and not self._moved:
             clause = f"the seats left at {self.words.project(project.id)} are reserved for another type"
             return Obstacle.impersonal("rule", clause, "reserves")
         return None
-
-    def _held_by_shares(self, student: Student, project: Project, rivals: Sequence[Student | None]) -> Obstacle | None:
-        """Under `proportional` only the wanted project's shares count. Each binds where the team is exactly at it."""
-        team = self._teams[project.id]
-        own = team.group_of(student)
-        brakes = [] if any(rivals) else [g for g in team.groups if team.is_protected(g) and not g.waiting]
-        if brakes:
-            groups, state = brakes, "no more of them want it, so it cannot grow"
-        elif team.is_surplus(own):
-            groups, state = [own], "can take no more of them"
-        else:
-            groups = [g for g in team.groups if any(rival and team.group_of(rival) is g for rival in rivals)]
-            state = "can spare none of them"
-        rules = tuple(group.asked.rule for group in groups)
-        if rules and (rules, state) not in self._worded:
-            clause = f"{', and '.join(self.words.share(group.asked) for group in groups)}, and {state}"
-            self._worded[rules, state] = Obstacle.impersonal("rule", clause, *rules)
-        return self._worded.get((rules, state))
 
     def _given_by_hand(self, full: str, holders: list[str]) -> Obstacle:
         names = listing([self.words.student(holder) for holder in sorted(holders)])
@@ -231,11 +214,11 @@ class Obstacles:
 
     @cached_property
     def _admissions(self) -> Admissions:
-        return Admissions(self.outcome, str(self._result.settings.get("seed", 0)))
+        return Admissions(self.outcome, self._seed)
 
     @cached_property
-    def _teams(self) -> dict[str, Team]:
-        return teams_of(self.outcome, self._result.shares or (), str(self._result.settings.get("seed", 0)))
+    def _shares(self) -> ShareObstacles:
+        return ShareObstacles(teams_of(self.outcome, self._result.shares or (), self._seed), self.words)
 
     @cached_property
     def _cutoffs(self) -> Cutoffs:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from matchround.market import Market
 from matchround.methods.proportional.fit import misfit as shares_misfit
-from matchround.methods.table import METHODS
 from matchround.settings import Settings
 
 _NATIONAL_SCALE = 5000
@@ -50,7 +49,7 @@ def recommend(market: Market) -> Recommendation:
             "This round has both resources and other rules. This method gives out the resources along with the "
             "places, keeps those rules, and never passes a student over for a lower-scored one.",
         )
-    if "stable" in METHODS and (market.common_quotas or len(market.students) > _NATIONAL_SCALE):
+    if market.common_quotas or len(market.students) > _NATIONAL_SCALE:
         return Recommendation(
             "stable",
             "Scores and seats alone decide this round. This method is the fastest, and gives cutoffs to publish.",

@@ -65,23 +65,25 @@ class Explainer:
             raise InputError.at("result", f"There is nothing to explain: it is {result.status}, with no assignment.")
         if fault := next(shape_faults(market, result.assignment), None):
             raise InputError.at("result", f"It is not a result of this market. {fault.message}")
+        if result.by_hand and result.cutoffs is not None:
+            raise InputError.at("result", "It was changed by hand, so it cannot have cutoffs.")
         self.market, self.result = market, result
         self._assignment = result.assignment
         self._obstacles = Obstacles(market, result)
         self.words = self._obstacles.words
 
-    def explain(self, student_id: str, reruns: Mapping[str, Result] | None = None) -> Explanation:
-        student = self.words.students.get(student_id)
-        if student is None:
-            raise InputError.at("student", f"The market has no student {student_id!r}.")
-        place = self._assignment[student_id]
-        rank = position(student, place)
-        better = () if student.leftover else student.choices[: None if rank is None else rank - 1]
+    def explain(self, student: str, reruns: Mapping[str, Result] | None = None) -> Explanation:
+        entry = self.words.students.get(student)
+        if entry is None:
+            raise InputError.at("student", f"The market has no student {student!r}.")
+        place = self._assignment[student]
+        rank = position(entry, place)
+        better = () if entry.leftover else entry.choices[: None if rank is None else rank - 1]
         reasons = tuple(
-            self._reason(student, project, at, reruns or {}) for at, tie in enumerate(better, 1) for project in tie
+            self._reason(entry, project, at, reruns or {}) for at, tie in enumerate(better, 1) for project in tie
         )
-        text = f"{self.words.student(student_id)} has {self._standing(student, rank, 'their')}."
-        return Explanation(student_id, place, text, f"You have {self._standing(student, rank, 'your')}.", reasons)
+        text = f"{self.words.student(student)} has {self._standing(entry, rank, 'their')}."
+        return Explanation(student, place, text, f"You have {self._standing(entry, rank, 'your')}.", reasons)
 
     def testable_rules(self, explanation: Explanation) -> list[str]:
         """The rules in the student's way that a rerun can leave out."""

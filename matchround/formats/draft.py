@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from matchround.explain.wording import counted
 from matchround.formats.catalogue import Offer
 from matchround.formats.directory import Person
-from matchround.formats.findings import Findings, Question, count_of, some
+from matchround.formats.findings import Findings, Question, some
 from matchround.formats.limits import check_cells
 from matchround.formats.market_json import parse
 from matchround.formats.market_workbook import Details
@@ -59,8 +60,8 @@ class Draft:
         elif unsized:
             findings.note(
                 place,
-                f"No file gives the capacity of {count_of(len(unsized), 'project')}, "
-                f"so each has {count_of(1 if seats is None else seats, 'seat')} (see --projects and --seats).",
+                f"No file gives the capacity of {counted(len(unsized), 'project')}, "
+                f"so each has {counted(1 if seats is None else seats, 'seat')} (see --projects and --seats).",
             )
         for id, offer in self.offers.items():
             if offer.is_unlimited:
@@ -69,13 +70,13 @@ class Draft:
             elif offer.upper is None:
                 self.offers[id] = offer._replace(upper=max(1, offer.lower or 0) if seats is None else seats)
                 if seats is not None and seats < (offer.lower or 0):
-                    findings.fault(offer.place, f"The minimum, {offer.lower}, is above the {count_of(seats, 'seat')}.")
+                    findings.fault(offer.place, f"The minimum, {offer.lower}, is above the {counted(seats, 'seat')}.")
 
     def settle_missing_lists(self, place: str, findings: Findings, earlier: Mapping[str, Ranking]) -> None:
         silent = [id for id in self.people if not self.rankings.get(id) and not earlier.get(id)]
         if not silent:
             return
-        findings.note(place, f"No project is acceptable to {count_of(len(silent), 'student')}: {some(silent)}.")
+        findings.note(place, f"No project is acceptable to {counted(len(silent), 'student')}: {some(silent)}.")
         if findings.decide("no_list", place, default="unplaced") == "anywhere":
             check_cells(place, len(silent) * len(self.offers))
             self.leftovers.update(silent)

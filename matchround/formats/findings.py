@@ -124,7 +124,3 @@ def some(items: Sequence[str]) -> str:
     """The first few of a list, for a message."""
     more = f" and {len(items) - _EXAMPLES:,} more" if len(items) > _EXAMPLES else ""
     return ", ".join(map(quote, items[:_EXAMPLES])) + more
-
-
-def count_of(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

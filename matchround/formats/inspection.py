@@ -5,11 +5,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from matchround.errors import InputError
+from matchround.explain.wording import counted
 from matchround.formats.catalogue import Catalogue
 from matchround.formats.context import Context
 from matchround.formats.directory import Directory
 from matchround.formats.draft import Draft
-from matchround.formats.findings import Findings, count_of, quote
+from matchround.formats.findings import Findings, quote
 from matchround.formats.market_workbook import Details, is_market_workbook, read_market_workbook
 from matchround.formats.options import Options
 from matchround.formats.preferences import read_preferences
@@ -70,8 +71,8 @@ def market_in(sources: Mapping[str, Source], options: Options, on_note: Callable
 
 
 def _summary(market: Market) -> str:
-    seats = count_of(sum(project.upper for project in market.projects), "seat")
-    text = f"{count_of(len(market.students), 'student')}, {count_of(len(market.projects), 'project')}, {seats}."
+    seats = counted(sum(project.upper for project in market.projects), "seat")
+    text = f"{counted(len(market.students), 'student')}, {counted(len(market.projects), 'project')}, {seats}."
     if first := next((student for student in market.students if student.choices and not student.leftover), None):
         best = " or ".join(map(quote, first.choices[0][:4]))
         text += f" The first choice of {first.name or first.id} is {best}{' and others' * (len(first.choices[0]) > 4)}."

@@ -14,6 +14,7 @@ from matchround.market import Score
 MAX_JSON_BYTES = 512 * 2**20
 MAX_COUNT = 10**9
 SCORE_LIMIT = 10**15
+NOT_TEXT = "It holds a character that is not text."
 
 _NINE_PLACES = Decimal("1e-9")
 _DECIMAL_TEXT = re.compile(r"-?[0-9]{1,15}\.[0-9]{1,9}")
@@ -64,6 +65,10 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return marked
 
 
+def is_storable(text: str) -> bool:
+    return text.isprintable() or not _UNSTORABLE.search(text)
+
+
 def repeats(items: Iterable[str]) -> list[str]:
     return [item for item, count in Counter(items).items() if count > 1]
 
@@ -74,13 +79,9 @@ def show(value: Any) -> str:
         return "an object"
     if isinstance(value, list | tuple):
         return "a list"
-    text = (
-        json.dumps(value)
-        if value is None or isinstance(value, bool)
-        else repr(value)
-        if isinstance(value, str)
-        else str(value)
-    )
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
+    text = repr(value) if isinstance(value, str) else str(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
@@ -148,8 +149,8 @@ class ValueReader:
             return ""
         if not value.strip():
             self.fault(place, "It must not be empty.")
-        elif not value.isprintable() and _UNSTORABLE.search(value):
-            self.fault(place, "It holds a character that is not text.")
+        elif not is_storable(value):
+            self.fault(place, NOT_TEXT)
         return value
 
     def optional_text(self, value: Any, place: str) -> str | None:

@@ -9,6 +9,7 @@ from typing import Any
 from matchround.errors import InputError
 from matchround.formats.collection import without_collection
 from matchround.formats.json_values import SCORE_LIMIT, ValueReader, load_json, repeats, show
+from matchround.formats.market_consistency import repeated_tickets, unequal_common_scores
 from matchround.market import (
     FORMAT,
     Bonus,
@@ -69,8 +70,8 @@ class _MarketReader(ValueReader):
             shares=self._shares(),
             resources=tuple(self._resource(*at) for at in self._entries("resources", Resource._fields)),
         )
-        self._check_tickets(market)
-        self._check_common_scores(market)
+        for place, cause in (*repeated_tickets(market), *unequal_common_scores(market)):
+            self.fault(place, cause)
         self.raise_faults()
         return market
 
@@ -284,46 +285,6 @@ class _MarketReader(ValueReader):
             self._reference(student, "base", "student"): self._optional_project(project, f"base.{student}")
             for student, project in self.mapping(self.document["base"], "base").items()
         }
-
-    def _check_tickets(self, market: Market) -> None:
-        if not any(student.ticket for student in market.students):
-            return
-        holders = {student.id: student.id for student in market.students if not student.ticket}
-        for student in market.students:
-            if student.ticket and holders.setdefault(student.ticket, student.id) != student.id:
-                self.fault(
-                    f"students ({student.id}).ticket",
-                    f"The ticket {show(student.ticket)} is repeated: {show(holders[student.ticket])} has it too.",
-                )
-
-    def _check_common_scores(self, market: Market) -> None:
-        """A common quota has one cutoff, so it must see each student with one score."""
-        projects = {project.id: project for project in market.projects}
-        applicants: dict[str, list[Student]] = {p: [] for quota in market.common_quotas for p in quota.projects}
-        for student in market.students if applicants else ():
-            for project_id in () if student.leftover else chain.from_iterable(student.choices):
-                if project_id in applicants:
-                    applicants[project_id].append(student)
-        for quota in market.common_quotas:
-            first: dict[str, tuple[Score | None, str]] = {}
-            for project in (projects[p] for p in quota.projects if p in projects):
-                scores = project.scores
-                for student in applicants[project.id]:
-                    if student.id in project.refuses:
-                        continue
-                    score = student.score if scores is None else scores.get(student.id)
-                    other_score, other_project = first.setdefault(student.id, (score, project.id))
-                    if other_score != score:
-                        self.fault(
-                            f"common_quotas ({quota.id})",
-                            f"{show(student.id)} has {_describe(other_score)} at {show(other_project)} but "
-                            f"{_describe(score)} at {show(project.id)}. A common quota needs one score for each "
-                            "student. For a limit over projects that rank apart, use one of quotas.",
-                        )
-
-
-def _describe(score: Score | None) -> str:
-    return "no score" if score is None else f"the score {score}"
 
 
 def _declared_ids(entries: Any) -> Iterator[str]:

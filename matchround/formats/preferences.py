@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import chain
 
+from matchround.explain.wording import counted
 from matchround.formats.context import Context
-from matchround.formats.findings import Findings, count_of, quote
+from matchround.formats.findings import Findings, quote
 from matchround.formats.identity import Identity
 from matchround.formats.limits import check_cells
-from matchround.formats.repeats import latest_rows
+from matchround.formats.repeated_answers import latest_rows
 from matchround.formats.shapes.layout import Evidence, ListLayout, Mark, Ranking, ScaleLayout
 from matchround.formats.shapes.long import Long
 from matchround.formats.shapes.recognition import recognise
@@ -32,7 +33,7 @@ def read_preferences(
         kept = _counted_rows(identity, [bool(row) for row in rows], context)
         rankings = {id: _once_each(rows[row], identity.table, row, context) for id, row in kept.items()}
     if tied := sum(any(len(tie) > 1 for tie in ranking) for ranking in rankings.values()):
-        context.findings.note(table.place, f"There are ties in {count_of(tied, 'list')}.")
+        context.findings.note(table.place, f"There are ties in {counted(tied, 'list')}.")
     if not isinstance(layout, ScaleLayout) or isinstance(layout, Long) or layout.is_ordinal:
         _add_unlisted(rankings, table.place, context)
     return rankings

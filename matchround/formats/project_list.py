@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping
 
 from matchround.errors import InputError
+from matchround.explain.wording import counted
 from matchround.formats.catalogue import Offer
 from matchround.formats.context import Context
-from matchround.formats.findings import Findings, count_of, quote, some
+from matchround.formats.findings import Findings, quote, some
 from matchround.formats.json_values import MAX_COUNT
 from matchround.formats.tables.cells import identifier, number, one_line
 from matchround.formats.tables.table import Column, Table
@@ -26,7 +27,7 @@ def read_projects(table: Table, context: Context, supervisor_separator: str = ";
     findings, catalogue = context.findings, context.catalogue
     columns = _columns(table, context.told("projects", table))
     context.record_columns("projects", table, [(column, meaning) for meaning, column in columns.items()])
-    findings.note(table.place, f"Read {count_of(len(table.rows), 'project')}.")
+    findings.note(table.place, f"Read {counted(len(table.rows), 'project')}.")
     key = columns.get("id") or columns["project"]
     first_places: dict[str, str] = {}
     for position, text in enumerate(key.cells):

@@ -3,8 +3,9 @@
 import re
 
 from matchround.errors import InputError
+from matchround.explain.wording import counted
 from matchround.formats.context import Context
-from matchround.formats.findings import count_of, quote
+from matchround.formats.findings import quote
 from matchround.formats.limits import check_cells
 from matchround.formats.project_list import whole_number
 from matchround.formats.tables.cells import fold, identifier
@@ -39,7 +40,7 @@ def read_resources(table: Table, context: Context) -> list[Resource]:
             continue
         earlier = resources.get(fold(name), Resource(identifier(name), count, ()))
         if earlier.seats != count:
-            cause = f"An earlier row gives {quote(name)} {count_of(earlier.seats, 'seat')}."
+            cause = f"An earlier row gives {quote(name)} {counted(earlier.seats, 'seat')}."
             findings.fault(table.at(position, seats), cause)
         elif projects and set(projects) <= set(earlier.projects):
             findings.fault(
@@ -51,7 +52,7 @@ def read_resources(table: Table, context: Context) -> list[Resource]:
             findings.skip(table.at(position, names), f"This row gives {quote(name)} no project, so it is left out.")
     if lists is None:
         findings.note(table.place, "No column lists projects, so every project can use every resource.")
-    findings.note(table.place, f"Read {count_of(len(resources), 'resource')}.")
+    findings.note(table.place, f"Read {counted(len(resources), 'resource')}.")
     return list(resources.values())
 
 

@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from matchround.errors import InputError
 from matchround.formats.collection import without_collection
-from matchround.formats.json_values import ValueReader, load_json, show
+from matchround.formats.json_values import NOT_TEXT, ValueReader, is_storable, load_json, show
 from matchround.market import Bonus, Share
 from matchround.result import (
     Conflict,
@@ -22,8 +22,7 @@ from matchround.result import (
     Value,
 )
 
-# The command line adds `file`, to tell the lines of several markets apart.
-_KEYS = frozenset({"file", *Result.__dataclass_fields__})
+_KEYS = frozenset(Result.__dataclass_fields__)
 _MAX_DEPTH = 5
 _LONG_FRACTION = re.compile(r"[0-9]{1,4000}/[1-9][0-9]{0,3999}")
 
@@ -76,6 +75,8 @@ class _ResultReader(ValueReader):
             return {key: self._plain(item, place, depth + 1) for key, item in self.mapping(value, place).items()}
         if isinstance(value, list | tuple):
             return [self._plain(item, place, depth + 1) for item in value]
+        if isinstance(value, str) and not is_storable(value):
+            self.fault(place, NOT_TEXT)
         return float(value) if isinstance(value, Decimal) else value
 
     def _plain_object(self, value: Any, place: str) -> Any:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
+from matchround.checker.outcome import position
 from matchround.formats.spreadsheet_output import Cell, csv_bytes, xlsx_bytes
 from matchround.market import Market, Student
 from matchround.methods.table import METHODS
@@ -53,7 +54,7 @@ def rank_of(market: Market, student: Student, project: str | None) -> int | None
     """None for students who are unplaced, were placed by hand or gave no list."""
     if student.leftover or student.id in market.fixed:
         return None
-    return next((rank for rank, tie in enumerate(student.choices, 1) if project in tie), None)
+    return position(student, project)
 
 
 def by_student(market: Market, result: Result, emails: Emails | None = None) -> Table:

@@ -1,10 +1,11 @@
 """A list of students, with their numbers, names, addresses, types, tags and marks."""
 
 from matchround.errors import InputError
+from matchround.explain.wording import counted
 from matchround.formats.catalogue import Catalogue
 from matchround.formats.context import Context
 from matchround.formats.directory import Directory, Person
-from matchround.formats.findings import Findings, count_of, quote
+from matchround.formats.findings import Findings, quote
 from matchround.formats.identity import find_identity
 from matchround.formats.sheet_choice import choose_table
 from matchround.formats.source import Source
@@ -40,7 +41,7 @@ def read_people(role: str, table: Table, context: Context) -> None:
     if identity.key is None:
         raise InputError.at(table.place, "No column holds the students' numbers, email addresses or names.")
     context.record_columns(role, table, [*identity.uses, (mark, "score")])
-    findings.note(table.place, f"Read {count_of(len(table.rows), 'student')}. {identity.describe()}")
+    findings.note(table.place, f"Read {counted(len(table.rows), 'student')}. {identity.describe()}")
     sign = 1
     if mark:
         is_plain = "grade" not in fold(mark.header) and "nota" not in fold(mark.header)

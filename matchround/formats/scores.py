@@ -7,8 +7,8 @@ from decimal import Decimal
 from itertools import chain
 
 from matchround.errors import InputError
+from matchround.explain.wording import counted
 from matchround.formats.context import Context
-from matchround.formats.findings import count_of
 from matchround.formats.identity import find_identity
 from matchround.formats.preferences import marks_by_student
 from matchround.formats.roster import read_people
@@ -46,7 +46,7 @@ def read_scores(
     given, absent = _by_project(marks, rankings)
     kept = sum(value is not None for row in given.values() for value in row.values())
     if unused := sum(value is not None for row in marks.values() for _, value in row) - kept:
-        findings.skip(place, f"Left out: {count_of(unused, 'score')} for projects that the student did not list.")
+        findings.skip(place, f"Left out: {counted(unused, 'score')} for projects that the student did not list.")
     values = {value for row in given.values() for value in row.values()}
     numbers = [value for value in values if isinstance(value, Decimal)]
     lowest = layout.is_ordinal or (

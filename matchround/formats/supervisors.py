@@ -5,8 +5,9 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from matchround.errors import InputError
+from matchround.explain.wording import counted
 from matchround.formats.context import Context
-from matchround.formats.findings import count_of, quote
+from matchround.formats.findings import quote
 from matchround.formats.project_list import whole_number
 from matchround.formats.tables.cells import fold, identifier
 from matchround.formats.tables.table import Column, Table
@@ -56,7 +57,7 @@ def read_supervisors(table: Table, context: Context, zero_is_closed: bool = Fals
             loads.append(Load(identifier(name), tuple(dict.fromkeys(projects)), upper))
         elif upper is not None:
             findings.skip(table.at(position, names), f"{quote(name)} has no projects, so their limit is left out.")
-    findings.note(table.place, f"Read the limits of {count_of(len(loads), 'supervisor')}.")
+    findings.note(table.place, f"Read the limits of {counted(len(loads), 'supervisor')}.")
     return loads
 
 

@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 import matchround
+from matchround import lottery
 from tests.matchround.tiny_markets import shuffled
 
 
@@ -70,6 +71,17 @@ def test_out_of_time_is_unknown_and_shows_its_nearest_miss():
     assert (result.status, result.assignment, result.conflict) == ("unknown", None, None)
     assert "does not mean that there is none" in result.warnings[0]
     assert "below its minimum" in result.nearest_miss.faults[0]
+
+
+@pytest.mark.parametrize("method", ["stable", "sd"])
+def test_an_answer_that_the_checker_rejects_is_raised_on_the_calling_thread(method, monkeypatch):
+    market = matchround.parse(
+        {"format": 1, "students": [{"id": s, "choices": ["p"]} for s in "ab"], "projects": [{"id": "p", "upper": 1}]}
+    )
+    draw = lottery.draw
+    monkeypatch.setattr(lottery, "draw", lambda *drawn: bytes(255 - byte for byte in draw(*drawn)))
+    with pytest.raises(matchround.CheckFailedError):
+        matchround.solve(market, method)
 
 
 def test_an_order_without_size_first_is_allowed_with_a_warning():

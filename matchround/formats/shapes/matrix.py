@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from matchround.explain.wording import counted
 from matchround.formats.context import Context
-from matchround.formats.findings import count_of, quote
+from matchround.formats.findings import quote
 from matchround.formats.shapes.layout import Evidence, Mark, ScaleLayout
 from matchround.formats.shapes.scale_cells import cell_value, cell_values, is_ordinal
 from matchround.formats.tables.table import Column, Table
@@ -30,7 +31,7 @@ class Matrix(ScaleLayout):
         for column, label in zip(self.columns, self.labels, strict=True):
             place = self.table.at_header(column)
             if not label:
-                context.findings.fault(place, f"There are {count_of(column.counts.total(), 'number')} but no title.")
+                context.findings.fault(place, f"There are {counted(column.counts.total(), 'number')} but no title.")
             elif (project := context.catalogue.resolve(label, place)) in projects:
                 first = self.table.at_header(projects[project])
                 context.findings.fault(place, f"{quote(label)} is there twice. The first is at {first}.")

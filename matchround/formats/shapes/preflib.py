@@ -3,10 +3,11 @@
 import re
 
 from matchround.errors import InputError
+from matchround.explain.wording import counted
 from matchround.formats.catalogue import Offer
 from matchround.formats.context import Context
 from matchround.formats.directory import Person
-from matchround.formats.findings import count_of, quote
+from matchround.formats.findings import quote
 from matchround.formats.limits import MAX_ROWS, check_cells, check_extent
 from matchround.formats.shapes.layout import Ranking
 from matchround.formats.shapes.numbered_lists import parse_count, parse_list
@@ -34,7 +35,7 @@ def read_preflib(place: str, text: str, context: Context) -> dict[str, Ranking]:
         raise InputError.at(place, f"It has more than the limit of {MAX_ROWS:,} students or projects.")
     check_cells(place, sum(count * sum(map(len, order)) for _, count, order in orders))
     if voters != totals.get("VOTERS", voters) and not findings.problems:
-        findings.fault(place, f"Its lines give {count_of(voters, 'student')}, but its header says {totals['VOTERS']}.")
+        findings.fault(place, f"Its lines give {counted(voters, 'student')}, but its header says {totals['VOTERS']}.")
     if not voters:
         raise InputError.at(place, "It holds no rankings. Expected lines such as '1: 3,1,{2,4}'.")
     projects = _projects(place, lines, totals.get("ALTERNATIVES"), orders, context)

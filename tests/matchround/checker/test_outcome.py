@@ -50,7 +50,9 @@ def test_the_metrics_of_a_worked_example():
         "quota_counts": {"q": 2},
         "common_quota_counts": {"c": 1},
     }
-    assert Outcome(round_, places).wanted_by("cy") == [Wanted("cy", "bank", 4, 1)]
+    assert [wanted for wanted in Outcome(round_, places).wanted() if wanted.student == "cy"] == [
+        Wanted("cy", "bank", 4, 1)
+    ]
 
 
 def random_round(rng):
