@@ -5,12 +5,14 @@ imported, so that solving a file loads neither Django nor Celery.
 """
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from matchround import InputError
+from matchround_site.commands.printable import printable
 
 COMMANDS = {
     "solve": "Allocate the students of a market file",
@@ -35,11 +37,14 @@ BROKEN_PIPE = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parse(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks must not cost a finished run its summary.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status: int = args.run(args)
         sys.stdout.flush()
     except InputError as error:
-        print(error, file=sys.stderr)
+        print(printable(str(error).split("\n")), file=sys.stderr)
         return BAD_INPUT
     except BrokenPipeError:
         # Python flushes again on exit, and would complain then.
@@ -51,11 +56,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="matchround", description="Runs allocation rounds at universities.")
+    # No abbreviations: a new flag could make a script's one ambiguous.
+    parser = argparse.ArgumentParser(
+        prog="matchround", description="Runs allocation rounds at universities.", allow_abbrev=False
+    )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"{summary}.")
+        command = commands.add_parser(name, help=summary, description=f"{summary}.", allow_abbrev=False)
         if argv and argv[0] == name:
             module = import_module(f"matchround_site.commands.{name}")
             module.add_arguments(command)

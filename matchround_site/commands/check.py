@@ -4,12 +4,11 @@ import argparse
 import json
 import math
 from dataclasses import replace
-from pathlib import Path
 
-import matchround
-from matchround import InputError, Problem
+from matchround import InputError
 from matchround.settings import DEFAULT_TIME_LIMIT
-from matchround_site.commands.reading_flags import add_reading_arguments, read_market
+from matchround_site.commands.inputs import read_and_check_result, read_market
+from matchround_site.commands.reading_flags import add_reading_arguments
 from matchround_site.commands.summary import describe_verdict
 
 
@@ -36,13 +35,7 @@ def run(args: argparse.Namespace) -> int:
     if not 0 < args.time_limit < math.inf:
         raise InputError.at("--time-limit", f"{args.time_limit:g} is not a number of seconds above 0.")
     market = read_market(args.market, args)
-    try:
-        result = matchround.parse_result(Path(args.result).read_bytes())
-        verdict = matchround.check(market, result)
-    except OSError as error:
-        raise InputError.at(args.result, f"It cannot be read: {error.strerror}.") from None
-    except InputError as error:
-        raise InputError(Problem(args.result, str(problem)) for problem in error.problems) from None
+    result, verdict = read_and_check_result(args.result, market)
     if args.possible_claims and verdict.ok:
         # Imported here so that a plain check loads neither NumPy nor any method.
         from matchround.methods.resources.claims import possible_claims

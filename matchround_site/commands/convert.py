@@ -1,13 +1,13 @@
-"""Turn spreadsheets, survey exports and research files into a market."""
+"""`matchround convert`: turns spreadsheets, survey exports and research files into a market."""
 
 import argparse
 import json
 from pathlib import Path
 
-from matchround.errors import InputError, Problem
+from matchround.errors import InputError
 from matchround.formats.writing import check_output_path, write_whole
-from matchround.market import Market
-from matchround_site.commands.reading_flags import add_reading_arguments, read_market
+from matchround_site.commands.inputs import read_markets, refuse_to_overwrite_input
+from matchround_site.commands.reading_flags import add_reading_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,14 +18,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.output:
+    if args.output is not None:
         check_output_path(args.output, (f".{args.to}",) if args.to else (".json", ".xlsx"))
         if len(args.files) > 1:
             raise InputError.at("--output", "It takes one market. Convert the files one at a time.")
+        refuse_to_overwrite_input(args)
     elif args.to == "xlsx":
         raise InputError.at("--to", "A workbook needs a file. Name it with --output.")
-    markets = _read_all(args)
-    if not args.output:
+    markets = read_markets(args)
+    if args.output is None:
         for market in markets:
             print(json.dumps(market.to_json()))
     elif Path(args.output).suffix.lower() == ".json":
@@ -35,16 +36,3 @@ def run(args: argparse.Namespace) -> int:
 
         write_whole(args.output, market_xlsx(markets[0]))
     return 0
-
-
-def _read_all(args: argparse.Namespace) -> list[Market]:
-    markets = []
-    problems: list[Problem] = []
-    for path in args.files:
-        try:
-            markets.append(read_market(path, args))
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(dict.fromkeys(problems))
-    return markets

@@ -2,11 +2,12 @@
 
 import argparse
 import json
-from pathlib import Path
 
 import matchround
-from matchround import InputError, Market, Problem, Result
-from matchround_site.commands.reading_flags import add_reading_arguments, read_market
+from matchround import InputError, Market, Result
+from matchround_site.commands.inputs import read_and_check_result, read_market
+from matchround_site.commands.reading_flags import add_reading_arguments
+from matchround_site.commands.summary import describe_explanation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,28 +26,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     market = read_market(args.market, args)
-    try:
-        result = matchround.parse_result(Path(args.result).read_bytes())
-        faults = matchround.check(market, result).faults
-    except OSError as error:
-        raise InputError.at(args.result, f"It cannot be read: {error.strerror}.") from None
-    except InputError as error:
-        raise InputError(Problem(args.result, str(problem)) for problem in error.problems) from None
+    result, verdict = read_and_check_result(args.result, market)
     # A change by hand may break rules, and says so. Any other result that fails would be explained by false premises.
-    if faults and not result.by_hand:
-        raise InputError.at(args.result, f"It does not pass the check, so it cannot be explained. {faults[0].message}")
+    if not verdict.ok and not result.by_hand:
+        cause = f"It does not pass the check, so it cannot be explained. {verdict.faults[0].message}"
+        raise InputError.at(args.result, cause)
     explainer = matchround.Explainer(market, result)
     explanation = explainer.explain(args.student_id)
     if args.rerun:
         reruns = {rule: _rerun(market, result, rule) for rule in explainer.testable_rules(explanation)}
         explanation = explainer.explain(args.student_id, reruns)
     document = explanation.for_student() if args.for_student else explanation.to_json()
-    if args.json:
-        print(json.dumps(document))
-        return 0
-    print(document["text"])
-    for reason in document["reasons"]:
-        print(f"  {reason['rank']}. {explainer.words.project(reason['project'])}: {reason['text']}")
+    print(json.dumps(document) if args.json else describe_explanation(market, document))
     return 0
 
 

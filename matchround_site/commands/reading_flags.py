@@ -1,11 +1,9 @@
-"""The flags that say how to read a file, shared by `convert`, `solve` and `check`."""
+"""The flags that say how to read a file, shared by `convert`, `solve`, `check` and `explain`."""
 
 import argparse
-import sys
+from typing import Any
 
 from matchround.formats.options import COLUMN_MEANINGS, ROLES, TOPICS, flag_of
-from matchround.formats.reading import read
-from matchround.market import Market
 
 _FILES = {
     "projects": "the projects, with their least and most students",
@@ -37,11 +35,14 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         answers.add_argument(flag_of(option), action="append", type=_pair, metavar=form, help=text)
 
 
-def read_market(path: str, args: argparse.Namespace) -> Market:
-    """Says on standard error how any file but a JSON market was read."""
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags as keywords of `matchround.read`."""
     options = {name: getattr(args, name) for name in (*_FILES, *TOPICS, "seats", "encoding", "question")}
-    options |= {name: dict(getattr(args, name) or ()) for name in (*_PAIRS, "sheet")}
-    return read(path, on_note=lambda line: print(line, file=sys.stderr), **options)
+    return options | {name: dict(getattr(args, name) or ()) for name in (*_PAIRS, "sheet")}
+
+
+def extra_files(args: argparse.Namespace) -> list[str]:
+    return [path for role in _FILES if (path := getattr(args, role)) is not None]
 
 
 def _pair(text: str) -> tuple[str, str]:

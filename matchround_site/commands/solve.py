@@ -5,22 +5,22 @@ import atexit
 import gc
 import json
 import os
-import shutil
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import matchround
-from matchround import InputError, Market, Problem, Progress
+from matchround import InputError, Market, Problem, Settings
+from matchround.formats.options import flag_of
 from matchround.formats.writing import check_output_path
 from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT, ORDERS, SIDES, TIE_POLICIES
-from matchround_site.commands.reading_flags import add_reading_arguments, read_market
-from matchround_site.commands.summary import describe_objectives, describe_result
-
-_SETTINGS = ("method", "objectives", "formulation", "seed", "time_limit", "ties", "favour", "order", "sample")
+from matchround_site.commands.inputs import read_markets, refuse_to_overwrite_input
+from matchround_site.commands.progress_line import ProgressLine
+from matchround_site.commands.reading_flags import add_reading_arguments
+from matchround_site.commands.summary import describe_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,13 +65,14 @@ def run(args: argparse.Namespace) -> int:
         if len(args.files) > 1:
             raise InputError.at("--output", "It takes the result of one file, but several were given.")
         check_output_path(args.output)
-    settings = {name: getattr(args, name) for name in _SETTINGS}
+        refuse_to_overwrite_input(args)
+    settings = {name: getattr(args, name) for name in Settings.__dataclass_fields__}
     _tune_process()
-    markets = _read_all(args, settings)
+    markets = read_markets(args, partial(_setting_problems, settings))
     status = 0
     with _stop_on_interrupt() as interrupted:
         for path, market in zip(args.files, markets, strict=True):
-            with _ProgressLine(path) as show:
+            with ProgressLine(path) as show:
                 result = matchround.solve(market, **settings, on_progress=show, should_stop=interrupted.is_set)
             if args.output is not None:
                 matchround.write_result(market, result, args.output)
@@ -93,27 +94,20 @@ def _tune_process() -> None:
 
 
 def _seconds(text: str) -> float:
-    seconds = float(text)
+    """A whole number stays one in the result's settings."""
+    try:
+        seconds = float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds") from None
     return int(seconds) if seconds.is_integer() else seconds
 
 
-def _read_all(args: argparse.Namespace, settings: dict[str, Any]) -> list[Market]:
-    """Every file's faults come out at once, before any time is spent on solving."""
-    markets: list[Market] = []
-    problems: list[Problem] = []
-    for path in args.files:
-        try:
-            markets.append(read_market(path, args))
-        except InputError as error:
-            problems += error.problems
-            continue
-        try:
-            matchround.validate_settings(markets[-1], **settings)
-        except InputError as error:
-            problems += [Problem(f"{path}: --{place.replace('_', '-')}", cause) for place, cause in error.problems]
-    if problems:
-        raise InputError(problems)
-    return markets
+def _setting_problems(settings: dict[str, Any], path: str, market: Market) -> list[Problem]:
+    try:
+        matchround.validate_settings(market, **settings)
+    except InputError as error:
+        return [Problem(f"{path}: {flag_of(setting)}", cause) for setting, cause in error.problems]
+    return []
 
 
 @contextmanager
@@ -130,27 +124,3 @@ def _stop_on_interrupt() -> Iterator[threading.Event]:
         yield interrupted
     finally:
         signal.signal(signal.SIGINT, usual)
-
-
-class _ProgressLine:
-    """One line that rewrites itself on a terminal. Elsewhere, a line for each change after the first second."""
-
-    def __init__(self, path: str) -> None:
-        self._path = path
-        self._last: object = None
-
-    def __call__(self, progress: Progress) -> None:
-        state = ". ".join(filter(None, [progress.stage, describe_objectives(progress.objectives)]))
-        line = f"{self._path}: {progress.seconds:.0f} s. {state}"
-        if sys.stderr.isatty():
-            print(f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}", end="", file=sys.stderr, flush=True)
-        elif progress.seconds >= 1 and state != self._last:
-            print(line, file=sys.stderr, flush=True)
-            self._last = state
-
-    def __enter__(self) -> "_ProgressLine":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if sys.stderr.isatty():
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""Results and verdicts as text for people."""
+"""Results, verdicts and explanations as text for people."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,6 +7,7 @@ from typing import Any
 from matchround import METHODS, Market, ObjectiveValue, Result, Verdict
 from matchround.explain.adjusted_shares import adjusted_shares
 from matchround.explain.wording import Wording, counted
+from matchround_site.commands.printable import printable
 
 _STATUSES = {
     "optimal": "optimal: proved best, and checked",
@@ -53,7 +54,7 @@ def describe_result(path: str, market: Market, result: Result, *, with_places: b
         lines += ["Resources:", *_some(list(_resources(words, result.resources, result.metrics)))]
     if result.unplaced:
         lines += ["Unplaced:", *_some([f"{words.student(s)}: {why.message}" for s, why in result.unplaced.items()])]
-    return _printable(lines)
+    return printable(lines)
 
 
 def describe_verdict(verdict: Verdict) -> str:
@@ -62,7 +63,13 @@ def describe_verdict(verdict: Verdict) -> str:
     else:
         lines = [f"The result has {counted(len(verdict.faults), 'fault')}:"]
         lines += [f"  {fault.rule}: {fault.message}" for fault in verdict.faults]
-    return _printable([*lines, *(_figures(verdict.metrics) if verdict.metrics else ())])
+    return printable([*lines, *(_figures(verdict.metrics) if verdict.metrics else ())])
+
+
+def describe_explanation(market: Market, explanation: Mapping[str, Any]) -> str:
+    words = Wording(market)
+    reasons = (f"  {each['rank']}. {words.project(each['project'])}: {each['text']}" for each in explanation["reasons"])
+    return printable([explanation["text"], *reasons])
 
 
 def _figures(metrics: Mapping[str, Any]) -> Iterator[str]:
@@ -116,8 +123,3 @@ def _some(lines: Sequence[str]) -> Iterator[str]:
     yield from (f"  {line}" for line in lines[:_MOST_REASONS_SHOWN])
     if len(lines) > _MOST_REASONS_SHOWN:
         yield f"  and {len(lines) - _MOST_REASONS_SHOWN:,} more"
-
-
-def _printable(lines: Sequence[str]) -> str:
-    """A name must not be able to steer the terminal, or to pass for a line of ours."""
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)

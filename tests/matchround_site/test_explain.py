@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -30,9 +31,19 @@ def test_the_students_wording_as_json(files, capsys):
     assert "Bo" not in output
 
 
+def test_names_stay_text(files, capsys):
+    market = Path(files[0])
+    market.write_text(market.read_text().replace('"Bank"', json.dumps("Bank\x1b[2J\n")))
+    assert main(["explain", *files, "ana"]) == 0
+    assert capsys.readouterr().out.splitlines()[1].startswith("  1. Bank [2J : Bank [2J  needs")
+
+
 def test_bad_input_gets_a_message(files, tmp_path, capsys):
     (tmp_path / "false.json").write_text(json.dumps({"method": "stable", "assignment": {"ana": None, "bo": None}}))
+    changed = json.loads(Path(files[1]).read_text()) | {"by_hand": {"ana": "bank"}, "cutoffs": {}}
+    (tmp_path / "changed.json").write_text(json.dumps(changed))
     for arguments, cause in [
+        ([files[0], str(tmp_path / "changed.json"), "ana"], "cannot have cutoffs"),
         ([*files, "zed"], "no student 'zed'"),
         ([files[0], str(tmp_path / "false.json"), "ana"], "does not pass the check"),
         ([files[0], str(tmp_path / "absent.json"), "ana"], "cannot be read"),

@@ -1,4 +1,7 @@
+import io
 import json
+from contextlib import redirect_stdout
+from pathlib import Path
 
 import pytest
 
@@ -75,3 +78,38 @@ def test_check_accepts_what_solve_wrote_and_rejects_it_spoiled(save, tmp_path, c
 def test_check_refuses_what_is_no_result(save, capsys, result):
     assert main(["check", save("market.json", MARKET), save("result.json", result)]) == 2
     assert "result.json" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["solve", "convert"])
+def test_the_output_never_overwrites_a_file_that_is_read(command, save, tmp_path, capsys):
+    market, projects = save("a.json", MARKET), save("projects.json", [])
+    (tmp_path / "link.json").symlink_to(market)
+    for flags in (["--output", str(tmp_path / "link.json")], ["--projects", projects, "--output", projects]):
+        assert main([command, market, *flags]) == 2
+        assert "--output: It would overwrite" in capsys.readouterr().err
+    assert json.loads(Path(market).read_text()) == MARKET
+
+
+def test_a_seed_that_is_not_text_is_refused(save, capsys):
+    market = save("a.json", MARKET)
+    result = {"method": "stable", "settings": {"seed": "\udcff"}, "assignment": {"ana": "bank", "bo": "mill"}}
+    assert main(["solve", market, "--seed", "\udcff"]) == main(["check", market, save("r.json", result)]) == 2
+    assert capsys.readouterr().err.count("It holds a character that is not text.") == 2
+
+
+def test_an_id_in_an_error_stays_text(save, capsys):
+    assert main(["solve", save("a.json", MARKET | {"students": [{"id": "x\x1b[2J"}]})]) == 2
+    assert "students[0] (x [2J): The key 'choices' is missing." in capsys.readouterr().err
+
+
+def test_a_terminal_without_accents_still_gets_the_summary(save):
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), encoding="ascii")) as terminal:
+        assert main(["solve", save("a.json", MARKET), "--seed", "été"]) == 0
+    assert rb"seed \xe9t\xe9" in terminal.buffer.getvalue()
+
+
+@pytest.mark.parametrize(("flags", "cause"), [("--meth=stable", "unrecognized"), ("--time-limit=soon", "of seconds")])
+def test_a_flag_that_cannot_be_read_is_named(flags, cause, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["solve", "a.json", flags])
+    assert cause in capsys.readouterr().err
