@@ -1,0 +1,164 @@
+"""What other people's programs and scripts rely on. These tables may grow, but nothing in them may go or move."""
+
+import argparse
+import inspect
+import re
+from importlib import import_module
+from operator import attrgetter
+from pathlib import Path
+
+import pytest
+
+import matchround
+
+# An argument that ends in = has a default.
+ARGUMENTS = {
+    "Adjustment": "result verdict new_envy",
+    "Bonus": "type points project=",
+    "CommonQuota": "id projects upper",
+    "Conflict": "rules message minimal=",
+    "Envy": "student envied project within_type",
+    "Explainer": "market result",
+    "Explainer.explain": "student reruns=",
+    "Explainer.testable_rules": "explanation",
+    "Explanation": "student place text to_student reasons",
+    "Explanation.for_student": "",
+    "Explanation.to_json": "",
+    "Fault": "rule message",
+    "InputError": "problems",
+    "LoweredMinimum": "rule before after",
+    "Market": "students projects quotas= common_quotas= reserves= bonuses= fixed= together= apart= "
+    "base= shares= resources=",
+    "Market.rules": "",
+    "Market.to_json": "",
+    "Method.refused_rules": "market",
+    "NearestMiss": "assignment faults",
+    "ObjectiveValue": "name value bound",
+    "Problem": "place cause",
+    "Progress": "seconds stage objectives",
+    "Project": "id upper name= lower= may_close= scores= refuses=",
+    "Quota": "id projects= who= lower= upper=",
+    "Reason": "project rank kind text to_student rules envied",
+    "Recommendation": "method reason",
+    "Repair": "changes message proved=",
+    "Repair.apply": "market",
+    "Reserve": "project type seats",
+    "Resource": "id seats projects",
+    "Result": "status method settings= assignment= objectives= metrics= cutoffs= bonuses= shares= "
+    "fractional= resources= unplaced= conflict= repair= nearest_miss= repeatable= warnings= "
+    "by_hand=",
+    "Result.to_json": "",
+    "Settings": "method= objectives= formulation= seed= time_limit= ties= favour= order= sample=",
+    "Settings.to_json": "",
+    "Share": "project type lower= upper=",
+    "Student": "id choices name= type= tags= score= ticket= at_least= leftover=",
+    "Unplaced": "reason message rules",
+    "Verdict": "faults metrics=",
+    "Verdict.to_json": "",
+    "adjust": "market result moves",
+    "check": "market result",
+    "count_conflict": "market * ties=",
+    "count_warnings": "market",
+    "explain_student": "market result student reruns=",
+    "parse": "source",
+    "parse_result": "source",
+    "read": "path * projects= scores= students= supervisors= resources= on_note= **options",
+    "recommend": "market",
+    "solve": "market method= * objectives= formulation= seed= time_limit= ties= favour= order= sample= "
+    "on_progress= should_stop=",
+    "validate_settings": "market method= * objectives= formulation= seed= time_limit= ties= favour= order= sample=",
+    "without_rule": "market rule",
+    "write_result": "market result path",
+}
+OTHER_EXPORTS = {"CheckFailedError", "DEFAULT_METHOD", "METHODS", "Method", "OBJECTIVES"}
+METHOD_FIELDS = (
+    "name title guarantees gives_up misreporting source default_objectives objectives formulations rules options"
+)
+METHODS = (
+    "min-def-cwtefm cwtefm envy-free weakly-stable min-deficiency almost-stable type-scores "
+    "reserved-seats stable best-ranks proportional sd acda ada svda"
+)
+OBJECTIVES = (
+    "size rank greedy generous deficiency blocking-pairs cross-type-envy open-slots bonus adjusted-shares moves"
+)
+DEFAULTS = {
+    "method": "min-def-cwtefm",
+    "objectives": None,
+    "formulation": "auto",
+    "seed": "0",
+    "time_limit": 60,
+    "ties": "lottery",
+    "favour": "students",
+    "order": "lottery",
+    "sample": 0.1,
+}
+FLAGS = {
+    "solve": "FILE --method --objectives --ties=lottery|reject-all|admit-all "
+    "--favour=students|projects --order=lottery|score|listed --sample --formulation --seed "
+    "--time-limit --json --output",
+    "check": "MARKET RESULT --json --possible-claims --time-limit",
+    "explain": "MARKET RESULT STUDENT --for-student --rerun --json",
+    "convert": "FILE --to=json|xlsx --output",
+}
+READING_FLAGS = (
+    "--projects --scores --students --supervisors --resources --best=lowest|highest "
+    "--blank=refused|last --zero=refused|value --scores-best=highest|lowest "
+    "--scores-blank=last|refused --scores-zero=value|refused --zero-seats=closed|unlimited "
+    "--blank-seats=closed|unlimited --minimums=binding|may-close --lists=ranked|tied "
+    "--list-order=best-first|best-last --unfinished=skip|keep --dates=day-first|month-first "
+    "--namesakes=same|different --unknown=skip|add --no-list=unplaced|anywhere --seats "
+    "--encoding --question --sheet --column --same --student --label"
+)
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def arguments_of(function):
+    words = []
+    for each in inspect.signature(function).parameters.values():
+        if each.kind is each.KEYWORD_ONLY and "*" not in words:
+            words.append("*")
+        if each.name != "self":
+            words.append("**" * (each.kind is each.VAR_KEYWORD) + each.name + "=" * (each.default is not each.empty))
+    return " ".join(words)
+
+
+def parser_of(command):
+    parser = argparse.ArgumentParser(add_help=False)
+    import_module(f"matchround_site.commands.{command}").add_arguments(parser)
+    return parser
+
+
+def test_the_exports_and_their_arguments():
+    assert set(matchround.__all__) == OTHER_EXPORTS | {name.partition(".")[0] for name in ARGUMENTS}
+    assert set(vars(matchround)) >= OTHER_EXPORTS
+    assert {name: arguments_of(attrgetter(name)(matchround)) for name in ARGUMENTS} == ARGUMENTS
+
+
+def test_the_methods_and_objectives():
+    assert set(matchround.METHODS) == set(METHODS.split())
+    assert set(matchround.OBJECTIVES) == set(OBJECTIVES.split())
+    assert set(matchround.Method.__dataclass_fields__) >= set(METHOD_FIELDS.split())
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_the_flags_and_their_values(command):
+    found = [
+        (action.option_strings or [action.metavar])[0] + (f"={'|'.join(action.choices)}" if action.choices else "")
+        for action in parser_of(command)._actions
+    ]
+    assert found == f"{FLAGS[command]} {READING_FLAGS}".split()
+
+
+def test_the_command_and_the_library_have_the_same_defaults():
+    parser = parser_of("solve")
+    assert {name: parser.get_default(name) for name in DEFAULTS} == DEFAULTS
+    for function in (matchround.solve, matchround.validate_settings):
+        parameters = inspect.signature(function).parameters
+        assert {name: parameters[name].default for name in DEFAULTS} == DEFAULTS
+
+
+def test_the_docs_name_every_export_and_flag():
+    text = (DOCS / "formats.md").read_text() + (DOCS / "importing.md").read_text()
+    named = set(re.findall(r"(?<=`)\w+|--[a-z-]+", text))
+    flags = re.findall(r"--[a-z-]+", " ".join([*FLAGS.values(), READING_FLAGS]))
+    assert {*matchround.__all__, *flags} <= named
