@@ -34,7 +34,7 @@ class IdsField(serializers.ListField):
     child = IdField()
 
     def to_representation(self, data: Any) -> list[Any]:
-        return super().to_representation(list(data.all()) if isinstance(data, Manager) else data)
+        return sorted(super().to_representation(list(data.all()) if isinstance(data, Manager) else data))
 
 
 @extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string", "pattern": r"^-?[0-9]+(\.[0-9]+)?$"}]})
@@ -64,6 +64,12 @@ class PartField(serializers.Field[Any, Any, Any, Any]):
 
     def to_representation(self, value: Fraction) -> str:
         return str(value)
+
+
+class RequestKeyField(serializers.CharField):
+    def __init__(self) -> None:
+        help_text = "Sent again within a minute, it gives the same run and starts none."
+        super().__init__(required=False, max_length=64, help_text=help_text)
 
 
 class MomentField(serializers.DateTimeField):

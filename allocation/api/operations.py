@@ -8,8 +8,10 @@ from inspect import getdoc
 from typing import Any, TypeAlias
 
 from django.db import transaction
+from django.http import HttpResponse
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import serializers
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -25,6 +27,7 @@ from allocation.api.reading import Input, Values
 from allocation.models import Round, Run
 from allocation.services.audit import lock
 from allocation.services.phases import follow_clock
+from allocation.views.downloads import download
 
 Output: TypeAlias = serializers.Serializer[Any]
 Handler: TypeAlias = Callable[..., Any]
@@ -50,22 +53,19 @@ class Call:
     request: Request
     user: User
     round: Round | None
+    run: Run | None
     takes: type[Input] | None
-    filters: type[Output] | None
+    query: Values
+    """The operation's filters."""
 
     def body(self, current: Mapping[str, Any] | None = None) -> Values:
         """Read it after finding the route's objects, so that a 404 comes first. A PATCH is laid over `current`."""
         assert self.takes is not None
-        reader = self.takes(context={"round": self.round, "current": dict(current or {})})
+        reader = self.takes(context={"round": self.round, "run": self.run, "current": dict(current or {})})
         # `partial` would also excuse the fields of the objects within.
         for name in reader.fields.keys() & (current or {}).keys():
             reader.fields[name].required = False
         values: Values = reader.run_validation(self.request.data if self.request.stream else {})
-        return values
-
-    def query(self) -> Values:
-        assert self.filters is not None
-        values: Values = self.filters().run_validation(self.request.query_params.dict())
         return values
 
 
@@ -73,28 +73,34 @@ def operation(
     rule: Rule,
     *,
     takes: type[Input] | None = None,
-    filters: type[Output] | None = None,
+    filters: type[Input] | None = None,
     gives: type[Output] | None = None,
     lists: type[Output] | None = None,
     status: int = 200,
+    zips: str = "",
 ) -> Callable[[Handler], Handler]:
-    """The handler gets a `Call`, then the route's round or run. What it returns is shaped by `gives`, or paged."""
+    """The handler gets a `Call`, then the route's round or run. What it returns is shaped by `gives`, or paged.
+
+    With `zips`, it returns the bytes of a zip file of that name.
+    """
 
     def declare(handler: Handler) -> Handler:
         @wraps(handler)
-        def answer(endpoint: Endpoint, request: Request, **route: Any) -> Response:
+        def answer(endpoint: Endpoint, request: Request, **route: Any) -> HttpResponse:
             assert isinstance(request.user, User)
             found = admit(rule, request.user, route, only_looks=request.method in ("GET", "HEAD"))
-            round = found.round if isinstance(found, Run) else found
-            call = Call(request, request.user, round, takes, filters)
+            round, run = (found.round, found) if isinstance(found, Run) else (found, None)
+            call = Call(request, request.user, round, run, takes, _query(request, filters, is_paged=bool(lists)))
             with _within(round, locked=request.method in ("PATCH", "DELETE")):
                 outcome = handler(endpoint, call, *([found] if found else []), **route)
-                return _shape(outcome, call, gives, lists, status)
+                return download(outcome, zips, "zip") if zips else _shape(outcome, call, gives, lists, status)
 
-        answer.__dict__["access_rule"] = rule.name
-        success = (
-            {status: lists(many=True) if lists else gives} if lists or gives else {204: OpenApiResponse(None, "done")}
-        )
+        answer.__dict__.update(access_rule=rule.name, takes=takes)
+        success: dict[Any, Any] = {204: OpenApiResponse(None, "done")}
+        if zips:
+            success = {(200, "application/zip"): OpenApiTypes.BINARY}
+        elif lists or gives:
+            success = {status: lists(many=True) if lists else gives}
         summary, _, more = (getdoc(handler) or "").partition("\n\n")
         return extend_schema(
             summary=summary.removesuffix("."),
@@ -105,6 +111,16 @@ def operation(
         )(answer)
 
     return declare
+
+
+def _query(request: Request, filters: type[Input] | None, *, is_paged: bool) -> Values:
+    """A misspelt filter is a fault, since its answer would be every row."""
+    reader = (filters or Input)()
+    paging = Paging.parameters() if is_paged else {}
+    for name, field in paging.items():
+        reader.fields[name] = field
+    values = reader.run_validation(request.query_params.dict())
+    return {name: value for name, value in values.items() if name not in paging}
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 from urllib.parse import urlsplit
 
 from django.conf import settings
+from rest_framework.fields import IntegerField
 from rest_framework.pagination import PageNumberPagination
 
 
@@ -8,6 +9,10 @@ class Paging(PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+
+    @staticmethod
+    def parameters() -> dict[str, IntegerField]:
+        return {name: IntegerField(required=False, min_value=1) for name in ("page", "page_size")}
 
     def get_next_link(self) -> str | None:
         return _on_this_site(super().get_next_link())

@@ -50,4 +50,6 @@ class Input(serializers.Serializer[Any]):
     def _unknown(self, name: str) -> str:
         if alike := difflib.get_close_matches(name[:100], list(self.fields), n=1):
             return _("There is no such field. Did you mean “%s”?") % alike[0]
+        if not self.fields:
+            return _("There is no such field.")
         return _("There is no such field. The fields are: %s.") % ", ".join(self.fields)

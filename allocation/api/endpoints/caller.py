@@ -23,6 +23,7 @@ class MethodSerializer(serializers.Serializer[Any]):
     title = serializers.CharField()
     guarantees = serializers.CharField()
     gives_up = serializers.CharField()
+    rules = serializers.ListField(child=serializers.CharField(), help_text="The parts of a market that it honours.")
     default_objectives = serializers.ListField(child=serializers.CharField())
     objectives = serializers.ListField(child=serializers.CharField())
     formulations = serializers.ListField(child=serializers.CharField())

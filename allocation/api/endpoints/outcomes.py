@@ -1,7 +1,7 @@
-"""A finished run row by row, and two runs against each other."""
+"""A finished run row by row, why a student got their place in it, and two runs against each other."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, get_args
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -15,8 +15,10 @@ from allocation.api.operations import Call, Endpoint, operation
 from allocation.figures import FIGURES, value_of
 from allocation.models import Placement, Run, Team
 from allocation.services.comparison import DIRECTIONS, Comparison
+from allocation.services.explanations import explain, reruns_about
 from allocation.services.own_ids import OwnIds
 from allocation.tickets import with_names
+from matchround.explain.obstacle import Kind
 
 
 class PlacementSerializer(serializers.Serializer[Any]):
@@ -53,6 +55,20 @@ class TeamSerializer(serializers.Serializer[Any]):
     turned_away = serializers.IntegerField()
 
 
+class ReasonSerializer(serializers.Serializer[Any]):
+    project_key = serializers.CharField()
+    rank = serializers.IntegerField()
+    kind = serializers.ChoiceField(get_args(Kind))
+    text = serializers.CharField()
+    rules = serializers.ListField(child=serializers.CharField(), help_text="Named as in a result's `conflict`.")
+    envied_keys = serializers.ListField(child=serializers.CharField(), help_text="Who holds it with a lower score.")
+
+
+class ExplanationSerializer(serializers.Serializer[Any]):
+    text = serializers.CharField()
+    reasons = ReasonSerializer(many=True, help_text="One for each project that they would rather have.")
+
+
 class ShiftSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     title = serializers.CharField()
@@ -84,7 +100,7 @@ class MoveSerializer(serializers.Serializer[Any]):
     after = SeatSerializer()
 
 
-def _allocated(run: Run) -> Run:
+def allocated(run: Run) -> Run:
     if not run.has_assignment:
         raise ValidationError(_("%(run)s has no allocation.") % {"run": run})
     return run
@@ -92,21 +108,41 @@ def _allocated(run: Run) -> Run:
 
 def _comparison(run: Run, other_id: int) -> Comparison:
     other = get_object_or_404(run.round.runs.select_related("job"), pk=other_id)
-    return Comparison(_allocated(run), _allocated(other))
+    return Comparison(allocated(run), allocated(other))
 
 
 class RunPlacements(Endpoint):
     @operation(COORDINATOR, lists=PlacementSerializer)
     def get(self, call: Call, run: Run) -> QuerySet[Placement]:
         """Each student of a run, with their place or the reason why they have none."""
-        return _allocated(run).placements.select_related("student", "team").order_by("pk")
+        return allocated(run).placements.select_related("student", "team").order_by("pk")
+
+
+class RunExplanation(Endpoint):
+    @operation(COORDINATOR, gives=ExplanationSerializer)
+    def get(self, call: Call, run: Run, student_id: int) -> dict[str, Any]:
+        """Why a student got no better place. It names other students and scores, so it is not for the student."""
+        placement = get_object_or_404(allocated(run).placements, student__pk=student_id)
+        explanation, own = explain(placement, reruns_about(placement)), OwnIds(run.round)
+        reasons = [
+            {
+                "project_key": reason.project,
+                "rank": reason.rank,
+                "kind": reason.kind,
+                "text": own.text(reason.text),
+                "rules": list(map(own.rule, reason.rules)),
+                "envied_keys": list(map(own.id, reason.envied)),
+            }
+            for reason in explanation.reasons
+        ]
+        return {"text": own.text(explanation.text), "reasons": reasons}
 
 
 class RunTeams(Endpoint):
     @operation(COORDINATOR, lists=TeamSerializer)
     def get(self, call: Call, run: Run) -> QuerySet[Team]:
         """Each project of a run, and how full it is."""
-        return _allocated(run).teams.order_by("pk")
+        return allocated(run).teams.order_by("pk")
 
 
 class RunComparison(Endpoint):

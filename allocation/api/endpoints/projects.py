@@ -37,7 +37,7 @@ class NewProjectWithdrawal(Input):
     until = MomentField(required=False, allow_null=True, help_text="Those who listed it may rank until then.")
 
 
-class ProjectFilters(serializers.Serializer[Any]):
+class ProjectFilters(Input):
     key = serializers.CharField(required=False, trim_whitespace=False)
 
 
@@ -49,11 +49,11 @@ class Projects(Endpoint):
     @operation(MEMBER, filters=ProjectFilters, lists=ProjectSerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Project]:
         """The projects: all of them, a company's own, or those on offer once the round has opened."""
-        return _seen(call, round).filter(**call.query())
+        return _seen(call, round).filter(**call.query)
 
     @operation(COORDINATOR, takes=ProjectDetails, gives=ProjectSerializer, status=201)
     def post(self, call: Call, round: Round) -> Project:
-        """Add a project."""
+        """Add a project. Its key is made from its name."""
         return projects.save_project(actor=call.user, round=round, **call.body())
 
 

@@ -1,17 +1,21 @@
+from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import Http404
+from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
+from allocation import permissions
 from allocation.api.access import COORDINATOR, MEMBER
-from allocation.api.endpoints.runs import RunSummarySerializer
-from allocation.api.fields import IdField, MomentField
+from allocation.api.endpoints.runs import RunSerializer
+from allocation.api.fields import IdField, MomentField, RequestKeyField
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Input
-from allocation.models import Placement, Publication, Round, Run
-from allocation.services import publishing
+from allocation.models import Placement, PlannedPublication, Publication, Round, Run
+from allocation.services import amendments, publishing
+from allocation.services.amended_market import placed_by_hand
 from allocation.services.visibility import places_seen_by
 
 
@@ -29,22 +33,47 @@ class PublicationSerializer(serializers.Serializer[Any]):
     contacts_told = serializers.IntegerField()
 
 
+class PlannedPublicationSerializer(serializers.Serializer[Any]):
+    run = IdField(source="run_id")
+    at = serializers.DateTimeField()
+    explains = serializers.BooleanField()
+    failure = serializers.CharField(help_text="Why it was held back when its time came. Empty while it waits.")
+
+
+class NewRepair(Input):
+    nobody_worse = serializers.BooleanField(required=False, help_text="Nobody gets a lower choice than they have.")
+    relaxed = serializers.BooleanField(required=False, help_text="Keep the hard rules, and not the method's fairness.")
+    keeps_by_hand = serializers.BooleanField(default=True, help_text="Keep the places that were given by hand.")
+    reoffers = serializers.BooleanField(required=False, help_text="Look for another place for those who declined.")
+    request_key = RequestKeyField()
+
+
 class PlaceSerializer(serializers.Serializer[Any]):
     """Companies read this too, so it says nothing of how a student ranked the project."""
 
     student = IdField(source="student_id")
+    student_key = serializers.SerializerMethodField(help_text="Null for a company's contacts.")
     student_name = serializers.CharField(source="student")
     student_email = serializers.CharField(source="student.user.email", allow_null=True)
     has_withdrawn = serializers.SerializerMethodField()
     project = IdField(source="team.project_id", allow_null=True)
+    project_key = serializers.CharField(source="team.key", allow_null=True)
     project_name = serializers.CharField(source="team.name", allow_null=True, help_text="Null without a place.")
+
+    @cached_property
+    def _sees_keys(self) -> bool:
+        return permissions.oversees(self.context["user"], self.context["round"])
+
+    def get_student_key(self, place: Placement) -> str | None:
+        student = place.student
+        return student.key if student and (self._sees_keys or student.user_id == self.context["user"].pk) else None
 
     def get_has_withdrawn(self, place: Placement) -> bool:
         return bool(place.student and place.student.withdrawn_at)
 
 
 class RunPublish(Endpoint):
-    @operation(COORDINATOR, takes=NewPublication, gives=RunSummarySerializer)
+    @operation(COORDINATOR, takes=NewPublication, gives=RunSerializer)
     def post(self, call: Call, run: Run) -> Run:
         """Publish a run in place of any earlier one, and write to those whom that affects."""
         try:
@@ -69,6 +98,30 @@ class RoundPublication(Endpoint):
     def delete(self, call: Call, round: Round) -> None:
         """Withdraw the published run."""
         publishing.withdraw_publication(actor=call.user, round=round)
+
+
+class RoundPlannedPublication(Endpoint):
+    @operation(COORDINATOR, gives=PlannedPublicationSerializer)
+    def get(self, call: Call, round: Round) -> PlannedPublication:
+        """The publication that waits for its time, or that was held back."""
+        return get_object_or_404(PlannedPublication, round=round)
+
+    @operation(COORDINATOR)
+    def delete(self, call: Call, round: Round) -> None:
+        """Cancel the publication that waits for its time."""
+        publishing.cancel_planned_publication(actor=call.user, round=round)
+
+
+class PublicationRepairs(Endpoint):
+    @operation(COORDINATOR, takes=NewRepair, gives=RunSerializer, status=202)
+    def post(self, call: Call, round: Round) -> Run:
+        """Start a run of the round as it is now that moves the fewest students from the published one.
+
+        Nobody is told until that run is published in turn.
+        """
+        terms, published = call.body(), publishing.published_run(round)
+        terms["keeps_by_hand"] &= bool(published and placed_by_hand(published))
+        return amendments.start_repair(actor=call.user, round=round, **terms)
 
 
 class PublishedPlacements(Endpoint):

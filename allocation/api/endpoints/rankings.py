@@ -50,28 +50,32 @@ class WindowSerializer(serializers.Serializer[Any]):
     closes_at = serializers.DateTimeField(allow_null=True)
 
 
-class ReasonSerializer(serializers.Serializer[Any]):
+class OwnReasonSerializer(serializers.Serializer[Any]):
     project_key = serializers.CharField(source="project")
     rank = serializers.IntegerField()
     text = serializers.CharField()
 
 
-class ExplanationSerializer(serializers.Serializer[Any]):
+class OwnExplanationSerializer(serializers.Serializer[Any]):
     text = serializers.CharField()
-    reasons = ReasonSerializer(many=True)
+    reasons = OwnReasonSerializer(many=True)
 
 
-class OwnStandingSerializer(serializers.Serializer[Any]):
+class OwnEnrolmentSerializer(serializers.Serializer[Any]):
     student = IdField()
     withdrawn_at = serializers.DateTimeField(source="student.withdrawn_at", allow_null=True)
     window = WindowSerializer(help_text="When they may submit a list.")
-    explanation = ExplanationSerializer(allow_null=True, help_text="Of their published place, if students see those.")
+    explanation = OwnExplanationSerializer(allow_null=True, help_text="Of their published place, if it is shown.")
 
 
 def _with_lists(round: Round) -> QuerySet[Student]:
     """As `rankings.list_of` gives them, for a whole page at once."""
     choices = Choice.objects.filter(student__leftover=False, project__withdrawn_at=None).order_by("rank", "pk")
     return round.students.prefetch_related(Prefetch("choices", choices)).order_by("pk")
+
+
+def _own(call: Call, round: Round) -> Student:
+    return get_object_or_404(round.students, user=call.user)
 
 
 def _submit(call: Call, round: Round, student: Student) -> Student:
@@ -101,11 +105,11 @@ class StudentRanking(Endpoint):
         return _submit(call, round, find_student(round, student_id))
 
 
-class OwnStanding(Endpoint):
-    @operation(STUDENT, gives=OwnStandingSerializer)
+class OwnEnrolment(Endpoint):
+    @operation(STUDENT, gives=OwnEnrolmentSerializer)
     def get(self, call: Call, round: Round) -> dict[str, Any]:
-        """Where the caller stands as a student."""
-        student = get_object_or_404(round.students, user=call.user)
+        """The caller as a student: their deadline, and why they got their place."""
+        student = _own(call, round)
         explanation = explanations.own_explanation(student)
         return {
             "student": student,
@@ -123,11 +127,11 @@ class OwnRanking(Endpoint):
     @operation(STUDENT, takes=NewRanking, gives=RankingSerializer)
     def put(self, call: Call, round: Round) -> Student:
         """Submit the caller's own list, in place of any earlier one."""
-        return _submit(call, round, get_object_or_404(round.students, user=call.user))
+        return _submit(call, round, _own(call, round))
 
 
 class OwnWithdrawal(Endpoint):
     @operation(STUDENT)
     def post(self, call: Call, round: Round) -> None:
         """Withdraw from the round, where it lets students do that themselves."""
-        withdrawals.withdraw_student(actor=call.user, student=get_object_or_404(round.students, user=call.user))
+        withdrawals.withdraw_student(actor=call.user, student=_own(call, round))

@@ -1,8 +1,10 @@
 from functools import cached_property
 from typing import Any
+from zoneinfo import available_timezones
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -32,8 +34,12 @@ class RoundSerializer(serializers.ModelSerializer[Round]):
 
     class Meta:
         model = Round
-        fields = ["id", *SETTINGS, "phase", *SCHEDULE, "roles"]
-        read_only_fields = [*SETTINGS, *SCHEDULE]
+        fields = ["id", *SETTINGS, "phase", *SCHEDULE, "anonymised_at", "roles"]
+        read_only_fields = [*SETTINGS, *SCHEDULE, "anonymised_at"]
+
+    def to_representation(self, instance: Round) -> dict[str, Any]:
+        with timezone.override(instance.zone):
+            return super().to_representation(instance)
 
     @cached_property
     def _roles(self) -> dict[int, list[Role]]:
@@ -143,7 +149,12 @@ class RoundSchedule(Endpoint):
     @operation(COORDINATOR, takes=Schedule, gives=RoundSerializer)
     def patch(self, call: Call, round: Round) -> Round:
         """Set the times at which phases end."""
-        schedule.set_schedule(actor=call.user, round=round, **_values(round, SCHEDULE) | call.body())
+        changes = call.body()
+        if changes.get("time_zone") in available_timezones():
+            # Times without an offset are meant in the zone that comes with them.
+            with timezone.override(changes["time_zone"]):
+                changes = call.body()
+        schedule.set_schedule(actor=call.user, round=round, **_values(round, SCHEDULE) | changes)
         return round
 
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 import matchround
 from allocation.api.access import COORDINATOR
-from allocation.api.fields import DocumentField, IdField
+from allocation.api.fields import DocumentField, IdField, RequestKeyField
 from allocation.api.form_input import FormInput
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
@@ -28,6 +28,8 @@ class RunSummarySerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     notes = serializers.CharField()
     kind = serializers.ChoiceField(Run.Kind.values)
+    made_from = IdField(source="parent_id", allow_null=True, help_text="The run behind a what-if or an adjustment.")
+    base = IdField(source="base_id", allow_null=True, help_text="The run from which the objective `moves` counts.")
     state = serializers.ChoiceField(Job.State.values, source="job.state")
     method = serializers.CharField(source="job.method")
     settings = DocumentField(source="job.settings")
@@ -50,9 +52,29 @@ class RunSummarySerializer(serializers.Serializer[Any]):
         return any(publication.ended_at is None for publication in run.publications.all())
 
 
+class RunChangeSerializer(serializers.Serializer[Any]):
+    what = serializers.CharField()
+    before = serializers.JSONField(allow_null=True)
+    after = serializers.JSONField(allow_null=True)
+
+
 class RunSerializer(RunSummarySerializer):
+    changes = serializers.SerializerMethodField(help_text="Where a what-if departs from the round.")
+    broken_rules = serializers.SerializerMethodField(help_text="What the checker finds wrong after moves by hand.")
     error = serializers.SerializerMethodField(help_text="Why it failed.")
     result = serializers.SerializerMethodField(help_text="Once it has finished. See docs/formats.md.")
+
+    @extend_schema_field(RunChangeSerializer(many=True))
+    def get_changes(self, run: Run) -> list[dict[str, Any]]:
+        labels = with_names(run.round, (change["label"] for change in run.changes))
+        return [
+            {"what": what, "before": change["before"], "after": change["after"]}
+            for what, change in zip(labels, run.changes, strict=True)
+        ]
+
+    def get_broken_rules(self, run: Run) -> list[str]:
+        verdict = run.job.verdict if run.job.checked is False else None
+        return with_names(run.round, (fault["message"] for fault in (verdict or {}).get("faults", ())))
 
     def get_error(self, run: Run) -> str | None:
         return with_names(run.round, [run.job.error])[0] if run.job.error else None
@@ -101,9 +123,7 @@ class NewRun(Input):
     sample = NumberField(required=False)
     base = IdField(required=False, allow_null=True, help_text="The run from which the objective `moves` counts.")
     name = serializers.CharField(required=False, allow_blank=True, max_length=200)
-    request_key = serializers.CharField(
-        required=False, max_length=64, help_text="Sent again within a minute, it gives the same run and starts none."
-    )
+    request_key = RequestKeyField()
 
     def refine(self, values: Values, faults: Faults) -> Values:
         if values.get("base") is not None:

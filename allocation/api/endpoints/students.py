@@ -50,13 +50,22 @@ class Enrolment(StudentDetails):
 class Enrolments(Input):
     students = Enrolment(many=True)
 
+    def refine(self, values: Values, faults: Faults) -> Values:
+        seen: set[tuple[str, str]] = set()
+        for at, student in enumerate(values.get("students", ())):
+            known_by = {("key", student["key"]), ("email", canonical_email(student.get("email", "")))} - {("email", "")}
+            if repeated := known_by & seen:
+                faults[f"students[{at}].{min(repeated)[0]}"] = [_("They are listed twice.")]
+            seen |= known_by
+        return values
+
 
 class EnrolledSerializer(serializers.Serializer[Any]):
     added = serializers.IntegerField()
     changed = serializers.IntegerField()
 
 
-class StudentFilters(serializers.Serializer[Any]):
+class StudentFilters(Input):
     key = serializers.CharField(required=False, trim_whitespace=False)
     email = serializers.CharField(required=False)
 
@@ -69,7 +78,7 @@ class Students(Endpoint):
     @operation(COORDINATOR, filters=StudentFilters, lists=StudentSerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Student]:
         """The round's students."""
-        found, wanted = round.students.select_related("user").order_by("pk"), call.query()
+        found, wanted = round.students.select_related("user").order_by("pk"), call.query
         if "key" in wanted:
             found = found.filter(key=wanted["key"])
         return found.filter(user__email=canonical_email(wanted["email"])) if "email" in wanted else found

@@ -12,7 +12,6 @@ from allocation.models import Phase
 from allocation.services import rankings
 from allocation.services.importing.steps import start_import
 from allocation.services.observers import add_observer
-from allocation.views.coordinator.rule_kinds import RULE_KINDS
 from matchround.formats.source import Source
 from tests.allocation.api.client import Api, sample_rules
 from tests.allocation.cast import Cast
@@ -38,10 +37,11 @@ def walk(patterns, outer=""):
             endpoint = pattern.callback.cls
             for method in endpoint.http_method_names:
                 if handler := getattr(endpoint, method, None):
-                    yield method.upper(), route.removeprefix("v1/"), getattr(handler, "access_rule", None)
+                    yield method.upper(), route.removeprefix("v1/"), handler
 
 
-OPERATIONS = list(walk(urls.urlpatterns))
+HANDLERS = list(walk(urls.urlpatterns))
+OPERATIONS = [(method, route, getattr(handler, "access_rule", None)) for method, route, handler in HANDLERS]
 
 
 def objects_of(cast, phase):
@@ -49,11 +49,12 @@ def objects_of(cast, phase):
     run, api = cast.advance_to(phase).solve(), Api(cast.coordinator)
     values = {"run_id": run.pk, "other_id": run.pk, "round_id": cast.round.pk, "student_id": cast.bo.pk}
     values |= {"project_id": cast.bank.pk, "company_id": cast.company.pk}
+    values["coordinator_id"] = cast.round.coordinators.get().pk
+    values["observer_id"] = add_observer(**cast.acting, email="olga@example.edu").pk
     rankings.submit_list(actor=cast.coordinator, student=cast.ana, ranking=[[cast.bank]])
     cast.di.choices.all().delete()
     for slug, body in sample_rules(cast).items():
-        api.post(f"rounds/{cast.round.pk}/rules/{slug}/", body, 204)
-        values[slug] = RULE_KINDS[slug].rows(cast.round).last().pk
+        values[slug] = api.post(f"rounds/{cast.round.pk}/rules/{slug}/", body, 201)["id"]
     start_import(**cast.acting, sources={"students": Source("list.csv", b"email\neve@example.edu\n")})
     return values
 
@@ -95,8 +96,10 @@ def audience(method, rule):
     return ALLOWED[rule] | ({"observer"} if method == "GET" and "coordinator" in ALLOWED[rule] else set())
 
 
-def is_not_there_yet(route, role, phase):
+def is_not_there_yet(method, route, role, phase):
     """What a role may reach, but not in this phase, or not while it is another's."""
+    if route.endswith("/planned/"):
+        return method == "GET"
     if route.endswith("/import/"):
         return role == "observer"
     if route.endswith("/applicants/"):
@@ -127,7 +130,7 @@ def test_every_operation_admits_only_its_own_roles(cast, phase):
         for role, api in clients.items():
             if role not in audience(method, rule):
                 expected = {401 if role == "anonymous" else 403 if rule == "creator" else 404}
-            elif is_not_there_yet(route, role, phase):
+            elif is_not_there_yet(method, route, role, phase):
                 expected = {404}
             elif method == "GET":
                 expected = {404 if route.endswith("/publication/") and phase != Phase.PUBLISHED else 200}
@@ -144,6 +147,8 @@ def test_another_rounds_object_is_not_found_under_ones_own_round(cast):
             for role in audience(method, rule):
                 path = address(route, own | {key: foreign[key]})
                 assert status_of(clients[role], method, path) == 404, (method, route, key, role)
+            beyond_any_column = address(route, own | {key: 10**30})
+            assert status_of(clients["coordinator"], method, beyond_any_column) == 404, (method, route, key)
 
 
 def test_looking_changes_nothing(cast):

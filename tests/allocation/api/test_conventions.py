@@ -1,5 +1,6 @@
 """What holds for every route: tokens, errors, paging, throttling and the OpenAPI document."""
 
+import re
 from datetime import timedelta
 
 import pytest
@@ -10,6 +11,8 @@ from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.validation import validate_schema
 
 from tests.allocation.api.client import Api
+from tests.allocation.api.test_access import HANDLERS, PARAMETER
+from tests.allocation.api.test_live import MANUAL
 
 
 def code_of(response):
@@ -77,6 +80,19 @@ def test_pages_lead_through_every_row_once(api, cast, settings):
     last = api.get(first["next"].removeprefix("https://match.example.edu/api/v1/"))
     assert (first["count"], len(first["results"]), last["next"]) == (4, 3, None)
     assert len({row["id"] for row in first["results"] + last["results"]}) == 4
+
+
+def test_a_misspelt_filter_is_a_fault_and_not_every_row(api, cast):
+    faults = api.faults(f"rounds/{cast.round.pk}/students/?emial=bo@example.edu&page_size=all", None, "GET")
+    assert (list(faults), "“email”" in faults["emial"]) == (["emial", "page_size"], True)
+
+
+def test_the_manual_names_every_route():
+    """Rules get their routes from the pages, so this also fails if a page's new name would move one."""
+    manual = MANUAL.read_text()
+    for route in {route for _method, route, _handler in HANDLERS}:
+        own = re.sub(r"^(rounds|runs)/ID/(?=.)", "", PARAMETER.sub("ID", route.replace("<int:other_id>", "OTHER")))
+        assert f"`{re.sub('(?<=^rules/)(.*/)ID/', lambda found: found[1], own)}`" in manual, route
 
 
 def test_the_throttle_counts_each_person_apart(api, cast, settings):

@@ -1,6 +1,7 @@
 """Against `matchround serve` on loopback: the token command, the manual's script, and Schemathesis."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -14,17 +15,18 @@ from tests.harness.waiting import wait_for
 MANUAL = Path(__file__).parents[3] / "docs" / "api.md"
 DIRECT = {"NO_PROXY": "*", "no_proxy": "*"}
 SECONDS = 900
+DATABASE = {"DATABASE_URL": url} if (url := os.environ.get("TEST_DATABASE_URL")) else {}
 
 pytestmark = pytest.mark.xdist_group("api")
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """The server, and a token that was made before it first started."""
+    """The server, and a token that was made before it first started. TEST_DATABASE_URL puts it on PostgreSQL."""
     folder = tmp_path_factory.mktemp("api")
-    made = run_matchround("token", "Cora@example.edu", "--data", "data", cwd=folder)
+    made = run_matchround("token", "Cora@example.edu", "--data", "data", cwd=folder, **DATABASE)
     assert (made.returncode, len(made.stdout.splitlines())) == (0, 1), made.stderr
-    with Server(folder, API_REQUESTS_PER_MINUTE="100000") as server:
+    with Server(folder, API_REQUESTS_PER_MINUTE="100000", **DATABASE) as server:
         server.wait_until_healthy()
         yield server, made.stdout.strip()
 
@@ -46,7 +48,7 @@ def test_the_token_command_refuses_a_bad_address_and_makes_no_folder(tmp_path):
 
 def test_the_manuals_script_prints_what_the_manual_says(site, tmp_path):
     server, _token = site
-    token = run_matchround("token", "ben@example.edu", "--data", "data", cwd=server.folder).stdout.strip()
+    token = run_matchround("token", "ben@example.edu", "--data", "data", cwd=server.folder, **DATABASE).stdout.strip()
     script, printed = re.search(r"```python\n(.*?)```.*?```text\n(.*?)```", MANUAL.read_text(), re.DOTALL).groups()
     assert run_python("-c", script, cwd=tmp_path, MATCHROUND_URL=server.url, MATCHROUND_TOKEN=token) == printed
 
@@ -57,7 +59,7 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(site, tmp
     ids = server.python("""
         import matchround
         from accounts.models import User
-        from allocation.services import companies, quotas, rounds, runs, students
+        from allocation.services import companies, observers, quotas, rounds, runs, students
         from allocation.services.importing.steps import start_import
         from allocation.services.market_to_round import create_round_from_market
         from matchround.formats.source import Source
@@ -78,6 +80,8 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(site, tmp
             "student_id": round.students.last().pk,
             "project_id": round.projects.first().pk,
             "company_id": companies.save_company(**acting, name="Bank", contacts={}).pk,
+            "coordinator_id": round.coordinators.get().pk,
+            "observer_id": observers.add_observer(**acting, email="olga@example.edu").pk,
             "rule_id": quotas.save_quota(**acting, key="Cap", who="", lower=0, upper=9, projects=[]).pk,
         }
     """)

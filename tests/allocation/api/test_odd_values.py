@@ -9,7 +9,10 @@ from allocation.services.importing.steps import start_import
 from matchround.formats.source import Source
 from tests.allocation.api.client import sample_rules
 
-ODD = [*map(json.dumps, [None, "", [], {}, -1, 10**30, "\ud800\0", "9999-12-31T23:59:59-23:00"]), "1e999999", "NaN"]
+# PostgreSQL refuses what SQLite stores: NUL, an integer beyond its column, and an indexed text that will not compress.
+LONG = "".join(chr(0x20000 + number**3 % 40_009) for number in range(900))
+VALUES = [None, "", [], {}, -1, 2**31, 10**30, "\ud800", "a\0", LONG, "9999-12-31T23:59:59-23:00"]
+ODD = [*map(json.dumps, VALUES), "1e999999", "NaN"]
 HOLE = "\N{OBJECT REPLACEMENT CHARACTER}"
 
 
@@ -34,19 +37,29 @@ def good_requests(cast):
     yield "PUT", "import/answers/", {"answers": {"encoding": "utf-8", "same": {"Bnak": "Bank"}, "label": {"Top": "1"}}}
 
 
-def test_no_odd_value_in_a_good_body_causes_a_server_error(api, cast):
-    survey = Source("survey.csv", b"Email,First choice\nana@example.edu,Bnak\n")
-    start_import(**cast.advance_to(Phase.COMPANIES).acting, sources={"preferences": survey})
+def good_decisions(run):
+    student, project = run.placements.exclude(team=None).values_list("student", "team__project")[0]
+    yield "POST", "adjustments/", {"moves": [{"student": student, "project": None}], "reason": "Agreed"}
+    yield "POST", "what-ifs/", {"projects": [{"project": project, "upper": 3}], "dropped": [student]}
 
+
+def server_errors(api, requests):
     def status_of(method, path, body):
         with transaction.atomic():
-            status = api.send(method, f"rounds/{cast.round.pk}/{path}", body).status_code
+            status = api.send(method, path, body).status_code
             transaction.set_rollback(True)
         return status
 
-    failures = []
-    for method, path, body in good_requests(cast):
+    for method, path, body in requests:
         assert status_of(method, path, body) < 300, path
         spoilt = (json.dumps(each).replace(json.dumps(HOLE), odd) for each in holed(body) for odd in ODD)
-        failures += [(path, text) for text in spoilt if status_of(method, path, text) >= 500]
-    assert failures == []
+        yield from ((path, text) for text in spoilt if status_of(method, path, text) >= 500)
+
+
+def test_no_odd_value_in_a_good_body_causes_a_server_error(api, cast):
+    survey = Source("survey.csv", b"Email,First choice\nana@example.edu,Bnak\n")
+    start_import(**cast.advance_to(Phase.COMPANIES).acting, sources={"preferences": survey})
+    here, run = f"rounds/{cast.round.pk}/", cast.solve()
+    requests = [(method, here + path, body) for method, path, body in good_requests(cast)]
+    requests += [(method, f"runs/{run.pk}/{path}", body) for method, path, body in good_decisions(run)]
+    assert list(server_errors(api, requests)) == []

@@ -61,6 +61,8 @@ def test_each_sees_their_own_places_and_only_while_they_are_published(api, cast)
     api.post(f"runs/{run.pk}/publish/", {"explains": True})
     everyone, bank, di = places()
     assert (len(everyone), bank, di) == (4, [("Ana Silva", "Bank"), ("Bo Chen", "Bank")], [("Di Morgan", None)])
+    keys = [(row["student_key"], row["project_key"]) for c in clients for row in c.rows(f"{here}placements/")[:1]]
+    assert keys == [(cast.ana.key, "Bank"), (None, "Bank"), (cast.di.key, None)]
     standing = clients[2].get(f"{here}me/")
     assert [reason["project_key"] for reason in standing["explanation"]["reasons"]] == ["Bank", "Mill"]
     assert "Ana" not in str(standing)

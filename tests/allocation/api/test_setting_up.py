@@ -24,6 +24,8 @@ def test_settings_and_schedule_change_only_what_is_given(api, here):
     api.patch(f"{here}schedule/", {"time_zone": "Europe/Budapest"})
     round = api.patch(f"{here}schedule/", {"students_close_at": "2090-01-10T12:00:00Z"})
     assert (round["students_close_at"], round["reminder_hours"]) == ("2090-01-10T13:00:00+01:00", 48)
+    round = api.patch(f"{here}schedule/", {"time_zone": "Asia/Tokyo", "students_close_at": "2090-01-10T17:00"})
+    assert round["students_close_at"] == "2090-01-10T17:00:00+09:00"
     assert api.post(f"{here}phase/", {"phase": "students"}, 409)["detail"] == "Add projects and students first."
 
 
@@ -48,7 +50,19 @@ def test_one_bad_student_stops_them_all(api, here):
     rows = [{"key": "good"}, {"email": "nobody", "tags": ["x", None]}, {}, 3]
     places = {"students[1].email", "students[1].tags[1]", "students[2].key", "students[3]"}
     assert set(api.faults(f"{here}students/", {"students": rows})) == places
+    twice = [{"key": "1", "email": "a@example.edu"}, {"key": "1"}, {"key": "2", "email": "A@example.edu"}]
+    assert list(api.faults(f"{here}students/", {"students": twice})) == ["students[1].key", "students[2].email"]
     assert api.get(f"{here}students/")["count"] == 0
+
+
+def test_coordinators_and_observers_come_and_go(api, here):
+    for role in ("coordinators", "observers"):
+        added = api.post(f"{here}{role}/", {"email": "Ben@example.edu"}, 201)
+        assert (added["email"], api.rows(f"{here}{role}/")[-1]) == ("ben@example.edu", added)
+        assert list(api.faults(f"{here}{role}/", {"email": "ben@example.edu"})) == ["email"]
+        api.delete(f"{here}{role}/{added['id']}/")
+    (last,) = api.rows(f"{here}coordinators/")
+    api.delete(f"{here}coordinators/{last['id']}/", 409)
 
 
 def test_companies_and_projects_follow_the_rules_of_the_pages(api, here, cast):
@@ -79,8 +93,8 @@ def test_every_kind_of_rule_is_set_read_and_removed(api, cast, slug):
     rankings.submit_list(actor=cast.coordinator, student=cast.ana, ranking=[[cast.bank]])
     here, body = f"rounds/{cast.round.pk}/rules/{slug}/", sample_rules(cast)[slug]
     before = api.rows(here)
-    api.post(here, body, 204)
-    (rule,) = [row for row in api.rows(here) if row not in before]
+    rule = api.post(here, body, 201)
+    assert [row for row in api.rows(here) if row not in before] == [rule]
     assert rule == body | {"id": rule["id"]}
     if RULE_KINDS[slug].edits_as:
         assert api.patch(f"{here}{rule['id']}/", {}) == rule
@@ -91,7 +105,7 @@ def test_every_kind_of_rule_is_set_read_and_removed(api, cast, slug):
 def test_a_share_is_a_part_of_one_as_in_a_market(api, cast):
     shares = f"rounds/{cast.round.pk}/rules/shares/"
     assert list(api.faults(shares, {"type": "local", "lower": 30})) == ["lower"]
-    api.post(shares, {"type": "local", "lower": 0.3}, 204)
+    api.post(shares, {"type": "local", "lower": 0.3}, 201)
     assert [(share["lower"], share["upper"]) for share in api.rows(shares)] == [("3/10", "1")]
 
 

@@ -1,0 +1,51 @@
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from allocation.api.access import COORDINATOR
+from allocation.api.endpoints.outcomes import allocated
+from allocation.api.endpoints.runs import RunSerializer
+from allocation.api.fields import IdField, RequestKeyField
+from allocation.api.form_input import FormInput
+from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.reading import Faults, Input, Values
+from allocation.forms.adjustments import SaveMovesForm
+from allocation.models import Run
+from allocation.services.adjustments import save_moves
+
+MOST_MOVES = 500
+
+
+class NewMove(Input):
+    student = IdField()
+    project = IdField(allow_null=True, help_text="Null takes their place away.")
+
+
+class NewAdjustment(FormInput):
+    form = SaveMovesForm
+    moves = serializers.ListField(child=NewMove(), allow_empty=False, max_length=MOST_MOVES)
+    request_key = RequestKeyField()
+
+    def refine(self, values: Values, faults: Faults) -> Values:
+        run, rows, moves = self.context["run"], values.get("moves", ()), {}
+        moved = run.placements.filter(student__in=[row["student"] for row in rows])
+        tickets = dict(moved.values_list("student", "ticket"))
+        keys = dict(run.teams.values_list("project", "key")) | {None: None}
+        for at, row in enumerate(rows):
+            ticket = tickets.get(row["student"])
+            if ticket is None or ticket in moves:
+                cause = _("They are listed twice.") if ticket else _("The run has no such student.")
+                faults[f"moves[{at}].student"] = [cause]
+            if row["project"] not in keys:
+                faults[f"moves[{at}].project"] = [_("The run has no such project.")]
+            moves[ticket] = keys.get(row["project"])
+        return super().refine(values, faults) | {"moves": moves}
+
+
+class RunAdjustments(Endpoint):
+    @operation(COORDINATOR, takes=NewAdjustment, gives=RunSerializer, status=201)
+    def post(self, call: Call, run: Run) -> Run:
+        """Move students by hand. That makes a new, finished run, and leaves this one as it is.
+
+        Moves that break rules are stored too: see its `checked` and `broken_rules`.
+        """
+        return save_moves(actor=call.user, run=allocated(run), **call.body())

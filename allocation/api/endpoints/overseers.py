@@ -1,0 +1,68 @@
+"""A round's coordinators and observers."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+
+from accounts.models import canonical_email
+from allocation.api.access import COORDINATOR
+from allocation.api.form_input import FormInput
+from allocation.api.operations import Call, Endpoint, operation
+from allocation.forms.rounds import CoordinatorForm
+from allocation.models import Coordinator, Observer, Round
+from allocation.services import coordinators, observers
+
+
+class OverseerSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    email = serializers.CharField(source="user.email")
+    name = serializers.CharField(source="user.name")
+
+
+class NewOverseer(FormInput):
+    form = CoordinatorForm
+
+
+class Coordinators(Endpoint):
+    @operation(COORDINATOR, lists=OverseerSerializer)
+    def get(self, call: Call, round: Round) -> QuerySet[Coordinator]:
+        """Who may change the round."""
+        return round.coordinators.select_related("user").order_by("pk")
+
+    @operation(COORDINATOR, takes=NewOverseer, gives=OverseerSerializer, status=201)
+    def post(self, call: Call, round: Round) -> Coordinator:
+        """Add a coordinator, who gets an invitation."""
+        email = call.body()["email"]
+        with transaction.atomic():
+            coordinators.add_coordinator(actor=call.user, round=round, email=email)
+            return round.coordinators.get(user__email=canonical_email(email))
+
+
+class OneCoordinator(Endpoint):
+    @operation(COORDINATOR)
+    def delete(self, call: Call, round: Round, coordinator_id: int) -> None:
+        """Remove a coordinator, but not the last."""
+        coordinator = get_object_or_404(round.coordinators, pk=coordinator_id)
+        coordinators.remove_coordinator(actor=call.user, coordinator=coordinator)
+
+
+class Observers(Endpoint):
+    @operation(COORDINATOR, lists=OverseerSerializer)
+    def get(self, call: Call, round: Round) -> QuerySet[Observer]:
+        """Who may see all of the round and change nothing."""
+        return round.observers.select_related("user").order_by("pk")
+
+    @operation(COORDINATOR, takes=NewOverseer, gives=OverseerSerializer, status=201)
+    def post(self, call: Call, round: Round) -> Observer:
+        """Add an observer, who gets an invitation."""
+        return observers.add_observer(actor=call.user, round=round, **call.body())
+
+
+class OneObserver(Endpoint):
+    @operation(COORDINATOR)
+    def delete(self, call: Call, round: Round, observer_id: int) -> None:
+        """Remove an observer."""
+        observers.remove_observer(actor=call.user, observer=get_object_or_404(round.observers, pk=observer_id))

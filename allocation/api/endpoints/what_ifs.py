@@ -1,0 +1,117 @@
+"""Changes that are tried on a copy of one run's market, and given to the round if they turn out well."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from allocation.api.access import COORDINATOR
+from allocation.api.endpoints.runs import RunSerializer
+from allocation.api.fields import IdField, IdsField, RequestKeyField, field_like
+from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.reading import Faults, Input, Values
+from allocation.forms.what_ifs import WhatIfForm
+from allocation.models import Run
+from allocation.services import what_ifs
+from allocation.services.runs import start_variant
+from matchround.formats.json_values import MAX_COUNT
+
+MOST_CHANGES = 500
+# For each list of a body, what the page's form calls the fields of its entries.
+_ON_THE_PAGE = {
+    "projects": {"lower": "lower", "upper": "upper", "closed": "close"},
+    "quotas": {"lower": "least", "upper": "most"},
+    "shared_limits": {"upper": "most"},
+}
+
+
+def _count(**arguments: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=0, max_value=MAX_COUNT, **arguments)
+
+
+class ProjectChange(Input):
+    project = IdField()
+    lower = _count(required=False)
+    upper = _count(required=False)
+    closed = serializers.BooleanField(required=False)
+
+
+class QuotaChange(Input):
+    key = serializers.CharField(trim_whitespace=False)
+    lower = _count(required=False)
+    upper = _count(required=False, allow_null=True, help_text="Null lifts the cap.")
+
+
+class SharedLimitChange(Input):
+    key = serializers.CharField(trim_whitespace=False)
+    upper = _count()
+
+
+class Launch(Input):
+    request_key = RequestKeyField()
+
+
+class NewWhatIf(Launch):
+    name = field_like(WhatIfForm.base_fields["name"])
+    projects = serializers.ListField(child=ProjectChange(), required=False, max_length=MOST_CHANGES)
+    quotas = serializers.ListField(child=QuotaChange(), required=False, max_length=MOST_CHANGES)
+    shared_limits = serializers.ListField(child=SharedLimitChange(), required=False, max_length=MOST_CHANGES)
+    dropped = IdsField(required=False, max_length=MOST_CHANGES, help_text="Students to leave out.")
+
+    def refine(self, values: Values, faults: Faults) -> Values:
+        """Fills in the page's form, and gives its faults back under the body's places."""
+        run, data, places = self.context["run"], dict(values), {}
+        named = {kind: self._rows_named(kind, values.get(kind, ()), faults) for kind in _ON_THE_PAGE}
+        if faults:
+            return values
+        for kind, rows in named.items():
+            for at, (row, entry) in enumerate(zip(rows, values.get(kind, ()), strict=True)):
+                for name, on_the_page in _ON_THE_PAGE[kind].items():
+                    places[f"{on_the_page}_{row.pk}"] = f"{kind}[{at}].{name}"
+                    if name in entry:
+                        data[f"{on_the_page}_{row.pk}"] = entry[name]
+        form = WhatIfForm(data=data, run=run, teams=named["projects"], quotas=named["quotas"] + named["shared_limits"])
+        form.fields["dropped"] = forms.ModelMultipleChoiceField(
+            run.round.students.all(),
+            required=False,
+            error_messages={"invalid_choice": _("The run has no student %(value)s.")},
+        )
+        faults.update({places.get(name, name): list(causes) for name, causes in form.errors.items()})
+        return form.cleaned_data | {"request_key": values.get("request_key", "")}
+
+    def _rows_named(self, kind: str, entries: list[Values], faults: Faults) -> list[Any]:
+        run = self.context["run"]
+        if kind == "projects":
+            by, known = "project", {team.project_id: team for team in run.teams.all()}
+        else:
+            by, known = "key", {row.key: row for row in run.quota_counts.filter(is_common=kind == "shared_limits")}
+        rows = [known.pop(entry[by], None) for entry in entries]
+        for at in (at for at, row in enumerate(rows) if row is None):
+            faults[f"{kind}[{at}].{by}"] = [_("It is not in the run, or is listed twice.")]
+        return rows
+
+
+class RunWhatIfs(Endpoint):
+    @operation(COORDINATOR, takes=NewWhatIf, gives=RunSerializer, status=202)
+    def post(self, call: Call, run: Run) -> Run:
+        """Start a run like this one, with other numbers or without some students. The round does not change."""
+        if not run.summary:
+            raise ValidationError(_("A what-if starts from a run that has finished."))
+        return start_variant(actor=call.user, source=run, **call.body())
+
+
+class RunTryRepair(Endpoint):
+    @operation(COORDINATOR, takes=Launch, gives=RunSerializer, status=202)
+    def post(self, call: Call, run: Run) -> Run:
+        """Start a what-if with the changes that an infeasible result's `repair` proposes."""
+        return what_ifs.try_repair(actor=call.user, run=run, **call.body())
+
+
+class RunAdopt(Endpoint):
+    @operation(COORDINATOR, gives=RunSerializer)
+    def post(self, call: Call, run: Run) -> Run:
+        """Give the round all of a what-if's changes, after which the run can be published."""
+        what_ifs.adopt_changes(actor=call.user, run=run)
+        return run
