@@ -1,25 +1,27 @@
 """Markup, a formula and a line break in every field, looked for in every page, header, export and mail."""
 
-import csv
-import html
-import io
 import json
-import re
-import zipfile
+from datetime import timedelta
 from fractions import Fraction
 
 import pytest
 from django.apps import apps
 from django.db import models, transaction
+from django.urls import reverse
+from django.utils import timezone
+from rest_framework import serializers
 
 from accounts.services import invite_coordinator, rename_user
 from accounts.tokens import create_token
+from allocation.entries import Entry
 from allocation.letter_kinds import LETTER_KINDS
-from allocation.models import Phase
+from allocation.models import MarketUpload, Phase, PlannedPublication, Round, Run
 from allocation.services import (
     adjustments,
     assessments,
     companies,
+    cutoffs,
+    drafts,
     features,
     letter_texts,
     profiles,
@@ -35,85 +37,38 @@ from allocation.services import (
     runs,
     shares,
     students,
+    uploads,
 )
-from allocation.services.importing.steps import start_import
 from allocation.views.coordinator.rule_kinds import RULE_KINDS
-from matchround.formats.source import Source
 from outbox.delivery import send_due_mail
 from outbox.models import Mail
-from tests.allocation.cast import client_of
+from tests.allocation.api import test_access as api_routes
+from tests.allocation.api.client import Api
+from tests.allocation.cast import client_of, finish
+from tests.allocation.privacy.hostile_text import TEXT, assert_mail_is_text, checked, send_file, visit
 from tests.allocation.views.test_access import ROUTES, address, objects_of
 
-TEXT = "=7*191 <script>zq</script>\"'><zq {{7|add:1330}}\r\nBcc: zq@example.org"
-MARKUP = re.compile(r"<script>zq|<zq|\"'>", re.IGNORECASE)
 NOT_TYPED = {
-    "Round": {"seed", "time_zone"},
-    "Student": {"ticket"},
-    "Project": {"key"},
-    "AuditEntry": {"action"},
-    "ImportFile": {"role"},
-    "Letter": {"kind"},
-    "LetterText": {"kind"},
-    "Run": {"request_key"},
-    "Team": {"key"},
-    "Placement": {"ticket", "reason", "explanation"},
-    "Readiness": {"conflict", "recommended", "reason"},
+    "accounts.Allowance": {"key"},
+    "accounts.ApiToken": {"digest", "ending"},
+    "accounts.SignInLink": {"digest", "next_url"},
+    "accounts.User": {"email", "password"},
+    "allocation.Adjustment": {"tickets"},
+    "allocation.AuditEntry": {"action"},
+    "allocation.ImportFile": {"role"},
+    "allocation.Letter": {"kind"},
+    "allocation.LetterText": {"kind"},
+    "allocation.MarketUpload": {"digest", "stage"},
+    "allocation.Placement": {"reason"},
+    "allocation.PlannedPublication": {"failure"},
+    "allocation.QuotaCount": {"teams"},
+    "allocation.Readiness": {"recommended", "reason", "refused_rules"},
+    "allocation.Round": {"seed", "time_zone"},
+    "outbox.Mail": {"to", "reply_to", "message_id", "topic", "error"},
+    "solverworker.Job": {"method", "fairness_key", "stage", "objectives", "history", "status"},
+    "solverworker.Worker": {"name", "queue"},
 }
-"""Text that the program makes. So is all that only a scheduled, queued or specially solved run would store."""
-NOT_FILLED = {"PlannedPublication", "MarketUpload", "Cutoff", "ShareCount", "ResourceUse"}
-
-
-def assert_is_text(content, kind, place):
-    if "html" in kind:
-        assert not MARKUP.search(content.decode()), place
-    elif "csv" in kind:
-        for row in csv.reader(io.StringIO(content.decode("utf-8-sig"), newline="")):
-            assert not any(cell.lstrip().startswith(("=", "Bcc")) for cell in row), place
-    elif "json" in kind:
-        json.loads(content)
-    elif "zip" in kind or "spreadsheet" in kind:
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        for name in archive.namelist():
-            if name.endswith(".xml"):
-                assert not re.search(rb"<f[ >]|<zq", archive.read(name)), place
-            else:
-                assert_is_text(archive.read(name), name.rpartition(".")[2], (place, name))
-
-
-def checked(response, place):
-    assert response.status_code < 500, place
-    assert not any(re.search(r"[\r\n<]", value) for value in response.headers.values()), place
-    assert_is_text(response.content, response["Content-Type"], place)
-    return response
-
-
-def filled_forms(page, url):
-    """Each form of the page that has a text field, with TEXT in all of them and the rest as they stand."""
-    for attributes, form in re.findall(r'<form\b([^>]*method="post"[^>]*)>(.*?)</form>', page, re.DOTALL):
-        typed, data = dict.fromkeys(re.findall(r'<textarea[^>]* name="([^"]+)"', form), TEXT), {}
-        for tag in re.findall(r"<input[^>]*>", form):
-            field = dict(re.findall(r'(\w+)="([^"]*)"', tag))
-            if field.get("type", "text") == "text" and "name" in field:
-                typed[field["name"]] = TEXT
-            elif "name" in field and (field["type"] not in ("checkbox", "radio") or " checked" in tag):
-                data[field["name"]] = html.unescape(field.get("value", "on" if " checked" in tag else ""))
-        if typed:
-            action = re.search(r'action="([^"]+)"', attributes)
-            yield action[1] if action else url, data | typed
-
-
-def visit(client, url):
-    """Returns whether the page shows TEXT."""
-    response = checked(client.get(url), url)
-    if "html" not in response["Content-Type"]:
-        return False
-    if 'name="q"' in response.text:
-        checked(client.get(url, {"q": TEXT}), url)
-    for action, data in filled_forms(response.text, url):
-        with transaction.atomic():
-            checked(client.post(action, data, follow=True), ("POST", action))
-            transaction.set_rollback(True)
-    return "&lt;script&gt;zq" in response.text
+"""What the program or the mail server words, and addresses. Any other field of text or JSON must hold TEXT."""
 
 
 def set_up(cast):
@@ -130,17 +85,23 @@ def set_up(cast):
     for project, company in ((cast.bank, cast.company), (cast.mill, cast.mill.company)):
         details = {"name": f"{TEXT} {project.pk}", "description": TEXT, "upper": project.upper}
         projects.save_project(**acting, project=project, company=company, **details)
-    proposal = proposals.propose(actor=cast.banker, company=cast.company, name=TEXT, description=TEXT, upper=1)
-    proposals.return_proposal(actor=actor, proposal=proposal, note=TEXT)
-    for kind in LETTER_KINDS.values():
-        body = f"{TEXT}\n{letter_texts.standard_text(kind).body}"
-        letter_texts.save_text(**acting, kind=kind, subject=f"{TEXT} {{round}} {{name}}", body=body)
     kind = round.students.get(pk=cast.ana.pk).type
+    details = {"name": TEXT, "description": TEXT, "upper": 1, "open_to": [kind]}
+    projects.save_project(**acting, **details)
+    proposal = proposals.propose(actor=cast.banker, company=cast.company, **details)
+    proposals.return_proposal(actor=actor, proposal=proposal, note=TEXT)
+    for letter in LETTER_KINDS.values():
+        body = f"{TEXT}\n{letter_texts.standard_text(letter).body}"
+        letter_texts.save_text(**acting, kind=letter, subject=f"{TEXT} {{round}} {{name}}", body=body)
     quotas.set_standing_quota(**acting, who=kind, lower=0, upper=2)
     quotas.save_quota(**acting, key=TEXT, who=kind, lower=0, upper=9, projects=[])
     rules.pin_student(**acting, student=cast.cy, project=None, reason=TEXT)
     rules.add_group(**acting, kind="apart", students=[cast.ana, cast.di], reason=TEXT)
-    start_import(**acting, sources={"students": Source(f"{TEXT}.csv", b"id,name\n9,<zq <script>zq</script>\n")})
+    roster = "id,name\n9,<zq <script>zq</script>\n"
+    preview = send_file(client_of(actor), reverse("import", args=[round.pk]), "students", roster)
+    assert "&lt;script&gt;zq&lt;script&gt;" in preview.text
+    assert send_file(Api(actor).client, f"/api/v1/rounds/{round.pk}/import/", "students", roster).status_code == 201
+    Api(actor).put(f"rounds/{round.pk}/import/answers/", {"answers": {"same": {TEXT: TEXT}}})
     return proposal, kind
 
 
@@ -154,24 +115,44 @@ def add_remaining_rules(cast, kind):
     resources.save_resource(**acting, key=TEXT, seats=2, projects=both)
 
 
-def fields_without_text():
-    return {
-        (model.__name__, field.name)
-        for model in apps.get_app_config("allocation").get_models()
-        for field in model._meta.fields
-        if isinstance(field, models.CharField | models.TextField)
-        and not (field.choices or model.__name__ in NOT_FILLED or field.name in NOT_TYPED.get(model.__name__, ()))
-        and not model.objects.filter(**{f"{field.name}__contains": "<script>"}).exists()
-    }
+def publish_on_schedule(cast, desk):
+    """A change to the round holds the first attempt back."""
+    for is_held_back in (True, False):
+        publishing.publish_run(actor=cast.coordinator, run=cast.run, explains=True, at=timezone.now() + timedelta(1))
+        pages = [reverse(name, args=[cast.round.pk]) for name in ("publication", "overview")]
+        assert all(visit(desk, page) for page in pages)
+        if is_held_back:
+            rules.set_refusal(**cast.acting, student=cast.cy, project=cast.bank)
+        PlannedPublication.objects.update(at=timezone.now())
+        publishing.publish_what_is_due()
+        assert PlannedPublication.objects.exclude(failure="").exists() == is_held_back
+        assert all(visit(desk, page) for page in pages)
 
 
-@pytest.fixture
-def sending(settings):
-    settings.EMAIL_CONFIGURED = True
+def filled(field):
+    """A value for a field of the API, with TEXT wherever text can go."""
+    if isinstance(field, serializers.Serializer):
+        return {name: value for name, own in field.fields.items() if (value := filled(own)) is not None}
+    if isinstance(field, serializers.ListField | serializers.ListSerializer | serializers.DictField):
+        value = filled(field.child)
+        return value and ({TEXT: value} if isinstance(field, serializers.DictField) else [value])
+    if isinstance(field, serializers.EmailField):
+        return None
+    return TEXT if isinstance(field, serializers.CharField) else 1 if field.required else None
 
 
-@pytest.mark.usefixtures("sending")
-def test_text_stays_text(cast, mailoutbox):
+def call_every_operation(api, values):
+    """Each that takes a body gets TEXT in all its fields, and then as the name of a field."""
+    for method, route, handler in api_routes.HANDLERS:
+        path = api_routes.PARAMETER.sub(lambda found: str(values[found[1]]), route)
+        for body in (filled(handler.takes()), {TEXT: TEXT}) if handler.takes else [None]:
+            with transaction.atomic():
+                response = checked(api.send(method, path, body), (method, path))
+                transaction.set_rollback(True)
+            assert response.get("Content-Type", "application/json") in ("application/json", "application/zip"), path
+
+
+def through_the_pages(cast):
     proposal, kind = set_up(cast)
     acting, actor = cast.acting, cast.coordinator
     people = {"student": cast.ana.user, "company": cast.banker, "coordinator": actor}
@@ -188,6 +169,12 @@ def test_text_stays_text(cast, mailoutbox):
         own = {"actor": student.user, "student": student}
         rankings.submit_list(**own, ranking=[[cast.bank]], motivations={cast.bank.pk: TEXT})
         profiles.save_profile(**own, about=TEXT, cv=b"%PDF-1.4")
+    drafted = [Entry(cast.mill, False, TEXT)]
+    drafts.save_draft(student=cast.ana, entries=drafted, version=drafts.working_list(cast.ana).version)
+    profile = reverse("student-profile", args=[cast.round.pk])
+    send_file(clients["student"], profile, "cv", "%PDF-1.7", about=TEXT)
+    assert clients["student"].get(reverse("student-cv", args=[cast.round.pk])).content == b"%PDF-1.7"
+    assert "not a PDF" in send_file(clients["student"], profile, "cv", TEXT, about=TEXT).text
     assert {"student-rank", "student-profile", "company-proposal"} <= walk("student", "company")
 
     rounds.move_to_phase(**acting, phase=Phase.COMPANIES)
@@ -199,23 +186,123 @@ def test_text_stays_text(cast, mailoutbox):
     run = cast.run = cast.solve()
     runs.describe_run(actor=actor, run=run, name=TEXT, notes=TEXT)
     adjusted = adjustments.save_moves(actor=actor, run=run, moves={cast.di.ticket: cast.bank.key}, reason=TEXT)
-    publishing.publish_run(actor=actor, run=run, explains=True)
+    publish_on_schedule(cast, clients["coordinator"])
     bo = cast.round.students.get(pk=cast.bo.pk)
     replies.give_reply(actor=bo.user, student=bo, project=cast.bank, accepted=False, reason=TEXT)
     values = objects_of(cast) | values | {"other_id": adjusted.pk}
     assert len(walk(*clients)) > 60
+    for person in people.values():
+        call_every_operation(Api(person), values)
 
     add_remaining_rules(cast, kind)
     pages = [address("rules-of-kind", ("round_id", "slug"), values | {"slug": slug}) for slug in RULE_KINDS]
     for url in (*pages, adjusted.get_absolute_url(), "/accounts/", "/accounts/coordinators/", "/accounts/tokens/"):
         assert visit(clients["coordinator"], url), url
-    assert fields_without_text() == set()
+
+
+def market_with(**rules):
+    """Its ids, names, types and tickets are all TEXT and a number."""
+    a, b, c, d = (f"{TEXT}{number}" for number in range(4))
+    people = [
+        {"id": key, "name": key, "ticket": key, "type": kind, "tags": [d], "score": score, "choices": [a, b]}
+        for score, (key, kind) in enumerate([(a, a), (b, a), (c, b), (d, b)])
+    ]
+    return {"format": 1, "students": people, "projects": [{"id": key, "upper": 3} for key in (a, b)], **rules}
+
+
+def through_the_api(cast):
+    """Markets bring what no page can make. Each is solved by the method that has pages of its own for it."""
+    api, desk, a, b = Api(cast.coordinator), client_of(cast.coordinator), f"{TEXT}0", f"{TEXT}1"
+    halves = [{"project": key, "type": kind, "lower": 0.5} for key in (a, b) for kind in (a, b)]
+    for method, page, rules_of_market in (
+        ("stable", "run-cutoffs", {"common_quotas": [{"id": TEXT, "projects": [a, b], "upper": 2}]}),
+        ("proportional", "run-shares", {"shares": halves}),
+        ("sd", "run-resources", {"resources": [{"id": key, "seats": 1, "projects": [a]} for key in (a, b)]}),
+        ("best-ranks", "run", {"quotas": [{"id": TEXT, "who": a, "lower": 3}]}),
+    ):
+        round_id = api.post("rounds/", {"name": TEXT, "market": market_with(**rules_of_market)}, 201)["id"]
+        assert visit(desk, reverse("overview", args=[round_id]))
+        solved = api.solve(round_id, method=method, seed=TEXT, name=TEXT, request_key=TEXT[:64])
+        run = Run.objects.get(pk=solved["id"])
+        assert (solved["name"], solved["settings"]["seed"], solved["state"]) == (TEXT, TEXT, "finished")
+        values = {"round_id": round_id, "run_id": run.pk, "other_id": run.pk, "team_id": run.teams.first().pk}
+        values["placement_id"] = run.placements.first().pk
+        shown = {
+            name
+            for name, _rule, parameters in ROUTES
+            if ("run_id" in parameters or name in ("round-market", "round-workbook", "activity-csv", "launch"))
+            and visit(desk, address(name, parameters, values), posts=False)
+        }
+        assert page in shown
+        if run.cutoffs.exists():
+            show_cutoffs_to_a_student(api, run, cast.ana.user)
+    what_if = api.post(f"runs/{run.pk}/try-repair/", status=202)
+    assert visit(desk, finish(Run.objects.get(pk=what_if["id"])).get_absolute_url(), posts=False)
+    spoil_a_round(api, desk)
+
+
+def spoil_a_round(api, desk):
+    """First with a rule that earns a warning, then with one that no market may have."""
+    round_id = api.upload(market_with(quotas=[{"id": TEXT, "who": f"{TEXT}9", "upper": 1}]))
+    assert visit(desk, reverse("overview", args=[round_id]))
+    market = market_with()
+    market["projects"][0]["scores"] = {student["id"]: 7 for student in market["students"]}
+    here = f"rounds/{(round_id := api.upload(market))}/"
+    both = [project["id"] for project in api.rows(f"{here}projects/")]
+    api.post(f"{here}rules/shared-limits/", {"key": TEXT, "upper": 1, "projects": both}, 201)
+    job = runs.job_for_round(round := Round.objects.get(pk=round_id))
+    failed = finish(runs.add_run(actor=round.coordinators.get().user, round=round, job=job))
+    assert "<script>" in api.get(f"runs/{failed.pk}/")["error"]
+    assert visit(desk, failed.get_absolute_url())
+    assert visit(desk, reverse("overview", args=[round_id]))
+
+
+def show_cutoffs_to_a_student(api, run, user):
+    api.post(f"rounds/{run.round_id}/students/", {"students": [{"key": f"{TEXT}0", "email": user.email}]})
+    api.post(f"runs/{run.pk}/publish/", {"explains": True})
+    cutoffs.show_cutoffs(actor=run.author, run=run, shown=True)
+    for name in ("student-cutoffs", "student-round"):
+        assert visit(client_of(user), reverse(name, args=[run.round_id]), posts=False)
+
+
+def through_a_market_file(desk):
+    """A small one is refused at once, and a large one by the worker."""
+    faulty = json.dumps(market_with(**{TEXT: 1}))
+    assert "&lt;script&gt;zq" in send_file(desk, reverse("round-upload"), "market", faulty, name=TEXT).text
+    send_file(desk, reverse("round-upload"), "market", faulty + " " * uploads.LARGE_FILE_BYTES, name=TEXT)
+    upload = MarketUpload.objects.get()
+    assert visit(desk, upload.get_absolute_url())
+    uploads.store_upload(upload.pk)
+    assert visit(desk, upload.get_absolute_url())
+    assert visit(desk, reverse("round-upload"))
+
+
+def fields_without_text():
+    without = set()
+    for model in apps.get_models():
+        for field in model._meta.fields:
+            is_text = isinstance(field, models.CharField | models.TextField | models.JSONField) and not field.choices
+            if is_text and not model.__module__.startswith("django."):
+                stored = str(list(model.objects.values_list(field.name, flat=True)))
+                if "<script>" not in stored:
+                    without.add(f"{model._meta.label}.{field.name}")
+    return without
+
+
+@pytest.fixture
+def sending(settings):
+    settings.EMAIL_CONFIGURED = True
+
+
+@pytest.mark.usefixtures("sending")
+def test_text_stays_text(cast, mailoutbox):
+    through_the_pages(cast)
+    through_the_api(cast)
+    through_a_market_file(client_of(cast.coordinator))
+    assert fields_without_text() == {f"{model}.{name}" for model, names in NOT_TYPED.items() for name in names}
 
     send_due_mail()
     assert len(mailoutbox) == Mail.objects.count() > 15
+    assert any("was not published" in mail.subject for mail in mailoutbox)
     for mail in mailoutbox:
-        message = mail.message()
-        assert (message.get_content_type(), message["Bcc"], len(mail.recipients())) == ("text/plain", None, 1)
-        assert not re.search(r"[\r\n]", mail.subject)
-        assert "&lt;" not in mail.subject + mail.body
-    assert all("{{7|add:1330}}" in mail.body for mail in mailoutbox)
+        assert_mail_is_text(mail)
