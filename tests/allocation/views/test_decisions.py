@@ -196,6 +196,13 @@ def test_the_bundle_of_a_broken_adjustment_fails_with_the_faults_on_record(cast,
     assert json.loads(capsys.readouterr().out) == json.loads((tmp_path / "verdict.json").read_text())
 
 
+def test_the_report_of_a_broken_adjustment_blames_no_search(cast, desk, run):
+    report = text(desk.get(reverse("run-report", args=[cast.round.pk, moved(cast, run, di=cast.bank).pk])))
+    assert "finds rules broken" in report
+    assert "It was changed by hand" in report
+    assert "The search ended" not in report
+
+
 def test_the_log_is_searched_by_a_students_name_and_downloaded(cast, desk, run):
     moved(cast, run, di=cast.bank)
     page = text(desk.get(reverse("activity", args=[cast.round.pk]), {"q": "di morg"}))
