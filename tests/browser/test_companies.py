@@ -54,7 +54,7 @@ def test_a_proposal_is_sent_back_changed_and_approved_by_keyboard(visitors, widt
     deputy.get_by_label("Title").fill("Crane queues in Hull")
     press(deputy, "Send for approval")
     sees(deputy, "Waiting for approval")
-    follow(desk, "Projects", "1 proposal from a company is waiting for you", "Crane queues in Hull")
+    follow(desk, "Projects", "1 proposal from a company is waiting for approval", "Crane queues in Hull")
     press(desk, "Approve")
     visitors.server.mail.next_for(f"yard@{domain}", "is approved")
     ana = visitors.from_mail(f"ana@{domain}", "rank your projects", width=width)

@@ -48,6 +48,7 @@ def set_up(page):
 
     follow(page, "Overview")
     press(page, "Open ranking for students")
+    expect(page.locator(".card.next")).to_contain_text("Not invited yet: 5 students and 2 company contacts.")
     press(page, "Send the invitations")
 
 

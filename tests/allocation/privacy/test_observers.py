@@ -53,6 +53,18 @@ def test_an_observer_reads_no_profile_that_coordinators_cannot(cast):
         assert "For companies only" not in page
 
 
+@pytest.mark.parametrize(
+    ("route", "action"),
+    [("progress-companies", "Give more time"), ("round-settings", "Change what happens"), ("import", "Or paste cells")],
+)
+def test_an_observer_is_left_no_words_of_an_action(cast, route, action):
+    olga = client_of(observers.add_observer(**cast.acting, email="olga@example.edu").user)
+    url = reverse(route, args=[cast.round.pk])
+    assert action in client_of(cast.coordinator).get(url).text
+    observed = olga.get(url)
+    assert (observed.status_code, action in observed.text) == (200, False)
+
+
 def test_an_observer_who_becomes_a_coordinator_is_no_longer_one(cast):
     observers.add_observer(**cast.acting, email="olga@example.edu")
     coordinators.add_coordinator(**cast.acting, email="olga@example.edu")
