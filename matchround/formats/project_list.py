@@ -1,6 +1,5 @@
 """A list of projects, with their sizes."""
 
-import re
 from collections.abc import Mapping
 
 from matchround.errors import InputError
@@ -8,8 +7,8 @@ from matchround.explain.wording import counted
 from matchround.formats.catalogue import Offer
 from matchround.formats.context import Context
 from matchround.formats.findings import Findings, quote, some
-from matchround.formats.json_values import MAX_COUNT
-from matchround.formats.tables.cells import identifier, number, one_line
+from matchround.formats.tables.cells import identifier, one_line
+from matchround.formats.tables.seats import seats_in
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.vocabulary import says_unlimited, yes_or_no
 
@@ -20,7 +19,6 @@ _MEANINGS = {
     "name": "project",
     **{meaning: meaning for meaning in ("min", "max", "may-close", "supervisor", "description")},
 }
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def read_projects(table: Table, context: Context, supervisor_separator: str = ";") -> None:
@@ -53,23 +51,9 @@ def read_projects(table: Table, context: Context, supervisor_separator: str = ";
     catalogue.is_complete = True
 
 
-def whole_number(table: Table, position: int, column: Column, findings: Findings) -> int | None:
-    """A number of seats. None after a fault."""
-    text = column.cells[position]
-    value = number(text)
-    if _THOUSANDS.fullmatch(text):
-        cause = f"{text} could be a decimal or a thousand. Write it without the separator."
-    elif value is None or value != int(value) or not 0 <= value <= MAX_COUNT:
-        cause = f"Expected a whole number of students, found {quote(text)}."
-    else:
-        return int(value)
-    findings.fault(table.at(position, column), cause)
-    return None
-
-
 def _sized(offer: Offer, table: Table, position: int, columns: Mapping[str, Column], findings: Findings) -> Offer:
     if column := columns.get("min"):
-        offer = offer._replace(lower=whole_number(table, position, column, findings) if column.cells[position] else 0)
+        offer = offer._replace(lower=seats_in(table, position, column, findings) if column.cells[position] else 0)
     if column := columns.get("may-close"):
         may_close = yes_or_no(identifier(column.cells[position]) or "no")
         if may_close is None:
@@ -87,7 +71,7 @@ def _sized(offer: Offer, table: Table, position: int, columns: Mapping[str, Colu
         return offer._replace(is_unlimited=True)
     if not text and findings.options.seats is not None and findings.options.blank_seats is None:
         return offer._replace(upper=None)
-    upper = whole_number(table, position, column, findings) if text else 0
+    upper = seats_in(table, position, column, findings) if text else 0
     if upper == 0 and findings.decide("zero_seats" if text else "blank_seats", place) != "closed":
         return offer._replace(is_unlimited=True)
     if upper is not None and (offer.lower or 0) > upper:

@@ -7,8 +7,8 @@ from matchround.explain.wording import counted
 from matchround.formats.context import Context
 from matchround.formats.findings import quote
 from matchround.formats.limits import check_cells
-from matchround.formats.project_list import whole_number
 from matchround.formats.tables.cells import fold, identifier
+from matchround.formats.tables.seats import seats_in
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.vocabulary import plain
 from matchround.market import Resource
@@ -34,7 +34,7 @@ def read_resources(table: Table, context: Context) -> list[Resource]:
         if not name:
             findings.fault(table.at(position, names), "The resource's name is missing.")
             continue
-        count = whole_number(table, position, seats, findings)
+        count = seats_in(table, position, seats, findings)
         projects = _projects(table, position, lists, context) if lists else list(context.catalogue.offers)
         if count is None:
             continue

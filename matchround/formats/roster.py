@@ -12,8 +12,6 @@ from matchround.formats.source import Source
 from matchround.formats.tables.cells import as_score, fold, is_email, number
 from matchround.formats.tables.table import Table
 
-__all__ = ["Person", "read_people", "read_roster"]
-
 
 def read_roster(source: Source) -> list[Person]:
     """The students of one file. Raises `InputError` with every fault."""

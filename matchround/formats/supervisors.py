@@ -8,8 +8,8 @@ from matchround.errors import InputError
 from matchround.explain.wording import counted
 from matchround.formats.context import Context
 from matchround.formats.findings import quote
-from matchround.formats.project_list import whole_number
 from matchround.formats.tables.cells import fold, identifier
+from matchround.formats.tables.seats import seats_in
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.vocabulary import plain, says_unlimited
 
@@ -50,7 +50,7 @@ def read_supervisors(table: Table, context: Context, zero_is_closed: bool = Fals
         seen.add(fold(name))
         projects = _listed(table, position, lists, by_number, context) if lists else offered[fold(name)]
         text = limits.cells[position]
-        upper = None if not text or says_unlimited(text) else whole_number(table, position, limits, findings)
+        upper = None if not text or says_unlimited(text) else seats_in(table, position, limits, findings)
         if upper == 0 and not zero_is_closed and findings.decide("zero_seats", table.at(position, limits)) != "closed":
             continue
         if upper is not None and projects:

@@ -141,9 +141,11 @@ def filled(field):
     return TEXT if isinstance(field, serializers.CharField) else 1 if field.required else None
 
 
-def call_every_operation(api, values):
+def call_every_operation(api, role, values):
     """Each that takes a body gets TEXT in all its fields, and then as the name of a field."""
     for method, route, handler in api_routes.HANDLERS:
+        if role not in api_routes.ALLOWED[handler.access_rule]:
+            continue
         path = api_routes.PARAMETER.sub(lambda found: str(values[found[1]]), route)
         for body in (filled(handler.takes()), {TEXT: TEXT}) if handler.takes else [None]:
             with transaction.atomic():
@@ -191,8 +193,8 @@ def through_the_pages(cast):
     replies.give_reply(actor=bo.user, student=bo, project=cast.bank, accepted=False, reason=TEXT)
     values = objects_of(cast) | values | {"other_id": adjusted.pk}
     assert len(walk(*clients)) > 60
-    for person in people.values():
-        call_every_operation(Api(person), values)
+    for role, person in people.items():
+        call_every_operation(Api(person), role, values)
 
     add_remaining_rules(cast, kind)
     pages = [address("rules-of-kind", ("round_id", "slug"), values | {"slug": slug}) for slug in RULE_KINDS]
