@@ -2,10 +2,12 @@ import secrets
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from django.apps import apps
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 
 
@@ -137,9 +139,20 @@ class Round(models.Model):
         return getattr(self, PHASE_ENDS[phase]) if phase in PHASE_ENDS else None
 
 
+class CoordinatorQuerySet(models.QuerySet["Coordinator"]):
+    def named(self) -> "CoordinatorQuerySet":
+        """Fetches each one's `name` and account in the same query."""
+        entries = apps.get_model("allocation", "AuditEntry").objects
+        has_acted = models.Exists(entries.filter(round=models.OuterRef("round"), actor=models.OuterRef("user")))
+        name = models.Case(models.When(has_acted, then="user__name"), default=models.Value(""))
+        return self.annotate(name=name).select_related("user").order_by("pk")
+
+
 class Coordinator(models.Model):
     round = models.ForeignKey(Round, models.CASCADE, related_name="coordinators")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="coordinator_roles")
+
+    objects = CoordinatorQuerySet.as_manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(name="coordinator_once", fields=["round", "user"])]
@@ -147,10 +160,10 @@ class Coordinator(models.Model):
     def __str__(self) -> str:
         return self.name or self.user.email
 
-    @property
+    @cached_property
     def name(self) -> str:
         """Blank until they have done something in the round, so that adding an address reveals nothing of its owner."""
-        return self.user.name if self.round.audit_entries.filter(actor=self.user_id).exists() else ""
+        return Coordinator.objects.named().get(pk=self.pk).name
 
 
 class Observer(models.Model):

@@ -43,7 +43,7 @@ def texts_of(round: Round) -> dict[str, Text]:
 def whom_to_contact(round: Round) -> str:
     if round.help_contact:
         return round.help_contact
-    people = round.coordinators.order_by("pk").values_list("user__name", "user__email")
+    people = ((one.name, one.user.email) for one in round.coordinators.named())
     return _(" or ").join(f"{name} ({email})" if name else email for name, email in people)
 
 

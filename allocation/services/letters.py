@@ -9,19 +9,17 @@ from typing import TypeAlias
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
-from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils.translation import gettext as _
 
 from accounts.links import create_links
 from accounts.models import User
-from accounts.services import INVITATION_LIFETIME, invitation_url
+from accounts.services import INVITATION_LIFETIME
 from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import Contact, Letter, Round, Student
 from allocation.permissions import company_window, student_window
 from allocation.services.bulk import insert_rows
 from allocation.services.letter_texts import deadline_sentence, texts_of, whom_to_contact
-from outbox.services import Message, queue_mail, queue_mails
+from outbox.services import Message, queue_mails
 
 Details: TypeAlias = Mapping[str, str]
 
@@ -97,17 +95,17 @@ def _write_out(round: Round, waiting: QuerySet[Letter]) -> None:
     targets = [(user, pages[letter.student is not None]) for letter, user in letters]
     links = create_links(targets=targets, lifetime=INVITATION_LIFETIME)
     texts, contact = texts_of(round), whom_to_contact(round)
-    first_coordinator = User.objects.filter(coordinator_roles__round=round).order_by("coordinator_roles").first()
+    first_coordinator = round.coordinators.named().first()
     messages = []
     for (letter, user), link in zip(letters, links, strict=True):
-        sender = letter.sender or first_coordinator
+        sender = letter.sender or (first_coordinator and first_coordinator.user)
         values = {
             "name": letter.reader.name or user.name or user.email,
             "round": round.name,
             "link": link,
             "deadline": _deadline(round, letter.reader),
             "contact": contact,
-            "sender": str(sender or ""),
+            "sender": str(letter.sender or first_coordinator or ""),
         }
         subject, body = texts[letter.kind].filled(values | letter.details)
         messages.append(Message(user.email, subject, body, sender.email if sender else "", topic=round.mail_topic))
@@ -123,18 +121,6 @@ def _deadline(round: Round, reader: Student | Contact) -> str:
         return deadline_sentence(round, company_window(round, reader.company))
     reader.round = round
     return deadline_sentence(round, student_window(reader))
-
-
-def invite_coordinator(sender: User, round: Round, user: User) -> None:
-    url = invitation_url(user=user, next_url=round.get_absolute_url())
-    context = {"round": round, "sender": sender, "url": url, "name": user.name}
-    queue_mail(
-        to=user.email,
-        subject=_("You now coordinate %(round)s") % {"round": round},
-        body=render_to_string("allocation/mail/coordinator_invitation.txt", context),
-        reply_to=sender.email,
-        topic=round.mail_topic,
-    )
 
 
 def ask_students_to_rank(sender: User | None, round: Round) -> None:

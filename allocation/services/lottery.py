@@ -1,14 +1,16 @@
 """The lottery's seed. Everyone sees its hash from when the round opens, and the seed itself at publication."""
 
 from hashlib import sha256
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from allocation.models import Phase, Round, Run
+from allocation.models import Phase, Publication, Round, Run
 from allocation.models.rounds import draw_seed
 from allocation.services.audit import record, record_change
+from precompiled import precompiled
 
 
 def hash_of(seed: str) -> str:
@@ -18,6 +20,15 @@ def hash_of(seed: str) -> str:
 def is_drawn(round: Round) -> bool:
     """A round that came from a file with all its lists has been open from the start."""
     return round.seed_is_final or round.phase != Phase.SETUP
+
+
+def last_published_seed(round: Round) -> str | None:
+    return next((settings["seed"] for settings in _last_published_settings(round.pk)), None)
+
+
+@precompiled
+def _last_published_settings(round_id: int) -> QuerySet[Publication, dict[str, Any]]:
+    return Publication.objects.filter(round=round_id).order_by("-pk").values_list("run__job__settings", flat=True)[:1]
 
 
 def settle_seed(round: Round, actor: User | None) -> None:

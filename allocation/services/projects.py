@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext_noop
 
@@ -9,6 +10,7 @@ from allocation.services.audit import lock, record_change
 from allocation.services.eligibility import check_labels
 from allocation.services.keys import free_key
 from allocation.services.quotas import apply_standing_quotas, check_bounds, drop_quotas_only_for
+from allocation.services.withdrawals import WITHDRAW_FIRST, needs_withdrawing_first
 
 
 @transaction.atomic
@@ -51,6 +53,8 @@ def save_project(
 def remove_project(*, actor: User, project: Project) -> None:
     """Takes it off every list and out of every rule. Runs keep it."""
     lock(project.round)
+    if needs_withdrawing_first(project):
+        raise ValidationError(WITHDRAW_FIRST)
     record_change(project.round, actor, gettext_noop("Removed a project"), project)
     drop_quotas_only_for(project)
     project.delete()

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import User
 from allocation.models import Contact, Phase, Project, Student
@@ -15,6 +15,8 @@ from allocation.permissions import is_coordinator, student_may_withdraw, student
 from allocation.services import letters
 from allocation.services.audit import lock, record_change
 from allocation.tickets import mention
+
+WITHDRAW_FIRST = gettext_lazy("Students have chosen this project. Withdraw it first, so that they are told.")
 
 
 @transaction.atomic

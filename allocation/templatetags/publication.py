@@ -25,12 +25,12 @@ def own_explanation(student: Student) -> dict[str, Any]:
 def lottery_seed(round: Round, student: Student | None = None) -> dict[str, Any]:
     if not lottery.is_drawn(round):
         return {}
-    last = round.publications.order_by("pk").values_list("run__job__settings", flat=True).last()
+    used = lottery.last_published_seed(round)
     context = {"hash": lottery.hash_of(round.seed), "ticket": student and student.ticket}
-    if last is None:
+    if used is None:
         return context
     others = {run.job.settings["seed"] for run in lottery.runs_with_other_seeds(round).defer("summary")}
-    return context | {"seed": round.seed, "used": last["seed"], "others": len(others)}
+    return context | {"seed": round.seed, "used": used, "others": len(others)}
 
 
 @register.inclusion_tag("allocation/decide/run_origin.html", takes_context=True)

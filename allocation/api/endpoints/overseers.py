@@ -19,7 +19,6 @@ from allocation.services import coordinators, observers
 class OverseerSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField()
     email = serializers.CharField(source="user.email")
-    name = serializers.CharField(source="user.name")
 
 
 class NewOverseer(FormInput):

@@ -72,7 +72,7 @@ class OneProject(Endpoint):
 
     @operation(COORDINATOR)
     def delete(self, call: Call, round: Round, project_id: int) -> None:
-        """Remove a project from the round, from every list and from every rule."""
+        """Remove a project from the round, from every list and from every rule. Withdraw it first if it was chosen."""
         projects.remove_project(actor=call.user, project=get_object_or_404(round.projects, pk=project_id))
 
 

@@ -85,7 +85,7 @@ def projects_page(
         "students_still_rank": permissions.students_may_rank(round),
         "asks_replies": features_of(round).replies,
         "is_published": run is not None,
-        "coordinators": round.coordinators.select_related("user"),
+        "coordinators": round.coordinators.named(),
     }
     return render(request, "allocation/company/projects.html", context)
 

@@ -11,7 +11,7 @@ from allocation.models import Round
 from allocation.services import projects
 from allocation.services.applicants import count_by_project
 from allocation.services.assessments import applications_to
-from allocation.services.withdrawals import needs_withdrawing_first
+from allocation.services.withdrawals import WITHDRAW_FIRST, needs_withdrawing_first
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.applicants import ApplicantsPage
 from allocation.views.coordinator.pages import confirmation_page, form_page
@@ -61,7 +61,7 @@ def edit(request: SignedInRequest, round: Round, project_id: int | None = None) 
 def remove(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
     project, back = get_object_or_404(round.projects, pk=project_id), reverse("projects", args=[round.pk])
     if needs_withdrawing_first(project):
-        messages.info(request, _("Students have chosen this project. Withdraw it first, so that they are told."))
+        messages.info(request, WITHDRAW_FIRST)
         return redirect("project-withdraw", round.pk, project.pk)
     if request.method == "POST":
         projects.remove_project(actor=request.user, project=project)

@@ -59,7 +59,7 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
 
 @precompiled
 def _coordinators(round_id: int) -> QuerySet[Coordinator]:
-    return Coordinator.objects.filter(round=round_id).select_related("user").order_by("pk")
+    return Coordinator.objects.filter(round=round_id).named()
 
 
 def _place(request: SignedInRequest, student: Student, team: Team) -> dict[str, Any]:

@@ -65,6 +65,15 @@ def test_coordinators_and_observers_come_and_go(api, here):
     api.delete(f"{here}coordinators/{last['id']}/", 409)
 
 
+def test_a_chosen_project_is_withdrawn_before_it_is_deleted(api, cast):
+    cast.advance_to(Phase.REVIEW)
+    bank = f"rounds/{cast.round.pk}/projects/{cast.bank.pk}/"
+    api.delete(bank, 409)
+    api.post(f"{bank}withdrawal/", {}, 204)
+    api.delete(bank)
+    assert list(cast.round.projects.all()) == [cast.mill]
+
+
 def test_companies_and_projects_follow_the_rules_of_the_pages(api, here, cast):
     company = api.post(f"{here}companies/", {"name": "Bank", "contacts": [{"email": "b@example.com"}]}, 201)
     assert api.patch(f"{here}companies/{company['id']}/", {"name": "Bank Ltd"}) == company | {"name": "Bank Ltd"}

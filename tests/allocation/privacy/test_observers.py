@@ -10,6 +10,7 @@ from accounts.models import User
 from accounts.services import make_coordinator
 from allocation.models import Phase, Profile
 from allocation.services import coordinators, observers, rounds
+from allocation.services.letter_texts import whom_to_contact
 from outbox.models import Mail
 from tests.allocation.cast import client_of
 
@@ -99,10 +100,13 @@ def test_a_coordinator_is_named_in_a_round_once_they_have_acted_in_it(cast):
     lena = make_coordinator(email="head@law.example", name="Lena Lawson")
     rounds.create_round(actor=lena, name="Moot courts")
     coordinators.add_coordinator(**cast.acting, email=lena.email)
-    role = cast.round.coordinators.get(user=lena)
-    assert str(role) == "head@law.example"
+    assert str(cast.round.coordinators.get(user=lena)) == "head@law.example"
+    assert whom_to_contact(cast.round).endswith(" or head@law.example")
+    assert "Lawson" not in client_of(cast.ana.user).get(reverse("student-round", args=[cast.round.pk])).text
     observers.add_observer(actor=lena, round=cast.round, email="olga@example.edu")
-    assert str(role) == "Lena Lawson"
+    assert str(cast.round.coordinators.get(user=lena)) == "Lena Lawson"
+    assert whom_to_contact(cast.round).endswith(" or Lena Lawson (head@law.example)")
+    assert "Lena Lawson" in client_of(cast.ana.user).get(reverse("student-round", args=[cast.round.pk])).text
 
 
 def test_a_coordinator_cannot_name_another_departments_student(cast):

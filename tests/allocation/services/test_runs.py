@@ -57,6 +57,7 @@ def test_a_finished_run_has_its_placements_teams_and_figures(ready):
 def test_a_run_is_frozen_when_it_is_launched(ready):
     run = runs.launch_run(**ready.acting)
     students.remove_student(actor=ready.coordinator, student=ready.ana)
+    withdrawals.withdraw_project(actor=ready.coordinator, project=ready.mill)
     projects.remove_project(actor=ready.coordinator, project=ready.mill)
     run.round.refresh_from_db()
     run = finish(run)

@@ -3,7 +3,17 @@ from django.core.exceptions import ValidationError
 
 import matchround
 from allocation.models import Phase, Round
-from allocation.services import coordinators, invitations, labels, projects, quotas, rounds, rules, students
+from allocation.services import (
+    coordinators,
+    invitations,
+    labels,
+    projects,
+    quotas,
+    rounds,
+    rules,
+    students,
+    withdrawals,
+)
 from allocation.services.publishing import withdraw_publication
 from allocation.services.round_to_market import market_of
 from allocation.services.students import Enrolment
@@ -28,6 +38,7 @@ def test_removing_a_project_leaves_a_valid_market_and_widens_no_quota(cast):
     quotas.save_common_quota(**cast.acting, key="own", upper=1, projects=[cast.bank])
     rules.set_promise(**cast.acting, student=cast.ana, project=cast.bank)
     rules.pin_student(**cast.acting, student=cast.bo, project=cast.bank)
+    withdrawals.withdraw_project(actor=cast.coordinator, project=cast.bank)
     projects.remove_project(actor=cast.coordinator, project=cast.bank)
     market = matchround.parse(market_of(cast.round).to_json())
     assert {quota.id: quota.projects for quota in market.quotas} == {"both": ("Mill",), "all": None}

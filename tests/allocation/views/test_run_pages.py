@@ -9,7 +9,7 @@ from django.utils import timezone
 
 import matchround
 from allocation.models import Phase
-from allocation.services import assessments, projects, quotas, rules, runs, students
+from allocation.services import assessments, projects, quotas, rules, runs, students, withdrawals
 from allocation.services.outcomes.storing import store_outcome
 from tests.allocation.cast import client_of, finish, upload
 
@@ -108,6 +108,7 @@ def test_a_run_without_an_answer_shows_its_nearest_miss_and_never_reads_as_impos
 def test_a_run_still_shows_after_its_students_and_projects_are_removed_or_renamed(cast, desk):
     run = cast.advance_to(Phase.PUBLISHED).run
     students.remove_student(actor=cast.coordinator, student=cast.ana)
+    withdrawals.withdraw_project(actor=cast.coordinator, project=cast.bank)
     projects.remove_project(actor=cast.coordinator, project=cast.bank)
     projects.save_project(**cast.acting, project=cast.mill, name="Factory", upper=9)
     for route in ("run-students", "run-csv"):
