@@ -145,7 +145,8 @@ class CoordinatorQuerySet(models.QuerySet["Coordinator"]):
         entries = apps.get_model("allocation", "AuditEntry").objects
         has_acted = models.Exists(entries.filter(round=models.OuterRef("round"), actor=models.OuterRef("user")))
         name = models.Case(models.When(has_acted, then="user__name"), default=models.Value(""))
-        return self.annotate(name=name).select_related("user").order_by("pk")
+        # The annotation fills the cached property.
+        return self.annotate(name=name).select_related("user").order_by("pk")  # type: ignore[no-redef]
 
 
 class Coordinator(models.Model):
