@@ -228,6 +228,7 @@ def test_no_work_is_lost_to_an_old_tab_a_dead_network_or_an_expired_sign_in(visi
     follow(page, "Sign in again")
     page.get_by_label("Email address").fill(address)
     page.keyboard.press("Enter")
+    sees(page, "Check your mail")
     page.goto(visitors.server.mail.next_for(address, "sign-in link").link)
     press(page, "Continue")
     sees(page, "Here is what you entered")

@@ -77,7 +77,8 @@ def test_minimums_that_no_room_allows_give_a_page_and_no_resources(cast, desk):
 
 
 def test_a_resource_outlives_its_projects_but_leaves_the_market(cast, desk):
-    projects.remove_project(actor=with_a_hall(cast).coordinator, project=cast.mill)
+    withdrawals.withdraw_project(actor=with_a_hall(cast).coordinator, project=cast.mill)
+    projects.remove_project(actor=cast.coordinator, project=cast.mill)
     assert market_of(cast.round).resources == (("Hall <A>", 3, ("Bank",)),)
     assert "No project" in desk.get(reverse("rules-of-kind", args=[cast.round.pk, "resources"])).text
 
