@@ -12,9 +12,21 @@ from ortools.sat.python import cp_model
 from matchround.arrays import Ints
 from matchround.clock import Clock
 from matchround.cpsat.placement import Expr
+from matchround.cpsat.turns import standing_aside
 from matchround.result import Status
 
 _POLL_SECONDS = 0.02
+LEAN_LP = {
+    # The cutoff clauses are what makes the LP tight, so it gets them all at once. General cuts only slow it down.
+    "add_lp_constraints_lazily": False,
+    "root_lp_iterations": 100_000,
+    "cut_level": 0,
+    # On these models, the following cost more than they save.
+    "symmetry_level": 0,
+    "presolve_inclusion_work_limit": 0,
+    "max_presolve_iterations": 1,
+    "find_big_linear_overlap": False,
+}
 _STATUSES: dict[Any, Status] = {
     cp_model.OPTIMAL: "optimal",
     cp_model.FEASIBLE: "feasible",
@@ -78,7 +90,8 @@ def minimise(
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
     try:
-        code = solver.solve(model, _Relay(on_solution) if on_solution else None)
+        with standing_aside():
+            code = solver.solve(model, _Relay(on_solution) if on_solution else None)
     finally:
         finished.set()
         watcher.join()

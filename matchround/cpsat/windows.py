@@ -14,17 +14,19 @@ from matchround.cpsat.formulation import Formulation
 from matchround.cpsat.incumbent import Incumbent, Measured
 from matchround.cpsat.placement import Expr
 from matchround.cpsat.rules import Leeway
-from matchround.cpsat.search import minimise
+from matchround.cpsat.search import LEAN_LP, minimise
 from matchround.penalties import complaints
 from matchround.scope import Scope
 
-# Probing and symmetry cost a window more than they save. The limit is about a second of work.
-_PARAMETERS = {"max_deterministic_time": 0.5, "cp_model_probing_level": 0, "symmetry_level": 0}
+# Probing costs a window more than it saves. The limit is about a second of work.
+_PARAMETERS = LEAN_LP | {"max_deterministic_time": 0.5, "cp_model_probing_level": 0}
 _STAGE_WEIGHT = 200
 _STAGES_AT_ONCE = 4
 _LARGEST_MARKET_WITH_FREE_TIES = 50_000
 _NEIGHBOUR_HOPS = 12
 _STALLS_BEFORE_CROSSING = 4
+_SHARE_FOR_WANDERING = 0.85
+_FRUITLESS_WANDERINGS = 40
 
 
 @dataclass
@@ -62,7 +64,9 @@ class WindowSearch:
         self._runner_up: Measured | None = None
         self._tallies = [*self._arrays.limits, *self._arrays.quotas, *(tally for _, tally in self._arrays.shares)]
         self._stalls = 0
-        self.failures_in_a_row = 0
+        self._wanderer: Measured | None = None
+        self._time_to_wander = clock.part(_SHARE_FOR_WANDERING)
+        self._fruitless_wanderings = 0
 
     def admit(self, held: Held) -> None:
         """Starts from an assignment, if the model allows it.
@@ -77,26 +81,45 @@ class WindowSearch:
             if start is not self._incumbent.best and start.values <= (self._runner_up or start).values:
                 self._runner_up = start
 
-    def improve(self, rng: np.random.Generator) -> None:
-        """Solves one window."""
+    def improve(self, rng: np.random.Generator) -> bool:
+        """Solves one window, and says whether that gained anything."""
         runner_up, started = self._runner_up, time.monotonic()
-        centre = runner_up or self._incumbent.best
+        wanderer = None if runner_up else self._choose_to_wander(rng)
+        centre = runner_up or wanderer or self._incumbent.best
         assert centre is not None
         promise = np.array([shape.wins / shape.seconds for shape in self._shapes]) ** 0.5
         shape = self._shapes[rng.choice(len(promise), p=promise / promise.sum())]
-        found, is_proved = self._solve(self._draw(centre, shape, rng), centre, rng)
+        found, is_proved = self._solve(self._draw(centre, shape, rng), centre, rng, alone=wanderer is not None)
         shape.size = min(max(shape.size * (1.2 if is_proved else 0.7), 20), len(self._arrays))
         shape.seconds += time.monotonic() - started
         # The last criterion only settles ties, unless it is all there is.
-        judged = max(1, len(centre.values) - 1)
+        judged = self._first_open(centre) + 1 if wanderer else max(1, len(centre.values) - 1)
         is_better = found is not None and found.values[:judged] < centre.values[:judged]
         shape.wins += is_better
-        self.failures_in_a_row = 0 if is_better else self.failures_in_a_row + 1
         if runner_up is not None:
             self._follow(found or runner_up, rng)
         elif found is not None and is_better:
             # Another thread may have done better meanwhile. Changes far apart in the market add up.
             self._cross_with_incumbent(found, rng)
+        if wanderer is not None:
+            self._wanderer = found or wanderer
+            self._fruitless_wanderings = 0 if is_better else self._fruitless_wanderings + 1
+        return is_better
+
+    def _choose_to_wander(self, rng: np.random.Generator) -> Measured | None:
+        """An answer as good as the incumbent in the open stage, from which to search with no regard for later ones.
+
+        Good ranks hold a search in place: without them, envy falls much further. The last of the time mends the ranks.
+        """
+        best = self._incumbent.best
+        assert best is not None
+        stage = self._first_open(best)
+        if stage == 0 or self._incumbent.criteria[stage].costs is not None or self._time_to_wander.expired:
+            return None
+        if rng.random() > (0.9 if self._fruitless_wanderings < _FRUITLESS_WANDERINGS else 0.4):
+            return None
+        wanderer = self._wanderer
+        return wanderer if wanderer and wanderer.values[: stage + 1] <= best.values[: stage + 1] else best
 
     def _follow(self, found: Measured, rng: np.random.Generator) -> None:
         before, best = self._runner_up, self._incumbent.best
@@ -158,15 +181,17 @@ class WindowSearch:
     def _first_open(self, centre: Measured) -> int:
         return min(self._incumbent.open_stage_of(centre), len(centre.values) - 1)
 
-    def _solve(self, scope: Scope, centre: Measured, rng: np.random.Generator) -> tuple[Measured | None, bool]:
-        """Minimises the first open criterion, and with less weight the next few. Also says if that was proved."""
+    def _solve(
+        self, scope: Scope, centre: Measured, rng: np.random.Generator, *, alone: bool = False
+    ) -> tuple[Measured | None, bool]:
+        """Minimises the first open criterion, `alone` or with less weight the next few. Also says if it was proved."""
         incumbent = self._incumbent
         model = self._build(scope, self._leeway if centre.values[0] else Leeway.NONE)
         first_open = self._first_open(centre)
         for criterion, value in zip(incumbent.criteria[: first_open + 1], centre.values, strict=False):
             model.cap(criterion, value)
         objective: Expr = model.term(incumbent.criteria[first_open])
-        for criterion in incumbent.criteria[first_open + 1 : -1][: _STAGES_AT_ONCE - 1]:
+        for criterion in incumbent.criteria[first_open + 1 : -1][: 0 if alone else _STAGES_AT_ONCE - 1]:
             objective = objective * _STAGE_WEIGHT + model.term(criterion)
         model.placement.hint(centre.answer.held)
         parameters = _PARAMETERS | {"random_seed": int(rng.integers(2**31))}

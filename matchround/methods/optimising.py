@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 
 from matchround.arrays import Held
 from matchround.clock import Clock, OutOfTimeError
@@ -12,14 +13,16 @@ from matchround.cpsat.incumbent import Incumbent
 from matchround.cpsat.placement import Placement
 from matchround.cpsat.printed import Printed
 from matchround.cpsat.rules import Leeway
-from matchround.cpsat.search import cores, minimise
+from matchround.cpsat.search import LEAN_LP, cores, minimise
 from matchround.cpsat.stages import Prover
-from matchround.cpsat.team import search_as_team
+from matchround.cpsat.team import Improver, search_as_team
 from matchround.cpsat.windows import WindowSearch
 from matchround.criteria import Criterion, criteria_for, objective_values, tie_break
 from matchround.errors import InputError
 from matchround.methods.deferred_acceptance import defer, reserved_seats
 from matchround.methods.flow import Network
+from matchround.methods.priced_flow import PricedFlow
+from matchround.methods.prices import Notion
 from matchround.methods.proportional.first_answer import first_answer
 from matchround.methods.proportional.fit import misfit
 from matchround.methods.proportional.groups import Groups
@@ -39,11 +42,17 @@ _FAIRNESS = {
     "type-scores": Fairness.NO_BLOCKING_WITH_BONUSES,
     "best-ranks": Fairness.NONE,
 }
+_NOTIONS = {
+    Fairness.NONE: None,
+    Fairness.NO_ENVY_WITHIN_TYPES: Notion.NO_ENVY_WITHIN_TYPES,
+    Fairness.NO_ENVY: Notion.NO_ENVY,
+    Fairness.NO_BLOCKING: Notion.NO_BLOCKING,
+}
+"""The kinds of fairness that prices can express."""
 _SMALL_MARKET = 120
 """Up to so many applications, the proof alone is quicker than any help."""
 _SECONDS_FOR_EXTRAS = 2
-# The cutoff clauses are what makes the LP tight, so it gets them all at once. General cuts only slow it down.
-_PROOF_PARAMETERS = {"add_lp_constraints_lazily": False, "cut_level": 0}
+_PRICED_STEPS_WITHOUT_GAIN = 100
 
 
 def run(task: Task) -> Outcome:
@@ -69,6 +78,10 @@ class _Search:
         if self._is_printed:
             self._refuse_what_is_not_printed()
 
+    @cached_property
+    def _network(self) -> Network:
+        return Network(self._arrays)
+
     def _refuse_what_is_not_printed(self) -> None:
         market = self._arrays.market
         is_about_blocking = self._fairness in (Fairness.NO_BLOCKING, Fairness.NO_BLOCKING_WITH_BONUSES) or bool(
@@ -89,7 +102,7 @@ class _Search:
         self._use_flows()
         if self._incumbent.is_settled:
             return
-        prover = Prover(self._build_whole, self._incumbent, self._clock, _PROOF_PARAMETERS)
+        prover = Prover(self._build_whole, self._incumbent, self._clock, LEAN_LP)
         if len(self._arrays) <= _SMALL_MARKET:
             prover.try_zero_first()
             prover.prove()
@@ -102,7 +115,22 @@ class _Search:
             windows.admit(self._arrays.nobody())
         for held in self._starts():
             windows.admit(held)
-        search_as_team(prover, windows, self._incumbent, self._clock)
+        search_as_team(prover, [*self._use_prices(windows), Improver(windows.improve)], self._incumbent, self._clock)
+
+    def _use_prices(self, windows: WindowSearch) -> list[Improver]:
+        """Where a flow knows every rule, its answers count as they are. Elsewhere its best is a start for windows."""
+        if self._task.goal is Goal.REPAIR or self._fairness not in _NOTIONS or self._incumbent.is_settled:
+            return []
+        if self._network.is_exact:
+            search = PricedFlow(self._incumbent, _NOTIONS[self._fairness])
+            search.run(Clock(1, self._clock.part(0.1)), patience=20)
+            return [Improver(lambda _: search.run(Clock(1, self._clock), _PRICED_STEPS_WITHOUT_GAIN), seats=1)]
+        looser = Incumbent(self._arrays, self._incumbent.criteria[1:])
+        looser.bounds = list(self._incumbent.bounds)
+        PricedFlow(looser, _NOTIONS[self._fairness]).run(self._clock.part(0.1), _PRICED_STEPS_WITHOUT_GAIN)
+        if looser.best is not None:
+            windows.admit(looser.best.answer.held)
+        return []
 
     def _build(self, scope: Scope, leeway: Leeway, clock: Clock | None = None) -> Formulation:
         placement = Placement(self._arrays, scope, clock or self._clock)
@@ -115,7 +143,7 @@ class _Search:
 
     def _use_flows(self) -> None:
         """A flow knows no fairness. Without any it is the answer; with some it still proves or bounds a great deal."""
-        incumbent, network = self._incumbent, Network(self._arrays)
+        incumbent, network = self._incumbent, self._network
         if self._task.goal is Goal.REPAIR:
             shortfall = network.least_shortfall()
             incumbent.is_infeasible = shortfall is None

@@ -1,0 +1,111 @@
+"""A search that alternates between the cheapest flow and the cheapest cutoffs, and raises the price of what is unfair.
+
+A flow meets the quotas and places as many as it is told to, and can move every student at once. It proves nothing.
+"""
+
+import numpy as np
+
+from matchround.arrays import Held
+from matchround.clock import Clock
+from matchround.cpsat.formulation import Answer
+from matchround.cpsat.incumbent import Incumbent
+from matchround.cpsat.turns import give_way
+from matchround.criteria import Criterion
+from matchround.methods.flow import Network
+from matchround.methods.prices import Floats, Notion, Prices
+
+_NOTION_OF = {"cross-type-envy": Notion.NO_ENVY, "deficiency": Notion.NO_BLOCKING, "blocking-pairs": Notion.NO_BLOCKING}
+"""The objectives that count breaches of a notion."""
+
+# Measured against the first price of a breach. A wish is a notion that the open objective counts, and no rule demands.
+_WEIGHT_OF_A_WISH = 0.2
+_WEIGHT_OF_A_LATER_SUM = 0.1
+_WEIGHT_OF_THE_OPEN_SUM = 0.5
+_NOISE = 0.1
+_UNITS = 200
+_STEPS_BEFORE_ASKING_LESS = 30
+_STEPS_BEFORE_ASKING_LESS_AT_FIRST = 300
+
+
+class PricedFlow:
+    def __init__(self, incumbent: Incumbent, required: Notion | None) -> None:
+        """Offers `incumbent` only what has the `required` notion, and meets the rules that a `Network` knows."""
+        self._incumbent = incumbent
+        self._arrays = arrays = incumbent.arrays
+        self._network = Network(arrays)
+        self._required = required
+        self._prices = {notion: Prices(arrays, notion) for notion in self._notions()}
+        self._rng = np.random.default_rng(0)
+        self._held: Held | None = None
+        self._target: int | None = None
+        self._unfair_steps = 0
+
+    def _notions(self) -> set[Notion]:
+        wished = (_NOTION_OF.get(criterion.objective) for criterion in self._incumbent.criteria)
+        return {notion for notion in (self._required, *wished) if notion}
+
+    def run(self, clock: Clock, patience: int) -> bool:
+        """Goes on from where it stopped, until so many steps in a row gain nothing. Says whether any step gained."""
+        has_gained, idle = False, 0
+        while idle < patience and not (clock.expired or self._incumbent.is_settled):
+            give_way()
+            gained = self._step()
+            has_gained, idle = has_gained or gained, 0 if gained else idle + 1
+        return has_gained
+
+    def _step(self) -> bool:
+        incumbent, before = self._incumbent, self._incumbent.best
+        stage = max(1, incumbent.open_stage)
+        strict, wished = self._aims(stage)
+        costs = self._costs_of_sums(stage)
+        if self._held is not None:
+            for notion in strict:
+                costs += self._prices[notion].costs()
+            if wished:
+                costs += self._prices[wished].costs() * _WEIGHT_OF_A_WISH
+        self._network.require_placed(self._students_to_place())
+        self._held = held = self._network.minimise(Criterion("price", np.rint(costs * _UNITS).astype(np.int64)))
+        if held is None:
+            return False
+        breaches = {notion: prices.set_cutoffs(held, self._rng) for notion, prices in self._prices.items()}
+        is_fair = not any(breaches[notion] for notion in strict)
+        self._unfair_steps = 0 if is_fair else self._unfair_steps + 1
+        for notion in strict:
+            self._prices[notion].adjust(rise=1, growth=0.3, keep=0.995)
+        # Wishes grow only while the rules hold, or they would crowd the rules out.
+        if wished and is_fair:
+            self._prices[wished].adjust(rise=1 if strict else 0.1, growth=0, keep=0.99)
+        if self._required and breaches[self._required]:
+            return False
+        found = incumbent.offer(Answer(held, {}))
+        return before is None or found.values[: stage + 1] < before.values[: stage + 1]
+
+    def _aims(self, stage: int) -> tuple[set[Notion], Notion | None]:
+        """The notions that a better answer must have, and the one whose breaches the open stage counts."""
+        criteria, bounds = self._incumbent.criteria, self._incumbent.bounds
+        reached = (_NOTION_OF.get(criteria[k].objective) for k in range(stage) if bounds[k] == 0)
+        strict = {notion for notion in (self._required, *reached) if notion}
+        wished = _NOTION_OF.get(criteria[stage].objective) if stage < len(criteria) else None
+        return strict, None if wished in strict else wished
+
+    def _costs_of_sums(self, stage: int) -> Floats:
+        """The first sum after `size` steers the flow. The noise keeps it from going round in circles."""
+        costs = self._rng.random(len(self._arrays)) * _NOISE
+        for k, criterion in enumerate(self._incumbent.criteria):
+            if criterion.costs is not None and criterion.objective not in ("size", "tie-break"):
+                return costs + criterion.costs * (_WEIGHT_OF_THE_OPEN_SUM if k <= stage else _WEIGHT_OF_A_LATER_SUM)
+        return costs
+
+    def _students_to_place(self) -> int:
+        """Where `size` comes first: at first all that its bound allows. A failure halves the gain that is asked for."""
+        incumbent = self._incumbent
+        if len(incumbent.criteria) < 2 or (size := incumbent.criteria[1]).objective != "size":
+            return 0
+        most = size.constant - incumbent.bounds[1]
+        best = incumbent.best
+        placed = 0 if best is None or best.values[0] else size.constant - best.values[1]
+        if self._target is None or self._target <= placed:
+            self._target = most if self._target is None else placed + (most - placed + 3) // 4
+        elif self._unfair_steps >= (_STEPS_BEFORE_ASKING_LESS if placed else _STEPS_BEFORE_ASKING_LESS_AT_FIRST):
+            self._target, self._unfair_steps = placed + (self._target - placed + 1) // 2, 0
+        return min(self._target, most)
