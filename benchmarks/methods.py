@@ -68,8 +68,10 @@ def large(bench: Bench) -> list[str]:
 
 
 def growth(bench: Bench) -> list[str]:
-    tenth, whole = (bench.run(bench.companies(students), 15).timing for students in (300, 3000))
-    return [f"Ten times the students took {whole.megabytes / tenth.megabytes:.1f} times the memory."]
+    tenth, whole = (bench.run(bench.companies(students), 20) for students in (100, 1000))
+    if not ("assignment" in tenth.result and "assignment" in whole.result):
+        return ["Growth is not measured, since one of its two markets has no answer."]
+    return [f"Ten times the students took {whole.timing.megabytes / tenth.timing.megabytes:.1f} times the memory."]
 
 
 def real(bench: Bench) -> list[str]:
