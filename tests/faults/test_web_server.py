@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import requests
 
+from allocation.models import Letter
 from outbox.models import Mail
 from tests.harness import sample_rounds as rounds
 from tests.harness.client import form_of
@@ -18,7 +19,12 @@ PROJECTS = "Title,Seats\nBank,1\nMill,1\n"
 
 
 def stored(site):
+    wait_for(lambda: not site.inside(count_waiting_letters), "the scheduler to write out the receipts")
     return site.inside(rounds.contents, "allocation") | {"mail": site.inside(count_mail)}
+
+
+def count_waiting_letters():
+    return Letter.objects.filter(mail=None).count()
 
 
 def count_mail():
