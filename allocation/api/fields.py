@@ -13,7 +13,7 @@ from rest_framework import serializers
 
 from allocation.forms import fields as form_fields
 from allocation.forms.shares import PercentField
-from matchround.formats.json_values import ValueReader
+from matchround.files import ValueReader
 from matchround.market import Score, score_to_json
 
 LARGEST_ID = 2**53

@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.fields import SkipField
 from rest_framework.parsers import BaseParser
 
-from matchround.formats.json_values import load_json, show
+from matchround.files import load_json, show
 
 Values: TypeAlias = dict[str, Any]
 Faults: TypeAlias = dict[str, Any]

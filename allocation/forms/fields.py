@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from allocation.forms.widgets import LongChecklist, LongSelect
 from allocation.models import Label, Round, Student
-from matchround.formats.json_values import MAX_COUNT
+from matchround.files import MAX_COUNT
 from matchround.market import Score
 
 _CHOOSE = _("Choose…")

@@ -12,10 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from allocation.faults import refusal_for
 from allocation.services.importing.planning import Plan
 from matchround import InputError
-from matchround.formats.findings import ColumnUse, Question
-from matchround.formats.json_values import MAX_COUNT
-from matchround.formats.options import COLUMN_MEANINGS, TOPICS
-from matchround.formats.source import Source, check_size
+from matchround.files import COLUMN_MEANINGS, MAX_COUNT, TOPICS, ColumnUse, Question, Source, check_size
 
 ROLES = {
     "preferences": (

@@ -13,7 +13,7 @@ from allocation.services.applicants import Dossier
 from allocation.services.assessments import MAX_TIER, Scale, Standing
 from allocation.services.ranking_sheets import read_sheet
 from matchround import InputError
-from matchround.formats.source import Source, check_size
+from matchround.files import Source, check_size
 
 
 class Row(NamedTuple):

@@ -10,9 +10,7 @@ from allocation.faults import refusal_for
 from allocation.forms.fields import LabelField, RoundForm, ScoreField
 from allocation.services.students import Enrolment
 from matchround import InputError, Problem
-from matchround.formats.limits import MAX_FILE_BYTES
-from matchround.formats.roster import read_roster
-from matchround.formats.source import Source
+from matchround.files import MAX_FILE_BYTES, Source, read_roster
 
 
 class RosterForm(RoundForm):

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 import matchround
 from allocation.faults import refusal_for
 from allocation.services.uploads import LARGE_FILE_BYTES
-from matchround.formats.json_values import MAX_JSON_BYTES
+from matchround.files import MAX_JSON_BYTES
 
 
 class MarketUploadForm(forms.Form):

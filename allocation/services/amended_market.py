@@ -6,7 +6,7 @@ from dataclasses import replace
 from allocation.models import Adjustment, Amendment, Reply, Run
 from allocation.services.changes import without_students
 from matchround import Market, Student
-from matchround.checker.outcome import position
+from matchround.facts import position
 from matchround.market import Assignment
 
 

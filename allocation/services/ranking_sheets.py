@@ -10,15 +10,23 @@ from allocation.models import Student
 from allocation.services.applicants import Dossier
 from allocation.services.assessments import MAX_TIER, Scale, Standing, Standings
 from matchround import InputError
-from matchround.formats.catalogue import Catalogue
-from matchround.formats.context import Context
-from matchround.formats.directory import Directory
-from matchround.formats.findings import Findings, quote
-from matchround.formats.sheet_choice import sheets_of
-from matchround.formats.source import Source
-from matchround.formats.spreadsheet_output import Cell, unguard_formula
-from matchround.formats.tables.cells import as_score, fold, number
-from matchround.formats.tables.table import Column, Table, table_of
+from matchround.files import (
+    Catalogue,
+    Cell,
+    Column,
+    Context,
+    Directory,
+    Findings,
+    Source,
+    Table,
+    as_score,
+    fold,
+    number,
+    quote,
+    sheets_of,
+    table_of,
+    unguard_formula,
+)
 
 # The headers are not translated, so that a file reads back in any language.
 _HEADERS = {Scale.TIERS: "Tier (1 is best)", Scale.SCORES: "Score (highest is best)"}

@@ -3,7 +3,7 @@ from django import template
 from allocation.bounds import describe_band, describe_percent
 from allocation.charts.axes import as_percent
 from allocation.models import ShareCount
-from matchround.explain.wording import percent
+from matchround.facts import percent
 
 register = template.Library()
 

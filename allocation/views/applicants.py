@@ -24,7 +24,7 @@ from allocation.views.downloads import download
 from allocation.views.kept_work import take_kept_work
 from allocation.views.paging import page_of
 from allocation.views.submission import bind, submit
-from matchround.formats.spreadsheet_output import csv_bytes, xlsx_bytes
+from matchround.files import csv_bytes, xlsx_bytes
 
 APPLICANTS_PER_PAGE = 300
 

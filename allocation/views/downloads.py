@@ -2,7 +2,7 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from matchround.formats.spreadsheet_output import XLSX_CONTENT_TYPE
+from matchround.files import XLSX_CONTENT_TYPE
 
 _CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",

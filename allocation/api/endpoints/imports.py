@@ -17,9 +17,7 @@ from allocation.models import Import, Round
 from allocation.services.importing import steps
 from allocation.services.importing.planning import Plan, plan_import
 from matchround import InputError
-from matchround.formats.findings import MAX_LISTED
-from matchround.formats.json_values import MAX_COUNT
-from matchround.formats.options import TOPICS, Options
+from matchround.files import MAX_COUNT, MAX_LISTED, TOPICS, Options
 
 
 class QuestionSerializer(serializers.Serializer[Any]):

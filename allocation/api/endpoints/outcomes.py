@@ -18,7 +18,7 @@ from allocation.services.comparison import DIRECTIONS, Comparison
 from allocation.services.explanations import explain, reruns_about
 from allocation.services.own_ids import OwnIds
 from allocation.tickets import with_names
-from matchround.explain.obstacle import Kind
+from matchround.facts import Kind
 
 
 class PlacementSerializer(serializers.Serializer[Any]):

@@ -16,7 +16,7 @@ from allocation.forms.what_ifs import WhatIfForm
 from allocation.models import Run
 from allocation.services import what_ifs
 from allocation.services.runs import start_variant
-from matchround.formats.json_values import MAX_COUNT
+from matchround.files import MAX_COUNT
 
 MOST_CHANGES = 500
 # For each list of a body, what the page's form calls the fields of its entries.

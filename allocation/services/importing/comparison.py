@@ -8,11 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from matchround import Market, Resource
-from matchround.formats.catalogue import Offer
-from matchround.formats.directory import Person
-from matchround.formats.draft import Draft
-from matchround.formats.scores import Opinion
-from matchround.formats.shapes.layout import Ranking
+from matchround.files import Draft, Offer, Opinion, Person, Ranking
 
 _LISTED_RANKS = 8
 

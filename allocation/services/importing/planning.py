@@ -14,13 +14,7 @@ from allocation.services.importing.comparison import Change, Changes, compare
 from allocation.services.market_to_round import MAX_ID_LENGTH
 from allocation.services.round_to_market import market_of
 from matchround import Market
-from matchround.formats.collection import without_collection
-from matchround.formats.draft import Draft
-from matchround.formats.findings import Findings
-from matchround.formats.inspection import inspect
-from matchround.formats.market_workbook import Details
-from matchround.formats.options import Options
-from matchround.formats.source import Source
+from matchround.files import Details, Draft, Findings, Options, Source, inspect, without_collection
 
 _LONGEST_COMPANY = 200
 

@@ -16,7 +16,7 @@ from allocation.services.audit import lock, record_change
 from allocation.services.importing.planning import Plan
 from allocation.services.importing.storing import store_plan
 from allocation.services.rounds import move_to_phase
-from matchround.formats.source import Source
+from matchround.files import Source
 
 KEPT_FOR = timedelta(days=1)
 

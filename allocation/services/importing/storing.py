@@ -15,7 +15,7 @@ from allocation.services.market_to_round import fill_round
 from allocation.services.quotas import apply_standing_quotas
 from allocation.services.resources import list_projects
 from allocation.services.students import Enrolment, enrol_students
-from matchround.formats.draft import Draft
+from matchround.files import Draft
 
 Ids: TypeAlias = dict[str, int]
 

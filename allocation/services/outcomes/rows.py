@@ -11,9 +11,7 @@ from allocation.models import Cutoff, Placement, QuotaCount, ResourceUse, Run, T
 from allocation.services.bulk import insert_rows
 from allocation.services.outcomes.shares import store_share_counts
 from matchround import Market, Project, Result
-from matchround.checker.outcome import Outcome, position
-from matchround.checker.resources.allocation import Allocation
-from matchround.checker.scores import Standing, type_of
+from matchround.facts import Allocation, Outcome, Standing, position, type_of
 
 
 def checksum(value: object) -> int:

@@ -9,9 +9,7 @@ from django.db.models import Count, Q
 from allocation.models import Run, ShareCount
 from allocation.services.bulk import insert_rows
 from matchround import Market, Result
-from matchround.checker.outcome import Outcome
-from matchround.checker.shares import headcount
-from matchround.explain.adjusted_shares import adjusted_shares
+from matchround.facts import Outcome, adjusted_shares, headcount
 
 
 def store_share_counts(run: Run, market: Market, result: Result, outcome: Outcome, teams: Mapping[str, int]) -> None:

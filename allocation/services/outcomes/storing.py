@@ -13,9 +13,7 @@ from allocation.models import Run
 from allocation.services.audit import lock
 from allocation.services.outcomes.rows import checksum, store_rows
 from allocation.services.outcomes.shares import share_figures
-from matchround.checker.outcome import Outcome
-from matchround.checker.resources import ResourceAudit
-from matchround.explain.wording import Wording
+from matchround.facts import Outcome, ResourceAudit, Wording
 from matchround.market import score_to_json
 from solverworker.models import Job
 

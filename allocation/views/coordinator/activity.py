@@ -12,7 +12,7 @@ from allocation.tickets import mention, with_names
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.downloads import download
 from allocation.views.paging import page_of, searched
-from matchround.formats.spreadsheet_output import csv_bytes
+from matchround.files import csv_bytes
 
 MOST_STUDENTS_SEARCHED = 20
 

@@ -19,8 +19,7 @@ from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.coordinator.run_frame import find_run
 from allocation.views.repeats import request_key
 from allocation.views.submission import submit
-from matchround.checker.outcome import position
-from matchround.explain.wording import listing
+from matchround.facts import listing, position
 
 MOST_MOVES = 100
 MOST_LISTED = 50

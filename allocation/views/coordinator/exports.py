@@ -20,10 +20,7 @@ from allocation.views.coordinator import dashboard, run_rows
 from allocation.views.coordinator.run_frame import run_context, run_with_assignment
 from allocation.views.downloads import download
 from matchround import InputError
-from matchround.formats.blank_forms import BLANK_FORMS
-from matchround.formats.market_workbook import market_xlsx
-from matchround.formats.result_tables import result_xlsx
-from matchround.formats.spreadsheet_output import Cell, csv_bytes, xlsx_bytes
+from matchround.files import BLANK_FORMS, Cell, csv_bytes, market_xlsx, result_xlsx, xlsx_bytes
 
 _WORDED_SETTINGS = ("seed", "time_limit", "objectives", "formulation", "ties", "favour")
 REPORTED_ROWS = 2000

@@ -17,7 +17,7 @@ from allocation.services.importing.comparison import Change, describe_list, desc
 from allocation.services.importing.planning import Plan, plan_import
 from allocation.views.access import SignedInRequest, coordinator_view
 from allocation.views.submission import attempt, bind, submit
-from matchround.formats.findings import MAX_LISTED
+from matchround.files import MAX_LISTED
 
 SAMPLE_STUDENTS = 3
 LISTED_CHANGES = 200

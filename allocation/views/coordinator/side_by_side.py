@@ -9,7 +9,7 @@ from allocation.charts.scatter import Point, scatter
 from allocation.figures import FIGURES, Figure, shifts, value_of
 from allocation.models import Run
 from allocation.services.studies import TIE_POLICIES
-from matchround.methods.resources.guarantees import GUARANTEES
+from matchround.facts import GUARANTEES
 from matchround.settings import SIDES
 
 TRADE_OFF = ("placed", "first", "mean", "envy", "blocking")

@@ -1,0 +1,11 @@
+"""What the web takes from the checker and the explanations, beyond the public names."""
+
+from matchround.checker.outcome import Outcome, position
+from matchround.checker.resources import ResourceAudit
+from matchround.checker.resources.allocation import Allocation
+from matchround.checker.scores import Standing, type_of
+from matchround.checker.shares import headcount
+from matchround.explain.adjusted_shares import adjusted_shares
+from matchround.explain.obstacle import Kind
+from matchround.explain.wording import Wording, listing, percent
+from matchround.methods.resources.guarantees import GUARANTEES

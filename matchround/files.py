@@ -1,0 +1,23 @@
+"""What the web takes from `formats`, to read people's files and to write its own."""
+
+from matchround.formats.blank_forms import BLANK_FORMS
+from matchround.formats.catalogue import Catalogue, Offer
+from matchround.formats.collection import without_collection
+from matchround.formats.context import Context
+from matchround.formats.directory import Directory, Person
+from matchround.formats.draft import Draft
+from matchround.formats.findings import MAX_LISTED, ColumnUse, Findings, Question, quote
+from matchround.formats.inspection import inspect
+from matchround.formats.json_values import MAX_COUNT, MAX_JSON_BYTES, ValueReader, load_json, show
+from matchround.formats.limits import MAX_FILE_BYTES
+from matchround.formats.market_workbook import Details, market_xlsx
+from matchround.formats.options import COLUMN_MEANINGS, TOPICS, Options
+from matchround.formats.result_tables import result_xlsx
+from matchround.formats.roster import read_roster
+from matchround.formats.scores import Opinion
+from matchround.formats.shapes.layout import Ranking
+from matchround.formats.sheet_choice import sheets_of
+from matchround.formats.source import Source, check_size
+from matchround.formats.spreadsheet_output import XLSX_CONTENT_TYPE, Cell, csv_bytes, unguard_formula, xlsx_bytes
+from matchround.formats.tables.cells import as_score, fold, number
+from matchround.formats.tables.table import Column, Table, table_of
