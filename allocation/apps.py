@@ -6,9 +6,9 @@ class AllocationConfig(AppConfig):
     default_auto_field = "django.db.models.BigAutoField"
 
     def ready(self) -> None:
-        from allocation.services.bundles import note_versions
-        from allocation.services.freezing import freeze_market
-        from allocation.services.outcomes.storing import store_outcome
+        from allocation.services.runs.bundles import note_versions
+        from allocation.services.runs.freezing import freeze_market
+        from allocation.services.runs.outcomes.storing import store_outcome
         from solverworker.signals import job_finished, market_needed
 
         market_needed.connect(freeze_market)

@@ -1,12 +1,12 @@
 from datetime import timedelta
 
-from allocation.services.importing.steps import forget_abandoned_imports
-from allocation.services.letters import write_out_waiting_letters
-from allocation.services.phases import follow_clocks
-from allocation.services.publishing import publish_what_is_due
-from allocation.services.readiness.refreshing import check_changed_rounds
-from allocation.services.reminders import send_due_reminders
-from allocation.services.uploads import sweep_uploads
+from allocation.services.mail.letters import write_out_waiting_letters
+from allocation.services.markets.importing.steps import forget_abandoned_imports
+from allocation.services.markets.readiness.refreshing import check_changed_rounds
+from allocation.services.markets.uploads import sweep_uploads
+from allocation.services.publishing.publications import publish_what_is_due
+from allocation.services.rounds.phases import follow_clocks
+from allocation.services.rounds.reminders import send_due_reminders
 
 SCHEDULE = {
     sweep_uploads: timedelta(seconds=30),

@@ -1,7 +1,7 @@
 from celery import shared_task
 
-from allocation.services.readiness import checking
-from allocation.services.uploads import store_upload
+from allocation.services.markets.readiness import checking
+from allocation.services.markets.uploads import store_upload
 
 __all__ = ["check_round", "store_upload"]
 

@@ -7,7 +7,7 @@ from django.conf import settings
 from kombu import Queue
 
 from matchround_site.celery import app
-from matchround_site.supervisor import QUEUES
+from matchround_site.processes.supervisor import QUEUES
 
 POLLING_SECONDS = 0.1
 

@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from matchround_site.supervisor import QUEUES
+from matchround_site.processes.supervisor import QUEUES
 from solverworker import presence
 
 _MISSING = {queue: f"No worker is alive for the {queue} queue." for queue in QUEUES} | {

@@ -9,7 +9,7 @@ from rest_framework.exceptions import PermissionDenied
 from accounts.models import User
 from allocation import permissions
 from allocation.models import Round, Run
-from allocation.services.visibility import Role, rounds_of
+from allocation.services.base.visibility import Role, rounds_of
 
 
 class Rule(NamedTuple):

@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from allocation.forms import fields as form_fields
-from allocation.forms.shares import PercentField
+from allocation.forms.base import fields as form_fields
+from allocation.forms.rules.shares import PercentField
 from matchround.files import ValueReader
 from matchround.market import Score, score_to_json
 

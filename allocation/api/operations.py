@@ -24,10 +24,10 @@ from allocation.api.access import CREATOR, Rule, admit
 from allocation.api.errors import CODES, ErrorSerializer
 from allocation.api.paging import Paging
 from allocation.api.reading import Input, Values
+from allocation.downloads import download
 from allocation.models import Round, Run
-from allocation.services.audit import lock
-from allocation.services.phases import follow_clock
-from allocation.views.downloads import download
+from allocation.services.base.audit import lock
+from allocation.services.rounds.phases import follow_clock
 
 Output: TypeAlias = serializers.Serializer[Any]
 Handler: TypeAlias = Callable[..., Any]

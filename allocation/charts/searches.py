@@ -15,7 +15,7 @@ class Line(NamedTuple):
     y2: str
 
 
-class Search(NamedTuple):
+class SearchChart(NamedTuple):
     name: str
     rows: list[tuple[float, float, float | None]]
     """Seconds, the best value and the bound, at each change."""
@@ -25,7 +25,7 @@ class Search(NamedTuple):
     y_ticks: list[Tick]
 
 
-def searches(history: Sequence[Mapping[str, Any]], seconds: float) -> list[Search]:
+def searches(history: Sequence[Mapping[str, Any]], seconds: float) -> list[SearchChart]:
     """For each objective that is one number and did not stand still, its best value and its bound over time."""
     rows: dict[str, list[tuple[float, float, float | None]]] = defaultdict(list)
     for moment in history:
@@ -36,7 +36,7 @@ def searches(history: Sequence[Mapping[str, Any]], seconds: float) -> list[Searc
     return [_search(name, own, seconds) for name, own in rows.items() if len(own) > 1]
 
 
-def _search(name: str, rows: list[tuple[float, float, float | None]], seconds: float) -> Search:
+def _search(name: str, rows: list[tuple[float, float, float | None]], seconds: float) -> SearchChart:
     x = Axis(0, max(seconds, rows[-1][0]))
     # A first bound of 0 says nothing, and would flatten the rest.
     proved = [(moment, bound) for moment, _value, bound in rows if bound is not None and (bound or not rows[-1][2])]
@@ -49,4 +49,4 @@ def _search(name: str, rows: list[tuple[float, float, float | None]], seconds: f
         return [Line(*start, *end) for start, end in pairwise(corners)]
 
     values = steps([(moment, value) for moment, value, _bound in rows])
-    return Search(name, rows, values, steps(proved), *ticks_of(x, y))
+    return SearchChart(name, rows, values, steps(proved), *ticks_of(x, y))

@@ -10,7 +10,7 @@ VISITORS = {
 """Who a visitor signs in as, by role. Each takes part in every round."""
 
 
-class Offer(NamedTuple):
+class SampleProject(NamedTuple):
     company: str
     title: str
     description: str
@@ -26,44 +26,44 @@ CONTACTS = {
 }
 
 OFFERS = (
-    Offer(
+    SampleProject(
         "Harbour Bank",
         "Spotting card fraud sooner",
         "Work with two years of anonymised payments to find which warning signs come first, and test a rule that "
         "blocks fewer honest customers. Some Python or R helps.",
     ),
-    Offer(
+    SampleProject(
         "Harbour Bank",
         "A first account for students",
         "Interview students, compare six rival offers, and pitch an account and its launch to our retail board.",
     ),
-    Offer(
+    SampleProject(
         "Northfield Mills",
         "Cutting waste on the paper line",
         "Four percent of each roll ends up as trim. Measure where it is lost and plan better cutting patterns. "
         "Includes two days at the mill.",
     ),
-    Offer(
+    SampleProject(
         "City Transit",
         "Night buses that meet demand",
         "Use ticket data and a rider survey to redraw the night network without adding a single bus.",
     ),
-    Offer(
+    SampleProject(
         "Greenleaf Grocers",
         "Forecasting fresh food",
         "Predict tomorrow's sales of bread and salad in 40 shops, and try your forecast in three of them.",
     ),
-    Offer(
+    SampleProject(
         "Greenleaf Grocers",
         "Entering the Baltic market",
         "Size the market, visit competitors, and recommend where our first five shops abroad should open.",
     ),
-    Offer(
+    SampleProject(
         "Riverside Hospital",
         "Shorter waits in outpatients",
         "Follow patients through a clinic day, simulate the queue, and propose an appointment plan that staff accept.",
     ),
-    Offer(
+    SampleProject(
         "Brightwind Energy",
         "Pricing home batteries",
         "Design a tariff that pays households for storing wind power, and work out when it pays for us too.",

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from accounts.models import User
 from allocation.demo.cast import VISITORS
 from allocation.models import Project, Round
-from allocation.services import features, profiles, projects, proposals, students
+from allocation.services.base import features
+from allocation.services.roster import profiles, projects, proposals, students
 
 _STUDIES = ("finance", "marketing", "operations research", "economics", "information systems", "logistics")
 _STRENGTHS = (

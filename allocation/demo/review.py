@@ -3,7 +3,7 @@
 from django.db import transaction
 
 from allocation.models import Run
-from allocation.services import runs, studies, what_ifs
+from allocation.services.runs import runs, studies, what_ifs
 
 
 @transaction.atomic

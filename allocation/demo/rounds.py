@@ -12,21 +12,12 @@ from allocation.demo.cast import CONTACTS, FOREIGN_STUDENTS, LOCAL_STUDENTS, OFF
 from allocation.demo.review import add_alternatives
 from allocation.demo.schedule import add_schedule
 from allocation.models import Phase, Round, Run
-from allocation.services import (
-    assessments,
-    companies,
-    invitations,
-    projects,
-    publishing,
-    quotas,
-    rankings,
-    resources,
-    rounds,
-    runs,
-    shares,
-    students,
-    withdrawals,
-)
+from allocation.services.publishing import publications
+from allocation.services.ranking import assessments, rankings
+from allocation.services.roster import companies, invitations, projects, students, withdrawals
+from allocation.services.rounds import rounds
+from allocation.services.rules import quotas, resources, shares
+from allocation.services.runs import runs
 from solverworker.execution import run_job
 
 ROUNDS = {
@@ -52,8 +43,8 @@ def load_demo() -> None:
     for run in first_runs.filter(round__name=ROUNDS[Phase.REVIEW]):
         add_alternatives(run)
     for run in first_runs.filter(round__name=ROUNDS[Phase.PUBLISHED], round__publications=None):
-        if run.author and not publishing.obstacle(run):
-            publishing.publish_run(actor=run.author, run=run, explains=True)
+        if run.author and not publications.obstacle(run):
+            publications.publish_run(actor=run.author, run=run, explains=True)
             dropout = run.round.students.exclude(user__email=VISITORS["student"]).latest("pk")
             withdrawals.withdraw_student(actor=run.author, student=dropout)
 

@@ -8,7 +8,8 @@ from django.utils import timezone
 from accounts.models import User
 from allocation.demo.cast import VISITORS
 from allocation.models import Phase, Round
-from allocation.services import schedule, withdrawals
+from allocation.services.roster import withdrawals
+from allocation.services.rounds import schedule
 
 ZONE = "Europe/Budapest"
 

@@ -22,7 +22,7 @@ class Adjustment(models.Model):
 
 
 class Amendment(models.Model):
-    """The terms on which a run repairs its base, the published run."""
+    """The terms on which a run amends its base, the published run. Pages and the API call that repairing it."""
 
     run = models.OneToOneField(Run, models.CASCADE, related_name="amendment")
     nobody_worse = models.BooleanField()

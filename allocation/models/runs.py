@@ -36,7 +36,7 @@ class Run(models.Model):
     class Kind(models.TextChoices):
         PLAIN = "plain", gettext_lazy("Run")
         ADJUSTMENT = "adjustment", gettext_lazy("Adjusted by hand")
-        REPAIR = "repair", gettext_lazy("Repair")
+        AMENDMENT = "repair", gettext_lazy("Repair")
         SIDE = "side", gettext_lazy("Side run")
         """It answers one question about its parent. It has no number, is in no list, and cannot be published."""
 
@@ -56,7 +56,7 @@ class Run(models.Model):
     parent = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="what_ifs")
     base = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
     changes = models.JSONField(default=list, blank=True)
-    """Where a what-if's market departs from the round: a list of `services.changes.Change`."""
+    """Where a what-if's market departs from the round: a list of `services.runs.changes.Change`."""
     adopted_at = models.DateTimeField(null=True, blank=True)
     shows_cutoffs = models.BooleanField(default=False)
     """Whether students and companies see its cutoff scores while it is published."""

@@ -2,8 +2,9 @@ from django import template
 
 from allocation import descriptions, permissions
 from allocation.models import Proposal, Round
-from allocation.services import eligibility, publishing, replies
-from allocation.services.features import features_of
+from allocation.services.base.features import features_of
+from allocation.services.publishing import publications, replies
+from allocation.services.roster import eligibility
 
 register = template.Library()
 
@@ -14,13 +15,13 @@ register.filter("may_rank", permissions.student_may_rank)
 register.filter("companies_may_rank", permissions.companies_may_rank)
 
 
-@register.inclusion_tag("allocation/coordinator/waiting_proposals.html")
+@register.inclusion_tag("allocation/coordinator/roster/waiting_proposals.html")
 def waiting_proposals(round: Round) -> dict[str, object]:
     proposals = Proposal.objects.filter(company__round=round)
     return {"round": round, "waiting": proposals.filter(returned_at=None).count()}
 
 
-@register.inclusion_tag("allocation/coordinator/reply_counts.html")
+@register.inclusion_tag("allocation/coordinator/publishing/reply_counts.html")
 def reply_counts(round: Round) -> dict[str, object]:
-    run = publishing.published_run(round) if features_of(round).replies else None
+    run = publications.published_run(round) if features_of(round).replies else None
     return {"round": round, "counts": run and replies.count_answers(run)}

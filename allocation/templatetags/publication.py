@@ -3,25 +3,27 @@ from typing import Any
 from django import template
 
 from allocation.models import Adjustment, Amendment, Round, Run, Student
-from allocation.services import amendments, explanations, lottery, publishing
+from allocation.services.base import lottery
+from allocation.services.publishing import amendments, explanations, publications
+from allocation.services.runs.explainers import explainer_of
 from allocation.tickets import mention, with_names
 
 register = template.Library()
 
 
-@register.inclusion_tag("allocation/decide/own_explanation.html")
+@register.inclusion_tag("allocation/publishing/own_explanation.html")
 def own_explanation(student: Student) -> dict[str, Any]:
     """Only the student's own wording reaches the template."""
     explanation = explanations.own_explanation(student)
-    run = explanation and publishing.published_run(student.round)
+    run = explanation and publications.published_run(student.round)
     if explanation is None or run is None:
         return {}
-    words = explanations.explainer_of(run).words
+    words = explainer_of(run).words
     own = explanation.for_student()
     return {"text": own["text"], "reasons": [r | {"project": words.project(r["project"])} for r in own["reasons"]]}
 
 
-@register.inclusion_tag("allocation/decide/lottery_seed.html")
+@register.inclusion_tag("allocation/publishing/lottery_seed.html")
 def lottery_seed(round: Round, student: Student | None = None) -> dict[str, Any]:
     if not lottery.is_drawn(round):
         return {}
@@ -33,15 +35,15 @@ def lottery_seed(round: Round, student: Student | None = None) -> dict[str, Any]
     return context | {"seed": round.seed, "used": used, "others": len(others)}
 
 
-@register.inclusion_tag("allocation/decide/run_origin.html", takes_context=True)
+@register.inclusion_tag("allocation/coordinator/runs/parts/origin.html", takes_context=True)
 def run_origin(context: template.Context, run: Run) -> dict[str, Any]:
-    """How an adjustment or a repair came about, and what to do next."""
+    """How an adjustment or an amendment came about, and what to do next."""
     shown: dict[str, Any] = {"run": run, "round": run.round, "csrf_token": context.get("csrf_token")}
     if run.kind == Run.Kind.ADJUSTMENT and (adjustment := Adjustment.objects.filter(run=run).first()):
         names = with_names(run.round, (mention(move["ticket"]) for move in adjustment.moves))
         moves = [move | {"name": name} for move, name in zip(adjustment.moves, names, strict=True)]
         return shown | {"adjustment": adjustment, "moves": moves, "faults": with_names(run.round, adjustment.faults)}
-    if run.kind == Run.Kind.REPAIR and run.base and (terms := Amendment.objects.filter(run=run).first()):
-        is_open = run.base == publishing.published_run(run.round)
+    if run.kind == Run.Kind.AMENDMENT and run.base and (terms := Amendment.objects.filter(run=run).first()):
+        is_open = run.base == publications.published_run(run.round)
         return shown | {"terms": terms, "is_open": is_open, "origin": amendments.method_run(run.base)}
     return {}

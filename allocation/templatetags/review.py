@@ -6,14 +6,14 @@ from django.urls import reverse
 
 from allocation.figures import FIGURES, shifts, value_of
 from allocation.models import Round, Run
-from allocation.services.cutoffs import run_with_public_cutoffs
-from allocation.services.what_ifs import is_adoptable
+from allocation.services.publishing.cutoffs import run_with_public_cutoffs
+from allocation.services.runs.what_ifs import is_adoptable
 from allocation.tickets import with_names
 
 register = template.Library()
 
 
-@register.inclusion_tag("allocation/sort_header.html", takes_context=True)
+@register.inclusion_tag("allocation/base/sort_header.html", takes_context=True)
 def sort_header(context: template.Context, key: str, label: str, classes: str = "") -> dict[str, Any]:
     """A column's heading that sorts by it. A `key` with a minus sorts downwards first."""
     request = context["request"]
@@ -30,13 +30,13 @@ def sort_header(context: template.Context, key: str, label: str, classes: str = 
     }
 
 
-@register.inclusion_tag("allocation/cutoffs_link.html")
+@register.inclusion_tag("allocation/publishing/cutoffs_link.html")
 def cutoffs_link(round: Round, route: str) -> dict[str, Any]:
     """`route` is `student-cutoffs` or `company-cutoffs`. Nothing is drawn unless the cutoffs are published."""
     return {"url": reverse(route, args=[round.pk]) if run_with_public_cutoffs(round) else None}
 
 
-@register.inclusion_tag("allocation/coordinator/run_changes.html", takes_context=True)
+@register.inclusion_tag("allocation/coordinator/runs/parts/changes.html", takes_context=True)
 def what_if_card(context: template.Context, run: Run) -> dict[str, Any]:
     source = run.parent if run.is_what_if and run.has_assignment else None
     return {

@@ -11,7 +11,7 @@ from allocation.navigation import SECTIONS
 register = template.Library()
 
 
-@register.inclusion_tag("allocation/coordinator/sidebar.html")
+@register.inclusion_tag("allocation/coordinator/base/sidebar.html")
 def round_sidebar(round: Round, path: str) -> dict[str, Any]:
     links = [(reverse(section.route, args=[round.pk]), section.label) for section in SECTIONS]
     current = max((url for url, _label in links if path.startswith(url)), key=len, default=None)

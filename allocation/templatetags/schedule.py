@@ -5,7 +5,7 @@ from django import template
 
 from allocation.models import Phase, Round
 from allocation.moments import spell_moment
-from allocation.services.readiness.findings import check_of
+from allocation.services.markets.readiness.findings import check_of
 
 register = template.Library()
 
@@ -16,7 +16,7 @@ def moment(value: datetime | None, round: Round) -> str:
     return spell_moment(round, value) if value else ""
 
 
-@register.inclusion_tag("allocation/coordinator/schedule/readiness_notice.html")
+@register.inclusion_tag("allocation/coordinator/markets/readiness_notice.html")
 def readiness_notice(round: Round) -> dict[str, Any]:
     """What is in the way of a round whose students are still to rank."""
     check = check_of(round) if round.phase in (Phase.SETUP, Phase.STUDENTS) else None

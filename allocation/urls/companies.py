@@ -1,6 +1,8 @@
 from django.urls import path
 
-from allocation.views.coordinator import companies, schedule, stand_in
+from allocation.views.coordinator.ranking import stand_in
+from allocation.views.coordinator.roster import companies
+from allocation.views.coordinator.rounds import schedule
 
 urlpatterns = [
     path("", companies.index, name="companies"),

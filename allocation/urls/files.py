@@ -1,6 +1,6 @@
 from django.urls import path
 
-from allocation.views.coordinator import exports, imports
+from allocation.views.coordinator.markets import exports, imports
 
 urlpatterns = [
     path("", imports.upload, name="import"),

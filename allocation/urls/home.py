@@ -1,7 +1,7 @@
 from django.urls import path
 
 from allocation.views import home, own_data
-from allocation.views.coordinator import creation
+from allocation.views.coordinator.rounds import creation
 
 urlpatterns = [
     path("", home.home, name="home"),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from allocation.views.coordinator import progress
+from allocation.views.coordinator.ranking import progress
 
 urlpatterns = [
     path("", progress.students, name="progress"),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from allocation.views.coordinator import projects, proposals, withdrawals
+from allocation.views.coordinator.roster import projects, proposals, withdrawals
 
 urlpatterns = [
     path("", projects.index, name="projects"),

@@ -1,6 +1,9 @@
 from django.urls import path
 
-from allocation.views.coordinator import activity, letters, overview, publication, schedule
+from allocation.views.coordinator.base import activity
+from allocation.views.coordinator.mail import letters
+from allocation.views.coordinator.publishing import publication
+from allocation.views.coordinator.rounds import overview, schedule
 
 urlpatterns = [
     path("", overview.overview, name="overview"),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from allocation.views.coordinator import rules
+from allocation.views.coordinator.rules import rules
 
 urlpatterns = [
     path("", rules.index, name="rules"),

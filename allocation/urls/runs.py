@@ -1,13 +1,11 @@
 from django.urls import path
 
-from allocation.views.coordinator import (
+from allocation.views.coordinator.publishing import cutoffs, explanations, publication
+from allocation.views.coordinator.runs import (
     adjustments,
     comparison,
-    cutoffs,
-    explanations,
     exports,
     launch,
-    publication,
     results,
     runs,
     studies,

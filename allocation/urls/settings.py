@@ -1,6 +1,7 @@
 from django.urls import path
 
-from allocation.views.coordinator import coordinators, observers, personal_data, settings
+from allocation.views.coordinator.privacy import personal_data
+from allocation.views.coordinator.rounds import coordinators, observers, settings
 
 urlpatterns = [
     path("", settings.change, name="round-settings"),

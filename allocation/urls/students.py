@@ -1,6 +1,9 @@
 from django.urls import path
 
-from allocation.views.coordinator import replies, schedule, stand_in, students, withdrawals
+from allocation.views.coordinator.publishing import replies
+from allocation.views.coordinator.ranking import stand_in
+from allocation.views.coordinator.roster import students, withdrawals
+from allocation.views.coordinator.rounds import schedule
 
 urlpatterns = [
     path("", students.index, name="students"),

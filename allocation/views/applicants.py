@@ -12,18 +12,18 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from allocation import permissions
-from allocation.forms.standings import SheetForm, StandingsForm
+from allocation.downloads import download
+from allocation.forms.ranking.standings import SheetForm, StandingsForm
 from allocation.models import Features, Project
-from allocation.services import applicants, assessments
-from allocation.services.assessments import Ranking, Scale
-from allocation.services.features import features_of
-from allocation.services.ranking_sheets import sheet_rows
-from allocation.services.versions import StaleError
-from allocation.views.access import SignedInRequest
-from allocation.views.downloads import download
-from allocation.views.kept_work import take_kept_work
-from allocation.views.paging import page_of
-from allocation.views.submission import bind, submit
+from allocation.services.base.features import features_of
+from allocation.services.base.versions import StaleError
+from allocation.services.ranking import applicants, assessments
+from allocation.services.ranking.assessments import Ranking, Scale
+from allocation.services.ranking.ranking_sheets import sheet_rows
+from allocation.views.base.access import SignedInRequest
+from allocation.views.base.kept_work import take_kept_work
+from allocation.views.base.paging import page_of
+from allocation.views.base.submission import bind, submit
 from matchround.files import csv_bytes, xlsx_bytes
 
 APPLICANTS_PER_PAGE = 300
@@ -137,4 +137,4 @@ class ApplicantsPage:
             "disputed": len(disputed),
             "newcomers": sum(dossier.is_new for dossier in dossiers),
         }
-        return render(request, "allocation/applicants/page.html", context)
+        return render(request, "allocation/ranking/applicants/page.html", context)

@@ -5,9 +5,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from allocation.models import Round, Student
-from allocation.services.cutoffs import SMALLEST_GROUP_SHOWN, run_with_public_cutoffs
-from allocation.views.access import SignedInRequest, company_view, student_view
-from allocation.views.paging import page_of, searched
+from allocation.services.publishing.cutoffs import SMALLEST_GROUP_SHOWN, run_with_public_cutoffs
+from allocation.views.base.access import SignedInRequest, company_view, student_view
+from allocation.views.base.paging import page_of, searched
 
 
 @student_view
@@ -28,4 +28,4 @@ def _table(request: SignedInRequest, round: Round, back: str) -> HttpResponse:
         # In the order of their names: that of their scores would give away one that is withheld.
         page = page_of(request, searched(request, run.cutoffs.order_by("name", "pk"), "name"))
         context |= {"page": page, "is_public": True, "ties": run.job.settings["ties"]}
-    return render(request, "allocation/cutoffs.html", context)
+    return render(request, "allocation/publishing/cutoffs.html", context)

@@ -7,8 +7,8 @@ from django.views.decorators.http import require_POST, require_safe
 from accounts.models import User
 from allocation import permissions
 from allocation.demo.cast import VISITORS
-from allocation.views.access import demo_view, public_view
-from allocation.views.paging import page_of
+from allocation.views.base.access import demo_view, public_view
+from allocation.views.base.paging import page_of
 
 
 @public_view

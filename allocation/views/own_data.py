@@ -2,9 +2,9 @@ from django.http import HttpResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from allocation.services.personal_data.export import export_own_data
-from allocation.views.access import SignedInRequest, signed_in_view
-from allocation.views.downloads import download
+from allocation.downloads import download
+from allocation.services.privacy.export import export_own_data
+from allocation.views.base.access import SignedInRequest, signed_in_view
 
 
 @signed_in_view

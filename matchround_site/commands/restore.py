@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from matchround_site import startup
 from matchround_site.backups.restoring import restore_backup
 from matchround_site.commands.arguments import add_data_argument
 from matchround_site.data_folder import DataFolder
+from matchround_site.processes import startup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

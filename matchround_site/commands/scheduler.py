@@ -5,10 +5,10 @@ import threading
 
 from django.db import connection
 
-from matchround_site import scheduler, startup
 from matchround_site.commands.arguments import add_data_argument
 from matchround_site.data_folder import DataFolder
-from matchround_site.supervisor import exit_on_signals
+from matchround_site.processes import scheduler, startup
+from matchround_site.processes.supervisor import exit_on_signals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,10 +10,11 @@ from django.core.management import call_command
 from django.db import connection
 
 from matchround import InputError, Problem
-from matchround_site import embedded_queue, environment, scheduler, schema, startup, web_server
+from matchround_site import embedded_queue, environment, schema
 from matchround_site.commands.arguments import add_solves_argument, count
 from matchround_site.data_folder import DEFAULT, DEMO_DEFAULT, DataFolder
-from matchround_site.supervisor import QUEUES, Supervisor, exit_on_signals, web_servers, workers
+from matchround_site.processes import scheduler, startup, web_server
+from matchround_site.processes.supervisor import QUEUES, Supervisor, exit_on_signals, web_servers, workers
 
 # Each holds up to eight connections to the database, and PostgreSQL allows a hundred unless told otherwise.
 MOST_WEB_PROCESSES = 4

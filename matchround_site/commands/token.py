@@ -8,9 +8,10 @@ from django.core.validators import validate_email
 from django.db import transaction
 
 from matchround import InputError
-from matchround_site import schema, startup
+from matchround_site import schema
 from matchround_site.commands.arguments import add_data_argument, count
 from matchround_site.data_folder import DataFolder
+from matchround_site.processes import startup
 
 LONGEST_EMAIL = 254
 

@@ -6,10 +6,11 @@ from pathlib import Path
 from django.db import connection
 
 from matchround import InputError
-from matchround_site import schema, startup
+from matchround_site import schema
 from matchround_site.backups.writing import write_backup
 from matchround_site.commands.arguments import add_data_argument
 from matchround_site.data_folder import DataFolder
+from matchround_site.processes import startup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,10 +4,10 @@ import argparse
 
 from django.db import connection
 
-from matchround_site import startup
 from matchround_site.commands.arguments import add_data_argument, add_solves_argument
 from matchround_site.data_folder import DataFolder
-from matchround_site.supervisor import QUEUES, Supervisor, exit_on_signals, workers
+from matchround_site.processes import startup
+from matchround_site.processes.supervisor import QUEUES, Supervisor, exit_on_signals, workers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

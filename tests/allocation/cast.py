@@ -6,10 +6,15 @@ from django.test import Client
 
 import matchround
 from accounts.services import find_or_create_user, make_coordinator
-from allocation.models import Phase
-from allocation.services import assessments, companies, letters, projects, publishing, rankings, rounds, runs, students
-from allocation.services.assessments import Standing
-from allocation.services.market_to_round import create_round_from_market
+from allocation.models import Letter, Phase, Round
+from allocation.services.mail import letters
+from allocation.services.markets.market_to_round import create_round_from_market
+from allocation.services.publishing import publications
+from allocation.services.ranking import assessments, rankings
+from allocation.services.ranking.assessments import Standing
+from allocation.services.roster import companies, projects, students
+from allocation.services.rounds import rounds
+from allocation.services.runs import runs
 from solverworker.execution import run_job
 
 NAMES = {"ana": "Ana Silva", "bo": "Bo Chen", "cy": "Cy Walker", "di": "Di Morgan"}
@@ -65,7 +70,7 @@ class Cast(SimpleNamespace):
 
     def _publish(self):
         self.run = self.solve()
-        publishing.publish_run(actor=self.coordinator, run=self.run)
+        publications.publish_run(actor=self.coordinator, run=self.run)
 
     def solve(self, **settings):
         return finish(runs.launch_run(**self.acting, **settings))
@@ -89,3 +94,17 @@ def client_of(user):
 
 def standings_at(project, scale=assessments.Scale.TIERS):
     return assessments.Ranking([project]).at(project, scale)
+
+
+def readers(kind):
+    """Who has been sent a letter of this kind, by the start of their address."""
+    return sorted(letter.mail.to.partition("@")[0] for letter in Letter.objects.filter(kind=kind))
+
+
+def last_letter(kind, to):
+    return Letter.objects.filter(kind=kind, mail__to__startswith=f"{to}@").latest("pk").mail
+
+
+def declare(cast, **settings):
+    Round.objects.filter(pk=cast.round.pk).update(**settings)
+    cast.round.refresh_from_db()

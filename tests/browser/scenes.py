@@ -4,7 +4,12 @@ from django.contrib.sessions.models import Session
 
 from accounts.services import find_or_create_user, invitation_url, make_coordinator
 from allocation.models import Phase, Round
-from allocation.services import companies, features, invitations, projects, publishing, rankings, rounds, runs, students
+from allocation.services.base import features
+from allocation.services.publishing import publications
+from allocation.services.ranking import rankings
+from allocation.services.roster import companies, invitations, projects, students
+from allocation.services.rounds import rounds
+from allocation.services.runs import runs
 from solverworker.execution import run_job
 from tests.harness.waiting import wait_for
 
@@ -79,7 +84,7 @@ def publish(domain):
     run = runs.launch_run(**acting, method="stable")
     run_job(run.job_id)
     wait_for(lambda: acting["round"].runs.get().summary, "the run")
-    publishing.publish_run(actor=acting["actor"], run=acting["round"].runs.get())
+    publications.publish_run(actor=acting["actor"], run=acting["round"].runs.get())
 
 
 def end_session(key):

@@ -5,8 +5,9 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
 from allocation.models import Round
-from allocation.services import publishing, rankings
-from allocation.services.importing.steps import start_import
+from allocation.services.markets.importing.steps import start_import
+from allocation.services.publishing import publications
+from allocation.services.ranking import rankings
 from matchround.formats.source import Source
 from tests.harness import sample_rounds as rounds
 
@@ -27,7 +28,7 @@ def fill(market):
 def facts():
     """A later release may find them in other ways, but must find the same."""
     published, open_round = (Round.objects.get(name=name) for name in ("Published", "Open"))
-    run = publishing.published_run(published)
+    run = publications.published_run(published)
     return {
         "published_round": published.pk,
         "run": run.pk,

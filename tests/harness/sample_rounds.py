@@ -11,9 +11,10 @@ import matchround
 from accounts.models import User
 from accounts.services import find_or_create_users, invitation_url, make_coordinator
 from allocation.models import Phase, Round, Run, Student
-from allocation.services import publishing, runs
-from allocation.services.market_to_round import create_round_from_market
-from allocation.services.rounds import create_round, move_to_phase
+from allocation.services.markets.market_to_round import create_round_from_market
+from allocation.services.publishing import publications
+from allocation.services.rounds.rounds import create_round, move_to_phase
+from allocation.services.runs import runs
 from solverworker.execution import run_job
 
 COORDINATOR = "cora@example.edu"
@@ -76,7 +77,7 @@ def cancel(run_id):
 
 
 def publish(run_id):
-    publishing.publish_run(actor=coordinator(), run=Run.objects.get(pk=run_id))
+    publications.publish_run(actor=coordinator(), run=Run.objects.get(pk=run_id))
 
 
 def runs_of(round_id):

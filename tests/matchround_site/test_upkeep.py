@@ -9,10 +9,11 @@ from datetime import timedelta
 from django.views.defaults import server_error
 from kombu import Connection
 
-from matchround_site import embedded_queue, scheduler
+from matchround_site import embedded_queue
 from matchround_site.celery import app
 from matchround_site.data_folder import DataFolder
 from matchround_site.log_format import Formatter
+from matchround_site.processes import scheduler
 from outbox.services import wake_worker_if_mail_is_due
 from solverworker.periodic import sweep
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 import matchround
 from matchround_site.celery import app
-from matchround_site.scheduler import TICK_SECONDS
+from matchround_site.processes.scheduler import TICK_SECONDS
 from solverworker.execution import run_job
 from solverworker.lease import Lease
 from solverworker.models import Document, Job

@@ -8,9 +8,9 @@ from allocation.api.fields import IdField, RequestKeyField
 from allocation.api.form_input import FormInput
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.adjustments import SaveMovesForm
+from allocation.forms.runs.adjustments import SaveMovesForm
 from allocation.models import Run
-from allocation.services.adjustments import save_moves
+from allocation.services.runs.adjustments import save_moves
 
 MOST_MOVES = 500
 

@@ -12,10 +12,10 @@ from allocation.api.fields import IdField, ScoreField
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
 from allocation.models import Project, Round
-from allocation.services import assessments
-from allocation.services.applicants import late_applications, shuffled_applicants
-from allocation.services.assessments import MAX_TIER, Ranking, Scale, Standing
-from allocation.services.visibility import projects_ranked_by, projects_whose_applicants_are_seen_by
+from allocation.services.base.visibility import projects_ranked_by, projects_whose_applicants_are_seen_by
+from allocation.services.ranking import assessments
+from allocation.services.ranking.applicants import late_applications, shuffled_applicants
+from allocation.services.ranking.assessments import MAX_TIER, Ranking, Scale, Standing
 
 
 class ApplicantSerializer(serializers.Serializer[Any]):

@@ -8,10 +8,10 @@ from allocation.api.access import COORDINATOR, HOST
 from allocation.api.fields import field_like
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.projects import ColleagueForm, CompanyForm
+from allocation.forms.roster.projects import ColleagueForm, CompanyForm
 from allocation.models import Company, Contact, Round
-from allocation.services import companies
-from allocation.services.visibility import companies_seen_by
+from allocation.services.base.visibility import companies_seen_by
+from allocation.services.roster import companies
 
 
 class ContactSerializer(serializers.Serializer[Any]):

@@ -12,10 +12,10 @@ from allocation.api.errors import FaultSerializer
 from allocation.api.fields import DocumentField
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.imports import ROLES, UploadForm
+from allocation.forms.markets.imports import ROLES, UploadForm
 from allocation.models import Import, Round
-from allocation.services.importing import steps
-from allocation.services.importing.planning import Plan, plan_import
+from allocation.services.markets.importing import steps
+from allocation.services.markets.importing.planning import Plan, plan_import
 from matchround import InputError
 from matchround.files import MAX_COUNT, MAX_LISTED, TOPICS, Options
 

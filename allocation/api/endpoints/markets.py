@@ -10,8 +10,8 @@ from rest_framework import serializers
 from allocation.api.access import COORDINATOR
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.models import Round, Run
-from allocation.services.own_ids import OwnIds
-from allocation.services.round_to_market import market_of
+from allocation.services.markets.own_ids import OwnIds
+from allocation.services.markets.round_to_market import market_of
 from matchround import Market
 
 _ID, _COUNT = {"type": "string"}, {"type": "integer", "minimum": 0}

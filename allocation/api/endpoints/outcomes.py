@@ -14,9 +14,9 @@ from allocation.api.fields import IdField, ScoreField
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.figures import FIGURES, value_of
 from allocation.models import Placement, Run, Team
-from allocation.services.comparison import DIRECTIONS, Comparison
-from allocation.services.explanations import explain, reruns_about
-from allocation.services.own_ids import OwnIds
+from allocation.services.markets.own_ids import OwnIds
+from allocation.services.publishing.explanations import explain, reruns_about
+from allocation.services.runs.comparison import DIRECTIONS, Comparison
 from allocation.tickets import with_names
 from matchround.facts import Kind
 

@@ -11,9 +11,9 @@ from accounts.models import canonical_email
 from allocation.api.access import COORDINATOR
 from allocation.api.form_input import FormInput
 from allocation.api.operations import Call, Endpoint, operation
-from allocation.forms.rounds import CoordinatorForm
+from allocation.forms.rounds.rounds import CoordinatorForm
 from allocation.models import Coordinator, Observer, Round
-from allocation.services import coordinators, observers
+from allocation.services.rounds import coordinators, observers
 
 
 class OverseerSerializer(serializers.Serializer[Any]):

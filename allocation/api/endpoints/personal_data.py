@@ -5,12 +5,12 @@ from rest_framework import serializers
 from allocation.api.access import ANY_TOKEN, COORDINATOR
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.rounds import RoundRemovalForm
+from allocation.forms.rounds.rounds import RoundRemovalForm
 from allocation.models import Round
-from allocation.services.personal_data.anonymising import anonymise_round
-from allocation.services.personal_data.erasure import erase_from_round
-from allocation.services.personal_data.export import export_own_data, export_person
-from allocation.services.personal_data.people import find_person
+from allocation.services.privacy.anonymising import anonymise_round
+from allocation.services.privacy.erasure import erase_from_round
+from allocation.services.privacy.export import export_own_data, export_person
+from allocation.services.privacy.people import find_person
 
 
 class Person(Input):

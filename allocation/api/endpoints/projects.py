@@ -9,10 +9,10 @@ from allocation.api.fields import IdField, MomentField
 from allocation.api.form_input import FormInput
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Input
-from allocation.forms.projects import ProjectForm
+from allocation.forms.roster.projects import ProjectForm
 from allocation.models import Project, Round
-from allocation.services import projects, withdrawals
-from allocation.services.visibility import projects_seen_by
+from allocation.services.base.visibility import projects_seen_by
+from allocation.services.roster import projects, withdrawals
 
 
 class ProjectSerializer(serializers.Serializer[Any]):

@@ -14,9 +14,9 @@ from allocation.api.fields import IdField, MomentField, RequestKeyField
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Input
 from allocation.models import Placement, PlannedPublication, Publication, Round, Run
-from allocation.services import amendments, publishing
-from allocation.services.amended_market import placed_by_hand
-from allocation.services.visibility import places_seen_by
+from allocation.services.base.visibility import places_seen_by
+from allocation.services.publishing import amendments, publications
+from allocation.services.runs.amended_market import placed_by_hand
 
 
 class NewPublication(Input):
@@ -77,7 +77,7 @@ class RunPublish(Endpoint):
     def post(self, call: Call, run: Run) -> Run:
         """Publish a run in place of any earlier one, and write to those whom that affects."""
         try:
-            publishing.publish_run(actor=call.user, run=run, **call.body())
+            publications.publish_run(actor=call.user, run=run, **call.body())
         except ValidationError as refusal:
             # The page shows this beside a checkbox, but it is the run that is at fault and not the request.
             if "despite_faults" in getattr(refusal, "error_dict", ()):
@@ -90,14 +90,14 @@ class RoundPublication(Endpoint):
     @operation(COORDINATOR, gives=PublicationSerializer)
     def get(self, call: Call, round: Round) -> Publication:
         """Which run is published."""
-        if (publication := publishing.current_publication(round)) is None:
+        if (publication := publications.current_publication(round)) is None:
             raise Http404
         return publication
 
     @operation(COORDINATOR)
     def delete(self, call: Call, round: Round) -> None:
         """Withdraw the published run."""
-        publishing.withdraw_publication(actor=call.user, round=round)
+        publications.withdraw_publication(actor=call.user, round=round)
 
 
 class RoundPlannedPublication(Endpoint):
@@ -109,7 +109,7 @@ class RoundPlannedPublication(Endpoint):
     @operation(COORDINATOR)
     def delete(self, call: Call, round: Round) -> None:
         """Cancel the publication that waits for its time."""
-        publishing.cancel_planned_publication(actor=call.user, round=round)
+        publications.cancel_planned_publication(actor=call.user, round=round)
 
 
 class PublicationRepairs(Endpoint):
@@ -119,9 +119,9 @@ class PublicationRepairs(Endpoint):
 
         Nobody is told until that run is published in turn.
         """
-        terms, published = call.body(), publishing.published_run(round)
+        terms, published = call.body(), publications.published_run(round)
         terms["keeps_by_hand"] &= bool(published and placed_by_hand(published))
-        return amendments.start_repair(actor=call.user, round=round, **terms)
+        return amendments.start_amendment(actor=call.user, round=round, **terms)
 
 
 class PublishedPlacements(Endpoint):

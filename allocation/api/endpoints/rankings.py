@@ -16,7 +16,9 @@ from allocation.api.fields import IdField, IdsField
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
 from allocation.models import Choice, Round, Student
-from allocation.services import explanations, rankings, withdrawals
+from allocation.services.publishing import explanations
+from allocation.services.ranking import rankings
+from allocation.services.roster import withdrawals
 
 _CHOICES = "Projects, best first. Each inner list is one rank: a project, or a tie."
 

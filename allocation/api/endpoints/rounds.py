@@ -16,13 +16,14 @@ from allocation.api.fields import DocumentField, MomentField, field_like
 from allocation.api.form_input import FormInput
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.rounds import RoundSettingsForm
-from allocation.forms.schedule import ScheduleForm
+from allocation.forms.rounds.rounds import RoundSettingsForm
+from allocation.forms.rounds.schedule import ScheduleForm
 from allocation.models import Phase, Round
 from allocation.models.rounds import PHASE_ENDS
-from allocation.services import invitations, rounds, schedule
-from allocation.services.market_to_round import fill_round
-from allocation.services.visibility import Role, roles_by_round, rounds_of
+from allocation.services.base.visibility import Role, roles_by_round, rounds_of
+from allocation.services.markets.market_to_round import fill_round
+from allocation.services.roster import invitations
+from allocation.services.rounds import rounds, schedule
 
 SETTINGS = tuple(RoundSettingsForm.base_fields)
 SCHEDULE = ("time_zone", *PHASE_ENDS.values(), "reminder_hours")

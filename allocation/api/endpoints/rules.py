@@ -15,7 +15,7 @@ from allocation.api.form_input import FormInput
 from allocation.api.operations import Call, Endpoint, Handler, operation
 from allocation.api.reading import Values
 from allocation.models import Round, Student
-from allocation.views.coordinator.rule_kinds import RULE_KINDS, RuleKind
+from allocation.rule_kinds.table import RULE_KINDS, RuleKind
 
 # The fields of a form that its rows do not have under the same name.
 _DERIVED: dict[str, Callable[[Any], dict[str, Any]]] = {

@@ -11,11 +11,11 @@ from allocation.api.fields import DocumentField, IdField, RequestKeyField
 from allocation.api.form_input import FormInput
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.launch import MAX_TIME_LIMIT
-from allocation.forms.review import RunNotesForm
+from allocation.forms.runs.launch import MAX_TIME_LIMIT
+from allocation.forms.runs.review import RunNotesForm
 from allocation.models import Round, Run
-from allocation.services import runs
-from allocation.services.own_ids import OwnIds
+from allocation.services.markets.own_ids import OwnIds
+from allocation.services.runs import runs
 from allocation.tickets import with_names
 from matchround.settings import ORDERS, SIDES, TIE_POLICIES
 from solverworker.models import Job

@@ -10,10 +10,10 @@ from allocation.api.access import COORDINATOR
 from allocation.api.fields import ScoreField, field_like
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.students import StudentForm
+from allocation.forms.roster.students import StudentForm
 from allocation.models import Round, Student
-from allocation.services import students, withdrawals
-from allocation.services.market_to_round import MAX_ID_LENGTH
+from allocation.services.markets.market_to_round import MAX_ID_LENGTH
+from allocation.services.roster import students, withdrawals
 
 
 class StudentSerializer(serializers.Serializer[Any]):

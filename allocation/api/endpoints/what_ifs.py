@@ -12,10 +12,10 @@ from allocation.api.endpoints.runs import RunSerializer
 from allocation.api.fields import IdField, IdsField, RequestKeyField, field_like
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.what_ifs import WhatIfForm
+from allocation.forms.runs.what_ifs import WhatIfForm
 from allocation.models import Run
-from allocation.services import what_ifs
-from allocation.services.runs import start_variant
+from allocation.services.runs import what_ifs
+from allocation.services.runs.runs import start_variant
 from matchround.files import MAX_COUNT
 
 MOST_CHANGES = 500

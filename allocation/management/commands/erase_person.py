@@ -4,7 +4,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.core.validators import validate_email
 
-from allocation.services.personal_data.erasure import erase_everywhere
+from allocation.services.privacy.erasure import erase_everywhere
 
 
 class Command(BaseCommand):

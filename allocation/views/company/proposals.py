@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from allocation import permissions
-from allocation.forms.projects import ColleagueForm, ProposalForm
+from allocation.forms.roster.projects import ColleagueForm, ProposalForm
 from allocation.models import Company, Project, Proposal, Round
-from allocation.services import colleagues, proposals
-from allocation.views.access import SignedInRequest, company_view
-from allocation.views.kept_work import bind_kept, keeps_work
-from allocation.views.submission import attempt, bind, submit
+from allocation.services.roster import colleagues, proposals
+from allocation.views.base.access import SignedInRequest, company_view
+from allocation.views.base.kept_work import bind_kept, keeps_work
+from allocation.views.base.submission import attempt, bind, submit
 
 
 @keeps_work

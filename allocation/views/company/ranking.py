@@ -8,12 +8,12 @@ from django.views.decorators.http import require_safe
 
 from allocation import permissions
 from allocation.models import Project, Round
-from allocation.services import assessments
-from allocation.services.features import features_of
-from allocation.views.access import SignedInRequest, company_view
+from allocation.services.base.features import features_of
+from allocation.services.ranking import assessments
 from allocation.views.applicants import ApplicantsPage
+from allocation.views.base.access import SignedInRequest, company_view
+from allocation.views.base.kept_work import keeps_work
 from allocation.views.cvs import cv_download
-from allocation.views.kept_work import keeps_work
 
 
 @keeps_work

@@ -10,13 +10,15 @@ from django.views.decorators.http import require_safe
 
 from allocation import permissions
 from allocation.models import Company, Contact, Placement, Project, Proposal, ResourceUse, Round, Run
-from allocation.services import applicants, assessments, proposals, publishing, replies
-from allocation.services.features import features_of
-from allocation.views.access import SignedInRequest, company_view
-from allocation.views.paging import page_of
+from allocation.services.base.features import features_of
+from allocation.services.publishing import publications, replies
+from allocation.services.ranking import applicants, assessments
+from allocation.services.roster import proposals
+from allocation.views.base.access import SignedInRequest, company_view
+from allocation.views.base.paging import page_of
 
 
-class Offer(NamedTuple):
+class ProjectCard(NamedTuple):
     project: Project
     rank_url: str
     may_rank: bool
@@ -45,14 +47,14 @@ def projects_page(
     """The projects of `companies`, which is nearly always one, each with its team once that is published."""
     offered = round.projects.filter(company__in=companies).select_related("company")
     page = page_of(request, offered.order_by("name", "pk"), size=20)
-    shown, run = list(page), publishing.published_run(round)
+    shown, run = list(page), publications.published_run(round)
     counts = applicants.count_by_project(assessments.applications_to(shown))
     late, teams = applicants.count_by_project(applicants.late_applications(shown)), _teams(run, shown)
     resources = _resources(run, shown)
     proposed = list(Proposal.objects.filter(company__in=companies).order_by("pk"))
     changes = {proposal.project_id: proposal for proposal in proposed}
     offers = [
-        Offer(
+        ProjectCard(
             project,
             rank_url(project),
             may_rank=permissions.company_may_rank(round, project.company) and not project.withdrawn_at,

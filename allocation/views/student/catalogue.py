@@ -3,27 +3,27 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import QueryDict
 
-from allocation.forms.ranking import read_search
+from allocation.forms.ranking.lists import read_search
 from allocation.models import Student
-from allocation.services import eligibility
-from allocation.services.catalogue import Search, companies_offering, find_projects, shortlist_of
+from allocation.services.ranking.catalogue import CatalogueQuery, companies_offering, find_projects, shortlist_of
+from allocation.services.roster import eligibility
 
 PROJECTS_PER_PAGE = 20
 
 
 def catalogue_context(
-    student: Student, offer: eligibility.Offer, data: QueryDict, *, with_shortlist: bool
+    student: Student, offer: eligibility.Eligibility, data: QueryDict, *, with_shortlist: bool
 ) -> dict[str, Any]:
     """One page of the projects that the search in `data` finds."""
     search = read_search(data)
     search = search._replace(only_shortlist=search.only_shortlist and with_shortlist)
     pages = Paginator(find_projects(student, search, offer.closed), PROJECTS_PER_PAGE)
-    if search == Search():
+    if search == CatalogueQuery():
         pages.count = len(offer.projects)
     page = pages.get_page(data.get("page") or data.get("shown_page"))
     return {
         "search": search,
-        "is_filtered": search != Search(),
+        "is_filtered": search != CatalogueQuery(),
         "has_closed": bool(offer.closed),
         "companies": companies_offering(student.round_id),
         "page": page,

@@ -5,14 +5,14 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from allocation.forms.profiles import ProfileForm
+from allocation.forms.roster.profiles import ProfileForm
 from allocation.models import Student
-from allocation.services import profiles
-from allocation.services.features import features_of
-from allocation.views.access import SignedInRequest, student_view
+from allocation.services.base.features import features_of
+from allocation.services.roster import profiles
+from allocation.views.base.access import SignedInRequest, student_view
+from allocation.views.base.kept_work import bind_kept, keeps_work
+from allocation.views.base.submission import attempt, submit
 from allocation.views.cvs import cv_download
-from allocation.views.kept_work import bind_kept, keeps_work
-from allocation.views.submission import attempt, submit
 
 
 @keeps_work

@@ -15,14 +15,15 @@ from django.views.decorators.cache import never_cache
 
 from allocation import permissions
 from allocation.entries import Entry, moved, ranking_of, ranks_of, without
-from allocation.forms.ranking import MAX_MOTIVATION, RankingForm, read_id
+from allocation.forms.ranking.lists import MAX_MOTIVATION, RankingForm, read_id
 from allocation.models import Features, Project, Student
-from allocation.services import drafts, eligibility, rankings
-from allocation.services.drafts import WorkingList
-from allocation.services.features import features_of
-from allocation.services.versions import StaleError
-from allocation.views.access import SignedInRequest, student_view
-from allocation.views.kept_work import keeps_work, take_kept_work
+from allocation.services.base.features import features_of
+from allocation.services.base.versions import StaleError
+from allocation.services.ranking import drafts, rankings
+from allocation.services.ranking.drafts import WorkingList
+from allocation.services.roster import eligibility
+from allocation.views.base.access import SignedInRequest, student_view
+from allocation.views.base.kept_work import keeps_work, take_kept_work
 from allocation.views.student.catalogue import catalogue_context, search_query
 
 
@@ -55,7 +56,7 @@ class RankingPage:
         return features_of(self.student.round)
 
     @cached_property
-    def offer(self) -> eligibility.Offer:
+    def offer(self) -> eligibility.Eligibility:
         return eligibility.offer_to(self.student)
 
     def respond(self) -> HttpResponse:

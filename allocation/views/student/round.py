@@ -10,13 +10,15 @@ from django.views.decorators.http import require_POST, require_safe
 
 from allocation import permissions
 from allocation.entries import ranking_of
-from allocation.forms.profiles import DeclineForm
+from allocation.forms.roster.profiles import DeclineForm
 from allocation.models import Coordinator, Phase, Project, Student, Team
-from allocation.services import eligibility, profiles, publishing, rankings, replies
-from allocation.services.features import features_of
-from allocation.views.access import SignedInRequest, student_view
-from allocation.views.paging import page_of
-from allocation.views.submission import attempt, bind, submit
+from allocation.services.base.features import features_of
+from allocation.services.publishing import publications, replies
+from allocation.services.ranking import rankings
+from allocation.services.roster import eligibility, profiles
+from allocation.views.base.access import SignedInRequest, student_view
+from allocation.views.base.paging import page_of
+from allocation.views.base.submission import attempt, bind, submit
 from precompiled import precompiled
 
 
@@ -29,7 +31,7 @@ def standing(request: SignedInRequest, student: Student) -> HttpResponse:
 def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, preview: bool = False) -> HttpResponse:
     """Where the student stands: their list, and their place once it is published."""
     round = student.round
-    run = publishing.published_run(round) if round.phase == Phase.PUBLISHED else None
+    run = publications.published_run(round) if round.phase == Phase.PUBLISHED else None
     placement = run.placements.filter(student=student).select_related("team__project__company").first() if run else None
     team = placement.team if placement else None
     features, lists = features_of(round), rankings.list_for(request.user, student)

@@ -4,10 +4,10 @@ from django.utils.translation import gettext as _
 
 from allocation.models import Student
 from allocation.permissions import student_may_withdraw
-from allocation.services.letter_texts import whom_to_contact
-from allocation.services.withdrawals import withdraw_student
-from allocation.views.access import SignedInRequest, student_view
-from allocation.views.submission import attempt
+from allocation.services.mail.letter_texts import whom_to_contact
+from allocation.services.roster.withdrawals import withdraw_student
+from allocation.views.base.access import SignedInRequest, student_view
+from allocation.views.base.submission import attempt
 
 
 @student_view

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from matchround_site.supervisor import QUEUES
+from matchround_site.processes.supervisor import QUEUES
 from solverworker import presence
 
 

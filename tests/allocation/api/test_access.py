@@ -9,9 +9,9 @@ from django.urls import URLResolver
 from accounts.services import find_or_create_user
 from allocation.api import errors, schema, urls
 from allocation.models import Phase
-from allocation.services import rankings
-from allocation.services.importing.steps import start_import
-from allocation.services.observers import add_observer
+from allocation.services.markets.importing.steps import start_import
+from allocation.services.ranking import rankings
+from allocation.services.rounds.observers import add_observer
 from matchround.formats.source import Source
 from tests.allocation.api.client import Api, sample_rules
 from tests.allocation.cast import Cast

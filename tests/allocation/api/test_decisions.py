@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from allocation.models import Phase, PlannedPublication, Run
-from allocation.services import publishing
+from allocation.services.publishing import publications
 from tests.allocation.api.client import MARKET
 from tests.allocation.cast import finish
 
@@ -109,7 +109,7 @@ def test_a_planned_publication_can_be_watched_and_cancelled(api, cast, run):
     assert (api.get(planned)["at"], api.get(planned)["failure"]) == ("2090-01-01T00:00:00Z", "")
     api.patch(f"rounds/{cast.round.pk}/projects/{cast.mill.pk}/", {"upper": 2})
     PlannedPublication.objects.update(at=timezone.now())
-    publishing.publish_what_is_due()
+    publications.publish_what_is_due()
     assert "has changed" in api.get(planned)["failure"]
     api.delete(planned)
     api.get(planned, 404)

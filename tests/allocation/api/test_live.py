@@ -60,8 +60,8 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(site, tmp
         import matchround
         from accounts.models import User
         from allocation.services import companies, observers, quotas, rounds, runs, students
-        from allocation.services.importing.steps import start_import
-        from allocation.services.market_to_round import create_round_from_market
+        from allocation.services.markets.importing.steps import start_import
+        from allocation.services.markets.market_to_round import create_round_from_market
         from matchround.formats.source import Source
 
         actor = User.objects.get(email="cora@example.edu")

@@ -5,7 +5,7 @@ import json
 from django.db import transaction
 
 from allocation.models import Phase
-from allocation.services.importing.steps import start_import
+from allocation.services.markets.importing.steps import start_import
 from matchround.formats.source import Source
 from tests.allocation.api.client import sample_rules
 

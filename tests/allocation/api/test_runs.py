@@ -6,7 +6,7 @@ import pytest
 
 import matchround
 from allocation.models import Round, Run
-from allocation.services.own_ids import OwnIds
+from allocation.services.markets.own_ids import OwnIds
 from matchround.result import NearestMiss
 from solverworker.models import Job
 from tests.allocation.api.client import MARKET

@@ -6,8 +6,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from allocation.models import Phase
-from allocation.services import rankings
-from allocation.views.coordinator.rule_kinds import RULE_KINDS
+from allocation.rule_kinds.table import RULE_KINDS
+from allocation.services.ranking import rankings
 from tests.allocation.api.client import sample_rules
 
 

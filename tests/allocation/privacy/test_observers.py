@@ -9,8 +9,8 @@ from django.urls import reverse
 from accounts.models import User
 from accounts.services import make_coordinator
 from allocation.models import Phase, Profile
-from allocation.services import coordinators, observers, rounds
-from allocation.services.letter_texts import whom_to_contact
+from allocation.services.mail.letter_texts import whom_to_contact
+from allocation.services.rounds import coordinators, observers, rounds
 from outbox.models import Mail
 from tests.allocation.cast import client_of
 

@@ -14,24 +14,15 @@ from accounts.models import User
 from accounts.tokens import create_token
 from allocation.entries import Entry
 from allocation.models import Phase
-from allocation.services import (
-    adjustments,
-    drafts,
-    features,
-    invitations,
-    observers,
-    profiles,
-    proposals,
-    publishing,
-    rankings,
-    replies,
-    rounds,
-    rules,
-    runs,
-    students,
-)
-from allocation.services.importing.steps import start_import
-from allocation.services.personal_data.erasure import erase_from_round, signed_rows
+from allocation.services.base import features
+from allocation.services.markets.importing.steps import start_import
+from allocation.services.privacy.erasure import erase_from_round, signed_rows
+from allocation.services.publishing import publications, replies
+from allocation.services.ranking import drafts, rankings
+from allocation.services.roster import invitations, profiles, proposals, students
+from allocation.services.rounds import observers, rounds
+from allocation.services.rules import rules
+from allocation.services.runs import adjustments, runs
 from matchround.formats.source import Source
 from outbox.models import Mail
 from solverworker.models import Document
@@ -72,7 +63,7 @@ def past(cast):
     run = cast.solve()
     runs.describe_run(actor=cast.coordinator, run=run, name=NAME, notes=GOSSIP)
     adjustments.save_moves(actor=cast.coordinator, run=run, moves={cast.di.ticket: cast.bank.key}, reason=GOSSIP)
-    publishing.publish_run(actor=cast.coordinator, run=run)
+    publications.publish_run(actor=cast.coordinator, run=run)
     zoe = round.students.get(key=ID)
     replies.give_reply(actor=zoe.user, student=zoe, project=cast.mill, accepted=False, reason=GOSSIP)
     start_import(**acting, sources={"students": Source("late.csv", f"id,name\n{ID},{NAME}\n".encode())})

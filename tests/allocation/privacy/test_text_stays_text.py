@@ -16,37 +16,23 @@ from accounts.tokens import create_token
 from allocation.entries import Entry
 from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import MarketUpload, Phase, PlannedPublication, Round, Run
-from allocation.services import (
-    adjustments,
-    assessments,
-    companies,
-    cutoffs,
-    drafts,
-    features,
-    letter_texts,
-    profiles,
-    projects,
-    proposals,
-    publishing,
-    quotas,
-    rankings,
-    replies,
-    resources,
-    rounds,
-    rules,
-    runs,
-    shares,
-    students,
-    uploads,
-)
-from allocation.views.coordinator.rule_kinds import RULE_KINDS
+from allocation.rule_kinds.table import RULE_KINDS
+from allocation.services.base import features
+from allocation.services.mail import letter_texts
+from allocation.services.markets import uploads
+from allocation.services.publishing import cutoffs, publications, replies
+from allocation.services.ranking import assessments, drafts, rankings
+from allocation.services.roster import companies, profiles, projects, proposals, students
+from allocation.services.rounds import rounds
+from allocation.services.rules import quotas, resources, rules, shares
+from allocation.services.runs import adjustments, runs
 from outbox.delivery import send_due_mail
 from outbox.models import Mail
 from tests.allocation.api import test_access as api_routes
 from tests.allocation.api.client import Api
+from tests.allocation.base.test_access import ROUTES, address, objects_of
 from tests.allocation.cast import client_of, finish
 from tests.allocation.privacy.hostile_text import TEXT, assert_mail_is_text, checked, send_file, visit
-from tests.allocation.views.test_access import ROUTES, address, objects_of
 
 NOT_TYPED = {
     "accounts.Allowance": {"key"},
@@ -118,13 +104,13 @@ def add_remaining_rules(cast, kind):
 def publish_on_schedule(cast, desk):
     """A change to the round holds the first attempt back."""
     for is_held_back in (True, False):
-        publishing.publish_run(actor=cast.coordinator, run=cast.run, explains=True, at=timezone.now() + timedelta(1))
+        publications.publish_run(actor=cast.coordinator, run=cast.run, explains=True, at=timezone.now() + timedelta(1))
         pages = [reverse(name, args=[cast.round.pk]) for name in ("publication", "overview")]
         assert all(visit(desk, page) for page in pages)
         if is_held_back:
             rules.set_refusal(**cast.acting, student=cast.cy, project=cast.bank)
         PlannedPublication.objects.update(at=timezone.now())
-        publishing.publish_what_is_due()
+        publications.publish_what_is_due()
         assert PlannedPublication.objects.exclude(failure="").exists() == is_held_back
         assert all(visit(desk, page) for page in pages)
 

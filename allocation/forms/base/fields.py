@@ -1,0 +1,123 @@
+"""Fields that pick from one round. `RoundForm` tells them which."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db.models import Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from allocation.forms.base.widgets import LongChecklist, LongSelect
+from allocation.models import Label, Round, Student
+from matchround.files import MAX_COUNT
+from matchround.market import Score
+
+_CHOOSE = _("Choose…")
+
+
+class RoundForm(forms.Form):
+    def __init__(self, *, round: Round, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.round = round
+        for field in self.fields.values():
+            if hasattr(field, "pick_from"):
+                field.pick_from(round)
+
+
+class CountField(forms.IntegerField):
+    def __init__(self, *, min_value: int = 0, max_value: int = MAX_COUNT, **arguments: Any) -> None:
+        super().__init__(min_value=min_value, max_value=max_value, **arguments)
+
+
+class ProseField(forms.CharField):
+    """Optional text on several lines. A line break counts as one character, as it does in the browser."""
+
+    def __init__(self, *, rows: int = 3, **arguments: Any) -> None:
+        super().__init__(required=False, widget=forms.Textarea({"rows": rows}), **arguments)
+
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+class ScoreField(forms.DecimalField):
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(max_digits=24, decimal_places=9, widget=forms.NumberInput({"step": "any"}), **arguments)
+
+    def clean(self, value: Any) -> Score | None:
+        score: Decimal | None = super().clean(value)
+        return None if score is None else int(score) if score == int(score) else score.normalize()
+
+
+class ProjectField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(None, **{"label": _("Project"), "widget": LongSelect, "empty_label": _CHOOSE, **arguments})
+
+    def pick_from(self, round: Round) -> None:
+        self.queryset = round.projects.order_by("name", "pk")
+
+
+class ProjectsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(None, label=_("Projects"), widget=LongChecklist, **arguments)
+
+    def pick_from(self, round: Round) -> None:
+        self.queryset = round.projects.order_by("name", "pk")
+
+
+class LabelField(forms.ChoiceField):
+    def __init__(self, *, kinds: tuple[str, ...] = (Label.Kind.TYPE,), blank: Any = _CHOOSE, **arguments: Any) -> None:
+        super().__init__(widget=LongSelect, **arguments)
+        self.kinds, self.blank = kinds, blank
+
+    def pick_from(self, round: Round) -> None:
+        names = round.labels.filter(kind__in=self.kinds).order_by("name").values_list("name", flat=True).distinct()
+        self.choices = [("", self.blank), *((name, name) for name in names)]
+
+
+class StudentField(forms.CharField):
+    """Typed and not picked, since a round may have tens of thousands."""
+
+    round: Round
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**{"label": _("Student"), "help_text": _("Their name, email address or id."), **arguments})
+
+    def pick_from(self, round: Round) -> None:
+        self.round = round
+
+    def clean(self, value: Any) -> Any:
+        text = super().clean(value)
+        return self.find(text) if text else None
+
+    def find(self, text: str) -> Student:
+        students = self.round.students
+        alike = Q(key__iexact=text) | Q(user__email__iexact=text) | Q(name__iexact=text)
+        found = list(students.filter(key=text)) or list(students.filter(alike)[:2])
+        if not found:
+            raise ValidationError(gettext("No student in this round is called “%(text)s”.") % {"text": text})
+        if len(found) > 1:
+            raise ValidationError(
+                gettext("Several students are called “%(text)s”. Use the address or id.") % {"text": text}
+            )
+        return found[0]
+
+
+class StudentsField(StudentField):
+    def __init__(self) -> None:
+        help_text = _("One on each line: a name, an email address or an id.")
+        super().__init__(
+            label=_("Students"), help_text=help_text, widget=forms.Textarea({"rows": 4}), max_length=20_000
+        )
+
+    def clean(self, value: Any) -> list[Student]:
+        students, faults = [], []
+        for number, line in enumerate(forms.CharField.clean(self, value).splitlines(), 1):
+            try:
+                students += [self.find(line.strip())] if line.strip() else []
+            except ValidationError as fault:
+                faults.append(gettext("Line %(number)d: %(cause)s") % {"number": number, "cause": fault.messages[0]})
+        if faults:
+            raise ValidationError(faults)
+        return students

@@ -1,0 +1,63 @@
+"""The ranking page is one form: the list, the search, and an `action` that says which button was pressed."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from allocation.entries import Entry
+from allocation.forms.base.fields import ProseField
+from allocation.models import Round
+from allocation.services.ranking.catalogue import CatalogueQuery
+
+MAX_MOTIVATION = 1000
+_LONGEST_ID = 18
+
+
+class RankingForm(forms.Form):
+    """`choice` is repeated, best first, and `tied` names those that are as good as the one before.
+
+    `entries` holds all that could be read, so that a refused list comes back as it was sent.
+    """
+
+    version = forms.CharField(required=False)
+
+    def __init__(self, *, round: Round, data: QueryDict, **arguments: Any) -> None:
+        super().__init__(data=data, **arguments)
+        listed, tied = data.getlist("choice"), set(data.getlist("tied"))
+        offered = round.projects.offered().select_related("company")
+        projects = {str(pk): project for pk, project in offered.in_bulk(filter(None, map(read_id, listed))).items()}
+        self.is_incomplete = not projects.keys() >= set(listed)
+        text = ProseField().to_python
+        self.entries = [
+            Entry(projects[key], at > 0 and key in tied, text(data.get(f"motivation_{key}")).replace("\x00", ""))
+            for at, key in enumerate(key for key in listed if key in projects)
+        ]
+
+    def clean(self) -> dict[str, Any]:
+        too_long = _("Your motivation for %(project)s has more than %(most)d characters.")
+        faults = [
+            too_long % {"project": entry.project, "most": MAX_MOTIVATION}
+            for entry in self.entries
+            if len(entry.motivation) > MAX_MOTIVATION
+        ]
+        if self.is_incomplete:
+            faults.append(_("A project on your list is no longer offered, and has been taken off. Please check it."))
+        if faults:
+            raise ValidationError(faults)
+        return self.cleaned_data
+
+
+def read_id(text: str) -> int | None:
+    return int(text) if text.isascii() and text.isdigit() and len(text) <= _LONGEST_ID else None
+
+
+def read_search(data: QueryDict) -> CatalogueQuery:
+    return CatalogueQuery(
+        text=data.get("q", "").replace("\x00", "").strip()[:200],
+        company=read_id(data.get("company", "")),
+        only_open="open" in data,
+        only_shortlist="shortlist" in data,
+    )

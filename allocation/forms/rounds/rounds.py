@@ -1,0 +1,77 @@
+from collections.abc import Collection
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from allocation.addresses import MAX_ADDRESS_LENGTH
+from allocation.forms.base.fields import CountField
+from allocation.models.rounds import CompanyPhase
+
+
+class RoundSettingsForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=200, help_text=_("Students and companies will see it."))
+    introduction = forms.CharField(
+        label=_("Introduction"),
+        required=False,
+        max_length=5000,
+        widget=forms.Textarea({"rows": 3}),
+        help_text=_("Optional. What people should know before they rank, such as how the places are given out."),
+    )
+    min_choices = CountField(label=_("Fewest projects on a student's list"), min_value=1, initial=1)
+    max_choices = CountField(
+        label=_("Most projects on a student's list"),
+        min_value=1,
+        initial=5,
+        help_text=_("Longer lists leave fewer students unplaced."),
+    )
+    allow_ties = forms.BooleanField(label=_("Students may rank projects as equally good"), required=False)
+    uses_marks = forms.BooleanField(
+        label=_("Use one exam mark for each student"),
+        required=False,
+        help_text=_("Companies then rank nobody, and every project prefers the higher mark."),
+    )
+    company_phase = forms.TypedChoiceField(
+        label=_("Companies rank their applicants"),
+        choices=CompanyPhase,
+        initial=CompanyPhase.AFTER,
+        required=False,
+        empty_value=CompanyPhase.AFTER,
+        widget=forms.RadioSelect,
+    )
+    help_contact = forms.CharField(
+        label=_("Whom to contact"),
+        required=False,
+        max_length=300,
+        help_text=_(
+            "Optional. Letters name this person or office, such as to a student who gets no place. If it is blank, "
+            "they name the coordinators."
+        ),
+    )
+
+    def __init__(self, *, locked: Collection[str] = (), **arguments: Any) -> None:
+        super().__init__(**arguments)
+        for name in locked:
+            self.fields[name].disabled = True
+
+
+class RoundCopyForm(forms.Form):
+    name = forms.CharField(label=_("Name of the new round"), max_length=200)
+
+
+class CoordinatorForm(forms.Form):
+    email = forms.EmailField(label=_("Email address"), max_length=MAX_ADDRESS_LENGTH)
+
+
+class RoundRemovalForm(forms.Form):
+    name = forms.CharField(label=_("Type the round's name to confirm"))
+
+    def __init__(self, *, expected: str, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.expected = expected
+
+    def clean(self) -> dict[str, Any]:
+        if self.cleaned_data.get("name", self.expected) != self.expected:
+            raise ValidationError({"name": _("That is not the round's name.")})
+        return {}

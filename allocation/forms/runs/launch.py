@@ -1,0 +1,134 @@
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from allocation.forms.base.fields import CountField, RoundForm
+from allocation.forms.rules.shares import PercentField
+from allocation.models import Readiness, Run
+from matchround import METHODS, OBJECTIVES, Method
+from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT
+
+MAX_TIME_LIMIT = 24 * 3600
+_RULE_TITLES = {
+    "lower": _("minimum sizes"),
+    "common_quotas": _("shared limits"),
+    "reserves": _("reserved seats"),
+    "bonuses": _("bonus points"),
+    "fixed": _("fixed places"),
+    "at_least": _("promises"),
+    "leftover": _("leftover seats"),
+    "together": _("students kept together"),
+    "apart": _("students kept apart"),
+    "shares": _("shares"),
+    "resources": _("resources"),
+}
+_TIE_POLICIES = (
+    ("lottery", _("A lottery decides")),
+    ("reject-all", _("All of them are rejected")),
+    ("admit-all", _("All of them are admitted")),
+)
+_ORDERS = (
+    ("lottery", _("A lottery decides")),
+    ("score", _("The highest mark, then the lottery")),
+    ("listed", _("The order in which students were added")),
+)
+_SIDES = (("students", _("Best for students")), ("projects", _("Best for projects")))
+
+
+class MethodOption(NamedTuple):
+    method: Method
+    recommended: bool
+    chosen: bool
+    refused: str
+    """The rules of the round that it cannot honour, in words."""
+
+
+class LaunchForm(RoundForm):
+    method = forms.ChoiceField(label=_("Method"), choices=[(name, name) for name in METHODS])
+    time_limit = CountField(
+        label=_("Time limit in seconds"),
+        min_value=1,
+        max_value=MAX_TIME_LIMIT,
+        initial=DEFAULT_TIME_LIMIT,
+        help_text=_("The run ends sooner once its answer is proved best."),
+    )
+    base = forms.ModelChoiceField(
+        Run.objects.none(),
+        label=_("Earlier run"),
+        required=False,
+        empty_label=_("None"),
+        help_text=_("The objective “Move the fewest students” counts moves from this run."),
+    )
+    formulation = forms.ChoiceField(
+        label=_("Formulation"),
+        required=False,
+        choices=[(name, name) for name in dict.fromkeys(f for method in METHODS.values() for f in method.formulations)],
+        help_text=_("“auto” is the fastest exact route. The others are models as printed in the papers, for research."),
+    )
+    ties = forms.ChoiceField(label=_("Equal scores at a cutoff"), required=False, choices=_TIE_POLICIES)
+    favour = forms.ChoiceField(label=_("Among stable allocations"), required=False, choices=_SIDES)
+    order = forms.ChoiceField(label=_("Who goes first"), required=False, choices=_ORDERS)
+    sample = PercentField(
+        label=_("Sample, in percent of the students"),
+        default=Fraction(str(DEFAULT_SAMPLE)),
+        initial=DEFAULT_SAMPLE,
+        help_text=_("Only for “A sample votes on resources”. A larger one judges demand better, and is less fair."),
+    )
+
+    def __init__(self, *, readiness: Readiness, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.readiness = readiness
+        self.initial.setdefault("method", readiness.recommended)
+        base = self.fields["base"]
+        assert isinstance(base, forms.ModelChoiceField)
+        base.queryset = (
+            self.round.runs.filter(job__checked=True, number__isnull=False).defer("summary").order_by("-number")
+        )
+        options = [("", "–"), *((name, gettext(title)) for name, title in OBJECTIVES.items())]
+        self.objective_names = [f"objective_{position}" for position in range(1, len(OBJECTIVES) + 1)]
+        for position, name in enumerate(self.objective_names, 1):
+            label = gettext("Objective %(position)d") % {"position": position}
+            self.fields[name] = forms.ChoiceField(label=label, required=False, choices=options)
+
+    def options(self) -> list[MethodOption]:
+        """The recommended method first, and those that cannot be used last."""
+        options = [
+            MethodOption(
+                method,
+                name == self.readiness.recommended,
+                name == self["method"].value(),
+                ", ".join(str(_RULE_TITLES.get(rule, rule)) for rule in self.readiness.refused_rules.get(name, ())),
+            )
+            for name, method in METHODS.items()
+        ]
+        return sorted(options, key=lambda option: (not option.recommended, bool(option.refused)))
+
+    def objectives(self) -> Iterator[forms.BoundField]:
+        return (self[name] for name in self.objective_names)
+
+    def tie_methods(self) -> str:
+        return ", ".join(f"“{gettext(method.title)}”" for method in METHODS.values() if method.has_tie_policy)
+
+    def order_methods(self) -> str:
+        """Those that this round can use."""
+        usable = (option.method for option in self.options() if not option.refused)
+        return ", ".join(f"“{gettext(method.title)}”" for method in usable if "order" in method.options)
+
+    def takes_order(self) -> bool:
+        return any(option.chosen and "order" in option.method.options for option in self.options())
+
+    def clean(self) -> dict[str, Any]:
+        typed = self.cleaned_data
+        settings = {name: typed[name] for name in ("method", "time_limit", "base", "formulation") if typed.get(name)}
+        if "method" in settings:
+            options = METHODS[settings["method"]].options
+            settings |= {name: typed[name] for name in options if typed.get(name, "") != ""}
+        if "sample" in settings:
+            settings["sample"] = float(settings["sample"])
+        if settings.get("order") == "score" and not self.round.students.active().exclude(score=None).exists():
+            self.add_error("order", gettext("No student has a mark to go by. Import marks, or use the lottery."))
+        return settings | {"objectives": [typed[name] for name in self.objective_names if typed.get(name)]}

@@ -1,0 +1,48 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from allocation.forms.base.fields import CountField, RoundForm
+from allocation.forms.runs.launch import MAX_TIME_LIMIT
+from allocation.models import Run, Study
+from matchround.settings import DEFAULT_TIME_LIMIT
+
+
+class RunField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def label_from_instance(self, run: Any) -> str:
+        return f"{run}: {run.name or run.method_title}"
+
+
+class RunPairForm(RoundForm):
+    before = RunField(Run.objects.none(), label=_("Compare"), empty_label=None)
+    after = RunField(Run.objects.none(), label=_("With"), empty_label=None)
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        runs = self.round.runs.exclude(kind=Run.Kind.SIDE).select_related("job").defer("summary", "job__history")
+        for field in self.fields.values():
+            assert isinstance(field, RunField)
+            field.queryset = runs.order_by("-number")
+        others = [str(pk) for pk in runs.order_by("-number").values_list("pk", flat=True)[:2]]
+        self.initial.setdefault("after", next(iter(others), None))
+        self.initial["before"] = next((pk for pk in others if pk != self.initial["after"]), None)
+
+
+class StudyForm(forms.Form):
+    kind = forms.ChoiceField(choices=[(kind.value, kind.label) for kind in (Study.Kind.METHODS, Study.Kind.TIES)])
+    time_limit = CountField(label=_("Time limit in seconds"), min_value=1, max_value=MAX_TIME_LIMIT, required=False)
+
+    def clean_time_limit(self) -> int:
+        return int(self.cleaned_data["time_limit"] or DEFAULT_TIME_LIMIT)
+
+
+class RunNotesForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=200, required=False)
+    notes = forms.CharField(
+        label=_("Notes"),
+        max_length=5000,
+        required=False,
+        widget=forms.Textarea({"rows": 5}),
+        help_text=_("Only coordinators see the name and the notes."),
+    )

@@ -1,0 +1,103 @@
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from allocation.forms.base.fields import CountField, RoundForm, StudentsField
+from allocation.models import QuotaCount, Run, Team
+from allocation.services.runs import what_ifs
+from allocation.services.runs.changes import Change
+
+
+class WhatIfForm(RoundForm):
+    """Some of a run's projects and quotas, with their numbers. Whatever is typed over them is a change."""
+
+    name = forms.CharField(label=_("Name of this what-if"), max_length=200, required=False)
+    dropped = StudentsField()
+
+    def __init__(self, *, run: Run, teams: Sequence[Team], quotas: Sequence[QuotaCount], **arguments: Any) -> None:
+        super().__init__(round=run.round, **arguments)
+        self.run, self.teams, self.quotas = run, teams, quotas
+        self.fields["dropped"].required, self.fields["dropped"].label = False, gettext("Students to drop")
+        for team in teams:
+            self._add(f"lower_{team.pk}", what_ifs.minimum_change(team, team.lower))
+            self._add(f"upper_{team.pk}", what_ifs.seats_change(team, team.upper))
+            label = what_ifs.closing(team)["label"]
+            self.fields[f"close_{team.pk}"] = forms.BooleanField(
+                label=label, required=False, widget=forms.CheckboxInput({"aria-label": label})
+            )
+        for quota in quotas:
+            if not quota.is_common:
+                self._add(f"least_{quota.pk}", what_ifs.quota_minimum_change(quota, quota.lower))
+            self._add(f"most_{quota.pk}", what_ifs.cap_change(quota, quota.upper))
+
+    def _add(self, name: str, unchanged: Change) -> None:
+        label = unchanged["label"]
+        self.fields[name] = CountField(label=label, required=False, initial=unchanged["before"])
+        self.fields[name].widget.attrs["aria-label"] = label
+
+    def team_rows(self) -> Iterator[tuple[Any, ...]]:
+        return ((team, *(self[f"{part}_{team.pk}"] for part in ("lower", "upper", "close"))) for team in self.teams)
+
+    def quota_rows(self) -> Iterator[tuple[Any, ...]]:
+        return ((q, None if q.is_common else self[f"least_{q.pk}"], self[f"most_{q.pk}"]) for q in self.quotas)
+
+    def faults(self) -> list[str]:
+        return [
+            f"{self.fields[name].label}: {error}" if name in self.fields else str(error)
+            for name, errors in self.errors.items()
+            for error in errors
+        ]
+
+    def clean(self) -> dict[str, Any]:
+        if self.errors:
+            return self.cleaned_data
+        changes = [*self._team_changes(), *self._quota_changes(), *self._drops()]
+        if not changes and not self.errors:
+            raise ValidationError(
+                gettext("Nothing is changed yet. Change a number, close a project or drop a student.")
+            )
+        return {"name": self.cleaned_data["name"], "changes": changes}
+
+    def _typed(self, name: str, otherwise: Any) -> Any:
+        value = self.cleaned_data.get(name)
+        return otherwise if value is None else value
+
+    def _team_changes(self) -> Iterator[Change]:
+        for team in self.teams:
+            lower, upper = self._typed(f"lower_{team.pk}", team.lower), self._typed(f"upper_{team.pk}", team.upper)
+            if self.cleaned_data[f"close_{team.pk}"]:
+                yield what_ifs.closing(team)
+            elif self._in_order(f"upper_{team.pk}", lower, upper):
+                yield from _real(what_ifs.minimum_change(team, lower), what_ifs.seats_change(team, upper))
+
+    def _quota_changes(self) -> Iterator[Change]:
+        for quota in self.quotas:
+            most = f"most_{quota.pk}"
+            # Emptying a quota's cap lifts it. A shared limit always has one.
+            is_lifted = most in self.data and not quota.is_common
+            lower = self._typed(f"least_{quota.pk}", quota.lower)
+            upper = self._typed(most, None if is_lifted else quota.upper)
+            if self._in_order(most, lower, upper):
+                yield from _real(what_ifs.quota_minimum_change(quota, lower), what_ifs.cap_change(quota, upper))
+
+    def _in_order(self, name: str, lower: int, upper: int | None) -> bool:
+        if upper is not None and lower > upper:
+            self.add_error(name, gettext("That is below the minimum of %(lower)d.") % {"lower": lower})
+        return name not in self.errors
+
+    def _drops(self) -> Iterator[Change]:
+        students = list(dict.fromkeys(self.cleaned_data["dropped"]))
+        in_run = set(self.run.placements.filter(student__in=students).values_list("student", flat=True))
+        for student in students:
+            if student.pk in in_run:
+                yield what_ifs.dropping(student.ticket)
+            else:
+                self.add_error("dropped", gettext("%(student)s is not in this run.") % {"student": student})
+
+
+def _real(*changes: Change) -> Iterator[Change]:
+    return (change for change in changes if change["before"] != change["after"])

@@ -1,0 +1,1 @@
+"""What every subject needs: the log and its lock, keys, the seed, and what a person may see."""

@@ -1,0 +1,33 @@
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.models import Features, Round
+from allocation.services.base.audit import lock, record
+from precompiled import precompiled
+
+
+def features_of(round: Round) -> Features:
+    """As they apply. Where no company ranks, nobody reads about an applicant, so students are not asked."""
+    features = chosen_features(round)
+    if not round.has_company_phase:
+        features.profiles = features.motivations = features.cvs = False
+    return features
+
+
+def chosen_features(round: Round) -> Features:
+    return next(iter(_stored(round.pk)), None) or Features(round_id=round.pk)
+
+
+@precompiled
+def _stored(round_id: int) -> QuerySet[Features]:
+    return Features.objects.filter(round=round_id)
+
+
+@transaction.atomic
+def choose_features(*, actor: User, round: Round, **switches: bool) -> None:
+    """Turning one off hides what people have entered, and deletes nothing."""
+    lock(round)
+    Features.objects.update_or_create(round=round, defaults=switches)
+    record(round, actor, gettext_noop("Changed what people are asked for"))

@@ -1,0 +1,142 @@
+"""The mail of a round. Each letter carries a link that signs its reader in, and replies go to a coordinator.
+
+Send a letter in the transaction that causes it. That stores one small row for each reader and writes out the first
+batch as mail. The scheduler writes out the rest, so that a letter to 80,000 students holds up nobody.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+from django.db import transaction
+from django.db.models import Max, QuerySet
+from django.urls import reverse
+
+from accounts.links import create_links
+from accounts.models import User
+from accounts.services import INVITATION_LIFETIME
+from allocation.letter_kinds import LETTER_KINDS
+from allocation.models import Contact, Letter, Round, Student
+from allocation.permissions import company_window, student_window
+from allocation.services.base.bulk import insert_rows
+from allocation.services.mail.letter_texts import deadline_sentence, texts_of, whom_to_contact
+from outbox.services import Message, queue_mails
+
+Details: TypeAlias = Mapping[str, str]
+
+BATCH = 200
+_RECEIPT = "student-receipt"
+
+
+def send(kind: str, reader: Student | Contact, *, sender: User | None = None, **details: str) -> None:
+    """One letter, with a value for each of its kind's `details`. A student without an address gets none."""
+    if reader.user_id is not None:
+        round = reader.round if isinstance(reader, Student) else reader.company.round
+        send_each(kind, round, [(reader.pk, details)], sender=sender)
+
+
+def send_receipt(student: Student, *, sender: User | None, **details: str) -> None:
+    """Receipts for lists come in a rush, so the scheduler writes them out together, ahead of any other letter."""
+    _check_details(_RECEIPT, details)
+    if student.user_id is not None:
+        Letter.objects.create(round=student.round, kind=_RECEIPT, student=student, sender=sender, details=details)
+
+
+def send_to_all(
+    kind: str,
+    round: Round,
+    readers: QuerySet[Student] | QuerySet[Contact],
+    *,
+    sender: User | None = None,
+    **details: str,
+) -> int:
+    """The same letter to each person among `readers` who has an address. Returns how many they are."""
+    people = dict(readers.exclude(user=None).order_by("pk").values_list("user", "pk"))
+    return send_each(kind, round, ((pk, details) for pk in people.values()), sender=sender)
+
+
+def send_each(kind: str, round: Round, readers: Iterable[tuple[int, Details]], *, sender: User | None = None) -> int:
+    """`readers` pairs the id of a student or a contact with their details. Students without an address are skipped."""
+    rows = [(round.pk, kind, sender and sender.pk, pk, dict(details)) for pk, details in readers]
+    for row in rows:
+        _check_details(kind, row[-1])
+    if rows:
+        reader = "student" if LETTER_KINDS[kind].is_for_students else "contact"
+        with transaction.atomic():
+            held = Round.objects.select_for_update().get(pk=round.pk)
+            last = held.letters.aggregate(last=Max("pk", default=0))["last"]
+            insert_rows(Letter, ("round", "kind", "sender", reader, "details"), rows)
+            _write_out(held, held.letters.filter(pk__gt=last))
+    return len(rows)
+
+
+def _check_details(kind: str, details: Details) -> None:
+    if details.keys() != (wanted := LETTER_KINDS[kind].details.keys()):
+        raise ValueError(f"A letter {kind} takes the details {sorted(wanted)}.")
+
+
+def write_out_waiting_letters() -> None:
+    """One batch for each round. Called again and again, it leaves the database to others in between."""
+    for pk in set(Letter.objects.filter(mail=None).values_list("round", flat=True).distinct()):
+        with transaction.atomic():
+            if round := Round.objects.select_for_update().filter(pk=pk).first():
+                waiting = round.letters.filter(mail=None)
+                _write_out(round, waiting.filter(kind=_RECEIPT))
+                _write_out(round, waiting.exclude(kind=_RECEIPT))
+
+
+def _write_out(round: Round, waiting: QuerySet[Letter]) -> None:
+    batch = list(
+        waiting.select_related("sender", "student__user", "contact__user", "contact__company").order_by("pk")[:BATCH]
+    )
+    if not batch:
+        return
+    letters = [(letter, letter.reader.user) for letter in batch if letter.reader.user]
+    pages = {True: reverse("student-round", args=[round.pk]), False: reverse("company-round", args=[round.pk])}
+    targets = [(user, pages[letter.student is not None]) for letter, user in letters]
+    links = create_links(targets=targets, lifetime=INVITATION_LIFETIME)
+    texts, contact = texts_of(round), whom_to_contact(round)
+    first_coordinator = round.coordinators.named().first()
+    messages = []
+    for (letter, user), link in zip(letters, links, strict=True):
+        sender = letter.sender or (first_coordinator and first_coordinator.user)
+        values = {
+            "name": letter.reader.name or user.name or user.email,
+            "round": round.name,
+            "link": link,
+            "deadline": _deadline(round, letter.reader),
+            "contact": contact,
+            "sender": str(letter.sender or first_coordinator or ""),
+        }
+        subject, body = texts[letter.kind].filled(values | letter.details)
+        messages.append(Message(user.email, subject, body, sender.email if sender else "", topic=round.mail_topic))
+    for (letter, _user), mail in zip(letters, queue_mails(messages), strict=True):
+        letter.mail = mail
+    written = [letter for letter in batch if letter.mail]
+    Letter.objects.bulk_create(written, update_conflicts=True, unique_fields=["pk"], update_fields=["mail"])
+    Letter.objects.filter(pk__in=[letter.pk for letter in batch if not letter.mail]).delete()
+
+
+def _deadline(round: Round, reader: Student | Contact) -> str:
+    if isinstance(reader, Contact):
+        return deadline_sentence(round, company_window(round, reader.company))
+    reader.round = round
+    return deadline_sentence(round, student_window(reader))
+
+
+def ask_students_to_rank(sender: User | None, round: Round) -> None:
+    """Writes to those who were invited before ranking opened."""
+    invited = students_with_address(round).exclude(invited_at=None).filter(submitted_at=None)
+    send_to_all("student-opening", round, invited, sender=sender)
+
+
+def ask_companies_to_rank(sender: User | None, round: Round) -> None:
+    send_to_all("company-ranking", round, contacts_with_projects(round), sender=sender)
+
+
+def students_with_address(round: Round) -> QuerySet[Student]:
+    return round.students.active().exclude(user=None).select_related("user").order_by("pk")
+
+
+def contacts_with_projects(round: Round) -> QuerySet[Contact]:
+    companies = round.projects.offered().values("company")
+    return Contact.objects.filter(company__in=companies).select_related("user").order_by("pk")

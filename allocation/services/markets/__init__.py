@@ -1,0 +1,1 @@
+"""Between a round and a market, and files on their way in."""

@@ -1,0 +1,142 @@
+"""What files would add to a round, and change in it."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from matchround import Market, Resource
+from matchround.files import Draft, Offer, Opinion, Person, Ranking
+
+_LISTED_RANKS = 8
+
+
+class Difference(NamedTuple):
+    """`before` is None for something new."""
+
+    key: str
+    subject: str
+    before: str | None
+    after: str
+
+
+@dataclass
+class Differences:
+    projects: list[Difference] = field(default_factory=list)
+    students: list[Difference] = field(default_factory=list)
+    lists: list[Difference] = field(default_factory=list)
+    scores: list[Difference] = field(default_factory=list)
+    limits: list[Difference] = field(default_factory=list)
+    resources: list[Difference] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return sum(map(len, vars(self).values()))
+
+
+def compare(known: Draft, draft: Draft, market: Market) -> Differences:
+    """`known` is the round's `market` as a draft."""
+    names = known.people | draft.people
+    titles = {id: offer.name or id for id, offer in (known.offers | draft.offers).items()}
+
+    def name(id: str) -> str:
+        return names[id].name or id
+
+    changes = Differences()
+    for id, offer in draft.offers.items():
+        earlier = known.offers.get(id)
+        if earlier is None or _project_facts(earlier) != _project_facts(offer):
+            changes.projects.append(Difference(id, titles[id], earlier and _project(earlier), _project(offer)))
+    for id, person in draft.people.items():
+        before = known.people.get(id)
+        if before is None or _student_facts(before) != _student_facts(person):
+            changes.students.append(Difference(id, name(id), before and _student(before), _student(person)))
+    for id, ranking in draft.rankings.items():
+        old = known.rankings.get(id, [])
+        is_same = list(map(set, old)) == list(map(set, ranking)) and (id in known.leftovers) == (id in draft.leftovers)
+        if ranking and not is_same:
+            after = _("Any leftover seat") if id in draft.leftovers else describe_list(ranking, titles)
+            changes.lists.append(Difference(id, name(id), describe_list(old, titles) or None, after))
+    for id, opinion in draft.opinions.items():
+        held = known.opinions.get(id, Opinion())
+        if (held.scores, set(held.refuses)) != (opinion.scores, set(opinion.refuses)):
+            old_words = _opinion(held, names) if id in known.opinions else None
+            changes.scores.append(Difference(id, titles[id], old_words, _opinion(opinion, names)))
+    changes.limits = list(_limits(draft, market, titles))
+    changes.resources = list(_resources(draft, market, titles))
+    return changes
+
+
+def describe_tie(tie: list[str], titles: dict[str, str]) -> str:
+    return _shortened([titles[id] for id in tie], " = ")
+
+
+def describe_list(ranking: Ranking, titles: dict[str, str]) -> str:
+    return _shortened(
+        [f"{rank}.\N{NO-BREAK SPACE}{describe_tie(tie, titles)}" for rank, tie in enumerate(ranking, 1)], "; "
+    )
+
+
+def _shortened(parts: Collection[str], separator: str) -> str:
+    return separator.join([*parts][:_LISTED_RANKS]) + ("…" if len(parts) > _LISTED_RANKS else "")
+
+
+def _project_facts(offer: Offer) -> tuple[object, ...]:
+    company = offer.supervisors[0].casefold() if offer.supervisors else ""
+    return offer.name or offer.id, offer.lower or 0, offer.upper, bool(offer.may_close), company, offer.description
+
+
+def _student_facts(person: Person) -> tuple[object, ...]:
+    return person.name, person.email.lower(), person.type.casefold(), {t.casefold() for t in person.tags}, person.score
+
+
+def _words(parts: Iterable[object]) -> str:
+    return " · ".join(str(part) for part in parts if part)
+
+
+def _project(offer: Offer) -> str:
+    size = _("%(lower)d to %(upper)d students") % {"lower": offer.lower or 0, "upper": offer.upper or 0}
+    return _words([size, offer.may_close and _("may close"), *offer.supervisors[:1], (offer.description or "")[:60]])
+
+
+def _student(person: Person) -> str:
+    mark = person.score is not None and _("mark %s") % person.score
+    return _words(dict.fromkeys([person.id, person.name, person.email, person.type, *person.tags, mark]))
+
+
+def _opinion(opinion: Opinion, names: dict[str, Person]) -> str:
+    best = sorted(opinion.scores, key=lambda id: (-opinion.scores[id], id))[:3]
+    counts = _("%(scored)d scored, %(refused)d refused") % {
+        "scored": len(opinion.scores),
+        "refused": len(opinion.refuses),
+    }
+    return _words([counts, ", ".join(f"{names[id].name or id} ({float(opinion.scores[id]):g})" for id in best)])
+
+
+def _resources(draft: Draft, market: Market, titles: dict[str, str]) -> Iterator[Difference]:
+    held = {resource.id: resource for resource in market.resources}
+
+    def words(resource: Resource) -> str:
+        seats = ngettext("%d seat", "%d seats", resource.seats) % resource.seats
+        return _words([seats, _shortened([titles[id] for id in resource.projects], ", ")])
+
+    for resource in draft.resources:
+        before = held.get(resource.id)
+        if before is None or (before.seats, set(before.projects)) != (resource.seats, set(resource.projects)):
+            yield Difference(resource.id, resource.id, before and words(before), words(resource))
+
+
+def _limits(draft: Draft, market: Market, titles: dict[str, str]) -> Iterator[Difference]:
+    held = {quota.id: (set(quota.projects or ()), quota.lower, quota.upper) for quota in market.quotas}
+    for shared in market.common_quotas:
+        held[shared.id] = set(shared.projects), held[shared.id][1] if shared.id in held else 0, shared.upper
+
+    def words(projects: Iterable[str], lower: int, upper: int | None) -> str:
+        size = _("%(lower)d to %(upper)d students") % {"lower": lower, "upper": upper or 0}
+        return _words([size, _shortened(sorted(titles[id] for id in projects), ", ")])
+
+    for load in draft.loads:
+        if held.get(load.id) != (set(load.projects), load.lower, load.upper):
+            before = words(*held[load.id]) if load.id in held else None
+            yield Difference(load.id, load.id, before, words(load.projects, load.lower, load.upper))

@@ -1,0 +1,63 @@
+"""Upload, answer, and confirm or discard."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.models import Import, Phase, Round
+from allocation.services.base.audit import lock, record_change
+from allocation.services.markets.importing.planning import Plan
+from allocation.services.markets.importing.storing import store_plan
+from allocation.services.rounds.rounds import move_to_phase
+from matchround.files import Source
+
+KEPT_FOR = timedelta(days=1)
+
+
+@transaction.atomic
+def start_import(*, actor: User, round: Round, sources: Mapping[str, Source]) -> Import:
+    """Replaces the actor's pending import. The round itself does not change."""
+    lock(round)
+    round.imports.filter(author=actor).delete()
+    upload = round.imports.create(author=actor)
+    for role, source in sources.items():
+        upload.files.create(role=role, name=source.name, content=source.content)
+    return upload
+
+
+def answer_import(*, upload: Import, answers: Mapping[str, Any], replaces_own: bool | None) -> None:
+    Import.objects.filter(pk=upload.pk).update(answers=answers, replaces_own=replaces_own)
+
+
+def forget_abandoned_imports() -> None:
+    """Survey exports hold personal data that the round never takes."""
+    Import.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
+
+
+def discard_import(*, upload: Import) -> None:
+    upload.delete()
+
+
+@transaction.atomic
+def confirm_import(*, actor: User, plan: Plan, fingerprint: str, ready_to_allocate: bool = False) -> None:
+    """Stores exactly what the preview with this fingerprint showed, or nothing."""
+    round, subject = plan.upload.round, str(plan.upload)
+    lock(round)
+    if not plan.is_ready:
+        raise ValidationError(_("Nothing was imported. Answer the questions and correct the faults first."))
+    is_pending = Import.objects.filter(pk=plan.upload.pk).exists()
+    if fingerprint != plan.fingerprint or round.revision != plan.revision or not is_pending:
+        raise ValidationError(_("Nothing was imported, because the round has changed. Look at the changes again."))
+    if plan.changes:
+        store_plan(actor, round, plan)
+        record_change(round, actor, gettext_noop("Imported files"), subject)
+    if ready_to_allocate and round.phase == Phase.SETUP:
+        move_to_phase(actor=actor, round=round, phase=Phase.REVIEW)
+    plan.upload.delete()

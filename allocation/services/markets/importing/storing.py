@@ -1,0 +1,119 @@
+"""Writes a plan's changes. Call it inside the transaction that holds the round's lock."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from django.utils import timezone
+
+from accounts.models import User
+from allocation.models import Assessment, Choice, CommonQuota, Project, Quota, Round, Student
+from allocation.services.base.bulk import insert_rows
+from allocation.services.markets.importing.comparison import Difference
+from allocation.services.markets.importing.planning import Plan
+from allocation.services.markets.market_to_round import fill_round
+from allocation.services.roster.students import Enrolment, enrol_students
+from allocation.services.rules.quotas import apply_standing_quotas
+from allocation.services.rules.resources import list_projects
+from matchround.files import Draft
+
+Ids: TypeAlias = dict[str, int]
+
+# A query takes only so many parameters.
+_BATCH = 500
+
+
+def store_plan(actor: User, round: Round, plan: Plan) -> None:
+    draft, changes = plan.draft, plan.changes
+    if plan.whole:
+        fill_round(actor=actor, round=round, market=plan.whole)
+    _store_projects(round, plan)
+    people = (draft.people[change.key] for change in changes.students)
+    enrolments = [Enrolment(p.id, p.email, p.name, p.type, p.tags, p.score) for p in people]
+    enrol_students(actor=actor, round=round, enrolments=enrolments)
+    if plan.whole:
+        return
+    students, projects = dict(round.students.values_list("key", "pk")), dict(round.projects.values_list("key", "pk"))
+    _store_lists(draft, changes.lists, students, projects)
+    _store_scores(draft, changes.scores, students, projects)
+    _store_limits(round, plan, projects)
+    _store_resources(round, plan, projects)
+    if any(enrolment.score is not None for enrolment in enrolments):
+        round.projects.filter(ranked_at=None).update(uses_marks=True)
+
+
+def _batches(changes: Sequence[Difference], ids: Ids) -> Iterator[list[int]]:
+    return ([ids[change.key] for change in changes[start : start + _BATCH]] for start in range(0, len(changes), _BATCH))
+
+
+def _store_projects(round: Round, plan: Plan) -> None:
+    companies = {company.name.casefold(): company for company in round.companies.all()}
+    held = {project.key: project for project in round.projects.all()}
+    added: list[Project] = []
+    changed: list[Project] = []
+    for offer in (plan.draft.offers[change.key] for change in plan.changes.projects):
+        project = held.get(offer.id) or Project(round=round, key=offer.id, uses_marks=round.uses_marks)
+        (changed if project.pk else added).append(project)
+        project.name, project.description = offer.name or "", offer.description or ""
+        project.lower, project.upper, project.may_close = offer.lower or 0, offer.upper or 0, bool(offer.may_close)
+        for name in offer.supervisors[:1]:
+            if name.casefold() not in companies:
+                companies[name.casefold()] = round.companies.create(name=name)
+            project.company = companies[name.casefold()]
+    fields = ["name", "description", "lower", "upper", "may_close", "company"]
+    Project.objects.bulk_update(changed, fields, batch_size=100)
+    apply_standing_quotas(round, Project.objects.bulk_create(added))
+
+
+def _store_lists(draft: Draft, changes: Sequence[Difference], students: Ids, projects: Ids) -> None:
+    for batch in _batches([change for change in changes if change.before], students):
+        Choice.objects.filter(student__in=batch).delete()
+        Student.objects.filter(pk__in=batch).update(leftover=False, submitted_at=None)
+    for batch in _batches([change for change in changes if change.key in draft.leftovers], students):
+        Student.objects.filter(pk__in=batch).update(leftover=True)
+    rows = (
+        (students[change.key], projects[project], rank)
+        for change in changes
+        for rank, tie in enumerate(draft.rankings[change.key], 1)
+        for project in tie
+    )
+    insert_rows(Choice, ("student", "project", "rank"), rows)
+
+
+def _store_scores(draft: Draft, changes: Sequence[Difference], students: Ids, projects: Ids) -> None:
+    for batch in _batches(changes, projects):
+        Assessment.objects.filter(project__in=batch).delete()
+        Project.objects.filter(pk__in=batch).update(uses_marks=False, ranked_at=timezone.now())
+    rows = []
+    for change in changes:
+        opinion = draft.opinions[change.key]
+        refused = dict.fromkeys(opinion.refuses)
+        for student in opinion.scores | refused:
+            rows.append((projects[change.key], students[student], opinion.scores.get(student), student in refused))
+    insert_rows(Assessment, ("project", "student", "score", "refused"), rows)
+
+
+def _store_resources(round: Round, plan: Plan, projects: Ids) -> None:
+    keys = {change.key for change in plan.changes.resources}
+    for resource in (resource for resource in plan.draft.resources if resource.id in keys):
+        row, _created = round.resources.update_or_create(key=resource.id, defaults={"seats": resource.seats})
+        list_projects(row, [projects[id] for id in resource.projects])
+
+
+def _store_limits(round: Round, plan: Plan, projects: Ids) -> None:
+    known, draft = plan.known, plan.draft
+    keys = {change.key for change in plan.changes.limits}
+    after = replace(
+        draft,
+        people=known.people | draft.people,
+        rankings=known.rankings | {change.key: draft.rankings[change.key] for change in plan.changes.lists},
+        opinions=known.opinions | {change.key: draft.opinions[change.key] for change in plan.changes.scores},
+        loads=[load for load in draft.loads if load.id in keys],
+    )
+    rules = after.load_rules()
+    for model, kind in ((Quota, "quotas"), (CommonQuota, "common_quotas")):
+        for key in keys:
+            model.objects.filter(round=round, key=key).delete()
+        for rule in rules[kind]:
+            key, members = rule.pop("id"), rule.pop("projects")
+            model.objects.create(round=round, key=key, **rule).projects.set(projects[id] for id in members)

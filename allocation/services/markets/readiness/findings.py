@@ -1,0 +1,54 @@
+"""The readiness check, as a coordinator reads it."""
+
+from typing import NamedTuple
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from allocation.models import Phase, Round
+from allocation.services.markets.readiness.refreshing import latest_readiness
+from allocation.tickets import with_names
+
+MOST_PROBLEMS = 5
+
+
+class Check(NamedTuple):
+    findings: list[str]
+    is_current: bool
+    is_closed: bool
+    """Whether it speaks of the lists as they are, rather than as they could be."""
+
+
+def check_of(round: Round) -> Check:
+    readiness = latest_readiness(round)
+    is_closed = round.phase not in (Phase.SETUP, Phase.STUDENTS)
+    findings = []
+    if readiness:
+        counted = [readiness.conflict, *readiness.warnings] if is_closed else readiness.obstacles
+        findings = with_names(round, filter(None, [*readiness.problems[:MOST_PROBLEMS], *counted]))
+    if not is_closed:
+        findings += _practical_faults(round)
+    return Check(findings, readiness is not None and readiness.revision == round.revision, is_closed)
+
+
+def _practical_faults(round: Round) -> list[str]:
+    faults = []
+    if unreachable := round.students.filter(user=None).silent().count():
+        words = ngettext(
+            "%d student has no address, so cannot sign in. You can enter a list for them.",
+            "%d students have no address, so cannot sign in. You can enter lists for them.",
+            unreachable,
+        )
+        faults.append(words % unreachable)
+    with_projects = round.companies.filter(pk__in=round.projects.offered().values("company"))
+    if round.has_company_phase and (without := with_projects.filter(contacts=None).count()):
+        words = ngettext(
+            "%d company has no contact to rank its applicants.",
+            "%d companies have no contact to rank their applicants.",
+            without,
+        )
+        faults.append(words % without)
+    if round.phase == Phase.SETUP and round.students_close_at and round.students_close_at <= timezone.now():
+        faults.append(_("The students' deadline has passed before ranking opened. Set a new one on the schedule."))
+    return faults

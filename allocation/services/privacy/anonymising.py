@@ -1,0 +1,70 @@
+"""An old round without its people. Lists, scores and runs stay under tickets, and so does every figure."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q, Value
+from django.db.models.functions import Concat
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.models import Bookmark, Contact, Cv, Draft, PlannedPublication, Profile, Proposal, Round
+from allocation.permissions import rankings_are_closed
+from allocation.services.base.audit import lock, record
+from allocation.services.privacy import erasure
+from allocation.services.privacy.free_text import free_text_of
+from outbox.models import Mail
+from solverworker.models import Job
+
+ACCOUNTS_AT_ONCE = 900
+
+
+@transaction.atomic
+def anonymise_round(*, actor: User, round: Round) -> None:
+    """Its present coordinators and observers keep their access. The revision stays, so no run becomes stale."""
+    lock(round)
+    if not rankings_are_closed(round):
+        raise ValidationError(_("Ranking is not over yet. Only a finished round can be anonymised."))
+    if round.runs.filter(job__state__in=Job.ACTIVE_STATES).exists():
+        raise ValidationError(_("A run is under way. Wait for it, or cancel it."))
+    accounts = _accounts_known_to(round)
+    _delete_what_is_only_personal(round)
+    round.students.update(user=None, name="", key=Concat(Value("anonymous-"), "ticket"))
+    for rows, fields in free_text_of(round):
+        rows.update(**dict.fromkeys(fields, ""))
+    for rows, field in erasure.signed_rows(round):
+        rows.exclude(**{f"{field}__in": round.coordinators.values("user")}).update(**{field: None})
+    for start in range(0, len(accounts), ACCOUNTS_AT_ONCE):
+        erasure.delete_idle_accounts(User.objects.filter(pk__in=accounts[start : start + ACCOUNTS_AT_ONCE]))
+    round.anonymised_at = timezone.now()
+    round.save(update_fields=["anonymised_at"])
+    record(round, actor, gettext_noop("Anonymised the round"))
+
+
+def _accounts_known_to(round: Round) -> list[int]:
+    known = User.objects.filter(
+        Q(pk__in=round.students.values("user"))
+        | Q(pk__in=Contact.objects.filter(company__round=round).values("user"))
+        | Q(pk__in=round.audit_entries.values("actor"))
+        | Q(email__in=Mail.objects.filter(topic=round.mail_topic).values("to"))
+    )
+    return list(known.values_list("pk", flat=True))
+
+
+def _delete_what_is_only_personal(round: Round) -> None:
+    for rows in (
+        round.letters.all(),
+        round.letter_texts.all(),
+        Mail.objects.filter(topic=round.mail_topic),
+        erasure.links_into(round),
+        PlannedPublication.objects.filter(round=round),
+        Contact.objects.filter(company__round=round),
+        Proposal.objects.filter(company__round=round),
+        Profile.objects.filter(student__round=round),
+        Cv.objects.filter(student__round=round),
+        Draft.objects.filter(student__round=round),
+        Bookmark.objects.filter(student__round=round),
+    ):
+        rows.delete()
+    erasure.discard_working_copies(round)

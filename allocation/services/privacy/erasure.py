@@ -1,0 +1,130 @@
+"""Runs know a student by ticket alone, so they stay whole: the ticket just no longer leads to anyone."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import SignInLink, User, canonical_email
+from accounts.services import find_or_create_user
+from allocation.models import AuditEntry, Import, MarketUpload, PlannedPublication, Proposal, Readiness, Round, Student
+from allocation.services.base.audit import lock, record
+from allocation.services.privacy.free_text import free_text_of, strike_out
+from allocation.services.privacy.people import Person, find_person, person_in, rounds_that_know
+from allocation.services.roster.students import remove_student
+from outbox.models import Mail
+
+SHORTEST_ID_SOUGHT = 5
+"""A shorter id, such as 17 or 2026, is more often a count or a year."""
+SHORTEST_WORD_SOUGHT = 3
+
+
+@transaction.atomic
+def erase_from_round(*, actor: User, round: Round, who: str, also: Collection[str] = ()) -> None:
+    """`who` is an address or a student's id, and `also` what else they were called. An account left idle goes too."""
+    lock(round)
+    person = find_person(round, who)
+    if person.user == actor:
+        raise ValidationError({"who": _("You cannot erase yourself. Ask another coordinator of this round.")})
+    _erase(person, actor, also)
+    if person.user:
+        delete_idle_accounts(User.objects.filter(pk=person.user.pk))
+
+
+@transaction.atomic
+def erase_everywhere(*, email: str, also: Collection[str] = (), successor: str = "") -> int:
+    """Returns how many rounds knew them. `successor` takes over those that they alone coordinate."""
+    email = canonical_email(email)
+    user = User.objects.filter(email=email).first()
+    people = [person_in(round, user) for round in rounds_that_know(user)] if user else []
+    people += [Person(s.round, None, s) for s in Student.objects.filter(key__iexact=email, user=None)]
+    if not (user or people):
+        raise ValidationError(_("Nobody has the address %(email)s.") % {"email": email})
+    for person in people:
+        lock(person.round)
+        _hand_over(person, successor)
+        _erase(person, None, also)
+    for round in Round.objects.all():
+        for rows, fields in free_text_of(round):
+            strike_out(rows, fields, [email])
+    # A spreadsheet cannot be searched with certainty, and its owner still has it.
+    Import.objects.all().delete()
+    strike_out(MarketUpload.objects.all(), ["faults"], [email, *also])
+    Mail.objects.filter(to=email).delete()
+    if user:
+        strike_out(Mail.objects.filter(reply_to=email), ["subject", "body"], {email, user.name} - {""})
+        Mail.objects.filter(reply_to=email).update(reply_to="")
+        user.delete()
+    return len({person.round.pk for person in people})
+
+
+def _hand_over(person: Person, successor: str) -> None:
+    round = person.round
+    if person.user and list(round.coordinators.values_list("user", flat=True)) == [person.user.pk]:
+        if canonical_email(successor) in ("", person.user.email):
+            raise ValidationError(_("They alone coordinate %(round)s. Name a successor.") % {"round": round})
+        heir = round.coordinators.create(user=find_or_create_user(email=successor)).user
+        round.observers.filter(user=heir).delete()
+        record(round, None, gettext_noop("Added a coordinator"), heir.email)
+
+
+def _erase(person: Person, actor: User | None, also: Collection[str]) -> None:
+    round, user, words = person.round, person.user, {*_words_for(person), *also} - {""}
+    person.mail.delete()
+    if person.student:
+        remove_student(actor=actor, student=person.student)
+    if user:
+        for roles in (person.contacts, round.coordinators.filter(user=user), round.observers.filter(user=user)):
+            roles.delete()
+        for rows, field in signed_rows(round):
+            rows.filter(**{field: user}).update(**{field: None})
+        links_into(round).filter(user=user).delete()
+        Mail.objects.filter(topic=round.mail_topic, reply_to=user.email).update(reply_to="")
+    discard_working_copies(round)
+    for rows, fields in free_text_of(round):
+        strike_out(rows, fields, words)
+    record(round, actor, gettext_noop("Erased a person's data"))
+
+
+def _words_for(person: Person) -> Iterator[str]:
+    if person.user:
+        yield from (person.user.email, person.user.name, *person.contacts.values_list("name", flat=True))
+    if student := person.student:
+        yield student.name
+        if len(student.key) >= (SHORTEST_WORD_SOUGHT if student.key.isalpha() else SHORTEST_ID_SOUGHT):
+            yield student.key
+
+
+def signed_rows(round: Round) -> Iterator[tuple[QuerySet[Any], str]]:
+    """Rows that outlast whoever made them, and the field that says who did."""
+    yield round.audit_entries.all(), "actor"
+    yield round.letters.all(), "sender"
+    for rows in (round.pins, round.groups, round.runs, round.publications):
+        yield rows.all(), "author"
+    yield PlannedPublication.objects.filter(round=round), "author"
+    yield Proposal.objects.filter(company__round=round), "author"
+
+
+def links_into(round: Round) -> QuerySet[SignInLink]:
+    return SignInLink.objects.filter(next_url__startswith=round.get_absolute_url())
+
+
+def discard_working_copies(round: Round) -> None:
+    """Files that wait to be imported, and findings that can be made again."""
+    round.imports.all().delete()
+    Readiness.objects.filter(round=round).delete()
+
+
+def delete_idle_accounts(users: QuerySet[User]) -> None:
+    """Those of `users` whom no round knows any more go, with their links, tokens and sign-in mail."""
+    idle = users.filter(
+        is_coordinator=False, student_roles=None, contact_roles=None, coordinator_roles=None, observer_roles=None
+    )
+    idle = idle.exclude(pk__in=AuditEntry.objects.exclude(actor=None).values("actor"))
+    idle = idle.exclude(email__in=Mail.objects.exclude(topic="").values("to"))
+    Mail.objects.filter(to__in=idle.values("email")).delete()
+    idle.delete()

@@ -1,0 +1,118 @@
+"""A person's data as one zip file: `data.json`, and their CVs."""
+
+import io
+import json
+import re
+import zipfile
+from collections.abc import Sequence
+from typing import Any
+
+from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import F, QuerySet
+
+from accounts.models import User
+from allocation.models import Cv, Draft, Pin, Profile, Proposal, Student
+from allocation.services.privacy.people import Person, person_in, rounds_that_know
+from allocation.tickets import mention
+from outbox.models import Mail
+
+_STUDENT_FIELDS = ("key", "ticket", "name", "type", "tags", "score", "invited_at", "submitted_at", "extended_until")
+
+
+def export_own_data(user: User) -> bytes:
+    """From every round, but nothing that a round still keeps from them, such as scores and unpublished runs."""
+    account = {
+        "account": User.objects.values("email", "name", "is_coordinator", "created_at", "last_login").get(pk=user.pk),
+        "api_tokens": list(user.api_tokens.values("name", "created_at", "expires_at", "used_at")),
+        "mail": _mail(Mail.objects.filter(to=user.email, topic="")),
+    }
+    return _archive(account, [person_in(round, user) for round in rounds_that_know(user)], for_self=True)
+
+
+def export_person(person: Person) -> bytes:
+    """For a coordinator who answers a request: all that they can see of the person in this round."""
+    return _archive({"email": person.user and person.user.email}, [person], for_self=False)
+
+
+def _archive(data: dict[str, Any], people: Sequence[Person], *, for_self: bool) -> bytes:
+    data = data | {"rounds": [_in_round(person, for_self) for person in people]}
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("data.json", json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=2))
+        for person in people:
+            if for_self and (cv := Cv.objects.filter(student=person.student).first()):
+                archive.writestr(f"cv-round-{person.round.pk}.pdf", bytes(cv.content))
+    return output.getvalue()
+
+
+def _in_round(person: Person, for_self: bool) -> dict[str, Any]:
+    round, user, student = person
+    data: dict[str, Any] = {"id": round.pk, "name": round.name, "mail": _mail(person.mail)}
+    if student:
+        data["student"] = _record(student) | (_private_part(student) if for_self else _coordinators_part(student))
+    if user:
+        proposals = Proposal.objects.filter(company__round=round, author=user)
+        data |= {
+            "coordinates": round.coordinators.filter(user=user).exists(),
+            "observes": round.observers.filter(user=user).exists(),
+            "contact_for": list(person.contacts.values("name", "invited_at", company_name=F("company__name"))),
+            "proposals": list(proposals.values("name", "description", "proposed_at")),
+            "actions": list(round.audit_entries.filter(actor=user).order_by("pk").values("at", "action")),
+        }
+    return data
+
+
+def _record(student: Student) -> dict[str, Any]:
+    published = student.placements.filter(run__publications__isnull=False).distinct()
+    return {name: getattr(student, name) for name in (*_STUDENT_FIELDS, "withdrawn_at")} | {
+        "list": _with_project(student.choices.filter(student__leftover=False), "rank", "applied_at"),
+        "replies": _with_project(student.replies.all(), "accepted", "reason", "replied_at"),
+        "published_places": list(published.order_by("run").values("run_id", "rank", place=F("team__name"))),
+    }
+
+
+def _private_part(student: Student) -> dict[str, Any]:
+    """What no coordinator may read."""
+    return {
+        "motivations": _with_project(student.choices.exclude(motivation=""), "motivation"),
+        "draft": Draft.objects.filter(student=student).values_list("entries", flat=True).first(),
+        "shortlist": _with_project(student.bookmarks.all()),
+        "profile": Profile.objects.filter(student=student).values_list("about", flat=True).first(),
+    }
+
+
+def _coordinators_part(student: Student) -> dict[str, Any]:
+    round, named = student.round, mention(student.ticket)
+    entries = round.audit_entries.filter(subject__contains=named).order_by("pk")
+    moves = round.runs.filter(adjustment__isnull=False).values_list("pk", "adjustment__moves", "adjustment__reason")
+    return {
+        "assessments": _with_project(student.assessments.all(), "score", "tier", "refused"),
+        "fixed_place": _with_project(Pin.objects.filter(student=student), "reason"),
+        "promised_at_least": student.at_least and str(student.at_least),
+        "leftover_seats": _with_project(student.choices.filter(student__leftover=True)),
+        "groups": list(student.groups.values("kind", "reason")),
+        "places_in_runs": list(student.placements.order_by("run").values("run_id", "rank", place=F("team__name"))),
+        "moves_by_hand": [
+            {"run_id": run, "before": move["before"], "after": move["after"], "reason": reason}
+            for run, moved, reason in moves
+            for move in moved
+            if move["ticket"] == student.ticket
+        ],
+        "log": list(entries.values("at", "action")),
+    }
+
+
+def _with_project(rows: QuerySet[Any], *fields: str) -> list[dict[str, Any]]:
+    return [
+        {"project": row.project and str(row.project)} | {name: getattr(row, name) for name in fields}
+        for row in rows.select_related("project").order_by("pk")
+    ]
+
+
+def _mail(mail: QuerySet[Mail]) -> list[dict[str, Any]]:
+    """Without its sign-in links, which may still work."""
+    return [
+        {"to": to, "at": at, "subject": subject, "body": re.sub(settings.SECRET_PATTERN, "…", body)}
+        for to, at, subject, body in mail.order_by("pk").values_list("to", "created_at", "subject", "body")
+    ]

@@ -1,0 +1,1 @@
+"""Making a run known, and what follows."""

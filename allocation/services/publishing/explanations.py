@@ -1,0 +1,161 @@
+"""Why a student got their place, and the reruns that answer what the allocation alone cannot."""
+
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+import matchround
+from accounts.models import User
+from allocation.figures import FIGURES, Shift
+from allocation.models import Placement, Project, Run, Student
+from allocation.services.base.audit import lock
+from allocation.services.publishing.publications import current_publication
+from allocation.services.roster import eligibility
+from allocation.services.runs.changes import Change
+from allocation.services.runs.explainers import explainer_of
+from allocation.services.runs.fewest_moves import counts_moves, with_fewest_moves
+from allocation.services.runs.runs import start_variant
+from allocation.tickets import mention
+
+_COST_FIGURES = ("placed", "first", "mean", "worst", "rank_sum", "envy", "within", "blocking", "open")
+
+
+class Reruns(NamedTuple):
+    """The side runs of one run that concern one student."""
+
+    without: dict[str, Run]
+    """By the rule that each leaves out."""
+    placing: dict[str, Run]
+    """By the project to which each pins the student."""
+
+
+def explain(placement: Placement, reruns: Reruns) -> matchround.Explanation:
+    """In the coordinator's wording, students appear by ticket."""
+    explainer = explainer_of(placement.run)
+    explanation = explainer.explain(placement.ticket)
+    tested = {rule: reruns.without.get(rule) for reason in explanation.reasons for rule in reason.rules}
+    if results := {rule: run.job.result for rule, run in tested.items() if run and run.job.result}:
+        explanation = explainer.explain(placement.ticket, results)
+    if placement.student is None:
+        return explanation
+    return explanation._replace(reasons=_with_true_refusals(placement.student, explanation.reasons))
+
+
+def own_explanation(student: Student) -> matchround.Explanation | None:
+    """Of the published run, if the coordinator allows it."""
+    publication = current_publication(student.round)
+    if publication is None or not publication.explains or student.withdrawn_at:
+        return None
+    placement = publication.run.placements.filter(student=student).first()
+    return explain(placement, reruns_about(placement)) if placement else None
+
+
+def _with_true_refusals(student: Student, reasons: tuple[matchround.Reason, ...]) -> tuple[matchround.Reason, ...]:
+    """A market has one word for a project that refused a student, one that they declined, and one not open to them."""
+    refused = [reason.project for reason in reasons if reason.kind == "refused"]
+    if not refused:
+        return reasons
+    declined = set(student.replies.filter(accepted=False).values_list("project__key", flat=True))
+    wordings = {}
+    for project in Project.objects.filter(round=student.round_id, key__in=refused):
+        if project.key in declined:
+            wordings[project.key] = _("They declined a place there."), _("You declined a place there.")
+        elif limit := eligibility.obstacle(project, student):
+            wordings[project.key] = f"{limit}.", f"{limit}."
+    return tuple(
+        reason._replace(text=wordings[reason.project][0], to_student=wordings[reason.project][1])
+        if reason.project in wordings
+        else reason
+        for reason in reasons
+    )
+
+
+def reruns_about(placement: Placement) -> Reruns:
+    reruns = Reruns({}, {})
+    side_runs = placement.run.what_ifs.filter(kind=Run.Kind.SIDE).select_related("job").order_by("pk")
+    for run in side_runs:
+        last = run.changes[-1] if run.changes else {"rule": ""}
+        if last["rule"].startswith("without:"):
+            reruns.without[last["rule"].removeprefix("without:")] = run
+        elif last["rule"] == f"fixed:{placement.ticket}":
+            reruns.placing[last["after"]] = run
+    return reruns
+
+
+def can_test_rules(run: Run) -> bool:
+    """A rerun shows a cause only next to a run that the method itself chose."""
+    return run.kind not in (Run.Kind.SIDE, Run.Kind.ADJUSTMENT) and run.job.status == "optimal"
+
+
+def before_adjustment(placement: Placement) -> Placement | None:
+    """The same student in the run that the method made, where a rerun can test a rule."""
+    run = placement.run
+    while run.kind == Run.Kind.ADJUSTMENT and run.parent:
+        run = run.parent
+    return None if run == placement.run else run.placements.filter(ticket=placement.ticket).first()
+
+
+def can_ask_cost(run: Run) -> bool:
+    return run.kind != Run.Kind.SIDE and "fixed" in matchround.METHODS[run.job.method].rules
+
+
+def stands(rerun: Run | None) -> bool:
+    """Whether it has given an answer, or may still."""
+    return rerun is not None and (rerun.job.is_active or rerun.job.status not in ("", "unknown"))
+
+
+@transaction.atomic
+def rerun_without(*, actor: User, placement: Placement, rule: str) -> Run:
+    run = placement.run
+    lock(run.round)
+    explainer = explainer_of(run)
+    if not can_test_rules(run) or rule not in explainer.testable_rules(explainer.explain(placement.ticket)):
+        raise ValidationError(_("A rerun cannot show whether that rule is the cause."))
+    if (earlier := reruns_about(placement).without.get(rule)) and stands(earlier):
+        return earlier
+    change = Change(rule=f"without:{rule}", label=describe_rule(explainer, rule), before=_("holds"), after=_("lifted"))
+    return start_variant(actor=actor, source=run, changes=[change], kind=Run.Kind.SIDE)
+
+
+@transaction.atomic
+def rerun_placing(*, actor: User, placement: Placement, project: str) -> Run:
+    """Pins the student to the project, and moves no more of the others than the method needs to."""
+    run = placement.run
+    lock(run.round)
+    explainer = explainer_of(run)
+    if not can_ask_cost(run):
+        raise ValidationError(_("This run's method cannot pin a student. Try the move by hand."))
+    if project not in explainer.words.projects:
+        raise ValidationError(_("This run has no such project."))
+    if (earlier := reruns_about(placement).placing.get(project)) and stands(earlier):
+        return earlier
+    places = explainer.result.assignment or {}
+    pins = {ticket: places[ticket] for ticket in explainer.result.by_hand or () if ticket != placement.ticket}
+    changes = [
+        Change(rule=f"fixed:{ticket}", label=mention(ticket), before=places[ticket], after=place)
+        for ticket, place in (pins | {placement.ticket: project}).items()
+    ]
+    settings: dict[str, Any] = {}
+    if counts_moves(run.job.method):
+        # Next to a run that is not proved best, the other objectives would move many for reasons of their own.
+        is_best = run.job.status == "optimal" and run.job.settings.get("favour") != "projects"
+        settings = with_fewest_moves(run.job.method, run.job.settings, last=is_best) | {"base": run}
+    return start_variant(actor=actor, source=run, changes=changes, kind=Run.Kind.SIDE, **settings)
+
+
+def cost_in_figures(run: Run, rerun: Run) -> list[Shift]:
+    """Those that change, measured without the pin, which would hide the student's rank and all envy of them."""
+    result = rerun.job.result
+    assert result is not None
+    unpinned = matchround.Result("feasible", "best-ranks", assignment=result.assignment, resources=result.resources)
+    before, after = run.summary["metrics"], matchround.check(explainer_of(run).market, unpinned).metrics or {}
+    shifts = (
+        Shift(figure, figure.read(before), figure.read(after)) for figure in map(FIGURES.__getitem__, _COST_FIGURES)
+    )
+    return [shift for shift in shifts if shift.by]
+
+
+def describe_rule(explainer: matchround.Explainer, rule: str) -> str:
+    return _("The reserved seats") if rule == "reserves" else explainer.words.rule(rule)

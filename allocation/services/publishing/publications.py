@@ -1,0 +1,175 @@
+"""Making one run known, now or at a set time. Earlier publications stay on record."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop, ngettext
+
+from accounts.models import User
+from allocation.models import Phase, PlannedPublication, Publication, Round, Run
+from allocation.moments import spell_moment
+from allocation.permissions import rankings_are_closed, running_extensions
+from allocation.services.base.audit import lock, record
+from allocation.services.base.lottery import settle_seed
+from allocation.services.publishing.announcements import last_publication, news_of, send_news
+from outbox.services import queue_mail
+
+
+def current_publication(round: Round) -> Publication | None:
+    return round.publications.filter(ended_at=None).select_related("run__job", "author").first()
+
+
+def published_run(round: Round) -> Run | None:
+    current = round.publications.filter(ended_at=None).values("run")
+    return round.runs.filter(pk__in=current).select_related("job").first()
+
+
+def obstacle(run: Run) -> str | None:
+    """Why the run cannot be published now."""
+    if not run.has_assignment or run.job.checked is None:
+        return _("This run has no checked allocation.")
+    if run.kind == Run.Kind.SIDE:
+        return _("This run only answers a question about another.")
+    if run.is_what_if:
+        return _("This run is a what-if. Adopt its changes first.")
+    if not rankings_are_closed(run.round):
+        return _("Ranking is not over yet. Move the round to its allocation phase first.")
+    if run == published_run(run.round):
+        return _("This run is already published.")
+    return None
+
+
+def warnings(run: Run) -> Iterator[str]:
+    """What to weigh before the run is published. None of it stands in the way."""
+    round = run.round
+    if run.is_stale:
+        yield _("The round has changed since this run, so it may not reflect the latest lists and rules.")
+    if unplaced := run.placements.filter(team=None).count():
+        yield ngettext("%d student has no place.", "%d students have no place.", unplaced) % unplaced
+    if run.kind == Run.Kind.ADJUSTMENT:
+        yield _("This allocation was changed by hand, so it is not proved best.")
+    elif run.job.status != "optimal":
+        yield _("This allocation keeps every rule, but is not proved best.")
+    if run.job.settings["seed"] != round.seed:
+        yield _("This run did not use the round's own lottery seed. Students and companies will see that.")
+    if extensions := running_extensions(round):
+        one, many = "%d student or company still has time to rank.", "%d students or companies still have time to rank."
+        yield ngettext(one, many, extensions) % extensions
+    if plan := PlannedPublication.objects.filter(round=round, failure="").first():
+        yield _("This cancels the publication of %(run)s that is scheduled.") % {"run": plan.run}
+
+
+@transaction.atomic
+def publish_run(
+    *,
+    actor: User | None,
+    run: Run,
+    explains: bool = False,
+    despite_faults: bool = False,
+    follows: int | None = None,
+    at: datetime | None = None,
+) -> None:
+    """Shows everyone their own part of the run in place of any earlier one, and writes to those whom that affects.
+
+    With `at`, that happens then. `follows` is the id of the last publication that the actor knew of, or 0 for none.
+    """
+    round = run.round
+    lock(round)
+    if cause := obstacle(run):
+        raise ValidationError(cause)
+    last = last_publication(round)
+    if last and follows is not None and follows != last.pk:
+        cause = _("%(run)s was published after you opened this page. Look again at who will be told what.")
+        raise ValidationError(cause % {"run": last.run})
+    if not (run.job.checked or despite_faults):
+        raise ValidationError({"despite_faults": _("This run breaks rules. Confirm that you publish it all the same.")})
+    if at is not None and at <= timezone.now():
+        raise ValidationError({"at": _("This time has passed. Choose a later one, or leave it empty.")})
+    PlannedPublication.objects.filter(round=round).delete()
+    if at is None:
+        _publish(actor, run, explains)
+        return
+    PlannedPublication.objects.create(
+        round=round, run=run, author=actor, at=at, explains=explains, revision=round.revision
+    )
+    record(round, actor, gettext_noop("Scheduled a publication"), f"{run}: {spell_moment(round, at)}")
+
+
+def _publish(actor: User | None, run: Run, explains: bool) -> None:
+    round, news = run.round, news_of(run)
+    students = sum(each.is_for_student and each.has_address for each in news)
+    contacts = sum(not each.is_for_student for each in news)
+    round.publications.filter(ended_at=None).update(ended_at=timezone.now())
+    round.publications.create(run=run, author=actor, explains=explains, students_told=students, contacts_told=contacts)
+    settle_seed(round, actor)
+    round.phase = Phase.PUBLISHED
+    round.save(update_fields=["phase"])
+    send_news(round, news, actor)
+    action = gettext_noop("Published a run") if run.job.checked else gettext_noop("Published a run that breaks rules")
+    record(round, actor, action, run)
+
+
+def publish_what_is_due() -> None:
+    due = PlannedPublication.objects.filter(at__lte=timezone.now(), failure="")
+    for round in Round.objects.filter(planned_publication__in=due):
+        with transaction.atomic():
+            lock(round)
+            if plan := due.filter(round=round).select_related("author").first():
+                _carry_out(plan, round.runs.select_related("job").get(pk=plan.run_id))
+
+
+def _carry_out(plan: PlannedPublication, run: Run) -> None:
+    """Nobody is there to weigh a warning, so anything that its author could not have known holds it back."""
+    round = run.round
+    changed = _("The round has changed since it was scheduled.") if round.revision != plan.revision else None
+    cause = obstacle(run) or changed
+    if cause is None:
+        plan.delete()
+        _publish(plan.author, run, plan.explains)
+        return
+    plan.failure = cause
+    plan.save(update_fields=["failure"])
+    record(round, None, gettext_noop("A scheduled publication was held back"), f"{run}: {cause}")
+    words = {"run": run, "round": round, "cause": cause}
+    for address in round.coordinators.values_list("user__email", flat=True):
+        queue_mail(
+            to=address,
+            subject=_("%(round)s: the allocation was not published") % words,
+            body=_("%(run)s of %(round)s was not published at its set time. %(cause)s Nobody has been told.") % words,
+            topic=round.mail_topic,
+        )
+
+
+@transaction.atomic
+def cancel_planned_publication(*, actor: User, round: Round) -> None:
+    lock(round)
+    plan = PlannedPublication.objects.filter(round=round).select_related("run").first()
+    if plan is None:
+        raise ValidationError(_("No publication is scheduled. It may just have happened."))
+    plan.delete()
+    record(round, actor, gettext_noop("Cancelled a scheduled publication"), plan.run)
+
+
+@transaction.atomic
+def allow_explanations(*, actor: User, round: Round, explains: bool) -> None:
+    lock(round)
+    if not round.publications.filter(ended_at=None).update(explains=explains):
+        raise ValidationError(_("Nothing is published."))
+    shown, hidden = gettext_noop("Showed students their explanations"), gettext_noop("Hid students' explanations")
+    record(round, actor, shown if explains else hidden)
+
+
+@transaction.atomic
+def withdraw_publication(*, actor: User, round: Round) -> None:
+    lock(round)
+    run = published_run(round)
+    if run is None:
+        raise ValidationError(_("Nothing is published."))
+    round.publications.filter(ended_at=None).update(ended_at=timezone.now())
+    round.phase = Phase.REVIEW
+    round.save(update_fields=["phase"])
+    record(round, actor, gettext_noop("Withdrew the published run"), run)

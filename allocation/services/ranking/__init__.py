@@ -1,0 +1,1 @@
+"""Students' lists, and companies' rankings of their applicants."""

@@ -1,0 +1,69 @@
+"""A project's applicants, as its company sees them. Nothing here depends on where a student ranked the project."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, TextField, Value
+from django.db.models.functions import MD5, Coalesce, Concat
+
+from allocation.models import Assessment, Choice, Cv, Features, Profile, Project, Student
+from allocation.services.ranking.assessments import applicants_of, applications_to
+from allocation.services.roster import eligibility
+
+
+class Dossier(NamedTuple):
+    student: Student
+    projects: list[Project]
+    is_new: bool
+    is_barred: bool
+    """Whether none of these projects is open to them."""
+    about: str
+    motivations: list[tuple[Project, str]]
+    has_cv: bool
+
+
+def shuffled_applicants(projects: Sequence[Project]) -> QuerySet[Student]:
+    """The same on every visit but different for each project, so that nobody is always read first or last."""
+    draw = MD5(Concat("ticket", Value(f" at {min(project.pk for project in projects)}"), output_field=TextField()))
+    return applicants_of(*projects).order_by(draw, "pk")
+
+
+def late_applications(projects: Sequence[Project]) -> QuerySet[Choice]:
+    """Those that came after the project's ranking was made, and have had no answer since."""
+    answered = Assessment.objects.filter(project=OuterRef("project"), student=OuterRef("student"))
+    return applications_to(projects).filter(
+        ~Exists(answered.filter(Q(refused=True) | Q(score__isnull=False))),
+        project__ranked_at__isnull=False,
+        applied_at__gt=Coalesce(F("project__seen_until"), F("project__ranked_at")),
+    )
+
+
+def count_by_project(applications: QuerySet[Choice]) -> dict[int, int]:
+    return dict(applications.values_list("project").annotate(Count("pk")))
+
+
+def dossiers_of(students: Iterable[Student], projects: Sequence[Project], shown: Features) -> list[Dossier]:
+    """`shown` says which of the students' own words the reader may see."""
+    students = list(students)
+    by_pk = {project.pk: project for project in projects}
+    applied: dict[int, list[tuple[Project, str]]] = defaultdict(list)
+    applications = applications_to(projects).filter(student__in=students).order_by("project__name", "project")
+    for student, project, motivation in applications.values_list("student", "project", "motivation"):
+        applied[student].append((by_pk[project], motivation if shown.motivations else ""))
+    late = set(late_applications(projects).filter(student__in=students).values_list("student", flat=True))
+    profiles = Profile.objects.filter(student__in=students if shown.profiles else [])
+    about = dict(profiles.values_list("student", "about"))
+    with_cv = set(Cv.objects.filter(student__in=students if shown.cvs else []).values_list("student", flat=True))
+    return [
+        Dossier(
+            student,
+            projects=[project for project, _text in applied[student.pk]],
+            is_new=student.pk in late,
+            is_barred=all(eligibility.obstacle(project, student) for project, _text in applied[student.pk]),
+            about=about.get(student.pk, ""),
+            motivations=[(project, text) for project, text in applied[student.pk] if text],
+            has_cv=student.pk in with_cv,
+        )
+        for student in students
+    ]

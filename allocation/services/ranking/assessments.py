@@ -1,0 +1,175 @@
+"""How a project ranks its applicants: in tiers or by scores, where equal numbers are a tie."""
+
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+from typing import NamedTuple, TypeAlias
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation import permissions
+from allocation.models import Assessment, Choice, Project, Student
+from allocation.services.base.audit import lock, record, record_change
+from allocation.services.base.versions import StaleError, version_of
+from allocation.services.mail import receipts
+from matchround.market import Score
+
+MAX_TIER = 1_000_000
+
+
+class Scale(StrEnum):
+    TIERS = "tiers"
+    """Tier 1 is best."""
+    SCORES = "scores"
+    """The highest score is best."""
+
+
+class Standing(NamedTuple):
+    """With no tier or score and no refusal, the student is not yet ranked, and comes after all who are."""
+
+    value: Score | None = None
+    refused: bool = False
+
+
+class _Row(NamedTuple):
+    score: Score | None
+    tier: int | None
+    refused: bool
+
+
+Standings: TypeAlias = dict[int, Standing]
+"""By student id."""
+
+
+def applications_to(projects: Sequence[Project]) -> QuerySet[Choice]:
+    return Choice.objects.filter(project__in=projects, student__leftover=False, student__withdrawn_at=None)
+
+
+def applicants_of(*projects: Project) -> QuerySet[Student]:
+    """In an order that says nothing of how they ranked the projects."""
+    return Student.objects.filter(pk__in=applications_to(projects).values("student")).order_by("name", "key")
+
+
+class Ranking:
+    """What is stored for one project, or for several that are ranked as one."""
+
+    def __init__(self, projects: Sequence[Project]) -> None:
+        self.rows: dict[int, dict[int, _Row]] = {project.pk: {} for project in projects}
+        stored = Assessment.objects.filter(project__in=projects).order_by("project", "student")
+        for pk, student, score, tier, refused in stored.values_list("project", "student", "score", "tier", "refused"):
+            self.rows[pk][student] = _Row(score, tier, refused)
+        scored = [row for rows in self.rows.values() for row in rows.values() if row.score is not None]
+        self.scale = Scale.SCORES if any(row.tier is None for row in scored) else Scale.TIERS
+        self._levels = sorted({row.score for row in scored if row.score is not None}, reverse=True)
+
+    @property
+    def version(self) -> str:
+        return version_of(sorted(self.rows.items()))
+
+    def at(self, project: Project, scale: Scale) -> Standings:
+        """Scores can be read as tiers, the highest first, and tiers as the scores that a market gets."""
+        tiers: dict[Score | None, int] = {score: tier for tier, score in enumerate(self._levels, 1)}
+
+        def value_of(row: _Row) -> Score | None:
+            if scale == Scale.SCORES:
+                return row.score
+            return row.tier if self.scale == Scale.TIERS else tiers.get(row.score)
+
+        return {student: Standing(value_of(row), row.refused) for student, row in self.rows[project.pk].items()}
+
+    def merged(self, projects: Sequence[Project], scale: Scale) -> tuple[Standings, set[int]]:
+        """One standing for each student, and those on whom the projects differ. The first to have a view counts."""
+        merged: Standings = {}
+        disputed = set()
+        for project in projects:
+            for student, standing in self.at(project, scale).items():
+                if standing != Standing() and merged.setdefault(student, standing) != standing:
+                    disputed.add(student)
+        return merged, disputed
+
+
+def save_standings(
+    *, actor: User, project: Project, standings: Mapping[int, Standing], scale: Scale = Scale.TIERS
+) -> None:
+    save_ranking(actor=actor, projects=[project], standings=standings, scale=scale)
+
+
+@transaction.atomic
+def save_ranking(
+    *,
+    actor: User,
+    projects: Sequence[Project],
+    standings: Mapping[int, Standing],
+    scale: Scale = Scale.TIERS,
+    version: str | None = None,
+) -> None:
+    """Changes the standings of these students at each of the projects that they applied to. The others keep theirs."""
+    round = projects[0].round
+    lock(round)
+    projects = list(round.projects.filter(pk__in=[p.pk for p in projects]).select_related("company").order_by("pk"))
+    is_open = all(permissions.company_may_rank(round, project.company) for project in projects)
+    if not (is_open or permissions.is_coordinator(actor, round)):
+        raise ValidationError(_("Ranking is closed, so this ranking was not saved."))
+    applications = list(applications_to(projects).values_list("project", "student", "applied_at"))
+    if not projects or not standings.keys() <= {student for _project, student, _when in applications}:
+        raise ValidationError(_("The applicants have changed. Load the page again."))
+    stored = Ranking(projects)
+    before = {project.pk: stored.at(project, scale) for project in projects}
+    changes: dict[int, Standings] = {project.pk: {} for project in projects}
+    by_pk = {project.pk: project for project in projects}
+    for pk, student, applied_at in applications:
+        if student in standings:
+            if standings[student] != before[pk].get(student, Standing()):
+                changes[pk][student] = standings[student]
+            by_pk[pk].seen_until = max(filter(None, (by_pk[pk].seen_until, applied_at)), default=None)
+    has_changed = any(changes.values())
+    if has_changed and version not in (None, stored.version):
+        raise StaleError(_("Someone saved another ranking after you opened this page, so yours was not saved."))
+    _store(projects, before, changes, scale)
+    is_first = any(project.ranked_at is None for project in projects)
+    for project in projects:
+        project.ranked_at = timezone.now() if has_changed or is_first else project.ranked_at
+    Project.objects.bulk_update(projects, ["ranked_at", "seen_until", "uses_marks"])
+    if has_changed or is_first:
+        log = record_change if has_changed else record
+        log(round, actor, gettext_noop("Ranked applicants"), ", ".join(map(str, projects)))
+        receipts.confirm_ranking(actor, projects)
+
+
+def _store(
+    projects: Sequence[Project], before: Mapping[int, Standings], changes: Mapping[int, Standings], scale: Scale
+) -> None:
+    reordered = any(
+        new.value != before[pk].get(student, Standing()).value for pk in changes for student, new in changes[pk].items()
+    )
+    if not reordered:
+        # Scores stay exact for as long as no number changes, even if they were shown as tiers.
+        refusals = [
+            Assessment(project_id=pk, student_id=student, refused=new.refused)
+            for pk in changes
+            for student, new in changes[pk].items()
+        ]
+        _upsert(refusals, ["refused"])
+        return
+    after = [(pk, student, standing) for pk in before for student, standing in (before[pk] | changes[pk]).items()]
+    # One last tier for all the projects gives a student the same score at each, as a shared limit needs.
+    last_tier = max(standing.value or 0 for _pk, _student, standing in after)
+    rows = []
+    for pk, student, (value, refused) in after:
+        tier = int(value) if value is not None and scale == Scale.TIERS else None
+        score = value if tier is None else last_tier + 1 - tier
+        rows.append(Assessment(project_id=pk, student_id=student, tier=tier, score=score, refused=refused))
+    _upsert(rows, ["score", "tier", "refused"])
+    for project in projects:
+        project.uses_marks = False
+
+
+def _upsert(rows: Sequence[Assessment], fields: list[str]) -> None:
+    Assessment.objects.bulk_create(
+        rows, update_conflicts=True, unique_fields=["project", "student"], update_fields=fields
+    )

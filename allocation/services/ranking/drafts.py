@@ -1,0 +1,97 @@
+"""What a student has on their ranking page before they submit: a draft and a shortlist. Neither enters a market."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from allocation import permissions
+from allocation.entries import Entry
+from allocation.models import Choice, Draft, Project, Student
+from allocation.services.base.audit import lock
+from allocation.services.base.versions import StaleError, version_of
+from precompiled import precompiled
+
+
+class WorkingList(NamedTuple):
+    submitted: list[Entry]
+    draft: list[Entry] | None = None
+
+    @property
+    def entries(self) -> list[Entry]:
+        return self.submitted if self.draft is None else self.draft
+
+    @property
+    def version(self) -> str:
+        return version_of([_plain(self.submitted), _plain(self.entries)])
+
+
+def submitted_entries(student: Student) -> list[Entry]:
+    """Without withdrawn projects. A leftover student has no list."""
+    entries, previous = [], None
+    for choice in _standing_choices(student.pk):
+        entries.append(Entry(choice.project, choice.rank == previous, choice.motivation))
+        previous = choice.rank
+    return entries
+
+
+@precompiled
+def _standing_choices(student_id: int) -> QuerySet[Choice]:
+    choices = Choice.objects.filter(student=student_id, student__leftover=False, project__withdrawn_at=None)
+    return choices.select_related("project__company").order_by("rank", "pk")
+
+
+@precompiled
+def _drafts_of(student_id: int) -> QuerySet[Draft]:
+    return Draft.objects.filter(student=student_id)
+
+
+def discard_draft(student: Student) -> None:
+    for draft in _drafts_of(student.pk):
+        draft.delete()
+
+
+def working_list(student: Student) -> WorkingList:
+    submitted, stored = submitted_entries(student), next(iter(_drafts_of(student.pk)), None)
+    if stored is None:
+        return WorkingList(submitted)
+    projects = Project.objects.offered().select_related("company").in_bulk([row[0] for row in stored.entries])
+    draft: list[Entry] = []
+    in_tie = False
+    for pk, tied, motivation in stored.entries:
+        in_tie &= tied
+        if pk in projects:
+            draft.append(Entry(projects[pk], in_tie, motivation))
+            in_tie = True
+    return WorkingList(submitted, None if draft == submitted else draft)
+
+
+@transaction.atomic
+def save_draft(*, student: Student, entries: Sequence[Entry] | None, version: str) -> WorkingList:
+    """A draft may break the round's rules. Without `entries`, it goes back to the submitted list."""
+    lock(student.round)
+    if not permissions.student_may_rank(student):
+        raise ValidationError(_("Ranking is closed, so this change was not saved."))
+    current = working_list(student)
+    entries = current.submitted if entries is None else list(entries)
+    if version != current.version and entries != current.entries:
+        raise StaleError(_("Your list was changed in another tab or on another device, so this one was not saved."))
+    if entries == current.submitted:
+        discard_draft(student)
+        return WorkingList(current.submitted)
+    Draft.objects.update_or_create(student=student, defaults={"entries": _plain(entries)})
+    return WorkingList(current.submitted, entries)
+
+
+def set_bookmark(*, student: Student, project: Project, wanted: bool) -> None:
+    if wanted:
+        student.bookmarks.get_or_create(project=project)
+    else:
+        student.bookmarks.filter(project=project).delete()
+
+
+def _plain(entries: Sequence[Entry]) -> list[tuple[int, bool, str]]:
+    return [(entry.project.pk, entry.tied, entry.motivation) for entry in entries]

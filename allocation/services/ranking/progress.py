@@ -1,0 +1,87 @@
+"""How far a round has come: who has answered, whose mail is stuck, and which projects are wanted."""
+
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Count, F, Q, QuerySet
+from django.db.models.functions import Coalesce
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.models import Choice, Company, Letter, Project, Round, Student
+from allocation.services.base.audit import record
+from allocation.services.roster.participation import unranked_projects
+from outbox.models import Mail
+from outbox.services import retry_mails
+
+
+class Headcount(NamedTuple):
+    """Each student is in exactly one of the three."""
+
+    listed: int
+    silent: int
+    withdrawn: int
+
+    @property
+    def active(self) -> int:
+        return self.listed + self.silent
+
+
+class Demand(NamedTuple):
+    project: Project
+    applicants: int
+    first_choices: int
+
+
+def headcount(round: Round) -> Headcount:
+    counts = round.students.aggregate(everyone=Count("pk"), withdrawn=Count("withdrawn_at"))
+    listed = round.students.listed().count()
+    return Headcount(listed, counts["everyone"] - counts["withdrawn"] - listed, counts["withdrawn"])
+
+
+def asked_again(round: Round) -> QuerySet[Student]:
+    """Those who lost a project from their list, and have not submitted one since."""
+    unanswered = Q(submitted_at=None) | Q(submitted_at__lt=F("asked_again_at"))
+    return round.students.active().filter(unanswered).exclude(asked_again_at=None)
+
+
+def silent_companies(round: Round) -> QuerySet[Company]:
+    return round.companies.filter(pk__in=unranked_projects(round).values("company"))
+
+
+def demand(round: Round) -> list[Demand]:
+    """Most first choices for each seat first."""
+    uncounted = round.students.filter(Q(leftover=True) | Q(withdrawn_at__isnull=False))
+    choices = Choice.objects.filter(student__round=round).exclude(student__in=uncounted)
+    rows = choices.values_list("project").annotate(Count("pk"), first=Count("pk", filter=Q(rank=1)))
+    counts = {project: (applicants, first) for project, applicants, first in rows}
+    projects = round.projects.offered().only("round", "key", "name", "lower", "upper").order_by("name", "pk")
+    demands = [Demand(project, *counts.get(project.pk, (0, 0))) for project in projects]
+    return sorted(demands, key=lambda d: (-d.first_choices / max(d.project.upper, 1), -d.applicants))
+
+
+def troubled_letters(round: Round) -> QuerySet[Letter]:
+    """Those that failed, or wait for another attempt. Not those to an address that has since been corrected."""
+    troubled = Q(mail__state=Mail.State.FAILED) | (Q(mail__state=Mail.State.QUEUED) & ~Q(mail__error=""))
+    letters = round.letters.alias(address=Coalesce("student__user__email", "contact__user__email"))
+    return letters.filter(troubled, mail__to=F("address"))
+
+
+def mail_counts(round: Round) -> dict[str, int]:
+    """By the state of the mail. A letter that is not written out yet counts as queued."""
+    counts = dict(round.letters.values_list("mail__state").annotate(Count("pk")))
+    return {
+        state: counts.get(state, 0) + (counts.get(None, 0) if state == Mail.State.QUEUED else 0)
+        for state in Mail.State.values
+    }
+
+
+@transaction.atomic
+def retry_failed_letters(*, actor: User, round: Round) -> int:
+    retried = retry_mails(mails=Mail.objects.filter(pk__in=troubled_letters(round).values("mail")))
+    if not retried:
+        raise ValidationError(_("No mail has failed."))
+    record(round, actor, gettext_noop("Sent failed mail again"), retried)
+    return retried

@@ -1,0 +1,123 @@
+"""The students' own lists."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop, ngettext
+
+from accounts.models import User
+from allocation import permissions
+from allocation.entries import Entry, ranking_of, ranks_of
+from allocation.models import Choice, Project, Round, Student
+from allocation.services.base.audit import lock, record, record_change
+from allocation.services.base.versions import StaleError
+from allocation.services.mail import receipts
+from allocation.services.ranking.drafts import WorkingList, discard_draft, submitted_entries, working_list
+from allocation.services.roster import eligibility
+from allocation.tickets import mention
+from precompiled import precompiled
+
+
+def list_of(student: Student) -> list[list[Project]]:
+    """Best first. Each inner list is one rank: a project, or a tie. A leftover student has no list."""
+    return ranking_of(submitted_entries(student))
+
+
+def list_for(viewer: User, student: Student) -> WorkingList:
+    """A draft is the student's alone."""
+    return working_list(student) if viewer.pk == student.user_id else WorkingList(submitted_entries(student))
+
+
+def is_asked_again(student: Student) -> bool:
+    """Whether a project on their list was withdrawn since they submitted it."""
+    asked = student.asked_again_at
+    return asked is not None and (student.submitted_at is None or student.submitted_at < asked)
+
+
+def fewest_choices(round: Round, offer: eligibility.Eligibility) -> int:
+    return min(round.min_choices, len(offer.projects) - len(offer.closed))
+
+
+@transaction.atomic
+def submit_list(
+    *,
+    actor: User,
+    student: Student,
+    ranking: Sequence[Sequence[Project]],
+    motivations: Mapping[int, str] | None = None,
+    version: str | None = None,
+) -> bool:
+    """Replaces the student's whole list, and sends a receipt. Returns False if that very list was submitted already.
+
+    `motivations` are by project id; a project without one keeps the one that it has. `version` is that of `list_for`.
+    """
+    round = student.round
+    lock(round)
+    student.refresh_from_db()
+    student.round = round
+    is_own = actor.pk == student.user_id
+    if not (permissions.student_may_rank(student) or permissions.is_coordinator(actor, round)):
+        raise ValidationError(_("Ranking is closed, so this list was not saved."))
+    current = list_for(actor, student)
+    texts = {entry.project.pk: entry.motivation for entry in current.submitted} | dict(motivations or {})
+    entries = [Entry(project, at > 0, texts.get(project.pk, "")) for tie in ranking for at, project in enumerate(tie)]
+    if version not in (None, current.version) and entries != current.entries:
+        raise StaleError(_("The list was changed in another tab or on another device, so this one was not submitted."))
+    if faults := faults_of(student, ranking):
+        raise ValidationError(faults)
+    discard_draft(student)
+    if entries == current.submitted and student.submitted_at and not is_asked_again(student):
+        return False
+    _store(student, entries)
+    log = record if ranking_of(entries) == ranking_of(current.submitted) else record_change
+    action = gettext_noop("Submitted a list") if is_own else gettext_noop("Entered a list for a student")
+    log(round, actor, action, mention(student.ticket))
+    receipts.confirm_list(student, entries, entered_by=None if is_own else actor)
+    return True
+
+
+def _store(student: Student, entries: Sequence[Entry]) -> None:
+    now = timezone.now()
+    if earlier := _applications_of(student.pk):
+        student.choices.all().delete()
+    since = {} if student.leftover else dict(earlier)
+    Choice.objects.bulk_create(
+        Choice(student=student, project=project, rank=rank, motivation=text, applied_at=since.get(project.pk, now))
+        for (project, _tied, text), rank in zip(entries, ranks_of(entries), strict=True)
+    )
+    student.submitted_at, student.leftover = now, False
+    student.save(update_fields=["submitted_at", "leftover"])
+
+
+@precompiled
+def _applications_of(student_id: int) -> QuerySet[Choice, tuple[int, datetime | None]]:
+    return Choice.objects.filter(student=student_id).values_list("project", "applied_at")
+
+
+def faults_of(student: Student, ranking: Sequence[Sequence[Project]]) -> list[str]:
+    # Read again, since a project may have been limited or removed while this request waited for the round.
+    round, offer = student.round, eligibility.offer_to(student)
+    listed = Counter(project for tie in ranking for project in tie)
+    faults = [_("%(project)s is on your list twice.") % {"project": p} for p, times in listed.items() if times > 1]
+    if len(listed) < (fewest := max(1, fewest_choices(round, offer))):
+        faults.append(ngettext("Choose at least %d project.", "Choose at least %d projects.", fewest) % fewest)
+    if len(listed) > (most := round.max_choices):
+        faults.append(ngettext("Choose at most %d project.", "Choose at most %d projects.", most) % most)
+    if not round.allow_ties and any(len(tie) > 1 for tie in ranking):
+        faults.append(_("This round does not allow ties."))
+    if any(project.pk not in offer.projects for project in listed):
+        faults.append(_("Choose only projects of this round."))
+    for project in listed:
+        if project.pk in offer.closed:
+            cause = eligibility.describe(offer.closed[project.pk])
+            faults.append(_("Take %(project)s off your list. %(cause)s.") % {"project": project, "cause": cause})
+    if student.at_least and student.at_least not in listed and not student.at_least.withdrawn_at:
+        promise = _("Keep %(project)s on your list: you were promised it or one that you like better.")
+        faults.append(promise % {"project": student.at_least})
+    return faults

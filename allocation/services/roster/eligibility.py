@@ -1,0 +1,67 @@
+"""A project may be open only to some types and tags."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.utils.text import get_text_list
+from django.utils.translation import gettext as _
+
+from allocation.models import Choice, Project, Round, Student
+from precompiled import precompiled
+
+
+def admits(open_to: Collection[str], type: str, tags: Collection[str]) -> bool:
+    return not open_to or type in open_to or any(tag in open_to for tag in tags)
+
+
+def obstacle(project: Project, student: Student) -> str:
+    """Why the student may not take the project, or "" if they may."""
+    return "" if admits(project.open_to, student.type, student.tags) else describe(project.open_to)
+
+
+def describe(open_to: Sequence[str]) -> str:
+    return _("Only for students listed as %(who)s") % {"who": get_text_list([f"“{name}”" for name in open_to])}
+
+
+class Eligibility(NamedTuple):
+    """A round's projects as they stand for one student, by id."""
+
+    projects: set[int]
+    closed: dict[int, list[str]]
+    """Those that the student may not take, and whom each is open to."""
+
+
+def offer_to(student: Student) -> Eligibility:
+    limits = _limits_in(student.round_id)
+    closed = {pk: open_to for pk, open_to in limits if not admits(open_to, student.type, student.tags)}
+    return Eligibility(set(_offered_in(student.round_id)), closed)
+
+
+@precompiled
+def _offered_in(round_id: int) -> QuerySet[Project, int]:
+    return Project.objects.filter(round=round_id).offered().values_list("pk", flat=True)
+
+
+@precompiled
+def _limits_in(round_id: int) -> QuerySet[Project, tuple[int, list[str]]]:
+    return Project.objects.filter(round=round_id).offered().exclude(open_to=[]).values_list("pk", "open_to")
+
+
+def barred_applicants(round: Round) -> dict[int, set[int]]:
+    """By project, those who list it and may not take it: the limit came later, or the list was not their own."""
+    limits = dict(round.projects.exclude(open_to=[]).values_list("pk", "open_to"))
+    barred: dict[int, set[int]] = defaultdict(set)
+    if limits:
+        choices = Choice.objects.filter(project__in=round.projects.exclude(open_to=[]))
+        for project, student, type, tags in choices.values_list("project", "student", "student__type", "student__tags"):
+            if not admits(limits[project], type, tags):
+                barred[project].add(student)
+    return barred
+
+
+def check_labels(round: Round, open_to: Collection[str]) -> None:
+    if open_to and (unknown := set(open_to) - set(round.labels.values_list("name", flat=True))):
+        raise ValidationError({"open_to": _("The round has no type or tag “%(name)s”.") % {"name": min(unknown)}})

@@ -1,0 +1,54 @@
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.models import Contact, Round, Student
+from allocation.permissions import students_may_browse, students_may_rank
+from allocation.services.base.audit import lock, record
+from allocation.services.mail import letters
+from allocation.services.roster.proposals import takes_proposals
+
+
+def uninvited_students(round: Round) -> QuerySet[Student]:
+    return letters.students_with_address(round).filter(invited_at=None)
+
+
+def uninvited_contacts(round: Round) -> QuerySet[Contact]:
+    """A company without a project is invited only to propose one."""
+    if takes_proposals(round):
+        return Contact.objects.filter(company__round=round, invited_at=None).select_related("user").order_by("pk")
+    return letters.contacts_with_projects(round).filter(invited_at=None)
+
+
+@transaction.atomic
+def send_invitations(*, actor: User, round: Round) -> int:
+    """Writes to every student and contact who has an address and has not been invited yet."""
+    lock(round)
+    if not (invited := invite_everyone(round, actor)):
+        raise ValidationError(_("Everyone who has an address has been invited."))
+    return invited
+
+
+def invite_everyone(round: Round, sender: User | None) -> int:
+    invited = invite_students(round, round.students.all(), sender)
+    invited += letters.send_to_all("company-invitation", round, uninvited_contacts(round), sender=sender)
+    uninvited_contacts(round).update(invited_at=timezone.now())
+    if invited:
+        record(round, sender, gettext_noop("Sent invitations"), invited)
+    return invited
+
+
+def invite_students(round: Round, students: QuerySet[Student], sender: User | None) -> int:
+    """Invites those of `students` who have not been. Whoever can rank now is asked to."""
+    students = students & uninvited_students(round)
+    may_rank = Q(pk__isnull=False) if students_may_rank(round) else Q(extended_until__gt=timezone.now())
+    if not students_may_browse(round):
+        may_rank = Q(pk=None)
+    invited = letters.send_to_all("student-opening", round, students.filter(may_rank), sender=sender)
+    invited += letters.send_to_all("student-invitation", round, students.exclude(may_rank), sender=sender)
+    students.update(invited_at=timezone.now())
+    return invited

@@ -1,0 +1,60 @@
+from collections.abc import Sequence
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.models import Company, Project, Round
+from allocation.services.base.audit import lock, record_change
+from allocation.services.base.keys import free_key
+from allocation.services.roster.eligibility import check_labels
+from allocation.services.roster.withdrawals import WITHDRAW_FIRST, needs_withdrawing_first
+from allocation.services.rules.quotas import apply_standing_quotas, check_bounds, drop_quotas_only_for
+
+
+@transaction.atomic
+def save_project(
+    *,
+    actor: User,
+    round: Round,
+    project: Project | None = None,
+    name: str,
+    upper: int,
+    lower: int = 0,
+    may_close: bool = False,
+    company: Company | None = None,
+    description: str = "",
+    open_to: Sequence[str] = (),
+) -> Project:
+    """Adds a project, or changes `project`."""
+    lock(round)
+    check_bounds(lower, upper)
+    check_labels(round, open_to)
+    is_new = project is None
+    if project is None:
+        key = free_key(name, set(round.projects.values_list("key", flat=True)))
+        project = Project(round=round, key=key, uses_marks=round.uses_marks)
+    else:
+        project.refresh_from_db()
+    project.name, project.company, project.description = name, company, description
+    project.lower, project.upper, project.may_close = lower, upper, may_close
+    project.open_to = list(open_to)
+    project.save()
+    if is_new:
+        apply_standing_quotas(round, [project])
+    record_change(
+        round, actor, gettext_noop("Added a project") if is_new else gettext_noop("Changed a project"), project
+    )
+    return project
+
+
+@transaction.atomic
+def remove_project(*, actor: User, project: Project) -> None:
+    """Takes it off every list and out of every rule. Runs keep it."""
+    lock(project.round)
+    if needs_withdrawing_first(project):
+        raise ValidationError(WITHDRAW_FIRST)
+    record_change(project.round, actor, gettext_noop("Removed a project"), project)
+    drop_quotas_only_for(project)
+    project.delete()

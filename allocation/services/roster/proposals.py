@@ -1,0 +1,114 @@
+"""Companies propose projects and changes to them. Students see neither until a coordinator approves."""
+
+from collections.abc import Sequence
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation import permissions
+from allocation.models import Company, Project, Proposal, Round
+from allocation.services.base.audit import lock, record
+from allocation.services.base.features import features_of
+from allocation.services.base.versions import StaleError, version_of
+from allocation.services.mail import receipts
+from allocation.services.roster import eligibility, projects
+from allocation.services.rules.quotas import check_bounds
+
+DETAILS = ("name", "description", "lower", "upper", "open_to")
+
+
+def takes_proposals(round: Round) -> bool:
+    return features_of(round).proposals and not permissions.rankings_are_closed(round)
+
+
+def version_of_proposal(proposal: Proposal) -> str:
+    return version_of([getattr(proposal, name) for name in DETAILS])
+
+
+@transaction.atomic
+def propose(
+    *,
+    actor: User,
+    company: Company,
+    project: Project | None = None,
+    proposal: Proposal | None = None,
+    name: str,
+    upper: int,
+    lower: int = 0,
+    description: str = "",
+    open_to: Sequence[str] = (),
+) -> Proposal:
+    """Asks for a new project, or for a change to `project`, or rewrites `proposal`."""
+    round = company.round
+    lock(round)
+    if not takes_proposals(round):
+        raise ValidationError(_("This round takes no proposals now. Please write to the coordinator."))
+    check_bounds(lower, upper)
+    eligibility.check_labels(round, open_to)
+    if proposal:
+        proposal = _as_it_is_now(proposal)
+    elif project:
+        proposal = Proposal.objects.filter(project=project).first() or Proposal(project=project)
+    else:
+        # A form that is sent twice makes one proposal.
+        proposal = company.proposals.filter(project=None, name=name, description=description).first() or Proposal()
+    was_waiting = proposal.pk is not None and proposal.returned_at is None
+    proposal.company, proposal.author, proposal.name, proposal.description = company, actor, name, description
+    proposal.lower, proposal.upper, proposal.open_to = lower, upper, list(open_to)
+    proposal.proposed_at, proposal.returned_at, proposal.note = timezone.now(), None, ""
+    proposal.save()
+    action = gettext_noop("Proposed a change") if proposal.project_id else gettext_noop("Proposed a project")
+    record(round, actor, action, proposal)
+    if not was_waiting:
+        receipts.announce_proposal(proposal)
+    return proposal
+
+
+@transaction.atomic
+def withdraw_proposal(*, actor: User, proposal: Proposal) -> None:
+    lock(proposal.company.round)
+    _as_it_is_now(proposal).delete()
+    record(proposal.company.round, actor, gettext_noop("Withdrew a proposal"), proposal)
+
+
+@transaction.atomic
+def approve_proposal(*, actor: User, proposal: Proposal, version: str | None = None) -> Project:
+    """`version` makes sure that what is approved is what was read."""
+    round = proposal.company.round
+    lock(round)
+    proposal = _as_it_is_now(proposal)
+    if version not in (None, version_of_proposal(proposal)):
+        raise StaleError(_("The company changed this proposal while you were reading. This is the new text."))
+    project = projects.save_project(
+        actor=actor,
+        round=round,
+        project=proposal.project,
+        company=proposal.project.company if proposal.project else proposal.company,
+        may_close=proposal.project.may_close if proposal.project else False,
+        **{name: getattr(proposal, name) for name in DETAILS},
+    )
+    record(round, actor, gettext_noop("Approved a proposal"), proposal)
+    proposal.returned_at = None
+    receipts.answer_proposal(actor, proposal)
+    proposal.delete()
+    return project
+
+
+@transaction.atomic
+def return_proposal(*, actor: User, proposal: Proposal, note: str) -> None:
+    lock(proposal.company.round)
+    proposal = _as_it_is_now(proposal)
+    proposal.returned_at, proposal.note = timezone.now(), note
+    proposal.save(update_fields=["returned_at", "note"])
+    record(proposal.company.round, actor, gettext_noop("Sent a proposal back"), proposal)
+    receipts.answer_proposal(actor, proposal)
+
+
+def _as_it_is_now(proposal: Proposal) -> Proposal:
+    if found := Proposal.objects.filter(pk=proposal.pk).first():
+        return found
+    raise ValidationError(_("This proposal has been approved or withdrawn in the meantime."))

@@ -1,0 +1,113 @@
+"""Next year's round from this one: all of its set-up, and none of its students, answers, dates or results.
+
+Every model of this app is listed in `COPIED` or in `LEFT_OUT`, and a test fails for one that is in neither.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any, TypeAlias
+
+from django.apps import apps
+from django.db import models, transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.models import Project, Round
+from allocation.services.base.audit import lock, record_change
+from allocation.services.base.bulk import insert_rows
+
+NewIds: TypeAlias = dict[type[models.Model], dict[int, int]]
+
+# With the way from each to its round. A model comes after those that it refers to.
+COPIED = {
+    "Round": "pk",
+    "Coordinator": "round",
+    "Features": "round",
+    "LetterText": "round",
+    "Label": "round",
+    "Company": "round",
+    "Contact": "company__round",
+    "Project": "round",
+    "StandingQuota": "round",
+    "Quota": "round",
+    "CommonQuota": "round",
+    "Reserve": "round",
+    "Bonus": "round",
+    "Share": "round",
+    "Resource": "round",
+}
+LEFT_OUT = {
+    "students, and rules about single students": {"Student", "Profile", "Cv", "Pin", "Group", "BasePlace"},
+    "answers": {"Choice", "Draft", "Bookmark", "Reply", "Assessment", "Proposal"},
+    "runs": {"Study", "Run", "Adjustment", "Amendment"},
+    "their results": {"Team", "Placement", "Wish", "Cutoff", "QuotaCount", "ShareCount", "ResourceUse"},
+    "what happened": {"AuditEntry", "Letter", "Publication", "PlannedPublication"},
+    "those who were let in to look": {"Observer"},
+    "work in progress": {"Readiness", "Import", "ImportFile", "MarketUpload", "MarketFile"},
+}
+# These start from their defaults, as does every point in time.
+_FRESH = {"Round": {"phase", "seed", "seed_is_final", "has_base", "revision"}}
+
+
+@transaction.atomic
+def copy_round(*, actor: User, round: Round, name: str) -> Round:
+    """Withdrawn projects stay behind, with the rules that were only about them. Nobody gets mail."""
+    lock(round)
+    new_ids: NewIds = {}
+    for model_name, way in COPIED.items():
+        model = apps.get_model("allocation", model_name)
+        rows = round.projects.offered() if model is Project else model._default_manager.filter(**{way: round.pk})
+        _copy_rows(rows.order_by("pk"), _FRESH.get(model_name, ()), new_ids)
+    copy = Round.objects.get(pk=new_ids[Round][round.pk])
+    copy.name = name
+    copy.save(update_fields=["name"])
+    copy.projects.update(uses_marks=copy.uses_marks)
+    record_change(copy, actor, gettext_noop("Copied the round from another"), round)
+    return copy
+
+
+def next_name(name: str) -> str:
+    """Projects 2026/27 is followed by Projects 2027/28."""
+    later = re.sub(r"\b20\d\d\b|(?<=\b20\d\d[/–-])\d\d\b", lambda year: f"{int(year[0]) + 1:02}", name)
+    return later if later != name else _("%(name)s (copy)") % {"name": name[:190]}
+
+
+def _copy_rows(rows: models.QuerySet[Any], fresh: Collection[str], new_ids: NewIds) -> None:
+    model = rows.model
+    fields = [
+        field
+        for field in model._meta.concrete_fields
+        if not (field.primary_key or field.name in fresh or isinstance(field, models.DateTimeField))
+    ]
+    links = {field: _members(rows, field) for field in model._meta.many_to_many}
+    copies = {}
+    for row in rows:
+        values = {field.attname: getattr(row, field.attname) for field in fields}
+        references = {
+            f.attname: new_ids[f.related_model] for f in fields if f.related_model in new_ids and values[f.attname]
+        }
+        lost_reference = any(values[name] not in ids for name, ids in references.items())
+        lost_all_members = any(
+            members[row.pk] and not new_ids[field.related_model].keys() & members[row.pk]
+            for field, members in links.items()
+        )
+        if not (lost_reference or lost_all_members):
+            copies[row.pk] = model(**values | {name: ids[values[name]] for name, ids in references.items()})
+    model._default_manager.bulk_create(copies.values())
+    new_ids[model] = {old: copy.pk for old, copy in copies.items()}
+    for field, members in links.items():
+        ids = new_ids[field.related_model]
+        pairs = ((copy.pk, ids[member]) for old, copy in copies.items() for member in members[old] if member in ids)
+        insert_rows(field.remote_field.through, (field.m2m_field_name(), field.m2m_reverse_field_name()), pairs)
+
+
+def _members(rows: models.QuerySet[Any], field: Any) -> dict[int, list[int]]:
+    owner, member = field.m2m_field_name(), field.m2m_reverse_field_name()
+    members = defaultdict(list)
+    for owner_id, member_id in (
+        field.remote_field.through.objects.filter(**{f"{owner}__in": rows}).order_by("pk").values_list(owner, member)
+    ):
+        members[owner_id].append(member_id)
+    return members

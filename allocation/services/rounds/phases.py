@@ -1,0 +1,68 @@
+"""What happens when a round moves from phase to phase, and the clock that moves it."""
+
+from datetime import datetime
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.models import Phase, Round
+from allocation.models.rounds import PHASE_ENDS, SilentCompanies
+from allocation.permissions import companies_may_rank
+from allocation.services.base.audit import lock, record, record_change
+from allocation.services.base.lottery import settle_seed
+from allocation.services.mail import letters
+from allocation.services.roster import invitations
+
+ORDER = list(Phase)
+
+
+def fit_times(round: Round, phase: Phase) -> None:
+    """Phases that are over ended now at the latest. Those that are not lose an end that has passed."""
+    now = timezone.now()
+    for other, field in PHASE_ENDS.items():
+        end: datetime | None = getattr(round, field)
+        has_passed = end is not None and end <= now
+        if ORDER.index(other) >= ORDER.index(phase):
+            setattr(round, field, None if has_passed else end)
+        elif not has_passed and other in round.phases:
+            setattr(round, field, now.replace(second=0, microsecond=0))
+    round.save(update_fields=list(PHASE_ENDS.values()))
+
+
+def follow_clock(round: Round) -> None:
+    """Stores the phase that the clock gives, and sends the letters that go with it. Cheap if nothing is due."""
+    if round.current_phase != round.phase:
+        with transaction.atomic():
+            lock(round)
+            if (phase := round.current_phase) != round.phase:
+                enter(round, phase, actor=None)
+
+
+def follow_clocks() -> None:
+    now, due = timezone.now(), Q()
+    for phase, field in PHASE_ENDS.items():
+        due |= Q(phase=phase, **{f"{field}__lte": now})
+    for round in Round.objects.filter(due):
+        follow_clock(round)
+
+
+def enter(round: Round, phase: Phase, actor: User | None) -> None:
+    """Call this with the round locked. Nobody is asked to rank in a phase that the clock has already passed over."""
+    before = round.phase
+    settle_seed(round, actor)
+    round.phase = phase
+    round.save(update_fields=["phase"])
+    alters_market = round.silent_companies == SilentCompanies.LEFT_OUT and Phase.REVIEW in (before, phase)
+    action = gettext_noop("Moved the round to a phase") if actor else gettext_noop("A phase began at its set time")
+    (record_change if alters_market else record)(round, actor, action, phase.label)
+    opens = (before, phase) == (Phase.SETUP, Phase.STUDENTS)
+    if companies_may_rank(round) and (opens or phase == Phase.COMPANIES):
+        letters.ask_companies_to_rank(actor, round)
+        invitations.uninvited_contacts(round).update(invited_at=timezone.now())
+    if opens and round.projects.offered().exists():
+        letters.ask_students_to_rank(actor, round)
+        if actor is None:
+            invitations.invite_everyone(round, None)

@@ -1,0 +1,95 @@
+"""Letters to those who have not answered: at a set time before their deadline, or when a coordinator asks."""
+
+from datetime import timedelta
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.models import Contact, Letter, Phase, Round, Student
+from allocation.permissions import companies_may_rank, companies_may_see_applicants, students_may_rank
+from allocation.services.base.audit import lock, record
+from allocation.services.mail import letters
+from allocation.services.roster.participation import unranked_projects
+from allocation.services.rounds.phases import follow_clock
+
+# Whoever was asked this recently is left in peace. It also makes a double click harmless.
+RESPITE = timedelta(hours=1)
+
+
+def students_to_remind(round: Round) -> QuerySet[Student]:
+    silent = round.students.silent().exclude(user=None).exclude(invited_at=None)
+    if round.current_phase in (Phase.SETUP, Phase.PUBLISHED):
+        return silent.none()
+    return silent if students_may_rank(round) else silent.filter(extended_until__gt=timezone.now())
+
+
+def contacts_to_remind(round: Round) -> QuerySet[Contact]:
+    silent = Contact.objects.filter(company__in=unranked_projects(round).values("company"))
+    if round.phase == Phase.PUBLISHED or not companies_may_see_applicants(round):
+        return silent.none()
+    return silent if companies_may_rank(round) else silent.filter(company__extended_until__gt=timezone.now())
+
+
+@transaction.atomic
+def remind(*, actor: User, round: Round) -> int:
+    lock(round)
+    reminded = _remind_students(round, actor, "student-reminder") + _remind_contacts(round, actor, "company-reminder")
+    if not reminded:
+        raise ValidationError(_("There is nobody to remind who has not had a reminder in the last hour."))
+    record(round, actor, gettext_noop("Sent reminders"), reminded)
+    return reminded
+
+
+def send_due_reminders() -> None:
+    for round in Round.objects.filter(phase__in=[Phase.STUDENTS, Phase.COMPANIES]).exclude(reminder_hours=None):
+        if any(_are_due(round)):
+            _remind_on_time(round)
+
+
+def _are_due(round: Round) -> tuple[bool, bool]:
+    """For students, and for companies."""
+    now, notice = timezone.now(), timedelta(hours=round.reminder_hours or 0)
+    students, companies = (
+        is_open and deadline is not None and deadline != reminded_for and deadline - notice <= now
+        for is_open, deadline, reminded_for in (
+            (students_may_rank(round), round.students_close_at, round.reminded_for),
+            (companies_may_rank(round), round.companies_close_at, round.companies_reminded_for),
+        )
+    )
+    return students, companies
+
+
+@transaction.atomic
+def _remind_on_time(round: Round) -> None:
+    lock(round)
+    follow_clock(round)
+    students, companies = _are_due(round)
+    reminded = 0
+    if students:
+        reminded += _remind_students(round, None, "student-reminder", "student-opening")
+        round.reminded_for = round.students_close_at
+    if companies:
+        reminded += _remind_contacts(round, None, "company-reminder", "company-ranking")
+        round.companies_reminded_for = round.companies_close_at
+    round.save(update_fields=["reminded_for", "companies_reminded_for"])
+    if reminded:
+        record(round, None, gettext_noop("Sent reminders"), reminded)
+
+
+def _remind_students(round: Round, sender: User | None, *unless_just_sent: str) -> int:
+    readers = students_to_remind(round).exclude(pk__in=_recent(round, unless_just_sent).values("student"))
+    return letters.send_to_all("student-reminder", round, readers, sender=sender)
+
+
+def _remind_contacts(round: Round, sender: User | None, *unless_just_sent: str) -> int:
+    readers = contacts_to_remind(round).exclude(user__in=_recent(round, unless_just_sent).values("contact__user"))
+    return letters.send_to_all("company-reminder", round, readers, sender=sender)
+
+
+def _recent(round: Round, kinds: tuple[str, ...]) -> QuerySet[Letter]:
+    return round.letters.filter(Q(mail=None) | Q(mail__created_at__gt=timezone.now() - RESPITE), kind__in=kinds)

@@ -1,0 +1,1 @@
+"""Solving a round, and trying it other ways."""

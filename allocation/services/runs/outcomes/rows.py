@@ -1,0 +1,143 @@
+"""The rows of a finished run: see `models.outcomes`. Every fact in them is the checker's."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Any
+from zlib import crc32
+
+from allocation.models import Cutoff, Placement, QuotaCount, ResourceUse, Run, Team, Wish
+from allocation.services.base.bulk import insert_rows
+from allocation.services.runs.outcomes.shares import store_share_counts
+from matchround import Market, Project, Result
+from matchround.facts import Allocation, Outcome, Standing, position, type_of
+
+
+def checksum(value: object) -> int:
+    return crc32(repr(value).encode())
+
+
+def store_rows(run: Run, market: Market, result: Result, outcome: Outcome | None) -> None:
+    """Without an outcome only pins are stored as places, so that the inputs can still be compared and changed."""
+    facts = outcome or Outcome(market, {student.id: market.fixed.get(student.id) for student in market.students})
+    teams = _store_teams(run, market, result, facts)
+    _store_placements(run, result, facts, teams)
+    _store_quota_counts(run, market, result.metrics or {}, teams)
+    if outcome is not None:
+        _store_wishes(run, outcome, teams)
+        _store_cutoffs(run, result, outcome, teams)
+        store_share_counts(run, market, result, outcome, teams)
+        _store_resource_uses(run, market, result, teams)
+
+
+def _store_teams(run: Run, market: Market, result: Result, outcome: Outcome) -> dict[str, int]:
+    projects = dict(run.round.projects.values_list("key", "pk"))
+    given = {} if result.resources is None else Allocation(market, result.resources, outcome.assignment).seats
+
+    def row(project: Project) -> tuple[Any, ...]:
+        members, waiting = outcome.holders[project.id], outcome.queues[project.id].students
+        scores = project.scores and sorted(project.scores.items())
+        return (
+            *(run.pk, projects.get(project.id), project.id, project.name or project.id, project.lower, project.upper),
+            *(len(members), project.id in outcome.closed, sorted(Counter(map(type_of, members)).items()), len(waiting)),
+            checksum((scores, sorted(project.refuses))),
+            given.get(project.id),
+        )
+
+    names = ("run", "project", "key", "name", "lower", "upper", "placed", "closed", "by_type", "turned_away", "inputs")
+    insert_rows(Team, (*names, "resource_seats"), map(row, market.projects))
+    return dict(run.teams.values_list("key", "pk"))
+
+
+def _store_placements(run: Run, result: Result, outcome: Outcome, teams: Mapping[str, int]) -> None:
+    students, unplaced = dict(run.round.students.values_list("ticket", "pk")), result.unplaced or {}
+    standings: dict[str, tuple[int, Standing | None]] = {}
+    for project in outcome.projects:
+        held = outcome.limits_of[project][0].held
+        for standing, holder in enumerate(sorted(held, key=held.__getitem__)):
+            # The only floats are the infinite scores of leftovers and of those placed by hand.
+            standings[holder] = standing, None if isinstance(held[holder], float) else held[holder]
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        for s in outcome.market.students:
+            place, fixed, why = outcome.assignment[s.id], s.id in outcome.market.fixed, unplaced.get(s.id)
+            yield (
+                *(run.pk, s.id, students.get(s.id), type_of(s), s.tags, fixed, s.leftover, place and teams[place]),
+                None if fixed or s.leftover else position(s, place),
+                *((why.reason, why.message) if why else ("", "")),
+                *standings.get(s.id, (None, None)),
+                checksum((s.choices, s.type, s.tags, s.score, s.at_least, s.leftover)),
+            )
+
+    who, where = (
+        ("run", "ticket", "student", "type", "tags", "fixed", "leftover"),
+        ("team", "rank", "reason", "explanation"),
+    )
+    insert_rows(Placement, (*who, *where, "standing", "score", "inputs"), rows())
+
+
+def _store_wishes(run: Run, outcome: Outcome, teams: Mapping[str, int]) -> None:
+    placements = dict(run.placements.values_list("ticket", "pk"))
+
+    def rows(project: Project) -> Iterator[tuple[Any, ...]]:
+        own, by_type = outcome.limits_of[project.id][0], defaultdict(list)
+        for holder in sorted(outcome.holders[project.id], key=lambda holder: own.held[holder.id]):
+            by_type[type_of(holder)].append(own.held[holder.id])
+        is_free = project.id not in outcome.closed and len(own.held) < project.upper
+        queue = outcome.queues[project.id]
+        for student, score, deficiency in zip(*queue, outcome.deficiencies[project.id], strict=True):
+            envied = bisect_left(own.ascending, score), bisect_left(by_type[type_of(student)], score)
+            wish = run.pk, placements[student.id], teams[project.id], position(student, project.id)
+            yield *wish, score, deficiency, *envied, is_free
+
+    names = ("run", "placement", "team", "rank", "score", "deficiency", "envied", "envied_within_type", "seat_is_free")
+    insert_rows(Wish, names, (row for project in outcome.market.projects for row in rows(project)))
+
+
+def _store_quota_counts(run: Run, market: Market, metrics: Mapping[str, Any], teams: Mapping[str, int]) -> None:
+    def sole_team(projects: tuple[str, ...] | None) -> int | None:
+        return teams[projects[0]] if projects and len(projects) == 1 else None
+
+    def covered(projects: tuple[str, ...] | None) -> list[int] | None:
+        return None if projects is None else [teams[project] for project in projects]
+
+    own, common = metrics.get("quota_counts", {}), metrics.get("common_quota_counts", {})
+    insert_rows(
+        QuotaCount,
+        ("run", "key", "team", "teams", "who", "lower", "upper", "placed"),
+        (
+            (run.pk, q.id, sole_team(q.projects), covered(q.projects), q.who or "", q.lower, q.upper, own.get(q.id, 0))
+            for q in market.quotas
+        ),
+    )
+    insert_rows(
+        QuotaCount,
+        ("run", "key", "is_common", "teams", "upper", "placed"),
+        ((run.pk, q.id, True, covered(q.projects), q.upper, common.get(q.id, 0)) for q in market.common_quotas),
+    )
+
+
+def _store_resource_uses(run: Run, market: Market, result: Result, teams: Mapping[str, int]) -> None:
+    if (given := result.resources) is not None:
+        rows = ((run.pk, r.id, r.seats, (holder := given.get(r.id)) and teams[holder]) for r in market.resources)
+        insert_rows(ResourceUse, ("run", "key", "seats", "team"), rows)
+
+
+def _store_cutoffs(run: Run, result: Result, outcome: Outcome, teams: Mapping[str, int]) -> None:
+    if not (cutoffs := result.cutoffs):
+        return
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        for limit in outcome.limits:
+            given = cutoffs[limit.kind].get(limit.id)
+            score = given if given is None or isinstance(given, int) else Decimal(str(given))
+            lottery = cutoffs.get("lottery", {}).get(limit.kind, {}).get(limit.id)
+            figures = limit.upper, len(limit.held), score, None if score is None else float(score), lottery
+            if limit.kind == "projects":
+                within = [common.id for common in outcome.limits_of[limit.id][1:]]
+                yield run.pk, teams[limit.id], limit.name, within, *figures
+            else:
+                yield run.pk, None, limit.id, [], *figures
+
+    insert_rows(Cutoff, ("run", "team", "name", "within", "upper", "placed", "score", "height", "lottery"), rows())

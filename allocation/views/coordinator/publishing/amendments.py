@@ -1,0 +1,44 @@
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from allocation.forms.publishing.publications import AmendmentForm
+from allocation.models import Reply, Round, Run
+from allocation.services.publishing import amendments, publications
+from allocation.services.runs.amended_market import placed_by_hand
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.repeats import request_key
+from allocation.views.base.submission import bind, submit
+from allocation.views.coordinator.publishing.changes_since import changes_in_words
+
+LISTED_ATTEMPTS = 10
+
+
+@coordinator_view
+def amend(request: SignedInRequest, round: Round) -> HttpResponse:
+    published = publications.published_run(round)
+    if published is None:
+        return redirect("publication", round.pk)
+    origin = amendments.method_run(published)
+    impossible = amendments.why_not_under(origin.job.method)
+    form = bind(
+        request,
+        AmendmentForm,
+        has_by_hand=bool(placed_by_hand(published)),
+        has_declines=Reply.objects.filter(student__round=round, accepted=False).exists(),
+        initial={"relaxed": "1" if impossible else "0"},
+    )
+    if run := submit(
+        form, amendments.start_amendment, actor=request.user, round=round, request_key=request_key(request)
+    ):
+        return redirect(run)
+    attempts = round.runs.filter(kind=Run.Kind.AMENDMENT, base=published).select_related("job", "amendment")
+    context = {
+        "round": round,
+        "published": published,
+        "origin": origin,
+        "impossible": impossible,
+        "changes_since": changes_in_words(amendments.changes_since(published)),
+        "attempts": attempts.order_by("-pk")[:LISTED_ATTEMPTS],
+        "form": form,
+    }
+    return render(request, "allocation/coordinator/publishing/amendment.html", context)

@@ -1,0 +1,103 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from allocation.models import Placement, Round, Run
+from allocation.services.publishing import explanations
+from allocation.services.publishing.publications import current_publication
+from allocation.services.runs.adjustments import can_be_adjusted
+from allocation.services.runs.comparison import Comparison
+from allocation.services.runs.explainers import explainer_of
+from allocation.tickets import mention, with_names
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.submission import attempt
+from allocation.views.coordinator.runs.frame import run_with_assignment
+
+MOST_MOVES_NAMED = 8
+
+
+def _find_placement(round: Round, run_id: int, placement_id: int) -> Placement:
+    run = run_with_assignment(round, run_id)
+    return get_object_or_404(run.placements.select_related("student", "team"), pk=placement_id)
+
+
+@coordinator_view
+@require_safe
+def explain(request: SignedInRequest, round: Round, run_id: int, placement_id: int) -> HttpResponse:
+    placement = _find_placement(round, run_id, placement_id)
+    run, reruns = placement.run, explanations.reruns_about(placement)
+    waiting = sum(rerun.job.is_active for rerun in (*reruns.without.values(), *reruns.placing.values()))
+    if "waiting" in request.GET:
+        return HttpResponse(status=204) if request.GET["waiting"] == str(waiting) else HttpResponseClientRefresh()
+    explainer, explanation = explainer_of(run), explanations.explain(placement, reruns)
+    testable = explainer.testable_rules(explanation) if explanations.can_test_rules(run) else []
+    labels = with_names(round, (explanations.describe_rule(explainer, rule) for rule in testable))
+    tests = {
+        rule: {"rule": rule, "label": label, "rerun": reruns.without.get(rule)}
+        for rule, label in zip(testable, labels, strict=True)
+    }
+    standing, *texts = with_names(round, [explanation.text, *(reason.text for reason in explanation.reasons)])
+    teams = {team.key: team for team in run.teams.filter(key__in=[reason.project for reason in explanation.reasons])}
+    publication = current_publication(round)
+    context = {
+        "round": round,
+        "run": run,
+        "placement": placement,
+        "standing": standing,
+        "explanation": explanation,
+        "rows": [
+            {
+                "reason": reason,
+                "team": teams[reason.project],
+                "text": text,
+                "tests": [tests[rule] for rule, finding in reason.rules.items() if rule in tests and not finding],
+                "cost": _cost(placement, reruns.placing.get(reason.project)),
+            }
+            for reason, text in zip(explanation.reasons, texts, strict=True)
+        ],
+        "waiting": waiting,
+        "can_ask_cost": explanations.can_ask_cost(run),
+        "before_adjustment": explanations.before_adjustment(placement),
+        "can_adjust": can_be_adjusted(run),
+        "student_sees_it": publication and publication.run == run and publication.explains,
+    }
+    return render(request, "allocation/coordinator/publishing/explain.html", context)
+
+
+def _cost(placement: Placement, rerun: Run | None) -> dict[str, Any] | None:
+    if rerun is None:
+        return None
+    run, cost = placement.run, {"rerun": rerun, "stands": explanations.stands(rerun)}
+    if not rerun.has_assignment:
+        message = rerun.summary.get("conflict", {}).get("message") or rerun.job.error
+        return cost | {"message": with_names(run.round, [message])[0]}
+    comparison = Comparison(run, rerun)
+    moves = [move for move in comparison.moves() if move.ticket != placement.ticket]
+    named = moves[:MOST_MOVES_NAMED]
+    teams = comparison.team_of
+    return cost | {
+        "count": len(moves),
+        "moves": [
+            {"name": name, "move": m, "left": teams.get(m.before.team or 0), "joined": teams.get(m.after.team or 0)}
+            for m, name in zip(named, with_names(run.round, (mention(move.ticket) for move in named)), strict=True)
+        ],
+        "shifts": explanations.cost_in_figures(run, rerun),
+    }
+
+
+@coordinator_view
+@require_POST
+def rerun(request: SignedInRequest, round: Round, run_id: int, placement_id: int) -> HttpResponse:
+    placement = _find_placement(round, run_id, placement_id)
+    success = _("The rerun has started. It changes neither the round nor this run.")
+    asker = {"actor": request.user, "placement": placement}
+    if "rule" in request.POST:
+        attempt(request, success, explanations.rerun_without, **asker, rule=request.POST["rule"])
+    else:
+        attempt(request, success, explanations.rerun_placing, **asker, project=request.POST.get("project", ""))
+    return redirect(reverse("run-explain", args=[round.pk, run_id, placement_id]))

@@ -1,0 +1,136 @@
+from collections import Counter
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.forms.publishing.publications import PublishForm
+from allocation.letter_kinds import LETTER_KINDS
+from allocation.models import PlannedPublication, Round, Run
+from allocation.services.base import lottery
+from allocation.services.mail import letter_texts
+from allocation.services.publishing import amendments, announcements, publications
+from allocation.services.publishing.announcements import News
+from allocation.tickets import with_names
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.paging import page_of
+from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.coordinator.base.pages import confirmation_page
+from allocation.views.coordinator.publishing.changes_since import changes_in_words
+from allocation.views.coordinator.runs.frame import find_run
+
+NEWS_PER_PAGE = 20
+
+
+@coordinator_view
+@require_safe
+def index(request: SignedInRequest, round: Round) -> HttpResponse:
+    current = publications.current_publication(round)
+    context = {
+        "round": round,
+        "current": current,
+        "plan": PlannedPublication.objects.filter(round=round).select_related("run", "author").first(),
+        "changes_since": changes_in_words(amendments.changes_since(current.run)) if current else [],
+        "page": page_of(request, round.publications.select_related("run", "author").order_by("-pk")),
+        "other_seeds": lottery.runs_with_other_seeds(round),
+    }
+    return render(request, "allocation/coordinator/publishing/publication.html", context)
+
+
+@coordinator_view
+def publish(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run, last = find_run(round, run_id), announcements.last_publication(round)
+    follows = last.pk if last else 0
+    form = bind(request, PublishForm, run=run, initial={"follows": follows, "explains": last and last.explains})
+    if submit(form, publications.publish_run, actor=request.user, run=run):
+        is_planned = form.cleaned_data["at"] is not None
+        messages.success(
+            request, _("The publication is scheduled.") if is_planned else _("The allocation is published.")
+        )
+        return redirect("publication", round.pk) if is_planned else redirect(run)
+    context: dict[str, Any] = {"round": round, "run": run, "obstacle": publications.obstacle(run)}
+    if context["obstacle"] and form.is_bound:
+        # Most often the second half of a double click.
+        messages.warning(request, context["obstacle"])
+        return redirect(run)
+    if not context["obstacle"]:
+        context |= _preview(request, run) | {"form": form, "last": last, "follows": follows}
+    return render(request, "allocation/coordinator/publishing/publish.html", context)
+
+
+def _preview(request: SignedInRequest, run: Run) -> dict[str, Any]:
+    news = announcements.news_of(run)
+    text = request.GET.get("q", "").strip().casefold()
+    listed = [each for each in news if text in f"{each.name} {each.gist}".casefold()] if text else news
+    return {
+        "warnings": list(publications.warnings(run)),
+        "changes_since": changes_in_words(amendments.changes_since(run)),
+        "faults": [] if run.job.checked else with_names(run.round, run.adjustment.faults),
+        "letters": _letters(request, run.round, [each for each in news if each.has_address]),
+        "unreachable": sum(not each.has_address for each in news),
+        "has_news": bool(news),
+        "page": page_of(request, listed, NEWS_PER_PAGE),
+    }
+
+
+def _letters(request: SignedInRequest, round: Round, news: list[News]) -> list[dict[str, Any]]:
+    """For each kind, how many get it and how it reads."""
+    texts, examples = letter_texts.texts_of(round), {each.kind: each for each in reversed(news)}
+    return [
+        {
+            "kind": LETTER_KINDS[kind],
+            "count": count,
+            "text": letter_texts.preview(
+                actor=request.user,
+                round=round,
+                kind=LETTER_KINDS[kind],
+                text=texts[kind],
+                name=examples[kind].name,
+                **examples[kind].details,
+            ),
+        }
+        for kind, count in Counter(each.kind for each in news).items()
+    ]
+
+
+@coordinator_view
+@require_POST
+def cancel_plan(request: SignedInRequest, round: Round) -> HttpResponse:
+    success = _("The scheduled publication is cancelled.")
+    attempt(request, success, publications.cancel_planned_publication, actor=request.user, round=round)
+    return redirect("publication", round.pk)
+
+
+@coordinator_view
+@require_POST
+def switch_explanations(request: SignedInRequest, round: Round) -> HttpResponse:
+    explains = request.POST.get("explains") == "1"
+    success = _("Students now see their explanations.") if explains else _("Students no longer see explanations.")
+    attempt(request, success, publications.allow_explanations, actor=request.user, round=round, explains=explains)
+    return redirect("publication", round.pk)
+
+
+@coordinator_view
+def withdraw(request: SignedInRequest, round: Round) -> HttpResponse:
+    if request.method == "POST":
+        attempt(
+            request,
+            _("The allocation is withdrawn."),
+            publications.withdraw_publication,
+            actor=request.user,
+            round=round,
+        )
+        return redirect(round)
+    return confirmation_page(
+        request,
+        round,
+        title=_("Withdraw the allocation?"),
+        lead=_(
+            "Students and companies no longer see their places. They get no mail about it, and keep the one they have."
+        ),
+        button=_("Withdraw the allocation"),
+        back=round.get_absolute_url(),
+    )

@@ -1,0 +1,40 @@
+"""The students' replies to their places."""
+
+from typing import Any
+
+from django.db.models import F, Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.models import Round
+from allocation.services.base import features
+from allocation.services.publishing import publications, replies
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.paging import page_of
+from allocation.views.base.submission import attempt
+
+
+@coordinator_view
+@require_safe
+def index(request: SignedInRequest, round: Round) -> HttpResponse:
+    run, answer = publications.published_run(round), request.GET.get("answer", "")
+    context: dict[str, Any] = {"round": round, "run": run, "is_asked": features.features_of(round).replies}
+    if run:
+        rows = replies.answered_places(run).filter(replies.ANSWERS.get(answer, Q())).select_related("student", "team")
+        context |= {
+            "counts": replies.count_answers(run),
+            "answer": answer if answer in replies.ANSWERS else "",
+            "page": page_of(request, rows.order_by(F("accepted").asc(nulls_last=True), "student__name", "pk")),
+        }
+    return render(request, "allocation/coordinator/publishing/replies.html", context)
+
+
+@coordinator_view
+@require_POST
+def clear(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
+    student = get_object_or_404(round.students, pk=student_id)
+    news = _("%(student)s can answer again.") % {"student": student}
+    attempt(request, news, replies.clear_replies, actor=request.user, student=student)
+    return redirect("replies", round.pk)

@@ -1,0 +1,99 @@
+from typing import Any
+
+from django.db.models import Count, Exists, OuterRef, Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.models import Draft, Round
+from allocation.permissions import companies_may_see_applicants
+from allocation.services.ranking import progress
+from allocation.services.roster.participation import unranked_projects
+from allocation.services.rounds import reminders
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.paging import page_of, searched
+from allocation.views.base.submission import attempt
+
+
+@coordinator_view
+@require_safe
+def students(request: SignedInRequest, round: Round) -> HttpResponse:
+    groups = {"asked-again": progress.asked_again(round), "withdrawn": round.students.withdrawn()}
+    shown = request.GET.get("show", "")
+    found = searched(request, groups.get(shown, round.students.silent()), "name", "key", "user__email")
+    rows = found.select_related("user").annotate(
+        has_draft=Exists(Draft.objects.filter(student=OuterRef("pk"))),
+        mail_is_stuck=Exists(progress.troubled_letters(round).filter(student=OuterRef("pk"))),
+    )
+    context = {
+        "page": page_of(request, rows.order_by("name", "pk")),
+        "shown": shown if shown in groups else "silent",
+        "asked_again": groups["asked-again"].count(),
+    }
+    return _page(request, round, "students", context)
+
+
+@coordinator_view
+@require_safe
+def companies(request: SignedInRequest, round: Round) -> HttpResponse:
+    offered = Q(projects__withdrawn_at=None)
+    rows = searched(request, round.companies.all(), "name").annotate(
+        offers=Count("projects", filter=offered),
+        ranked=Count("projects__ranked_at", filter=offered),
+        is_silent=Exists(unranked_projects(round).filter(company=OuterRef("pk"))),
+    )
+    page = page_of(request, rows.prefetch_related("contacts__user").order_by("-is_silent", "name"))
+    return _page(request, round, "companies", {"page": page})
+
+
+@coordinator_view
+@require_safe
+def demand(request: SignedInRequest, round: Round) -> HttpResponse:
+    demands = progress.demand(round)
+    page = page_of(request, demands)
+    context = {
+        "page": page,
+        "scale": max((max(row.applicants, row.project.upper) for row in page), default=0),
+        "below_minimum": sum(row.applicants < row.project.lower for row in demands),
+        "withdrawn": round.projects.exclude(withdrawn_at=None).order_by("name"),
+    }
+    return _page(request, round, "demand", context)
+
+
+@coordinator_view
+@require_safe
+def mail(request: SignedInRequest, round: Round) -> HttpResponse:
+    letters = progress.troubled_letters(round).select_related("mail", "student", "contact__user")
+    context = {"page": page_of(request, letters.order_by("mail__state", "-pk")), "counts": progress.mail_counts(round)}
+    return _page(request, round, "mail", context)
+
+
+def _page(request: SignedInRequest, round: Round, tab: str, context: dict[str, Any]) -> HttpResponse:
+    summary = {
+        "round": round,
+        "tab": tab,
+        "now": timezone.now(),
+        "headcount": progress.headcount(round),
+        "silent_companies": progress.silent_companies(round).count(),
+        "companies_have_begun": companies_may_see_applicants(round),
+        "troubled": progress.troubled_letters(round).count(),
+        "can_remind": reminders.students_to_remind(round).exists() | reminders.contacts_to_remind(round).exists(),
+    }
+    return render(request, f"allocation/coordinator/ranking/progress/{tab}.html", summary | context)
+
+
+@coordinator_view
+@require_POST
+def remind(request: SignedInRequest, round: Round) -> HttpResponse:
+    attempt(request, _("The reminders are in the outbox."), reminders.remind, actor=request.user, round=round)
+    return redirect("progress", round.pk)
+
+
+@coordinator_view
+@require_POST
+def retry(request: SignedInRequest, round: Round) -> HttpResponse:
+    success = _("The failed mail is in the outbox again.")
+    attempt(request, success, progress.retry_failed_letters, actor=request.user, round=round)
+    return redirect("progress-mail", round.pk)

@@ -1,0 +1,84 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_safe
+
+from allocation.forms.roster.projects import ProjectForm
+from allocation.models import Round
+from allocation.services.ranking.applicants import count_by_project
+from allocation.services.ranking.assessments import applications_to
+from allocation.services.roster import projects
+from allocation.services.roster.withdrawals import WITHDRAW_FIRST, needs_withdrawing_first
+from allocation.views.applicants import ApplicantsPage
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.paging import page_of, searched
+from allocation.views.base.submission import bind, submit
+from allocation.views.coordinator.base.pages import confirmation_page, form_page
+
+
+@coordinator_view
+@require_safe
+def index(request: SignedInRequest, round: Round) -> HttpResponse:
+    found = searched(request, round.projects.select_related("company"), "name", "key", "company__name")
+    page = page_of(request, found.order_by("name", "pk"))
+    applicants = count_by_project(applications_to(list(page)))
+    context = {"round": round, "page": page, "rows": [(project, applicants.get(project.pk, 0)) for project in page]}
+    return render(request, "allocation/coordinator/roster/projects.html", context)
+
+
+@coordinator_view
+def edit(request: SignedInRequest, round: Round, project_id: int | None = None) -> HttpResponse:
+    project = None if project_id is None else get_object_or_404(round.projects, pk=project_id)
+    initial = (
+        {name: getattr(project, name) for name in ProjectForm.base_fields} | {"name": str(project)} if project else {}
+    )
+    form, back = bind(request, ProjectForm, round=round, initial=initial), reverse("projects", args=[round.pk])
+    if saved := submit(form, projects.save_project, actor=request.user, round=round, project=project):
+        messages.success(request, _("%(project)s is saved.") % {"project": saved})
+        return redirect(back)
+    removal = project and reverse("project-remove", args=[round.pk, project.pk])
+    withdrawal = project and {
+        "url": reverse("project-withdraw", args=[round.pk, project.pk]),
+        "label": _("Bring back") if project.withdrawn_at else _("Withdraw"),
+    }
+    title = str(project or _("Add a project"))
+    return form_page(
+        request,
+        round,
+        form,
+        title=title,
+        button=_("Save the project"),
+        back=back,
+        removal=removal,
+        withdrawal=withdrawal,
+    )
+
+
+@coordinator_view
+def remove(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
+    project, back = get_object_or_404(round.projects, pk=project_id), reverse("projects", args=[round.pk])
+    if needs_withdrawing_first(project):
+        messages.info(request, WITHDRAW_FIRST)
+        return redirect("project-withdraw", round.pk, project.pk)
+    if request.method == "POST":
+        projects.remove_project(actor=request.user, project=project)
+        messages.success(request, _("%(project)s is removed.") % {"project": project})
+        return redirect(back)
+    lists = project.choices.count()
+    lead = ngettext(
+        "It is taken off %d student's list, and its ranking and rules go with it. Earlier runs still show it.",
+        "It is taken off %d students' lists, and its ranking and rules go with it. Earlier runs still show it.",
+        lists,
+    )
+    title = _("Remove %(project)s?") % {"project": project}
+    return confirmation_page(request, round, title=title, lead=lead % lists, button=_("Remove the project"), back=back)
+
+
+@coordinator_view
+def rank_applicants(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
+    project, back = get_object_or_404(round.projects, pk=project_id), reverse("projects", args=[round.pk])
+    frame = "allocation/coordinator/base/frame.html"
+    return ApplicantsPage(request, [project], frame, back, editable=not round.uses_marks).respond()

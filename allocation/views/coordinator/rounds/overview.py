@@ -1,0 +1,70 @@
+from django.db.models import Count, Sum
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.models import Phase, Round
+from allocation.permissions import running_extensions
+from allocation.services.markets.readiness.findings import check_of
+from allocation.services.publishing import publications
+from allocation.services.ranking import progress
+from allocation.services.roster import invitations
+from allocation.services.rounds import rounds
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.submission import attempt
+
+
+@coordinator_view
+@require_safe
+def overview(request: SignedInRequest, round: Round) -> HttpResponse:
+    phases = round.phases
+    position = phases.index(Phase(round.phase))
+    context = {
+        "round": round,
+        "position": position,
+        "previous_phase": phases[position - 1] if position and round.phase != Phase.PUBLISHED else None,
+        "projects": round.projects.offered().aggregate(
+            count=Count("pk"), seats=Sum("upper", default=0), least=Sum("lower", default=0), ranked=Count("ranked_at")
+        ),
+        "students": round.students.active().aggregate(count=Count("pk"), reachable=Count("user")),
+        "headcount": progress.headcount(round),
+        "troubled": progress.troubled_letters(round).count(),
+        "extensions": running_extensions(round),
+        "check": None if round.phase == Phase.PUBLISHED else check_of(round),
+        "has_companies": round.companies.exists(),
+        "has_quotas": round.quotas.exists(),
+        "uninvited_students": invitations.uninvited_students(round).count(),
+        "uninvited_contacts": invitations.uninvited_contacts(round).count(),
+        "published": publications.published_run(round),
+        "latest": round.runs.exclude(number=None).select_related("job").order_by("number").last(),
+    }
+    return render(request, "allocation/coordinator/rounds/overview.html", context)
+
+
+@coordinator_view
+@require_safe
+def readiness(request: SignedInRequest, round: Round) -> HttpResponse:
+    """The overview's card, which asks for itself again while the worker checks a large round."""
+    if "HX-Request" not in request.headers:
+        return redirect(round)
+    return render(request, "allocation/coordinator/markets/readiness.html", {"round": round, "check": check_of(round)})
+
+
+@coordinator_view
+@require_POST
+def move(request: SignedInRequest, round: Round) -> HttpResponse:
+    phase = request.POST.get("phase", "")
+    success = _("The round is now in the phase “%(phase)s”.") % {"phase": dict(Phase.choices).get(phase)}
+    seen = request.POST.get("seen", "")
+    attempt(request, success, rounds.move_to_phase, actor=request.user, round=round, phase=phase, seen=seen)
+    return redirect(round)
+
+
+@coordinator_view
+@require_POST
+def invite(request: SignedInRequest, round: Round) -> HttpResponse:
+    attempt(
+        request, _("The invitations are in the outbox."), invitations.send_invitations, actor=request.user, round=round
+    )
+    return redirect(round)

@@ -1,0 +1,94 @@
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from allocation.forms.rounds.features import FeaturesForm
+from allocation.forms.rounds.rounds import RoundCopyForm, RoundRemovalForm, RoundSettingsForm
+from allocation.forms.rounds.schedule import PolicyForm
+from allocation.models import Round
+from allocation.permissions import may_create_rounds, rules_are_locked
+from allocation.services.base.features import choose_features, chosen_features
+from allocation.services.rounds import rounds
+from allocation.services.rounds.copying import copy_round, next_name
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.submission import bind, submit
+from allocation.views.coordinator.base.pages import confirmation_page, form_page
+
+
+@coordinator_view
+def change(request: SignedInRequest, round: Round) -> HttpResponse:
+    initial = {name: getattr(round, name) for name in RoundSettingsForm.base_fields}
+    locked = rounds.LOCKING_RULES if rules_are_locked(round) else ()
+    form = bind(request, RoundSettingsForm, initial=initial, locked=locked)
+    if submit(form, rounds.update_round, actor=request.user, round=round):
+        messages.success(request, _("The settings are saved."))
+        return redirect("round-settings", round.pk)
+    context = {
+        "round": round,
+        "form": form,
+        "is_locked": bool(locked),
+        "coordinators": round.coordinators.select_related("user").order_by("pk"),
+        "observers": round.observers.select_related("user").order_by("pk"),
+        "may_copy": may_create_rounds(request.user),
+    }
+    return render(request, "allocation/coordinator/rounds/settings.html", context)
+
+
+@coordinator_view
+def policies(request: SignedInRequest, round: Round) -> HttpResponse:
+    form = bind(request, PolicyForm, initial={name: getattr(round, name) for name in PolicyForm.base_fields})
+    if submit(form, rounds.declare_policies, actor=request.user, round=round):
+        messages.success(request, _("The settings are saved."))
+        return redirect("round-settings", round.pk)
+    return render(request, "allocation/coordinator/rounds/policies.html", {"round": round, "form": form})
+
+
+@coordinator_view
+def features(request: SignedInRequest, round: Round) -> HttpResponse:
+    chosen, back = chosen_features(round), reverse("round-settings", args=[round.pk])
+    form = bind(request, FeaturesForm, initial={name: getattr(chosen, name) for name in FeaturesForm.base_fields})
+    if submit(form, choose_features, actor=request.user, round=round):
+        messages.success(request, _("The settings are saved."))
+        return redirect(back)
+    lead = _("Turning one off hides what people have entered, and deletes nothing.")
+    if not round.has_company_phase:
+        lead += " " + _("No company ranks in this round, so students are not asked for the first three.")
+    title = _("Profiles, proposals and replies")
+    return form_page(request, round, form, title=title, lead=lead, button=_("Save the settings"), back=back)
+
+
+@coordinator_view
+def copy(request: SignedInRequest, round: Round) -> HttpResponse:
+    if not may_create_rounds(request.user):
+        raise Http404
+    form = bind(request, RoundCopyForm, initial={"name": next_name(round.name)})
+    if new := submit(form, copy_round, actor=request.user, round=round):
+        messages.success(
+            request, _("This is the copy. Look over its projects, then add students and set its schedule.")
+        )
+        return redirect(new)
+    lead = _(
+        "The copy has this round's settings, coordinators, companies, projects, rules and letter texts. "
+        "It has no students, answers, dates, runs or withdrawn projects. Nobody gets mail."
+    )
+    back = reverse("round-settings", args=[round.pk])
+    return form_page(request, round, form, title=_("Copy the round"), lead=lead, button=_("Make the copy"), back=back)
+
+
+@coordinator_view
+def delete(request: SignedInRequest, round: Round) -> HttpResponse:
+    form = bind(request, RoundRemovalForm, expected=round.name)
+    if submit(form, rounds.delete_round, round=round):
+        messages.success(request, _("The round is deleted."))
+        return redirect("home")
+    return confirmation_page(
+        request,
+        round,
+        form=form,
+        title=_("Delete %(round)s?") % {"round": round},
+        lead=_("Its projects, students, lists, runs and activity are deleted for good."),
+        button=_("Delete the round"),
+        back=reverse("round-settings", args=[round.pk]),
+    )

@@ -1,0 +1,90 @@
+from django.contrib import messages
+from django.db.models import Model
+from django.forms import model_to_dict
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.forms.rules.shares import CohortMixForm
+from allocation.models import Round
+from allocation.rule_kinds.table import FOR_STUDENTS, FOR_TEAMS, RULE_KINDS, RuleKind
+from allocation.services.rules.shares import mirror_cohort
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.paging import page_of
+from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.coordinator.base.pages import form_page
+
+
+def _kind(slug: str) -> RuleKind:
+    if slug not in RULE_KINDS:
+        raise Http404
+    return RULE_KINDS[slug]
+
+
+def _table_row(kind: RuleKind, row: Model) -> tuple[int, object, list[tuple[object, object]]]:
+    name, *details = kind.cells(row)
+    return row.pk, name, list(zip(kind.columns[1:], details, strict=True))
+
+
+@coordinator_view
+@require_safe
+def index(request: SignedInRequest, round: Round) -> HttpResponse:
+    groups = [
+        (heading, [(kind, kind.rows(round).count()) for kind in kinds])
+        for heading, kinds in ((_("The make-up of teams"), FOR_TEAMS), (_("Single students"), FOR_STUDENTS))
+    ]
+    return render(request, "allocation/coordinator/rules/rules.html", {"round": round, "groups": groups})
+
+
+@coordinator_view
+def of_kind(request: SignedInRequest, round: Round, slug: str) -> HttpResponse:
+    kind = _kind(slug)
+    form = bind(request, kind.form, round=round)
+    if submit(form, kind.add, actor=request.user, round=round) is not None:
+        messages.success(request, _("Saved."))
+        return redirect(request.path)
+    page = page_of(request, kind.rows(round), size=25)
+    context = {
+        "round": round,
+        "kind": kind,
+        "form": form,
+        "page": page,
+        "rows": [_table_row(kind, row) for row in page],
+        "lacks_types": bool({"who", "type"} & form.fields.keys()) and not round.labels.exists(),
+    }
+    return render(request, "allocation/coordinator/rules/rules_of_kind.html", context)
+
+
+@coordinator_view
+def edit(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> HttpResponse:
+    kind, back = _kind(slug), reverse("rules-of-kind", args=[round.pk, slug])
+    if not kind.edits_as:
+        raise Http404
+    row = get_object_or_404(kind.rows(round), pk=rule_id)
+    form = bind(request, kind.form, round=round, initial=model_to_dict(row))
+    if submit(form, kind.add, actor=request.user, round=round, **{kind.edits_as: row}):
+        messages.success(request, _("Saved."))
+        return redirect(back)
+    return form_page(request, round, form, title=str(row), button=_("Save"), back=back)
+
+
+@coordinator_view
+@require_POST
+def remove(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> HttpResponse:
+    kind = _kind(slug)
+    row = get_object_or_404(kind.rows(round), pk=rule_id)
+    attempt(request, _("Removed."), lambda: kind.remove(request.user, row))
+    return redirect("rules-of-kind", round.pk, slug)
+
+
+@coordinator_view
+def follow_cohort(request: SignedInRequest, round: Round) -> HttpResponse:
+    form, back = bind(request, CohortMixForm, round=round), reverse("rules-of-kind", args=[round.pk, "shares"])
+    if submit(form, mirror_cohort, actor=request.user, round=round):
+        messages.success(request, _("Saved."))
+        return redirect(back)
+    return form_page(
+        request, round, form, title=_("Follow the cohort's own mix"), button=_("Set the shares"), back=back
+    )

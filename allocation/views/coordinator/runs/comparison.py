@@ -1,0 +1,108 @@
+from collections import Counter
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from allocation.figures import shifts
+from allocation.forms.runs.review import RunPairForm
+from allocation.models import Round, Run
+from allocation.services.runs.comparison import DIRECTIONS, Comparison, Difference, Move
+from allocation.tickets import mention, with_names
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.paging import page_of
+from allocation.views.coordinator.runs.frame import find_run
+from allocation.views.coordinator.runs.side_by_side import welfare_against_fairness
+
+INPUTS_PER_PAGE = 20
+
+
+@coordinator_view
+@require_safe
+def choose(request: SignedInRequest, round: Round) -> HttpResponse:
+    form = RunPairForm(round=round, data=request.GET if "before" in request.GET else None, initial=request.GET.dict())
+    if form.is_valid():
+        return redirect("run-compare", round.pk, form.cleaned_data["before"].pk, form.cleaned_data["after"].pk)
+    return render(request, "allocation/coordinator/runs/comparison/choose.html", {"round": round, "form": form})
+
+
+@coordinator_view
+@require_safe
+def compare(request: SignedInRequest, round: Round, run_id: int, other_id: int) -> HttpResponse:
+    before, after = find_run(round, run_id), find_run(round, other_id)
+    context = {
+        "round": round,
+        "before": before,
+        "after": after,
+        "pair": (before, after),
+        "shifts": shifts(before, after),
+        "settings": _settings(before, after),
+        "resources": welfare_against_fairness([before, after]),
+    }
+    if before.summary and after.summary:
+        comparison = Comparison(before, after)
+        context |= _inputs(request, round, comparison)
+        if before.has_assignment and after.has_assignment:
+            context |= _moves(request, round, comparison)
+    return render(request, "allocation/coordinator/runs/comparison/page.html", context)
+
+
+def _settings(*runs: Run) -> list[Difference]:
+    titles = {
+        "method": _("Method"),
+        "objectives": _("Objectives"),
+        "ties": _("Equal scores"),
+        "favour": _("Best for"),
+        "order": _("Who goes first"),
+        "sample": _("Sample"),
+        "time_limit": _("Time limit in seconds"),
+        "formulation": _("Formulation"),
+        "seed": _("Lottery seed"),
+        "base": _("Moves counted from"),
+    }
+    old, new = ({"method": run.method_title, **run.job.settings, "base": run.base} for run in runs)
+    for settings in (old, new):
+        if settings.get("seed") == runs[0].round.seed:
+            settings["seed"] = _("The round's own")
+
+    def words(value: Any) -> str:
+        return (", ".join(value) if isinstance(value, list) else "" if value is None else str(value)) or "–"
+
+    rows = (Difference(titles.get(k, k.capitalize()), words(old.get(k)), words(new.get(k))) for k in titles | old | new)
+    return [row for row in rows if (row.before, row.after) != ("–", "–")]
+
+
+def _inputs(request: SignedInRequest, round: Round, comparison: Comparison) -> dict[str, Any]:
+    page = page_of(request, comparison.inputs(), INPUTS_PER_PAGE, parameter="inputs")
+    labels = with_names(round, (row.label for row in page))
+    return {"inputs_page": page, "inputs": [row._replace(label=text) for row, text in zip(page, labels, strict=True)]}
+
+
+def _moves(request: SignedInRequest, round: Round, comparison: Comparison) -> dict[str, Any]:
+    moves = comparison.moves()
+    counts, direction = Counter(move.direction for move in moves), request.GET.get("direction")
+    tickets = [move.ticket for move in moves]
+    names = dict(zip(tickets, with_names(round, map(mention, tickets)), strict=True))
+
+    def row(move: Move) -> dict[str, Any]:
+        return {
+            "move": move,
+            "student": names[move.ticket],
+            "left": comparison.team_of.get(move.before.team or 0),
+            "joined": comparison.team_of.get(move.after.team or 0),
+        }
+
+    rows = [row(move) for move in moves if direction not in DIRECTIONS or move.direction == direction]
+    if text := request.GET.get("q", "").strip().casefold():
+        rows = [r for r in rows if any(text in str(r[key] or "").casefold() for key in ("student", "left", "joined"))]
+    sort = request.GET.get("sort", "")
+    column = sort.removeprefix("-") if sort.removeprefix("-") in ("left", "joined") else "student"
+    rows.sort(key=lambda r: str(r[column] or "").casefold(), reverse=sort.startswith("-"))
+    return {
+        "page": page_of(request, rows),
+        "counts": {key: counts[key] for key in DIRECTIONS},
+        "unmoved": len(comparison.seats[0].keys() & comparison.seats[1].keys()) - len(moves),
+        "direction": direction if direction in DIRECTIONS else None,
+    }

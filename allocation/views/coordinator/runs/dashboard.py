@@ -1,0 +1,118 @@
+"""What a finished run's page shows, from its summary and its rows."""
+
+from typing import Any
+
+from django.db.models import F, IntegerField
+from django.db.models.functions import Coalesce, Least
+from django.utils.translation import gettext as _
+
+from allocation import figures
+from allocation.charts.ranks import rank_chart
+from allocation.charts.searches import Search, searches
+from allocation.models import Run
+from allocation.services.runs.changes import merged
+from allocation.services.runs.studies import seats_study_of
+from allocation.tickets import with_names
+from allocation.views.coordinator.runs.run_rows import (
+    cutoffs_of,
+    explained,
+    placements_of,
+    share_counts_of,
+    teams_of,
+    teams_with_resources,
+)
+from matchround import METHODS, OBJECTIVES
+
+PREVIEW_ROWS = 6
+PREVIEW_TEAMS = 8
+DEMAND = F("placed") + F("turned_away")
+SEATS = Least("upper", Coalesce("resource_seats", "upper", output_field=IntegerField()), output_field=IntegerField())
+LISTED_RULES = 50
+PREVIEW_SHARES = 8
+
+
+def objectives_of(run: Run) -> list[dict[str, Any]]:
+    titles = OBJECTIVES | {"leftover": _("Place the most students who gave no list")}
+    return [
+        objective | {"title": _(titles.get(objective["name"], objective["name"]))} for objective in run.job.objectives
+    ]
+
+
+def searches_of(run: Run) -> list[tuple[str, Search]]:
+    titles = {objective["name"]: objective["title"] for objective in objectives_of(run)}
+    return [(titles.get(each.name, each.name), each) for each in searches(run.job.history, run.job.elapsed_seconds)]
+
+
+def allocation_context(run: Run) -> dict[str, Any]:
+    metrics = run.summary["metrics"]
+    return {
+        "metrics": metrics,
+        "method": METHODS[run.job.method],
+        "with_place": figures.with_place(metrics),
+        "without_place": metrics["students"] - figures.with_place(metrics),
+        "first_choices": figures.first_choices(metrics),
+        "ranked": sum(metrics["rank_profile"]),
+        "mean_rank": figures.mean_rank(metrics),
+        "envy": figures.envy(metrics),
+        "chart": rank_chart(metrics),
+        "objectives": objectives_of(run),
+        "warnings": with_names(run.round, run.summary["warnings"]),
+        "teams": teams_of(run)[:PREVIEW_TEAMS],
+        "team_count": run.teams.count(),
+        "unplaced": explained(run, list(placements_of(run).filter(team=None)[:PREVIEW_ROWS])),
+        "bonuses": run.summary.get("bonuses", [])[:LISTED_RULES],
+    }
+
+
+def dashboard_context(run: Run) -> dict[str, Any]:
+    """What the cards in `dashboard/` need beyond the report's figures."""
+    wanted = list(run.teams.annotate(demand=DEMAND, seats=SEATS).order_by(SEATS - DEMAND, "name", "pk")[:PREVIEW_ROWS])
+    idle = list(run.resource_uses.filter(team=None).order_by("pk")[: PREVIEW_ROWS + 1])
+    return allocation_context(run) | {
+        "types": _types(run.summary["metrics"]),
+        "wanted": wanted,
+        "demand_scale": max((max(team.demand, team.seats) for team in wanted), default=0),
+        "closed": run.teams.filter(closed=True).order_by("name", "pk")[:PREVIEW_ROWS],
+        "cutoffs": cutoffs_of(run)[:PREVIEW_ROWS],
+        "shares": share_counts_of(run)[:PREVIEW_SHARES],
+        "holders": teams_with_resources(run)[:PREVIEW_ROWS],
+        "idle": idle[:PREVIEW_ROWS],
+        "more_idle": idle[PREVIEW_ROWS:],
+        "searches": searches_of(run),
+        "seats_study": seats_study_of(run),
+    }
+
+
+def _types(metrics: dict[str, Any]) -> list[dict[str, Any]]:
+    """The largest types, where there are several."""
+    rows = []
+    for name, own in sorted(metrics["by_type"].items(), key=lambda item: (-item[1]["students"], item[0])):
+        profile = own["rank_profile"]
+        rank_sum = sum(rank * count for rank, count in enumerate(profile, 1))
+        mean = figures.mean_rank(own | {"rank_sum": rank_sum})
+        rows.append(own | {"name": name, "first": figures.first_choices(own), "mean": mean})
+    return rows[:LISTED_RULES] if len(rows) > 1 else []
+
+
+def no_answer_context(run: Run) -> dict[str, Any]:
+    conflict, repair, miss = (run.summary.get(part, {}) for part in ("conflict", "repair", "miss"))
+    demands, faults = conflict.get("demands", []), miss.get("faults", [])
+    conflict_message, repair_message = with_names(run.round, [conflict.get("message", ""), repair.get("message", "")])
+    return {
+        "conflict": conflict,
+        "conflict_message": conflict_message,
+        "demands": with_names(run.round, demands[:LISTED_RULES]),
+        "more_demands": len(demands[LISTED_RULES:]),
+        "repair": repair,
+        "repair_message": repair_message,
+        "tried": run.what_ifs.filter(changes=merged(run.unadopted_changes, repair.get("changes", ()))).last(),
+        "metrics": run.summary.get("metrics"),
+        "faults": with_names(run.round, faults[:LISTED_RULES]),
+        "more_faults": len(faults[LISTED_RULES:]),
+        "warnings": with_names(run.round, run.summary.get("warnings", [])),
+    }
+
+
+def unfinished_context(run: Run) -> dict[str, Any]:
+    error = with_names(run.round, [run.job.error])[0]
+    return {"objectives": objectives_of(run), "searches": searches_of(run), "error": error}

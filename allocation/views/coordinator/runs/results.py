@@ -1,0 +1,112 @@
+"""The full tables of a finished run."""
+
+from collections.abc import Iterator
+from functools import reduce
+from operator import or_
+
+from django.contrib.humanize.templatetags.humanize import ordinal
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from allocation.models import QuotaCount, Round, Run
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.paging import asked_number, page_of, searched, sorted_by
+from allocation.views.coordinator.runs import run_rows
+from allocation.views.coordinator.runs.frame import run_with_rows, table_page
+
+_STUDENT_FIELDS = ("student__name", "student__key", "student__user__email", "ticket", "type", "team__name")
+_STUDENT_COLUMNS = {"student": "student__name", "project": "team__name", "choice": "rank", "score": "standing"}
+_TEAM_COLUMNS = {"project": "name", "size": "placed", "turned_away": "turned_away"}
+
+
+def _student_filters(request: SignedInRequest, run: Run) -> Iterator[tuple[str, Q]]:
+    """What a figure's link asks for, in words and as a condition."""
+    flags = {
+        "unplaced": (_("Without a place"), Q(team=None)),
+        "placed": (_("With a place"), ~Q(team=None)),
+        "leftover": (_("Gave no list"), Q(leftover=True)),
+    }
+    yield from (flag for name, flag in flags.items() if name in request.GET)
+    if rank := asked_number(request, "rank"):
+        yield _("%(rank)s choice") % {"rank": ordinal(rank)}, Q(rank=rank)
+    if rank := asked_number(request, "from_rank"):
+        yield _("%(rank)s choice or later") % {"rank": ordinal(rank)}, Q(rank__gte=rank)
+    if (kind := request.GET.get("type")) is not None:
+        yield kind or _("No type"), Q(type=kind.replace("\x00", ""))
+    for name, is_common in (("quota", False), ("limit", True)):
+        key = request.GET.get(name, "").replace("\x00", "")
+        if key and (quota := run.quota_counts.filter(key=key, is_common=is_common).first()):
+            yield _("Counted by %(quota)s") % {"quota": quota}, _counted_by(quota)
+
+
+def _counted_by(quota: QuotaCount) -> Q:
+    counted = ~Q(team=None) if quota.teams is None else Q(team__in=quota.teams)
+    if not quota.who:
+        return counted
+    # SQLite cannot ask whether a JSON list holds a value, so this finds the lists that do.
+    lists = quota.run.placements.values_list("tags", flat=True).distinct()
+    return counted & reduce(or_, (Q(tags=tags) for tags in lists if quota.who in tags), Q(type=quota.who))
+
+
+@coordinator_view
+@require_safe
+def students(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = run_with_rows(round, run_id)
+    filters = list(_student_filters(request, run))
+    rows = searched(request, run_rows.placements_of(run), *_STUDENT_FIELDS).filter(*(q for _words, q in filters))
+    page = page_of(request, sorted_by(request, rows, _STUDENT_COLUMNS))
+    words = [words for words, _q in filters]
+    return table_page(request, run, "students", page=page, rows=run_rows.explained(run, list(page)), filters=words)
+
+
+@coordinator_view
+@require_safe
+def teams(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run, only_closed = run_with_rows(round, run_id), "closed" in request.GET
+    rows = sorted_by(request, searched(request, run_rows.teams_of(run), "name"), _TEAM_COLUMNS)
+    page = page_of(request, rows.filter(closed=True) if only_closed else rows)
+    return table_page(request, run, "teams", page=page, filters=[_("Closed")] if only_closed else [])
+
+
+@coordinator_view
+@require_safe
+def team(request: SignedInRequest, round: Round, run_id: int, team_id: int) -> HttpResponse:
+    """With `envied_by`, only those whom that student outscores."""
+    run = run_with_rows(round, run_id)
+    team = get_object_or_404(run_rows.teams_of(run), pk=team_id)
+    rows = searched(request, run_rows.placements_of(run).filter(team=team), *_STUDENT_FIELDS)
+    wish = team.wishes.filter(placement=asked_number(request, "envied_by") or 0).first()
+    if wish is not None:
+        rows = rows.filter(standing__lt=wish.envied)
+    page = page_of(request, sorted_by(request, rows, _STUDENT_COLUMNS))
+    rows_explained = run_rows.explained(run, list(page))
+    return table_page(request, run, "team", team=team, teams=[team], wish=wish, page=page, rows=rows_explained)
+
+
+@coordinator_view
+@require_safe
+def quotas(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = run_with_rows(round, run_id)
+    rows = searched(request, run.quota_counts.select_related("team"), "key", "who").order_by("pk")
+    page = page_of(request, sorted_by(request, rows, {"quota": "key", "placed": "placed"}))
+    return table_page(request, run, "quotas", page=page)
+
+
+@coordinator_view
+@require_safe
+def shares(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = run_with_rows(round, run_id)
+    page = page_of(request, searched(request, run_rows.share_counts_of(run), "team__name", "type"))
+    return table_page(request, run, "shares", page=page)
+
+
+@coordinator_view
+@require_safe
+def resources(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = run_with_rows(round, run_id)
+    teams = searched(request, run_rows.teams_with_resources(run), "name", "resource_uses__key").distinct()
+    idle = searched(request, run.resource_uses.filter(team=None), "key").order_by("pk")
+    return table_page(request, run, "resources", page=page_of(request, teams), idle=idle)

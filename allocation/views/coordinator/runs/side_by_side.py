@@ -1,0 +1,103 @@
+"""Several runs in one table or plot, for a study or a comparison."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from allocation.charts.scatter import Point, scatter
+from allocation.figures import FIGURES, Figure, shifts, value_of
+from allocation.models import Run
+from allocation.services.runs.studies import TIE_POLICIES
+from matchround.facts import GUARANTEES
+from matchround.settings import SIDES
+
+TRADE_OFF = ("placed", "first", "mean", "envy", "blocking")
+# The figures that decide whether a run is beaten.
+WEIGHED = ("placed", "mean", "envy", "blocking")
+POLICY_FIGURES = {"placed": 0, "mean": 4, "cutoff": 4, "rejections": 0}
+SEAT_FIGURES = ("placed", "first", "rank_sum", "envy")
+_MECHANISMS = {method for guarantee in GUARANTEES for method in guarantee.methods}
+
+
+def _unbeaten(gains: Mapping[Run, Sequence[float]]) -> set[Run]:
+    """A run is beaten by one that gains as much on every figure, and more on one."""
+    return {
+        run
+        for run, own in gains.items()
+        if not any(other != own and all(a >= b for a, b in zip(other, own, strict=True)) for other in gains.values())
+    }
+
+
+def trade_off(runs: Sequence[Run]) -> dict[str, Any]:
+    gains = {
+        run: [FIGURES[key].better * (value_of(run, key) or 0) for key in WEIGHED] for run in runs if run.has_assignment
+    }
+    unbeaten = _unbeaten(gains)
+    points = [
+        Point(str(run.number), mean, value_of(run, "envy") or 0, run in unbeaten)
+        for run in gains
+        if (mean := value_of(run, "mean")) is not None
+    ]
+    return {
+        "columns": [FIGURES[key] for key in TRADE_OFF],
+        "rows": [(run, run in unbeaten, [(FIGURES[key], value_of(run, key)) for key in TRADE_OFF]) for run in runs],
+        "plot": scatter(points) if points else None,
+        "resources": welfare_against_fairness(runs),
+        "sizes_differ": len({value_of(run, "placed") for run in gains}) > 1,
+    }
+
+
+def welfare_against_fairness(runs: Sequence[Run]) -> dict[str, Any]:
+    """As in Yahiro and Yokoo (2020), with their Table 1. Empty unless some run has resources."""
+    scores = {
+        run: (welfare, value_of(run, "envy_free") or 0)
+        for run in runs
+        if (welfare := value_of(run, "borda")) is not None
+    }
+    if not scores:
+        return {}
+    unbeaten = _unbeaten(scores)
+    # A change by hand voids what the method promised.
+    mechanisms = [run for run in scores if run.job.method in _MECHANISMS and run.kind != Run.Kind.ADJUSTMENT]
+    return {
+        "plot": scatter([Point(str(run.number or run), *own, run in unbeaten) for run, own in scores.items()]),
+        "rows": [(run, run in unbeaten) for run in scores],
+        "mechanisms": mechanisms,
+        "guarantees": [(each, [(run, run.job.method in each.methods) for run in mechanisms]) for each in GUARANTEES],
+        "has_others": len(mechanisms) < len(scores),
+    }
+
+
+def tie_policies(runs: Sequence[Run]) -> dict[str, Any]:
+    """As Table 4 of Ágoston, Biró, Kováts and Jankó (2022): each figure for the best and the worst for students."""
+    titles = {
+        "reject-all": (_("Reject the whole tie"), _("as in Hungary")),
+        "lottery": (_("Draw lots"), _("as in Ireland")),
+        "admit-all": (_("Admit the whole tie"), _("as in Chile")),
+    }
+    run_for = {(run.job.settings["ties"], run.job.settings["favour"]): run for run in runs}
+
+    def cells(run: Run) -> list[tuple[Figure, float | None]]:
+        return [(FIGURES[key]._replace(decimals=places), value_of(run, key)) for key, places in POLICY_FIGURES.items()]
+
+    def row(ties: str) -> tuple[Any, ...]:
+        return *titles[ties], [(run_for[ties, side], cells(run_for[ties, side])) for side in SIDES]
+
+    return {"columns": [FIGURES[key] for key in POLICY_FIGURES], "rows": [row(ties) for ties in TIE_POLICIES]}
+
+
+def seat_gains(source: Run, runs: Sequence[Run]) -> dict[str, Any]:
+    """The best first: most more students placed, then the least sum of ranks."""
+
+    def gain(run: Run) -> tuple[float, ...]:
+        if not run.has_assignment:
+            return (1, 0, 0)
+        placed, ranks = shifts(source, run, ("placed", "rank_sum"))
+        return (0, -placed.by, ranks.by)
+
+    rows = [
+        (run, shifts(source, run, SEAT_FIGURES) if run.has_assignment else None, gain(run) < (0, 0, 0))
+        for run in sorted(runs, key=gain)
+    ]
+    return {"source": source, "columns": [FIGURES[key] for key in SEAT_FIGURES], "rows": rows}

@@ -1,0 +1,49 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from allocation.forms.runs.what_ifs import WhatIfForm
+from allocation.models import Round
+from allocation.services.runs import what_ifs
+from allocation.services.runs.runs import start_variant
+from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.paging import PAGE_SIZE, searched
+from allocation.views.base.repeats import request_key
+from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.coordinator.runs.frame import find_run, run_context
+
+
+@coordinator_view
+def ask(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = find_run(round, run_id)
+    if not run.summary:
+        messages.error(request, _("A what-if starts from a run that has finished."))
+        return redirect(run)
+    teams = searched(request, run.teams.order_by("-turned_away", "name", "pk"), "name")
+    quotas = searched(request, run.quota_counts.order_by("pk"), "key", "who", "team__name")
+    form = bind(request, WhatIfForm, run=run, teams=list(teams[:PAGE_SIZE]), quotas=list(quotas[:PAGE_SIZE]))
+    if what_if := submit(form, start_variant, actor=request.user, source=run, request_key=request_key(request)):
+        return redirect(what_if)
+    context = {"form": form, "more_teams": teams[PAGE_SIZE:].count(), "more_quotas": quotas[PAGE_SIZE:].count()}
+    return render(request, "allocation/coordinator/runs/what_if.html", run_context(run) | context)
+
+
+@coordinator_view
+@require_POST
+def try_repair(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = find_run(round, run_id)
+    success = _("Trying the repair. The round itself is unchanged.")
+    tried = attempt(
+        request, success, what_ifs.try_repair, actor=request.user, run=run, request_key=request_key(request)
+    )
+    return redirect(tried or run)
+
+
+@coordinator_view
+@require_POST
+def adopt(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
+    run = find_run(round, run_id)
+    attempt(request, _("The round now has these changes."), what_ifs.adopt_changes, actor=request.user, run=run)
+    return redirect(run)

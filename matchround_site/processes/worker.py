@@ -1,0 +1,89 @@
+"""One Celery worker for one queue, started by the supervisor as `python -m ... QUEUE SOLVES`."""
+
+import gc
+import os
+import sys
+import threading
+import time
+import warnings
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import NoReturn
+
+from celery import signals
+from django.conf import settings
+from django.db import Error as DatabaseError
+
+from matchround_site import embedded_queue
+from matchround_site.celery import app
+from matchround_site.processes import scheduler, startup
+from matchround_site.processes.supervisor import GRACE_SECONDS, wait_for_request_to_stop
+
+startup.load_django()
+
+# These need Django's models, or Celery's settings.
+from celery.worker.state import active_requests  # noqa: E402
+
+from outbox import delivery  # noqa: E402
+from solverworker import presence, progress, turns  # noqa: E402
+
+# A mail task only wakes the worker, so many may be held. A solve is left in the queue for any idle worker.
+PREFETCH = {"mail": 100, "solve": 1}
+
+
+def main(queue: str, solves: str) -> None:
+    threads = 1
+    name = presence.own_name(queue)
+    if queue == "solve":
+        turns.seats.usual, threads = int(solves), int(solves) + 1
+        _yield_to_the_web()
+    threading.Thread(target=_stop_with_supervisor, args=[name], daemon=True).start()
+    # Having a receiver keeps Celery from replacing Django's logging.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    signals.worker_shutting_down.connect(lambda **_: _ask_tasks_to_end(), weak=False)
+    # As root, Celery recommends a flag that `matchround` does not have. And it announces a default that we have set.
+    warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
+    warnings.filterwarnings("ignore", r"\s*In Celery 5.1 we introduced")
+    # Django's checks would import every view.
+    os.environ["CELERY_SKIP_CHECKS"] = "1"
+    # A national market is millions of small objects in no cycle. Scanning them costs as much as reading them.
+    gc.set_threshold(200_000, 100, 100)
+    if embedded_queue.in_use():
+        embedded_queue.poll_eagerly()
+
+    # The thread pool works on every system, and CP-SAT lets go of the interpreter while it searches.
+    pool = ["--pool=threads", f"--concurrency={threads}", f"--prefetch-multiplier={PREFETCH[queue]}"]
+    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    with scheduler.running({partial(presence.report_alive, name=name, queue=queue): presence.REPORT_EVERY}):
+        app.start(["--quiet", "worker", f"--queues={queue}", f"--hostname={name}", *pool, *alone])
+
+
+def _yield_to_the_web() -> None:
+    """Pages get the processor first, and when memory runs out Linux ends this process, not the web or the database."""
+    # Threads take their niceness from the one that starts them, so this comes before any is started.
+    if hasattr(os, "nice"):
+        os.nice(settings.SOLVER_NICENESS)
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
+def _ask_tasks_to_end() -> None:
+    progress.shutting_down.set()
+    delivery.shutting_down.set()
+
+
+def _stop_with_supervisor(name: str) -> NoReturn:
+    """Celery's own shutdown takes seconds, to save queue state that the database makes needless."""
+    wait_for_request_to_stop()
+    _ask_tasks_to_end()
+    threading.Timer(GRACE_SECONDS, os._exit, [1]).start()
+    with suppress(DatabaseError):
+        presence.report_gone(name=name)
+    while active_requests:
+        time.sleep(0.05)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

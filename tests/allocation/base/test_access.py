@@ -1,0 +1,183 @@
+"""Every route, as every role, of this round and another, in every phase. A new route is walked without being listed.
+
+The API's routes are walked by tests/allocation/api/test_access.py.
+"""
+
+import re
+from urllib.parse import urlsplit
+
+import pytest
+from django.contrib.auth.models import AnonymousUser
+from django.core.exceptions import PermissionDenied
+from django.http import Http404
+from django.test import Client
+from django.urls import URLResolver, resolve, reverse
+
+from accounts.services import find_or_create_user
+from allocation import urls
+from allocation.models import Phase
+from allocation.services.rounds import observers
+from allocation.services.rules import quotas
+from allocation.views.base.read_only import ACTION_PAGES
+from matchround_site import urls as site_urls
+from tests.allocation.cast import Cast, client_of
+from tests.allocation.privacy.tables import every_table
+
+MEMBERS = {"coordinator", "observer", "student", "company"}
+SIGNED_IN = {"outsider", *MEMBERS, *(f"other {role}" for role in MEMBERS)}
+ALLOWED = {
+    "public": {"anonymous", *SIGNED_IN},
+    "signed in": SIGNED_IN,
+    "demo": set(),
+    "creator": {"coordinator", "other coordinator"},
+    "coordinator": {"coordinator"},
+    "student": {"student"},
+    "company": {"company"},
+}
+OUTSIDE_ROUNDS = {
+    "healthz": "public",
+    "sign-in": "public",
+    "sign-in-password": "public",
+    "sign-out": "public",
+    "link": "by secret",
+    "first-coordinator": "by secret",
+    "tokens": "signed in",
+    "token-revoke": "signed in",
+    "account": "creator",
+    "coordinators": "creator",
+    "demo-mailbox": "demo",
+}
+"""These apps know nothing of rounds. Their own tests hold each route to its rule."""
+CACHES = {"allocation_readiness", "django_session"}
+
+
+def walk(patterns, outer=()):
+    for pattern in patterns:
+        parameters = (*outer, *pattern.pattern.converters)
+        if isinstance(pattern, URLResolver):
+            yield from walk(pattern.url_patterns, parameters)
+        else:
+            yield pattern.name, getattr(pattern.callback, "access_rule", None), parameters
+
+
+ROUTES = list(walk(urls.urlpatterns))
+
+
+def objects_of(cast):
+    """A value for each parameter that a route can have. Before publication, the run is a trial."""
+    run = getattr(cast, "run", None) or cast.solve()
+    quota = quotas.save_quota(**cast.acting, key="Cap", who="", lower=0, upper=9, projects=[])
+    observer = observers.add_observer(**cast.acting, email=cast.coordinator.email.replace("cora", "olga"))
+    return {
+        "round_id": cast.round.pk,
+        "project_id": cast.bank.pk,
+        "company_id": cast.company.pk,
+        "student_id": cast.bo.pk,
+        "coordinator_id": cast.round.coordinators.get().pk,
+        "observer_id": observer.pk,
+        "run_id": run.pk,
+        "other_id": run.pk,
+        "study_id": cast.round.studies.create(kind="methods").pk,
+        "team_id": run.teams.first().pk,
+        "placement_id": run.placements.last().pk,
+        "slug": "quotas",
+        "kind": "student-reminder",
+        "rule_id": quota.pk,
+        "proposal_id": cast.company.proposals.create(name="Vault", upper=2, proposed_at=cast.round.created_at).pk,
+    }
+
+
+def members_of(cast):
+    observer = cast.round.observers.get().user
+    return {"coordinator": cast.coordinator, "observer": observer, "student": cast.ana.user, "company": cast.banker}
+
+
+def everyone_around(cast):
+    other = Cast("other.example")
+    observers.add_observer(**other.acting, email="olga@other.example")
+    people = members_of(cast) | {f"other {role}": user for role, user in members_of(other).items()}
+    people["outsider"] = find_or_create_user(email="outsider@example.edu")
+    return people | {"anonymous": AnonymousUser()}
+
+
+def address(name, parameters, values):
+    return reverse(name, kwargs={parameter: values[parameter] for parameter in parameters})
+
+
+def stored():
+    return {table: rows for table, rows in every_table().items() if table not in CACHES}
+
+
+def test_every_route_declares_who_may_reach_it():
+    assert len(ROUTES) > 40
+    assert [name for name, rule, _parameters in ROUTES if rule not in ALLOWED] == []
+    pages = [pattern for pattern in site_urls.urlpatterns if str(pattern.pattern) != "api/"]
+    assert {name for name, rule, _parameters in walk(pages) if rule is None} == set(OUTSIDE_ROUNDS)
+
+
+def routed(request):
+    request.resolver_match = resolve(request.path)
+    return request
+
+
+def turns_away(request, user):
+    """Calls the route's view itself: thousands of error pages would take most of the walk's time."""
+    request.user, found = user, request.resolver_match
+    try:
+        response = found.func(request, **found.kwargs)
+    except Http404:
+        return True
+    return user.is_anonymous and response.get("Location", "").startswith(reverse("accounts:sign-in"))
+
+
+def assert_offers_no_change(page, name):
+    page = page.split("<main")[-1]
+    for form in re.findall(r"<form[^>]*post.*?</form>", page, re.DOTALL | re.IGNORECASE):
+        assert "<button" not in form, name
+        assert all(" disabled" in field for field in re.findall(r"<(?:input|select|textarea)[^>]*>", form)), name
+    assert not re.search(r"hx-post|formmethod|<button[^>]* form=", page), name
+    for link in set(re.findall(r'href="(/rounds/[^"]*)"', page)):
+        assert resolve(urlsplit(link).path).url_name not in ACTION_PAGES, (name, link)
+
+
+@pytest.mark.parametrize("phase", Phase)
+def test_every_route_admits_only_its_own_roles_and_looking_changes_nothing(cast, phase, rf):
+    own = objects_of(cast.advance_to(phase))
+    people = everyone_around(cast)
+    clients = {role: client_of(people[role]) for role in SIGNED_IN} | {"anonymous": Client()}
+    before = stored()
+    for name, rule, parameters in ROUTES:
+        url, seen = address(name, parameters, own), None
+        for role in ALLOWED[rule]:
+            seen = clients[role].get(url).status_code
+            # A page may be closed until its phase comes.
+            assert seen in (200, 302, 405) or (phase != Phase.PUBLISHED and seen in (403, 404)), (name, role)
+        strangers = people.keys() - ALLOWED[rule]
+        if rule == "coordinator":
+            strangers.remove("observer")
+            page = clients["observer"].get(url)
+            assert page.status_code == (403 if name in ACTION_PAGES else seen), name
+            if page["Content-Type"].startswith("text/html"):
+                assert_offers_no_change(page.text, name)
+            with pytest.raises(PermissionDenied):
+                turns_away(routed(rf.post(url)), people["observer"])
+        # Strangers are turned away before the method is looked at, so one phase is enough to try both.
+        for request in [routed(rf.get(url)), *([routed(rf.post(url))] if phase == Phase.PUBLISHED else [])]:
+            assert [role for role in strangers if not turns_away(request, people[role])] == [], name
+    assert stored() == before
+
+
+def test_another_rounds_object_is_not_found_under_ones_own_round(cast):
+    own, foreign = (objects_of(each.advance_to(Phase.PUBLISHED)) for each in (cast, Cast("other.example")))
+    clients = {role: client_of(user) for role, user in members_of(cast).items()}
+    for name, rule, parameters in ROUTES:
+        for parameter in [p for p in parameters if p.endswith("_id") and p != "round_id"]:
+            url = address(name, parameters, own | {parameter: foreign[parameter]})
+            statuses = {clients[rule].get(url).status_code, clients[rule].post(url).status_code}
+            assert statuses in ({404}, {404, 405}), (name, parameter)
+
+
+def test_a_company_cannot_reach_another_companys_project(cast):
+    url = reverse("company-rank", args=[cast.advance_to(Phase.COMPANIES).round.pk, cast.mill.pk])
+    banker = client_of(cast.banker)
+    assert (banker.get(url).status_code, banker.post(url, {f"tier_{cast.di.pk}": 1}).status_code) == (404, 404)
