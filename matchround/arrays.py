@@ -14,7 +14,7 @@ from matchround.market import Market, Score, Share
 
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
-Held: TypeAlias = NDArray[np.int64]
+AssignmentVector: TypeAlias = NDArray[np.int64]
 """An assignment: for each student, the application that they hold, or `NONE`. Fixed students hold none."""
 
 NONE = -1
@@ -22,7 +22,7 @@ UNRANKED = 2**31
 """The rank of being unplaced: worse than any."""
 
 
-class Tally(NamedTuple):
+class CountConstraint(NamedTuple):
     """Bounds on how many of some applications are held, fixed students included."""
 
     rule: str
@@ -40,7 +40,7 @@ class Tally(NamedTuple):
 class Arrays:
     """Students are numbered by lottery position. Applications are sorted by student, rank, then the tie's lottery.
 
-    Fixed students have no applications: they appear only in `fixed` and in the tallies.
+    Fixed students have no applications: they appear only in `fixed` and in the constraints.
     """
 
     def __init__(self, market: Market, seed: str) -> None:
@@ -150,15 +150,17 @@ class Arrays:
         return np.where(self.rank == 0, 0, _ints([1 + bisect_left(scale, total) for total in totals]))
 
     @cached_property
-    def limits(self) -> list[Tally]:
+    def limits(self) -> list[CountConstraint]:
         """What may justify a rejection: first each project's own size, by project number, then the common quotas."""
         own = [
-            Tally(f"lower:{p.id}", self.by_project[j], int(self.fixed_count[j]), p.lower, p.upper, (j,), None, closer)
+            CountConstraint(
+                f"lower:{p.id}", self.by_project[j], int(self.fixed_count[j]), p.lower, p.upper, (j,), None, closer
+            )
             for j, p in enumerate(self.projects)
             for closer in [j if self.may_close[j] else None]
         ]
         common = [
-            self._tally(f"common-quota:{quota.id}", quota.projects, None, 0, quota.upper)
+            self._constraint(f"common-quota:{quota.id}", quota.projects, None, 0, quota.upper)
             for quota in sorted(self.market.common_quotas)
         ]
         return own + common
@@ -173,18 +175,20 @@ class Arrays:
         return holding
 
     @cached_property
-    def quotas(self) -> list[Tally]:
-        tallies = []
+    def quotas(self) -> list[CountConstraint]:
+        constraints = []
         for quota in sorted(self.market.quotas, key=lambda quota: quota.id):
-            tally = self._tally(f"quota:{quota.id}", quota.projects, quota.who, quota.lower, quota.upper)
-            is_waivable = quota.projects is not None and len(quota.projects) == 1 and self.may_close[tally.projects[0]]
-            tallies.append(tally._replace(waived_by=tally.projects[0]) if is_waivable else tally)
-        return tallies
+            constraint = self._constraint(f"quota:{quota.id}", quota.projects, quota.who, quota.lower, quota.upper)
+            is_waivable = (
+                quota.projects is not None and len(quota.projects) == 1 and self.may_close[constraint.projects[0]]
+            )
+            constraints.append(constraint._replace(waived_by=constraint.projects[0]) if is_waivable else constraint)
+        return constraints
 
     @cached_property
-    def shares(self) -> list[tuple[Share, Tally]]:
-        """Each share, with an unbounded tally of its type at its project."""
-        return [(s, self._tally(s.rule, [s.project], s.type, 0, None)) for s in sorted(self.market.shares)]
+    def shares(self) -> list[tuple[Share, CountConstraint]]:
+        """Each share, with an unbounded constraint of its type at its project."""
+        return [(s, self._constraint(s.rule, [s.project], s.type, 0, None)) for s in sorted(self.market.shares)]
 
     @cached_property
     def labelled(self) -> dict[str, Mask]:
@@ -197,14 +201,20 @@ class Arrays:
             }
         }
 
-    def _tally(self, rule: str, ids: Sequence[str] | None, who: str | None, lower: int, upper: int | None) -> Tally:
+    def _constraint(
+        self, rule: str, ids: Sequence[str] | None, who: str | None, lower: int, upper: int | None
+    ) -> CountConstraint:
         projects = tuple(range(len(self.projects)) if ids is None else sorted(self.project_index[p] for p in ids))
         applications = np.concatenate([_ints([]), *(self.by_project[j] for j in projects)])
         if who is None:
-            return Tally(rule, applications, int(self.fixed_count[list(projects)].sum()), lower, upper, projects)
+            return CountConstraint(
+                rule, applications, int(self.fixed_count[list(projects)].sum()), lower, upper, projects
+            )
         counted = self.labelled[who]
         fixed = sum(1 for i, j in self.fixed.items() if counted[i] and j in projects)
-        return Tally(rule, applications[counted[self.student[applications]]], fixed, lower, upper, projects, who)
+        return CountConstraint(
+            rule, applications[counted[self.student[applications]]], fixed, lower, upper, projects, who
+        )
 
     @cached_property
     def promised_rank(self) -> dict[int, int]:
@@ -215,16 +225,16 @@ class Arrays:
         ties = self.students[student].choices
         return next((rank for rank, tie in enumerate(ties, 1) if project_id in tie), UNRANKED)
 
-    def nobody(self) -> Held:
+    def nobody(self) -> AssignmentVector:
         return np.full(len(self.students), NONE, dtype=np.int64)
 
-    def held_rank(self, held: Held) -> Ints:
+    def held_rank(self, held: AssignmentVector) -> Ints:
         return np.append(self.rank, UNRANKED)[held]
 
-    def wanted(self, held: Held) -> Mask:
+    def wanted(self, held: AssignmentVector) -> Mask:
         return (self.rank > 0) & (self.rank < self.held_rank(held)[self.student])
 
-    def assignment(self, held: Held) -> dict[str, str | None]:
+    def assignment(self, held: AssignmentVector) -> dict[str, str | None]:
         """By id, in the market's own order."""
         ids = np.array([*(project.id for project in self.projects), None], dtype=object)
         places = ids[np.append(self.project, NONE)[held][np.argsort(self._drawn)]].tolist()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from matchround import lottery
-from matchround.arrays import NONE, Arrays, Held, Ints
+from matchround.arrays import NONE, Arrays, AssignmentVector, Ints
 from matchround.result import ObjectiveValue
 
 _MAXIMISED = ("size", "greedy", "leftover")
@@ -20,7 +20,7 @@ class Criterion(NamedTuple):
     """What holding each application adds. None where the criterion is no such sum."""
     constant: int = 0
 
-    def sum_over(self, held: Held) -> int:
+    def sum_over(self, held: AssignmentVector) -> int:
         assert self.costs is not None
         return self.constant + int(self.costs[held[held != NONE]].sum())
 

@@ -26,9 +26,9 @@ def _answer(market: Market, settings: Settings, clock: Clock) -> Result:
     if result is not None:
         return result
     # Imported here so that neither `import matchround` nor a shortcut loads NumPy.
-    from matchround.attempt import attempt
+    from matchround.attempt import unchecked_result
 
-    return attempt(market, settings, clock)
+    return unchecked_result(market, settings, clock)
 
 
 def _setting_warnings(market: Market, settings: Settings) -> list[str]:

@@ -1,4 +1,4 @@
-"""What a method is asked, and what it gives back. A method's entry is a function from `Task` to `Outcome`."""
+"""What a method is asked, and what it gives back. A method's entry is a function from `Task` to `Attempt`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from enum import Enum, auto
 from fractions import Fraction
 from typing import Any
 
-from matchround.arrays import Arrays, Held
+from matchround.arrays import Arrays, AssignmentVector
 from matchround.clock import Clock
 from matchround.market import Bonus, Share
 from matchround.result import ObjectiveValue, Status
@@ -30,9 +30,9 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Attempt:
     status: Status
-    held: Held | None = None
+    held: AssignmentVector | None = None
     """The answer. With `unknown`, the nearest miss, if there is one."""
     objectives: tuple[ObjectiveValue, ...] = ()
     repeatable: bool = False

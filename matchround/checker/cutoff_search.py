@@ -19,7 +19,7 @@ class SearchTooLongError(Exception):
 
 def possible_cutoffs(admissions: Admissions) -> Iterator[Cutoffs]:
     """Every stable set of cutoffs that induces the assignment, by backtracking from the highest score down."""
-    search = _Search(admissions)
+    search = _Backtracking(admissions)
     projects = sorted(search.best, key=search.best.__getitem__, reverse=True)
     trail: list[Iterator[bool]] = []
     for _ in range(_MOST_STEPS_BACK):
@@ -37,7 +37,7 @@ def possible_cutoffs(admissions: Admissions) -> Iterator[Cutoffs]:
     raise SearchTooLongError
 
 
-class _Search:
+class _Backtracking:
     def __init__(self, admissions: Admissions) -> None:
         self._limits_of = admissions.outcome.limits_of
         closed = admissions.outcome.closed

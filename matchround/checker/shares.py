@@ -4,21 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from matchround.checker.fault import Fault
 from matchround.checker.outcome import Outcome
+from matchround.checker.resources.replay import MECHANISMS
 from matchround.market import Market, Share, Student
 from matchround.result import Result
-
-_WITH_HARD_SHARES = (
-    "min-def-cwtefm",
-    "cwtefm",
-    "envy-free",
-    "weakly-stable",
-    "min-deficiency",
-    "almost-stable",
-    "type-scores",
-    "reserved-seats",
-    "stable",
-    "best-ranks",
-)
 
 
 def has_label(student: Student, label: str) -> bool:
@@ -50,7 +38,7 @@ def hard_share_faults(outcome: Outcome, result: Result) -> Iterator[Fault]:
 
 
 def _misfit_faults(market: Market, result: Result) -> Iterator[Fault]:
-    if market.shares and result.method not in _WITH_HARD_SHARES:
+    if market.shares and result.method in MECHANISMS:
         yield Fault("shares", f"{result.method} cannot honour shares.")
     if result.shares or result.fractional:
         yield Fault(

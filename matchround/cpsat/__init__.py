@@ -1,1 +1,1 @@
-"""CP-SAT models, assembled from small rules, and the searches over them."""
+"""CP-SAT models, assembled from small rules."""

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from matchround.arrays import Ints, Tally, group
-from matchround.cpsat.placement import Expr, Literal, Placement, negate, total
+from matchround.arrays import CountConstraint, Ints, group
+from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
 from matchround.cpsat.sweep import RunningCount, ascending_ties
 
 
 class Blocking:
-    def __init__(self, placement: Placement, level: Ints) -> None:
+    def __init__(self, placement: PlacementModel, level: Ints) -> None:
         self.placement = placement
         self._level = level
         self._blocking: dict[int, Literal] = {}
@@ -75,7 +75,7 @@ class Blocking:
                 terms += [placement.unless_any([placement.content(a), full, placement.closed[project]]) for a in wanted]
         return total(terms)
 
-    def shuts_out(self, limit: Tally) -> dict[int, Literal]:
+    def shuts_out(self, limit: CountConstraint) -> dict[int, Literal]:
         """For each possibly wanted application under a limit: the limit is full, and nobody in it scores lower."""
         placement = self.placement
         shut: dict[int, Literal] = {}
@@ -89,14 +89,14 @@ class Blocking:
             lower_holders += [placement.holds(a) for a in tie if placement.allowed[a]]
         return shut
 
-    def _in_play(self, limit: Tally) -> Ints:
+    def _in_play(self, limit: CountConstraint) -> Ints:
         applications = limit.applications
         return applications[self.placement.allowed[applications] | self.placement.may_want[applications]]
 
-    def _most_empty(self, limit: Tally) -> int:
+    def _most_empty(self, limit: CountConstraint) -> int:
         return (limit.upper or 0) - limit.fixed - int(self.placement.sure[limit.applications].sum())
 
-    def full(self, limit: Tally) -> Literal:
+    def full(self, limit: CountConstraint) -> Literal:
         empty = self._most_empty(limit)
         if empty <= 0 or self.placement.free[limit.applications].sum() < empty:
             return empty <= 0
@@ -104,7 +104,7 @@ class Blocking:
         self.placement.require(self.placement.count(limit.applications) + limit.fixed >= (limit.upper or 0), [full])
         return full
 
-    def _own_seats(self, application: int, limit: Tally) -> list[Literal]:
+    def _own_seats(self, application: int, limit: CountConstraint) -> list[Literal]:
         """The applicant's own other ways to sit under this limit, where they would free the seat that they ask for."""
         if len(limit.projects) == 1:
             return []

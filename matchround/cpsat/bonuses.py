@@ -6,9 +6,9 @@ from decimal import Decimal
 import numpy as np
 from ortools.sat.python import cp_model
 
-from matchround.arrays import Arrays, Ints, Tally
+from matchround.arrays import Arrays, CountConstraint, Ints
 from matchround.cpsat.blocking import Blocking
-from matchround.cpsat.placement import Expr, Literal, Placement, negate, total
+from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
 from matchround.errors import InputError
 from matchround.market import Bonus, Score
 
@@ -41,12 +41,12 @@ class BonusScale:
 class ChosenBonuses(Blocking):
     """Each limit has a cutoff: no holder is below it, and it shuts out only those who are not above it."""
 
-    def __init__(self, placement: Placement, scale: BonusScale) -> None:
+    def __init__(self, placement: PlacementModel, scale: BonusScale) -> None:
         super().__init__(placement, placement.arrays.level)
         self._scale = scale
         self._bonuses: dict[tuple[int, int], cp_model.IntVar] = {}
 
-    def shuts_out(self, limit: Tally) -> dict[int, Literal]:
+    def shuts_out(self, limit: CountConstraint) -> dict[int, Literal]:
         placement, arrays = self.placement, self.placement.arrays
         applications = limit.applications
         wanters = applications[placement.may_want[applications]].tolist()

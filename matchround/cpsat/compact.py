@@ -6,16 +6,19 @@ from matchround.arrays import Ints
 from matchround.cpsat import envy
 from matchround.cpsat.blocking import Blocking
 from matchround.cpsat.bonuses import BonusScale, ChosenBonuses
-from matchround.cpsat.formulation import Answer, Fairness, Formulation
-from matchround.cpsat.placement import Expr, Placement
-from matchround.cpsat.rules import Leeway
+from matchround.cpsat.formulation import Answer, Formulation
+from matchround.cpsat.placement import Expr, PlacementModel
+from matchround.cpsat.rules import Relaxation
 from matchround.criteria import Criterion
+from matchround.fairness import Fairness
 
 
 class Compact(Formulation):
-    def __init__(self, placement: Placement, leeway: Leeway, fairness: Fairness, scale: BonusScale | None) -> None:
+    def __init__(
+        self, placement: PlacementModel, relaxation: Relaxation, fairness: Fairness, scale: BonusScale | None
+    ) -> None:
         """With a `scale`, the model chooses the bonuses."""
-        super().__init__(placement, leeway)
+        super().__init__(placement, relaxation)
         self.rules.add_all()
         self._fairness = fairness
         self._chosen = None if scale is None else ChosenBonuses(placement, scale)
@@ -25,8 +28,7 @@ class Compact(Formulation):
             (self._chosen or Blocking(placement, placement.arrays.level_with_bonuses)).forbid()
         if fairness is not Fairness.NONE:
             # Stability implies this, but it propagates better when it is stated.
-            within_type_only = fairness in (Fairness.NO_ENVY_WITHIN_TYPES, Fairness.NO_BLOCKING_WITH_BONUSES)
-            envy.forbid_envy(placement, within_type_only=within_type_only)
+            envy.forbid_envy(placement, within_type_only=not fairness.spans_types)
 
     @cached_property
     def _blocking(self) -> Blocking:

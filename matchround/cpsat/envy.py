@@ -5,27 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 
 from matchround.arrays import Ints, Mask
-from matchround.cpsat.placement import Expr, Literal, Placement, negate, total
+from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
 from matchround.cpsat.sweep import RunningCount, ascending_ties
 
 Contest = Iterator[tuple[list[Literal], list[Literal]]]
 """Going up the scores: whether each possible wanter at this score is content, and whether each applicant is in."""
 
 
-def forbid_envy(placement: Placement, *, within_type_only: bool) -> None:
+def forbid_envy(placement: PlacementModel, *, within_type_only: bool) -> None:
     """(13), or with every type in one pool, (12)."""
     for applications, types in _projects(placement):
         for pool in (types == t for t in np.unique(types)) if within_type_only else [np.full(len(types), True)]:
             _forbid(placement, _contest(placement, applications, envious=pool, enviable=pool))
 
 
-def forbid_cross_type_envy(placement: Placement) -> None:
+def forbid_cross_type_envy(placement: PlacementModel) -> None:
     for applications, types in _projects(placement):
         for t in np.unique(types):
             _forbid(placement, _contest(placement, applications, envious=types == t, enviable=types != t))
 
 
-def cross_type_envy(placement: Placement) -> Expr:
+def cross_type_envy(placement: PlacementModel) -> Expr:
     """(14), summed: whoever wants a project pays a running count of its lower-scored holders of other types."""
     terms: list[Expr] = []
     for applications, types in _projects(placement):
@@ -38,7 +38,7 @@ def cross_type_envy(placement: Placement) -> Expr:
     return total(terms)
 
 
-def _forbid(placement: Placement, contest: Contest) -> None:
+def _forbid(placement: PlacementModel, contest: Contest) -> None:
     """One cutoff literal for each score says that someone lower is in. If so, nobody at this score may want in."""
     lower_holders: list[Literal] = []
     for contents, holders in contest:
@@ -49,7 +49,7 @@ def _forbid(placement: Placement, contest: Contest) -> None:
         lower_holders += holders
 
 
-def _projects(placement: Placement) -> Iterator[tuple[Ints, Ints]]:
+def _projects(placement: PlacementModel) -> Iterator[tuple[Ints, Ints]]:
     arrays = placement.arrays
     for applications in arrays.by_project:
         placement.clock.check()
@@ -57,7 +57,7 @@ def _projects(placement: Placement) -> Iterator[tuple[Ints, Ints]]:
             yield applications, arrays.type_of[arrays.student[applications]]
 
 
-def _contest(placement: Placement, applications: Ints, *, envious: Mask, enviable: Mask) -> Contest:
+def _contest(placement: PlacementModel, applications: Ints, *, envious: Mask, enviable: Mask) -> Contest:
     level = placement.arrays.level
     wanters = applications[envious & placement.may_want[applications]]
     holders = applications[enviable & placement.allowed[applications]]

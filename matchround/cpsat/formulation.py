@@ -3,12 +3,11 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Mapping
-from enum import Enum, auto
 from typing import NamedTuple
 
-from matchround.arrays import Held, Ints
-from matchround.cpsat.placement import Expr, Placement, total
-from matchround.cpsat.rules import HardRules, Leeway
+from matchround.arrays import AssignmentVector, Ints
+from matchround.cpsat.placement import Expr, PlacementModel, total
+from matchround.cpsat.rules import HardRules, Relaxation
 from matchround.criteria import Criterion
 from matchround.market import Bonus
 
@@ -16,16 +15,8 @@ GIVEN_UP = Criterion("given-up")
 """The price of the rules that an answer misses. It comes before every other criterion."""
 
 
-class Fairness(Enum):
-    NONE = auto()
-    NO_ENVY_WITHIN_TYPES = auto()
-    NO_ENVY = auto()
-    NO_BLOCKING = auto()
-    NO_BLOCKING_WITH_BONUSES = auto()
-
-
 class Answer(NamedTuple):
-    held: Held
+    held: AssignmentVector
     given_up: Mapping[str, int]
     bonuses: tuple[Bonus, ...] = ()
     bonus_steps: int = 0
@@ -34,9 +25,9 @@ class Answer(NamedTuple):
 
 
 class Formulation(ABC):
-    def __init__(self, placement: Placement, leeway: Leeway) -> None:
+    def __init__(self, placement: PlacementModel, relaxation: Relaxation) -> None:
         self.placement = placement
-        self.rules = HardRules(placement, leeway)
+        self.rules = HardRules(placement, relaxation)
         self._penalties: dict[str, Expr] = {}
 
     @abstractmethod

@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from ortools.sat.python import cp_model, cp_model_helper
 
-from matchround.arrays import UNRANKED, Arrays, Held, Ints
+from matchround.arrays import UNRANKED, Arrays, AssignmentVector, Ints
 from matchround.clock import Clock
-from matchround.scope import Scope
+from matchround.cpsat.scope import Scope
 
 Literal: TypeAlias = cp_model_helper.Literal | bool
 Expr: TypeAlias = cp_model.LinearExpr | int
@@ -29,7 +29,7 @@ def total(terms: Iterable[Expr | Literal]) -> Expr:
     return cp_model.LinearExpr.sum(variables) + constant if variables else constant
 
 
-class Placement:
+class PlacementModel:
     """One literal for each application, and at most one held by each student: (1)."""
 
     def __init__(self, arrays: Arrays, scope: Scope, clock: Clock) -> None:
@@ -144,13 +144,13 @@ class Placement:
         self.model.add_bool_or([result, *undecided])
         return result
 
-    def hint(self, held: Held) -> None:
+    def hint(self, held: AssignmentVector) -> None:
         self.model.proto.clear_solution_hint()
         is_held = (held[self.arrays.student] == np.arange(len(self.arrays))).tolist()
         for application, variable in self.variables.items():
             self.model.add_hint(variable, is_held[application])
 
-    def read(self, solution: Ints) -> Held:
+    def read(self, solution: Ints) -> AssignmentVector:
         """The assignment in a solution, which lists every variable's value."""
         chosen = self.sure.copy()
         # The applications' variables were made first, and in order.

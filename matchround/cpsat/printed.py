@@ -9,14 +9,15 @@ import numpy as np
 
 from matchround.arrays import Ints
 from matchround.cpsat.blocking import Blocking
-from matchround.cpsat.formulation import Fairness, Formulation
-from matchround.cpsat.placement import Expr, Placement, total
-from matchround.cpsat.rules import Leeway
+from matchround.cpsat.formulation import Formulation
+from matchround.cpsat.placement import Expr, PlacementModel, total
+from matchround.cpsat.rules import Relaxation
+from matchround.fairness import Fairness
 
 
 class Printed(Formulation):
-    def __init__(self, placement: Placement, leeway: Leeway, fairness: Fairness) -> None:
-        super().__init__(placement, leeway)
+    def __init__(self, placement: PlacementModel, relaxation: Relaxation, fairness: Fairness) -> None:
+        super().__init__(placement, relaxation)
         self.rules.add_all()
         arrays = placement.arrays
         if fairness in (Fairness.NO_BLOCKING, Fairness.NO_BLOCKING_WITH_BONUSES):

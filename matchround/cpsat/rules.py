@@ -6,12 +6,12 @@ from enum import Enum, auto
 import numpy as np
 from ortools.sat.python import cp_model
 
-from matchround.arrays import NONE, Tally
-from matchround.cpsat.placement import Expr, Literal, Placement, negate, total
+from matchround.arrays import NONE, CountConstraint
+from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
 from matchround.market import Share
 
 
-class Leeway(Enum):
+class Relaxation(Enum):
     """Which rules may be missed, at a price of one for each seat or student."""
 
     NONE = auto()
@@ -22,9 +22,9 @@ class Leeway(Enum):
 
 
 class HardRules:
-    def __init__(self, placement: Placement, leeway: Leeway = Leeway.NONE) -> None:
+    def __init__(self, placement: PlacementModel, relaxation: Relaxation = Relaxation.NONE) -> None:
         self._placement = placement
-        self._leeway = leeway
+        self._relaxation = relaxation
         self.slacks: list[tuple[str, cp_model.IntVar]] = []
         self.given: dict[tuple[str, str], cp_model.IntVar] = {}
         """Whether a resource goes to a project."""
@@ -45,13 +45,13 @@ class HardRules:
         for j, limit in enumerate(arrays.limits[: len(arrays.projects)]):
             self._add_closing(j)
             minimum = self._add_minimum(limit)
-            if self._leeway is Leeway.MINIMUMS:
+            if self._relaxation is Relaxation.MINIMUMS:
                 self._placement.minimum[j] = minimum
         for quota in arrays.quotas:
             self._add_minimum(quota)
             self._add_quota_maximum(quota)
-        for share, tally in arrays.shares:
-            self._add_share(share, tally)
+        for share, constraint in arrays.shares:
+            self._add_share(share, constraint)
         self._add_resources()
         for student, rank in arrays.promised_rank.items():
             self._add_at_least(student, rank)
@@ -61,7 +61,7 @@ class HardRules:
             self._add_apart(f"apart:{number}", [arrays.student_index[student] for student in ids])
 
     def _slack(self, rule: str, most: int, *, is_minimum: bool = False) -> Expr:
-        if self._leeway is Leeway.NONE or (self._leeway is Leeway.MINIMUMS and not is_minimum):
+        if self._relaxation is Relaxation.NONE or (self._relaxation is Relaxation.MINIMUMS and not is_minimum):
             return 0
         slack = self._placement.model.new_int_var(0, most, "")
         self.slacks.append((rule, slack))
@@ -74,31 +74,31 @@ class HardRules:
             for application in applications[placement.allowed[applications]].tolist():
                 placement.require_any([negate(placement.closed[project]), negate(placement.holds(application))])
 
-    def _add_minimum(self, tally: Tally) -> Expr:
+    def _add_minimum(self, constraint: CountConstraint) -> Expr:
         """(5), (7), (9)."""
-        if tally.lower <= tally.fixed:
-            return tally.lower
+        if constraint.lower <= constraint.fixed:
+            return constraint.lower
         placement = self._placement
         placement.clock.check()
-        minimum = tally.lower - self._slack(tally.rule, tally.lower, is_minimum=True)
-        waiver = 0 if tally.waived_by is None else tally.lower * placement.closed[tally.waived_by]
-        placement.require(placement.count(tally.applications) + tally.fixed + waiver >= minimum)
+        minimum = constraint.lower - self._slack(constraint.rule, constraint.lower, is_minimum=True)
+        waiver = 0 if constraint.waived_by is None else constraint.lower * placement.closed[constraint.waived_by]
+        placement.require(placement.count(constraint.applications) + constraint.fixed + waiver >= minimum)
         return minimum
 
-    def _add_quota_maximum(self, tally: Tally) -> None:
+    def _add_quota_maximum(self, constraint: CountConstraint) -> None:
         """(6), (8). A closed project meets them by being empty."""
-        most = tally.fixed + int(self._placement.allowed[tally.applications].sum())
-        if tally.upper is not None and tally.upper < most:
-            count = self._placement.count(tally.applications) + tally.fixed
-            self._placement.require(count <= tally.upper + self._slack(tally.rule, most - tally.upper))
+        most = constraint.fixed + int(self._placement.allowed[constraint.applications].sum())
+        if constraint.upper is not None and constraint.upper < most:
+            count = self._placement.count(constraint.applications) + constraint.fixed
+            self._placement.require(count <= constraint.upper + self._slack(constraint.rule, most - constraint.upper))
 
-    def _add_share(self, share: Share, tally: Tally) -> None:
+    def _add_share(self, share: Share, constraint: CountConstraint) -> None:
         placement = self._placement
         placement.clock.check()
-        project = placement.arrays.limits[tally.projects[0]]
-        part = placement.count(tally.applications) + tally.fixed
+        project = placement.arrays.limits[constraint.projects[0]]
+        part = placement.count(constraint.applications) + constraint.fixed
         size = placement.count(project.applications) + project.fixed
-        slack = self._slack(tally.rule, len(project.applications) + project.fixed)
+        slack = self._slack(constraint.rule, len(project.applications) + project.fixed)
         if share.lower > 0:
             placement.require((part + slack) * share.lower.denominator >= size * share.lower.numerator)
         if share.upper < 1:

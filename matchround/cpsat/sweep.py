@@ -7,13 +7,13 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from matchround.arrays import Ints
-from matchround.cpsat.placement import Expr, Literal, Placement, negate, total
+from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
 
 
 class RunningCount:
     """How many of a growing list of literals are true, given that at most `most` are."""
 
-    def __init__(self, placement: Placement, most: int) -> None:
+    def __init__(self, placement: PlacementModel, most: int) -> None:
         self._placement = placement
         self._most = most
         self._sure = 0

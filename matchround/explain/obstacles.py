@@ -17,14 +17,15 @@ from matchround.explain.resources import ResourceObstacles
 from matchround.explain.shares import ShareObstacles
 from matchround.explain.side_rules import SideRules
 from matchround.explain.wording import Wording, counted, listing
+from matchround.fairness import Fairness
 from matchround.market import Market, Project, Score, Student
+from matchround.methods.table import METHODS
 from matchround.result import Result
 
 OUTSCORED = Obstacle("outscored", "", "")
 """Enough students score at least as high. `Obstacles.between` says more, which is too slow to do for everyone."""
 
 _WITH_LOTTERY = ("reserved-seats", "proportional", *MECHANISMS)
-_WITHOUT_ENVY = ("envy-free", "cwtefm", "min-def-cwtefm", "type-scores")
 
 
 class Obstacles:
@@ -39,6 +40,7 @@ class Obstacles:
         self.side_rules = SideRules(self.outcome, result.shares or market.shares, self.words)
         self.follows_mechanism = result.method in MECHANISMS and not result.by_hand
         self._market, self._result, self._allocation = market, result, allocation
+        self._fairness = METHODS[result.method].fairness if result.method in METHODS else Fairness.NONE
         self._moved = result.by_hand or {}
         self._seed = str(result.settings.get("seed", 0))
         self._weakest: dict[str, list[Student]] = {}
@@ -157,7 +159,7 @@ class Obstacles:
         if obstacle := self._held_against(student, project, weaker if is_full else [None]):
             return obstacle
         if self._waits_behind_others(student, project, score):
-            rival = "a higher-scored student" + ("" if self._result.method == "envy-free" else " of the same type")
+            rival = "a higher-scored student" + ("" if self._fairness.spans_types else " of the same type")
             return Obstacle.impersonal("queue", f"{rival} is waiting for {name} too, and may not be passed over")
         return Obstacle.impersonal("objectives", f"{name} is full" if is_full else f"{name} has a free seat")
 
@@ -191,10 +193,10 @@ class Obstacles:
 
     def _waits_behind_others(self, student: Student, project: Project, score: Score) -> bool:
         """A higher-scored student wants this project too, and the method lets nobody pass them."""
-        if self._result.method not in _WITHOUT_ENVY:
+        if self._fairness in (Fairness.NONE, Fairness.NO_BLOCKING):
             return False
         return any(
-            rival_score > score and (self._result.method == "envy-free" or type_of(rival) == type_of(student))
+            rival_score > score and (self._fairness.spans_types or type_of(rival) == type_of(student))
             for rival, rival_score in zip(*self.outcome.queues[project.id], strict=True)
         )
 

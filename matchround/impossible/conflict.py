@@ -86,11 +86,11 @@ def _describe(market: Market, rules: list[str], settings: Settings, *, blames_fa
         return plain.message
     these = "that" if len(rules) == 1 else "all of that"
     supply = [
-        f"{words.place([arrays.projects[j].id for j in tally.projects])} has "
-        f"{counted(int(arrays.upper[list(tally.projects)].sum()), 'seat')} and "
-        f"{counted(len(np.unique(arrays.student[tally.applications])), 'applicant', tally.who)}"
-        for tally in (*arrays.limits, *arrays.quotas)
-        if tally.rule in rules and tally.lower
+        f"{words.place([arrays.projects[j].id for j in constraint.projects])} has "
+        f"{counted(int(arrays.upper[list(constraint.projects)].sum()), 'seat')} and "
+        f"{counted(len(np.unique(arrays.student[constraint.applications])), 'applicant', constraint.who)}"
+        for constraint in (*arrays.limits, *arrays.quotas)
+        if constraint.rule in rules and constraint.lower
     ]
     figures = f" ({'; '.join(list(dict.fromkeys(supply))[:4])})" if supply else ""
     stock = "seats, resources and applications" if market.resources else "seats and applications"

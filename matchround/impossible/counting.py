@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from matchround.arrays import NONE, Arrays, Tally
+from matchround.arrays import NONE, Arrays, CountConstraint
 from matchround.explain.wording import Wording, counted, listing, sentence
 from matchround.result import Conflict
 
@@ -22,37 +22,41 @@ class Counting:
 
     def _conflicts(self) -> Iterator[Conflict]:
         arrays = self._arrays
-        minimums = [tally for tally in (*arrays.limits, *arrays.quotas) if tally.lower and tally.waived_by is None]
-        minimums.sort(key=lambda tally: tally.rule)
+        minimums = [
+            constraint
+            for constraint in (*arrays.limits, *arrays.quotas)
+            if constraint.lower and constraint.waived_by is None
+        ]
+        minimums.sort(key=lambda constraint: constraint.rule)
         yield from self._too_many_pinned()
         yield from self._broken_promises()
-        for tally in minimums:
-            yield from self._shortage([tally])
-        side_by_side: dict[tuple[str, object], list[Tally]] = defaultdict(list)
-        for tally in minimums:
-            side_by_side["who", (tally.rule.partition(":")[0], tally.who)].append(tally)
-            if tally.who is not None:
-                side_by_side["place", tally.projects].append(tally)
-        for tallies in side_by_side.values():
-            if len(tallies) > 1 and self._are_disjoint(tallies):
-                yield from self._shortage(tallies)
+        for constraint in minimums:
+            yield from self._shortage([constraint])
+        side_by_side: dict[tuple[str, object], list[CountConstraint]] = defaultdict(list)
+        for constraint in minimums:
+            side_by_side["who", (constraint.rule.partition(":")[0], constraint.who)].append(constraint)
+            if constraint.who is not None:
+                side_by_side["place", constraint.projects].append(constraint)
+        for constraints in side_by_side.values():
+            if len(constraints) > 1 and self._are_disjoint(constraints):
+                yield from self._shortage(constraints)
         if len(minimums) > 1 and self._are_disjoint(minimums):
             yield from self._shortage(minimums)
 
-    def _are_disjoint(self, tallies: Sequence[Tally]) -> bool:
-        applications = np.concatenate([tally.applications for tally in tallies])
+    def _are_disjoint(self, constraints: Sequence[CountConstraint]) -> bool:
+        applications = np.concatenate([constraint.applications for constraint in constraints])
         return len(np.unique(applications)) == len(applications)
 
-    def _shortage(self, tallies: Sequence[Tally]) -> Iterator[Conflict]:
+    def _shortage(self, constraints: Sequence[CountConstraint]) -> Iterator[Conflict]:
         """Minimums that no student can serve twice need more students, or more seats, than there are."""
         arrays, words = self._arrays, self._words
-        need = sum(tally.lower for tally in tallies)
-        applications = np.concatenate([tally.applications for tally in tallies])
-        applicants = len(np.unique(arrays.student[applications])) + sum(tally.fixed for tally in tallies)
-        projects = sorted({project for tally in tallies for project in tally.projects})
+        need = sum(constraint.lower for constraint in constraints)
+        applications = np.concatenate([constraint.applications for constraint in constraints])
+        applicants = len(np.unique(arrays.student[applications])) + sum(constraint.fixed for constraint in constraints)
+        projects = sorted({project for constraint in constraints for project in constraint.projects})
         seats = int(arrays.upper[projects].sum())
         # A pinned student with two labels can serve two minimums from one seat.
-        twice = sum(tally.fixed for tally in tallies) if len(tallies) > 1 else 0
+        twice = sum(constraint.fixed for constraint in constraints) if len(constraints) > 1 else 0
         if applicants < need:
             where = ("there", "to either")[len(projects) == 2] if len(projects) <= 2 else "to any of them"
             lack = f"only {applicants:,} applied {where}" if applicants else f"none applied {where}"
@@ -60,35 +64,37 @@ class Counting:
             lack = f"there {'is' if seats == 1 else 'are'} only {counted(seats, 'seat')}"
         else:
             return
-        rules = [tally.rule for tally in tallies]
-        in_all = f", {need:,} in all" if len(tallies) > 1 else ""
+        rules = [constraint.rule for constraint in constraints]
+        in_all = f", {need:,} in all" if len(constraints) > 1 else ""
         pins = [f"fixed:{arrays.students[i].id}" for i in sorted(arrays.fixed)] if applicants < need else []
-        pins = [pin for pin in pins if self._might_serve(pin.partition(":")[2], tallies)]
+        pins = [pin for pin in pins if self._might_serve(pin.partition(":")[2], constraints)]
         held_back = f" who are free to go: {words.rules(pins)}" if pins else ""
         yield Conflict([*rules, *pins], sentence(f"{words.rules(rules)}{in_all}, but {lack}{held_back}"), minimal=False)
 
-    def _might_serve(self, student_id: str, tallies: Sequence[Tally]) -> bool:
+    def _might_serve(self, student_id: str, constraints: Sequence[CountConstraint]) -> bool:
         """Whether a pinned student would count for one of these, were they not pinned."""
         student, index = self._words.students[student_id], self._arrays.project_index
         listed = {index[project] for tie in student.choices for project in tie}
-        return any(t.who in (None, student.type, *student.tags) and listed.intersection(t.projects) for t in tallies)
+        return any(
+            t.who in (None, student.type, *student.tags) and listed.intersection(t.projects) for t in constraints
+        )
 
     def _too_many_pinned(self) -> Iterator[Conflict]:
         arrays, words = self._arrays, self._words
-        for tally in (*(arrays.limits if self._seats_bind else ()), *arrays.quotas):
-            if tally.upper is None or tally.fixed <= tally.upper:
+        for constraint in (*(arrays.limits if self._seats_bind else ()), *arrays.quotas):
+            if constraint.upper is None or constraint.fixed <= constraint.upper:
                 continue
-            counts = arrays.labelled[tally.who] if tally.who else None
+            counts = arrays.labelled[constraint.who] if constraint.who else None
             pinned = sorted(
                 arrays.students[i].id
                 for i, j in arrays.fixed.items()
-                if j != NONE and j in tally.projects and (counts is None or counts[i])
-            )[: tally.upper + 1]
-            is_quota = tally.rule.startswith("quota:")
-            place = words.place([arrays.projects[j].id for j in tally.projects])
-            limit = words.rule(tally.rule) if is_quota else f"{place} has {counted(tally.upper, 'seat')}"
+                if j != NONE and j in constraint.projects and (counts is None or counts[i])
+            )[: constraint.upper + 1]
+            is_quota = constraint.rule.startswith("quota:")
+            place = words.place([arrays.projects[j].id for j in constraint.projects])
+            limit = words.rule(constraint.rule) if is_quota else f"{place} has {counted(constraint.upper, 'seat')}"
             names = listing([words.student(student) for student in pinned])
-            rules = [*([tally.rule] if is_quota else []), *(f"fixed:{student}" for student in pinned)]
+            rules = [*([constraint.rule] if is_quota else []), *(f"fixed:{student}" for student in pinned)]
             verb = "is" if len(pinned) == 1 else "are"
             yield Conflict(rules, sentence(f"{limit}, but {names} {verb} pinned there"), minimal=False)
 

@@ -20,19 +20,19 @@ def find_repair(task: Task, *, is_plainly_impossible: bool) -> Repair:
     is_hasty = is_plainly_impossible and len(task.arrays) > _LARGE_MARKET and task.settings.ties != "admit-all"
     if is_hasty:
         # Imported here so that runs which need no OR-Tools do not wait for it.
-        from matchround.methods.flow import Network
+        from matchround.search.flow import Network
 
         if shortfall := Network(task.arrays).least_shortfall():
             return _repair(words, shortfall, "No smaller repair exists. A run will show whether it is enough.")
     settings = replace(task.settings, formulation="auto")
-    outcome = run_method(Task(task.arrays, settings, task.clock.part(0.9), Goal.REPAIR))
-    if outcome.status == "unknown":
+    attempt = run_method(Task(task.arrays, settings, task.clock.part(0.9), Goal.REPAIR))
+    if attempt.status == "unknown":
         return Repair([], "Time ran out before a repair was found. Try again with a longer time limit.", proved=False)
-    if outcome.status == "infeasible":
+    if attempt.status == "infeasible":
         return Repair([], f"Lowering minimums cannot help. {_what_else_to_change(task, words)}")
-    if outcome.status == "feasible":
-        return _repair(words, outcome.given_up, "That works, but time ran out before it was proved to be the smallest.")
-    return _repair(words, outcome.given_up)
+    if attempt.status == "feasible":
+        return _repair(words, attempt.given_up, "That works, but time ran out before it was proved to be the smallest.")
+    return _repair(words, attempt.given_up)
 
 
 def _repair(words: Wording, given_up: Mapping[str, int], caveat: str = "") -> Repair:

@@ -6,14 +6,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from matchround.arrays import Arrays, Held, Ints
+from matchround.arrays import Arrays, AssignmentVector, Ints
 from matchround.clock import Clock
 
 Reserves: TypeAlias = Mapping[int, Mapping[int, int]]
 """For a project, the seats reserved for each type."""
 
 
-def defer(arrays: Arrays, level: Ints, reserves: Reserves, clock: Clock) -> Held:
+def defer(arrays: Arrays, level: Ints, reserves: Reserves, clock: Clock) -> AssignmentVector:
     """Only each project's own `upper` plays a part. Leftovers propose nowhere."""
     seats = np.maximum(arrays.upper - arrays.fixed_count, 0).tolist()
     # Students are numbered by the lottery, so this is a strict order of merit.

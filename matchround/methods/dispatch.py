@@ -2,13 +2,13 @@
 
 from matchround.clock import OutOfTimeError
 from matchround.methods.table import METHODS, load
-from matchround.task import Outcome, Task
+from matchround.task import Attempt, Task
 
 
-def run_method(task: Task) -> Outcome:
+def run_method(task: Task) -> Attempt:
     run = load(METHODS[task.settings.method].entry)
     try:
-        outcome: Outcome = run(task)
+        attempt: Attempt = run(task)
     except OutOfTimeError:
-        return Outcome("unknown")
-    return outcome
+        return Attempt("unknown")
+    return attempt

@@ -4,33 +4,33 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import combinations_with_replacement, islice
 
-from matchround.arrays import Arrays, Held
+from matchround.arrays import Arrays, AssignmentVector
 from matchround.clock import Clock
 from matchround.cpsat.compact import Compact
-from matchround.cpsat.formulation import Fairness
-from matchround.cpsat.incumbent import Incumbent
-from matchround.cpsat.placement import Placement
-from matchround.cpsat.rules import Leeway
-from matchround.cpsat.stages import Prover
+from matchround.cpsat.placement import PlacementModel
+from matchround.cpsat.rules import Relaxation
+from matchround.cpsat.scope import Scope
 from matchround.criteria import Criterion, criteria_for, objective_values, tie_break
+from matchround.fairness import Fairness
 from matchround.methods.deferred_acceptance import defer, reserved_seats, reserves_from_quotas
 from matchround.result import LoweredMinimum, Repair
-from matchround.scope import Scope
-from matchround.task import Goal, Outcome, Task
+from matchround.search.incumbent import Incumbent
+from matchround.search.stages import Prover
+from matchround.task import Attempt, Goal, Task
 
 _MOST_REPAIR_TRIALS = 200
 
 
-def run(task: Task) -> Outcome:
+def run(task: Task) -> Attempt:
     if task.goal is Goal.REPAIR:
         return _repair(task.arrays, task.clock)
     arrays = task.arrays
     criteria = criteria_for(arrays, ()) if task.goal is Goal.BEST else []
-    held, incumbent = _allocate(arrays, criteria and [*criteria, tie_break(arrays)], task.clock, Leeway.NONE)
+    held, incumbent = _allocate(arrays, criteria and [*criteria, tie_break(arrays)], task.clock, Relaxation.NONE)
     if incumbent.best is None:
-        return Outcome("infeasible") if incumbent.is_infeasible else Outcome("unknown", held)
+        return Attempt("infeasible") if incumbent.is_infeasible else Attempt("unknown", held)
     shown = slice(1, 1 + len(criteria))
-    return Outcome(
+    return Attempt(
         "optimal" if incumbent.open_stage >= shown.stop else "feasible",
         incumbent.best.answer.held,
         objective_values(arrays, criteria, incumbent.best.values[shown], incumbent.bounds[shown]),
@@ -39,15 +39,15 @@ def run(task: Task) -> Outcome:
 
 
 def _allocate(
-    arrays: Arrays, criteria: Sequence[Criterion], clock: Clock, leeway: Leeway, firm: Collection[str] = ()
-) -> tuple[Held, Incumbent]:
+    arrays: Arrays, criteria: Sequence[Criterion], clock: Clock, relaxation: Relaxation, firm: Collection[str] = ()
+) -> tuple[AssignmentVector, Incumbent]:
     """Runs deferred acceptance. A model then holds its outcome against the hard rules, and seats the leftovers."""
     held = defer(arrays, arrays.level, reserved_seats(arrays), clock)
     decided = Scope.between(arrays, held)
     scope = Scope(decided.allowed | (arrays.rank == 0), decided.must_place)
 
     def build() -> Compact:
-        model = Compact(Placement(arrays, scope, clock), leeway, Fairness.NONE, None)
+        model = Compact(PlacementModel(arrays, scope, clock), relaxation, Fairness.NONE, None)
         for rule, slack in model.rules.slacks:
             if rule in firm:
                 model.placement.require(slack == 0)
@@ -58,7 +58,7 @@ def _allocate(
     return held, incumbent
 
 
-def _repair(arrays: Arrays, clock: Clock) -> Outcome:
+def _repair(arrays: Arrays, clock: Clock) -> Attempt:
     """Lowering a quota that acts as a reserve changes the outcome, so such cuts are tried in turn, smallest first."""
     reserving = {} if arrays.market.reserves else reserves_from_quotas(arrays)
     lowers = {rule: seats for rule, (_, _, seats) in sorted(reserving.items())}
@@ -68,13 +68,13 @@ def _repair(arrays: Arrays, clock: Clock) -> Outcome:
         """False if it ran out of time."""
         changes = [LoweredMinimum(rule, lowers[rule], lowers[rule] - seats) for rule, seats in cuts.items()]
         lowered = Arrays(Repair(changes, "").apply(arrays.market), arrays.seed)
-        _, incumbent = _allocate(lowered, (), clock, Leeway.MINIMUMS, firm=lowers)
+        _, incumbent = _allocate(lowered, (), clock, Relaxation.MINIMUMS, firm=lowers)
         if incumbent.best is not None:
             found.append(cuts + Counter(incumbent.best.answer.given_up))
         return incumbent.is_settled
 
     # The reserves that went unused are the likeliest cuts, and cap the search below.
-    if (unused := _allocate(arrays, (), clock, Leeway.MINIMUMS)[1].best) is not None:
+    if (unused := _allocate(arrays, (), clock, Relaxation.MINIMUMS)[1].best) is not None:
         attempt(Counter({rule: seats for rule, seats in unused.answer.given_up.items() if rule in lowers}))
     sizes = range(sum(lowers.values()) + 1)
     trials = (Counter(cut) for size in sizes for cut in combinations_with_replacement(lowers, size))
@@ -87,6 +87,6 @@ def _repair(arrays: Arrays, clock: Clock) -> Outcome:
             is_proved = False
             break
     if not found:
-        return Outcome("infeasible" if is_proved else "unknown")
+        return Attempt("infeasible" if is_proved else "unknown")
     smallest = min(found, key=lambda repair: repair.total())
-    return Outcome("optimal" if is_proved else "feasible", given_up=smallest)
+    return Attempt("optimal" if is_proved else "feasible", given_up=smallest)

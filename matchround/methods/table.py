@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from matchround.fairness import Fairness
 from matchround.market import HARD_RULES, Market
 
 OBJECTIVES = {
@@ -70,6 +71,8 @@ class Method:
     """Like `entry`: a function of market and settings that says why they do not fit, or gives None."""
     shortcut: str | None = None
     """Like `entry`: a function of market and settings that gives an easy market's result without arrays, or None."""
+    fairness: Fairness = Fairness.NONE
+    """What `optimising:run` holds every answer to. A method with an entry of its own keeps its own promise."""
 
     @property
     def has_tie_policy(self) -> bool:
@@ -100,6 +103,7 @@ METHODS = {
             source="(13), (14)",
             rules=(*_SIDE_RULES, "resources"),
             entry="optimising:run",
+            fairness=Fairness.NO_ENVY_WITHIN_TYPES,
             default_objectives=("size", "cross-type-envy", "rank"),
         ),
         Method(
@@ -111,6 +115,7 @@ METHODS = {
             source="(13)",
             rules=(*_SIDE_RULES, "resources"),
             entry="optimising:run",
+            fairness=Fairness.NO_ENVY_WITHIN_TYPES,
             default_objectives=("size", "rank"),
         ),
         Method(
@@ -122,6 +127,7 @@ METHODS = {
             source="(12)",
             rules=(*_SIDE_RULES, "resources"),
             entry="optimising:run",
+            fairness=Fairness.NO_ENVY,
             default_objectives=("size", "rank"),
         ),
         Method(
@@ -132,6 +138,7 @@ METHODS = {
             misreporting=_CAN_GAIN,
             source="(4)–(9)",
             entry="optimising:run",
+            fairness=Fairness.NO_BLOCKING,
             default_objectives=("size", "rank"),
         ),
         Method(
@@ -163,6 +170,7 @@ METHODS = {
             misreporting=_CAN_GAIN,
             source="§3.4",
             entry="optimising:run",
+            fairness=Fairness.NO_BLOCKING_WITH_BONUSES,
             default_objectives=("size", "bonus", "rank"),
             objectives=(*_GENERAL_OBJECTIVES, "bonus"),
             rules=(*_SIDE_RULES, "bonuses"),

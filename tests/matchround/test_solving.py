@@ -1,4 +1,4 @@
-"""`solve` on markets too large to enumerate, where threads, windows and the clock take part."""
+"""`solve` on markets too large to enumerate, where threads, neighbourhoods and the clock take part."""
 
 import json
 import threading

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from fractions import Fraction
 
-from matchround.arrays import Held
+from matchround.arrays import AssignmentVector
 from matchround.market import Share
 from matchround.methods.proportional.groups import Groups
 from matchround.methods.proportional.seating import Seating
@@ -13,7 +13,7 @@ ADJUSTED_SHARES = "adjusted-shares"
 LOWER, UPPER = "lower", "upper"
 
 
-def fewest_adjustments(groups: Groups, held: Held) -> list[tuple[int, str]]:
+def fewest_adjustments(groups: Groups, held: AssignmentVector) -> list[tuple[int, str]]:
     """The groups and sides whose shares must give way for a stable assignment to be stable."""
     seating = Seating(groups, held)
     adjusted = []
@@ -26,7 +26,7 @@ def fewest_adjustments(groups: Groups, held: Held) -> list[tuple[int, str]]:
     return adjusted
 
 
-def shares_after(groups: Groups, held: Held, adjusted: Collection[tuple[int, str]]) -> tuple[Share, ...]:
+def shares_after(groups: Groups, held: AssignmentVector, adjusted: Collection[tuple[int, str]]) -> tuple[Share, ...]:
     """The market's shares in its own order, with these set to what the assignment has."""
     counts = groups.counts(held).tolist()
     shares = {(share.project, share.type): share for share in groups.arrays.market.shares}

@@ -4,21 +4,21 @@ from random import Random
 
 import numpy as np
 
-from matchround.arrays import Held
+from matchround.arrays import AssignmentVector
 from matchround.clock import Clock
-from matchround.cpsat.search import minimise
 from matchround.methods.proportional.groups import Groups
 from matchround.methods.proportional.model import Bilateral
+from matchround.methods.proportional.neighbourhoods import neighbourhood
 from matchround.methods.proportional.seating import Seating
 from matchround.methods.proportional.settling import settle
-from matchround.methods.proportional.windows import window
+from matchround.search.cpsat_solver import minimise
 
 _ROUNDS = 4
 _SWEEPS_PER_ROUND = 10
 _PLAIN_SAT = {"linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}
 
 
-def first_answer(groups: Groups, clock: Clock) -> Held:
+def first_answer(groups: Groups, clock: Clock) -> AssignmentVector:
     """Given time it always finds one: the part that is searched grows until it is the whole market."""
     arrays, random = groups.arrays, Random(0)
     seating = Seating(groups, arrays.nobody())
@@ -33,13 +33,13 @@ def first_answer(groups: Groups, clock: Clock) -> Held:
     return break_cycles(groups, seating.held(), {*restless, *seating.touched}, clock)
 
 
-def break_cycles(groups: Groups, held: Held, restless: set[int], clock: Clock) -> Held:
+def break_cycles(groups: Groups, held: AssignmentVector, restless: set[int], clock: Clock) -> AssignmentVector:
     """Frees the restless projects' cutoffs wholly, and the others' by ever more."""
     everyone, reach = len(held), 0
     while True:
         clock.check()
         reaches = {project: everyone if project in restless else reach for project in range(len(groups.of_project))}
-        model = Bilateral(groups, window(groups, held, reaches), clock)
+        model = Bilateral(groups, neighbourhood(groups, held, reaches), clock)
         search = minimise(model.placement.model, 0, clock, parameters=_PLAIN_SAT)
         if search.solution is not None:
             return model.placement.read(search.solution)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from matchround.arrays import NONE, Arrays, Held, Ints, Mask, group
+from matchround.arrays import NONE, Arrays, AssignmentVector, Ints, Mask, group
 from matchround.market import Share
 from matchround.methods.proportional.stability import Band, Terms
 
@@ -44,10 +44,10 @@ class Groups:
     def __len__(self) -> int:
         return len(self.shares)
 
-    def in_queue(self, held: Held) -> Mask:
+    def in_queue(self, held: AssignmentVector) -> Mask:
         """The applications that are held or wanted, with the lottery deciding a student's ties."""
         last = np.where(held == NONE, len(self.arrays), held)
         return np.arange(len(self.arrays)) <= last[self.arrays.student]
 
-    def counts(self, held: Held) -> Ints:
+    def counts(self, held: AssignmentVector) -> Ints:
         return np.bincount(self.of_application[held[held != NONE]], minlength=len(self))

@@ -1,4 +1,4 @@
-"""One thread's work on the best answer so far: random walks, which are quick, and CP-SAT on windows, which sees far."""
+"""One thread's work on the best answer: random walks, which are quick, and neighbourhoods, which see far."""
 
 import time
 from collections.abc import Sequence
@@ -6,21 +6,21 @@ from random import Random
 
 import numpy as np
 
-from matchround.arrays import Held
+from matchround.arrays import AssignmentVector
 from matchround.clock import Clock
 from matchround.cpsat.formulation import Answer
-from matchround.cpsat.incumbent import Incumbent
 from matchround.cpsat.placement import Expr
-from matchround.cpsat.search import minimise
 from matchround.criteria import Criterion
 from matchround.methods.proportional.adjusting import fewest_adjustments
 from matchround.methods.proportional.groups import Groups
 from matchround.methods.proportional.model import Bilateral
+from matchround.methods.proportional.neighbourhoods import neighbourhood, trading_partners
 from matchround.methods.proportional.walk import Walk
-from matchround.methods.proportional.windows import neighbourhood, window
+from matchround.search.cpsat_solver import minimise
+from matchround.search.incumbent import Incumbent
 
 _STEPS_PER_WALK = 1500
-_WORK_PER_WINDOW = 1.0
+_WORK_PER_NEIGHBOURHOOD = 1.0
 """In CP-SAT's deterministic seconds."""
 _REACHES = (2, 4, 6, 10)
 _LARGEST_WEIGHT = 2**40
@@ -28,7 +28,7 @@ _MEMORY = 0.7
 _LEAST_GAIN = 0.1
 
 
-class Improver:
+class Improvements:
     def __init__(
         self, groups: Groups, criteria: Sequence[Criterion], incumbent: Incumbent, clock: Clock, seed: int
     ) -> None:
@@ -37,11 +37,11 @@ class Improver:
         self._incumbent = incumbent
         self._clock = clock
         self._random = Random(seed)
-        self._moves = (self._walk, self._search_window)
+        self._moves = (self._walk, self._search_neighbourhood)
         self._turns = [0.0] * len(self._moves)
         """The time that each move has had, which counts for less while it has been gaining."""
         self._gains = [1.0] * len(self._moves)
-        self._window_size = 100.0
+        self._neighbourhood_size = 100.0
         """Projects times reach."""
 
     def improve(self) -> None:
@@ -54,7 +54,7 @@ class Improver:
             self._gains[move] = _MEMORY * self._gains[move] + (1 - _MEMORY) * has_gained
         self._turns[move] += (time.monotonic() - started) / max(self._gains[move], _LEAST_GAIN)
 
-    def _walk(self, held: Held) -> Held:
+    def _walk(self, held: AssignmentVector) -> AssignmentVector:
         walk = Walk(self._groups, held, self._criteria, self._random)
         for _ in range(_STEPS_PER_WALK):
             if self._clock.expired:
@@ -62,24 +62,26 @@ class Improver:
             walk.step()
         return walk.held()
 
-    def _search_window(self, held: Held) -> Held | None:
+    def _search_neighbourhood(self, held: AssignmentVector) -> AssignmentVector | None:
         groups, random = self._groups, self._random
         adjusted = fewest_adjustments(groups, held)
         centre = groups.project[random.choice(adjusted)[0] if adjusted else random.randrange(len(groups))]
         reach = random.choice(_REACHES)
-        projects = neighbourhood(groups, held, centre, max(2, round(self._window_size / reach)), random)
-        model = Bilateral(groups, window(groups, held, dict.fromkeys(projects, reach)), self._clock)
+        projects = trading_partners(groups, held, centre, max(2, round(self._neighbourhood_size / reach)), random)
+        model = Bilateral(groups, neighbourhood(groups, held, dict.fromkeys(projects, reach)), self._clock)
         first = self._criteria[0]
         model.cap(first, len(adjusted) if first.costs is None else first.sum_over(held))
         model.placement.hint(held)
         parameters = {
             "linearization_level": 0,
-            "max_deterministic_time": _WORK_PER_WINDOW,
+            "max_deterministic_time": _WORK_PER_NEIGHBOURHOOD,
             "random_seed": random.randrange(2**31),
         }
         search = minimise(model.placement.model, self._in_turn(model), self._clock, parameters=parameters)
         growth = 1.15 if search.status == "optimal" else 0.7
-        self._window_size = min(max(self._window_size * growth, 10), max(_REACHES) * len(groups.of_project))
+        self._neighbourhood_size = min(
+            max(self._neighbourhood_size * growth, 10), max(_REACHES) * len(groups.of_project)
+        )
         return None if search.solution is None else model.placement.read(search.solution)
 
     def _in_turn(self, model: Bilateral) -> Expr:

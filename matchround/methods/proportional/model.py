@@ -11,10 +11,10 @@ import numpy as np
 from matchround.arrays import Ints
 from matchround.clock import Clock
 from matchround.cpsat.formulation import Formulation
-from matchround.cpsat.placement import Expr, Literal, Placement, negate, total
-from matchround.cpsat.rules import Leeway
+from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
+from matchround.cpsat.rules import Relaxation
+from matchround.cpsat.scope import Scope
 from matchround.methods.proportional.groups import Groups
-from matchround.scope import Scope
 
 _LARGEST_COEFFICIENT = 2**40
 
@@ -23,7 +23,7 @@ class Bilateral(Formulation):
     def __init__(self, groups: Groups, scope: Scope, clock: Clock) -> None:
         strict = copy(groups.arrays)
         strict.rank = np.arange(len(strict)) - strict.first[strict.student] + 1
-        super().__init__(Placement(strict, scope, clock), Leeway.NONE)
+        super().__init__(PlacementModel(strict, scope, clock), Relaxation.NONE)
         self._groups = groups
         self._adjusted: list[Literal] = []
         for project in range(len(groups.of_project)):

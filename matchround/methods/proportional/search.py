@@ -7,19 +7,19 @@ from functools import partial
 
 from matchround.clock import OutOfTimeError
 from matchround.cpsat.formulation import Answer
-from matchround.cpsat.incumbent import Incumbent
-from matchround.cpsat.search import cores
-from matchround.cpsat.stages import Prover
+from matchround.cpsat.scope import Scope
 from matchround.criteria import Criterion, criteria_for, objective_values, tie_break
 from matchround.methods.deferred_acceptance import defer
 from matchround.methods.proportional.adjusting import ADJUSTED_SHARES, fewest_adjustments, shares_after
 from matchround.methods.proportional.first_answer import first_answer
 from matchround.methods.proportional.groups import Groups
-from matchround.methods.proportional.improving import Improver
+from matchround.methods.proportional.improving import Improvements
 from matchround.methods.proportional.model import Bilateral
 from matchround.result import ObjectiveValue
-from matchround.scope import Scope
-from matchround.task import Outcome, Task
+from matchround.search.cpsat_solver import cores
+from matchround.search.incumbent import Incumbent
+from matchround.search.stages import Prover
+from matchround.task import Attempt, Task
 
 _SMALL_MARKET = 300
 """Up to so many applications, the proof alone is quicker than any help."""
@@ -41,7 +41,7 @@ class _Best(Incumbent):
         return super()._value(criterion, answer)
 
 
-class Search:
+class ProportionalSearch:
     def __init__(self, groups: Groups, task: Task) -> None:
         self._groups = groups
         self._task = task
@@ -49,7 +49,7 @@ class Search:
         self._criteria = criteria_for(task.arrays, task.settings.objectives)
         self._incumbent = _Best(groups, [*self._criteria, tie_break(task.arrays)], self._report)
 
-    def run(self) -> Outcome:
+    def run(self) -> Attempt:
         self._task.clock.report("Looking for a first answer")
         with suppress(OutOfTimeError):
             if any(self._groups.shares) or "moves" in self._task.settings.objectives:
@@ -58,9 +58,9 @@ class Search:
                 self._defer()
         best = self._incumbent.best
         if best is None:
-            return Outcome("unknown")
+            return Attempt("unknown")
         held = best.answer.held
-        return Outcome(
+        return Attempt(
             "optimal" if self._incumbent.open_stage > len(self._criteria) else "feasible",
             held,
             self._objectives(),
@@ -105,7 +105,7 @@ class Search:
         Prover(build, self._incumbent, self._clock, {"linearization_level": 0}).prove()
 
     def _improve(self, seed: int) -> None:
-        improver = Improver(self._groups, self._criteria, self._incumbent, self._clock, seed)
+        improver = Improvements(self._groups, self._criteria, self._incumbent, self._clock, seed)
         while not self._incumbent.is_settled and not self._clock.expired:
             if self._incumbent.open_stage > len(self._criteria):
                 self._clock.wait(0.05)

@@ -4,14 +4,14 @@ from bisect import bisect_left
 
 import numpy as np
 
-from matchround.arrays import NONE, Held
+from matchround.arrays import NONE, AssignmentVector
 from matchround.methods.proportional.groups import Groups
 
 
 class Seating:
     """A group's queue has the standings of all who hold or want its project, best first. The first `count` hold it."""
 
-    def __init__(self, groups: Groups, held: Held) -> None:
+    def __init__(self, groups: Groups, held: AssignmentVector) -> None:
         arrays = groups.arrays
         self.groups = groups
         self._student: list[int] = arrays.student.tolist()
@@ -34,7 +34,7 @@ class Seating:
         self.moved: dict[int, int] = {}
         """Where each student who has moved since the last `keep` was then."""
 
-    def held(self) -> Held:
+    def held(self) -> AssignmentVector:
         return np.array(self.place, dtype=np.int64)
 
     def intake(self, project: int) -> list[int]:

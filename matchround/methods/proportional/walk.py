@@ -1,11 +1,11 @@
-"""A random walk among stable assignments: upset one project, let the market settle, and keep what is no worse."""
+"""A random walk among stable assignments: perturb one project, let the market settle, and keep what is no worse."""
 
 from collections.abc import Sequence
 from random import Random
 
 import numpy as np
 
-from matchround.arrays import Held
+from matchround.arrays import AssignmentVector
 from matchround.criteria import Criterion
 from matchround.methods.proportional.groups import Groups
 from matchround.methods.proportional.intakes import largest_size, random_intake
@@ -17,7 +17,7 @@ _DRAWS_PER_STEP = 10
 
 
 class Walk:
-    def __init__(self, groups: Groups, held: Held, criteria: Sequence[Criterion], random: Random) -> None:
+    def __init__(self, groups: Groups, held: AssignmentVector, criteria: Sequence[Criterion], random: Random) -> None:
         self._seating = Seating(groups, held)
         self._random = random
         # The extra 0 is the cost of holding nothing.
@@ -28,12 +28,12 @@ class Walk:
             sum(self._adjusted.values()) if each.costs is None else each.sum_over(held) for each in criteria
         )
 
-    def held(self) -> Held:
+    def held(self) -> AssignmentVector:
         return self._seating.held()
 
     def step(self) -> None:
         seating = self._seating
-        self._upset(self._pick())
+        self._perturb(self._pick())
         seen = settle(seating, self._random, most_turns=_TURNS_PER_STEP)
         if seen is None:
             seating.roll_back()
@@ -56,7 +56,7 @@ class Walk:
         """Projects with an adjusted share come up more often."""
         return max(self._random.choices(self._projects, k=2), key=self._adjusted.__getitem__)
 
-    def _upset(self, project: int) -> None:
+    def _perturb(self, project: int) -> None:
         terms, queues = self._seating.terms[project], self._seating.queues[project]
         size, now = largest_size(terms, queues), self._seating.intake(project)
         for _ in range(_DRAWS_PER_STEP):

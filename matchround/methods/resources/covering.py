@@ -9,9 +9,9 @@ from ortools.sat.python import cp_model
 
 from matchround.arrays import NONE
 from matchround.clock import Clock, OutOfTimeError
-from matchround.cpsat.search import minimise
 from matchround.methods.resources.stock import Moves, Stock
 from matchround.result import Status
+from matchround.search.cpsat_solver import minimise
 
 
 class _Kind(NamedTuple):

@@ -11,33 +11,33 @@ from matchround.arrays import NONE
 from matchround.methods.resources.fit import Fit
 from matchround.methods.resources.proposals import Proposals
 from matchround.methods.resources.stock import Stock
-from matchround.task import Outcome, Task
+from matchround.task import Attempt, Task
 
 _TURNS_BETWEEN_CLOCK_CHECKS = 500
 
 
-def serial_dictatorship(task: Task) -> Outcome:
+def serial_dictatorship(task: Task) -> Attempt:
     run = _Run(task)
     run.choose_in_turn(run.order)
     run.fit.release_spare()
     return run.outcome()
 
 
-def artificial_caps(task: Task) -> Outcome:
+def artificial_caps(task: Task) -> Attempt:
     run = _Run(task)
     run.stock.spread_evenly()
     run.defer(run.order)
     return run.outcome()
 
 
-def adaptive(task: Task) -> Outcome:
+def adaptive(task: Task) -> Attempt:
     run = _Run(task)
     run.defer_in_stages()
     run.fit.release_spare()
     return run.outcome()
 
 
-def sample_and_vote(task: Task) -> Outcome:
+def sample_and_vote(task: Task) -> Attempt:
     run = _Run(task)
     # As a float, a tenth of 30 students is a little over 3.
     size = ceil(Fraction(str(task.settings.sample)) * len(run.order))
@@ -137,10 +137,10 @@ class _Run:
         points = len(arrays.projects) - (votes - arrays.first[arrays.student[votes]])
         return list(np.bincount(arrays.project[votes], points, minlength=len(arrays.projects)))
 
-    def outcome(self) -> Outcome:
+    def attempt(self) -> Attempt:
         projects = self._arrays.projects
         resources = {
             resource.id: None if holder == NONE else projects[holder].id
             for resource, holder in zip(self._arrays.market.resources, self.stock.holder, strict=True)
         }
-        return Outcome("optimal", self._held, repeatable=True, resources=resources or None)
+        return Attempt("optimal", self._held, repeatable=True, resources=resources or None)

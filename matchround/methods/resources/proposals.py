@@ -4,11 +4,11 @@ from heapq import heappush, heappushpop
 
 import numpy as np
 
-from matchround.arrays import NONE, Arrays, Held
+from matchround.arrays import NONE, Arrays, AssignmentVector
 
 
 class Proposals:
-    def __init__(self, arrays: Arrays, held: Held, seats: list[int]) -> None:
+    def __init__(self, arrays: Arrays, held: AssignmentVector, seats: list[int]) -> None:
         """`settle` writes places into `held`."""
         self._arrays = arrays
         self._held = held

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from matchround.arrays import NONE, Arrays, Held
+from matchround.arrays import NONE, Arrays, AssignmentVector
 from matchround.clock import Clock
 from matchround.methods.resources.proposals import Proposals
 from matchround.methods.resources.stock import Stock
 
 
-def fair_start(arrays: Arrays, clock: Clock) -> Held:
+def fair_start(arrays: Arrays, clock: Clock) -> AssignmentVector:
     """Deferred acceptance is free of envy under any allocation, so move resources for as long as that improves it.
 
     Only `upper`, fixed students and resources play a part. When the clock ends, the best so far comes back.
@@ -34,7 +34,7 @@ def fair_start(arrays: Arrays, clock: Clock) -> Held:
     return best
 
 
-def _defer(arrays: Arrays, stock: Stock) -> tuple[tuple[int, int, int], Held]:
+def _defer(arrays: Arrays, stock: Stock) -> tuple[tuple[int, int, int], AssignmentVector]:
     """With its cost: fixed students without a seat, then students unplaced, then the sum of ranks."""
     seats = np.array(stock.capacities(arrays.upper.tolist()), dtype=np.int64) - arrays.fixed_count
     held = arrays.nobody()

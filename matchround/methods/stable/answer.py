@@ -1,15 +1,15 @@
-"""A stable assignment as an outcome, with its objectives and cutoffs."""
+"""A stable assignment as an attempt, with its objectives and cutoffs."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from matchround.arrays import Held, Ints, Mask
+from matchround.arrays import AssignmentVector, Ints, Mask
 from matchround.criteria import Criterion, criteria_for, objective_values
 from matchround.methods.stable.contest import Contest
 from matchround.methods.stable.cutoffs import publish
 from matchround.result import ObjectiveValue, Status
-from matchround.task import Goal, Outcome, Task
+from matchround.task import Attempt, Goal, Task
 
 
 class Aims:
@@ -22,7 +22,7 @@ class Aims:
         is_reversed = task.settings.favour == "projects"
         self.signs = [-1 if is_reversed and each.objective != "leftover" else 1 for each in self.criteria]
 
-    def cost(self, held: Held) -> list[int]:
+    def cost(self, held: AssignmentVector) -> list[int]:
         """Lower is better."""
         return [sign * criterion.sum_over(held) for criterion, sign in zip(self.criteria, self.signs, strict=True)]
 
@@ -34,7 +34,7 @@ class Aims:
             row[: np.count_nonzero(free)] = sign * criterion.costs[free]
         return costs
 
-    def widest_gaps(self, held: Held) -> list[int]:
+    def widest_gaps(self, held: AssignmentVector) -> list[int]:
         """How much each criterion would gain if every student could take their cheapest option."""
         gaps = []
         for criterion, sign in zip(self.criteria, self.signs, strict=True):
@@ -43,14 +43,16 @@ class Aims:
             gaps.append(signed.sum_over(held) - signed.floor(self._task.arrays))
         return gaps
 
-    def objectives(self, held: Held, gaps: Sequence[int] | None = None) -> tuple[ObjectiveValue, ...]:
+    def objectives(self, held: AssignmentVector, gaps: Sequence[int] | None = None) -> tuple[ObjectiveValue, ...]:
         values = [criterion.sum_over(held) for criterion in self.criteria]
         gaps = [0] * len(values) if gaps is None else gaps
         bounds = [value - sign * gap for value, sign, gap in zip(values, self.signs, gaps, strict=True)]
         return objective_values(self._task.arrays, self.criteria, values, bounds)
 
-    def outcome(self, held: Held, bars: Ints, status: Status = "optimal", gaps: Sequence[int] | None = None) -> Outcome:
+    def attempt(
+        self, held: AssignmentVector, bars: Ints, status: Status = "optimal", gaps: Sequence[int] | None = None
+    ) -> Attempt:
         if self._task.goal is not Goal.BEST:
-            return Outcome(status, held)
+            return Attempt(status, held)
         cutoffs = publish(self._contest, held, bars)
-        return Outcome(status, held, self.objectives(held, gaps), repeatable=status == "optimal", cutoffs=cutoffs)
+        return Attempt(status, held, self.objectives(held, gaps), repeatable=status == "optimal", cutoffs=cutoffs)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matchround.arrays import NONE, Arrays, Held, Ints, Mask
+from matchround.arrays import NONE, Arrays, AssignmentVector, Ints, Mask
 
 EVERYONE = -1
 """The bar that everyone passes."""
@@ -72,7 +72,7 @@ class Contest:
         """The highest bar of each project's limits."""
         return np.array([max(own) for own in (bars[limits].tolist() for limits in self.arrays.limits_of)], np.int64)
 
-    def induce(self, bars: Ints) -> Held:
+    def induce(self, bars: Ints) -> AssignmentVector:
         """Each student gets the best project whose bars they all pass."""
         arrays = self.arrays
         passing = np.flatnonzero((arrays.rank > 0) & (self.priority > self.project_bars(bars)[arrays.project]))
@@ -81,7 +81,7 @@ class Contest:
         held[arrays.student[best]] = best
         return held
 
-    def closed(self, held: Held) -> Mask:
+    def closed(self, held: AssignmentVector) -> Mask:
         arrays = self.arrays
         empty: Mask = np.bincount(arrays.project[held[held != NONE]], minlength=len(arrays.projects)) == 0
         return arrays.may_close & empty

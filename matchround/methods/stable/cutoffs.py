@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from matchround.arrays import NONE, Held, Ints
+from matchround.arrays import NONE, AssignmentVector, Ints
 from matchround.market import score_to_json
 from matchround.methods.stable.contest import EVERYONE, Contest
 
 
-def publish(contest: Contest, held: Held, bars: Ints) -> dict[str, Any]:
+def publish(contest: Contest, held: AssignmentVector, bars: Ints) -> dict[str, Any]:
     """Under `reject-all` a cutoff is the next score above the rejected group. Otherwise it is that of the last seat."""
     arrays = contest.arrays
     is_held = np.zeros(len(arrays), dtype=bool)

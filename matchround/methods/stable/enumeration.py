@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from matchround.arrays import NONE, Held, Ints
+from matchround.arrays import NONE, AssignmentVector, Ints
 from matchround.methods.stable.narrowing import Narrowing
 
 _MOST_TRIES = 500
@@ -29,7 +29,7 @@ def are_few(narrowing: Narrowing, options: dict[int, list[int]]) -> bool:
     return tries == 1 or (tries <= _MOST_TRIES and tries * len(narrowing.contest.arrays) <= _MOST_WORK)
 
 
-def stable_assignments(narrowing: Narrowing, options: dict[int, list[int]]) -> Iterator[tuple[Held, Ints]]:
+def stable_assignments(narrowing: Narrowing, options: dict[int, list[int]]) -> Iterator[tuple[AssignmentVector, Ints]]:
     """Each with its bars. No project may still open or close."""
     contest, entries = narrowing.contest, narrowing.entries
     priority, applications = contest.priority[entries.application], len(contest.arrays)

@@ -8,24 +8,24 @@ import numpy as np
 
 from matchround.arrays import Ints
 from matchround.clock import Clock
-from matchround.cpsat.placement import Expr, Literal, Placement, negate, total
-from matchround.cpsat.rules import HardRules, Leeway
+from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
+from matchround.cpsat.rules import HardRules, Relaxation
+from matchround.cpsat.scope import Scope
 from matchround.methods.stable.contest import EVERYONE
 from matchround.methods.stable.narrowing import Narrowing
-from matchround.scope import Scope
 
 _LONGEST_SUM = 40
 
 
 class CutoffModel:
-    def __init__(self, narrowing: Narrowing, clock: Clock, leeway: Leeway = Leeway.NONE) -> None:
+    def __init__(self, narrowing: Narrowing, clock: Clock, relaxation: Relaxation = Relaxation.NONE) -> None:
         self._narrowing = narrowing
         self._contest = contest = narrowing.contest
         self._arrays = arrays = contest.arrays
-        self.placement = placement = Placement(arrays, self._scope(), clock)
+        self.placement = placement = PlacementModel(arrays, self._scope(), clock)
         for project in np.flatnonzero(arrays.may_close & ~narrowing.may_open_or_close[: len(arrays.projects)]).tolist():
             placement.closed[project] = bool(narrowing.closed[project])
-        self.rules = HardRules(placement, leeway)
+        self.rules = HardRules(placement, relaxation)
         self.rules.add_side_conditions()
 
         settled = placement.sure[narrowing.entries.application]

@@ -8,9 +8,9 @@ from ortools.sat.python import cp_model
 
 from matchround.arrays import Ints
 from matchround.clock import Clock
-from matchround.cpsat.search import minimise
 from matchround.methods.stable.parts import Part
 from matchround.result import Status
+from matchround.search.cpsat_solver import minimise
 
 
 class Proof(NamedTuple):
@@ -21,7 +21,7 @@ class Proof(NamedTuple):
     """For each sum, how far below this solution's value the optimum may lie."""
 
 
-class _Attempt(NamedTuple):
+class _PartProof(NamedTuple):
     status: Status
     solution: Ints | None = None
     values: Sequence[int] = ()
@@ -34,7 +34,7 @@ def prove(parts: Sequence[Part], costs: Ints, clock: Clock, on_answer: Callable[
     Each round shares the time left among the parts still open. A proof always starts afresh and runs on one thread, so
     its answer does not depend on when it was found.
     """
-    attempts = [_Attempt("unknown")] * len(parts)
+    attempts = [_PartProof("unknown")] * len(parts)
     proof = _combined(parts, attempts, costs)
     waiting = list(range(len(parts)))
     while waiting and not clock.expired:
@@ -56,7 +56,7 @@ def prove(parts: Sequence[Part], costs: Ints, clock: Clock, on_answer: Callable[
     return proof
 
 
-def _attempt(part: Part, costs: Ints, clock: Clock) -> _Attempt:
+def _attempt(part: Part, costs: Ints, clock: Clock) -> _PartProof:
     model = part.model.clone()
     variables = [model.get_int_var_from_proto_index(index) for index in range(len(part.variables))]
     # Every variable with a cost is a literal or a slack, so none is negative and only literals have negative costs.
@@ -67,7 +67,7 @@ def _attempt(part: Part, costs: Ints, clock: Clock) -> _Attempt:
         total = 0 if stage is None else cp_model.LinearExpr.weighted_sum(variables, costs[stage].tolist())
         search = minimise(model, total, clock)
         if search.solution is None and solution is None:
-            return _Attempt(search.status)
+            return _PartProof(search.status)
         if search.status == "infeasible":
             raise RuntimeError("The model rules out an answer that is in hand.")
         solution = solution if search.solution is None else search.solution
@@ -75,22 +75,22 @@ def _attempt(part: Part, costs: Ints, clock: Clock) -> _Attempt:
         if stage is not None and search.bound is not None:
             bounds[stage] = max(bounds[stage], search.bound)
         if search.status != "optimal":
-            return _Attempt("feasible", solution, (costs @ solution).tolist(), bounds)
+            return _PartProof("feasible", solution, (costs @ solution).tolist(), bounds)
         if stage is not None and stage != stages[-1]:
             model.add(total <= bounds[stage])
             model.proto.clear_solution_hint()
             model.proto.solution_hint.vars.extend(range(len(variables)))
             model.proto.solution_hint.values.extend(solution.tolist())
-    return _Attempt("optimal", solution, bounds, bounds)
+    return _PartProof("optimal", solution, bounds, bounds)
 
 
-def _better(old: _Attempt, new: _Attempt) -> _Attempt:
+def _better(old: _PartProof, new: _PartProof) -> _PartProof:
     if old.solution is None or new.status == "optimal":
         return new
     return new if new.solution is not None and list(new.values) <= list(old.values) else old
 
 
-def _combined(parts: Sequence[Part], attempts: Sequence[_Attempt], costs: Ints) -> Proof:
+def _combined(parts: Sequence[Part], attempts: Sequence[_PartProof], costs: Ints) -> Proof:
     solution, gaps = np.zeros(costs.shape[1], dtype=np.int64), np.zeros(len(costs), dtype=np.int64)
     for part, attempt in zip(parts, attempts, strict=True):
         if attempt.solution is not None:

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from matchround.cpsat.rules import Leeway
+from matchround.cpsat.rules import Relaxation
 from matchround.methods.stable.answer import Aims
 from matchround.methods.stable.model import CutoffModel
 from matchround.methods.stable.narrowing import Narrowing
 from matchround.methods.stable.parts import split
 from matchround.methods.stable.proof import Proof, prove
-from matchround.task import Goal, Outcome, Task
+from matchround.task import Attempt, Goal, Task
 
 
-def settle(task: Task, narrowing: Narrowing, aims: Aims) -> Outcome:
-    model = CutoffModel(narrowing, task.clock, Leeway.MINIMUMS if task.goal is Goal.REPAIR else Leeway.NONE)
+def settle(task: Task, narrowing: Narrowing, aims: Aims) -> Attempt:
+    model = CutoffModel(narrowing, task.clock, Relaxation.MINIMUMS if task.goal is Goal.REPAIR else Relaxation.NONE)
     placement, slacks = model.placement, model.rules.slacks
     width = len(placement.model.proto.variables)
     if task.goal is Goal.BEST:
@@ -27,11 +27,11 @@ def settle(task: Task, narrowing: Narrowing, aims: Aims) -> Outcome:
 
     status, solution, gaps = prove(split(placement.model, task.clock), costs, task.clock, report)
     if status == "infeasible":
-        return Outcome(status)
+        return Attempt(status)
     held = placement.read(solution)
     if status == "unknown":
-        return Outcome(status, held)
+        return Attempt(status, held)
     if task.goal is Goal.REPAIR:
         given_up = {rule: seats for rule, slack in slacks if (seats := int(solution[slack.index]))}
-        return Outcome(status, held, given_up=given_up)
-    return aims.outcome(held, model.bars(solution), status, gaps)
+        return Attempt(status, held, given_up=given_up)
+    return aims.attempt(held, model.bars(solution), status, gaps)

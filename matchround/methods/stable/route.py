@@ -6,12 +6,12 @@ from matchround.methods.stable.contest import Contest
 from matchround.methods.stable.deferred import lowest_bars
 from matchround.methods.stable.enumeration import are_few, bars_in_doubt, stable_assignments
 from matchround.methods.stable.narrowing import Narrowing
-from matchround.task import Goal, Outcome, Task
+from matchround.task import Attempt, Goal, Task
 
 _USUAL_SWEEPS = 40
 
 
-def run(task: Task) -> Outcome:
+def run(task: Task) -> Attempt:
     arrays, settings, clock = task.arrays, task.settings, task.clock
     contest = Contest(arrays, settings.ties)
     aims = Aims(task, contest)
@@ -20,7 +20,7 @@ def run(task: Task) -> Outcome:
 
         return solve_as_printed(task, contest, aims)
     if (contest.seats < 0).any():
-        return Outcome("infeasible")
+        return Attempt("infeasible")
 
     clock.report("Narrowing the cutoffs")
     narrowing = Narrowing(contest, minimums_may_fall=task.goal is Goal.REPAIR)
@@ -33,11 +33,11 @@ def run(task: Task) -> Outcome:
             bars = narrowing.high
         else:
             bars = narrowing.low if narrowing.run(clock, _USUAL_SWEEPS) else lowest_bars(contest)
-        return aims.outcome(contest.induce(bars), bars)
+        return aims.attempt(contest.induce(bars), bars)
     narrowing.run(clock)
     if is_plain and not narrowing.may_open_or_close.any() and are_few(narrowing, options := bars_in_doubt(narrowing)):
         best = min(stable_assignments(narrowing, options), key=lambda found: aims.cost(found[0]), default=None)
-        return Outcome("infeasible") if best is None else aims.outcome(*best)
+        return Attempt("infeasible") if best is None else aims.attempt(*best)
 
     from matchround.methods.stable.remainder import settle
 

@@ -24,7 +24,7 @@ def long(rankings):
     rows = [
         [s, title, rank] for s in rankings for title, rank in zip(_titles(rankings), _ranks(rankings, s), strict=True)
     ]
-    return [["Applicant", "Placement", "Rank"], *rows]
+    return [["Applicant", "PlacementModel", "Rank"], *rows]
 
 
 def choice_columns(rankings):

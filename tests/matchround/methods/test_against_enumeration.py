@@ -74,10 +74,10 @@ def test_every_rule_and_objective(method):
 
 @pytest.mark.parametrize("method", PRINTED)
 def test_the_route_of_large_markets_gives_the_same(method, monkeypatch):
-    """With its size thresholds at zero, a tiny market gets the starts, the windows and the threads."""
-    monkeypatch.setattr("matchround.methods.optimising._SMALL_MARKET", 0)
-    monkeypatch.setattr("matchround.cpsat.team._PROVABLE_SIZE", 0)
-    monkeypatch.setattr("matchround.cpsat.team._FAILURES_BEFORE_PROVING", 2)
+    """With its size thresholds at zero, a tiny market gets the starts, the neighbourhoods and the threads."""
+    monkeypatch.setattr("matchround.search.driver._SMALL_MARKET", 0)
+    monkeypatch.setattr("matchround.search.portfolio._PROVABLE_SIZE", 0)
+    monkeypatch.setattr("matchround.search.portfolio._FAILURES_BEFORE_PROVING", 2)
     rng, seen = Random(f"team {method}"), Counter()
     for _ in range(30):
         market, objectives = draw_case(rng, method)

@@ -7,14 +7,14 @@ from math import ceil, floor
 
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
-from matchround.arrays import Held
+from matchround.arrays import AssignmentVector
 from matchround.methods.proportional.adjusting import LOWER, UPPER
 from matchround.methods.proportional.groups import Groups
 
 _COST_OF_A_WHOLE = 1000
 
 
-def rounded(groups: Groups, parts: Mapping[int, Fraction]) -> Held:
+def rounded(groups: Groups, parts: Mapping[int, Fraction]) -> AssignmentVector:
     """Each student's, group's and project's total goes to its floor or its ceiling.
 
     Any such rounding is stable. This one keeps the largest parts, as students would expect.
@@ -50,7 +50,7 @@ def rounded(groups: Groups, parts: Mapping[int, Fraction]) -> Held:
     return held
 
 
-def adjustments(groups: Groups, parts: Mapping[int, Fraction], held: Held) -> Iterator[tuple[int, str]]:
+def adjustments(groups: Groups, parts: Mapping[int, Fraction], held: AssignmentVector) -> Iterator[tuple[int, str]]:
     """(14) and (15): each share that the fractional matching meets exactly, and each that the rounding misses."""
     masses = [Fraction(0)] * len(groups)
     for application, part in parts.items():

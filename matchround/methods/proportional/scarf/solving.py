@@ -8,10 +8,10 @@ from matchround.methods.proportional.adjusting import shares_after
 from matchround.methods.proportional.groups import Groups
 from matchround.methods.proportional.scarf.pivoting import dominating_weights, fractional_matching
 from matchround.methods.proportional.scarf.rounding import adjustments, rounded
-from matchround.task import Outcome, Task
+from matchround.task import Attempt, Task
 
 
-def solve_by_pivoting(groups: Groups, task: Task) -> Outcome:
+def solve_by_pivoting(groups: Groups, task: Task) -> Attempt:
     """It optimises nothing, so the answer is `feasible`, and its objectives have values but no bounds."""
     arrays = groups.arrays
     parts = fractional_matching(dominating_weights(groups, task.clock))
@@ -30,4 +30,4 @@ def solve_by_pivoting(groups: Groups, task: Task) -> Outcome:
     for application, part in parts.items():
         student, project = arrays.students[arrays.student[application]], arrays.projects[arrays.project[application]]
         fractional[student.id][project.id] = part
-    return Outcome("feasible", held, objectives, repeatable=True, shares=shares, fractional=dict(fractional))
+    return Attempt("feasible", held, objectives, repeatable=True, shares=shares, fractional=dict(fractional))

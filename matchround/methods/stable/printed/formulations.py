@@ -9,11 +9,11 @@ from ortools.sat.python import cp_model
 from matchround.arrays import Ints
 from matchround.clock import Clock
 from matchround.cpsat.placement import Expr, total
+from matchround.cpsat.scope import Scope
 from matchround.methods.stable.contest import Contest
 from matchround.methods.stable.printed import equations as eq
 from matchround.methods.stable.printed.preprocessing import by_filtering, by_lemmas, nothing
 from matchround.methods.stable.printed.program import Program
-from matchround.scope import Scope
 
 
 def least_rank(m: Program) -> Expr:
@@ -51,7 +51,7 @@ def _weighted(m: Program, weights: Ints) -> Expr:
     return cp_model.LinearExpr.weighted_sum(m.x, weights.tolist())
 
 
-class Formulation(NamedTuple):
+class PrintedFormulation(NamedTuple):
     objective: Callable[[Program], Expr]
     """To be minimised."""
     constraints: tuple[Callable[[Program], None], ...]
@@ -66,36 +66,38 @@ _BIN_NW = (eq.binary_cutoffs_induce, eq.binary_rejecting_is_full)
 _EF = (eq.upper_quotas, eq.envy_free)
 
 FORMULATIONS = {
-    "so-bb": Formulation(least_rank, (eq.upper_quotas, eq.baiou_balinski)),
-    "so-nw-cut": Formulation(least_rank, (*_CUT, *_NW)),
-    "min-cut": Formulation(lowest_cutoffs, _CUT),
-    "msmr-cut": Formulation(most_then_least_rank, _CUT),
-    "so-nw-bin-cut": Formulation(least_rank, (eq.upper_quotas, *_BIN_NW)),
-    "min-bin-cut": Formulation(lowest_binary_cutoffs, _BIN_CUT),
-    "msmr-bin-cut": Formulation(most_then_least_rank, _BIN_CUT),
-    "msmr-ef": Formulation(most_then_least_rank, _EF),
-    "so-h-nw-cut": Formulation(
+    "so-bb": PrintedFormulation(least_rank, (eq.upper_quotas, eq.baiou_balinski)),
+    "so-nw-cut": PrintedFormulation(least_rank, (*_CUT, *_NW)),
+    "min-cut": PrintedFormulation(lowest_cutoffs, _CUT),
+    "msmr-cut": PrintedFormulation(most_then_least_rank, _CUT),
+    "so-nw-bin-cut": PrintedFormulation(least_rank, (eq.upper_quotas, *_BIN_NW)),
+    "min-bin-cut": PrintedFormulation(lowest_binary_cutoffs, _BIN_CUT),
+    "msmr-bin-cut": PrintedFormulation(most_then_least_rank, _BIN_CUT),
+    "msmr-ef": PrintedFormulation(most_then_least_rank, _EF),
+    "so-h-nw-cut": PrintedFormulation(
         most_then_least_rank, (*_CUT, eq.no_cutoff_unless_rejecting, eq.newcomers_want_the_place, eq.newcomers_overfill)
     ),
-    "so-h-nw-bin-cut": Formulation(
+    "so-h-nw-bin-cut": PrintedFormulation(
         most_then_least_rank, (*_BIN_CUT, eq.newcomers_want_the_place, eq.binary_newcomers_overfill)
     ),
-    "so-c-nw-cut": Formulation(
+    "so-c-nw-cut": PrintedFormulation(
         most_then_least_rank, (*_INDUCED, *_NW, eq.not_full_without_last_group, eq.last_group_is_at_the_cutoff)
     ),
-    "so-c-nw-bin-cut": Formulation(
+    "so-c-nw-bin-cut": PrintedFormulation(
         most_then_least_rank, (*_BIN_NW, eq.not_full_without_last_group, eq.binary_last_group_is_at_the_cutoff)
     ),
-    "com-so-cut": Formulation(
+    "com-so-cut": PrintedFormulation(
         most_then_least_written_rank,
         (eq.upper_quotas, eq.admitted_reach_the_cutoff, eq.rejected_miss_some_cutoff, *_NW),
         by_lemmas,
     ),
-    "com-irish": Formulation(most_then_least_written_rank, (eq.upper_quotas, *_BIN_NW), by_lemmas),
-    "com-hungarian": Formulation(most_then_least_written_rank, (*_BIN_CUT, eq.common_newcomers_overfill), by_lemmas),
-    "com-chilean": Formulation(
+    "com-irish": PrintedFormulation(most_then_least_written_rank, (eq.upper_quotas, *_BIN_NW), by_lemmas),
+    "com-hungarian": PrintedFormulation(
+        most_then_least_written_rank, (*_BIN_CUT, eq.common_newcomers_overfill), by_lemmas
+    ),
+    "com-chilean": PrintedFormulation(
         most_then_least_written_rank, (*_BIN_NW, eq.common_not_full_without_last_group), by_lemmas
     ),
-    "oef-ip": Formulation(most_then_least_rank, _EF),
-    "oef-ip-filtered": Formulation(most_then_least_rank, _EF, by_filtering),
+    "oef-ip": PrintedFormulation(most_then_least_rank, _EF),
+    "oef-ip-filtered": PrintedFormulation(most_then_least_rank, _EF, by_filtering),
 }

@@ -7,8 +7,8 @@ import numpy as np
 from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from matchround.clock import Clock
+from matchround.cpsat.scope import Scope
 from matchround.methods.stable.contest import Contest, run_starts
-from matchround.scope import Scope
 
 
 def nothing(contest: Contest, clock: Clock) -> Scope:

@@ -10,11 +10,11 @@ from ortools.sat.python import cp_model
 from matchround.arrays import Ints
 from matchround.clock import Clock
 from matchround.cpsat.placement import Expr, total
+from matchround.cpsat.scope import Scope
 from matchround.methods.stable.contest import EVERYONE, Contest
-from matchround.scope import Scope
 
 
-class Limit(NamedTuple):
+class SeatLimit(NamedTuple):
     """A college c_j, or a set of colleges C_p."""
 
     p: int
@@ -41,7 +41,7 @@ class Program:
         self.big = len(self._priorities)
         """s̄ + 1."""
         self.limits = [
-            Limit(p, limit.upper or 0, limit.applications.tolist())
+            SeatLimit(p, limit.upper or 0, limit.applications.tolist())
             for p, limit in enumerate(arrays.limits)
             if len(limit.applications)
         ]

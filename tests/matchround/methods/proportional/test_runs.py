@@ -11,17 +11,17 @@ import matchround
 from benchmarks.shares import schools
 from matchround.arrays import Arrays
 from matchround.clock import Clock
-from matchround.cpsat.search import minimise
 from matchround.criteria import criteria_for
 from matchround.methods.proportional.adjusting import fewest_adjustments
 from matchround.methods.proportional.first_answer import break_cycles
 from matchround.methods.proportional.groups import Groups
 from matchround.methods.proportional.intakes import largest_size, sure_intake
 from matchround.methods.proportional.model import Bilateral
+from matchround.methods.proportional.neighbourhoods import neighbourhood
 from matchround.methods.proportional.seating import Seating
 from matchround.methods.proportional.settling import settle
 from matchround.methods.proportional.walk import Walk
-from matchround.methods.proportional.windows import window
+from matchround.search.cpsat_solver import minimise
 from tests.matchround.checker.rounds import market
 from tests.matchround.methods.proportional.markets import market_with_shares
 from tests.matchround.methods.proportional.oracle import ShareOracle
@@ -85,7 +85,7 @@ def test_the_sure_intake_is_always_stable():
             assert terms.adjustments(intake, queues) is not None, source
 
 
-def test_walks_and_windows_stay_stable_and_get_no_worse():
+def test_walks_and_neighbourhoods_stay_stable_and_get_no_worse():
     (rng, sources), gains = random_markets("improving", 40), [0, 0]
     for source in sources:
         (groups, seating), oracle = settled(source, rng), ShareOracle(source)
@@ -101,7 +101,7 @@ def test_walks_and_windows_stay_stable_and_get_no_worse():
             walk.step()
         assert walk.values == values(walk.held()) <= values(start), source
 
-        model = Bilateral(groups, window(groups, start, {0: 2, 1: 2}), Clock(60))
+        model = Bilateral(groups, neighbourhood(groups, start, {0: 2, 1: 2}), Clock(60))
         search = minimise(model.placement.model, model.term(criteria[0]), Clock(60))
         answer = model.answer(search.solution)
         assert search.bound == len(fewest_adjustments(groups, answer.held)) == values(answer.held)[0], source

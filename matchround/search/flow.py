@@ -4,14 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
-from matchround.arrays import UNRANKED, Arrays, Held, Ints, Tally
+from matchround.arrays import UNRANKED, Arrays, AssignmentVector, CountConstraint, Ints
 from matchround.criteria import Criterion
 
 _SINK, _RANKED_SOURCE, _LEFTOVER_SOURCE = range(3)
 
 
 class Network:
-    """A circulation: source, student, application, ever larger tallies, sink. Rules that do not fit are left out."""
+    """A circulation: source, student, application, ever wider constraints, sink. What does not fit is left out."""
 
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays
@@ -19,60 +19,62 @@ class Network:
         self.is_exact = not (market.together or market.apart or market.shares or market.resources)
         """Whether every hard rule is in the network. If not, it allows more than the market does."""
         students, applications = len(arrays.students), len(arrays)
-        self._first_tally = 3 + students
-        tallies, parents, innermost = self._nest()
+        self._first_constraint = 3 + students
+        constraints, parents, innermost = self._nest()
         promised = np.full(students, UNRANKED)
         for student, rank in arrays.promised_rank.items():
             self.is_exact &= student not in arrays.fixed
             promised[student] = UNRANKED if student in arrays.fixed else rank
-        # Arcs, in order: applications, the two sources, students, tallies.
+        # Arcs, in order: applications, the two sources, students, constraints.
         sources = np.where(arrays.is_leftover, _LEFTOVER_SOURCE, _RANKED_SOURCE)
-        tally_nodes = self._first_tally + np.arange(len(tallies))
-        self._tail = _join(3 + arrays.student, [_SINK, _SINK], sources, tally_nodes)
+        constraint_nodes = self._first_constraint + np.arange(len(constraints))
+        self._tail = _join(3 + arrays.student, [_SINK, _SINK], sources, constraint_nodes)
         self._head = _join(innermost, [_RANKED_SOURCE, _LEFTOVER_SOURCE], 3 + np.arange(students), parents)
-        self._low = _join(np.zeros(applications + 2), promised < UNRANKED, [self._minimum(t) for t in tallies])
+        self._low = _join(np.zeros(applications + 2), promised < UNRANKED, [self._minimum(t) for t in constraints])
         self._high = _join(
             arrays.rank <= promised[arrays.student],
             [students, students],
             np.ones(students),
-            [students if t.upper is None else t.upper - t.fixed for t in tallies],
+            [students if t.upper is None else t.upper - t.fixed for t in constraints],
         )
-        self._tallies = tallies
-        self._node_count = self._first_tally + len(tallies)
+        self._constraints = constraints
+        self._node_count = self._first_constraint + len(constraints)
 
-    def _nest(self) -> tuple[list[Tally], list[int], Ints]:
-        tallies = [*self._arrays.limits, *self._arrays.quotas]
-        nested = self._forest(tallies)
-        if len(nested[0]) == len(tallies):
+    def _nest(self) -> tuple[list[CountConstraint], list[int], Ints]:
+        constraints = [*self._arrays.limits, *self._arrays.quotas]
+        nested = self._forest(constraints)
+        if len(nested[0]) == len(constraints):
             return nested
         self.is_exact = False
         # A type's quota over several projects cuts across their sizes, which matter more.
-        return self._forest([tally for tally in tallies if tally.who is None or len(tally.projects) == 1])
+        return self._forest(
+            [constraint for constraint in constraints if constraint.who is None or len(constraint.projects) == 1]
+        )
 
-    def _forest(self, tallies: list[Tally]) -> tuple[list[Tally], list[int], Ints]:
-        """The tallies that nest, each one's parent node, and each application's innermost node."""
+    def _forest(self, constraints: list[CountConstraint]) -> tuple[list[CountConstraint], list[int], Ints]:
+        """The constraints that nest, each one's parent node, and each application's innermost node."""
         innermost = np.full(len(self._arrays), _SINK)
-        kept: list[Tally] = []
+        kept: list[CountConstraint] = []
         parents: list[int] = []
-        for tally in sorted(tallies, key=lambda tally: -len(tally.applications)):
-            around = np.unique(innermost[tally.applications])
+        for constraint in sorted(constraints, key=lambda constraint: -len(constraint.applications)):
+            around = np.unique(innermost[constraint.applications])
             if len(around) <= 1:
-                innermost[tally.applications] = self._first_tally + len(kept)
-                kept.append(tally)
+                innermost[constraint.applications] = self._first_constraint + len(kept)
+                kept.append(constraint)
                 parents.append(int(around[0]) if len(around) else _SINK)
         return kept, parents, innermost
 
-    def _minimum(self, tally: Tally) -> int:
-        if tally.waived_by is None:
-            return max(0, tally.lower - tally.fixed)
-        self.is_exact &= tally.lower == 0 or (tally.lower == 1 and tally.who is None)
+    def _minimum(self, constraint: CountConstraint) -> int:
+        if constraint.waived_by is None:
+            return max(0, constraint.lower - constraint.fixed)
+        self.is_exact &= constraint.lower == 0 or (constraint.lower == 1 and constraint.who is None)
         return 0
 
     def require_placed(self, count: int) -> None:
         """At least this many students with a list, fixed ones apart."""
         self._low[len(self._arrays)] = count
 
-    def minimise(self, criterion: Criterion | None, *, keep_best_only: bool = False) -> Held | None:
+    def minimise(self, criterion: Criterion | None, *, keep_best_only: bool = False) -> AssignmentVector | None:
         """None if the rules cannot be met. With `keep_best_only`, later calls choose among this one's optima."""
         costs = np.zeros(len(self._tail), dtype=np.int64)
         if criterion is not None and criterion.costs is not None:
@@ -89,16 +91,16 @@ class Network:
 
     def least_shortfall(self) -> dict[str, int] | None:
         """The fewest seats of minimums that must stay empty, by rule. None if even that leaves the rules unmet."""
-        tallies = slice(len(self._tail) - len(self._tallies), None)
-        minimums = self._low[tallies]
-        # Each tally's arc gets a twin that pays for every seat up to the minimum.
-        paid = np.clip(self._high[tallies], 0, minimums)
+        constraints = slice(len(self._tail) - len(self._constraints), None)
+        minimums = self._low[constraints]
+        # Each constraint's arc gets a twin that pays for every seat up to the minimum.
+        paid = np.clip(self._high[constraints], 0, minimums)
         low, high = self._low.copy(), self._high.copy()
-        low[tallies], high[tallies] = 0, high[tallies] - paid
+        low[constraints], high[constraints] = 0, high[constraints] - paid
         flow = _circulate(
             self._node_count,
-            _join(self._tail, self._tail[tallies]),
-            _join(self._head, self._head[tallies]),
+            _join(self._tail, self._tail[constraints]),
+            _join(self._head, self._head[constraints]),
             _join(low, np.zeros(len(paid))),
             _join(high, paid),
             _join(np.zeros(len(low)), np.full(len(paid), -1)),
@@ -106,7 +108,7 @@ class Network:
         if flow is None:
             return None
         short = (minimums - flow[len(low) :]).tolist()
-        return {tally.rule: seats for tally, seats in zip(self._tallies, short, strict=True) if seats}
+        return {constraint.rule: seats for constraint, seats in zip(self._constraints, short, strict=True) if seats}
 
     def _freeze_priced_arcs(self, flow: Ints, costs: Ints) -> None:
         """By complementary slackness the optima are the flows that agree wherever the reduced cost is not zero.

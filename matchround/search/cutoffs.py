@@ -1,9 +1,9 @@
-"""Windows of cutoffs: scopes around an assignment, in which only some projects' cutoffs may move."""
+"""Neighbourhoods of cutoffs: scopes around an assignment, in which only some projects' cutoffs may move."""
 
 import numpy as np
 
-from matchround.arrays import NONE, UNRANKED, Arrays, Held, Ints, Mask
-from matchround.scope import Scope
+from matchround.arrays import NONE, UNRANKED, Arrays, AssignmentVector, Ints, Mask
+from matchround.cpsat.scope import Scope
 
 
 class Cutoffs:
@@ -14,7 +14,7 @@ class Cutoffs:
     as gladly.
     """
 
-    def __init__(self, arrays: Arrays, held: Held, rng: np.random.Generator, *, by_type: bool) -> None:
+    def __init__(self, arrays: Arrays, held: AssignmentVector, rng: np.random.Generator, *, by_type: bool) -> None:
         self._arrays = arrays
         self._held = held
         self._width = len(arrays.types) if by_type else 1
@@ -37,7 +37,7 @@ class Cutoffs:
         self._still = np.where(rng.random(len(pools)) < 0.5, best_wanter, self._high)
         self._present = Scope.between(arrays, held)
 
-    def window(self, moving: Mask, reach: int, *, only_there: bool = False) -> Scope:
+    def neighbourhood(self, moving: Mask, reach: int, *, only_there: bool = False) -> Scope:
         """The `moving` projects' cutoffs may go `reach` steps down or up.
 
         With `only_there`, students who neither hold one of those projects nor could get into one keep their places.
@@ -63,6 +63,6 @@ class Cutoffs:
     def neighbours(self) -> tuple[Ints, Ints]:
         """Pairs of projects between which a student would move if cutoffs shifted a little."""
         arrays = self._arrays
-        near = np.flatnonzero(self.window(np.ones(len(arrays.projects), dtype=bool), 1).allowed)
+        near = np.flatnonzero(self.neighbourhood(np.ones(len(arrays.projects), dtype=bool), 1).allowed)
         near = near[self._held[arrays.student[near]] != NONE]
         return arrays.project[self._held[arrays.student[near]]], arrays.project[near]

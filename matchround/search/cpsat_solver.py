@@ -12,8 +12,8 @@ from ortools.sat.python import cp_model
 from matchround.arrays import Ints
 from matchround.clock import Clock
 from matchround.cpsat.placement import Expr
-from matchround.cpsat.turns import standing_aside
 from matchround.result import Status
+from matchround.search.turns import standing_aside
 
 _POLL_SECONDS = 0.02
 LEAN_LP = {
@@ -35,7 +35,7 @@ _STATUSES: dict[Any, Status] = {
 }
 
 
-class Search(NamedTuple):
+class Response(NamedTuple):
     status: Status
     solution: Ints | None
     """Every variable's value, by its index."""
@@ -56,10 +56,10 @@ def minimise(
     on_solution: Callable[[Ints], object] | None = None,
     on_bound: Callable[[int], object] | None = None,
     is_pointless: Callable[[], bool] = lambda: False,
-) -> Search:
+) -> Response:
     """One worker with the full LP, unless `parameters` say otherwise."""
     if clock.expired:
-        return Search("unknown", None, None)
+        return Response("unknown", None, None)
     model.minimize(objective)
     solver = cp_model.CpSolver()
     # CP-SAT's own handler of Ctrl-C would abort a worker's process.
@@ -103,7 +103,7 @@ def minimise(
     solution = (
         np.array(list(solver.response_proto.solution), dtype=np.int64) if status in ("optimal", "feasible") else None
     )
-    return Search(status, solution, bounds[-1] if bounds else None)
+    return Response(status, solution, bounds[-1] if bounds else None)
 
 
 class _Relay(cp_model.CpSolverSolutionCallback):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from matchround.arrays import Arrays
 from matchround.cpsat.formulation import GIVEN_UP, Answer
 from matchround.criteria import Criterion
-from matchround.penalties import PENALTIES
+from matchround.search.penalties import PENALTIES
 
 
 class Measured(NamedTuple):

@@ -1,22 +1,15 @@
-"""A notion of fairness as prices on applications, which a flow can minimise."""
-
-from enum import Enum, auto
+"""A kind of fairness as prices on applications, which a flow can minimise."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from matchround.arrays import NONE, Arrays, Held
+from matchround.arrays import NONE, Arrays, AssignmentVector
+from matchround.fairness import Fairness
 
 Floats = NDArray[np.float64]
 
 _HIGHEST_PRICE = 10_000
 """Keeps a breach that nothing can mend from overflowing the flow's costs."""
-
-
-class Notion(Enum):
-    NO_ENVY_WITHIN_TYPES = auto()
-    NO_ENVY = auto()
-    NO_BLOCKING = auto()
 
 
 class Prices:
@@ -26,10 +19,10 @@ class Prices:
     Every way to breach this has its own price. Once the cutoffs are set, the sum is linear in the applications.
     """
 
-    def __init__(self, arrays: Arrays, notion: Notion) -> None:
+    def __init__(self, arrays: Arrays, fairness: Fairness) -> None:
         self._arrays = arrays
-        self._must_fill = notion is Notion.NO_BLOCKING
-        width = len(arrays.types) if notion is Notion.NO_ENVY_WITHIN_TYPES else 1
+        self._must_fill = fairness is Fairness.NO_BLOCKING
+        width = len(arrays.types) if fairness is Fairness.NO_ENVY_WITHIN_TYPES else 1
         self._pool = arrays.project * width + arrays.type_of[arrays.student] % width
         pools, span = np.arange(len(arrays.projects) * width), len(arrays.scale) + 1
         # The possible cutoffs of all pools in one row. Each pool's first is below every score.
@@ -45,7 +38,7 @@ class Prices:
         self._for_holding, self._for_wanting, self._for_seats = np.split(self._prices, [len(arrays), 2 * len(arrays)])
         self._breached = np.zeros(len(self._prices), dtype=bool)
 
-    def set_cutoffs(self, held: Held, rng: np.random.Generator) -> int:
+    def set_cutoffs(self, held: AssignmentVector, rng: np.random.Generator) -> int:
         """Chooses the cheapest cutoffs for this assignment, and counts the breaches that are left."""
         arrays, steps = self._arrays, len(self._pool_of_step)
         holds, wants = np.zeros(len(arrays), dtype=bool), arrays.wanted(held)

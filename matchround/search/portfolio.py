@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 
 from matchround.clock import Clock, OutOfTimeError
-from matchround.cpsat.incumbent import Incumbent
-from matchround.cpsat.search import cores
-from matchround.cpsat.stages import Prover
-from matchround.cpsat.turns import give_way, in_turn, standing_aside
+from matchround.search.cpsat_solver import cores
+from matchround.search.incumbent import Incumbent
+from matchround.search.stages import Prover
+from matchround.search.turns import give_way, in_turn, standing_aside
 
 _MOST_THREADS = 8
 _PROVABLE_SIZE = 4000
@@ -57,7 +57,7 @@ class Improver:
             self._free.release()
 
 
-def search_as_team(prover: Prover, improvers: Sequence[Improver], incumbent: Incumbent, clock: Clock) -> None:
+def run_portfolio(prover: Prover, improvers: Sequence[Improver], incumbent: Incumbent, clock: Clock) -> None:
     """Returns when the incumbent is settled or time is up, and stops `clock` either way.
 
     The first of `improvers` should be the best at finding a first answer.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matchround.arrays import NONE, Arrays, Held, Mask
+from matchround.arrays import NONE, Arrays, AssignmentVector, Mask
 
 
 class Scope(NamedTuple):
@@ -18,7 +18,7 @@ class Scope(NamedTuple):
         return cls(np.ones(len(arrays), dtype=bool), np.zeros(len(arrays.students), dtype=bool))
 
     @classmethod
-    def between(cls, arrays: Arrays, *assignments: Held) -> "Scope":
+    def between(cls, arrays: Arrays, *assignments: AssignmentVector) -> "Scope":
         """Each student is placed as in one of these assignments."""
         allowed = np.zeros(len(arrays), dtype=bool)
         for held in assignments:

@@ -5,19 +5,17 @@ A flow meets the quotas and places as many as it is told to, and can move every 
 
 import numpy as np
 
-from matchround.arrays import Held
+from matchround.arrays import AssignmentVector
 from matchround.clock import Clock
 from matchround.cpsat.formulation import Answer
-from matchround.cpsat.incumbent import Incumbent
-from matchround.cpsat.turns import give_way
 from matchround.criteria import Criterion
-from matchround.methods.flow import Network
-from matchround.methods.prices import Floats, Notion, Prices
+from matchround.fairness import BREACHES_COUNTED, Fairness
+from matchround.search.flow import Network
+from matchround.search.incumbent import Incumbent
+from matchround.search.prices import Floats, Prices
+from matchround.search.turns import give_way
 
-_NOTION_OF = {"cross-type-envy": Notion.NO_ENVY, "deficiency": Notion.NO_BLOCKING, "blocking-pairs": Notion.NO_BLOCKING}
-"""The objectives that count breaches of a notion."""
-
-# Measured against the first price of a breach. A wish is a notion that the open objective counts, and no rule demands.
+# Measured against the first price of a breach. A wish is fairness that the open objective counts and no rule demands.
 _WEIGHT_OF_A_WISH = 0.2
 _WEIGHT_OF_A_LATER_SUM = 0.1
 _WEIGHT_OF_THE_OPEN_SUM = 0.5
@@ -28,21 +26,21 @@ _STEPS_BEFORE_ASKING_LESS_AT_FIRST = 300
 
 
 class PricedFlow:
-    def __init__(self, incumbent: Incumbent, required: Notion | None) -> None:
-        """Offers `incumbent` only what has the `required` notion, and meets the rules that a `Network` knows."""
+    def __init__(self, incumbent: Incumbent, required: Fairness) -> None:
+        """Offers `incumbent` only what has the `required` fairness, and meets the rules that a `Network` knows."""
         self._incumbent = incumbent
         self._arrays = arrays = incumbent.arrays
         self._network = Network(arrays)
-        self._required = required
-        self._prices = {notion: Prices(arrays, notion) for notion in self._notions()}
+        self._required = None if required is Fairness.NONE else required
+        self._prices = {fairness: Prices(arrays, fairness) for fairness in self._kinds()}
         self._rng = np.random.default_rng(0)
-        self._held: Held | None = None
+        self._held: AssignmentVector | None = None
         self._target: int | None = None
         self._unfair_steps = 0
 
-    def _notions(self) -> set[Notion]:
-        wished = (_NOTION_OF.get(criterion.objective) for criterion in self._incumbent.criteria)
-        return {notion for notion in (self._required, *wished) if notion}
+    def _kinds(self) -> set[Fairness]:
+        wished = (BREACHES_COUNTED.get(criterion.objective) for criterion in self._incumbent.criteria)
+        return {fairness for fairness in (self._required, *wished) if fairness}
 
     def run(self, clock: Clock, patience: int) -> bool:
         """Goes on from where it stopped, until so many steps in a row gain nothing. Says whether any step gained."""
@@ -59,19 +57,19 @@ class PricedFlow:
         strict, wished = self._aims(stage)
         costs = self._costs_of_sums(stage)
         if self._held is not None:
-            for notion in strict:
-                costs += self._prices[notion].costs()
+            for fairness in strict:
+                costs += self._prices[fairness].costs()
             if wished:
                 costs += self._prices[wished].costs() * _WEIGHT_OF_A_WISH
         self._network.require_placed(self._students_to_place())
         self._held = held = self._network.minimise(Criterion("price", np.rint(costs * _UNITS).astype(np.int64)))
         if held is None:
             return False
-        breaches = {notion: prices.set_cutoffs(held, self._rng) for notion, prices in self._prices.items()}
-        is_fair = not any(breaches[notion] for notion in strict)
+        breaches = {fairness: prices.set_cutoffs(held, self._rng) for fairness, prices in self._prices.items()}
+        is_fair = not any(breaches[fairness] for fairness in strict)
         self._unfair_steps = 0 if is_fair else self._unfair_steps + 1
-        for notion in strict:
-            self._prices[notion].adjust(rise=1, growth=0.3, keep=0.995)
+        for fairness in strict:
+            self._prices[fairness].adjust(rise=1, growth=0.3, keep=0.995)
         # Wishes grow only while the rules hold, or they would crowd the rules out.
         if wished and is_fair:
             self._prices[wished].adjust(rise=1 if strict else 0.1, growth=0, keep=0.99)
@@ -80,12 +78,12 @@ class PricedFlow:
         found = incumbent.offer(Answer(held, {}))
         return before is None or found.values[: stage + 1] < before.values[: stage + 1]
 
-    def _aims(self, stage: int) -> tuple[set[Notion], Notion | None]:
-        """The notions that a better answer must have, and the one whose breaches the open stage counts."""
+    def _aims(self, stage: int) -> tuple[set[Fairness], Fairness | None]:
+        """The kinds of fairness that a better answer must have, and the one whose breaches the open stage counts."""
         criteria, bounds = self._incumbent.criteria, self._incumbent.bounds
-        reached = (_NOTION_OF.get(criteria[k].objective) for k in range(stage) if bounds[k] == 0)
-        strict = {notion for notion in (self._required, *reached) if notion}
-        wished = _NOTION_OF.get(criteria[stage].objective) if stage < len(criteria) else None
+        reached = (BREACHES_COUNTED.get(criteria[k].objective) for k in range(stage) if bounds[k] == 0)
+        strict = {fairness for fairness in (self._required, *reached) if fairness}
+        wished = BREACHES_COUNTED.get(criteria[stage].objective) if stage < len(criteria) else None
         return strict, None if wished in strict else wished
 
     def _costs_of_sums(self, stage: int) -> Floats:

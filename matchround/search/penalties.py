@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from matchround.arrays import NONE, Arrays, Held, Ints
+from matchround.arrays import NONE, Arrays, AssignmentVector, Ints
 
 
-def cross_type_envy(arrays: Arrays, held: Held) -> int:
+def cross_type_envy(arrays: Arrays, held: AssignmentVector) -> int:
     return int(_envied_across_types(arrays, held).sum())
 
 
-def deficiency(arrays: Arrays, held: Held) -> int:
+def deficiency(arrays: Arrays, held: AssignmentVector) -> int:
     return int(_deficiencies(arrays, held).sum())
 
 
-def blocking_pairs(arrays: Arrays, held: Held) -> int:
+def blocking_pairs(arrays: Arrays, held: AssignmentVector) -> int:
     return int(np.count_nonzero(_deficiencies(arrays, held)))
 
 
-def open_slots(arrays: Arrays, held: Held) -> int:
+def open_slots(arrays: Arrays, held: AssignmentVector) -> int:
     sizes = _sizes(arrays, held)
     has_room = (sizes < arrays.upper) & ~(arrays.may_close & (sizes == 0))
     return int(has_room[arrays.project[arrays.wanted(held)]].sum())
@@ -31,7 +31,7 @@ PENALTIES = {
 }
 
 
-def complaints(arrays: Arrays, held: Held, objective: str) -> Ints:
+def complaints(arrays: Arrays, held: AssignmentVector, objective: str) -> Ints:
     """The applications on whose account an objective is not better."""
     match objective:
         case "size" | "leftover":
@@ -43,7 +43,7 @@ def complaints(arrays: Arrays, held: Held, objective: str) -> Ints:
     return np.flatnonzero(arrays.wanted(held))
 
 
-def _envied_across_types(arrays: Arrays, held: Held) -> Ints:
+def _envied_across_types(arrays: Arrays, held: AssignmentVector) -> Ints:
     holders, wanters = held[held != NONE], np.flatnonzero(arrays.wanted(held))
     same_type = arrays.project * len(arrays.types) + arrays.type_of[arrays.student]
     envied = np.zeros(len(arrays), dtype=np.int64)
@@ -52,7 +52,7 @@ def _envied_across_types(arrays: Arrays, held: Held) -> Ints:
     return envied
 
 
-def _sizes(arrays: Arrays, held: Held) -> Ints:
+def _sizes(arrays: Arrays, held: AssignmentVector) -> Ints:
     return arrays.fixed_count + np.bincount(arrays.project[held[held != NONE]], minlength=len(arrays.projects))
 
 
@@ -64,7 +64,7 @@ def _count_below(arrays: Arrays, holder_pools: Ints, holders: Ints, wanter_pools
     return np.searchsorted(keys, start + arrays.level[wanters]) - np.searchsorted(keys, start)
 
 
-def _deficiencies(arrays: Arrays, held: Held) -> Ints:
+def _deficiencies(arrays: Arrays, held: AssignmentVector) -> Ints:
     wanted, sizes = arrays.wanted(held), _sizes(arrays, held)
     holders, wanters = held[held != NONE], np.flatnonzero(wanted)
     projects = arrays.project[wanters]

@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from matchround.cpsat.turns import in_turn, standing_aside
+from matchround.search.turns import in_turn, standing_aside
 
 
 def test_the_turn_is_free_only_while_its_holder_stands_aside():

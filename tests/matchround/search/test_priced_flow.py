@@ -9,16 +9,21 @@ import pytest
 import matchround
 from matchround.arrays import NONE, Arrays
 from matchround.clock import Clock
-from matchround.cpsat.incumbent import Incumbent
 from matchround.criteria import criteria_for
-from matchround.methods.flow import Network
-from matchround.methods.priced_flow import PricedFlow
-from matchround.methods.prices import Notion, Prices
-from tests.matchround.cpsat.test_windows import held_of
+from matchround.fairness import Fairness
+from matchround.search.flow import Network
+from matchround.search.incumbent import Incumbent
+from matchround.search.priced_flow import PricedFlow
+from matchround.search.prices import Prices
 from tests.matchround.enumeration import Oracle
+from tests.matchround.search.test_neighbourhoods import held_of
 from tests.matchround.tiny_markets import tiny_market
 
-NOTIONS = {"cwtefm": Notion.NO_ENVY_WITHIN_TYPES, "envy-free": Notion.NO_ENVY, "weakly-stable": Notion.NO_BLOCKING}
+FAIRNESS = {
+    "cwtefm": Fairness.NO_ENVY_WITHIN_TYPES,
+    "envy-free": Fairness.NO_ENVY,
+    "weakly-stable": Fairness.NO_BLOCKING,
+}
 
 
 def tiny_cases(seed, count):
@@ -35,11 +40,11 @@ def asks_for_more(method, arrays):
     return method == "weakly-stable" and (arrays.market.common_quotas or arrays.may_close.any())
 
 
-@pytest.mark.parametrize("method", NOTIONS)
+@pytest.mark.parametrize("method", FAIRNESS)
 def test_no_breach_means_fair(method):
     generator, seen = np.random.default_rng(0), Counter()
     for rng, market, oracle, arrays in tiny_cases(method, 300):
-        prices = Prices(arrays, NOTIONS[method])
+        prices = Prices(arrays, FAIRNESS[method])
         for at in rng.choices(oracle.feasible, k=12):
             is_clean, is_fair = prices.set_cutoffs(held_of(arrays, at), generator) == 0, oracle.allows(method, at)
             assert is_clean == is_fair or (asks_for_more(method, arrays) and is_fair), (market, at)
@@ -48,11 +53,11 @@ def test_no_breach_means_fair(method):
     assert min(seen[True], seen[False]) > 100
 
 
-@pytest.mark.parametrize("notion", Notion)
-def test_what_a_flow_saves_is_at_least_as_many_breaches_mended(notion):
+@pytest.mark.parametrize("fairness", FAIRNESS.values())
+def test_what_a_flow_saves_is_at_least_as_many_breaches_mended(fairness):
     generator, savings = np.random.default_rng(0), 0
-    for rng, market, oracle, arrays in tiny_cases(notion.name, 300):
-        prices = Prices(arrays, notion)
+    for rng, market, oracle, arrays in tiny_cases(fairness.name, 300):
+        prices = Prices(arrays, fairness)
         for _ in range(8):
             before, after = (held_of(arrays, at) for at in rng.choices(oracle.feasible, k=2))
             breaches, costs = prices.set_cutoffs(before, generator), prices.costs()
@@ -62,7 +67,7 @@ def test_what_a_flow_saves_is_at_least_as_many_breaches_mended(notion):
     assert savings > 30
 
 
-@pytest.mark.parametrize("method", NOTIONS)
+@pytest.mark.parametrize("method", FAIRNESS)
 def test_it_offers_only_what_is_allowed_and_nearly_always_places_the_most(method):
     seen = Counter()
     for _, market, oracle, arrays in tiny_cases(f"search {method}", 250):
@@ -72,7 +77,7 @@ def test_it_offers_only_what_is_allowed_and_nearly_always_places_the_most(method
         criteria = criteria_for(arrays, ["size", "cross-type-envy", "rank"])
         incumbent = Incumbent(arrays, criteria, lambda changed, offered=offered: offered.append(changed.best))
         incumbent.bounds[1] = criteria[0].sum_over(network.minimise(criteria[0]))
-        PricedFlow(incumbent, NOTIONS[method]).run(Clock(60), patience=40)
+        PricedFlow(incumbent, FAIRNESS[method]).run(Clock(60), patience=40)
         assert all(arrays.assignment(measured.answer.held) in allowed for measured in offered), market
         if allowed and not asks_for_more(method, arrays):
             most = min(criteria[0].sum_over(held_of(arrays, at)) for at in allowed)

@@ -1,4 +1,4 @@
-"""Tiny markets never reach the windows through `solve`, so their parts are held against enumeration here."""
+"""Tiny markets never reach the neighbourhoods through `solve`, so their parts are held against enumeration here."""
 
 from random import Random
 
@@ -9,14 +9,14 @@ import matchround
 from matchround.arrays import NONE, Arrays
 from matchround.clock import Clock
 from matchround.cpsat.compact import Compact
-from matchround.cpsat.cutoffs import Cutoffs
-from matchround.cpsat.formulation import Fairness
-from matchround.cpsat.placement import Placement
-from matchround.cpsat.rules import Leeway
-from matchround.cpsat.search import minimise
+from matchround.cpsat.placement import PlacementModel
+from matchround.cpsat.rules import Relaxation
+from matchround.cpsat.scope import Scope
 from matchround.criteria import Criterion
-from matchround.penalties import PENALTIES
-from matchround.scope import Scope
+from matchround.fairness import Fairness
+from matchround.search.cpsat_solver import minimise
+from matchround.search.cutoffs import Cutoffs
+from matchround.search.penalties import PENALTIES
 from tests.matchround.enumeration import Oracle
 from tests.matchround.tiny_markets import tiny_market
 
@@ -41,7 +41,7 @@ def is_within(scope, held):
 
 
 @pytest.mark.parametrize("method", FAIRNESS)
-def test_a_window_holds_its_centre_and_is_solved_exactly(method):
+def test_a_neighbourhood_holds_its_centre_and_is_solved_exactly(method):
     rng, generator, with_choice = Random(method), np.random.default_rng(0), 0
     for _ in range(200):
         market = tiny_market(rng)
@@ -51,20 +51,20 @@ def test_a_window_holds_its_centre_and_is_solved_exactly(method):
         centre = held_of(arrays, rng.choice(allowed))
         cutoffs = Cutoffs(arrays, centre, generator, by_type=rng.random() < 0.5)
         moving = generator.random(len(arrays.projects)) < 0.6
-        scope = cutoffs.window(moving, rng.randint(0, 2), only_there=rng.random() < 0.3)
+        scope = cutoffs.neighbourhood(moving, rng.randint(0, 2), only_there=rng.random() < 0.3)
         assert is_within(scope, centre), market
 
         inside = [at for at in allowed if is_within(scope, held_of(arrays, at))]
         with_choice += len(inside) > 1
         objective = rng.choice(list(PENALTIES))
-        model = Compact(Placement(arrays, scope, Clock(60)), Leeway.NONE, FAIRNESS[method], None)
+        model = Compact(PlacementModel(arrays, scope, Clock(60)), Relaxation.NONE, FAIRNESS[method], None)
         search = minimise(model.placement.model, model.term(Criterion(objective)), Clock(60))
         assert search.bound == min(oracle.value(objective, at) for at in inside), market
         assert arrays.assignment(model.answer(search.solution).held) in inside, market
     assert with_choice >= 15
 
 
-def test_with_leeway_an_assignment_pays_exactly_when_it_breaks_a_rule():
+def test_with_relaxation_an_assignment_pays_exactly_when_it_breaks_a_rule():
     rng, paid = Random(1), 0
     for _ in range(200):
         market = tiny_market(rng, chance=0.5)
@@ -76,7 +76,7 @@ def test_with_leeway_an_assignment_pays_exactly_when_it_breaks_a_rule():
             continue
         assignment, arrays = rng.choice(candidates), Arrays(matchround.parse(market), "0")
         scope = Scope.between(arrays, held_of(arrays, assignment))
-        model = Compact(Placement(arrays, scope, Clock(60)), Leeway.ALL, Fairness.NONE, None)
+        model = Compact(PlacementModel(arrays, scope, Clock(60)), Relaxation.ALL, Fairness.NONE, None)
         search = minimise(model.placement.model, sum(slack for _, slack in model.rules.slacks), Clock(60))
         assert (search.bound == 0) == Oracle(market).keeps_hard_rules(assignment), market
         paid += search.bound > 0

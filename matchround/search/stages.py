@@ -5,12 +5,12 @@ from typing import Any
 
 from matchround.clock import Clock
 from matchround.cpsat.formulation import Formulation
-from matchround.cpsat.incumbent import Incumbent
 from matchround.cpsat.placement import Expr
-from matchround.cpsat.search import Search, minimise
+from matchround.fairness import BREACHES_COUNTED
 from matchround.result import Status
+from matchround.search.cpsat_solver import Response, minimise
+from matchround.search.incumbent import Incumbent
 
-_OFTEN_ZERO = ("cross-type-envy", "deficiency", "blocking-pairs")
 _SHARE_FOR_ZERO = 0.4
 _SHARE_FOR_ANY = 0.6
 _EXACT_IN_A_FLOAT = 2**52
@@ -45,7 +45,7 @@ class Prover:
     def try_zero_first(self) -> None:
         """An answer with no envy or blocking at all is found far sooner than by minimising, and is proved by itself."""
         incumbent = self._incumbent
-        stage = next((k for k, criterion in enumerate(incumbent.criteria) if criterion.objective in _OFTEN_ZERO), None)
+        stage = next((k for k, each in enumerate(incumbent.criteria) if each.objective in BREACHES_COUNTED), None)
         if stage is None or incumbent.open_stage > stage or incumbent.is_infeasible:
             return
         ideal = tuple(incumbent.bounds[: stage + 1])
@@ -140,7 +140,7 @@ class Prover:
         is_pointless: Callable[[], bool],
         on_bound: Callable[[int], object] | None = None,
         parameters: Mapping[str, Any] | None = None,
-    ) -> Search:
+    ) -> Response:
         if (best := self._incumbent.best) is not None:
             model.placement.hint(best.answer.held)
         search = minimise(

@@ -5,12 +5,12 @@ from random import Random
 
 import numpy as np
 
-from matchround.arrays import NONE, Held
+from matchround.arrays import NONE, AssignmentVector
+from matchround.cpsat.scope import Scope
 from matchround.methods.proportional.groups import Groups
-from matchround.scope import Scope
 
 
-def neighbourhood(groups: Groups, held: Held, centre: int, size: int, random: Random) -> list[int]:
+def trading_partners(groups: Groups, held: AssignmentVector, centre: int, size: int, random: Random) -> list[int]:
     """Projects that trade students with the centre: where its waiting students are, and where its own would go."""
     arrays = groups.arrays
     in_queue, chosen = groups.in_queue(held), {centre: None}
@@ -29,7 +29,7 @@ def neighbourhood(groups: Groups, held: Held, centre: int, size: int, random: Ra
     return list(chosen)
 
 
-def window(groups: Groups, held: Held, reaches: Mapping[int, int]) -> Scope:
+def neighbourhood(groups: Groups, held: AssignmentVector, reaches: Mapping[int, int]) -> Scope:
     """Each group's cutoff may move past as many holders, or as many who wait, as its project's reach."""
     arrays = groups.arrays
     in_queue, counts = groups.in_queue(held), groups.counts(held).tolist()
