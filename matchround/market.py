@@ -14,6 +14,22 @@ Score: TypeAlias = int | Decimal
 Assignment: TypeAlias = Mapping[str, str | None]
 
 
+class Rule(NamedTuple):
+    """The id of one rule. Results and stored runs hold it as text, such as `quota:ID`, or `reserves` with no key."""
+
+    kind: str
+    key: str = ""
+    """Which one of its kind. It may hold colons itself."""
+
+    @classmethod
+    def parse(cls, text: str) -> "Rule":
+        kind, _, key = text.partition(":")
+        return cls(kind, key)
+
+    def __str__(self) -> str:
+        return f"{self.kind}:{self.key}" if self.key else self.kind
+
+
 class Student(NamedTuple):
     id: str
     choices: tuple[tuple[str, ...], ...]

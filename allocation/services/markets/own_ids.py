@@ -7,10 +7,9 @@ from typing import TypeVar
 from allocation.models import Round
 from allocation.tickets import by_tickets, name_mentions
 from matchround import Market, Result
+from matchround.rules import Rule, names_student
 
 T = TypeVar("T")
-
-_RULES_ABOUT_A_STUDENT = ("application", "at-least", "fixed")
 
 
 class OwnIds:
@@ -35,8 +34,8 @@ class OwnIds:
         return name_mentions(text, self._called)
 
     def rule(self, rule: str) -> str:
-        kind, _, subject = rule.partition(":")
-        return f"{kind}:{self.id(subject)}" if kind in _RULES_ABOUT_A_STUDENT and subject else rule
+        parsed = Rule.parse(rule)
+        return str(Rule(parsed.kind, self.id(parsed.key))) if names_student(parsed) else rule
 
     def market(self, market: Market) -> Market:
         # With each id in the ticket's place, `by_tickets` renames in the other direction.
