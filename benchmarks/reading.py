@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 
 import matchround
+from matchround.formats.output.spreadsheets import Cell, csv_bytes, xlsx_bytes
 from matchround.formats.source import Source
-from matchround.formats.spreadsheet_output import Cell, csv_bytes, xlsx_bytes
 
 CHOICES = 5
 TITLES = [f"Project {number}" for number in range(500)]

@@ -8,9 +8,9 @@ from matchround.explain.recommendation import Recommendation, recommend
 from matchround.explain.student import Explainer, Explanation, Reason, explain_student
 from matchround.explain.warnings import count_warnings
 from matchround.formats.market_json import parse
+from matchround.formats.output.writing import write_result
 from matchround.formats.reading import read
 from matchround.formats.result_json import parse_result
-from matchround.formats.writing import write_result
 from matchround.impossible.plain_causes import count_conflict
 from matchround.market import Bonus, CommonQuota, Market, Project, Quota, Reserve, Resource, Share, Student
 from matchround.methods.table import DEFAULT_METHOD, METHODS, OBJECTIVES, Method

@@ -1,6 +1,5 @@
 """What the web takes from `formats`, to read people's files and to write its own."""
 
-from matchround.formats.blank_forms import BLANK_FORMS
 from matchround.formats.catalogue import Catalogue, Offer
 from matchround.formats.collection import without_collection
 from matchround.formats.context import Context
@@ -12,12 +11,13 @@ from matchround.formats.json_values import MAX_COUNT, MAX_JSON_BYTES, ValueReade
 from matchround.formats.limits import MAX_FILE_BYTES
 from matchround.formats.market_workbook import Details, market_xlsx
 from matchround.formats.options import COLUMN_MEANINGS, TOPICS, Options
-from matchround.formats.result_tables import result_xlsx
-from matchround.formats.roster import read_roster
-from matchround.formats.scores import Opinion
+from matchround.formats.output.blank_forms import BLANK_FORMS
+from matchround.formats.output.result_tables import result_xlsx
+from matchround.formats.output.spreadsheets import XLSX_CONTENT_TYPE, Cell, csv_bytes, unguard_formula, xlsx_bytes
 from matchround.formats.shapes.layout import Ranking
 from matchround.formats.sheet_choice import sheets_of
+from matchround.formats.sheets.roster import read_roster
+from matchround.formats.sheets.scores import Opinion
 from matchround.formats.source import Source, check_size
-from matchround.formats.spreadsheet_output import XLSX_CONTENT_TYPE, Cell, csv_bytes, unguard_formula, xlsx_bytes
 from matchround.formats.tables.cells import as_score, fold, number
 from matchround.formats.tables.table import Column, Table, table_of

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from matchround.formats.findings import Findings, Question, quote
 from matchround.formats.options import NEW, SKIP
 from matchround.formats.tables.cells import fold, identifier, number
-from matchround.formats.vocabulary import plain
+from matchround.formats.tables.vocabulary import plain
 
 _SUGGESTED = 50
 _COMPARED = 300

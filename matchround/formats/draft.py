@@ -12,9 +12,9 @@ from matchround.formats.findings import Findings, Question, some
 from matchround.formats.limits import check_cells
 from matchround.formats.market_json import parse
 from matchround.formats.market_workbook import Details
-from matchround.formats.scores import Opinion, applicants_by_project
 from matchround.formats.shapes.layout import Ranking
-from matchround.formats.supervisors import Load
+from matchround.formats.sheets.scores import Opinion, applicants_by_project
+from matchround.formats.sheets.supervisors import Load
 from matchround.market import FORMAT, Market, Resource, record_to_json
 
 # A round can gain students after its projects were imported, which a market cannot.

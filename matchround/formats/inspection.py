@@ -13,17 +13,17 @@ from matchround.formats.draft import Draft
 from matchround.formats.findings import Findings, quote
 from matchround.formats.market_workbook import Details, is_market_workbook, read_market_workbook
 from matchround.formats.options import Options
-from matchround.formats.preferences import read_preferences
-from matchround.formats.project_list import read_projects
-from matchround.formats.resource_list import read_resources
-from matchround.formats.roster import read_people
-from matchround.formats.scores import read_scores
 from matchround.formats.shapes import pdn
 from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow
 from matchround.formats.shapes.preflib import is_preflib, read_preflib
 from matchround.formats.sheet_choice import choose_table, role_of, table_among
+from matchround.formats.sheets.preferences import read_preferences
+from matchround.formats.sheets.project_list import read_projects
+from matchround.formats.sheets.resource_list import read_resources
+from matchround.formats.sheets.roster import read_people
+from matchround.formats.sheets.scores import read_scores
+from matchround.formats.sheets.supervisors import lists_supervisors, read_supervisors
 from matchround.formats.source import Source, error_in_file, read_json_market
-from matchround.formats.supervisors import lists_supervisors, read_supervisors
 from matchround.formats.tables.cells import fold
 from matchround.formats.tables.decoding import decode
 from matchround.formats.tables.table import Table

@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 from matchround.errors import InputError, Problem
 from matchround.formats.findings import quote
 from matchround.formats.market_json import parse
+from matchround.formats.output.spreadsheets import Cell, xlsx_bytes
 from matchround.formats.source import error_in_file
-from matchround.formats.spreadsheet_output import Cell, xlsx_bytes
 from matchround.formats.tables.cells import fold, number
 from matchround.formats.tables.table import Column
+from matchround.formats.tables.vocabulary import yes_or_no
 from matchround.formats.tables.workbooks import Sheet
-from matchround.formats.vocabulary import yes_or_no
 from matchround.market import FORMAT, Market, Score, score_to_json
 
 Row: TypeAlias = dict[str, Any]

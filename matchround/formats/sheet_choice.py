@@ -11,8 +11,8 @@ from matchround.formats.tables.cells import fold
 from matchround.formats.tables.decoding import decode
 from matchround.formats.tables.delimited import split_rows
 from matchround.formats.tables.table import Table, table_of
+from matchround.formats.tables.vocabulary import plain
 from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
-from matchround.formats.vocabulary import plain
 
 _SHEET_NAMES = {
     "scores": r"((company|project|supervisor) )?scores|(company|project|supervisor) (preferences|rankings)",

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from matchround.errors import InputError
-from matchround.formats.writing import check_output_path, write_whole
+from matchround.formats.output.writing import check_output_path, write_whole
 from matchround_site.commands.inputs import read_markets, refuse_to_overwrite_input
 from matchround_site.commands.reading_flags import add_reading_arguments
 

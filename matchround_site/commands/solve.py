@@ -15,7 +15,7 @@ from typing import Any
 import matchround
 from matchround import InputError, Market, Problem, Settings
 from matchround.formats.options import flag_of
-from matchround.formats.writing import check_output_path
+from matchround.formats.output.writing import check_output_path
 from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT, ORDERS, SIDES, TIE_POLICIES
 from matchround_site.commands.inputs import read_markets, refuse_to_overwrite_input
 from matchround_site.commands.progress_line import ProgressLine

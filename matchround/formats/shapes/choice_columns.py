@@ -12,7 +12,7 @@ from matchround.formats.shapes.layout import ListLayout, Ranking
 from matchround.formats.shapes.scale_cells import is_ordinal
 from matchround.formats.tables.cells import fold
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import header_ordinal, is_remark, says_nothing, speaks_of_choice
+from matchround.formats.tables.vocabulary import header_ordinal, is_remark, says_nothing, speaks_of_choice
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from matchround.formats.context import Context
 from matchround.formats.directory import Person
 from matchround.formats.draft import Draft
 from matchround.formats.limits import check_extent
-from matchround.formats.scores import applicants_by_project, opinion_from_list
 from matchround.formats.shapes.layout import Ranking
 from matchround.formats.shapes.numbered_lists import parse_count, parse_list
-from matchround.formats.supervisors import Load
+from matchround.formats.sheets.scores import applicants_by_project, opinion_from_list
+from matchround.formats.sheets.supervisors import Load
 
 _START = re.compile(r"\s*\d{1,9}[ \t]+\d{1,9}([ \t]+\d{1,9})?[ \t]*[\r\n]\s*\d+[ \t]*:")
 

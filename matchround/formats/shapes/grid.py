@@ -11,7 +11,7 @@ from matchround.formats.shapes.layout import Layout
 from matchround.formats.shapes.matrix import Matrix, direction_of, holds_marks
 from matchround.formats.shapes.scale_cells import MAX_LABELS, is_ordinal
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import header_ordinal, label_rank, speaks_of_choice
+from matchround.formats.tables.vocabulary import header_ordinal, label_rank, speaks_of_choice
 
 
 def find_grids(table: Table, columns: Sequence[Column], context: Context) -> list[Layout]:

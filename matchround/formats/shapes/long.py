@@ -6,12 +6,12 @@ from decimal import Decimal
 
 from matchround.formats.context import Context
 from matchround.formats.findings import Question, quote
-from matchround.formats.identity import Identity
 from matchround.formats.shapes.layout import Evidence, Mark, ScaleLayout
 from matchround.formats.shapes.matrix import direction_of, holds_marks
 from matchround.formats.shapes.scale_cells import cell_values, is_ordinal
+from matchround.formats.sheets.identity import Identity
 from matchround.formats.tables.table import Column
-from matchround.formats.vocabulary import header_ordinal, plain, speaks_of_choice
+from matchround.formats.tables.vocabulary import header_ordinal, plain, speaks_of_choice
 
 
 @dataclass(frozen=True)

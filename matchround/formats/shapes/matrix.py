@@ -9,7 +9,7 @@ from matchround.formats.findings import quote
 from matchround.formats.shapes.layout import Evidence, Mark, ScaleLayout
 from matchround.formats.shapes.scale_cells import cell_value, cell_values, is_ordinal
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import stated_direction
+from matchround.formats.tables.vocabulary import stated_direction
 
 _MOST_STRAYS = 4
 

@@ -9,7 +9,7 @@ from matchround.formats.shapes.matrix import Matrix
 from matchround.formats.shapes.scale_cells import cell_value
 from matchround.formats.tables.cells import fold
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import label_rank, yes_or_no
+from matchround.formats.tables.vocabulary import label_rank, yes_or_no
 
 
 class MoodleRatings(Matrix):

@@ -12,7 +12,7 @@ from matchround.formats.context import Context
 from matchround.formats.findings import quote
 from matchround.formats.shapes.layout import Evidence, ListLayout, Ranking
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import is_remark, says_nothing, speaks_of_choice, speaks_of_order
+from matchround.formats.tables.vocabulary import is_remark, says_nothing, speaks_of_choice, speaks_of_order
 
 _SEPARATORS = ("\n", ";", ">", "|", ",", " ")
 _CLOSING = {"(": ")", "{": "}"}

@@ -12,7 +12,7 @@ from matchround.formats.shapes.matrix import Matrix
 from matchround.formats.shapes.scale_cells import cell_value
 from matchround.formats.tables.cells import identifier
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import plain, yes_or_no
+from matchround.formats.tables.vocabulary import plain, yes_or_no
 
 _IMPORT_ID = re.compile(r'"?ImportId"?: ?"?(\w+)', re.IGNORECASE)
 _ITEM = re.compile(r"(QID\d+)_\w+", re.IGNORECASE)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from matchround.errors import InputError
 from matchround.formats.context import Context
 from matchround.formats.findings import Question, some
-from matchround.formats.identity import Identity, find_identity
 from matchround.formats.shapes.choice_columns import ChoiceColumns, find_choice_columns, find_unlabelled_choices
 from matchround.formats.shapes.grid import find_grids, grid_layout
 from matchround.formats.shapes.layout import Layout
@@ -15,8 +14,9 @@ from matchround.formats.shapes.matrix import Matrix, find_matrix, holds_marks
 from matchround.formats.shapes.moodle import find_moodle
 from matchround.formats.shapes.one_cell import find_one_cell
 from matchround.formats.shapes.qualtrics import unwrap_qualtrics
+from matchround.formats.sheets.identity import Identity, find_identity
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import plain, speaks_of_choice
+from matchround.formats.tables.vocabulary import plain, speaks_of_choice
 
 
 class Recognised(NamedTuple):

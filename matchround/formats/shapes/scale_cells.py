@@ -8,7 +8,7 @@ from decimal import Decimal
 from matchround.formats.findings import Findings, Question, quote
 from matchround.formats.tables.cells import fold, is_error, number
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import label_rank, says_nothing
+from matchround.formats.tables.vocabulary import label_rank, says_nothing
 
 MAX_LABELS = 12
 

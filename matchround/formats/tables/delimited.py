@@ -8,7 +8,7 @@ from itertools import islice
 
 from matchround.errors import InputError
 from matchround.formats.limits import MAX_ROWS, check_extent
-from matchround.formats.spreadsheet_output import unguard_formula
+from matchround.formats.output.spreadsheets import unguard_formula
 
 _SEPARATORS = "\t;,|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)

@@ -10,8 +10,8 @@ from matchround.errors import InputError
 from matchround.formats.findings import Findings, quote
 from matchround.formats.limits import check_extent
 from matchround.formats.tables.cells import clean, fold, is_email, is_error, number, one_line
+from matchround.formats.tables.vocabulary import is_total, meaning_of
 from matchround.formats.tables.workbooks import Sheet
-from matchround.formats.vocabulary import is_total, meaning_of
 
 _HEADER_SEARCH = 30
 _PROFILE_SIZE = 500

@@ -15,7 +15,7 @@ from allocation.services.markets.round_to_market import market_of
 from allocation.services.ranking import rankings
 from allocation.services.rounds.rounds import create_round
 from allocation.services.rules import quotas
-from matchround.formats.blank_forms import BLANK_FORMS
+from matchround.formats.output.blank_forms import BLANK_FORMS
 from outbox.models import Mail
 from tests.allocation.cast import client_of, upload
 from tests.matchround.formats.files import market_of as read_files

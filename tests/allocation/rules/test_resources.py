@@ -8,7 +8,7 @@ from allocation.services.publishing import amendments, publications
 from allocation.services.roster import projects, withdrawals
 from allocation.services.rules import resources
 from allocation.services.runs import adjustments, runs, what_ifs
-from matchround.formats.result_tables import result_xlsx
+from matchround.formats.output.result_tables import result_xlsx
 from matchround.formats.source import Source
 from matchround.formats.tables.workbooks import read_sheets
 from tests.allocation.cast import client_of, finish, upload

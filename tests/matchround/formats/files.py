@@ -8,8 +8,8 @@ from xml.sax.saxutils import escape
 import pytest
 
 from matchround import InputError, read
+from matchround.formats.output.spreadsheets import xlsx_bytes
 from matchround.formats.source import Source
-from matchround.formats.spreadsheet_output import xlsx_bytes
 
 ROLES = ("projects", "scores", "students", "supervisors")
 PROJECTS = "title,max\nBank,2\nMill,2\nLab,2"

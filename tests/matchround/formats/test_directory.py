@@ -1,7 +1,7 @@
 import pytest
 
 from matchround import InputError
-from matchround.formats.roster import read_roster
+from matchround.formats.sheets.roster import read_roster
 from tests.matchround.formats.files import faults_of, lists_of, market_of, text_file
 
 ROSTER = "Student no,Surname,First name,E-mail,Type,Tags\n0071,Lee,Ann,ann@x.org,MSc,a; b\n0072,Yu,Bo,bo@x.org,msc.,"

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from matchround import InputError, parse, read
 from matchround.formats.market_workbook import SHEETS, market_xlsx
+from matchround.formats.output.spreadsheets import xlsx_bytes
 from matchround.formats.source import Source
-from matchround.formats.spreadsheet_output import xlsx_bytes
 from tests.matchround.formats.files import faults_of, xlsx_file
 
 AWKWARD = ("=1+1", "'=x", "-3", "@a", "007", "12.0", " padded ", "a\nb", "<r>x</r>", "_x0041_", "yes", "#N/A")

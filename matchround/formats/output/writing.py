@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from matchround.errors import InputError
-from matchround.formats.result_tables import result_csv, result_xlsx
+from matchround.formats.output.result_tables import result_csv, result_xlsx
 from matchround.market import Market
 from matchround.result import Result
 

@@ -6,8 +6,8 @@ from matchround.formats.catalogue import Catalogue
 from matchround.formats.context import Context
 from matchround.formats.directory import Directory, Person
 from matchround.formats.findings import Findings, quote
-from matchround.formats.identity import find_identity
 from matchround.formats.sheet_choice import choose_table
+from matchround.formats.sheets.identity import find_identity
 from matchround.formats.source import Source
 from matchround.formats.tables.cells import as_score, fold, is_email, number
 from matchround.formats.tables.table import Table

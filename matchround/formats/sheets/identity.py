@@ -9,8 +9,8 @@ from matchround.formats.directory import Person
 from matchround.formats.findings import quote
 from matchround.formats.tables.cells import fold, identifier, is_email, number, one_line
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.timestamps import is_timestamp
-from matchround.formats.vocabulary import is_anonymous, plain
+from matchround.formats.tables.timestamps import is_timestamp
+from matchround.formats.tables.vocabulary import is_anonymous, plain
 
 _OWN_MEANINGS = ("id", "email", "name", "first-name", "last-name", "alias", "type", "tags", "time")
 _SHORTENED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from matchround import InputError, parse, parse_result, solve
+from matchround.formats.output.spreadsheets import guard_formula, unguard_formula
+from matchround.formats.output.writing import check_output_path, write_result
 from matchround.formats.source import open_source
-from matchround.formats.spreadsheet_output import guard_formula, unguard_formula
 from matchround.formats.tables.workbooks import read_sheets
-from matchround.formats.writing import check_output_path, write_result
 
 MARKET = parse(
     {

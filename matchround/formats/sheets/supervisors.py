@@ -11,7 +11,7 @@ from matchround.formats.findings import quote
 from matchround.formats.tables.cells import fold, identifier
 from matchround.formats.tables.seats import seats_in
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import plain, says_unlimited
+from matchround.formats.tables.vocabulary import plain, says_unlimited
 
 
 class Load(NamedTuple):

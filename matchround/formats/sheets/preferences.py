@@ -8,12 +8,12 @@ from itertools import chain
 from matchround.explain.wording import counted
 from matchround.formats.context import Context
 from matchround.formats.findings import Findings, quote
-from matchround.formats.identity import Identity
 from matchround.formats.limits import check_cells
-from matchround.formats.repeated_answers import latest_rows
 from matchround.formats.shapes.layout import Evidence, ListLayout, Mark, Ranking, ScaleLayout
 from matchround.formats.shapes.long import Long
 from matchround.formats.shapes.recognition import recognise
+from matchround.formats.sheets.identity import Identity
+from matchround.formats.sheets.repeated_answers import latest_rows
 from matchround.formats.tables.table import Table
 
 

@@ -10,7 +10,7 @@ from matchround.formats.limits import check_cells
 from matchround.formats.tables.cells import fold, identifier
 from matchround.formats.tables.seats import seats_in
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import plain
+from matchround.formats.tables.vocabulary import plain
 from matchround.market import Resource
 
 _HEADERS = {

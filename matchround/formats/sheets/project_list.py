@@ -10,7 +10,7 @@ from matchround.formats.findings import Findings, quote, some
 from matchround.formats.tables.cells import identifier, one_line
 from matchround.formats.tables.seats import seats_in
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.vocabulary import says_unlimited, yes_or_no
+from matchround.formats.tables.vocabulary import says_unlimited, yes_or_no
 
 _MEANINGS = {
     "project-id": "id",

@@ -9,11 +9,11 @@ from itertools import chain
 from matchround.errors import InputError
 from matchround.explain.wording import counted
 from matchround.formats.context import Context
-from matchround.formats.identity import find_identity
-from matchround.formats.preferences import marks_by_student
-from matchround.formats.roster import read_people
 from matchround.formats.shapes.layout import Evidence, Mark, Ranking, ScaleLayout
 from matchround.formats.shapes.recognition import recognise
+from matchround.formats.sheets.identity import find_identity
+from matchround.formats.sheets.preferences import marks_by_student
+from matchround.formats.sheets.roster import read_people
 from matchround.formats.tables.cells import as_score
 from matchround.formats.tables.table import Table
 from matchround.market import Score

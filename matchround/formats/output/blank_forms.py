@@ -1,6 +1,6 @@
 """Tables to fill in, with sample rows that fit together."""
 
-from matchround.formats.spreadsheet_output import Cell
+from matchround.formats.output.spreadsheets import Cell
 
 BLANK_FORMS: dict[str, list[tuple[Cell, ...]]] = {
     "preferences": [

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from matchround import InputError, read
+from matchround.formats.output.spreadsheets import xlsx_bytes
 from matchround.formats.source import Source
-from matchround.formats.spreadsheet_output import xlsx_bytes
 from matchround_site.cli import main
 
 LISTS = 'Name,Choice 1,Choice 2\nAna,Bank,Mill\nBo,"Lab, east",Bank\n'

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from matchround.formats.findings import Findings
-from matchround.formats.identity import Identity
-from matchround.formats.timestamps import moment
+from matchround.formats.sheets.identity import Identity
+from matchround.formats.tables.timestamps import moment
 
 
 def latest_rows(groups: Sequence[Sequence[int]], identity: Identity, findings: Findings) -> list[int]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from matchround.checker.outcome import position
-from matchround.formats.spreadsheet_output import Cell, csv_bytes, xlsx_bytes
+from matchround.formats.output.spreadsheets import Cell, csv_bytes, xlsx_bytes
 from matchround.market import Market, Student
 from matchround.methods.table import METHODS
 from matchround.result import Result, Value

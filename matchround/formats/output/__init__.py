@@ -1,0 +1,1 @@
+"""Results and blank forms, as files for people."""
