@@ -1,10 +1,12 @@
 """Deadline night: students sign in and submit while a run is being solved.
 
-    python -m benchmarks.load postgresql:2000 embedded:500
+    python -m benchmarks.load embedded:500 postgresql:750
 
 It starts `matchround serve` with its defaults, a mail server, and PostgreSQL and Redis where asked, all on loopback.
 Students arrive at an even pace, whether or not the site keeps up. Each opens their invitation, signs in, sees the
 round, opens the ranking page, submits, and sees the receipt: six requests, without a pause or static files.
+
+The site keeps up if it meets every criterion that is printed. The exit status is 1 if it did not in some trial.
 """
 
 import argparse
@@ -31,7 +33,7 @@ from tests.solverworker.markets import SLOW_SETTINGS, slow_market
 
 ROUNDS = "tests.harness.sample_rounds"
 PROJECTS, CHOICES = 100, 8
-PROMISED_MILLISECONDS = 500
+SLOW_MILLISECONDS = 500
 # The last student arrives this long before the time is up.
 LAST_ARRIVAL_SECONDS = 2
 
@@ -138,18 +140,25 @@ def measure(stack: str, students: int, seconds: float, niceness: str) -> bool:
         receipts_took = time.monotonic() - began
 
     everything = [one for step in record.milliseconds.values() for one in step]
-    was_solving = (solve["state"], solve["attempts"]) == ("running", 1)
-    is_quick = took <= seconds and percentile(everything, 95) < PROMISED_MILLISECONDS
-    holds = is_quick and was_solving and intact == students and not record.errors
+    criteria = {
+        f"everyone was done within {seconds:g} s": took <= seconds,
+        f"95% of requests took under {SLOW_MILLISECONDS} ms": percentile(everything, 95) < SLOW_MILLISECONDS,
+        "no request failed": not record.errors,
+        "every list was stored as sent": intact == students,
+        "the solve went on throughout": (solve["state"], solve["attempts"]) == ("running", 1),
+    }
+    kept_up = all(criteria.values())
     print(f"\n{stack}, {students} students in {seconds:g} s, {os.cpu_count()} cores, load {load_before:.1f} before")
     for step, times in [*record.milliseconds.items(), ("all requests", everything)]:
         print(
             f"  {step:22} {len(times):6}  median {percentile(times, 50):6.0f} ms  95% {percentile(times, 95):6.0f} ms"
         )
     print(f"  took {took:.1f} s; {len(record.errors)} errors {record.errors[:3]}; {intact} lists stored as sent")
-    print(f"  {len(mail.received)} receipts mailed within {receipts_took:.0f} s; solving throughout: {was_solving}")
-    print(f"  the promise {'holds' if holds else 'DOES NOT HOLD'}", flush=True)
-    return holds
+    print(f"  {len(mail.received)} receipts mailed within {receipts_took:.0f} s")
+    for criterion, is_met in criteria.items():
+        print(f"  {criterion}: {'yes' if is_met else 'no'}")
+    print(f"  the site {'kept up' if kept_up else 'did not keep up'}", flush=True)
+    return kept_up
 
 
 def percentile(values: list[float], percent: int) -> float:

@@ -18,7 +18,8 @@ VISITS = 7
 ROUND = """
     from accounts.services import invitation_url, make_coordinator
     from allocation.models import Choice, Profile, Project, Round
-    from allocation.services import companies, rounds, students
+    from allocation.services.roster import companies, students
+    from allocation.services.rounds import rounds
 
     actor = make_coordinator(email="cora@example.edu", name="Cora")
     round = rounds.create_round(actor=actor, name="Large", max_choices=10, allow_ties=True)
