@@ -1,10 +1,13 @@
-"""The tables of docs/methods.md say what the product says and does."""
+"""The tables of docs/methods.md and docs/resources.md say what the product says and does."""
 
+from collections import defaultdict
 from pathlib import Path
 
 import matchround
+from matchround.methods.resources.guarantees import GUARANTEES
 
-PAGE = (Path(__file__).parent.parent / "docs" / "methods.md").read_text()
+DOCS = Path(__file__).parents[1] / "docs"
+PAGE = (DOCS / "methods.md").read_text()
 EXAMPLE_METHODS = [
     "min-def-cwtefm",
     "cwtefm",
@@ -22,11 +25,16 @@ def row(*cells):
 
 def method_rows():
     return [
-        row(
-            f"`{m.name}`", m.guarantees, m.gives_up, m.misreporting, ", ".join(m.default_objectives) or "none", m.source
-        )
+        row(f"`{m.name}`", m.guarantees, m.gives_up, ", ".join(m.default_objectives) or "none", m.source)
         for m in matchround.METHODS.values()
     ]
+
+
+def misreporting_rows():
+    methods = defaultdict(list)
+    for method in matchround.METHODS.values():
+        methods[method.misreporting].append(f"`{method.name}`")
+    return [row(", ".join(names), words) for words, names in methods.items()]
 
 
 def objective_rows():
@@ -65,8 +73,18 @@ def example_rows():
 
 
 def test_every_method_and_objective_is_described_as_in_the_product():
-    assert [line for line in method_rows() + objective_rows() if line not in PAGE] == []
+    assert [line for line in method_rows() + misreporting_rows() + objective_rows() if line not in PAGE] == []
 
 
 def test_the_worked_example_is_true():
     assert [line for line in example_rows() if line not in PAGE] == []
+
+
+def test_the_guarantees_of_the_resource_mechanisms_are_those_of_the_product():
+    mechanisms = ("sd", "ada", "svda", "acda")
+    table = [
+        row("Guarantee", "The paper's term", *(f"`{name}`" for name in mechanisms)),
+        row(*["---"] * 6),
+        *(row(g.words, g.term, *("yes" if name in g.methods else "no" for name in mechanisms)) for g in GUARANTEES),
+    ]
+    assert "\n".join(table) in (DOCS / "resources.md").read_text()
