@@ -38,7 +38,7 @@ def lottery_seed(round: Round, student: Student | None = None) -> dict[str, Any]
 @register.inclusion_tag("allocation/coordinator/runs/parts/origin.html", takes_context=True)
 def run_origin(context: template.Context, run: Run) -> dict[str, Any]:
     """How an adjustment or an amendment came about, and what to do next."""
-    shown: dict[str, Any] = {"run": run, "round": run.round, "csrf_token": context.get("csrf_token")}
+    shown: dict[str, Any] = {"run": run, "round": run.round, "may_change": context.get("may_change")}
     if run.kind == Run.Kind.ADJUSTMENT and (adjustment := Adjustment.objects.filter(run=run).first()):
         names = with_names(run.round, (mention(move["ticket"]) for move in adjustment.moves))
         moves = [move | {"name": name} for move, name in zip(adjustment.moves, names, strict=True)]

@@ -40,7 +40,7 @@ def cutoffs_link(round: Round, route: str) -> dict[str, Any]:
 def what_if_card(context: template.Context, run: Run) -> dict[str, Any]:
     source = run.parent if run.is_what_if and run.has_assignment else None
     return {
-        "csrf_token": context.get("csrf_token"),
+        "may_change": context.get("may_change"),
         "round": run.round,
         "run": run,
         "is_adoptable": is_adoptable(run),

@@ -6,7 +6,7 @@ from allocation.views.coordinator.rounds import schedule
 
 urlpatterns = [
     path("", companies.index, name="companies"),
-    path("new/", companies.edit, name="company-add"),
+    path("new/", companies.add, name="company-add"),
     path("<int:company_id>/", companies.edit, name="company"),
     path("<int:company_id>/remove/", companies.remove, name="company-remove"),
     path("<int:company_id>/extend/", schedule.extend_company, name="company-extend"),

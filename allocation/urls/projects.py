@@ -4,7 +4,7 @@ from allocation.views.coordinator.roster import projects, proposals, withdrawals
 
 urlpatterns = [
     path("", projects.index, name="projects"),
-    path("new/", projects.edit, name="project-add"),
+    path("new/", projects.add, name="project-add"),
     path("<int:project_id>/", projects.edit, name="project"),
     path("<int:project_id>/remove/", projects.remove, name="project-remove"),
     path("<int:project_id>/applicants/", projects.rank_applicants, name="project-applicants"),

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from django.conf import settings
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -16,15 +16,20 @@ from accounts.models import User
 from allocation import permissions
 from allocation.models import Round, Student
 from allocation.services.rounds.phases import follow_clock
-from allocation.views.base.read_only import ACTION_PAGES, without_controls
 
 View: TypeAlias = Callable[..., HttpResponseBase]
 
 
 class SignedInRequest(HttpRequest):
     user: User
-    is_observing: bool
-    """Set only for an observer."""
+    role: str
+    """Set only within a round."""
+
+
+def role_context(request: HttpRequest) -> dict[str, bool]:
+    """A round's templates show a control only if `may_change`. That is a courtesy: the decorators do the refusing."""
+    role = getattr(request, "role", None)
+    return {"may_change": role in ("coordinator", "student", "company"), "is_observing": role == "observer"}
 
 
 def _declare(rule: str, view: View) -> View:
@@ -39,6 +44,7 @@ def _within_round(rule: str, view: View, find: Callable[[User, int], Round | Stu
     def guarded(request: SignedInRequest, round_id: int, **route: Any) -> HttpResponseBase:
         found = find(request.user, round_id)
         round = found if isinstance(found, Round) else found.round
+        request.role = rule
         follow_clock(round)
         with timezone.override(round.zone):
             return view(request, found, **route)
@@ -48,19 +54,22 @@ def _within_round(rule: str, view: View, find: Callable[[User, int], Round | Stu
 
 def coordinator_view(view: View) -> View:
     """For the coordinators of the round `round_id`, and for its observers to look at. The view gets the round."""
+    return _overseen(view, observers_may=("GET", "HEAD"))
 
+
+def change_view(view: View) -> View:
+    """Like `coordinator_view`, for a page that is only the first step of a change. Observers are refused."""
+    return _overseen(view, observers_may=())
+
+
+def _overseen(view: View, *, observers_may: tuple[str, ...]) -> View:
     @wraps(view)
     def by_role(request: SignedInRequest, round: Round, **route: Any) -> HttpResponseBase:
-        if permissions.is_coordinator(request.user, round):
-            return view(request, round, **route)
-        is_action_page = request.resolver_match and request.resolver_match.url_name in ACTION_PAGES
-        if request.method not in ("GET", "HEAD") or is_action_page:
-            raise PermissionDenied
-        request.is_observing = True
-        response = view(request, round, **route)
-        if isinstance(response, HttpResponse) and response.get("Content-Type", "").startswith("text/html"):
-            response.content = without_controls(response.text)
-        return response
+        if not permissions.is_coordinator(request.user, round):
+            if request.method not in observers_may:
+                raise PermissionDenied
+            request.role = "observer"
+        return view(request, round, **route)
 
     return _within_round(
         "coordinator", by_role, lambda user, pk: get_object_or_404(permissions.overseen_by(user), pk=pk)

@@ -26,7 +26,9 @@ def edit(request: SignedInRequest, student: Student) -> HttpResponse:
         messages.success(request, _("Your profile is saved."))
         return redirect(back)
     context = {"round": student.round, "form": form, "back": back, "cv": profiles.cv_of(student)}
-    return render(request, "allocation/student/profile.html", context | {"may_change": profiles.may_change(student)})
+    return render(
+        request, "allocation/student/profile.html", context | {"may_change_profile": profiles.may_change(student)}
+    )
 
 
 @student_view

@@ -15,7 +15,7 @@ from allocation.models import Phase, Round
 from allocation.services.markets.importing import steps
 from allocation.services.markets.importing.comparison import Difference, describe_list, describe_tie
 from allocation.services.markets.importing.planning import Plan, plan_import
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.submission import attempt, bind, submit
 from matchround.files import MAX_LISTED
 
@@ -37,7 +37,7 @@ def upload(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/markets/import_upload.html", context)
 
 
-@coordinator_view
+@change_view
 def preview(request: SignedInRequest, round: Round) -> HttpResponse:
     pending = round.imports.filter(author=request.user).first()
     if pending is None:

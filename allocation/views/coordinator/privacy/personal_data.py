@@ -12,12 +12,12 @@ from allocation.services.privacy.anonymising import anonymise_round
 from allocation.services.privacy.erasure import erase_from_round
 from allocation.services.privacy.export import export_person
 from allocation.services.privacy.people import find_person
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view
 from allocation.views.base.submission import bind, submit
 from allocation.views.coordinator.base.pages import confirmation_page, form_page
 
 
-@coordinator_view
+@change_view
 def export(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, PersonForm), reverse("round-settings", args=[round.pk])
     if person := submit(form, find_person, round=round):
@@ -26,7 +26,7 @@ def export(request: SignedInRequest, round: Round) -> HttpResponse:
     return form_page(request, round, form, title=_("Export a person's data"), lead=lead, button=_("Export"), back=back)
 
 
-@coordinator_view
+@change_view
 def erase(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, ErasureForm), reverse("round-settings", args=[round.pk])
     if submit(form, erase_from_round, actor=request.user, round=round):
@@ -40,7 +40,7 @@ def erase(request: SignedInRequest, round: Round) -> HttpResponse:
     return confirmation_page(request, round, form=form, title=title, lead=lead, button=_("Erase"), back=back)
 
 
-@coordinator_view
+@change_view
 def anonymise(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, RoundRemovalForm, expected=round.name), reverse("round-settings", args=[round.pk])
     if submit(form, anonymise_round, actor=request.user, round=round):

@@ -5,7 +5,7 @@ from allocation.forms.publishing.publications import AmendmentForm
 from allocation.models import Reply, Round, Run
 from allocation.services.publishing import amendments, publications
 from allocation.services.runs.amended_market import placed_by_hand
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view
 from allocation.views.base.repeats import request_key
 from allocation.views.base.submission import bind, submit
 from allocation.views.coordinator.publishing.changes_since import changes_in_words
@@ -13,7 +13,7 @@ from allocation.views.coordinator.publishing.changes_since import changes_in_wor
 LISTED_ATTEMPTS = 10
 
 
-@coordinator_view
+@change_view
 def amend(request: SignedInRequest, round: Round) -> HttpResponse:
     published = publications.published_run(round)
     if published is None:

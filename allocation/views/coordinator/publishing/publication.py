@@ -15,7 +15,7 @@ from allocation.services.mail import letter_texts
 from allocation.services.publishing import amendments, announcements, publications
 from allocation.services.publishing.announcements import News
 from allocation.tickets import with_names
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of
 from allocation.views.base.submission import attempt, bind, submit
 from allocation.views.coordinator.base.pages import confirmation_page
@@ -40,7 +40,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/publishing/publication.html", context)
 
 
-@coordinator_view
+@change_view
 def publish(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run, last = find_run(round, run_id), announcements.last_publication(round)
     follows = last.pk if last else 0
@@ -113,7 +113,7 @@ def switch_explanations(request: SignedInRequest, round: Round) -> HttpResponse:
     return redirect("publication", round.pk)
 
 
-@coordinator_view
+@change_view
 def withdraw(request: SignedInRequest, round: Round) -> HttpResponse:
     if request.method == "POST":
         attempt(

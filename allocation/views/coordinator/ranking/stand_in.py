@@ -7,13 +7,13 @@ from django.views.decorators.http import require_safe
 
 from allocation.models import Project, Round
 from allocation.views.applicants import ApplicantsPage
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.company.round import projects_page
 from allocation.views.student.ranking import RankingPage
 from allocation.views.student.round import standing_page
 
 
-@coordinator_view
+@change_view
 def enter_list(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
     student, back = get_object_or_404(round.students, pk=student_id), reverse("student", args=[round.pk, student_id])
     return RankingPage(request, student, frame="base.html", back=back).respond()

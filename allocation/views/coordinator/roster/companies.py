@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from allocation.forms.roster.projects import CompanyForm
-from allocation.models import Round
+from allocation.models import Company, Round
 from allocation.services.roster import companies
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of, searched
 from allocation.views.base.submission import bind, submit
 from allocation.views.coordinator.base.pages import confirmation_page, form_page
@@ -23,9 +23,17 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/roster/companies.html", {"round": round, "page": page})
 
 
+@change_view
+def add(request: SignedInRequest, round: Round) -> HttpResponse:
+    return _company_page(request, round, None)
+
+
 @coordinator_view
-def edit(request: SignedInRequest, round: Round, company_id: int | None = None) -> HttpResponse:
-    company = None if company_id is None else get_object_or_404(round.companies, pk=company_id)
+def edit(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
+    return _company_page(request, round, get_object_or_404(round.companies, pk=company_id))
+
+
+def _company_page(request: SignedInRequest, round: Round, company: Company | None) -> HttpResponse:
     initial = {}
     if company:
         contacts = company.contacts.order_by("pk").values_list("name", "user__email")
@@ -40,7 +48,7 @@ def edit(request: SignedInRequest, round: Round, company_id: int | None = None) 
     return form_page(request, round, form, title=title, button=_("Save the company"), back=back, removal=removal)
 
 
-@coordinator_view
+@change_view
 def remove(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
     company, back = get_object_or_404(round.companies, pk=company_id), reverse("companies", args=[round.pk])
     if request.method == "POST":

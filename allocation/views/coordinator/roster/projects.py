@@ -7,13 +7,13 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_safe
 
 from allocation.forms.roster.projects import ProjectForm
-from allocation.models import Round
+from allocation.models import Project, Round
 from allocation.services.ranking.applicants import count_by_project
 from allocation.services.ranking.assessments import applications_to
 from allocation.services.roster import projects
 from allocation.services.roster.withdrawals import WITHDRAW_FIRST, needs_withdrawing_first
 from allocation.views.applicants import ApplicantsPage
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of, searched
 from allocation.views.base.submission import bind, submit
 from allocation.views.coordinator.base.pages import confirmation_page, form_page
@@ -29,9 +29,17 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/roster/projects.html", context)
 
 
+@change_view
+def add(request: SignedInRequest, round: Round) -> HttpResponse:
+    return _project_page(request, round, None)
+
+
 @coordinator_view
-def edit(request: SignedInRequest, round: Round, project_id: int | None = None) -> HttpResponse:
-    project = None if project_id is None else get_object_or_404(round.projects, pk=project_id)
+def edit(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
+    return _project_page(request, round, get_object_or_404(round.projects, pk=project_id))
+
+
+def _project_page(request: SignedInRequest, round: Round, project: Project | None) -> HttpResponse:
     initial = (
         {name: getattr(project, name) for name in ProjectForm.base_fields} | {"name": str(project)} if project else {}
     )
@@ -57,7 +65,7 @@ def edit(request: SignedInRequest, round: Round, project_id: int | None = None) 
     )
 
 
-@coordinator_view
+@change_view
 def remove(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
     project, back = get_object_or_404(round.projects, pk=project_id), reverse("projects", args=[round.pk])
     if needs_withdrawing_first(project):

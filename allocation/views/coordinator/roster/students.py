@@ -11,7 +11,7 @@ from allocation.models import Choice, Phase, Round
 from allocation.permissions import student_window
 from allocation.services.ranking import rankings
 from allocation.services.roster import students
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of, searched
 from allocation.views.base.submission import bind, submit
 from allocation.views.coordinator.base.pages import confirmation_page, form_page
@@ -30,7 +30,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/roster/students.html", context)
 
 
-@coordinator_view
+@change_view
 def enrol(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, RosterForm, round=round), reverse("students", args=[round.pk])
     if enrolled := submit(form, students.enrol_students, actor=request.user, round=round):
@@ -68,7 +68,7 @@ def edit(request: SignedInRequest, round: Round, student_id: int) -> HttpRespons
     return render(request, "allocation/coordinator/roster/student.html", context)
 
 
-@coordinator_view
+@change_view
 def remove(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
     student, back = get_object_or_404(round.students, pk=student_id), reverse("students", args=[round.pk])
     if request.method == "POST":

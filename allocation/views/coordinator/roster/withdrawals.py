@@ -10,7 +10,7 @@ from allocation.forms.rounds.schedule import AskAgainForm
 from allocation.models import Phase, Round
 from allocation.permissions import students_may_rank
 from allocation.services.roster import withdrawals
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of
 from allocation.views.base.submission import attempt, bind, submit
 from allocation.views.coordinator.base.pages import confirmation_page
@@ -21,7 +21,7 @@ def _onwards(round: Round, back: str) -> HttpResponse:
     return redirect("publication-repair", round.pk) if round.phase == Phase.PUBLISHED else redirect(back)
 
 
-@coordinator_view
+@change_view
 def withdraw_student(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
     student = get_object_or_404(round.students, pk=student_id)
     back = reverse("student", args=[round.pk, student.pk])
@@ -48,7 +48,7 @@ def reinstate_student(request: SignedInRequest, round: Round, student_id: int) -
     return redirect("student", round.pk, student.pk)
 
 
-@coordinator_view
+@change_view
 def withdraw_project(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
     project = get_object_or_404(round.projects, pk=project_id)
     page = page_of(request, withdrawals.affected_by(project).select_related("user").order_by("name", "pk"))

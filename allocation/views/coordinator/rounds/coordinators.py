@@ -9,12 +9,12 @@ from allocation.forms.rounds.rounds import CoordinatorForm
 from allocation.models import Round
 from allocation.permissions import is_coordinator
 from allocation.services.rounds import coordinators
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.submission import attempt, bind, submit
 from allocation.views.coordinator.base.pages import form_page
 
 
-@coordinator_view
+@change_view
 def add(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, CoordinatorForm), reverse("round-settings", args=[round.pk])
     if submit(form, coordinators.add_coordinator, actor=request.user, round=round):

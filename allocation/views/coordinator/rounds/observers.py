@@ -8,12 +8,12 @@ from django.views.decorators.http import require_POST
 from allocation.forms.rounds.rounds import CoordinatorForm
 from allocation.models import Round
 from allocation.services.rounds import observers
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.submission import attempt, bind, submit
 from allocation.views.coordinator.base.pages import form_page
 
 
-@coordinator_view
+@change_view
 def add(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, CoordinatorForm), reverse("round-settings", args=[round.pk])
     if submit(form, observers.add_observer, actor=request.user, round=round):

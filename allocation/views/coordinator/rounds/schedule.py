@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from allocation.forms.rounds.schedule import ExtensionForm, ScheduleForm
 from allocation.models import Company, Round, Student
 from allocation.services.rounds import schedule
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of
 from allocation.views.base.submission import attempt, bind, submit
 
@@ -36,7 +36,7 @@ def change(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/rounds/schedule.html", context)
 
 
-@coordinator_view
+@change_view
 def extend_student(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
     student = get_object_or_404(round.students, pk=student_id)
     service = partial(schedule.extend_student, actor=request.user, student=student)
@@ -44,7 +44,7 @@ def extend_student(request: SignedInRequest, round: Round, student_id: int) -> H
     return _extension_page(request, student, service, round.students_close_at, back)
 
 
-@coordinator_view
+@change_view
 def extend_company(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
     company = get_object_or_404(round.companies, pk=company_id)
     service = partial(schedule.extend_company, actor=request.user, company=company)

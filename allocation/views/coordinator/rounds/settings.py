@@ -12,7 +12,7 @@ from allocation.permissions import may_create_rounds, rules_are_locked
 from allocation.services.base.features import choose_features, chosen_features
 from allocation.services.rounds import rounds
 from allocation.services.rounds.copying import copy_round, next_name
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.submission import bind, submit
 from allocation.views.coordinator.base.pages import confirmation_page, form_page
 
@@ -59,7 +59,7 @@ def features(request: SignedInRequest, round: Round) -> HttpResponse:
     return form_page(request, round, form, title=title, lead=lead, button=_("Save the settings"), back=back)
 
 
-@coordinator_view
+@change_view
 def copy(request: SignedInRequest, round: Round) -> HttpResponse:
     if not may_create_rounds(request.user):
         raise Http404
@@ -77,7 +77,7 @@ def copy(request: SignedInRequest, round: Round) -> HttpResponse:
     return form_page(request, round, form, title=_("Copy the round"), lead=lead, button=_("Make the copy"), back=back)
 
 
-@coordinator_view
+@change_view
 def delete(request: SignedInRequest, round: Round) -> HttpResponse:
     form = bind(request, RoundRemovalForm, expected=round.name)
     if submit(form, rounds.delete_round, round=round):

@@ -15,7 +15,7 @@ from allocation.models import Placement, Round, Run, Team
 from allocation.services.runs import adjustments
 from allocation.services.runs.explainers import explainer_of
 from allocation.tickets import mention, with_names
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view
 from allocation.views.base.repeats import request_key
 from allocation.views.base.submission import submit
 from allocation.views.coordinator.runs.frame import find_run
@@ -29,7 +29,7 @@ _FAULTS_SHOWN_AS_ENVY = ("within-type-envy", "cross-type-envy")
 Draft = dict[Placement, Team | None]
 
 
-@coordinator_view
+@change_view
 def adjust(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     if not adjustments.can_be_adjusted(run):

@@ -15,14 +15,14 @@ from allocation.services.markets.readiness.checking import is_large, known_readi
 from allocation.services.markets.readiness.refreshing import ask_for_check
 from allocation.services.runs.runs import launch_run
 from allocation.tickets import with_names
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view
 from allocation.views.base.paging import asked_number
 from allocation.views.base.repeats import request_key
 from allocation.views.base.submission import bind, submit
 from matchround import METHODS
 
 
-@coordinator_view
+@change_view
 def launch(request: SignedInRequest, round: Round) -> HttpResponse:
     readiness = known_readiness(round)
     if readiness is None and is_large(round):
@@ -46,7 +46,7 @@ def launch(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/runs/launch.html", context)
 
 
-@coordinator_view
+@change_view
 @require_safe
 def check(request: SignedInRequest, round: Round) -> HttpResponse:
     """Asks for a reload once the worker has checked the round, or the round has changed and needs another check."""

@@ -8,14 +8,14 @@ from allocation.forms.runs.what_ifs import WhatIfForm
 from allocation.models import Round
 from allocation.services.runs import what_ifs
 from allocation.services.runs.runs import start_variant
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import PAGE_SIZE, searched
 from allocation.views.base.repeats import request_key
 from allocation.views.base.submission import attempt, bind, submit
 from allocation.views.coordinator.runs.frame import find_run, run_context
 
 
-@coordinator_view
+@change_view
 def ask(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     if not run.summary:
