@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from allocation import figures
 from allocation.charts.ranks import rank_chart
-from allocation.charts.searches import Search, searches
+from allocation.charts.searches import SearchChart, searches
 from allocation.models import Run
 from allocation.services.runs.changes import merged
 from allocation.services.runs.studies import seats_study_of
@@ -38,7 +38,7 @@ def objectives_of(run: Run) -> list[dict[str, Any]]:
     ]
 
 
-def searches_of(run: Run) -> list[tuple[str, Search]]:
+def searches_of(run: Run) -> list[tuple[str, SearchChart]]:
     titles = {objective["name"]: objective["title"] for objective in objectives_of(run)}
     return [(titles.get(each.name, each.name), each) for each in searches(run.job.history, run.job.elapsed_seconds)]
 
