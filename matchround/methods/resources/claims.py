@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from matchround.checker import Attempt
+from matchround.checker import Outcome
 from matchround.clock import Clock, OutOfTimeError
 from matchround.market import Market
 from matchround.methods.resources.fit import Fit
@@ -16,7 +16,7 @@ def possible_claims(market: Market, result: Result, time_limit: float = 60) -> l
     The result must have passed `check`. Only `upper` and resources count, not the market's other rules.
     """
     assert result.assignment is not None
-    outcome, clock = Attempt(market, result.assignment), Clock(time_limit)
+    outcome, clock = Outcome(market, result.assignment), Clock(time_limit)
     index = {project.id: j for j, project in enumerate(market.projects)}
     upper = [project.upper for project in market.projects]
     wishes: dict[str | None, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))

@@ -20,21 +20,21 @@ def serial_dictatorship(task: Task) -> Attempt:
     run = _Run(task)
     run.choose_in_turn(run.order)
     run.fit.release_spare()
-    return run.outcome()
+    return run.attempt()
 
 
 def artificial_caps(task: Task) -> Attempt:
     run = _Run(task)
     run.stock.spread_evenly()
     run.defer(run.order)
-    return run.outcome()
+    return run.attempt()
 
 
 def adaptive(task: Task) -> Attempt:
     run = _Run(task)
     run.defer_in_stages()
     run.fit.release_spare()
-    return run.outcome()
+    return run.attempt()
 
 
 def sample_and_vote(task: Task) -> Attempt:
@@ -44,7 +44,7 @@ def sample_and_vote(task: Task) -> Attempt:
     run.choose_in_turn(run.order[:size])
     run.give_out_for(run.order[:size])
     run.defer(run.order[size:])
-    return run.outcome()
+    return run.attempt()
 
 
 class _Run:
