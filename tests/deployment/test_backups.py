@@ -1,10 +1,7 @@
 """Backup, restore, the move between databases, and upgrading, by the commands of the manual."""
 
-import gzip
-import json
 import re
 import sqlite3
-import stat
 from contextlib import closing
 from zipfile import ZipFile
 
@@ -13,69 +10,23 @@ import pytest
 from django.core.management import call_command
 
 from tests.deployment import sample_site
-from tests.deployment.release import RELEASES, store_release, succeed
 from tests.harness import sample_rounds as rounds
-from tests.harness.client import Client
 from tests.harness.insider import Insider
 from tests.harness.server import Server, run_matchround
 from tests.harness.waiting import wait_for
-from tests.solverworker.markets import TINY
+from tests.releases import small_site
+from tests.releases.small_site import succeed, unpack
 
 pytestmark = pytest.mark.xdist_group("backups")
 
 APPS = ("accounts", "allocation", "outbox", "solverworker")
-STORED = sorted(folder.parent for folder in RELEASES.glob("*/facts.json"))
 
 
 @pytest.fixture(scope="module")
 def this_release(tmp_path_factory):
     folder = tmp_path_factory.mktemp("release") / "today"
-    store_release(folder)
+    small_site.record(folder)
     return folder
-
-
-@pytest.fixture(params=[None, *STORED], ids=lambda folder: folder.name if folder else "this-release")
-def release(request):
-    return request.param or request.getfixturevalue("this_release")
-
-
-def unpack(release, folder):
-    (folder / "data").mkdir()
-    database = folder / "data" / "matchround.sqlite3"
-    database.write_bytes(gzip.decompress((release / "matchround.sqlite3.gz").read_bytes()))
-    return database
-
-
-def assert_opens(release, folder, **variables):
-    facts = json.loads((release / "facts.json").read_text())
-    with Server(folder, "--no-worker", "--no-scheduler", "--web-processes=1", **variables) as server:
-        with Insider(folder, SITE_URL=server.url, **variables) as inside:
-            assert inside(sample_site.facts) == facts
-            coordinator = Client(server).sign_in(inside(rounds.link_for, rounds.COORDINATOR))
-            page = coordinator.get(inside(rounds.path, "run-students", facts["published_round"], facts["run"]))
-            assert "陈波" in page.text
-            # New rows get ids of their own.
-            run = inside(rounds.solve_here, inside(rounds.round_of, TINY)["id"])
-            assert inside(rounds.state_of, run)["placements"] == 2
-        assert "Traceback" not in server.console
-
-
-def test_a_releases_database_is_upgraded_in_place(release, tmp_path):
-    unpack(release, tmp_path)
-    assert "ready for this release" in succeed("upgrade", "before.zip", "--data=data", cwd=tmp_path)
-    assert stat.S_IMODE((tmp_path / "before.zip").stat().st_mode) == 0o600
-    assert_opens(release, tmp_path)
-
-
-def test_a_releases_backup_is_restored_into_postgresql(release, tmp_path, postgresql):
-    variables = {"DATABASE_URL": postgresql.new_database()}
-    succeed("restore", release / "backup.zip", "--data=data", cwd=tmp_path, **variables)
-    assert (tmp_path / "data" / "uploads" / "folder" / "ä.bin").read_bytes() == sample_site.EVERY_BYTE
-    assert_opens(release, tmp_path, **variables)
-
-
-def test_a_releases_market_and_result_still_read_and_check(release):
-    succeed("check", "market.json", "result.json", cwd=release)
 
 
 def test_every_row_and_upload_survives_the_move_to_postgresql_and_back(this_release, tmp_path, postgresql):

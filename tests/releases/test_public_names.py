@@ -3,13 +3,18 @@
 import argparse
 import inspect
 import re
+import subprocess
+import sys
 from importlib import import_module
 from operator import attrgetter
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
 import matchround
+from matchround.methods.resources.guarantees import GUARANTEES
+from outbox.services import queue_mail
 
 # An argument that ends in = has a default.
 ARGUMENTS = {
@@ -109,7 +114,15 @@ READING_FLAGS = (
     "--namesakes=same|different --unknown=skip|add --no-list=unplaced|anywhere --seats "
     "--encoding --question --sheet --column --same --student --label"
 )
-DOCS = Path(__file__).parents[1] / "docs"
+# Named by the manual, or by the configuration of a web server, a Celery worker or a log collector.
+IMPORTS = (
+    "matchround_site.celery:app",
+    "matchround_site.cli:main",
+    "matchround_site.request_log:logger",
+    "matchround_site.settings:DATABASES",
+    "matchround_site.wsgi:application",
+)
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 def arguments_of(function):
@@ -138,6 +151,26 @@ def test_the_methods_and_objectives():
     assert set(matchround.METHODS) == set(METHODS.split())
     assert set(matchround.OBJECTIVES) == set(OBJECTIVES.split())
     assert set(matchround.Method.__dataclass_fields__) >= set(METHOD_FIELDS.split())
+
+
+@pytest.mark.parametrize("name", IMPORTS)
+def test_a_documented_name_can_be_imported(name):
+    assert resolve_name(name)
+
+
+def test_the_documented_names_beyond_the_exports():
+    assert arguments_of(queue_mail) == "* to subject body reply_to= urgent= topic="
+    assert {(each.key, each.term, each.methods) for each in GUARANTEES} >= {("fair", "fair", ("acda",))}
+    assert GUARANTEES[0]._fields[:5] == ("key", "words", "term", "methods", "caveat")
+
+
+@pytest.mark.parametrize(
+    "program",
+    [[Path(sys.executable).with_name("matchround")], [sys.executable, "-m", "matchround_site"]],
+    ids=["script", "module"],
+)
+def test_the_command_starts(program):
+    assert subprocess.check_output([*program, "--version"], text=True).startswith("matchround ")
 
 
 @pytest.mark.parametrize("command", FLAGS)

@@ -1,19 +1,13 @@
-"""Stores this release's database, backup and market, which every later release must open.
-
-Run it once for each release, and commit what it writes: `python -m tests.deployment.release`
-"""
+"""A small installation's database and backup, with a market and its result, as the command line writes them."""
 
 import gzip
 import json
-import sys
 import tempfile
-from importlib.metadata import version
 from pathlib import Path
 
 from tests.harness.insider import Insider
 from tests.harness.server import run_matchround
 
-RELEASES = Path(__file__).parent / "releases"
 MARKET = {
     "format": 1,
     "students": [
@@ -29,8 +23,8 @@ MARKET = {
 }
 
 
-def store_release(target):
-    target.mkdir(parents=True)
+def record(target):
+    target.mkdir(exist_ok=True)
     (target / "market.json").write_text(json.dumps(MARKET, indent=1) + "\n")
     succeed("solve", "market.json", "--output=result.json", cwd=target)
     with tempfile.TemporaryDirectory() as scratch:
@@ -44,15 +38,14 @@ def store_release(target):
     (target / "facts.json").write_text(json.dumps(facts, indent=1) + "\n")
 
 
+def unpack(release, folder):
+    (folder / "data").mkdir()
+    database = folder / "data" / "matchround.sqlite3"
+    database.write_bytes(gzip.decompress((release / "matchround.sqlite3.gz").read_bytes()))
+    return database
+
+
 def succeed(*arguments, cwd, **variables):
     done = run_matchround(*arguments, cwd=cwd, **variables)
     assert done.returncode == 0, done.stderr
     return done.stdout
-
-
-if __name__ == "__main__":
-    folder = RELEASES / version("matchround")
-    if folder.exists():
-        sys.exit(f"{folder} exists. A release's files are made once.")
-    store_release(folder)
-    print(f"Wrote {folder}.")
