@@ -1,8 +1,15 @@
-"""Minimums and maximums in a few words, for tables. Whole sentences come from the engine."""
+"""Minimums and maximums: their order, and a few words for tables. Whole sentences come from the engine."""
 
 from fractions import Fraction
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+
+
+def check_bounds(lower: int, upper: int | None) -> None:
+    if upper is not None and lower > upper:
+        message = _("The minimum, %(lower)d, is above the maximum, %(upper)d.") % {"lower": lower, "upper": upper}
+        raise ValidationError({"lower": message})
 
 
 def describe_bounds(lower: int, upper: int | None) -> str:

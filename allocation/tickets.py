@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
 from allocation.models import Round
 from allocation.models.students import draw_ticket
-from matchround import Market, Student
+from matchround import Student
 
 _MENTION = re.compile("‹([^‹›]+)›")
 # A query takes only so many parameters. Beyond this, all names are read.
@@ -47,23 +46,3 @@ def tickets_for(students: Sequence[Student]) -> list[str]:
         return serial is not None and int(serial[1]) <= len(students)
 
     return [student.ticket or (student.id if counts_rows(student.id) else draw_ticket()) for student in students]
-
-
-def by_tickets(market: Market) -> Market:
-    """The same market, with nothing of a student's identity but the ticket."""
-    ticket = {student.id: student.ticket or student.id for student in market.students}
-    return replace(
-        market,
-        students=tuple(s._replace(id=ticket[s.id], name=mention(ticket[s.id]), ticket=None) for s in market.students),
-        projects=tuple(
-            project._replace(
-                scores=None if project.scores is None else {ticket[s]: score for s, score in project.scores.items()},
-                refuses=frozenset(ticket[s] for s in project.refuses),
-            )
-            for project in market.projects
-        ),
-        fixed={ticket[s]: project for s, project in market.fixed.items()},
-        together=tuple(tuple(ticket[s] for s in group) for group in market.together),
-        apart=tuple(tuple(ticket[s] for s in group) for group in market.apart),
-        base=None if market.base is None else {ticket[s]: project for s, project in market.base.items()},
-    )

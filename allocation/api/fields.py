@@ -12,7 +12,6 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from allocation.forms.base import fields as form_fields
-from allocation.forms.rules.shares import PercentField
 from matchround.files import ValueReader
 from matchround.market import Score, score_to_json
 
@@ -108,7 +107,7 @@ def field_like(field: forms.Field, **overrides: Any) -> serializers.Field[Any, A
             return serializers.ChoiceField(choices, **common)
         case forms.ChoiceField():
             return serializers.CharField(allow_blank=optional, trim_whitespace=False, **common)
-        case PercentField():
+        case form_fields.PercentField():
             return PartField(required=False, help_text="A part of 1, such as 0.3 or `1/3`.")
         case forms.BooleanField():
             return serializers.BooleanField(**common)

@@ -8,8 +8,7 @@ from django.utils.translation import gettext as _
 
 from allocation.api.fields import field_like
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.base.fields import RoundForm, StudentField, StudentsField
-from allocation.forms.rules.shares import PercentField
+from allocation.forms.base.fields import PercentField, RoundForm, StudentField, StudentsField
 
 
 class FormInput(Input):

@@ -12,11 +12,13 @@ from allocation.demo.cast import CONTACTS, FOREIGN_STUDENTS, LOCAL_STUDENTS, OFF
 from allocation.demo.review import add_alternatives
 from allocation.demo.schedule import add_schedule
 from allocation.models import Phase, Round, Run
+from allocation.rule_kinds.resources import Resources
+from allocation.rule_kinds.shares import Shares
+from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.publishing import publications
 from allocation.services.ranking import assessments, rankings
 from allocation.services.roster import companies, invitations, projects, students, withdrawals
 from allocation.services.rounds import rounds
-from allocation.services.rules import quotas, resources, shares
 from allocation.services.runs import runs
 from solverworker.execution import run_job
 
@@ -60,7 +62,7 @@ def _build(actor: User, name: str, phase: Phase, chance: random.Random) -> None:
     )
     _set_up(actor, round)
     if phase == Phase.REVIEW:
-        shares.save_share(actor=actor, round=round, type="foreign", lower=Fraction(0), upper=Fraction(1, 2))
+        Shares().save(actor=actor, round=round, type="foreign", lower=Fraction(0), upper=Fraction(1, 2))
     if phase == Phase.PUBLISHED:
         _add_rooms(actor, round)
     participants.add_profiles(actor, round)
@@ -100,13 +102,13 @@ def _set_up(actor: User, round: Round) -> None:
         for name in names
     ]
     students.enrol_students(actor=actor, round=round, enrolments=enrolments)
-    quotas.set_standing_quota(actor=actor, round=round, who="foreign", lower=1, upper=None)
+    StandingQuotas().save(actor=actor, round=round, who="foreign", lower=1, upper=None)
 
 
 def _add_rooms(actor: User, round: Round) -> None:
     for name, seats, hosts in ROOMS:
         suited = round.projects.filter(company__name__in=hosts).order_by("pk")
-        resources.save_resource(actor=actor, round=round, key=name, seats=seats, projects=suited)
+        Resources().save(actor=actor, round=round, key=name, seats=seats, projects=suited)
 
 
 def _rank_projects(round: Round, chance: random.Random, *, everyone: bool) -> None:

@@ -1,6 +1,8 @@
 """Fields that pick from one round. `RoundForm` tells them which."""
 
+import re
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from django import forms
@@ -14,7 +16,11 @@ from allocation.models import Label, Round, Student
 from matchround.files import MAX_COUNT
 from matchround.market import Score
 
+TYPES_AND_TAGS = (Label.Kind.TYPE, Label.Kind.TAG)
 _CHOOSE = _("Choose…")
+# A market keeps nine decimals of a share, which are seven of a percentage.
+_PERCENTAGE = re.compile(r"([0-9]{1,3}(?:[.,][0-9]{1,7})?) ?%?")
+_FRACTION = re.compile(r"([0-9]{1,10}) ?/ ?([1-9][0-9]{0,8})")
 
 
 class RoundForm(forms.Form):
@@ -48,6 +54,39 @@ class ScoreField(forms.DecimalField):
     def clean(self, value: Any) -> Score | None:
         score: Decimal | None = super().clean(value)
         return None if score is None else int(score) if score == int(score) else score.normalize()
+
+
+class PercentField(forms.CharField):
+    """Takes 30, 30%, 12,5 or 1/3, and gives an exact fraction of 1. Left empty, it gives `default`."""
+
+    def __init__(self, *, default: Fraction, **arguments: Any) -> None:
+        super().__init__(required=False, **arguments)
+        self.default = default
+
+    def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, Fraction | float | int):
+            return value
+        part = Fraction(str(value))
+        if (part * 10**9).denominator != 1:
+            return str(part)
+        return format(Decimal(part.numerator * 100) / part.denominator, "f")
+
+    def clean(self, value: Any) -> Fraction:
+        text, part = super().clean(value), None
+        if not text:
+            return self.default
+        if match := _PERCENTAGE.fullmatch(text):
+            part = Fraction(match[1].replace(",", ".")) / 100
+        elif match := _FRACTION.fullmatch(text):
+            part = Fraction(int(match[1]), int(match[2]))
+        if part is None or part > 1:
+            raise ValidationError(gettext("Give a percentage from 0 to 100, such as 30, or a fraction such as 1/3."))
+        return part
+
+
+class ReasonField(forms.CharField):
+    def __init__(self) -> None:
+        super().__init__(label=_("Reason"), required=False, max_length=500, help_text=_("Only coordinators see it."))
 
 
 class ProjectField(forms.ModelChoiceField):  # type: ignore[type-arg]

@@ -6,25 +6,15 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from allocation.forms.base.fields import CountField, RoundForm
-from allocation.forms.rules.shares import PercentField
+from allocation.forms.base.fields import CountField, PercentField, RoundForm
 from allocation.models import Readiness, Run
+from allocation.rule_kinds.table import RULE_KINDS
 from matchround import METHODS, OBJECTIVES, Method
 from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT
 
 MAX_TIME_LIMIT = 24 * 3600
-_RULE_TITLES = {
-    "lower": _("minimum sizes"),
-    "common_quotas": _("shared limits"),
-    "reserves": _("reserved seats"),
-    "bonuses": _("bonus points"),
-    "fixed": _("fixed places"),
-    "at_least": _("promises"),
-    "leftover": _("leftover seats"),
-    "together": _("students kept together"),
-    "apart": _("students kept apart"),
-    "shares": _("shares"),
-    "resources": _("resources"),
+_RULE_TITLES = {"lower": _("minimum sizes")} | {
+    k: noun for kind in RULE_KINDS.values() for k, noun in kind.nouns.items()
 }
 _TIE_POLICIES = (
     ("lottery", _("A lottery decides")),

@@ -1,9 +1,11 @@
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeAlias
 
 from django.db import connection, models
 
 from allocation.models.fields import FractionField, ScoreField
+
+Insert: TypeAlias = Callable[[type[models.Model], Sequence[str], Iterable[Sequence[Any]]], None]
 
 _CONVERTED_FIELDS = (FractionField, ScoreField, models.JSONField, models.DateTimeField)
 

@@ -1,10 +1,10 @@
 """A market as a new round. `market_of` gives the same market back, with a ticket for every student."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Iterator
+from typing import TypeAlias
 
 from django.core.exceptions import ValidationError
-from django.db import models, transaction
+from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -14,30 +14,22 @@ from allocation.faults import MAX_FAULTS_SHOWN
 from allocation.models import (
     Assessment,
     BasePlace,
-    Bonus,
     Choice,
-    CommonQuota,
-    Group,
     Label,
     Phase,
-    Pin,
     Project,
-    Quota,
-    Reserve,
-    Resource,
     Round,
-    Share,
     Student,
 )
+from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD, RULE_KINDS
 from allocation.services.base.audit import lock, record_change
-from allocation.services.base.bulk import insert_rows
+from allocation.services.base.bulk import Insert, insert_rows
 from allocation.services.rounds.rounds import create_round
 from allocation.tickets import tickets_for
 from matchround import Market
 from matchround.market import Score
 
 Ids: TypeAlias = dict[str, int]
-Insert: TypeAlias = Callable[[type[models.Model], Sequence[str], Iterable[Sequence[Any]]], None]
 
 MAX_ID_LENGTH = 500
 
@@ -54,15 +46,8 @@ def create_round_from_market(*, actor: User, name: str, market: Market) -> Round
 def fill_round(*, actor: User, round: Round, market: Market) -> None:
     """Stores a market in a round that has no projects, students or rules yet. It may have types and tags."""
     lock(round)
-    held = (
-        round.projects,
-        round.students,
-        round.quotas,
-        round.standing_quotas,
-        round.bonuses,
-        round.shares,
-        round.resources,
-    )
+    rules = (kind.rows(round) for kind in RULE_KINDS.values() if kind.occupies_round and not kind.is_about_students)
+    held = (round.projects.all(), round.students.all(), *rules)
     if round.phase == Phase.PUBLISHED or any(rows.exists() for rows in held):
         raise ValidationError(_("A whole market can only be stored in an empty round."))
     check_storable(market)
@@ -76,9 +61,10 @@ def store_market(*, actor: User, round: Round, market: Market, insert: Insert) -
     students = _store_students(insert, round, market, projects)
     _store_labels(insert, round, market)
     _store_answers(insert, market, students, projects)
-    _store_quotas(insert, round, market, projects)
-    _store_rules(insert, round, market, students, projects)
-    _store_resources(insert, round, market, projects)
+    for kind in RULE_KINDS.values():
+        kind.from_market(round, market, {Student: students, Project: projects}, insert)
+    base = ((students[student], _id(projects, project)) for student, project in (market.base or {}).items())
+    insert(BasePlace, ("student", "project"), base)
     record_change(round, actor, gettext_noop("Uploaded a market"))
 
 
@@ -96,12 +82,7 @@ def check_storable(market: Market) -> None:
     sections: dict[str, list[tuple[str | None, ...]]] = {
         "students": [(s.id, s.ticket, s.type, *s.tags) for s in market.students],
         "projects": [(project.id,) for project in market.projects],
-        "quotas": [(quota.id, quota.who) for quota in market.quotas],
-        "common_quotas": [(quota.id,) for quota in market.common_quotas],
-        "reserves": [(reserve.type,) for reserve in market.reserves],
-        "bonuses": [(bonus.type,) for bonus in market.bonuses],
-        "shares": [(share.type,) for share in market.shares],
-        "resources": [(resource.id,) for resource in market.resources],
+        **{name: kind.indexed_texts(market) for name, kind in KINDS_BY_MARKET_FIELD.items()},
     }
     cause = _("An id, ticket, type or tag may have at most %(limit)d characters.") % {"limit": MAX_ID_LENGTH}
     faults = [
@@ -141,8 +122,11 @@ def _store_students(insert: Insert, round: Round, market: Market, projects: Ids)
 
 def _store_labels(insert: Insert, round: Round, market: Market) -> None:
     tags = {tag for student in market.students for tag in student.tags}
-    types = {entry.type for entries in (market.students, market.reserves, market.bonuses) for entry in entries}
-    types |= {*(quota.who for quota in market.quotas), *(share.type for share in market.shares)} - tags
+    types = {student.type for student in market.students}
+    for key, rules in KINDS_BY_MARKET_FIELD.items():
+        for field, kinds in rules.label_fields().items():
+            names = {getattr(entry, field) for entry in getattr(market, key)}
+            types |= names - tags if Label.Kind.TAG in kinds else names
     for kind, names in ((Label.Kind.TYPE, types), (Label.Kind.TAG, tags)):
         new = names - set(round.labels.filter(kind=kind).values_list("name", flat=True))
         insert(Label, ("round", "kind", "name"), ((round.pk, kind.value, name) for name in filter(None, new)))
@@ -166,67 +150,6 @@ def _store_answers(insert: Insert, market: Market, students: Ids, projects: Ids)
         ),
     )
     insert(Assessment, ("project", "student", "score", "refused"), assessments())
-
-
-def _store_quotas(insert: Insert, round: Round, market: Market, projects: Ids) -> None:
-    insert(
-        Quota,
-        ("round", "key", "who", "lower", "upper"),
-        ((round.pk, quota.id, quota.who or "", quota.lower, quota.upper) for quota in market.quotas),
-    )
-    insert(CommonQuota, ("round", "key", "upper"), ((round.pk, q.id, q.upper) for q in market.common_quotas))
-    for model, quotas in ((Quota, market.quotas), (CommonQuota, market.common_quotas)):
-        ids = dict(model.objects.filter(round=round).values_list("key", "pk"))
-        insert(
-            model.projects.through,
-            (model.__name__.lower(), "project"),
-            ((ids[quota.id], projects[project]) for quota in quotas for project in quota.projects or ()),
-        )
-
-
-def _store_rules(insert: Insert, round: Round, market: Market, students: Ids, projects: Ids) -> None:
-    insert(
-        Reserve,
-        ("round", "project", "type", "seats"),
-        ((round.pk, projects[reserve.project], reserve.type, reserve.seats) for reserve in market.reserves),
-    )
-    insert(
-        Bonus,
-        ("round", "project", "type", "points"),
-        ((round.pk, _id(projects, bonus.project), bonus.type, bonus.points) for bonus in market.bonuses),
-    )
-    insert(
-        Share,
-        ("round", "project", "type", "lower", "upper"),
-        ((round.pk, projects[share.project], share.type, share.lower, share.upper) for share in market.shares),
-    )
-    insert(
-        Pin,
-        ("round", "student", "project"),
-        ((round.pk, students[student], _id(projects, project)) for student, project in market.fixed.items()),
-    )
-    insert(
-        BasePlace,
-        ("student", "project"),
-        ((students[student], _id(projects, project)) for student, project in (market.base or {}).items()),
-    )
-    for kind, groups in ((Group.Kind.TOGETHER, market.together), (Group.Kind.APART, market.apart)):
-        stored = Group.objects.bulk_create(Group(round=round, kind=kind) for _members in groups)
-        insert(
-            Group.students.through,
-            ("group", "student"),
-            ((group.pk, students[key]) for group, members in zip(stored, groups, strict=True) for key in members),
-        )
-
-
-def _store_resources(insert: Insert, round: Round, market: Market, projects: Ids) -> None:
-    insert(Resource, ("round", "key", "seats"), ((round.pk, each.id, each.seats) for each in market.resources))
-    ids = dict(round.resources.values_list("key", "pk"))
-    insert(
-        Resource.projects.through,
-        ("resource", "project"),
-        ((ids[each.id], projects[project]) for each in market.resources for project in each.projects),
-    )
 
 
 def _id(projects: Ids, key: str | None) -> int | None:

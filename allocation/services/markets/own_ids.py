@@ -1,15 +1,42 @@
-"""A run knows students by ticket. This gives its market and its result back with the ids that they came with."""
+"""A run knows students by ticket. This puts tickets in a market, and gives a run back with the students' own ids."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
 from allocation.models import Round
-from allocation.tickets import by_tickets, name_mentions
+from allocation.rule_kinds.table import RULE_KINDS
+from allocation.tickets import mention, name_mentions
 from matchround import Market, Result
 from matchround.rules import Rule, names_student
 
 T = TypeVar("T")
+
+
+def by_tickets(market: Market) -> Market:
+    """The same market, with nothing of a student's identity but the ticket."""
+    renamed = with_student_ids(market, {student.id: student.ticket or student.id for student in market.students})
+    return replace(renamed, students=tuple(s._replace(name=mention(s.id), ticket=None) for s in renamed.students))
+
+
+def with_student_ids(market: Market, ids: Mapping[str, str]) -> Market:
+    """The same market with the new `ids`. A student who has none leaves it."""
+
+    def renamed(by_student: Mapping[str, T] | None) -> dict[str, T] | None:
+        return None if by_student is None else {ids[s]: value for s, value in by_student.items() if s in ids}
+
+    return replace(
+        market,
+        students=tuple(student._replace(id=ids[student.id]) for student in market.students if student.id in ids),
+        projects=tuple(
+            project._replace(
+                scores=renamed(project.scores), refuses=frozenset(ids[s] for s in project.refuses if s in ids)
+            )
+            for project in market.projects
+        ),
+        base=renamed(market.base),
+        **{key: rules for kind in RULE_KINDS.values() for key, rules in kind.with_student_ids(market, ids).items()},
+    )
 
 
 class OwnIds:
@@ -38,8 +65,7 @@ class OwnIds:
         return str(Rule(parsed.kind, self.id(parsed.key))) if names_student(parsed) else rule
 
     def market(self, market: Market) -> Market:
-        # With each id in the ticket's place, `by_tickets` renames in the other direction.
-        renamed = by_tickets(replace(market, students=tuple(s._replace(ticket=self.id(s.id)) for s in market.students)))
+        renamed = with_student_ids(market, {student.id: self.id(student.id) for student in market.students})
         students = (
             new._replace(name=self._names.get(old.id) or None, ticket=old.id)
             for old, new in zip(market.students, renamed.students, strict=True)

@@ -4,16 +4,17 @@ from collections import defaultdict
 from functools import cache
 from itertools import groupby
 from operator import itemgetter
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from django.db.models import QuerySet
+from django.db.models import Model
 
 import matchround
-from allocation.models import Assessment, BasePlace, Choice, Group, Round
+from allocation.models import Assessment, BasePlace, Choice, Project, Round, Student
+from allocation.rule_kinds.fixed_places import places_in_market
+from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.snapshot import snapshot
 from allocation.services.roster.eligibility import admits, barred_applicants
 from allocation.services.roster.participation import declared_leftovers, projects_in_market
-from allocation.services.rules.shares import shares_in_force
 from matchround.market import Score
 
 Keys: TypeAlias = dict[int, str]
@@ -32,53 +33,12 @@ def market_of(round: Round) -> matchround.Market:
 def _market(round: Round) -> matchround.Market:
     students: Keys = dict(round.students.active().values_list("pk", "key"))
     projects: Keys = dict(projects_in_market(round).order_by("pk").values_list("pk", "key"))
-    quota_projects = _members(round.quotas.all(), "projects", projects)
-    common_projects = _members(round.common_quotas.all(), "projects", projects)
-    resource_projects = _members(round.resources.all(), "projects", projects)
-    members = _members(round.groups.all(), "students", students)
-    groups = list(round.groups.order_by("pk").values_list("pk", "kind"))
-    places: dict[int | None, str | None] = dict([(None, None), *projects.items()])
-
-    def placings(rows: QuerySet[Any]) -> dict[str, str | None]:
-        pairs = rows.order_by("pk").values_list("student", "project")
-        return {students[s]: places[p] for s, p in pairs if s in students and p in places}
-
+    keys: dict[type[Model], Keys] = {Student: students, Project: projects}
     return matchround.Market(
         students=_students(round, projects),
         projects=_projects(round, students, projects),
-        quotas=tuple(
-            matchround.Quota(quota.key, quota_projects.get(quota.pk), quota.who or None, quota.lower, quota.upper)
-            for quota in round.quotas.order_by("pk")
-            if quota_projects.get(quota.pk) != ()
-        ),
-        common_quotas=tuple(
-            matchround.CommonQuota(quota.key, common_projects[quota.pk], quota.upper)
-            for quota in round.common_quotas.order_by("pk")
-            if common_projects[quota.pk]
-        ),
-        reserves=tuple(
-            matchround.Reserve(projects[project], kind, seats)
-            for project, kind, seats in round.reserves.order_by("pk").values_list("project", "type", "seats")
-            if project in projects
-        ),
-        bonuses=tuple(
-            matchround.Bonus(kind, points, places[project])
-            for kind, points, project in round.bonuses.order_by("pk").values_list("type", "points", "project")
-            if project in places
-        ),
-        fixed=placings(round.pins.all()),
-        together=tuple(members.get(pk, ()) for pk, kind in groups if kind == Group.Kind.TOGETHER),
-        apart=tuple(members.get(pk, ()) for pk, kind in groups if kind == Group.Kind.APART),
-        base=placings(BasePlace.objects.filter(student__round=round)) if round.has_base else None,
-        shares=tuple(
-            matchround.Share(projects[project], share.type, share.lower, share.upper)
-            for project, share in shares_in_force(round, projects)
-        ),
-        resources=tuple(
-            matchround.Resource(resource.key, resource.seats, resource_projects[resource.pk])
-            for resource in round.resources.order_by("pk")
-            if resource_projects.get(resource.pk)
-        ),
+        base=places_in_market(BasePlace.objects.filter(student__round=round), keys) if round.has_base else None,
+        **{name: rules for kind in RULE_KINDS.values() for name, rules in kind.to_market(round, keys).items()},
     )
 
 
@@ -147,11 +107,3 @@ def _projects(round: Round, students: Keys, projects: Keys) -> tuple[matchround.
         for project in round.projects.defer("description").order_by("pk")
         if project.pk in projects
     )
-
-
-def _members(owners: QuerySet[Any], relation: str, keys: Keys) -> dict[int, tuple[str, ...]]:
-    """For each owner that has any members, those that are among `keys`, in the order in which they were added."""
-    link = getattr(owners.model, relation)
-    owner, member = link.field.m2m_field_name(), link.field.m2m_reverse_field_name()
-    rows = link.through.objects.filter(**{f"{owner}__in": owners}).order_by(owner, "pk").values_list(owner, member)
-    return {pk: tuple(keys[row[1]] for row in links if row[1] in keys) for pk, links in groupby(rows, itemgetter(0))}

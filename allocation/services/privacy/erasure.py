@@ -12,6 +12,7 @@ from django.utils.translation import gettext_noop
 from accounts.models import SignInLink, User, canonical_email
 from accounts.services import find_or_create_user
 from allocation.models import AuditEntry, Import, MarketUpload, PlannedPublication, Proposal, Readiness, Round, Student
+from allocation.rule_kinds.table import rules_with
 from allocation.services.base.audit import lock, record
 from allocation.services.privacy.free_text import free_text_of, strike_out
 from allocation.services.privacy.people import Person, find_person, person_in, rounds_that_know
@@ -103,7 +104,7 @@ def signed_rows(round: Round) -> Iterator[tuple[QuerySet[Any], str]]:
     """Rows that outlast whoever made them, and the field that says who did."""
     yield round.audit_entries.all(), "actor"
     yield round.letters.all(), "sender"
-    for rows in (round.pins, round.groups, round.runs, round.publications):
+    for rows in (*rules_with("author", round), round.runs, round.publications):
         yield rows.all(), "author"
     yield PlannedPublication.objects.filter(round=round), "author"
     yield Proposal.objects.filter(company__round=round), "author"

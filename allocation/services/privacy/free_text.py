@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Cast
 
 from allocation.models import Adjustment, Choice, Draft, PlannedPublication, Profile, Proposal, Reply, Round
+from allocation.rule_kinds.table import rules_with
 from outbox.models import Mail
 from solverworker.models import Job
 
@@ -21,8 +22,7 @@ def free_text_of(round: Round) -> Iterator[tuple[QuerySet[Any], tuple[str, ...]]
     yield Round.objects.filter(pk=round.pk), ("introduction", "help_contact")
     yield round.audit_entries.all(), ("subject",)
     yield round.projects.all(), ("description",)
-    yield round.pins.all(), ("reason",)
-    yield round.groups.all(), ("reason",)
+    yield from ((rows, ("reason",)) for rows in rules_with("reason", round))
     yield round.runs.all(), ("name", "notes")
     yield round.letter_texts.all(), ("subject", "body")
     yield round.letters.all(), ("details",)

@@ -5,12 +5,14 @@ from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
+from allocation.bounds import check_bounds
 from allocation.models import Company, Project, Round
+from allocation.rule_kinds.standing_quotas import apply_standing_quotas
+from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import lock, record_change
 from allocation.services.base.keys import free_key
 from allocation.services.roster.eligibility import check_labels
 from allocation.services.roster.withdrawals import WITHDRAW_FIRST, needs_withdrawing_first
-from allocation.services.rules.quotas import apply_standing_quotas, check_bounds, drop_quotas_only_for
 
 
 @transaction.atomic
@@ -56,5 +58,6 @@ def remove_project(*, actor: User, project: Project) -> None:
     if needs_withdrawing_first(project):
         raise ValidationError(WITHDRAW_FIRST)
     record_change(project.round, actor, gettext_noop("Removed a project"), project)
-    drop_quotas_only_for(project)
+    for kind in RULE_KINDS.values():
+        kind.forget(project)
     project.delete()

@@ -10,13 +10,13 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation import permissions
+from allocation.bounds import check_bounds
 from allocation.models import Company, Project, Proposal, Round
 from allocation.services.base.audit import lock, record
 from allocation.services.base.features import features_of
 from allocation.services.base.versions import StaleError, version_of
 from allocation.services.mail import receipts
 from allocation.services.roster import eligibility, projects
-from allocation.services.rules.quotas import check_bounds
 
 DETAILS = ("name", "description", "lower", "upper", "open_to")
 

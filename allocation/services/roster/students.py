@@ -3,17 +3,18 @@ from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Count, Max
+from django.db.models import Max
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from accounts.services import find_or_create_user, find_or_create_users
-from allocation.models import Group, Label, Round, Student
+from allocation.models import Label, Round, Student
+from allocation.rule_kinds.labels import LabelRegister
+from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import lock, record, record_change
 from allocation.services.base.bulk import insert_rows
 from allocation.services.roster.late_entries import admit_late
-from allocation.services.rules.labels import LabelRegister
 from allocation.tickets import mention
 from matchround.market import Score
 
@@ -106,5 +107,6 @@ def remove_student(*, actor: User | None, student: Student) -> None:
     """Their list, scores and rules go with them. Runs keep the ticket."""
     lock(student.round)
     record_change(student.round, actor, gettext_noop("Removed a student"), mention(student.ticket))
-    Group.objects.filter(pk__in=student.groups.values("pk")).alias(size=Count("students")).filter(size__lte=2).delete()
+    for kind in RULE_KINDS.values():
+        kind.forget(student)
     student.delete()

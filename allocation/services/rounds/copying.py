@@ -15,6 +15,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Project, Round
+from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import lock, record_change
 from allocation.services.base.bulk import insert_rows
 
@@ -26,20 +27,14 @@ COPIED = {
     "Coordinator": "round",
     "Features": "round",
     "LetterText": "round",
-    "Label": "round",
     "Company": "round",
     "Contact": "company__round",
     "Project": "round",
-    "StandingQuota": "round",
-    "Quota": "round",
-    "CommonQuota": "round",
-    "Reserve": "round",
-    "Bonus": "round",
-    "Share": "round",
-    "Resource": "round",
+    **{kind.model.__name__: "round" for kind in RULE_KINDS.values() if not kind.is_about_students},
 }
 LEFT_OUT = {
-    "students, and rules about single students": {"Student", "Profile", "Cv", "Pin", "Group", "BasePlace"},
+    "students": {"Student", "Profile", "Cv", "BasePlace"},
+    "rules about single students": {kind.model.__name__ for kind in RULE_KINDS.values() if kind.is_about_students},
     "answers": {"Choice", "Draft", "Bookmark", "Reply", "Assessment", "Proposal"},
     "runs": {"Study", "Run", "Adjustment", "Amendment"},
     "their results": {"Team", "Placement", "Wish", "Cutoff", "QuotaCount", "ShareCount", "ResourceUse"},

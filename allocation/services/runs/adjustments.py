@@ -8,8 +8,8 @@ from django.utils.translation import gettext_noop
 import matchround
 from accounts.models import User
 from allocation.models import Adjustment, Run
+from allocation.rule_kinds.fixed_places import FixedPlaces
 from allocation.services.base.audit import lock, record
-from allocation.services.rules.rules import pin_student
 from allocation.services.runs.explainers import explainer_of
 from allocation.services.runs.runs import add_run, repeat_of
 from allocation.tickets import mention
@@ -101,4 +101,4 @@ def _pin(actor: User, run: Run, moves: Assignment, reason: str) -> None:
         if ticket not in students or (place is not None and place not in projects):
             raise ValidationError({"pin": _("One of these students or projects has left the round since this run.")})
         project = None if place is None else projects[place]
-        pin_student(actor=actor, round=round, student=students[ticket], project=project, reason=reason)
+        FixedPlaces().save(actor=actor, round=round, student=students[ticket], project=project, reason=reason)

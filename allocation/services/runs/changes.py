@@ -4,6 +4,7 @@ from collections.abc import Iterable, Set
 from dataclasses import replace
 from typing import Any, TypedDict
 
+from allocation.services.markets.own_ids import with_student_ids
 from matchround import Market, without_rule
 
 
@@ -79,18 +80,4 @@ def _closing(market: Market, project: str) -> Market:
 
 
 def without_students(market: Market, leaving: Set[str]) -> Market:
-    def others(by_student: Any) -> Any:
-        return by_student and {key: value for key, value in by_student.items() if key not in leaving}
-
-    def groups(before: Iterable[tuple[str, ...]]) -> tuple[tuple[str, ...], ...]:
-        return tuple(tuple(member for member in group if member not in leaving) for group in before)
-
-    return replace(
-        market,
-        students=tuple(each for each in market.students if each.id not in leaving),
-        projects=tuple(p._replace(scores=others(p.scores), refuses=p.refuses - leaving) for p in market.projects),
-        fixed=others(market.fixed),
-        together=groups(market.together),
-        apart=groups(market.apart),
-        base=others(market.base),
-    )
+    return with_student_ids(market, {each.id: each.id for each in market.students if each.id not in leaving})

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from allocation.bounds import describe_bounds
 from allocation.models import Run
+from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD
+from allocation.services.runs.outcomes.rows import checksum
 from allocation.tickets import mention
 
 DIRECTIONS = ("up", "down", "across")
@@ -87,20 +90,14 @@ class Comparison:
                 yield Difference(key[1], old.get(key, _("absent")), new.get(key, _("absent")))
 
     def _other_rules(self) -> Iterator[Difference]:
-        titles = {
-            "may_close": _("Projects that may close"),
-            "quotas": _("Projects that quotas cover"),
-            "common_quotas": _("Projects that share a limit"),
-            "reserves": _("Reserved seats"),
-            "bonuses": _("Bonus points"),
-            "together": _("Students kept together"),
-            "apart": _("Students kept apart"),
-            "shares": _("Shares"),
-            "resources": _("Resources"),
+        titles = {"may_close": _("Projects that may close")} | {
+            key: str(kind.compared_as or capfirst(kind.nouns[key])) for key, kind in KINDS_BY_MARKET_FIELD.items()
         }
         old, new = (run.summary.get("inputs", {}) for run in self.runs)
+        # A run from before a kind of rule existed had none of it.
+        none = checksum([])
         for key, title in titles.items():
-            if old.get(key) != new.get(key):
+            if old.get(key, none) != new.get(key, none):
                 yield Difference(title, "", _("changed"))
 
     def _students(self) -> Iterator[Difference]:

@@ -105,7 +105,7 @@ def test_every_kind_of_rule_is_set_read_and_removed(api, cast, slug):
     rule = api.post(here, body, 201)
     assert [row for row in api.rows(here) if row not in before] == [rule]
     assert rule == body | {"id": rule["id"]}
-    if RULE_KINDS[slug].edits_as:
+    if RULE_KINDS[slug].is_editable:
         assert api.patch(f"{here}{rule['id']}/", {}) == rule
     api.delete(f"{here}{rule['id']}/")
     assert api.rows(here) == before

@@ -13,8 +13,8 @@ from django.urls import URLResolver, resolve, reverse
 from accounts.services import find_or_create_user
 from allocation import urls
 from allocation.models import Phase
+from allocation.rule_kinds.quotas import Quotas
 from allocation.services.rounds import observers
-from allocation.services.rules import quotas
 from matchround_site import urls as site_urls
 from tests.allocation.cast import Cast, client_of
 from tests.allocation.privacy.tables import every_table
@@ -62,7 +62,7 @@ ROUTES = list(walk(urls.urlpatterns))
 def objects_of(cast):
     """A value for each parameter that a route can have. Before publication, the run is a trial."""
     run = getattr(cast, "run", None) or cast.solve()
-    quota = quotas.save_quota(**cast.acting, key="Cap", who="", lower=0, upper=9, projects=[])
+    quota = Quotas().save(**cast.acting, key="Cap", who="", lower=0, upper=9, projects=[])
     observer = observers.add_observer(**cast.acting, email=cast.coordinator.email.replace("cora", "olga"))
     return {
         "round_id": cast.round.pk,

@@ -10,11 +10,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from allocation.models import Import, Phase
+from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.markets.importing.steps import forget_abandoned_imports
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.ranking import rankings
 from allocation.services.rounds.rounds import create_round
-from allocation.services.rules import quotas
 from matchround.formats.output.blank_forms import BLANK_FORMS
 from outbox.models import Mail
 from tests.allocation.cast import client_of, upload
@@ -205,7 +205,7 @@ def test_an_answer_changed_while_confirming_is_shown_first(page):
 
 
 def test_later_files_change_projects_and_students_and_keep_the_rest(cast):
-    quotas.set_standing_quota(**cast.acting, who="foreign", lower=0, upper=1)
+    StandingQuotas().save(**cast.acting, who="foreign", lower=0, upper=1)
     page = page_of(cast).upload(projects="Title,Max\nbank,5\nLab,1", students="Email,Type\nBO@example.edu,Foreign")
     assert page.counts == {"Projects": (1, 1), "Students": (0, 1)}
     market = page.confirm().market

@@ -8,10 +8,10 @@ from django.core.exceptions import ValidationError
 
 import matchround
 from allocation.models import Phase
+from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.markets.market_to_round import fill_round
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.rounds.rounds import create_round
-from allocation.services.rules.labels import add_label
 from allocation.services.runs import runs
 from allocation.tickets import mention, tickets_for, with_names
 from matchround.market import RULES
@@ -83,7 +83,7 @@ def test_no_rule_of_a_market_is_lost_in_silence():
 
 def test_a_market_fills_an_empty_round_with_types_but_no_other(coordinator):
     round, market = create_round(actor=coordinator, name="Empty"), matchround.parse({"format": 1, **EVERY_RULE})
-    add_label(actor=coordinator, round=round, kind="type", name="foreign")
+    RULE_KINDS["types"].save(actor=coordinator, round=round, kind="type", name="foreign")
     fill_round(actor=coordinator, round=round, market=market)
     with pytest.raises(ValidationError, match="empty round"):
         fill_round(actor=coordinator, round=round, market=market)

@@ -4,12 +4,12 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from allocation.models import Project, Readiness
+from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.base.audit import record_change
 from allocation.services.markets.readiness import checking, refreshing
 from allocation.services.markets.readiness.findings import check_of
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.roster import students, withdrawals
-from allocation.services.rules import quotas
 from tests.allocation.cast import Cast, declare
 
 
@@ -29,9 +29,9 @@ def test_readiness_finds_what_no_list_could_mend(cast):
 
     assert findings() == "There are too few seats: 3 for 4 students."
     withdrawals.withdraw_student(actor=cast.coordinator, student=cast.di)
-    quotas.set_standing_quota(**cast.acting, who="local", lower=1, upper=None)
+    StandingQuotas().save(**cast.acting, who="local", lower=1, upper=None)
     assert findings() == ""
-    quotas.set_standing_quota(**cast.acting, who="foreign", lower=1, upper=None)
+    StandingQuotas().save(**cast.acting, who="foreign", lower=1, upper=None)
     assert "2 in all, but only 1 applied" in findings()
     declare(cast, min_choices=2)
     limit(cast, cast.bank, "local")

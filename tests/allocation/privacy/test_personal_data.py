@@ -14,6 +14,9 @@ from accounts.models import User
 from accounts.tokens import create_token
 from allocation.entries import Entry
 from allocation.models import Phase
+from allocation.rule_kinds.fixed_places import FixedPlaces
+from allocation.rule_kinds.groups import Groups
+from allocation.rule_kinds.refusals import Refusals
 from allocation.services.base import features
 from allocation.services.markets.importing.steps import start_import
 from allocation.services.privacy.erasure import erase_from_round, signed_rows
@@ -21,7 +24,6 @@ from allocation.services.publishing import publications, replies
 from allocation.services.ranking import drafts, rankings
 from allocation.services.roster import invitations, profiles, proposals, students
 from allocation.services.rounds import observers, rounds
-from allocation.services.rules import rules
 from allocation.services.runs import adjustments, runs
 from matchround.formats.source import Source
 from outbox.models import Mail
@@ -56,10 +58,10 @@ def past(cast):
             entries, version = [Entry(cast.bank, motivation=GOSSIP)], drafts.working_list(student).version
             drafts.save_draft(student=student, entries=entries, version=version)
     rounds.move_to_phase(**acting, phase=Phase.REVIEW)
-    rules.pin_student(**acting, student=zoe, project=cast.mill, reason="A private reason")
-    rules.pin_student(**acting, student=cast.di, project=None, reason=GOSSIP)
-    rules.add_group(**acting, kind="apart", students=[cast.di, cast.cy], reason=GOSSIP)
-    rules.set_refusal(**acting, student=zoe, project=cast.bank)
+    FixedPlaces().save(**acting, student=zoe, project=cast.mill, reason="A private reason")
+    FixedPlaces().save(**acting, student=cast.di, project=None, reason=GOSSIP)
+    Groups().save(**acting, kind="apart", students=[cast.di, cast.cy], reason=GOSSIP)
+    Refusals().save(**acting, student=zoe, project=cast.bank)
     run = cast.solve()
     runs.describe_run(actor=cast.coordinator, run=run, name=NAME, notes=GOSSIP)
     adjustments.save_moves(actor=cast.coordinator, run=run, moves={cast.di.ticket: cast.bank.key}, reason=GOSSIP)
@@ -153,7 +155,7 @@ def test_a_coordinator_erases_only_within_their_round(cast):
 
     students.enrol_students(**other.acting, enrolments=[students.Enrolment("7", "ana@example.edu", "Ana Silva")])
     other.advance_to(Phase.STUDENTS)
-    rules.pin_student(**cast.acting, student=cast.bo, project=None, reason="jo.ana@example.edu, Annie, Ana Silvas")
+    FixedPlaces().save(**cast.acting, student=cast.bo, project=None, reason="jo.ana@example.edu, Annie, Ana Silvas")
     mail = list(Mail.objects.values_list("to", "body"))
     desk.post(url, {"who": "ana@example.edu", "also": " annie\n\n", "understood": "on"})
     assert cast.round.pins.get().reason == "jo.ana@example.edu, [erased], Ana Silvas"
@@ -164,7 +166,7 @@ def test_a_coordinator_erases_only_within_their_round(cast):
 @pytest.mark.parametrize("key", ["a", "2026"])
 def test_a_short_id_is_not_struck_out_of_text(cast, key):
     students.enrol_students(**cast.acting, enrolments=[students.Enrolment(key)])
-    rules.pin_student(**cast.acting, student=cast.bo, project=None, reason="Abroad for a term in 2026")
+    FixedPlaces().save(**cast.acting, student=cast.bo, project=None, reason="Abroad for a term in 2026")
     erase_from_round(**cast.acting, who=key)
     assert (cast.round.students.count(), cast.round.pins.get().reason) == (4, "Abroad for a term in 2026")
 

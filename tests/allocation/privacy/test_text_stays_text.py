@@ -16,6 +16,16 @@ from accounts.tokens import create_token
 from allocation.entries import Entry
 from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import MarketUpload, Phase, PlannedPublication, Round, Run
+from allocation.rule_kinds.bonuses import Bonuses
+from allocation.rule_kinds.common_quotas import CommonQuotas
+from allocation.rule_kinds.fixed_places import FixedPlaces
+from allocation.rule_kinds.groups import Groups
+from allocation.rule_kinds.quotas import Quotas
+from allocation.rule_kinds.refusals import Refusals
+from allocation.rule_kinds.reserves import Reserves
+from allocation.rule_kinds.resources import Resources
+from allocation.rule_kinds.shares import Shares
+from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base import features
 from allocation.services.mail import letter_texts
@@ -24,7 +34,6 @@ from allocation.services.publishing import cutoffs, publications, replies
 from allocation.services.ranking import assessments, drafts, rankings
 from allocation.services.roster import companies, profiles, projects, proposals, students
 from allocation.services.rounds import rounds
-from allocation.services.rules import quotas, resources, rules, shares
 from allocation.services.runs import adjustments, runs
 from outbox.delivery import send_due_mail
 from outbox.models import Mail
@@ -79,10 +88,10 @@ def set_up(cast):
     for letter in LETTER_KINDS.values():
         body = f"{TEXT}\n{letter_texts.standard_text(letter).body}"
         letter_texts.save_text(**acting, kind=letter, subject=f"{TEXT} {{round}} {{name}}", body=body)
-    quotas.set_standing_quota(**acting, who=kind, lower=0, upper=2)
-    quotas.save_quota(**acting, key=TEXT, who=kind, lower=0, upper=9, projects=[])
-    rules.pin_student(**acting, student=cast.cy, project=None, reason=TEXT)
-    rules.add_group(**acting, kind="apart", students=[cast.ana, cast.di], reason=TEXT)
+    StandingQuotas().save(**acting, who=kind, lower=0, upper=2)
+    Quotas().save(**acting, key=TEXT, who=kind, lower=0, upper=9, projects=[])
+    FixedPlaces().save(**acting, student=cast.cy, project=None, reason=TEXT)
+    Groups().save(**acting, kind="apart", students=[cast.ana, cast.di], reason=TEXT)
     roster = "id,name\n9,<zq <script>zq</script>\n"
     preview = send_file(client_of(actor), reverse("import", args=[round.pk]), "students", roster)
     assert "&lt;script&gt;zq&lt;script&gt;" in preview.text
@@ -94,11 +103,11 @@ def set_up(cast):
 def add_remaining_rules(cast, kind):
     """No one method takes them all, so they come after the run."""
     acting, both = cast.acting, [cast.bank, cast.mill]
-    quotas.save_common_quota(**acting, key=f"{TEXT}3", upper=3, projects=both)
-    rules.set_reserve(**acting, project=cast.bank, type=kind, seats=1)
-    rules.set_bonus(**acting, type=kind, points=1)
-    shares.save_share(**acting, type=kind, lower=Fraction(0), upper=Fraction(1, 2))
-    resources.save_resource(**acting, key=TEXT, seats=2, projects=both)
+    CommonQuotas().save(**acting, key=f"{TEXT}3", upper=3, projects=both)
+    Reserves().save(**acting, project=cast.bank, type=kind, seats=1)
+    Bonuses().save(**acting, type=kind, points=1)
+    Shares().save(**acting, type=kind, lower=Fraction(0), upper=Fraction(1, 2))
+    Resources().save(**acting, key=TEXT, seats=2, projects=both)
 
 
 def publish_on_schedule(cast, desk):
@@ -108,7 +117,7 @@ def publish_on_schedule(cast, desk):
         pages = [reverse(name, args=[cast.round.pk]) for name in ("publication", "overview")]
         assert all(visit(desk, page) for page in pages)
         if is_held_back:
-            rules.set_refusal(**cast.acting, student=cast.cy, project=cast.bank)
+            Refusals().save(**cast.acting, student=cast.cy, project=cast.bank)
         PlannedPublication.objects.update(at=timezone.now())
         publications.publish_what_is_due()
         assert PlannedPublication.objects.exclude(failure="").exists() == is_held_back

@@ -12,9 +12,9 @@ import pytest
 from django.urls import reverse
 
 from allocation.models import Phase, Reply, Round
+from allocation.rule_kinds.quotas import Quotas
 from allocation.services.publishing import amendments, explanations, publications
 from allocation.services.roster import withdrawals
-from allocation.services.rules import quotas
 from matchround_site.cli import main
 from tests.allocation.cast import NAMES, client_of, finish
 from tests.allocation.publishing.test_publications import moved
@@ -81,7 +81,7 @@ def test_a_move_beyond_the_seats_is_named_and_nonsense_is_refused(cast, desk, ru
 @pytest.fixture
 def quota_run(cast):
     """Bank may take one student only, by a quota."""
-    quotas.save_quota(**cast.acting, key="One", who="local", lower=0, upper=0, projects=[cast.bank])
+    Quotas().save(**cast.acting, key="One", who="local", lower=0, upper=0, projects=[cast.bank])
     return cast.advance_to(Phase.REVIEW).solve()
 
 

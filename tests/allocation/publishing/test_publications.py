@@ -7,10 +7,10 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from allocation.models import Phase, PlannedPublication
+from allocation.rule_kinds.fixed_places import FixedPlaces
 from allocation.services.base import lottery
 from allocation.services.publishing import publications
 from allocation.services.rounds import rounds
-from allocation.services.rules import rules
 from allocation.services.runs import adjustments
 from outbox.models import Mail
 
@@ -76,7 +76,7 @@ def test_a_scheduled_publication_happens_once_at_its_time(cast):
 
 def test_a_change_to_the_round_holds_a_scheduled_publication_back(cast):
     schedule(cast)
-    rules.pin_student(**cast.acting, student=cast.di, project=cast.bank)
+    FixedPlaces().save(**cast.acting, student=cast.di, project=cast.bank)
     mail = told(publications.publish_what_is_due)
     assert list(mail) == ["cora"]
     assert "The round has changed" in mail["cora"]

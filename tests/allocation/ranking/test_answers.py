@@ -6,10 +6,11 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from allocation.models import Phase, Round
+from allocation.rule_kinds.leftovers import Leftovers
+from allocation.rule_kinds.promises import Promises
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.ranking.assessments import Standing, save_standings
 from allocation.services.ranking.rankings import list_of, submit_list
-from allocation.services.rules import rules
 from tests.allocation.cast import Cast, standings_at, upload
 
 
@@ -46,13 +47,13 @@ def test_a_refused_list_leaves_the_old_one(cast, settings, names, cause):
 
 def test_a_promised_project_stays_on_the_list(cast):
     submit(cast.advance_to(Phase.STUDENTS).ana, [cast.bank])
-    rules.set_promise(**cast.acting, student=cast.round.students.get(pk=cast.ana.pk), project=cast.bank)
+    Promises().save(**cast.acting, student=cast.round.students.get(pk=cast.ana.pk), project=cast.bank)
     with pytest.raises(ValidationError, match="Keep Bank"):
         submit(cast.ana, [cast.mill])
 
 
 def test_a_list_of_their_own_ends_being_a_leftover(cast):
-    rules.allow_leftovers(**cast.advance_to(Phase.STUDENTS).acting, student=None, projects=[])
+    Leftovers().save(**cast.advance_to(Phase.STUDENTS).acting, student=None, projects=[])
     submit(cast.ana, [cast.mill])
     ana, bo, *_ = market_of(cast.round).students
     assert (ana.leftover, ana.choices, bo.leftover, bo.choices) == (False, (("Mill",),), True, (("Bank", "Mill"),))

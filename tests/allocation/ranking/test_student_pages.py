@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from allocation.models import Bookmark, Cv, Draft, Phase, Project, Round
+from allocation.rule_kinds.leftovers import Leftovers
 from allocation.services.base.features import choose_features
 from allocation.services.mail.letters import write_out_waiting_letters
 from allocation.services.markets.round_to_market import market_of
@@ -16,7 +17,6 @@ from allocation.services.publishing import replies
 from allocation.services.ranking import drafts
 from allocation.services.ranking.rankings import list_of
 from allocation.services.roster import profiles, withdrawals
-from allocation.services.rules import rules
 from outbox.models import Mail
 from tests.allocation.cast import client_of
 
@@ -123,7 +123,7 @@ def test_the_shortest_list_counts_only_projects_that_are_open_to_them(cast, tab)
 
 def test_a_later_limit_reaches_the_market_for_lists_and_leftovers(cast, tab, desk):
     tab.send("submit", cast.bank)
-    rules.allow_leftovers(**cast.acting, student=None, projects=[])
+    Leftovers().save(**cast.acting, student=None, projects=[])
     cast.round.labels.create(kind="tag", name="driver")
     cast.round.students.filter(pk=cast.bo.pk).update(tags=["driver"])
     url = reverse("project", args=[cast.round.pk, cast.bank.pk])

@@ -7,12 +7,13 @@ from django.urls import reverse
 import matchround
 from allocation import permissions
 from allocation.models import Group, Phase, Project
+from allocation.rule_kinds.common_quotas import CommonQuotas
+from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.base.audit import record_change
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.ranking import progress, rankings
 from allocation.services.roster import invitations, students, withdrawals
 from allocation.services.rounds import rounds
-from allocation.services.rules import quotas
 from tests.allocation.cast import client_of, declare, last_letter, readers
 
 
@@ -64,8 +65,8 @@ def test_a_silent_companys_project_is_left_out_only_once_it_can_no_longer_answer
 
 def test_the_withdrawn_leave_the_market_with_their_rules_and_come_back_with_them(cast):
     round, actor = cast.advance_to(Phase.REVIEW).round, cast.coordinator
-    quotas.set_standing_quota(**cast.acting, who="local", lower=1, upper=None)
-    quotas.save_common_quota(**cast.acting, key="Room", upper=1, projects=[cast.mill])
+    StandingQuotas().save(**cast.acting, who="local", lower=1, upper=None)
+    CommonQuotas().save(**cast.acting, key="Room", upper=1, projects=[cast.mill])
     round.reserves.create(project=cast.mill, type="foreign", seats=1)
     round.bonuses.create(project=cast.mill, type="foreign", points=1)
     round.pins.create(student=cast.ana, project=cast.bank)

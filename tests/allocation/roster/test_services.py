@@ -3,20 +3,24 @@ from django.core.exceptions import ValidationError
 
 import matchround
 from allocation.models import Phase
+from allocation.rule_kinds.common_quotas import CommonQuotas
+from allocation.rule_kinds.fixed_places import FixedPlaces
+from allocation.rule_kinds.groups import Groups
+from allocation.rule_kinds.promises import Promises
+from allocation.rule_kinds.quotas import Quotas
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.roster import invitations, projects, students, withdrawals
 from allocation.services.roster.students import Enrolment
-from allocation.services.rules import quotas, rules
 from outbox.models import Mail
 
 
 def test_removing_a_project_leaves_a_valid_market_and_widens_no_quota(cast):
     cast.advance_to(Phase.REVIEW)
     for key, scope in (("own", [cast.bank]), ("both", [cast.bank, cast.mill]), ("all", [])):
-        quotas.save_quota(**cast.acting, key=key, who="", lower=1, upper=None, projects=scope)
-    quotas.save_common_quota(**cast.acting, key="own", upper=1, projects=[cast.bank])
-    rules.set_promise(**cast.acting, student=cast.ana, project=cast.bank)
-    rules.pin_student(**cast.acting, student=cast.bo, project=cast.bank)
+        Quotas().save(**cast.acting, key=key, who="", lower=1, upper=None, projects=scope)
+    CommonQuotas().save(**cast.acting, key="own", upper=1, projects=[cast.bank])
+    Promises().save(**cast.acting, student=cast.ana, project=cast.bank)
+    FixedPlaces().save(**cast.acting, student=cast.bo, project=cast.bank)
     withdrawals.withdraw_project(actor=cast.coordinator, project=cast.bank)
     projects.remove_project(actor=cast.coordinator, project=cast.bank)
     market = matchround.parse(market_of(cast.round).to_json())
@@ -25,8 +29,8 @@ def test_removing_a_project_leaves_a_valid_market_and_widens_no_quota(cast):
 
 
 def test_removing_a_student_ends_only_the_groups_that_become_too_small(cast):
-    rules.add_group(**cast.acting, kind="together", students=[cast.ana, cast.bo])
-    rules.add_group(**cast.acting, kind="apart", students=[cast.ana, cast.cy, cast.di])
+    Groups().save(**cast.acting, kind="together", students=[cast.ana, cast.bo])
+    Groups().save(**cast.acting, kind="apart", students=[cast.ana, cast.cy, cast.di])
     students.remove_student(actor=cast.coordinator, student=cast.ana)
     market = market_of(cast.round)
     assert (market.together, [set(group) for group in market.apart]) == ((), [{cast.cy.key, cast.di.key}])

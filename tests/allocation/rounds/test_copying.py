@@ -7,12 +7,14 @@ from django.urls import reverse
 
 from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import Contact, Features, Phase, Round
+from allocation.rule_kinds.common_quotas import CommonQuotas
+from allocation.rule_kinds.quotas import Quotas
+from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.mail import letter_texts
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.roster import invitations, withdrawals
 from allocation.services.rounds import coordinators
 from allocation.services.rounds.copying import COPIED, LEFT_OUT, copy_round
-from allocation.services.rules import quotas
 from outbox.models import Mail
 from tests.allocation.cast import client_of, declare
 
@@ -21,7 +23,7 @@ MODELS = {model.__name__: model for model in apps.get_app_config("allocation").g
 
 def test_every_model_is_copied_or_declared_as_left_out():
     """If this fails, add your model to `COPIED` or `LEFT_OUT` in services/copying.py."""
-    assert sorted([*COPIED, *(name for names in LEFT_OUT.values() for name in names)]) == sorted(MODELS)
+    assert sorted([*COPIED, *set().union(*LEFT_OUT.values())]) == sorted(MODELS)
 
 
 def test_a_copied_model_refers_only_to_those_copied_before_it():
@@ -38,9 +40,9 @@ def set_up_everything(cast):
     Features.objects.update_or_create(round=round, defaults={"cvs": True})
     letter_texts.save_text(**cast.acting, kind=LETTER_KINDS["student-reminder"], subject="Hurry", body="{link}")
     round.projects.filter(name="Mill").update(open_to=["local"])
-    quotas.set_standing_quota(**cast.acting, who="foreign", lower=0, upper=1)
-    quotas.save_quota(**cast.acting, key="Everywhere", who="", lower=1, upper=None, projects=[])
-    quotas.save_common_quota(**cast.acting, key="Room", upper=2, projects=[cast.bank, cast.mill])
+    StandingQuotas().save(**cast.acting, who="foreign", lower=0, upper=1)
+    Quotas().save(**cast.acting, key="Everywhere", who="", lower=1, upper=None, projects=[])
+    CommonQuotas().save(**cast.acting, key="Room", upper=2, projects=[cast.bank, cast.mill])
     round.reserves.create(project=cast.mill, type="local", seats=1)
     round.bonuses.create(project=cast.mill, type="local", points=2)
     round.bonuses.create(type="foreign", points=1)

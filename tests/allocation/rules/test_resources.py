@@ -3,10 +3,10 @@
 from django.urls import reverse
 
 from allocation.models import Phase
+from allocation.rule_kinds.resources import Resources
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.publishing import amendments, publications
 from allocation.services.roster import projects, withdrawals
-from allocation.services.rules import resources
 from allocation.services.runs import adjustments, runs, what_ifs
 from matchround.formats.output.result_tables import result_xlsx
 from matchround.formats.source import Source
@@ -26,8 +26,8 @@ ALL_WANT_THE_MILL = {
 def with_a_hall(cast):
     """Bank and Mill compete for it."""
     cast.advance_to(Phase.REVIEW)
-    resources.save_resource(**cast.acting, key="Hall <A>", seats=3, projects=[cast.bank, cast.mill])
-    resources.save_resource(**cast.acting, key="Cupboard", seats=0, projects=[cast.mill])
+    Resources().save(**cast.acting, key="Hall <A>", seats=3, projects=[cast.bank, cast.mill])
+    Resources().save(**cast.acting, key="Cupboard", seats=0, projects=[cast.mill])
     return cast
 
 

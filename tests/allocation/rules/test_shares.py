@@ -6,11 +6,11 @@ import pytest
 from django.urls import reverse
 
 from allocation.models import Phase
+from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.publishing import publications
 from allocation.services.roster import projects
 from allocation.services.rounds.copying import copy_round
-from allocation.services.rules import labels
 from allocation.services.runs import adjustments, runs, what_ifs
 from tests.allocation.cast import client_of, finish, upload
 
@@ -95,7 +95,7 @@ def test_the_shortcut_follows_the_cohort(cast, desk):
 
 
 def test_a_tag_that_a_share_counts_is_not_removed(cast, desk):
-    tag = labels.add_label(**cast.acting, kind="tag", name="drives")
+    tag = RULE_KINDS["types"].save(**cast.acting, kind="tag", name="drives")
     add(desk, cast.round, type="drives", lower="10")
     assert "still used" in desk.post(reverse("rule-remove", args=[cast.round.pk, "types", tag.pk]), follow=True).text
 

@@ -10,10 +10,11 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from allocation.models import Phase, Run
+from allocation.rule_kinds.fixed_places import FixedPlaces
+from allocation.rule_kinds.groups import Groups
 from allocation.services.publishing import publications
 from allocation.services.publishing.cutoffs import show_cutoffs
 from allocation.services.roster import projects, students
-from allocation.services.rules import rules
 from allocation.services.runs import runs
 from allocation.services.runs.comparison import Comparison
 from matchround.checker.outcome import Outcome
@@ -99,7 +100,7 @@ def test_tables_search_sort_and_page_and_ignore_nonsense(coordinator, desk):
 def test_a_comparison_gives_settings_inputs_figures_and_who_moves(ready, desk):
     first = ready.solve(method="envy-free")
     projects.save_project(**ready.acting, project=ready.bank, name="Bank", upper=3)
-    rules.pin_student(**ready.acting, student=ready.ana, project=None)
+    FixedPlaces().save(**ready.acting, student=ready.ana, project=None)
     second = ready.solve(method="weakly-stable")
     response = desk.get(url("run-compare", first, second.pk))
     moves = {row["student"]: (row["move"].direction, str(row["joined"])) for row in response.context["page"]}
@@ -117,7 +118,7 @@ def test_a_comparison_notices_changed_lists_scores_and_people(ready):
     assert Comparison(first, ready.solve()).inputs() == []
     ready.bo.choices.filter(project=ready.mill).delete()
     ready.mill.assessments.filter(student=ready.cy).update(refused=True)
-    rules.add_group(**ready.acting, kind="apart", students=[ready.ana, ready.cy])
+    Groups().save(**ready.acting, kind="apart", students=[ready.ana, ready.cy])
     students.remove_student(actor=ready.coordinator, student=ready.di)
     found = " | ".join(" ".join(row) for row in Comparison(first, ready.solve()).inputs())
     parts = "refusals of Mill", "kept apart", f"promise of ‹{ready.bo.ticket}›", f"‹{ready.di.ticket}› present absent"
@@ -127,7 +128,7 @@ def test_a_comparison_notices_changed_lists_scores_and_people(ready):
 def test_runs_without_an_allocation_can_be_compared_too(ready, desk):
     first = ready.solve()
     for student in (ready.ana, ready.bo):
-        rules.pin_student(**ready.acting, student=student, project=ready.mill)
+        FixedPlaces().save(**ready.acting, student=student, project=ready.mill)
     text = desk.get(url("run-compare", first, ready.solve().pk)).text
     assert all(part in text for part in ("Impossible", "pinned to Mill", "only where both runs have an allocation"))
     assert (
@@ -141,7 +142,7 @@ def test_a_run_has_a_name_and_notes_and_says_what_made_it_stale(ready, desk):
     text = desk.get(run.get_absolute_url()).text
     assert all(part in text for part in ("For &lt;the&gt; board", "Shown on Monday"))
     assert "Stale" not in text
-    rules.pin_student(**ready.acting, student=ready.di, project=ready.mill)
+    FixedPlaces().save(**ready.acting, student=ready.di, project=ready.mill)
     response = desk.get(run.get_absolute_url())
     ((_entry, subject),) = response.context["since"]["latest"]
     assert "Di Morgan" in subject

@@ -9,9 +9,13 @@ from django.utils import timezone
 
 import matchround
 from allocation.models import Phase
+from allocation.rule_kinds.common_quotas import CommonQuotas
+from allocation.rule_kinds.fixed_places import FixedPlaces
+from allocation.rule_kinds.groups import Groups
+from allocation.rule_kinds.reserves import Reserves
+from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.ranking import assessments
 from allocation.services.roster import projects, students, withdrawals
-from allocation.services.rules import quotas, rules
 from allocation.services.runs import runs
 from allocation.services.runs.outcomes.storing import store_outcome
 from tests.allocation.cast import client_of, finish, upload
@@ -27,7 +31,7 @@ def launch_url(cast):
 
 
 def test_the_launch_page_explains_every_method_and_marks_those_that_cannot_be_used(ready, desk):
-    rules.set_reserve(**ready.acting, project=ready.bank, type="foreign", seats=1)
+    Reserves().save(**ready.acting, project=ready.bank, type="foreign", seats=1)
     response = desk.get(launch_url(ready))
     first, *others = response.context["form"].options()
     assert (first.method.name, first.recommended, first.chosen, first.refused) == ("reserved-seats", True, True, "")
@@ -40,13 +44,13 @@ def test_the_launch_page_explains_every_method_and_marks_those_that_cannot_be_us
 
 def test_the_launch_page_shows_what_counting_finds_with_names(ready, desk):
     ready.di.choices.all().delete()
-    quotas.set_standing_quota(**ready.acting, who="foreign", lower=2, upper=None)
+    StandingQuotas().save(**ready.acting, who="foreign", lower=2, upper=None)
     text = desk.get(launch_url(ready)).text
     assert all(part in text for part in ("cannot all be met", "too few seats", "Di Morgan has no application"))
 
 
 def test_a_shared_limit_over_different_rankings_blocks_the_launch(ready, desk):
-    quotas.save_common_quota(**ready.acting, key="Site", upper=2, projects=[ready.bank, ready.mill])
+    CommonQuotas().save(**ready.acting, key="Site", upper=2, projects=[ready.bank, ready.mill])
     assessments.save_standings(
         actor=ready.coordinator, project=ready.mill, standings={ready.di.pk: assessments.Standing(1)}
     )
@@ -76,7 +80,7 @@ def test_the_progress_fragment_asks_for_a_reload_once_the_run_has_ended(ready, d
 
 def test_the_dashboard_says_why_a_student_is_unplaced_in_names(ready, desk):
     projects.save_project(**ready.acting, project=ready.mill, name="Mill", upper=0)
-    rules.add_group(**ready.acting, kind="together", students=[ready.cy, ready.di])
+    Groups().save(**ready.acting, kind="together", students=[ready.cy, ready.di])
     text = desk.get(ready.solve().get_absolute_url()).text
     assert "2 students have no place" in text
     assert "Cy Walker and Di Morgan must stay together" in text
@@ -84,7 +88,7 @@ def test_the_dashboard_says_why_a_student_is_unplaced_in_names(ready, desk):
 
 def test_a_conflict_between_students_rules_is_told_in_names(ready, desk):
     for student in (ready.ana, ready.bo):
-        rules.pin_student(**ready.acting, student=student, project=ready.mill)
+        FixedPlaces().save(**ready.acting, student=student, project=ready.mill)
     text = desk.get(ready.solve().get_absolute_url()).text
     assert all(part in text for part in ("Ana Silva is pinned to Mill", "Bo Chen is pinned to Mill", "What would have"))
     assert "Try this repair" not in text

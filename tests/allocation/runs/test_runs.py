@@ -5,12 +5,14 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError
 
 from allocation.models import Phase
+from allocation.rule_kinds.bonuses import Bonuses
+from allocation.rule_kinds.fixed_places import FixedPlaces
+from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.markets.readiness.checking import readiness_of
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.publishing import publications
 from allocation.services.roster import projects, students, withdrawals
 from allocation.services.rounds import rounds
-from allocation.services.rules import quotas, rules
 from allocation.services.runs import runs, studies, what_ifs
 from outbox.models import Mail
 from tests.allocation.cast import finish
@@ -24,7 +26,7 @@ def ready(cast):
 @pytest.fixture
 def impossible(ready):
     """Both projects need a foreign student, and there is only Ana."""
-    quotas.set_standing_quota(**ready.acting, who="foreign", lower=1, upper=None)
+    StandingQuotas().save(**ready.acting, who="foreign", lower=1, upper=None)
     return ready.solve()
 
 
@@ -58,16 +60,16 @@ def test_a_run_is_frozen_when_it_is_launched(ready):
 
 
 def test_moves_are_counted_from_the_chosen_run(ready):
-    rules.pin_student(**ready.acting, student=ready.di, project=ready.bank)
+    FixedPlaces().save(**ready.acting, student=ready.di, project=ready.bank)
     first = ready.solve(method="best-ranks")
-    rules.unpin_student(actor=ready.coordinator, pin=ready.round.pins.get())
+    FixedPlaces().remove(**ready.acting, row=ready.round.pins.get())
     students.remove_student(actor=ready.coordinator, student=ready.round.students.get(placements__team=None))
     second = ready.solve(method="best-ranks", objectives=["size", "moves"], base=first)
     assert (second.summary["metrics"]["moves"], places(second)["Di Morgan"]) == (0, ("Bank", 1))
 
 
 def test_bad_settings_name_their_place_and_store_nothing(ready):
-    rules.set_bonus(**ready.acting, type="foreign", points=1)
+    Bonuses().save(**ready.acting, type="foreign", points=1)
     with pytest.raises(ValidationError) as refusal:
         runs.launch_run(**ready.acting, objectives=["moves"])
     assert refusal.value.message_dict.keys() == {"method", "objectives"}
@@ -84,7 +86,7 @@ def test_a_cancelled_run_keeps_nothing_and_cannot_be_cancelled_again(ready):
 
 def test_readiness_follows_the_round(ready):
     assert readiness_of(ready.round).conflict == ""
-    quotas.set_standing_quota(**ready.acting, who="foreign", lower=2, upper=None)
+    StandingQuotas().save(**ready.acting, who="foreign", lower=2, upper=None)
     assert "foreign" in readiness_of(ready.round).conflict
 
 
@@ -103,7 +105,7 @@ def test_trying_a_repair_leaves_the_round_alone_and_adopting_it_does_not(ready, 
 
 def test_a_repair_is_not_adopted_over_a_minimum_that_has_changed(ready, impossible):
     what_if = finish(what_ifs.try_repair(actor=ready.coordinator, run=impossible))
-    quotas.set_standing_quota(**ready.acting, who="foreign", lower=2, upper=None)
+    StandingQuotas().save(**ready.acting, who="foreign", lower=2, upper=None)
     with pytest.raises(ValidationError, match="has changed since"):
         what_ifs.adopt_changes(actor=ready.coordinator, run=what_if)
     assert set(ready.round.quotas.values_list("lower", flat=True)) == {2}

@@ -6,10 +6,14 @@ from django.urls import reverse
 
 import matchround
 from allocation.models import Phase, Run
+from allocation.rule_kinds.common_quotas import CommonQuotas
+from allocation.rule_kinds.fixed_places import FixedPlaces
+from allocation.rule_kinds.groups import Groups
+from allocation.rule_kinds.quotas import Quotas
+from allocation.rule_kinds.reserves import Reserves
 from allocation.services.markets.readiness.checking import valid_market_of
 from allocation.services.publishing import publications
 from allocation.services.roster import projects
-from allocation.services.rules import quotas, rules
 from allocation.services.runs import runs, studies, what_ifs
 from solverworker.models import Job
 from tests.allocation.cast import finish, upload
@@ -40,10 +44,10 @@ def finish_all(study):
 
 
 def test_every_kind_of_change_leaves_the_round_alone_until_adopted_and_then_gives_it_the_runs_market(ready, desk):
-    quotas.save_quota(**ready.acting, key="Locals", who="local", lower=0, upper=1, projects=[ready.bank])
-    quotas.save_common_quota(**ready.acting, key="Site", upper=2, projects=[ready.bank, ready.mill])
-    rules.pin_student(**ready.acting, student=ready.di, project=ready.mill)
-    rules.add_group(**ready.acting, kind="apart", students=[ready.ana, ready.bo])
+    Quotas().save(**ready.acting, key="Locals", who="local", lower=0, upper=1, projects=[ready.bank])
+    CommonQuotas().save(**ready.acting, key="Site", upper=2, projects=[ready.bank, ready.mill])
+    FixedPlaces().save(**ready.acting, student=ready.di, project=ready.mill)
+    Groups().save(**ready.acting, kind="apart", students=[ready.ana, ready.bo])
     run, before = ready.solve(), valid_market_of(ready.round)
     typed = {("lower", "Bank"): 3, ("upper", "Bank"): 3, ("most", "Locals"): "", ("least", "Locals"): 2}
     first = ask(desk, run, **{field(run, *key): value for key, value in typed.items()})
@@ -85,7 +89,7 @@ def test_a_change_that_the_round_has_overtaken_is_not_adopted_even_in_part(ready
 
 def test_an_impossible_run_can_be_mended_by_a_what_if(ready, desk):
     for student in (ready.ana, ready.bo):
-        rules.pin_student(**ready.acting, student=student, project=ready.mill)
+        FixedPlaces().save(**ready.acting, student=student, project=ready.mill)
     run = ready.solve()
     assert (run.job.status, ask(desk, run, **{field(run, "upper", "Mill"): 2}).job.status) == ("infeasible", "optimal")
 
@@ -170,7 +174,7 @@ def test_a_study_that_cannot_run_stores_nothing_and_the_rest_of_one_can_be_cance
     finish(study.runs.earliest("pk"))
     desk.post(reverse("study-cancel", args=[ready.round.pk, study.pk]))
     assert sorted(study.runs.values_list("job__state", flat=True)) == ["cancelled"] * 5 + ["finished"]
-    rules.set_reserve(**ready.acting, project=ready.bank, type="foreign", seats=1)
+    Reserves().save(**ready.acting, project=ready.bank, type="foreign", seats=1)
     assert "cannot honour" in desk.post(reverse("study-new", args=[ready.round.pk]), {"kind": "ties"}, follow=True).text
     assert (ready.round.studies.count(), Job.objects.count()) == (1, 6)
     only = studies.study_round(**ready.acting, kind="methods", time_limit=5).runs.get()

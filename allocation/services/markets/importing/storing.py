@@ -7,14 +7,15 @@ from typing import TypeAlias
 from django.utils import timezone
 
 from accounts.models import User
-from allocation.models import Assessment, Choice, CommonQuota, Project, Quota, Round, Student
+from allocation.models import Assessment, Choice, Project, Round, Student
+from allocation.rule_kinds.resources import list_projects
+from allocation.rule_kinds.standing_quotas import apply_standing_quotas
+from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD
 from allocation.services.base.bulk import insert_rows
 from allocation.services.markets.importing.comparison import Difference
 from allocation.services.markets.importing.planning import Plan
 from allocation.services.markets.market_to_round import fill_round
 from allocation.services.roster.students import Enrolment, enrol_students
-from allocation.services.rules.quotas import apply_standing_quotas
-from allocation.services.rules.resources import list_projects
 from matchround.files import Draft
 
 Ids: TypeAlias = dict[str, int]
@@ -111,7 +112,8 @@ def _store_limits(round: Round, plan: Plan, projects: Ids) -> None:
         loads=[load for load in draft.loads if load.id in keys],
     )
     rules = after.load_rules()
-    for model, kind in ((Quota, "quotas"), (CommonQuota, "common_quotas")):
+    for kind in ("quotas", "common_quotas"):
+        model = KINDS_BY_MARKET_FIELD[kind].model
         for key in keys:
             model.objects.filter(round=round, key=key).delete()
         for rule in rules[kind]:

@@ -2,9 +2,9 @@
 
 import matchround
 from allocation.models import Choice, Readiness, Round
+from allocation.services.markets.own_ids import by_tickets
 from allocation.services.markets.readiness.obstacles import obstacles
 from allocation.services.markets.round_to_market import market_of
-from allocation.tickets import by_tickets
 
 # Above this, reading a round takes too long for a request.
 LARGE_ROUND_CHOICES = 50_000

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 import matchround
 from allocation.models import Run
+from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import lock
 from allocation.services.runs.outcomes.rows import checksum, store_rows
 from allocation.services.runs.outcomes.shares import share_figures
@@ -63,14 +64,9 @@ def _cutoff_figures(result: matchround.Result, outcome: Outcome) -> dict[str, fl
 
 def _inputs(market: matchround.Market) -> dict[str, int]:
     """Checksums of those parts of a market that no row holds."""
-    parts: dict[str, Any] = {
-        "may_close": [project.id for project in market.projects if project.may_close],
-        "quotas": [(quota.id, sorted(quota.projects or ())) for quota in market.quotas],
-        "common_quotas": [(quota.id, sorted(quota.projects)) for quota in market.common_quotas],
-        "together": map(sorted, market.together),
-        "apart": map(sorted, market.apart),
-        **{key: getattr(market, key) for key in ("reserves", "bonuses", "shares", "resources")},
-    }
+    parts: dict[str, Any] = {"may_close": [project.id for project in market.projects if project.may_close]}
+    for kind in RULE_KINDS.values():
+        parts |= kind.compared(market)
     return {key: checksum(sorted(map(repr, entries))) for key, entries in parts.items()}
 
 

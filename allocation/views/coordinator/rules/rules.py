@@ -7,10 +7,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from allocation.forms.rules.shares import CohortMixForm
 from allocation.models import Round
-from allocation.rule_kinds.table import FOR_STUDENTS, FOR_TEAMS, RULE_KINDS, RuleKind
-from allocation.services.rules.shares import mirror_cohort
+from allocation.rule_kinds.kind import RuleKind
+from allocation.rule_kinds.shares import CohortMixForm, mirror_cohort
+from allocation.rule_kinds.table import RULE_KINDS
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from allocation.views.base.paging import page_of
 from allocation.views.base.submission import attempt, bind, submit
@@ -32,8 +32,11 @@ def _table_row(kind: RuleKind, row: Model) -> tuple[int, object, list[tuple[obje
 @require_safe
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     groups = [
-        (heading, [(kind, kind.rows(round).count()) for kind in kinds])
-        for heading, kinds in ((_("The make-up of teams"), FOR_TEAMS), (_("Single students"), FOR_STUDENTS))
+        (
+            heading,
+            [(kind, kind.rows(round).count()) for kind in RULE_KINDS.values() if kind.is_about_students == single],
+        )
+        for heading, single in ((_("The make-up of teams"), False), (_("Single students"), True))
     ]
     return render(request, "allocation/coordinator/rules/rules.html", {"round": round, "groups": groups})
 
@@ -41,8 +44,8 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
 @coordinator_view
 def of_kind(request: SignedInRequest, round: Round, slug: str) -> HttpResponse:
     kind = _kind(slug)
-    form = bind(request, kind.form, round=round)
-    if submit(form, kind.add, actor=request.user, round=round) is not None:
+    form = bind(request, kind.Form, round=round)
+    if submit(form, kind.save, actor=request.user, round=round) is not None:
         messages.success(request, _("Saved."))
         return redirect(request.path)
     page = page_of(request, kind.rows(round), size=25)
@@ -52,7 +55,7 @@ def of_kind(request: SignedInRequest, round: Round, slug: str) -> HttpResponse:
         "form": form,
         "page": page,
         "rows": [_table_row(kind, row) for row in page],
-        "lacks_types": bool({"who", "type"} & form.fields.keys()) and not round.labels.exists(),
+        "lacks_types": bool(kind.label_fields()) and not round.labels.exists(),
     }
     return render(request, "allocation/coordinator/rules/rules_of_kind.html", context)
 
@@ -60,11 +63,11 @@ def of_kind(request: SignedInRequest, round: Round, slug: str) -> HttpResponse:
 @coordinator_view
 def edit(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> HttpResponse:
     kind, back = _kind(slug), reverse("rules-of-kind", args=[round.pk, slug])
-    if not kind.edits_as:
+    if not kind.is_editable:
         raise Http404
     row = get_object_or_404(kind.rows(round), pk=rule_id)
-    form = bind(request, kind.form, round=round, initial=model_to_dict(row))
-    if submit(form, kind.add, actor=request.user, round=round, **{kind.edits_as: row}):
+    form = bind(request, kind.Form, round=round, initial=model_to_dict(row))
+    if submit(form, kind.save, actor=request.user, round=round, row=row):
         messages.success(request, _("Saved."))
         return redirect(back)
     return form_page(request, round, form, title=str(row), button=_("Save"), back=back)
@@ -75,7 +78,7 @@ def edit(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> Htt
 def remove(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> HttpResponse:
     kind = _kind(slug)
     row = get_object_or_404(kind.rows(round), pk=rule_id)
-    attempt(request, _("Removed."), lambda: kind.remove(request.user, row))
+    attempt(request, _("Removed."), kind.remove, actor=request.user, round=round, row=row)
     return redirect("rules-of-kind", round.pk, slug)
 
 

@@ -1,0 +1,67 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.forms.base.fields import ProjectField, ReasonField, RoundForm, StudentField
+from allocation.models import Pin, Project, Round, Student
+from allocation.rule_kinds.kind import Keys, Pks, RuleKind
+from allocation.services.base.bulk import Insert
+from allocation.tickets import mention
+from matchround import Market
+
+
+class FixedPlaces(RuleKind):
+    slug = "fixed"
+    title = _("Fixed places")
+    summary = _("Put a student in a project by hand, or keep them out of the allocation.")
+    detail = _("They take a seat and count in every quota, whether or not they ranked the project.")
+    columns = (_("Student"), _("Project"), _("Reason"), _("Set by"))
+    model = Pin
+    nouns = {"fixed": _("fixed places")}
+    saved, removed = gettext_noop("Fixed a place by hand"), gettext_noop("Freed a fixed place")
+    is_about_students = True
+
+    class Form(RoundForm):
+        student = StudentField()
+        project = ProjectField(required=False)
+        unplaced = forms.BooleanField(label=_("Leave them unplaced instead"), required=False)
+        reason = ReasonField()
+
+        def clean(self) -> None:
+            if self.cleaned_data.pop("unplaced") == bool(self.cleaned_data.get("project")):
+                self.add_error("project", _("Either choose a project or leave them unplaced."))
+
+    def cells(self, row: Pin) -> tuple[object, ...]:
+        return row.student, row.project or _("Left unplaced"), row.reason, row.author or ""
+
+    def form_values(self, row: Pin) -> dict[str, Any]:
+        return super().form_values(row) | {"unplaced": row.project is None}
+
+    def write(self, round: Round, *, student: Student, project: Project | None, author: User, reason: str = "") -> Pin:
+        values = {"student": student, "project": project, "reason": reason, "author": author}
+        return round.pins.update_or_create(student=student, defaults=values)[0]
+
+    def subject(self, row: Pin) -> str:
+        return mention(row.student.ticket)
+
+    def to_market(self, round: Round, keys: Keys) -> dict[str, Any]:
+        return {"fixed": places_in_market(round.pins.all(), keys)}
+
+    def from_market(self, round: Round, market: Market, pks: Pks, insert: Insert) -> None:
+        rows = ((round.pk, pks[Student][s], project and pks[Project][project]) for s, project in market.fixed.items())
+        insert(Pin, ("round", "student", "project"), rows)
+
+    def with_student_ids(self, market: Market, ids: Mapping[str, str]) -> dict[str, Any]:
+        return {"fixed": {ids[student]: project for student, project in market.fixed.items() if student in ids}}
+
+
+def places_in_market(rows: QuerySet[Any], keys: Keys) -> dict[str, str | None]:
+    """Rows of a student and their project, or none, as an assignment of those who take part."""
+    students, projects = keys[Student], keys[Project]
+    pairs = rows.order_by("pk").values_list("student", "project")
+    return {students[s]: projects.get(p) for s, p in pairs if s in students and (p is None or p in projects)}

@@ -1,0 +1,70 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from accounts.models import User
+from allocation.forms.base.fields import ReasonField, RoundForm, StudentsField
+from allocation.models import Group, Round, Student
+from allocation.rule_kinds.kind import Keys, Pks, RuleKind
+from allocation.rule_kinds.records import members_in_market
+from allocation.services.base.bulk import Insert
+from allocation.tickets import mention
+from matchround import Market
+
+
+class Groups(RuleKind):
+    slug = "groups"
+    title = _("Together and apart")
+    summary = _("Students who must share a project, or must not.")
+    detail = _("Those kept together go to one project that they all ranked, or all stay unplaced.")
+    columns = (_("Rule"), _("Students"), _("Reason"), _("Set by"))
+    model = Group
+    nouns = {"together": _("students kept together"), "apart": _("students kept apart")}
+    removed = gettext_noop("Removed a group")
+    is_about_students, fewest_members = True, 2
+
+    class Form(RoundForm):
+        kind = forms.ChoiceField(
+            label=_("Rule"), choices=Group.Kind.choices, initial=Group.Kind.TOGETHER, widget=forms.RadioSelect
+        )
+        students = StudentsField()
+        reason = ReasonField()
+
+    def cells(self, row: Group) -> tuple[object, ...]:
+        return row, ", ".join(map(str, row.students.all())), row.reason, row.author or ""
+
+    def write(self, round: Round, *, kind: str, students: Sequence[Student], author: User, reason: str = "") -> Group:
+        if len(set(students)) < self.fewest_members:
+            raise ValidationError({"students": _("Name at least two different students.")})
+        group = round.groups.create(kind=kind, reason=reason, author=author)
+        group.students.set(students)
+        return group
+
+    def entry(self, row: Group, values: Mapping[str, Any]) -> tuple[str, object]:
+        action = gettext_noop("Kept together") if row.kind == Group.Kind.TOGETHER else gettext_noop("Kept apart")
+        return action, ", ".join(mention(student.ticket) for student in values["students"])
+
+    def subject(self, row: Group) -> str:
+        return ", ".join(map(mention, row.students.values_list("ticket", flat=True)))
+
+    def to_market(self, round: Round, keys: Keys) -> dict[str, Any]:
+        members = members_in_market(round, Group.students.field, keys)
+        groups = list(round.groups.order_by("pk").values_list("pk", "kind"))
+        return {key: tuple(members.get(pk, ()) for pk, kind in groups if kind == key) for key in self.nouns}
+
+    def from_market(self, round: Round, market: Market, pks: Pks, insert: Insert) -> None:
+        for key in self.nouns:
+            groups = getattr(market, key)
+            rows = Group.objects.bulk_create(Group(round=round, kind=key) for _members in groups)
+            links = ((row.pk, pks[Student][s]) for row, members in zip(rows, groups, strict=True) for s in members)
+            insert(Group.students.through, ("group", "student"), links)
+
+    def with_student_ids(self, market: Market, ids: Mapping[str, str]) -> dict[str, Any]:
+        return {key: tuple(tuple(ids[s] for s in g if s in ids) for g in getattr(market, key)) for key in self.nouns}
+
+    def compared(self, market: Market) -> dict[str, Any]:
+        return {key: map(sorted, getattr(market, key)) for key in self.nouns}

@@ -1,0 +1,121 @@
+"""What a kind of rule declares, and what it does unless it says otherwise."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, TypeAlias
+
+from django.db import transaction
+from django.db.models import Count, Model, QuerySet
+from django_stubs_ext import StrOrPromise
+
+from accounts.models import User
+from allocation.forms.base.fields import LabelField, RoundForm
+from allocation.models import Project, Round, Student
+from allocation.services.base.audit import lock, record, record_change
+from allocation.services.base.bulk import Insert
+from matchround import Market
+
+Keys: TypeAlias = Mapping[type[Model], Mapping[int, str]]
+"""For `Project` and `Student`, the id in the market of each row that takes part."""
+Pks: TypeAlias = Mapping[type[Model], Mapping[str, int]]
+"""The same, the other way round."""
+
+
+class RuleKind:
+    slug: ClassVar[str]
+    title: ClassVar[StrOrPromise]
+    summary: ClassVar[StrOrPromise]
+    detail: ClassVar[StrOrPromise]
+    columns: ClassVar[Sequence[StrOrPromise]]
+    model: ClassVar[Any]
+    Form: ClassVar[type[RoundForm]]
+    saved: ClassVar[str]
+    """The audit log's phrase, as is `removed`."""
+    removed: ClassVar[str]
+    nouns: ClassVar[Mapping[str, StrOrPromise]] = {}
+    """The engine's kinds of rule that it sets, by their keys in a market, each with its name in a sentence."""
+    compared_as: ClassVar[StrOrPromise] = ""
+    """What a comparison of two runs calls it, if not by its noun."""
+    shortcut: ClassVar[tuple[StrOrPromise, str] | None] = None
+    """The label and the route of a page that sets many at once."""
+    is_editable = False
+    is_about_students = False
+    """Such rules are listed apart, and are not copied to next year's round."""
+    changes_market = True
+    occupies_round = True
+    """Whether one can stand in a round without projects or students, and so keep a whole market out of it."""
+    fewest_members = 1
+    """A rule is removed with the project or student without whom it would list fewer."""
+    prefetched_for_api: ClassVar[Sequence[str]] = ()
+    ids_required_by_api: ClassVar[Sequence[str]] = ()
+
+    def rows(self, round: Round) -> QuerySet[Any]:
+        options = self.model._meta
+        rows: QuerySet[Any] = self.model.objects.filter(round=round).order_by("pk")
+        joined = [field.name for field in options.fields if field.is_relation and field.name != "round"]
+        rows = rows.select_related(*joined) if joined else rows
+        return rows.prefetch_related(*(field.name for field in options.many_to_many))
+
+    def cells(self, row: Any) -> Sequence[object]:
+        raise NotImplementedError
+
+    def form_values(self, row: Any) -> dict[str, Any]:
+        return {name: getattr(row, name) for name in self.Form.base_fields if hasattr(row, name)}
+
+    def label_fields(self) -> dict[str, tuple[str, ...]]:
+        """The fields that name a type or a tag, and which of the two each can name."""
+        return {name: field.kinds for name, field in self.Form.base_fields.items() if isinstance(field, LabelField)}
+
+    @transaction.atomic
+    def save(self, *, actor: User, round: Round, **values: Any) -> Any:
+        """Takes the form's values, and to change a rule its `row` too. Gives the row."""
+        lock(round)
+        row = self.write(round, **values, **({"author": actor} if hasattr(self.model, "author") else {}))
+        (record_change if self.changes_market else record)(round, actor, *self.entry(row, values))
+        return row
+
+    @transaction.atomic
+    def remove(self, *, actor: User, round: Round, row: Any) -> None:
+        lock(round)
+        (record_change if self.changes_market else record)(round, actor, self.removed, self.subject(row))
+        self.delete(round, row)
+
+    def write(self, round: Round, *arguments: Any, **values: Any) -> Any:
+        """Refuses the values or stores them. The round is locked."""
+        raise NotImplementedError
+
+    def delete(self, round: Round, row: Any) -> None:
+        row.delete()
+
+    def entry(self, row: Any, values: Mapping[str, Any]) -> tuple[str, object]:
+        """The audit log's phrase and subject for a rule that was saved."""
+        return self.saved, self.subject(row)
+
+    def subject(self, row: Any) -> object:
+        """What the audit log says was changed. It must know a student only by `tickets.mention`."""
+        return row
+
+    def forget(self, member: Project | Student) -> None:
+        """Call this before `member` is deleted: a quota left without projects would come to mean the whole round."""
+        for field in self.model._meta.many_to_many:
+            if self.fewest_members and isinstance(member, field.related_model):
+                rules = self.model.objects.filter(pk__in=self.model.objects.filter(**{field.name: member}))
+                rules.alias(size=Count(field.name)).filter(size__lte=self.fewest_members).delete()
+
+    def to_market(self, round: Round, keys: Keys) -> dict[str, Any]:
+        """Its fields of `Market`. A rule that a student's or a project's own entry holds has none."""
+        return {}
+
+    def from_market(self, round: Round, market: Market, pks: Pks, insert: Insert) -> None:
+        """Stores those fields in a round that has the market's projects and students, and no rules."""
+
+    def with_student_ids(self, market: Market, ids: Mapping[str, str]) -> dict[str, Any]:
+        """Those of its fields that name students, with the new `ids` and without anyone who has none."""
+        return {}
+
+    def indexed_texts(self, market: Market) -> list[tuple[str | None, ...]]:
+        """For each entry, the ids and labels that the database must index."""
+        return []
+
+    def compared(self, market: Market) -> dict[str, Any]:
+        """By key, the entries whose checksum a run keeps, to tell whether another run had the same."""
+        return {}

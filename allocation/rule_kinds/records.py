@@ -1,0 +1,109 @@
+"""The usual kind of rule: a list of records in a market, whose fields its model has too."""
+
+from collections.abc import Collection, Iterator
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.db.models import TextField
+from django.utils.translation import ngettext
+from django_stubs_ext import StrOrPromise
+
+from allocation.models import Project, Round
+from allocation.rule_kinds.kind import Keys, Pks, RuleKind
+from allocation.services.base.bulk import Insert
+from matchround import Market
+
+_NAMES_SHOWN = 3
+
+
+class RecordKind(RuleKind):
+    record: ClassVar[Any]
+    """The engine's named tuple. Its `id` is the model's `key`, and its None is a blank."""
+
+    @property
+    def key(self) -> str:
+        (key,) = self.nouns
+        return key
+
+    @property
+    def fields(self) -> list[Any]:
+        return [self.model._meta.get_field("key" if name == "id" else name) for name in self.record._fields]
+
+    def write(self, round: Round, *arguments: Any, **values: Any) -> Any:
+        row = values.pop("row", None) or self.model(round=round)
+        self.check(row, **values)
+        lists = {field.name: values.pop(field.name) for field in self.model._meta.many_to_many}
+        for name, value in values.items():
+            setattr(row, name, value)
+        row.save()
+        for name, members in lists.items():
+            self.set_members(row, name, members)
+        return row
+
+    def check(self, *arguments: Any, **values: Any) -> None:
+        """Given the row as it was and the form's values, it raises `ValidationError` to refuse them."""
+
+    def check_key_is_free(self, row: Any, key: str, refusal: StrOrPromise) -> None:
+        if self.model.objects.filter(round=row.round_id, key=key).exclude(pk=row.pk).exists():
+            raise ValidationError({"key": refusal})
+
+    def set_members(self, row: Any, name: str, members: Collection[Any]) -> None:
+        getattr(row, name).set(members)
+
+    def to_market(self, round: Round, keys: Keys) -> dict[str, Any]:
+        """A rule is left out if what it refers to, or everything that it lists, takes no part."""
+        fields = self.fields
+        members = {field: members_in_market(round, field, keys) for field in fields if field.many_to_many}
+
+        def values(row: Any) -> Iterator[Any]:
+            for field in fields:
+                value = members[field].get(row.pk) if field.many_to_many else getattr(row, field.attname)
+                if field.blank and value in (None, ""):
+                    yield None
+                elif not field.is_relation:
+                    yield value
+                elif present := value if field.many_to_many else keys[field.related_model].get(value):
+                    yield present
+
+        entries = (tuple(values(row)) for row in self.model.objects.filter(round=round).order_by("pk"))
+        return {self.key: tuple(self.record(*entry) for entry in entries if len(entry) == len(fields))}
+
+    def from_market(self, round: Round, market: Market, pks: Pks, insert: Insert) -> None:
+        def stored(field: Any, value: Any) -> Any:
+            if value is None:
+                return None if field.null else ""
+            return pks[field.related_model][value] if field.is_relation else value
+
+        entries = getattr(market, self.key)
+        columns = {at: field for at, field in enumerate(self.fields) if not field.many_to_many}
+        rows = ((round.pk, *(stored(field, entry[at]) for at, field in columns.items())) for entry in entries)
+        insert(self.model, ("round", *(field.name for field in columns.values())), rows)
+        for field in self.model._meta.many_to_many:
+            owners = self.model.objects.filter(round=round).order_by("pk").values_list("pk", flat=True)
+            lists = zip(owners, (getattr(entry, field.name) or () for entry in entries), strict=True)
+            links = ((owner, stored(field, member)) for owner, members in lists for member in members)
+            insert(field.remote_field.through, (field.m2m_field_name(), field.m2m_reverse_field_name()), links)
+
+    def indexed_texts(self, market: Market) -> list[tuple[str | None, ...]]:
+        texts = [at for at, field in enumerate(self.fields) if type(field) is TextField]
+        return [tuple(entry[at] for at in texts) for entry in getattr(market, self.key)]
+
+    def compared(self, market: Market) -> dict[str, Any]:
+        return {self.key: getattr(market, self.key)}
+
+
+def members_in_market(round: Round, field: Any, keys: Keys) -> dict[int, tuple[str, ...]]:
+    """For each rule that lists any members, those that take part, in the order in which they were added."""
+    owner, member, present = field.m2m_field_name(), field.m2m_reverse_field_name(), keys[field.related_model]
+    links = field.remote_field.through.objects.filter(**{f"{owner}__round": round}).order_by(owner, "pk")
+    lists = groupby(links.values_list(owner, member), itemgetter(0))
+    return {pk: tuple(present[link[1]] for link in own if link[1] in present) for pk, own in lists}
+
+
+def describe_projects(projects: Collection[Project]) -> str:
+    names = list(map(str, projects))
+    if (more := len(names) - _NAMES_SHOWN) > 0:
+        names[_NAMES_SHOWN:] = [ngettext("and %d more", "and %d more", more) % more]
+    return ", ".join(names)

@@ -1,1 +1,0 @@
-"""Setting and removing rules."""
