@@ -1,9 +1,8 @@
 """What the web takes from `formats`, to read people's files and to write its own."""
 
-from matchround.formats.catalogue import Catalogue, Offer
+from matchround.formats.catalogue import Offer
 from matchround.formats.collection import without_collection
-from matchround.formats.context import Context
-from matchround.formats.directory import Directory, Person
+from matchround.formats.directory import Person
 from matchround.formats.draft import Draft
 from matchround.formats.findings import MAX_LISTED, ColumnUse, Findings, Question, quote
 from matchround.formats.inspection import inspect

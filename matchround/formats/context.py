@@ -1,6 +1,6 @@
 """What the readers of one import share."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from matchround.formats.catalogue import Catalogue
@@ -15,10 +15,6 @@ class Context:
     findings: Findings
     directory: Directory
     catalogue: Catalogue
-
-    def spellings(self) -> Iterator[str]:
-        yield from self.catalogue.offers
-        yield from (person.name for person in self.directory.people.values())
 
     def project(self, title: str, table: Table, position: int, column: Column) -> str | None:
         return self.catalogue.cached(title) or self.catalogue.resolve(title, table.at(position, column))

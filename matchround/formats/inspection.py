@@ -172,7 +172,7 @@ class _Reader:
                 draft.settle_missing_lists(place, self.findings, self.known.rankings)
 
     def _read_research(self, main: Source) -> bool:
-        # Only ASCII tells these formats, so the code page can wait until the other files have been read.
+        # Only ASCII tells these formats, and a table's code page is reported when the table is read.
         start = decode(main, Findings(self.findings.options))[:5000]
         if is_preflib(main, start):
             self.inspection.draft.rankings = read_preflib(main.name, decode(main, self.findings), self.context)

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from matchround.errors import InputError, Problem
+from matchround.formats.code_pages import guess_encoding
 from matchround.market import Score
 
 MAX_JSON_BYTES = 512 * 2**20
@@ -41,11 +42,8 @@ def load_json(source: Mapping[str, Any] | str | bytes) -> Any:
 
 def _decode(data: bytes) -> str:
     try:
-        return data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError:
-        pass
-    try:
-        return data.decode("cp1252")
+        # Nobody is asked about the code page of JSON, so only the one that the format allows is considered.
+        return data.decode(guess_encoding(data, ["cp1252"]) or "utf-8")
     except UnicodeDecodeError:
         raise InputError.at("", "This is not a text file. Save it as UTF-8.") from None
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from matchround.errors import InputError
 from matchround.formats.context import Context
-from matchround.formats.findings import Question, some
+from matchround.formats.findings import Findings, Question, some
 from matchround.formats.source import Source
 from matchround.formats.tables.cells import fold
 from matchround.formats.tables.decoding import decode
@@ -25,10 +25,9 @@ _SHEET_NAMES = {
 _PROSE = re.compile(r"notes?|read ?me|instructions|info|about|cover|help")
 
 
-def sheets_of(source: Source, context: Context) -> list[Sheet]:
+def sheets_of(source: Source, findings: Findings) -> list[Sheet]:
     if not is_workbook(source):
-        text = decode(source, context.findings, context.spellings())
-        return [Sheet("", source.name, split_rows(source.name, text))]
+        return [Sheet("", source.name, split_rows(source.name, decode(source, findings)))]
     if sheets := read_sheets(source):
         return sheets
     raise InputError.at(source.name, "It is empty.")
@@ -39,7 +38,7 @@ def role_of(sheet: Sheet) -> str | None:
 
 
 def choose_table(role: str, source: Source, context: Context) -> Table:
-    return table_among(role, sheets_of(source, context), source.name, context)
+    return table_among(role, sheets_of(source, context.findings), source.name, context)
 
 
 def table_among(role: str, sheets: Sequence[Sheet], place: str, context: Context) -> Table:

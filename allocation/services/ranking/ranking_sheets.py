@@ -11,11 +11,8 @@ from allocation.services.ranking.applicants import Dossier
 from allocation.services.ranking.assessments import MAX_TIER, Scale, Standing, Standings
 from matchround import InputError
 from matchround.files import (
-    Catalogue,
     Cell,
     Column,
-    Context,
-    Directory,
     Findings,
     Source,
     Table,
@@ -62,7 +59,7 @@ def sheet_rows(dossiers: Sequence[Dossier], standings: Mapping[int, Standing], s
 def read_sheet(source: Source, applicants: Sequence[Student]) -> FilledSheet:
     """The applicants that the file names. Raises `InputError` with every fault."""
     findings = Findings()
-    sheet = sheets_of(source, Context(findings, Directory(findings), Catalogue(findings)))[0]
+    sheet = sheets_of(source, findings)[0]
     table = table_of(sheet, findings, "students")
     scale, values = _ranking_column(table)
     refusals = _column(table, "not acceptable")

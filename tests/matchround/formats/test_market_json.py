@@ -100,9 +100,10 @@ def test_shares_are_exact_fractions():
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-def test_any_usual_encoding_reads(encoding):
-    data = json.dumps(with_ana(name="Zoë"), ensure_ascii=False).encode(encoding)
-    assert matchround.parse(data).students[0].name == "Zoë"
+@pytest.mark.parametrize("name", ["Zoë", "Søren Bæk", "Inês Simões", "Þórður", "Niccolò"])
+def test_any_usual_encoding_reads(encoding, name):
+    data = json.dumps(with_ana(name=name), ensure_ascii=False).encode(encoding)
+    assert matchround.parse(data).students[0].name == name
 
 
 def full_market(seed):

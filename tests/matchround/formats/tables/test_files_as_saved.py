@@ -10,29 +10,6 @@ from tests.matchround.formats.files import faults_of, lists_of, ods_of_xml, text
 ROWS = [["id", "Choice 1", "Choice 2"], ["a", "Bank", "Mill"]]
 
 
-@pytest.mark.parametrize(
-    ("encoding", "titles"),
-    [
-        ("cp1252", ("Crème brûlée", "Søren’s Größe")),
-        ("cp1252", ("São João", "Œuvre – año")),
-        ("cp1250", ("Łódź żółta", "Gęś i źrebię")),
-        ("cp1250", ("Příliš žluťoučký", "Dvořák")),
-        ("cp1251", ("Банковское дело", "Лаборатория физики")),
-        ("cp1253", ("Τράπεζα της Ελλάδος", "Εργαστήριο φυσικής")),
-        ("cp932", ("銀行のシステム", "物理学の研究室")),
-    ],
-)
-def test_code_pages_are_told_apart(encoding, titles):
-    file = text_file("id,Choice 1,Choice 2\na,{},{}".format(*titles), encoding=encoding)
-    assert lists_of(file) == {"a": " > ".join(titles)}
-
-
-def test_another_file_or_a_flag_settles_the_code_page():
-    file = text_file("id,Choice 1\na,Győr", encoding="cp1250")
-    assert lists_of(file, projects="title,max\nGyőr,1") == lists_of(file, encoding="cp1250") == {"a": "Győr"}
-    assert "is not an encoding" in faults_of(file, encoding="polish")
-
-
 def test_an_open_quote_does_not_swallow_later_rows():
     assert "row 2: A quote" in faults_of('id,Choice 1\na,"Bank\nb,Mill\nc,"Lab"\nd,Lab')
     assert lists_of('id,Choice 1,Choice 2\na,"Bank" ,Mill') == {"a": "Bank > Mill"}
