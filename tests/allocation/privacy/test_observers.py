@@ -1,10 +1,11 @@
-"""What an observer reaches on each route is in views/test_access.py."""
+"""That an observer can post to no route is in tests/allocation/base/test_access.py."""
 
 import io
 import zipfile
 
 import pytest
 from django.urls import reverse
+from lxml import html
 
 from accounts.models import User
 from accounts.services import make_coordinator
@@ -12,7 +13,45 @@ from allocation.models import Phase, Profile
 from allocation.services.mail.letter_texts import whom_to_contact
 from allocation.services.rounds import coordinators, observers, rounds
 from outbox.models import Mail
+from tests.allocation.base.test_access import ROUTES, address, objects_of
 from tests.allocation.cast import client_of
+from tests.allocation.privacy.crawling import HTMX, crawl, page_in, route_of
+from tests.allocation.privacy.scenes import observed_rounds
+
+UNLINKED = ("round-policies", "readiness")
+"""The settings page tells an observer the policies, and only a large round's overview asks for its readiness again."""
+
+
+def controls_that_post(page):
+    """A button counts even if it is disabled. The form that signs out is outside `main`, and a fragment has none."""
+    content = next(page.iter("main"), page)
+    found = content.xpath(".//*[@hx-post or @formmethod or @form] | //script[contains(@src, '/ranking/')]")
+    for form in content.iter("form"):
+        if form.method == "POST":
+            fields = "(.//input[not(@type='hidden')] | .//select | .//textarea)"
+            found += form.xpath(f".//button | {fields}[not(@disabled or ancestor::fieldset[@disabled])]")
+    return [html.tostring(control, encoding="unicode", with_tail=False) for control in found]
+
+
+def test_an_observer_is_led_to_all_that_they_may_open_and_offered_no_change(cast):
+    observer = make_coordinator(email="head@law.example")
+    olga, reached = client_of(observer), set(UNLINKED)
+    for round in observed_rounds(observer):
+        pages = dict(crawl(olga, round.get_absolute_url()))
+        for url in (reverse(name, args=[round.pk]) for name in UNLINKED):
+            pages[url] = page_in(olga.get(url, headers=HTMX))
+        offered = {url: controls_that_post(page) for url, page in pages.items() if page is not None}
+        assert {url: controls for url, controls in offered.items() if controls} == {}
+        reached |= set(map(route_of, pages))
+
+    values = objects_of(cast.advance_to(Phase.PUBLISHED))
+    observers.add_observer(**cast.acting, email=observer.email)
+    statuses = {
+        name: olga.get(address(name, parameters, values)).status_code
+        for name, rule, parameters in ROUTES
+        if rule == "coordinator"
+    }
+    assert reached == {name for name, status in statuses.items() if status not in (403, 405)}
 
 
 def test_a_coordinator_invites_and_removes_an_observer(cast):
