@@ -1,6 +1,8 @@
+from typing import Any
+
 from django import template
 
-from allocation.bounds import describe_band, describe_percent
+from allocation.bounds import describe_band, describe_bounds, describe_percent
 from allocation.charts.axes import as_percent
 from allocation.models import ShareCount
 from matchround.facts import percent
@@ -10,6 +12,12 @@ register = template.Library()
 register.filter("percentage", describe_percent)
 # As in the sentence about an adjusted share, which stands beside it.
 register.filter("rough_percentage", percent)
+
+
+@register.filter
+def bounds(limited: Any) -> str:
+    """The `lower` and `upper` of a project, a team or a quota, in words."""
+    return describe_bounds(limited.lower, limited.upper)
 
 
 @register.filter

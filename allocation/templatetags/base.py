@@ -1,0 +1,63 @@
+from datetime import datetime
+from typing import Any
+
+from django import template
+from django.template.defaultfilters import floatformat
+from django.urls import reverse
+
+from allocation import permissions
+from allocation.charts.axes import as_percent
+from allocation.models import Round
+from allocation.moments import spell_moment
+from allocation.navigation import SECTIONS
+
+register = template.Library()
+
+register.filter("may_rank", permissions.student_may_rank)
+register.filter("companies_may_rank", permissions.companies_may_rank)
+
+
+@register.inclusion_tag("allocation/coordinator/base/sidebar.html")
+def round_sidebar(round: Round, path: str) -> dict[str, Any]:
+    links = [(reverse(section.route, args=[round.pk]), section.label) for section in SECTIONS]
+    current = max((url for url, _label in links if path.startswith(url)), key=len, default=None)
+    return {"round": round, "links": links, "current": current}
+
+
+@register.inclusion_tag("allocation/base/sort_header.html", takes_context=True)
+def sort_header(context: template.Context, key: str, label: str, classes: str = "") -> dict[str, Any]:
+    """A column's heading that sorts by it. A `key` with a minus sorts downwards first."""
+    request = context["request"]
+    now = request.GET.get("sort", "")
+    is_current = now.removeprefix("-") == key.removeprefix("-")
+    reverse = now[1:] if now.startswith("-") else f"-{now}"
+    return {
+        "request": request,
+        "label": label,
+        "classes": classes,
+        "sortable": context.get("sortable", False),
+        "order": ("descending" if now.startswith("-") else "ascending") if is_current else "",
+        "next": reverse if is_current else key,
+    }
+
+
+@register.filter
+def moment(value: datetime | None, round: Round) -> str:
+    """A deadline in full, in the round's time zone."""
+    return spell_moment(round, value) if value else ""
+
+
+@register.filter
+def number(value: float | None, decimals: int = 0) -> str:
+    return "–" if value is None else floatformat(value, f"{decimals}g")
+
+
+@register.filter
+def signed(value: float, decimals: int = 0) -> str:
+    return f"{'+' if value > 0 else '−' if value < 0 else ''}{number(abs(value), decimals)}"
+
+
+@register.filter
+def percent_of(part: float, whole: float) -> str:
+    """A length in a chart."""
+    return as_percent(min(100, 100 * part / whole) if whole else 0)

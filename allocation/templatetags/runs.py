@@ -1,0 +1,45 @@
+from typing import Any
+
+from django import template
+
+from allocation.figures import FIGURES, shifts, value_of
+from allocation.models import Round, Run
+from allocation.services.runs.what_ifs import is_adoptable
+from allocation.templatetags.base import number
+from allocation.tickets import with_names
+
+register = template.Library()
+
+
+@register.filter
+def figure_of(run: Run, key: str) -> str:
+    return number(value_of(run, key), FIGURES[key].decimals)
+
+
+@register.filter
+def objective_value(value: Any) -> str:
+    """An objective's value or bound: a number, a list of counts, or nothing."""
+    if isinstance(value, list):
+        return " · ".join(map(objective_value, value))
+    return "–" if value is None else f"{value:,}"
+
+
+@register.filter
+def in_names(changes: list[dict[str, Any]], round: Round) -> list[dict[str, Any]]:
+    labels = with_names(round, (change["label"] for change in changes))
+    return [change | {"label": label} for change, label in zip(changes, labels, strict=True)]
+
+
+@register.inclusion_tag("allocation/coordinator/runs/parts/changes.html", takes_context=True)
+def what_if_card(context: template.Context, run: Run) -> dict[str, Any]:
+    source = run.parent if run.is_what_if and run.has_assignment else None
+    return {
+        "may_change": context.get("may_change"),
+        "round": run.round,
+        "run": run,
+        "is_adoptable": is_adoptable(run),
+        "withdraws": any(change["rule"].startswith("drop:") for change in run.changes),
+        "before": source,
+        "after": run,
+        "shifts": shifts(source, run, ("placed", "first", "mean", "envy")) if source and source.has_assignment else (),
+    }
