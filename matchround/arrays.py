@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matchround import lottery
-from matchround.market import Market, Score, Share
+from matchround.market import Market, Rule, Score, Share
+from matchround.rules.kind import Count, Effect
+from matchround.rules.table import counts
 
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -25,8 +27,7 @@ UNRANKED = 2**31
 class CountConstraint(NamedTuple):
     """Bounds on how many of some applications are held, fixed students included."""
 
-    rule: str
-    """`lower:PROJECT`, `quota:ID` or `common-quota:ID`."""
+    rule: Rule
     applications: Ints
     fixed: int
     lower: int
@@ -59,6 +60,7 @@ class Arrays:
         self.types = sorted({student.type or "" for student in market.students})
         type_index = {name: t for t, name in enumerate(self.types)}
         self.type_of = _ints([type_index[student.type or ""] for student in market.students])[self._drawn]
+        self._labelled: dict[str, Mask] = {}
 
         self.fixed = {
             self.student_index[student]: NONE if project is None else self.project_index[project]
@@ -153,17 +155,11 @@ class Arrays:
     def limits(self) -> list[CountConstraint]:
         """What may justify a rejection: first each project's own size, by project number, then the common quotas."""
         own = [
-            CountConstraint(
-                f"lower:{p.id}", self.by_project[j], int(self.fixed_count[j]), p.lower, p.upper, (j,), None, closer
-            )
-            for j, p in enumerate(self.projects)
+            CountConstraint(Rule("lower", p.id), self.by_project[j], fixed, p.lower, p.upper, (j,), None, closer)
+            for j, (p, fixed) in enumerate(zip(self.projects, self.fixed_count.tolist(), strict=True))
             for closer in [j if self.may_close[j] else None]
         ]
-        common = [
-            self._constraint(f"common-quota:{quota.id}", quota.projects, None, 0, quota.upper)
-            for quota in sorted(self.market.common_quotas)
-        ]
-        return own + common
+        return own + [self._constraint(rule, count) for rule, count in counts(self.market, Effect.LIMIT).items()]
 
     @cached_property
     def limits_of(self) -> list[list[int]]:
@@ -176,45 +172,37 @@ class Arrays:
 
     @cached_property
     def quotas(self) -> list[CountConstraint]:
+        """The side constraints: the market's quotas, and those of every other kind that compiles to counts."""
         constraints = []
-        for quota in sorted(self.market.quotas, key=lambda quota: quota.id):
-            constraint = self._constraint(f"quota:{quota.id}", quota.projects, quota.who, quota.lower, quota.upper)
-            is_waivable = (
-                quota.projects is not None and len(quota.projects) == 1 and self.may_close[constraint.projects[0]]
-            )
+        for rule, count in counts(self.market, Effect.COUNT).items():
+            constraint = self._constraint(rule, count)
+            is_waivable = count.sole_project and self.may_close[constraint.projects[0]]
             constraints.append(constraint._replace(waived_by=constraint.projects[0]) if is_waivable else constraint)
         return constraints
 
     @cached_property
     def shares(self) -> list[tuple[Share, CountConstraint]]:
         """Each share, with an unbounded constraint of its type at its project."""
-        return [(s, self._constraint(s.rule, [s.project], s.type, 0, None)) for s in sorted(self.market.shares)]
+        shares = sorted(self.market.shares)
+        return [(s, self._constraint(Rule("share", s.key), Count((s.project,), s.type))) for s in shares]
 
-    @cached_property
-    def labelled(self) -> dict[str, Mask]:
-        """The students of each type or tag that a quota or a share counts."""
-        return {
-            who: np.array([student.type == who or who in student.tags for student in self.students], dtype=bool)
-            for who in {
-                *(q.who for q in self.market.quotas if q.who is not None),
-                *(s.type for s in self.market.shares),
-            }
-        }
+    def labelled(self, who: str) -> Mask:
+        """The students of a type or tag."""
+        if who not in self._labelled:
+            self._labelled[who] = np.array([s.type == who or who in s.tags for s in self.students], dtype=bool)
+        return self._labelled[who]
 
-    def _constraint(
-        self, rule: str, ids: Sequence[str] | None, who: str | None, lower: int, upper: int | None
-    ) -> CountConstraint:
-        projects = tuple(range(len(self.projects)) if ids is None else sorted(self.project_index[p] for p in ids))
+    def _constraint(self, rule: Rule, count: Count) -> CountConstraint:
+        ids = self.project_index if count.projects is None else count.projects
+        projects = tuple(sorted(self.project_index[project] for project in ids))
         applications = np.concatenate([_ints([]), *(self.by_project[j] for j in projects)])
-        if who is None:
-            return CountConstraint(
-                rule, applications, int(self.fixed_count[list(projects)].sum()), lower, upper, projects
-            )
-        counted = self.labelled[who]
-        fixed = sum(1 for i, j in self.fixed.items() if counted[i] and j in projects)
-        return CountConstraint(
-            rule, applications[counted[self.student[applications]]], fixed, lower, upper, projects, who
-        )
+        if count.who is None:
+            fixed = int(self.fixed_count[list(projects)].sum())
+        else:
+            counted = self.labelled(count.who)
+            applications = applications[counted[self.student[applications]]]
+            fixed = sum(1 for i, j in self.fixed.items() if counted[i] and j in projects)
+        return CountConstraint(rule, applications, fixed, count.lower, count.upper, projects, count.who)
 
     @cached_property
     def promised_rank(self) -> dict[int, int]:

@@ -7,5 +7,6 @@ from matchround.checker.scores import Standing, type_of
 from matchround.checker.shares import headcount
 from matchround.explain.adjusted_shares import adjusted_shares
 from matchround.explain.obstacle import Kind
-from matchround.explain.wording import Wording, listing, percent
+from matchround.explain.wording import Wording
 from matchround.methods.resources.guarantees import GUARANTEES
+from matchround.phrases import listing, percent

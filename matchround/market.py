@@ -7,8 +7,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 FORMAT = 1
-HARD_RULES = ("lower", "quotas", "common_quotas", "fixed", "at_least", "leftover", "together", "apart")
-RULES = (*HARD_RULES, "shares", "reserves", "bonuses", "resources")
 
 Score: TypeAlias = int | Decimal
 Assignment: TypeAlias = Mapping[str, str | None]
@@ -88,8 +86,12 @@ class Share(NamedTuple):
     upper: Fraction = Fraction(1)
 
     @property
+    def key(self) -> str:
+        return f"{self.project}:{self.type}"
+
+    @property
     def rule(self) -> str:
-        return f"share:{self.project}:{self.type}"
+        return str(Rule("share", self.key))
 
 
 class Resource(NamedTuple):
@@ -115,32 +117,21 @@ class Market:
 
     def rules(self) -> list[str]:
         """The kinds of rule that this market uses beyond its seats and applications, by their keys."""
-        used = {
-            "lower": any(project.lower for project in self.projects),
-            "at_least": any(student.at_least is not None for student in self.students),
-            "leftover": any(student.leftover for student in self.students),
-        }
-        return [rule for rule in RULES if (used[rule] if rule in used else getattr(self, rule))]
+        # Imported here, as below, because the kinds are written in this module's terms.
+        from matchround.rules.table import KINDS
+
+        return [kind.name for kind in KINDS if kind.is_used(self)]
 
     def to_json(self) -> dict[str, Any]:
         """The market in format 1, as plain values that `json.dumps` takes and `parse` reads back."""
+        from matchround.rules.table import IN_JSON
+
         document: dict[str, Any] = {
             "format": FORMAT,
             "students": [record_to_json(student) for student in self.students],
             "projects": [record_to_json(project) for project in self.projects],
         }
-        optional = {
-            "quotas": [record_to_json(quota) for quota in self.quotas],
-            "common_quotas": [record_to_json(quota) for quota in self.common_quotas],
-            "reserves": [record_to_json(reserve) for reserve in self.reserves],
-            "bonuses": [record_to_json(bonus) for bonus in self.bonuses],
-            "shares": [record_to_json(share) for share in self.shares],
-            "resources": [record_to_json(resource) for resource in self.resources],
-            "fixed": [{"student": student, "project": project} for student, project in self.fixed.items()],
-            "together": [list(group) for group in self.together],
-            "apart": [list(group) for group in self.apart],
-        }
-        document |= {key: entries for key, entries in optional.items() if entries}
+        document |= {kind.name: kind.to_json(self) for kind in IN_JSON if kind.is_used(self)}
         if self.base is not None:
             document["base"] = dict(self.base)
         return document
@@ -154,9 +145,7 @@ def score_to_json(score: Score) -> int | float | str:
     return number if Decimal(repr(number)) == score else format(score, "f")
 
 
-def record_to_json(
-    record: Student | Project | Quota | CommonQuota | Reserve | Bonus | Share | Resource,
-) -> dict[str, Any]:
+def record_to_json(record: NamedTuple) -> dict[str, Any]:
     """One entry of a market, without the keys that have their default."""
     defaults = record._field_defaults
     return {

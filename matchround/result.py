@@ -1,11 +1,12 @@
 """What a run gives back. Nothing here holds a solver object."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from matchround.market import Assignment, Bonus, Market, Share, record_to_json
+from matchround.market import Assignment, Bonus, Market, Rule, Share, record_to_json
+from matchround.rules.table import with_minimums
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 Value: TypeAlias = int | float | list[int]
@@ -28,7 +29,7 @@ class Conflict(NamedTuple):
 
 
 class LoweredMinimum(NamedTuple):
-    """`rule` is `lower:PROJECT` or `quota:ID`."""
+    """`rule` is one with a minimum, such as `lower:PROJECT` or `quota:ID`."""
 
     rule: str
     before: int
@@ -47,12 +48,7 @@ class Repair(NamedTuple):
         return sum(change.before - change.after for change in self.changes)
 
     def apply(self, market: Market) -> Market:
-        lowered = {change.rule: change.after for change in self.changes}
-        return replace(
-            market,
-            projects=tuple(p._replace(lower=lowered.get(f"lower:{p.id}", p.lower)) for p in market.projects),
-            quotas=tuple(q._replace(lower=lowered.get(f"quota:{q.id}", q.lower)) for q in market.quotas),
-        )
+        return with_minimums(market, {Rule.parse(change.rule): change.after for change in self.changes})
 
 
 class NearestMiss(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any
 
 from matchround.arrays import Arrays, AssignmentVector
 from matchround.clock import Clock
-from matchround.market import Bonus, Share
+from matchround.market import Bonus, Rule, Share
 from matchround.result import ObjectiveValue, Status
 from matchround.settings import Settings
 
@@ -41,5 +41,5 @@ class Attempt:
     shares: tuple[Share, ...] | None = None
     fractional: Mapping[str, Mapping[str, Fraction]] | None = None
     resources: Mapping[str, str | None] | None = None
-    given_up: Mapping[str, int] = field(default_factory=dict)
-    """For `Goal.REPAIR`: seats taken off `lower:PROJECT` and `quota:ID`."""
+    given_up: Mapping[Rule, int] = field(default_factory=dict)
+    """For `Goal.REPAIR`: the seats taken off each minimum."""

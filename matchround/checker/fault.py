@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from matchround.market import Rule
+
 EXAMPLES = 20
 
 
@@ -12,6 +14,10 @@ class Fault(NamedTuple):
 
     rule: str
     message: str
+
+    @classmethod
+    def of(cls, kind: str, key: str, message: str) -> "Fault":
+        return cls(str(Rule(kind, key)), message)
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.message}"

@@ -23,10 +23,6 @@ class Limit:
         """The students under this limit, each with their score at the project that they hold."""
         self.ascending = sorted(held.values())
 
-    @property
-    def rule(self) -> str:
-        return f"upper:{self.id}" if self.kind == "projects" else f"common-quota:{self.id}"
-
     def room_for(self, students: Sequence[Student], scores: Sequence[Score]) -> list[int]:
         """For each applicant: `upper`, minus the other students here with at least their score."""
         free, ascending, held = self.upper - len(self.held), self.ascending, self.held

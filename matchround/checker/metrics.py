@@ -31,26 +31,12 @@ def measure(outcome: Outcome) -> dict[str, Any]:
         "closed_projects": sorted(outcome.closed),
         "passed_over_for_fixed": _passed_over_for_fixed(outcome),
         "project_counts": {project: len(holders) for project, holders in outcome.holders.items()},
-        "quota_counts": quota_counts(outcome),
+        "quota_counts": {quota.id: outcome.count(quota.projects, quota.who) for quota in market.quotas},
         "common_quota_counts": {limit.id: len(limit.held) for limit in outcome.limits if limit.kind == "common_quotas"},
     }
     if market.base is not None:
         metrics["moves"] = sum(assignment[student] != project for student, project in market.base.items())
     return metrics
-
-
-def quota_counts(outcome: Outcome) -> dict[str, int]:
-    if not outcome.market.quotas:
-        return {}
-    # None stands for everyone. A label counts once, even where it is both a student's type and a tag.
-    labels = {
-        project: Counter(label for holder in holders for label in {None, holder.type, *holder.tags})
-        for project, holders in outcome.holders.items()
-    }
-    return {
-        quota.id: sum(labels[project][quota.who] for project in (labels if quota.projects is None else quota.projects))
-        for quota in outcome.market.quotas
-    }
 
 
 def _by_type(outcome: Outcome) -> dict[str, dict[str, Any]]:

@@ -1,7 +1,7 @@
 """The facts of an assignment: who holds what, who wants what, who blocks and who envies."""
 
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -70,6 +70,18 @@ class Outcome:
     def ranks(self) -> list[int | None]:
         """The rank of each competing student's place, in their order."""
         return [position(student, self.assignment[student.id]) for student in self.competing]
+
+    def count(self, projects: Iterable[str] | None, who: str | None = None) -> int:
+        """The students of a type or tag in some projects. None stands for all of either."""
+        return sum(self._labels[project][who] for project in (self.projects if projects is None else projects))
+
+    @cached_property
+    def _labels(self) -> dict[str, Counter[str | None]]:
+        """A label counts once, even where it is both a student's type and a tag."""
+        return {
+            project: Counter(label for holder in holders for label in {None, holder.type, *holder.tags})
+            for project, holders in self.holders.items()
+        }
 
     def student_name(self, student: str) -> str:
         return self.students[student].name or student

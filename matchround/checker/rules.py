@@ -1,14 +1,15 @@
-"""The hard rules, which bind every method."""
+"""A function for each kind of rule, written from its definition. Nothing here comes from `matchround.rules`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from matchround.checker.fault import Fault, examples
-from matchround.checker.limit import Limit
-from matchround.checker.metrics import quota_counts
+from matchround.checker.methods import PROMISES, Case
 from matchround.checker.outcome import Outcome, position
+from matchround.checker.resources import MECHANISMS
 from matchround.checker.scores import FIXED, LEFTOVER
-from matchround.market import Assignment, Market
+from matchround.checker.shares import unmet_share_faults
+from matchround.market import Assignment, Market, Student
 
 
 def shape_faults(market: Market, assignment: Assignment) -> Iterator[Fault]:
@@ -21,91 +22,142 @@ def shape_faults(market: Market, assignment: Assignment) -> Iterator[Fault]:
     yield from examples("assignment", (f"The market has no project {project}." for project in unknown_places))
 
 
-def hard_rule_faults(outcome: Outcome, *, last_tie_may_exceed: bool = False) -> Iterator[Fault]:
-    yield from _applications(outcome)
-    for limit in outcome.limits:
-        yield from _upper(limit, last_tie_may_exceed)
-    for rule in (_lower, _quotas, _fixed, _at_least, _together, _apart):
-        yield from rule(outcome)
+def _status(case: Case) -> Iterator[Fault]:
+    if case.result.status not in ("optimal", "feasible"):
+        yield Fault("status", f"A result that is {case.result.status} has no assignment.")
 
 
-def _applications(outcome: Outcome) -> Iterator[Fault]:
-    market, assignment = outcome.market, outcome.assignment
-    leftovers = [student for student in market.students if student.leftover and student.id not in market.fixed]
-    positions = [*outcome.ranks, *(position(student, assignment[student.id]) for student in leftovers)]
-    refused = set().union(*(project.refuses for project in market.projects))
-    for student, listed in zip([*outcome.competing, *leftovers], positions, strict=True):
-        if (listed and student.id not in refused) or (project := assignment[student.id]) is None:
+def _unhonoured(case: Case, name: str, present: object) -> Iterator[Fault]:
+    if present and name not in case.promise.honours:
+        able = " or ".join(method for method, promise in PROMISES.items() if name in promise.honours)
+        yield Fault(name, f"{case.result.method} cannot honour {name}. Only {able} does.")
+
+
+def _applications(case: Case) -> Iterator[Fault]:
+    return _misplaced(case.outcome, zip(case.outcome.competing, case.outcome.ranks, strict=True))
+
+
+def _leftover(case: Case) -> Iterator[Fault]:
+    leftovers = [
+        student for student in case.market.students if student.leftover and student.id not in case.market.fixed
+    ]
+    return _misplaced(case.outcome, ((each, position(each, case.outcome.assignment[each.id])) for each in leftovers))
+
+
+def _misplaced(outcome: Outcome, positions: Iterable[tuple[Student, int | None]]) -> Iterator[Fault]:
+    refused = set().union(*(project.refuses for project in outcome.market.projects))
+    for student, listed in positions:
+        if (listed and student.id not in refused) or (project := outcome.assignment[student.id]) is None:
             continue
         if listed is None or student.id in outcome.projects[project].refuses:
             cause = "which is not on their list" if listed is None else "which refuses them"
-            yield Fault(f"application:{student.id}", f"{_whereabouts(outcome, [student.id])}, {cause}.")
+            yield Fault.of("application", student.id, f"{outcome.describe_place(student.id)}, {cause}.")
 
 
-def _upper(limit: Limit, last_tie_may_exceed: bool) -> Iterator[Fault]:
-    count = len(limit.held)
-    if count <= limit.upper:
-        return
-    message = f"There are {count} placed at {limit.name}, whose maximum is {limit.upper}."
-    last = limit.ascending[0]
-    if not last_tie_may_exceed or last in (FIXED, LEFTOVER):
-        yield Fault(limit.rule, message)
-    elif count - limit.ascending.count(last) >= limit.upper:
-        yield Fault(limit.rule, f"{message} It would be full without its last tied group.")
-
-
-def _lower(outcome: Outcome) -> Iterator[Fault]:
-    for project in outcome.market.projects:
-        count = len(outcome.holders[project.id])
-        if count < project.lower and project.id not in outcome.closed:
-            message = f"{outcome.project_name(project.id)} has {count} placed, below its minimum of {project.lower}."
-            yield Fault(f"lower:{project.id}", message)
-
-
-def _quotas(outcome: Outcome) -> Iterator[Fault]:
-    counts = quota_counts(outcome)
-    for quota in outcome.market.quotas:
-        if quota.projects is not None and len(quota.projects) == 1 and quota.projects[0] in outcome.closed:
+def _exceeded(case: Case, limits: str, prefix: str) -> Iterator[Fault]:
+    for limit in case.outcome.limits:
+        if limit.kind != limits or (count := len(limit.held)) <= limit.upper:
             continue
-        found = f"The quota {quota.id} counts {counts[quota.id]} placed"
-        if counts[quota.id] < quota.lower:
-            yield Fault(f"quota:{quota.id}", f"{found}, below its minimum of {quota.lower}.")
-        if quota.upper is not None and counts[quota.id] > quota.upper:
-            yield Fault(f"quota:{quota.id}", f"{found}, above its maximum of {quota.upper}.")
+        message = f"There are {count} placed at {limit.name}, whose maximum is {limit.upper}."
+        last = limit.ascending[0]
+        if case.ties != "admit-all" or last in (FIXED, LEFTOVER):
+            yield Fault.of(prefix, limit.id, message)
+        elif count - limit.ascending.count(last) >= limit.upper:
+            yield Fault.of(prefix, limit.id, f"{message} It would be full without its last tied group.")
 
 
-def _fixed(outcome: Outcome) -> Iterator[Fault]:
-    for student, project in outcome.market.fixed.items():
+def _lower(case: Case) -> Iterator[Fault]:
+    for project in case.market.projects:
+        count = len(case.outcome.holders[project.id])
+        if count < project.lower and project.id not in case.outcome.closed:
+            found = f"{case.outcome.project_name(project.id)} has {count} placed"
+            yield Fault.of("lower", project.id, f"{found}, below its minimum of {project.lower}.")
+
+
+def _quotas(case: Case) -> Iterator[Fault]:
+    for quota in case.market.quotas:
+        if quota.projects is not None and len(quota.projects) == 1 and quota.projects[0] in case.outcome.closed:
+            continue
+        count = case.outcome.count(quota.projects, quota.who)
+        found = f"The quota {quota.id} counts {count} placed"
+        if count < quota.lower:
+            yield Fault.of("quota", quota.id, f"{found}, below its minimum of {quota.lower}.")
+        if quota.upper is not None and count > quota.upper:
+            yield Fault.of("quota", quota.id, f"{found}, above its maximum of {quota.upper}.")
+
+
+def _fixed(case: Case) -> Iterator[Fault]:
+    outcome = case.outcome
+    for student, project in case.market.fixed.items():
         if outcome.assignment[student] != project:
             pinned = "kept unplaced" if project is None else f"placed at {outcome.project_name(project)}"
-            yield Fault(f"fixed:{student}", f"{_whereabouts(outcome, [student])}, but was {pinned} by hand.")
+            yield Fault.of("fixed", student, f"{outcome.describe_place(student)}, but was {pinned} by hand.")
 
 
-def _at_least(outcome: Outcome) -> Iterator[Fault]:
-    for student in outcome.market.students:
+def _at_least(case: Case) -> Iterator[Fault]:
+    outcome = case.outcome
+    for student in case.market.students:
         if student.at_least is None:
             continue
         held, promised = position(student, outcome.assignment[student.id]), position(student, student.at_least)
         if held is None or promised is None or held > promised:
             promise = f"{outcome.project_name(student.at_least)} or better"
-            yield Fault(f"at-least:{student.id}", f"{_whereabouts(outcome, [student.id])}, but must get {promise}.")
+            yield Fault.of("at-least", student.id, f"{outcome.describe_place(student.id)}, but must get {promise}.")
 
 
-def _together(outcome: Outcome) -> Iterator[Fault]:
-    for number, group in enumerate(outcome.market.together):
-        if len({outcome.assignment[student] for student in group}) > 1:
-            yield Fault(f"together:{number}", f"{_whereabouts(outcome, group)}, but they must be together.")
+def _together(case: Case) -> Iterator[Fault]:
+    for number, group in enumerate(case.market.together):
+        if len({case.outcome.assignment[student] for student in group}) > 1:
+            yield Fault.of("together", str(number), f"{_whereabouts(case, group)}, but they must be together.")
 
 
-def _apart(outcome: Outcome) -> Iterator[Fault]:
-    for number, group in enumerate(outcome.market.apart):
+def _apart(case: Case) -> Iterator[Fault]:
+    for number, group in enumerate(case.market.apart):
         sharing = defaultdict(list)
         for student in group:
-            sharing[outcome.assignment[student]].append(student)
+            sharing[case.outcome.assignment[student]].append(student)
         for project, students in sharing.items():
             if project is not None and len(students) > 1:
-                yield Fault(f"apart:{number}", f"{_whereabouts(outcome, students)}, but they must be apart.")
+                yield Fault.of("apart", str(number), f"{_whereabouts(case, students)}, but they must be apart.")
 
 
-def _whereabouts(outcome: Outcome, students: Iterable[str]) -> str:
-    return " and ".join(outcome.describe_place(student) for student in students)
+def _whereabouts(case: Case, students: Iterable[str]) -> str:
+    return " and ".join(map(case.outcome.describe_place, students))
+
+
+def _resources(case: Case) -> Iterable[Fault]:
+    if case.market.resources and "resources" not in case.promise.honours:
+        return [Fault("resources", f"{case.result.method} cannot honour resources.")]
+    return case.resources.faults()
+
+
+def _shares(case: Case) -> Iterator[Fault]:
+    """For every method but `proportional`, the market's shares are hard rules."""
+    if (method := case.result.method) == "proportional":
+        return
+    if case.market.shares and method in MECHANISMS:
+        yield Fault("shares", f"{method} cannot honour shares.")
+    if case.result.shares or case.result.fractional:
+        yield Fault("shares", f"{method} adjusts no share and has no fractional matching. Only proportional does.")
+    yield from unmet_share_faults(case.outcome, case.market.shares)
+
+
+CHECKS: dict[str, Callable[[Case], Iterable[Fault]]] = {
+    "status": _status,
+    "reserves": lambda case: _unhonoured(case, "reserves", case.market.reserves),
+    "bonuses": lambda case: _unhonoured(case, "bonuses", case.bonuses),
+    "cutoffs": lambda case: _unhonoured(case, "cutoffs", case.result.cutoffs),
+    "choices": _applications,
+    "leftover": _leftover,
+    "upper": lambda case: _exceeded(case, "projects", "upper"),
+    "common_quotas": lambda case: _exceeded(case, "common_quotas", "common-quota"),
+    "lower": _lower,
+    "quotas": _quotas,
+    "fixed": _fixed,
+    "at_least": _at_least,
+    "together": _together,
+    "apart": _apart,
+    "resources": _resources,
+    "shares": _shares,
+}
+"""By the key of the market or the result that each judges, in the order in which faults are reported."""

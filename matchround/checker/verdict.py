@@ -1,21 +1,15 @@
 """`check`: everything is derived again from the market and the assignment."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from matchround.checker.claims import metric_faults, objective_faults, objective_values
-from matchround.checker.fairness import blocking_faults, bonus_faults, envy_faults
 from matchround.checker.fault import Fault
+from matchround.checker.methods import Case
 from matchround.checker.metrics import measure
-from matchround.checker.outcome import Outcome
-from matchround.checker.proportional import proportional_faults, share_objective_values
-from matchround.checker.reserved_seats import reserved_seat_faults
-from matchround.checker.resources import ResourceAudit
-from matchround.checker.rules import hard_rule_faults, shape_faults
-from matchround.checker.shares import hard_share_faults
-from matchround.checker.stable import stable_faults
-from matchround.errors import InputError
+from matchround.checker.proportional import share_objective_values
+from matchround.checker.rules import CHECKS, shape_faults
 from matchround.formats.result_json import parse_result
 from matchround.market import Market
 from matchround.result import Result
@@ -45,69 +39,14 @@ def check(market: Market, result: Result | dict[str, Any]) -> Verdict:
         )
     if faults := tuple(shape_faults(market, result.assignment)):
         return Verdict(faults)
-    resources = ResourceAudit(market, result, result.assignment)
-    outcome = resources.outcome
-    metrics = measure(outcome) | resources.metrics()
-    stable = result.method == "stable"
-    ties = _setting(result, "ties", "lottery", "reject-all", "admit-all") if stable else None
-    worst_for_students = stable and _setting(result, "favour", "students", "projects") == "projects"
-    bonuses = (market.bonuses or result.bonuses or ()) if result.method == "type-scores" else None
+    case = Case(market, result, result.assignment)
+    metrics = measure(case.outcome) | case.resources.metrics()
+    bonuses = case.bonuses if "bonuses" in case.promise.honours else None
     values = objective_values(metrics, bonuses) | share_objective_values(market, result)
     faults = (
-        *_fit_faults(market, result),
-        *hard_rule_faults(outcome, last_tie_may_exceed=ties == "admit-all"),
-        *resources.faults(),
-        *hard_share_faults(outcome, result),
-        *_fairness_faults(outcome, result, ties),
-        *objective_faults(result, values, reverse=worst_for_students),
+        *(fault for faults_of in CHECKS.values() for fault in faults_of(case)),
+        *case.promise.fairness_faults(case),
+        *objective_faults(result, values, reverse=case.favour == "projects"),
         *metric_faults(result.metrics, metrics),
     )
     return Verdict(faults, metrics)
-
-
-def _setting(result: Result, name: str, default: str, *others: str) -> str:
-    value = result.settings.get(name, default)
-    if value != default and value not in others:
-        raise InputError.at(f"settings.{name}", f"{value!r} is not one of {', '.join([default, *others])}.")
-    return str(value)
-
-
-def _fit_faults(market: Market, result: Result) -> Iterator[Fault]:
-    """The result's parts belong together, and its method ignores no rule of the market."""
-    if result.status not in ("optimal", "feasible"):
-        yield Fault("status", f"A result that is {result.status} has no assignment.")
-    for rule, present, method in (
-        ("reserves", market.reserves, "reserved-seats"),
-        ("bonuses", market.bonuses or result.bonuses, "type-scores"),
-        ("cutoffs", result.cutoffs, "stable"),
-    ):
-        if present and result.method != method:
-            yield Fault(rule, f"{result.method} cannot honour {rule}. Only {method} does.")
-
-
-def _fairness_faults(outcome: Outcome, result: Result, ties: str | None) -> Iterator[Fault]:
-    market, seed = outcome.market, str(result.settings.get("seed", 0))
-    match result.method:
-        case "weakly-stable":
-            yield from blocking_faults(outcome)
-        case "envy-free":
-            yield from envy_faults(outcome, within_type=True)
-            yield from envy_faults(outcome, within_type=False)
-        case "cwtefm" | "min-def-cwtefm":
-            yield from envy_faults(outcome, within_type=True)
-        case "type-scores":
-            yield from bonus_faults(market, result.bonuses)
-            yield from blocking_faults(Outcome(market, outcome.assignment, market.bonuses or result.bonuses or ()))
-        case "reserved-seats":
-            yield from reserved_seat_faults(outcome, seed)
-        case "stable":
-            assert ties is not None
-            yield from stable_faults(outcome, ties, seed, result.cutoffs)
-        case "proportional":
-            yield from proportional_faults(outcome, result, seed)
-        case "min-deficiency" | "almost-stable" | "best-ranks":
-            pass
-        case "sd" | "acda" | "ada" | "svda":
-            pass  # The audit of resources runs them again.
-        case _:
-            raise InputError.at("method", f"{result.method!r} is not a method.")

@@ -9,7 +9,7 @@ from matchround.arrays import AssignmentVector, Ints
 from matchround.cpsat.placement import Expr, PlacementModel, total
 from matchround.cpsat.rules import HardRules, Relaxation
 from matchround.criteria import Criterion
-from matchround.market import Bonus
+from matchround.market import Bonus, Rule
 
 GIVEN_UP = Criterion("given-up")
 """The price of the rules that an answer misses. It comes before every other criterion."""
@@ -17,7 +17,7 @@ GIVEN_UP = Criterion("given-up")
 
 class Answer(NamedTuple):
     held: AssignmentVector
-    given_up: Mapping[str, int]
+    given_up: Mapping[Rule, int]
     bonuses: tuple[Bonus, ...] = ()
     bonus_steps: int = 0
     resources: tuple[tuple[str, str], ...] = ()
@@ -47,7 +47,7 @@ class Formulation(ABC):
         self.placement.require(self.term(criterion) <= value)
 
     def answer(self, solution: Ints) -> Answer:
-        given_up: Counter[str] = Counter()
+        given_up: Counter[Rule] = Counter()
         for rule, slack in self.rules.slacks:
             given_up[rule] += int(solution[slack.index])
         resources = tuple(pair for pair, is_given in self.rules.given.items() if solution[is_given.index])

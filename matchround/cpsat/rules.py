@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from matchround.arrays import NONE, CountConstraint
 from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
-from matchround.market import Share
+from matchround.market import Rule, Share
 
 
 class Relaxation(Enum):
@@ -25,7 +25,7 @@ class HardRules:
     def __init__(self, placement: PlacementModel, relaxation: Relaxation = Relaxation.NONE) -> None:
         self._placement = placement
         self._relaxation = relaxation
-        self.slacks: list[tuple[str, cp_model.IntVar]] = []
+        self.slacks: list[tuple[Rule, cp_model.IntVar]] = []
         self.given: dict[tuple[str, str], cp_model.IntVar] = {}
         """Whether a resource goes to a project."""
 
@@ -56,11 +56,11 @@ class HardRules:
         for student, rank in arrays.promised_rank.items():
             self._add_at_least(student, rank)
         for number, ids in enumerate(arrays.market.together):
-            self._add_together(f"together:{number}", [arrays.student_index[student] for student in ids])
+            self._add_together(Rule("together", str(number)), [arrays.student_index[student] for student in ids])
         for number, ids in enumerate(arrays.market.apart):
-            self._add_apart(f"apart:{number}", [arrays.student_index[student] for student in ids])
+            self._add_apart(Rule("apart", str(number)), [arrays.student_index[student] for student in ids])
 
-    def _slack(self, rule: str, most: int, *, is_minimum: bool = False) -> Expr:
+    def _slack(self, rule: Rule, most: int, *, is_minimum: bool = False) -> Expr:
         if self._relaxation is Relaxation.NONE or (self._relaxation is Relaxation.MINIMUMS and not is_minimum):
             return 0
         slack = self._placement.model.new_int_var(0, most, "")
@@ -115,7 +115,7 @@ class HardRules:
             placement.model.add_at_most_one(self.given[resource.id, project] for project in resource.projects)
         for project, offered in seats.items():
             own = placement.arrays.limits[placement.arrays.project_index[project]]
-            slack = self._slack(f"resources:{project}", own.upper or 0)
+            slack = self._slack(Rule("resources", project), own.upper or 0)
             placement.require(placement.count(own.applications) + own.fixed <= total(offered) + slack)
 
     def _add_at_least(self, student: int, rank: int) -> None:
@@ -126,7 +126,7 @@ class HardRules:
         else:
             own = np.arange(arrays.first[student], arrays.first[student + 1])
             met = self._placement.count(own[arrays.rank[own] <= rank])
-        self._placement.require(met + self._slack(f"at-least:{record.id}", 1) >= 1)
+        self._placement.require(met + self._slack(Rule("at-least", record.id), 1) >= 1)
 
     def _places(self, student: int) -> dict[int, Literal]:
         """The projects where a student may be, each with its literal."""
@@ -136,7 +136,7 @@ class HardRules:
         own = range(arrays.first[student], arrays.first[student + 1])
         return {int(arrays.project[a]): self._placement.holds(a) for a in own if self._placement.allowed[a]}
 
-    def _add_together(self, rule: str, students: list[int]) -> None:
+    def _add_together(self, rule: Rule, students: list[int]) -> None:
         places = [self._places(student) for student in sorted(students)]
         for other in places[1:]:
             slack = self._slack(rule, 1)
@@ -145,7 +145,7 @@ class HardRules:
                 self._placement.require(difference <= slack)
                 self._placement.require(-difference <= slack)
 
-    def _add_apart(self, rule: str, students: list[int]) -> None:
+    def _add_apart(self, rule: Rule, students: list[int]) -> None:
         members: dict[int, list[Literal]] = defaultdict(list)
         for student in sorted(students):
             for project, literal in self._places(student).items():

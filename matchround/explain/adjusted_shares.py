@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple
 
 from matchround.checker import Outcome
 from matchround.checker.shares import headcount
-from matchround.explain.wording import Wording, percent
+from matchround.explain.wording import Wording
 from matchround.market import Market
+from matchround.phrases import percent
 from matchround.result import Result
 
 Side = Literal["lower", "upper"]

@@ -5,23 +5,17 @@ from typing import Literal, TypeAlias
 
 from matchround.checker import check
 from matchround.checker.outcome import position
-from matchround.impossible.rule_sets import keeping, rules_of
-from matchround.market import Market
+from matchround.market import Market, Rule
 from matchround.result import Result
+from matchround.rules.table import without
 
 Finding: TypeAlias = Literal["cause", "not-alone", "undecided"]
 """`not-alone`: dropping this one rule is not enough. `undecided`: the two runs prove nothing either way."""
 
 
-def droppable_rules(market: Market) -> set[str]:
-    return {*rules_of(market), *(["reserves"] if market.reserves else [])}
-
-
 def without_rule(market: Market, rule: str) -> Market:
     """`rule` is named as in a conflict, or is `reserves`. One that the market lacks changes nothing."""
-    if rule == "reserves":
-        return replace(market, reserves=())
-    return keeping(market, [other for other in rules_of(market) if other != rule])
+    return without(market, [Rule.parse(rule)])
 
 
 def judge(market: Market, result: Result, rerun: Result, student: str, project: str) -> Finding:

@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple, TypeAlias
 
+from matchround.market import Rule
+
 Kind: TypeAlias = Literal[
     "refused",
     "no-seats",
@@ -27,10 +29,10 @@ class Obstacle(NamedTuple):
     """For the coordinator."""
     to_student: str
     """It holds no other student's name or place, and no score."""
-    rules: tuple[str, ...] = ()
+    rules: tuple[Rule, ...] = ()
     """The rules that stand in the way. That is a fact of this assignment: only a rerun shows one to be the cause."""
 
     @classmethod
-    def impersonal(cls, kind: Kind, clause: str, *rules: str) -> "Obstacle":
+    def impersonal(cls, kind: Kind, clause: str, *rules: Rule) -> "Obstacle":
         """One whose clause says nothing of any single student, so that anyone may read it."""
         return cls(kind, clause, clause, rules)

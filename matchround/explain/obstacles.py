@@ -16,10 +16,11 @@ from matchround.explain.obstacle import Obstacle
 from matchround.explain.resources import ResourceObstacles
 from matchround.explain.shares import ShareObstacles
 from matchround.explain.side_rules import SideRules
-from matchround.explain.wording import Wording, counted, listing
+from matchround.explain.wording import Wording
 from matchround.fairness import Fairness
-from matchround.market import Market, Project, Score, Student
+from matchround.market import Market, Project, Rule, Score, Student
 from matchround.methods.table import METHODS
+from matchround.phrases import counted, listing
 from matchround.result import Result
 
 OUTSCORED = Obstacle("outscored", "", "")
@@ -52,7 +53,7 @@ class Obstacles:
             return [self._resources.under_mechanism(student, project.id) or OUTSCORED for student in students]
         if project.id in outcome.closed and project.lower > 1:
             clause = f"{name} closed, as it needs {counted(project.lower, 'student')}"
-            return [Obstacle.impersonal("closed", clause, f"lower:{project.id}")] * len(students)
+            return [Obstacle.impersonal("closed", clause, Rule("lower", project.id))] * len(students)
         if self._allocation and (shortage := self._resources.shortage(project.id)):
             return [shortage] * len(students)
         if self._result.cutoffs is not None:
@@ -179,7 +180,7 @@ class Obstacles:
             return obstacle
         if self._result.method == "reserved-seats" and any(rivals) and not self._moved:
             clause = f"the seats left at {self.words.project(project.id)} are reserved for another type"
-            return Obstacle.impersonal("rule", clause, "reserves")
+            return Obstacle.impersonal("rule", clause, Rule("reserves"))
         return None
 
     def _given_by_hand(self, full: str, holders: list[str]) -> Obstacle:
@@ -188,7 +189,7 @@ class Obstacles:
             "by-hand",
             f"{full}, and {names} got a seat there by hand",
             f"{full}, and the coordinator gave at least one seat there by hand",
-            tuple(f"fixed:{holder}" for holder in sorted(holders) if holder in self._market.fixed),
+            tuple(Rule("fixed", holder) for holder in sorted(holders) if holder in self._market.fixed),
         )
 
     def _waits_behind_others(self, student: Student, project: Project, score: Score) -> bool:

@@ -36,8 +36,7 @@ def recommend(market: Market) -> Recommendation:
             "Quotas on types can force a project to pass over a stronger student. This method never does so within "
             "a type, and as seldom as possible across types.",
         )
-    has_side_rules = market.quotas or market.together or market.apart or any(p.lower for p in market.projects)
-    if has_side_rules or any(student.at_least for student in market.students):
+    if set(market.rules()) - {"common_quotas", "fixed", "leftover", "resources"}:
         return Recommendation(
             "envy-free",
             "Minimums and other rules may need a wanted seat left empty, which a stable method cannot do. This one "

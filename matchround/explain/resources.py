@@ -5,8 +5,9 @@ from functools import cached_property
 from matchround.checker import Outcome
 from matchround.checker.resources import Allocation, Turns
 from matchround.explain.obstacle import Obstacle
-from matchround.explain.wording import Wording, listing
+from matchround.explain.wording import Wording
 from matchround.market import Student
+from matchround.phrases import listing
 from matchround.result import Result
 
 

@@ -8,14 +8,15 @@ from collections.abc import Mapping, Sequence
 from matchround.checker.teams import Team
 from matchround.explain.obstacle import Obstacle
 from matchround.explain.wording import Wording
-from matchround.market import Project, Student
+from matchround.market import Project, Rule, Student
+from matchround.rules.shares import Shares
 
 
 class ShareObstacles:
     def __init__(self, teams: Mapping[str, Team], words: Wording) -> None:
         self._teams = teams
         self._words = words
-        self._worded: dict[tuple[tuple[str, ...], str], Obstacle] = {}
+        self._worded: dict[tuple[tuple[Rule, ...], str], Obstacle] = {}
 
     def against(self, student: Student, project: Project, rivals: Sequence[Student | None]) -> Obstacle | None:
         """The student would take the seat of one of `rivals`, where None is a free seat."""
@@ -29,8 +30,8 @@ class ShareObstacles:
         else:
             groups = [g for g in team.groups if any(rival and team.group_of(rival) is g for rival in rivals)]
             state = "can spare none of them"
-        rules = tuple(group.asked.rule for group in groups)
+        rules = tuple(Rule("share", group.asked.key) for group in groups)
         if rules and (rules, state) not in self._worded:
-            clause = f"{', and '.join(self._words.share(group.asked) for group in groups)}, and {state}"
+            clause = f"{', and '.join(Shares().describe(self._words, group.asked) for group in groups)}, and {state}"
             self._worded[rules, state] = Obstacle.impersonal("rule", clause, *rules)
         return self._worded.get((rules, state))

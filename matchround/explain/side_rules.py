@@ -5,11 +5,12 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 
 from matchround.checker import Outcome
-from matchround.checker.metrics import quota_counts
 from matchround.checker.shares import has_label, headcount
 from matchround.explain.obstacle import Obstacle
 from matchround.explain.wording import Wording
-from matchround.market import Quota, Share, Student
+from matchround.market import Rule, Share, Student
+from matchround.rules.kind import Count, Effect
+from matchround.rules.table import counts
 
 _MOST_CLAUSES = 3
 _PERSONAL = "a rule that the coordinator set for particular students forbids the move"
@@ -40,7 +41,7 @@ class SideRules:
         return self._verdicts[case]
 
     def _against(self, student: Student, project: str, rivals: Sequence[Student | None]) -> Obstacle | None:
-        found: dict[str, Obstacle] = {}
+        found: dict[Rule, Obstacle] = {}
         for rival in rivals:
             broken = {obstacle.rules[0]: obstacle for obstacle in self._broken_by(student, project, rival)}
             if not broken:
@@ -68,18 +69,18 @@ class SideRules:
         if place is not None and not self._closes(place):
             lower = self._outcome.projects[place].lower
             if len(self._outcome.holders[place]) <= lower:
-                yield self._needed(f"lower:{place}")
+                yield self._needed(Rule("lower", place))
 
     def _quotas(self, steps: list[tuple[Student, str, int]], project: str, place: str | None) -> Iterator[Obstacle]:
-        changes: Counter[str] = Counter()
+        changes: Counter[Rule] = Counter()
         for who, where, step in steps:
-            for quota in self._quotas_at[where]:
-                changes[quota.id] += step if quota.who is None or has_label(who, quota.who) else 0
-        for key, change in changes.items():
-            quota, rule = self._words.quotas[key], f"quota:{key}"
+            for rule, quota in self._quotas_at[where]:
+                changes[rule] += step if quota.who is None or has_label(who, quota.who) else 0
+        for rule, change in changes.items():
+            quota, count = self._counts[rule]
             if place is not None and quota.projects == (place,) and self._closes(place):
                 continue
-            count = self._counts[key] + change
+            count += change
             opens = quota.projects == (project,) and project in self._outcome.closed
             if change > 0 and quota.upper is not None and count > quota.upper:
                 yield Obstacle.impersonal("rule", f"{self._words.rule(rule)}, and has reached that", rule)
@@ -99,21 +100,22 @@ class SideRules:
                 new_count = count + sum(step for who, step in here if has_label(who, share.type))
                 new_size = size + sum(step for _, step in here)
                 if _meets(share, count, size) and not _meets(share, new_count, new_size):
-                    clause = f"{self._words.rule(share.rule)}, and the move would upset that balance"
-                    yield Obstacle.impersonal("rule", clause, share.rule)
+                    rule = Rule("share", share.key)
+                    clause = f"{self._words.rule(rule)}, and the move would upset that balance"
+                    yield Obstacle.impersonal("rule", clause, rule)
 
-    def _personal_rules(self, student: Student, project: str, rival: Student | None) -> Iterator[str]:
+    def _personal_rules(self, student: Student, project: str, rival: Student | None) -> Iterator[Rule]:
         assignment, apart = self._outcome.assignment, self._outcome.market.apart
         movers = {student.id} if rival is None else {student.id, rival.id}
         for number in self._apart_groups.get(student.id, ()):
             if any(assignment[other] == project for other in apart[number] if other not in movers):
-                yield f"apart:{number}"
+                yield Rule("apart", str(number))
         for mover in sorted(movers):
             yield from self.together_rules.get(mover, ())
         if rival is not None and rival.at_least is not None:
-            yield f"at-least:{rival.id}"
+            yield Rule("at-least", rival.id)
 
-    def _needed(self, rule: str) -> Obstacle:
+    def _needed(self, rule: Rule) -> Obstacle:
         short = f"{self._words.rule(rule)}, and would fall short without"
         return Obstacle("rule", f"{short} them", f"{short} you", (rule,))
 
@@ -122,13 +124,13 @@ class SideRules:
         return self._outcome.projects[place].may_close and len(self._outcome.holders[place]) == 1
 
     @cached_property
-    def together_rules(self) -> dict[str, list[str]]:
+    def together_rules(self) -> dict[str, list[Rule]]:
         """For each student, the rules that keep them with someone who has the same place."""
         rules, assignment = defaultdict(list), self._outcome.assignment
         for number, group in enumerate(self._outcome.market.together):
             if len(group) > 1 and len({assignment[student] for student in group}) == 1:
                 for student in group:
-                    rules[student].append(f"together:{number}")
+                    rules[student].append(Rule("together", str(number)))
         return dict(rules)
 
     @cached_property
@@ -140,15 +142,17 @@ class SideRules:
         return dict(groups)
 
     @cached_property
-    def _counts(self) -> dict[str, int]:
-        return quota_counts(self._outcome)
+    def _counts(self) -> dict[Rule, tuple[Count, int]]:
+        """Every side constraint, with the students whom it counts now."""
+        compiled = counts(self._outcome.market, Effect.COUNT)
+        return {rule: (quota, self._outcome.count(quota.projects, quota.who)) for rule, quota in compiled.items()}
 
     @cached_property
-    def _quotas_at(self) -> dict[str, list[Quota]]:
+    def _quotas_at(self) -> dict[str, list[tuple[Rule, Count]]]:
         quotas = defaultdict(list)
-        for quota in self._outcome.market.quotas:
+        for rule, (quota, _) in self._counts.items():
             for project in quota.projects or self._outcome.projects:
-                quotas[project].append(quota)
+                quotas[project].append((rule, quota))
         return quotas
 
     @cached_property

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 from matchround.checker.outcome import position
 from matchround.checker.rules import shape_faults
 from matchround.errors import InputError
-from matchround.explain.causes import Finding, droppable_rules, judge
+from matchround.explain.causes import Finding, judge
 from matchround.explain.obstacle import Kind, Obstacle
 from matchround.explain.obstacles import Obstacles
-from matchround.explain.wording import listing
-from matchround.market import Market, Student
+from matchround.market import Market, Rule, Student
+from matchround.phrases import listing
 from matchround.result import Result
+from matchround.rules.table import droppable
 
 
 class Reason(NamedTuple):
@@ -88,7 +89,7 @@ class Explainer:
     def testable_rules(self, explanation: Explanation) -> list[str]:
         """The rules in the student's way that a rerun can leave out."""
         named = dict.fromkeys(rule for reason in explanation.reasons for rule in reason.rules)
-        return sorted(named.keys() & droppable_rules(self.market)) if named else []
+        return sorted(named.keys() & map(str, droppable(self.market))) if named else []
 
     def _standing(self, student: Student, rank: int | None, their: str) -> str:
         place = self._assignment[student.id]
@@ -107,11 +108,11 @@ class Explainer:
         text, to_student = [_sentence(obstacle.clause), *shared], [_sentence(obstacle.to_student), *shared]
         findings = {
             rule: judge(self.market, self.result, reruns[rule], student.id, project_id) if rule in reruns else None
-            for rule in obstacle.rules
+            for rule in map(str, obstacle.rules)
         }
         for rule, finding in findings.items():
             if finding is not None:
-                text.append(self._finding(rule, finding, name))
+                text.append(self._finding(Rule.parse(rule), finding, name))
         if "cause" in findings.values():
             to_student.append("A rerun confirms that this is the cause.")
         envied = () if student.id in self.market.fixed else tuple(self._obstacles.envied(student, project))
@@ -128,7 +129,7 @@ class Explainer:
                 "moved",
                 "their place is fixed by hand, so their list played no part",
                 "your place is fixed by hand, so your list played no part",
-                (f"fixed:{student.id}",),
+                (Rule("fixed", student.id),),
             )
         before = (self.result.by_hand or {}).get(student.id)
         if before is None or (position(student, before) or rank + 1) > rank:
@@ -143,8 +144,8 @@ class Explainer:
             weighed = "The seats went by the method's fairness and its objectives for the whole round."
         return weighed if self.result.status == "optimal" else f"{weighed} This allocation is not proved best."
 
-    def _finding(self, rule: str, finding: Finding, name: str) -> str:
-        rerun = "A rerun without " + ("reserved seats" if rule == "reserves" else f"“{self.words.rule(rule)}”")
+    def _finding(self, rule: Rule, finding: Finding, name: str) -> str:
+        rerun = "A rerun without " + (f"“{self.words.rule(rule)}”" if rule.key else self.words.rule(rule))
         if finding == "cause":
             return f"{rerun} gives them {name}, or a project that they like as much: that is the cause."
         if finding == "not-alone":

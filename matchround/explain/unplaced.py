@@ -6,8 +6,8 @@ from itertools import chain
 
 from matchround.explain.obstacle import Obstacle
 from matchround.explain.obstacles import OUTSCORED, Obstacles
-from matchround.explain.wording import counted, listing, sentence
-from matchround.market import Market, Student
+from matchround.market import Market, Rule, Student
+from matchround.phrases import counted, listing, sentence
 from matchround.result import Result, Unplaced
 
 _MOST_CLAUSES = 3
@@ -55,7 +55,7 @@ class _Summariser:
 
     def _summarise(self, student: Student, obstacles: list[Obstacle]) -> Unplaced:
         if student.id in self._market.fixed:
-            return Unplaced("rule", "The coordinator keeps this student unplaced.", [f"fixed:{student.id}"])
+            return Unplaced("rule", "The coordinator keeps this student unplaced.", [str(Rule("fixed", student.id))])
         if student.id in (self._result.by_hand or ()):
             return Unplaced("by-hand", "The coordinator took their place away by hand.", [])
         if not student.choices:
@@ -85,7 +85,7 @@ class _Summariser:
             return None
         clauses = dict.fromkeys([*(obstacle.clause for obstacle in ruled), *map(self._words.rule, partners)])
         text = sentence("; ".join(list(clauses)[:_MOST_CLAUSES]))
-        return Unplaced("rule", f"A rule stands in the way: {text}", [*rules, *partners])
+        return Unplaced("rule", f"A rule stands in the way: {text}", list(map(str, [*rules, *partners])))
 
     @cached_property
     def _usual_length(self) -> float:

@@ -2,8 +2,10 @@
 
 from itertools import chain
 
-from matchround.explain.wording import counted, listing
 from matchround.market import Market
+from matchround.phrases import counted, listing
+from matchround.rules.kind import Effect
+from matchround.rules.table import counts
 
 
 def count_warnings(market: Market) -> list[str]:
@@ -24,7 +26,7 @@ def count_warnings(market: Market) -> list[str]:
     ]
     if without:
         warnings.append(f"{listing(without)} {'has' if len(without) == 1 else 'have'} no application, so no place.")
-    named = {quota.who for quota in market.quotas}
+    named = {count.who for count in counts(market, Effect.COUNT).values()}
     named.update(rule.type for rules in (market.reserves, market.bonuses, market.shares) for rule in rules)
     if named - {None}:
         labels = {label for student in market.students for label in (student.type, *student.tags)}

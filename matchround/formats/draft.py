@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from matchround.explain.wording import counted
 from matchround.formats.catalogue import Offer
 from matchround.formats.directory import Person
 from matchround.formats.findings import Findings, Question, some
@@ -16,6 +15,7 @@ from matchround.formats.shapes.layout import Ranking
 from matchround.formats.sheets.scores import Opinion, applicants_by_project
 from matchround.formats.sheets.supervisors import Load
 from matchround.market import FORMAT, Market, Resource, record_to_json
+from matchround.phrases import counted
 
 # A round can gain students after its projects were imported, which a market cannot.
 _ROOM_TO_GROW = 9999

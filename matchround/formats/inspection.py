@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from matchround.errors import InputError
-from matchround.explain.wording import counted
 from matchround.formats.catalogue import Catalogue
 from matchround.formats.context import Context
 from matchround.formats.directory import Directory
@@ -29,6 +28,7 @@ from matchround.formats.tables.decoding import decode
 from matchround.formats.tables.table import Table
 from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
 from matchround.market import Market
+from matchround.phrases import counted
 
 
 @dataclass

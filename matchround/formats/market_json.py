@@ -1,28 +1,15 @@
 """Reads a market in format 1. This is the one place where a market is validated."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
-from fractions import Fraction
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import Any
 
 from matchround.errors import InputError
 from matchround.formats.collection import without_collection
-from matchround.formats.json_values import SCORE_LIMIT, ValueReader, load_json, repeats, show
-from matchround.formats.market_consistency import repeated_tickets, unequal_common_scores
-from matchround.market import (
-    FORMAT,
-    Bonus,
-    CommonQuota,
-    Market,
-    Project,
-    Quota,
-    Reserve,
-    Resource,
-    Score,
-    Share,
-    Student,
-)
+from matchround.formats.json_values import SCORE_LIMIT, load_json, repeats, show
+from matchround.market import FORMAT, Market, Project, Score, Student
+from matchround.rules.reading import EntryReader
+from matchround.rules.table import IN_JSON
 
 _KEYS = frozenset({"format", *Market.__dataclass_fields__})
 
@@ -39,10 +26,8 @@ def parse(source: Mapping[str, Any] | str | bytes) -> Market:
     return _MarketReader(document).market()
 
 
-class _MarketReader(ValueReader):
+class _MarketReader(EntryReader):
     def __init__(self, document: Mapping[str, Any]) -> None:
-        super().__init__()
-        self.document = document
         self.student_ids = set(_declared_ids(document.get("students")))
         # One shared tuple for each project saves most of a large market's memory.
         self.sole_choice = {project: (project,) for project in _declared_ids(document.get("projects"))}
@@ -50,75 +35,40 @@ class _MarketReader(ValueReader):
         # JSON gives all equal keys one string. A student who uses that one too is found in `scores` by identity.
         self.scored = {student: student for student in _scored_ids(document.get("projects"))}
         self.are_scored_known = self.student_ids.issuperset(self.scored)
+        super().__init__(document, self.student_ids, self.project_ids)
 
     def market(self) -> Market:
         self.record(self.document, "market", ("format", "students", "projects"), _KEYS)
         for key in ("students", "projects"):
             if key in self.document and self.document[key] is None:
                 self.fault(key, "Expected a list, found null.")
-        market = Market(
-            students=self._bare_students() or tuple(self._students()),
-            projects=tuple(self._project(*at) for at in self._entries("projects", ("id", "upper"), Project._fields)),
-            quotas=tuple(self._quota(*at) for at in self._entries("quotas", ("id",), Quota._fields)),
-            common_quotas=tuple(self._common_quota(*at) for at in self._entries("common_quotas", CommonQuota._fields)),
-            reserves=tuple(self._reserves()),
-            bonuses=tuple(self._bonus(*at) for at in self._entries("bonuses", ("type", "points"), Bonus._fields)),
-            fixed=self._fixed(),
-            together=self._groups("together"),
-            apart=self._groups("apart"),
-            base=self._base(),
-            shares=self._shares(),
-            resources=tuple(self._resource(*at) for at in self._entries("resources", Resource._fields)),
-        )
-        for place, cause in (*repeated_tickets(market), *unequal_common_scores(market)):
-            self.fault(place, cause)
+        market = Market(**{name: self._field(name) for name in Market.__dataclass_fields__})
+        self._check_tickets(market)
+        for kind in IN_JSON:
+            kind.cross_check(market, self)
         self.raise_faults()
         return market
 
-    def _entries(
-        self, key: str, required: Collection[str], known: Collection[str] = ()
-    ) -> Iterator[tuple[str, Mapping[str, Any]]]:
-        if self.document.get(key) is None:
+    def _field(self, name: str) -> Any:
+        match name:
+            case "students":
+                return self._bare_students() or tuple(self._students())
+            case "projects":
+                return tuple(self._project(*at) for at in self.entries(name, ("id", "upper"), Project._fields))
+            case "base":
+                return self._base()
+        [rules] = (kind.read(self) for kind in IN_JSON if kind.name == name)
+        return rules if isinstance(rules, Mapping) else tuple(rules)
+
+    def _check_tickets(self, market: Market) -> None:
+        """A student without a ticket has their id for one."""
+        if not any(student.ticket for student in market.students):
             return
-        first_use: dict[str, str] = {}
-        for place, entry in self.records(self.document[key], key, required, known or required):
-            if "id" in required:
-                entry_id = self.text(entry["id"], f"{place}.id")
-                if entry_id and first_use.setdefault(entry_id, place) is not place:
-                    self.fault(f"{place}.id", f"The id {show(entry_id)} is repeated: {first_use[entry_id]} has it too.")
-            yield place, entry
-
-    def _reference(self, value: Any, place: str, kind: str) -> str:
-        if not isinstance(value, str):
-            self.fault(place, f"Expected a {kind}'s id in quotes, found {show(value)}.")
-            return ""
-        if value not in (self.student_ids if kind == "student" else self.project_ids):
-            self.fault(place, f"Unknown {kind} {show(value)}.")
-        return value
-
-    def _optional_project(self, value: Any, place: str) -> str | None:
-        return None if value is None else self._reference(value, place, "project")
-
-    def _references(self, value: Any, place: str, kind: str) -> tuple[str, ...]:
-        ids = tuple(self._reference(item, f"{place}[{at}]", kind) for at, item in enumerate(self.items(value, place)))
-        for repeated in repeats(filter(None, ids)):
-            self.fault(place, f"The {kind} {show(repeated)} is listed twice.")
-        return ids
-
-    def _project_set(self, value: Any, place: str) -> tuple[str, ...]:
-        if value == []:
-            self.fault(place, "Name at least one project.")
-        return self._references(value, place, "project")
-
-    def _bounds(self, entry: Mapping[str, Any], place: str, *, needs_upper: bool) -> tuple[int, int | None]:
-        faults_before = len(self.problems)
-        lower = 0 if entry.get("lower") is None else self.count(entry["lower"], f"{place}.lower")
-        if entry.get("upper") is None and not needs_upper:
-            return lower, None
-        upper = self.count(entry["upper"], f"{place}.upper")
-        if lower > upper and len(self.problems) == faults_before:
-            self.fault(place, f"Its lower, {lower}, is above its upper, {upper}.")
-        return lower, upper
+        holders = {student.id: student.id for student in market.students if not student.ticket}
+        for student in market.students:
+            if student.ticket and holders.setdefault(student.ticket, student.id) != student.id:
+                cause = f"The ticket {show(student.ticket)} is repeated: {show(holders[student.ticket])} has it too."
+                self.fault(f"students ({student.id}).ticket", cause)
 
     def _bare_students(self) -> tuple[Student, ...]:
         """A national market's students, each a sound id and a list without ties, in bulk. Otherwise nothing."""
@@ -140,7 +90,7 @@ class _MarketReader(ValueReader):
         return tuple(map(Student, [self.scored.get(each, each) for each in in_order], choices))
 
     def _students(self) -> Iterator[Student]:
-        return (self._student(*at) for at in self._entries("students", ("id", "choices"), Student._fields))
+        return (self._student(*at) for at in self.entries("students", ("id", "choices"), Student._fields))
 
     def _student(self, place: str, entry: Mapping[str, Any]) -> Student:
         student_id = self.scored.get(entry["id"], entry["id"]) if isinstance(entry["id"], str) else ""
@@ -156,7 +106,7 @@ class _MarketReader(ValueReader):
             tags=tuple(dict.fromkeys(self.text(tag, f"{place}.tags[{at}]") for at, tag in enumerate(tags))),
             score=None if entry.get("score") is None else self.score(entry["score"], f"{place}.score"),
             ticket=self.optional_text(entry.get("ticket"), f"{place}.ticket"),
-            at_least=self._optional_project(entry.get("at_least"), f"{place}.at_least"),
+            at_least=self.optional_project(entry.get("at_least"), f"{place}.at_least"),
             leftover=self.flag(entry.get("leftover"), f"{place}.leftover"),
         )
         if student.at_least in self.project_ids:
@@ -177,9 +127,9 @@ class _MarketReader(ValueReader):
         for at, tie in enumerate(self.items(value, place)):
             here = f"{place}[{at}]"
             if not isinstance(tie, list | tuple):
-                ties.append((self._reference(tie, here, "project"),))
+                ties.append((self.reference(tie, here, "project"),))
             elif tie:
-                ties.append(tuple(self._reference(project, here, "project") for project in tie))
+                ties.append(tuple(self.reference(project, here, "project") for project in tie))
             else:
                 self.fault(here, "A tie must hold at least one project.")
         for repeated in repeats(filter(None, chain.from_iterable(ties))):
@@ -187,7 +137,7 @@ class _MarketReader(ValueReader):
         return tuple(ties)
 
     def _project(self, place: str, entry: Mapping[str, Any]) -> Project:
-        lower, upper = self._bounds(entry, place, needs_upper=True)
+        lower, upper = self.bounds(entry, place, needs_upper=True)
         refuses = entry.get("refuses")
         return Project(
             id=entry["id"] if isinstance(entry["id"], str) else "",
@@ -196,7 +146,7 @@ class _MarketReader(ValueReader):
             lower=lower,
             may_close=self.flag(entry.get("may_close"), f"{place}.may_close"),
             scores=None if entry.get("scores") is None else self._scores(entry["scores"], f"{place}.scores"),
-            refuses=frozenset(() if refuses is None else self._references(refuses, f"{place}.refuses", "student")),
+            refuses=frozenset(() if refuses is None else self.references(refuses, f"{place}.refuses", "student")),
         )
 
     def _scores(self, value: Any, place: str) -> dict[str, Score]:
@@ -206,83 +156,15 @@ class _MarketReader(ValueReader):
         if all_whole and self.are_scored_known and type(scores) is dict:
             return dict(scores)
         return {
-            self._reference(student, place, "student"): self.score(score, f"{place}.{student}")
+            self.reference(student, place, "student"): self.score(score, f"{place}.{student}")
             for student, score in scores.items()
         }
-
-    def _quota(self, place: str, entry: Mapping[str, Any]) -> Quota:
-        projects = entry.get("projects")
-        return Quota(
-            entry["id"],
-            None if projects is None else self._project_set(projects, f"{place}.projects"),
-            self.optional_text(entry.get("who"), f"{place}.who"),
-            *self._bounds(entry, place, needs_upper=False),
-        )
-
-    def _common_quota(self, place: str, entry: Mapping[str, Any]) -> CommonQuota:
-        projects = self._project_set(entry["projects"], f"{place}.projects")
-        return CommonQuota(entry["id"], projects, self.count(entry["upper"], f"{place}.upper"))
-
-    def _reserves(self) -> Iterator[Reserve]:
-        seen = set()
-        for place, entry in self._entries("reserves", Reserve._fields):
-            project = self._reference(entry["project"], f"{place}.project", "project")
-            kind = self.text(entry["type"], f"{place}.type")
-            if (project, kind) in seen:
-                self.fault(place, f"{show(project)} already has a reserve for {show(kind)}.")
-            seen.add((project, kind))
-            yield Reserve(project, kind, self.count(entry["seats"], f"{place}.seats"))
-
-    def _bonus(self, place: str, entry: Mapping[str, Any]) -> Bonus:
-        return Bonus(
-            self.text(entry["type"], f"{place}.type"),
-            self.score(entry["points"], f"{place}.points"),
-            self._optional_project(entry.get("project"), f"{place}.project"),
-        )
-
-    def _shares(self) -> tuple[Share, ...]:
-        shares: dict[tuple[str, str], Share] = {}
-        least: dict[str, Fraction] = defaultdict(Fraction)
-        for place, entry in self._entries("shares", ("project", "type"), Share._fields):
-            share = Share(
-                self._reference(entry["project"], f"{place}.project", "project"),
-                self.text(entry["type"], f"{place}.type"),
-                self.fraction(entry.get("lower"), f"{place}.lower", default=0),
-                self.fraction(entry.get("upper"), f"{place}.upper", default=1),
-            )
-            if share.lower > share.upper:
-                self.fault(place, f"Its lower, {share.lower}, is above its upper, {share.upper}.")
-            if shares.setdefault((share.project, share.type), share) is not share:
-                self.fault(place, f"{show(share.project)} already has a share for {show(share.type)}.")
-            least[share.project] += share.lower
-        for project, total in least.items():
-            if total > 1:
-                cause = f"The lower shares of {show(project)} add up to {total} ({float(total):.1%}), more than 1."
-                self.fault("shares", cause)
-        return tuple(shares.values())
-
-    def _resource(self, place: str, entry: Mapping[str, Any]) -> Resource:
-        projects = self._project_set(entry["projects"], f"{place}.projects")
-        return Resource(entry["id"], self.count(entry["seats"], f"{place}.seats"), projects)
-
-    def _fixed(self) -> dict[str, str | None]:
-        fixed: dict[str, str | None] = {}
-        for place, entry in self._entries("fixed", ("student", "project")):
-            student = self._reference(entry["student"], f"{place}.student", "student")
-            if student in fixed:
-                self.fault(place, f"The student {show(student)} is fixed twice.")
-            fixed[student] = self._optional_project(entry["project"], f"{place}.project")
-        return fixed
-
-    def _groups(self, key: str) -> tuple[tuple[str, ...], ...]:
-        groups = () if self.document.get(key) is None else self.items(self.document[key], key)
-        return tuple(self._references(group, f"{key}[{at}]", "student") for at, group in enumerate(groups))
 
     def _base(self) -> dict[str, str | None] | None:
         if self.document.get("base") is None:
             return None
         return {
-            self._reference(student, "base", "student"): self._optional_project(project, f"base.{student}")
+            self.reference(student, "base", "student"): self.optional_project(project, f"base.{student}")
             for student, project in self.mapping(self.document["base"], "base").items()
         }
 

@@ -1,8 +1,9 @@
 """A whole market as a workbook of flat tables, which reads back to the same market."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from fractions import Fraction
+from typing import Any
 
 from matchround.errors import InputError, Problem
 from matchround.formats.findings import quote
@@ -14,34 +15,32 @@ from matchround.formats.tables.table import Column
 from matchround.formats.tables.vocabulary import yes_or_no
 from matchround.formats.tables.workbooks import Sheet
 from matchround.market import FORMAT, Market, Score, score_to_json
-
-Row: TypeAlias = dict[str, Any]
+from matchround.rules.kind import Row, SheetLayout
+from matchround.rules.table import IN_WORKBOOK
 
 COVER = "Matchround"
-# Each sheet's columns. A list, such as a quota's projects, takes a row for each entry.
+# A list, such as a student's tags, takes a row for each entry.
+_STUDENTS = SheetLayout(
+    "Students",
+    {"id": str, "name": str, "email": str, "type": str, "score": int, "ticket": str, "at_least": str, "leftover": bool},
+    optional=("name", "email", "type", "score", "ticket", "at_least", "leftover"),
+)
+_PROJECTS = SheetLayout(
+    "Projects",
+    {"id": str, "name": str, "company": str, "lower": int, "upper": int}
+    | {"may_close": bool, "has_scores": bool, "description": str},
+    optional=("name", "company", "lower", "may_close", "has_scores", "description"),
+)
+_PREFERENCES = SheetLayout("Preferences", {"student": str, "project": str, "rank": int})
+_SCORES = SheetLayout("Scores", {"project": str, "student": str, "score": int})
+_REFUSALS = SheetLayout("Refusals", {"project": str, "student": str})
+_TAGS = SheetLayout("Tags", {"student": str, "tag": str})
+_BASE = SheetLayout("Base", {"student": str, "project": str}, optional=("project",))
+_RULES = [layout for kind in IN_WORKBOOK for layout in (kind.sheet, kind.sheet.projects) if layout]
 SHEETS = {
-    "Students": ("id", "name", "email", "type", "score", "ticket", "at_least", "leftover"),
-    "Projects": ("id", "name", "company", "lower", "upper", "may_close", "has_scores", "description"),
-    "Preferences": ("student", "project", "rank"),
-    "Scores": ("project", "student", "score"),
-    "Refusals": ("project", "student"),
-    "Tags": ("student", "tag"),
-    "Quotas": ("id", "who", "lower", "upper"),
-    "Quota projects": ("quota", "project"),
-    "Common quotas": ("id", "upper"),
-    "Common quota projects": ("quota", "project"),
-    "Shares": ("project", "type", "lower_share", "upper_share"),
-    "Resources": ("id", "seats"),
-    "Resource projects": ("resource", "project"),
-    "Reserves": ("project", "type", "seats"),
-    "Bonuses": ("type", "points", "project"),
-    "Fixed": ("student", "project"),
-    "Together": ("group", "student"),
-    "Apart": ("group", "student"),
-    "Base": ("student", "project"),
+    layout.name: tuple(layout.columns)
+    for layout in (_STUDENTS, _PROJECTS, _PREFERENCES, _SCORES, _REFUSALS, _TAGS, *_RULES, _BASE)
 }
-_NUMBERS = {"score", "lower", "upper", "rank", "seats", "points"}
-_FLAGS = {"leftover", "may_close", "has_scores"}
 
 
 @dataclass
@@ -63,7 +62,9 @@ def market_xlsx(market: Market, details: Details | None = None) -> bytes:
     return xlsx_bytes(sheets)
 
 
-def _cell(value: Cell | Score) -> Cell:
+def _cell(value: Cell | Score | Fraction) -> Cell:
+    if isinstance(value, Fraction):
+        return str(value)
     if isinstance(value, bool):
         return "yes" if value else None
     if value is None or isinstance(value, str | int | float):
@@ -88,20 +89,17 @@ def _tables(market: Market, details: Details) -> dict[str, list[Sequence[Cell | 
         "Scores": [(p.id, student, score) for p in projects for student, score in (p.scores or {}).items()],
         "Refusals": [(p.id, student) for p in projects for student in sorted(p.refuses)],
         "Tags": [(s.id, tag) for s in students for tag in s.tags],
-        "Quotas": [(q.id, q.who, q.lower, q.upper) for q in market.quotas],
-        "Quota projects": [(q.id, project) for q in market.quotas for project in q.projects or ()],
-        "Common quotas": [(q.id, q.upper) for q in market.common_quotas],
-        "Common quota projects": [(q.id, project) for q in market.common_quotas for project in q.projects],
-        "Shares": [(s.project, s.type, str(s.lower), str(s.upper)) for s in market.shares],
-        "Resources": [(r.id, r.seats) for r in market.resources],
-        "Resource projects": [(r.id, project) for r in market.resources for project in r.projects],
-        "Reserves": list(market.reserves),
-        "Bonuses": list(market.bonuses),
-        "Fixed": list(market.fixed.items()),
-        "Together": [(at, s) for at, group in enumerate(market.together, 1) for s in group or (None,)],
-        "Apart": [(at, s) for at, group in enumerate(market.apart, 1) for s in group or (None,)],
+        **dict(_rule_tables(market)),
         "Base": list((market.base or {}).items()),
     }
+
+
+def _rule_tables(market: Market) -> Iterator[tuple[str, list[Sequence[Any]]]]:
+    for kind in IN_WORKBOOK:
+        rows = kind.to_rows(market)
+        yield kind.sheet.name, [[row[column] for column in kind.sheet.columns] for row in rows]
+        if kind.sheet.projects:
+            yield kind.sheet.projects.name, [(row["id"], project) for row in rows for project in row["projects"] or ()]
 
 
 def is_market_workbook(sheets: Sequence[Sheet]) -> bool:
@@ -125,101 +123,83 @@ class _Reader:
         self.problems: list[Problem] = []
 
     def document(self) -> tuple[Row, Details]:
-        students: list[Row] = [row | {"choices": [], "tags": []} for row in self._entries("Students", "id")]
-        projects: list[Row] = [row | {"refuses": []} for row in self._entries("Projects", "id", "upper")]
-        quotas, common = self._entries("Quotas", "id"), self._entries("Common quotas", "id", "upper")
-        resources: list[Row] = [row | {"projects": []} for row in self._entries("Resources", "id", "seats")]
+        students: list[Row] = [row | {"choices": [], "tags": []} for row in self._entries(_STUDENTS)]
+        projects: list[Row] = [row | {"refuses": []} for row in self._entries(_PROJECTS)]
         details = Details(_take(students, "email"), _take(projects, "company"), _take(projects, "description"))
         for project in projects:
             project["scores"] = {} if project.pop("has_scores") else None
-        for student, _, row in self._links("Preferences", students):
+        for student, _, row in self._links(_PREFERENCES, students):
             student["choices"].append((row["rank"], row["project"]))
         for student in students:
             ties: dict[object, list[str]] = {}
             for rank, project_id in sorted(student["choices"], key=lambda choice: choice[0]):
                 ties.setdefault(rank, []).append(project_id)
             student["choices"] = list(ties.values())
-        for project, place, row in self._links("Scores", projects):
+        for project, place, row in self._links(_SCORES, projects):
             project["scores"] = project["scores"] or {}
             if project["scores"].setdefault(row["student"], row["score"]) != row["score"]:
                 self.problems.append(Problem(place, f"{quote(row['student'])} already has another score there."))
-        for sheet, owners, key in (
-            ("Refusals", projects, "refuses"),
-            ("Tags", students, "tags"),
-            ("Quota projects", quotas, "projects"),
-            ("Common quota projects", common, "projects"),
-            ("Resource projects", resources, "projects"),
-        ):
-            for owner, _, row in self._links(sheet, owners):
-                owner.setdefault(key, []).append(row[SHEETS[sheet][1]])
-        base = {row["student"]: row["project"] for row in self._entries("Base", "student")}
-        document = {
-            "format": FORMAT,
-            "students": students,
-            "projects": projects,
-            "quotas": quotas,
-            "common_quotas": common,
-            "shares": [_share(row) for row in self._entries("Shares", "project", "type")],
-            "resources": resources,
-            "reserves": self._entries("Reserves", *SHEETS["Reserves"]),
-            "bonuses": self._entries("Bonuses", "type", "points"),
-            "fixed": self._entries("Fixed", "student"),
-            "together": self._groups("Together"),
-            "apart": self._groups("Apart"),
-            "base": base if "base" in self.sheets else None,
-        }
-        return document, details
+        self._add_lists(_REFUSALS, projects, "refuses")
+        self._add_lists(_TAGS, students, "tags")
+        rules = {kind.name: kind.from_rows(self._entries(kind.sheet)) for kind in IN_WORKBOOK}
+        base = {row["student"]: row["project"] for row in self._entries(_BASE)} if "base" in self.sheets else None
+        return {"format": FORMAT, "students": students, "projects": projects, **rules, "base": base}, details
 
-    def _entries(self, name: str, *required: str) -> list[Row]:
-        return [row for _, row in self._rows(name, required)]
+    def _entries(self, layout: SheetLayout) -> list[Row]:
+        entries = [row for _, row in self._rows(layout)]
+        if layout.projects:
+            self._add_lists(layout.projects, entries, "projects")
+        return entries
 
-    def _groups(self, name: str) -> list[list[str]]:
-        groups: dict[str, list[str]] = {}
-        for row in self._entries(name, "group"):
-            groups.setdefault(row["group"], []).extend(filter(None, [row["student"]]))
-        return list(groups.values())
+    def _add_lists(self, layout: SheetLayout, owners: list[Row], key: str) -> None:
+        for owner, _, row in self._links(layout, owners):
+            _, item = row.values()
+            owner.setdefault(key, []).append(item)
 
-    def _links(self, name: str, owners: list[Row]) -> Iterator[tuple[Row, str, Row]]:
+    def _links(self, layout: SheetLayout, owners: list[Row]) -> Iterator[tuple[Row, str, Row]]:
         """Each row with the entry that its first column names."""
-        by_id, key = {owner["id"]: owner for owner in owners}, SHEETS[name][0]
-        for place, row in self._rows(name, SHEETS[name]):
+        by_id, key = {owner["id"]: owner for owner in owners}, next(iter(layout.columns))
+        for place, row in self._rows(layout):
             if row[key] in by_id:
                 yield by_id[row[key]], place, row
             else:
                 self.problems.append(Problem(place, f"Unknown {key} {quote(row[key])}."))
 
-    def _rows(self, name: str, required: Sequence[str]) -> Iterator[tuple[str, Row]]:
-        if (sheet := self.sheets.get(fold(name))) is None:
+    def _rows(self, layout: SheetLayout) -> Iterator[tuple[str, Row]]:
+        if (sheet := self.sheets.get(fold(layout.name))) is None:
             return
         filled = ((at, cells) for at, cells in enumerate(sheet.rows, 1) if any(cells))
         header = [fold(cell.strip()) for cell in next(filled)[1]]
-        if missing := [key for key in required if key not in header]:
+        if missing := [key for key in layout.columns if key not in (*header, *layout.optional)]:
             self.problems.append(Problem(sheet.place, f"The column {missing[0]!r} is missing."))
             return
-        columns = {key: Column(header.index(key), key, ()) for key in SHEETS[name] if key in header}
+        columns = {key: Column(header.index(key), key, ()) for key in layout.columns if key in header}
         for row_number, cells in filled:
             place, faults = f"{sheet.place}, row {row_number}", len(self.problems)
-            row = dict.fromkeys(SHEETS[name])
+            row: Row = dict.fromkeys(layout.columns)
             for key, column in columns.items():
-                text = cells[column.index]
-                if text:
-                    row[key] = number(text.strip()) if key in _NUMBERS else yes_or_no(text) if key in _FLAGS else text
-                if row[key] is None and (text or key in required):
-                    kind = "a number" if key in _NUMBERS else "yes or no" if key in _FLAGS else f"the {key}"
-                    cause = f"Expected {kind}, found {quote(text) if text else 'nothing'}."
+                text, (read, expected) = cells[column.index], _CELLS[layout.columns[key]]
+                row[key] = read(text) if text else None
+                if row[key] is None and (text or key not in layout.optional):
+                    cause = f"Expected {expected or f'the {key}'}, found {quote(text) if text else 'nothing'}."
                     self.problems.append(Problem(f"{place}, column {column.letter}", cause))
             if len(self.problems) == faults:
                 yield place, row
 
 
-def _share(row: Row) -> Row:
-    """A share may be written as 1/3, 0.3 or 30%."""
-    share = {"project": row["project"], "type": row["type"]}
-    for side in ("lower", "upper"):
-        text = (row[f"{side}_share"] or "").strip()
-        value = number(text)
-        share[side] = (text or None) if value is None else value / 100 if text.endswith("%") else value
-    return share
+def _part_of_whole(text: str) -> object:
+    """It may be written as 1/3, 0.3 or 30%. `parse` refuses the rest."""
+    text = text.strip()
+    value = number(text)
+    return text if value is None else value / 100 if text.endswith("%") else value
+
+
+_CELLS: dict[type, tuple[Callable[[str], object], str | None]] = {
+    str: (str, None),
+    int: (lambda text: number(text.strip()), "a number"),
+    bool: (yes_or_no, "yes or no"),
+    Fraction: (_part_of_whole, None),
+}
 
 
 def _take(rows: list[Row], key: str) -> dict[str, str]:

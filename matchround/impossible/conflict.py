@@ -4,19 +4,21 @@ Every trial is the method itself on a real, smaller market. Dropping a rule can 
 its minimum blocks more easily; a student who is unpinned can envy), so trials run until none succeeds.
 """
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from matchround.arrays import Arrays
 from matchround.clock import Clock
-from matchround.explain.wording import Wording, counted, sentence
+from matchround.explain.wording import Wording
 from matchround.impossible.counting import Counting
-from matchround.impossible.rule_sets import keeping, rules_of
-from matchround.market import Market
+from matchround.market import Market, Rule
 from matchround.methods.dispatch import run_method
 from matchround.methods.table import METHODS
+from matchround.phrases import counted, sentence
 from matchround.result import Conflict, Status
+from matchround.rules.table import IN_CONFLICTS, droppable, without
 from matchround.settings import Settings
 from matchround.task import Goal, Task
 
@@ -26,7 +28,7 @@ _SHARE_FOR_ONE_TRIAL = 0.3
 def find_conflict(market: Market, settings: Settings, clock: Clock) -> Conflict:
     """The market must be known to be impossible for this method."""
     trials = _Trials(market, settings, clock)
-    rules = rules_of(market)
+    rules = droppable(market, IN_CONFLICTS)
     # Counting and flows ignore fairness, and so cut a long list down far faster than the method can.
     if (plain := Counting(Arrays(market, settings.seed), settings.ties).conflict()) is not None:
         rules = plain.rules if trials.status(plain.rules) == "infeasible" else rules
@@ -36,10 +38,14 @@ def find_conflict(market: Market, settings: Settings, clock: Clock) -> Conflict:
     rules = trials.shrink(rules)
     is_minimal = all(trials.status([r for r in rules if r != rule]) in ("optimal", "feasible") for rule in rules)
     blames_fairness = settings.ties == "admit-all" or unfair.status(rules) != "infeasible"
-    message = _describe(keeping(market, rules), rules, settings, blames_fairness=blames_fairness)
+    message = _describe(_keeping(market, rules), rules, settings, blames_fairness=blames_fairness)
     if not is_minimal:
         message += " Time ran out before each of these rules was shown to be part of the cause."
-    return Conflict(rules, message, is_minimal)
+    return Conflict(list(map(str, rules)), message, is_minimal)
+
+
+def _keeping(market: Market, rules: Collection[Rule]) -> Market:
+    return without(market, set(droppable(market, IN_CONFLICTS)).difference(rules))
 
 
 class _Trials:
@@ -47,12 +53,12 @@ class _Trials:
         self._market = market
         self._settings = replace(settings, formulation="auto")
         self._clock = clock
-        self._known: dict[frozenset[str], Status] = {}
+        self._known: dict[frozenset[Rule], Status] = {}
 
-    def status(self, rules: list[str]) -> Status:
+    def status(self, rules: list[Rule]) -> Status:
         key = frozenset(rules)
         if key not in self._known and not self._clock.expired:
-            arrays = Arrays(keeping(self._market, key), self._settings.seed)
+            arrays = Arrays(_keeping(self._market, key), self._settings.seed)
             if Counting(arrays, self._settings.ties).conflict() is not None:
                 self._known[key] = "infeasible"
             else:
@@ -60,7 +66,7 @@ class _Trials:
                 self._known[key] = run_method(task).status
         return self._known.get(key, "unknown")
 
-    def shrink(self, rules: list[str]) -> list[str]:
+    def shrink(self, rules: list[Rule]) -> list[Rule]:
         if self.status([]) == "infeasible":
             return []
         size = max(1, len(rules) // 2)
@@ -76,7 +82,7 @@ class _Trials:
             size = max(1, size // 2)
 
 
-def _describe(market: Market, rules: list[str], settings: Settings, *, blames_fairness: bool) -> str:
+def _describe(market: Market, rules: list[Rule], settings: Settings, *, blames_fairness: bool) -> str:
     promise = f"the method's guarantee: {METHODS[settings.method].guarantees}"
     if not rules:
         return f"No rule is to blame. With these seats and scores, no assignment keeps {promise}"

@@ -2,12 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from matchround.arrays import NONE, Arrays, CountConstraint
-from matchround.explain.wording import Wording, counted, listing, sentence
-from matchround.result import Conflict
+from matchround.explain.wording import Wording
+from matchround.market import Rule
+from matchround.phrases import counted, listing, sentence
+
+
+class PlainCause(NamedTuple):
+    """Not known to be minimal: a method's fairness may rule out even a part of it."""
+
+    rules: list[Rule]
+    message: str
 
 
 class Counting:
@@ -16,11 +25,10 @@ class Counting:
         self._words = Wording(arrays.market)
         self._seats_bind = ties != "admit-all"
 
-    def conflict(self) -> Conflict | None:
-        """Not known to be minimal: a method's fairness may rule out even a part of it."""
+    def conflict(self) -> PlainCause | None:
         return next(self._conflicts(), None)
 
-    def _conflicts(self) -> Iterator[Conflict]:
+    def _conflicts(self) -> Iterator[PlainCause]:
         arrays = self._arrays
         minimums = [
             constraint
@@ -34,7 +42,7 @@ class Counting:
             yield from self._shortage([constraint])
         side_by_side: dict[tuple[str, object], list[CountConstraint]] = defaultdict(list)
         for constraint in minimums:
-            side_by_side["who", (constraint.rule.partition(":")[0], constraint.who)].append(constraint)
+            side_by_side["who", (constraint.rule.kind, constraint.who)].append(constraint)
             if constraint.who is not None:
                 side_by_side["place", constraint.projects].append(constraint)
         for constraints in side_by_side.values():
@@ -47,7 +55,7 @@ class Counting:
         applications = np.concatenate([constraint.applications for constraint in constraints])
         return len(np.unique(applications)) == len(applications)
 
-    def _shortage(self, constraints: Sequence[CountConstraint]) -> Iterator[Conflict]:
+    def _shortage(self, constraints: Sequence[CountConstraint]) -> Iterator[PlainCause]:
         """Minimums that no student can serve twice need more students, or more seats, than there are."""
         arrays, words = self._arrays, self._words
         need = sum(constraint.lower for constraint in constraints)
@@ -66,10 +74,10 @@ class Counting:
             return
         rules = [constraint.rule for constraint in constraints]
         in_all = f", {need:,} in all" if len(constraints) > 1 else ""
-        pins = [f"fixed:{arrays.students[i].id}" for i in sorted(arrays.fixed)] if applicants < need else []
-        pins = [pin for pin in pins if self._might_serve(pin.partition(":")[2], constraints)]
+        pins = [Rule("fixed", arrays.students[i].id) for i in sorted(arrays.fixed)] if applicants < need else []
+        pins = [pin for pin in pins if self._might_serve(pin.key, constraints)]
         held_back = f" who are free to go: {words.rules(pins)}" if pins else ""
-        yield Conflict([*rules, *pins], sentence(f"{words.rules(rules)}{in_all}, but {lack}{held_back}"), minimal=False)
+        yield PlainCause([*rules, *pins], sentence(f"{words.rules(rules)}{in_all}, but {lack}{held_back}"))
 
     def _might_serve(self, student_id: str, constraints: Sequence[CountConstraint]) -> bool:
         """Whether a pinned student would count for one of these, were they not pinned."""
@@ -79,34 +87,35 @@ class Counting:
             t.who in (None, student.type, *student.tags) and listed.intersection(t.projects) for t in constraints
         )
 
-    def _too_many_pinned(self) -> Iterator[Conflict]:
+    def _too_many_pinned(self) -> Iterator[PlainCause]:
         arrays, words = self._arrays, self._words
-        for constraint in (*(arrays.limits if self._seats_bind else ()), *arrays.quotas):
+        limits = arrays.limits if self._seats_bind else []
+        for number, constraint in enumerate([*limits, *arrays.quotas]):
             if constraint.upper is None or constraint.fixed <= constraint.upper:
                 continue
-            counts = arrays.labelled[constraint.who] if constraint.who else None
+            counts = arrays.labelled(constraint.who) if constraint.who else None
             pinned = sorted(
                 arrays.students[i].id
                 for i, j in arrays.fixed.items()
                 if j != NONE and j in constraint.projects and (counts is None or counts[i])
             )[: constraint.upper + 1]
-            is_quota = constraint.rule.startswith("quota:")
+            is_quota = number >= len(limits)
             place = words.place([arrays.projects[j].id for j in constraint.projects])
             limit = words.rule(constraint.rule) if is_quota else f"{place} has {counted(constraint.upper, 'seat')}"
             names = listing([words.student(student) for student in pinned])
-            rules = [*([constraint.rule] if is_quota else []), *(f"fixed:{student}" for student in pinned)]
+            rules = [*([constraint.rule] if is_quota else []), *(Rule("fixed", student) for student in pinned)]
             verb = "is" if len(pinned) == 1 else "are"
-            yield Conflict(rules, sentence(f"{limit}, but {names} {verb} pinned there"), minimal=False)
+            yield PlainCause(rules, sentence(f"{limit}, but {names} {verb} pinned there"))
 
-    def _broken_promises(self) -> Iterator[Conflict]:
+    def _broken_promises(self) -> Iterator[PlainCause]:
         arrays, words = self._arrays, self._words
         for i, rank in arrays.promised_rank.items():
             student = arrays.students[i].id
-            promise = f"at-least:{student}"
+            promise = Rule("at-least", student)
             if i in arrays.fixed:
                 if arrays.written_rank(i, arrays.market.fixed[student]) > rank:
-                    rules = [promise, f"fixed:{student}"]
-                    yield Conflict(rules, sentence(", but ".join(map(words.rule, rules))), minimal=False)
+                    rules = [promise, Rule("fixed", student)]
+                    yield PlainCause(rules, sentence(", but ".join(map(words.rule, rules))))
             elif not (arrays.rank[arrays.first[i] : arrays.first[i + 1]] <= rank).any():
                 message = sentence(f"{words.rule(promise)}, but is refused by every such project")
-                yield Conflict([promise], message, minimal=False)
+                yield PlainCause([promise], message)

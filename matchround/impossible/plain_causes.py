@@ -10,4 +10,5 @@ def count_conflict(market: Market, *, ties: str = "lottery") -> Conflict | None:
     from matchround.arrays import Arrays
     from matchround.impossible.counting import Counting
 
-    return Counting(Arrays(market, "0"), ties).conflict()
+    cause = Counting(Arrays(market, "0"), ties).conflict()
+    return cause and Conflict(list(map(str, cause.rules)), cause.message, minimal=False)

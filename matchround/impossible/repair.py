@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from matchround.explain.wording import Wording, counted, listing
+from matchround.explain.wording import Wording
 from matchround.impossible.conflict import find_conflict
-from matchround.impossible.rule_sets import without_minimums
+from matchround.market import Rule
 from matchround.methods.dispatch import run_method
+from matchround.phrases import counted, listing
 from matchround.result import LoweredMinimum, Repair
+from matchround.rules.kind import Effect
+from matchround.rules.table import counts, with_minimums
 from matchround.task import Goal, Task
 
 _LARGE_MARKET = 5000
@@ -35,21 +38,22 @@ def find_repair(task: Task, *, is_plainly_impossible: bool) -> Repair:
     return _repair(words, attempt.given_up)
 
 
-def _repair(words: Wording, given_up: Mapping[str, int], caveat: str = "") -> Repair:
+def _repair(words: Wording, given_up: Mapping[Rule, int], caveat: str = "") -> Repair:
     changes, steps = [], []
     for rule, seats in sorted(given_up.items()):
-        quota = words.bounds(rule)
-        assert quota is not None
-        changes.append(LoweredMinimum(rule, quota.lower, quota.lower - seats))
-        whose = f" for {quota.who} students" if quota.who else ""
-        steps.append(f"{words.place(quota.projects)}{whose} from {quota.lower} to {quota.lower - seats}")
+        count = words.bounds(rule)
+        assert count is not None
+        changes.append(LoweredMinimum(str(rule), count.lower, count.lower - seats))
+        whose = f" for {count.who} students" if count.who else ""
+        steps.append(f"{words.place(count.projects)}{whose} from {count.lower} to {count.lower - seats}")
     message = f"Give up {counted(sum(given_up.values()), 'seat')}: lower the minimum of {listing(steps)}."
     return Repair(changes, f"{message} {caveat}".strip(), proved=not caveat)
 
 
 def _what_else_to_change(task: Task, words: Wording) -> str:
-    relaxed = without_minimums(words.market)
-    rules = find_conflict(relaxed, task.settings, task.clock).rules
+    minimums = [rule for rule, count in counts(words.market, *Effect).items() if count.lower]
+    relaxed = with_minimums(words.market, dict.fromkeys(minimums, 0))
+    rules = list(map(Rule.parse, find_conflict(relaxed, task.settings, task.clock).rules))
     other_method = "a method that promises less, such as min-deficiency"
     if not rules:
         return f"Choose {other_method}."

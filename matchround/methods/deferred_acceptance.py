@@ -8,6 +8,7 @@ import numpy as np
 
 from matchround.arrays import Arrays, AssignmentVector, Ints
 from matchround.clock import Clock
+from matchround.market import Rule
 
 Reserves: TypeAlias = Mapping[int, Mapping[int, int]]
 """For a project, the seats reserved for each type."""
@@ -54,10 +55,10 @@ def _reserved_first(by_merit: list[int], type_of: list[int], reserve: Mapping[in
     return reserved + others
 
 
-def reserves_from_quotas(arrays: Arrays) -> dict[str, tuple[str, str, int]]:
+def reserves_from_quotas(arrays: Arrays) -> dict[Rule, tuple[str, str, int]]:
     """Each lower quota on one type in one project, by rule, as the project, type and seats of a reserve."""
     return {
-        f"quota:{quota.id}": (quota.projects[0], quota.who, quota.lower)
+        Rule("quota", quota.id): (quota.projects[0], quota.who, quota.lower)
         for quota in arrays.market.quotas
         if quota.lower and quota.who in arrays.types and quota.who and quota.projects and len(quota.projects) == 1
     }

@@ -12,8 +12,9 @@ from matchround.cpsat.rules import Relaxation
 from matchround.cpsat.scope import Scope
 from matchround.criteria import Criterion, criteria_for, objective_values, tie_break
 from matchround.fairness import Fairness
+from matchround.market import Rule
 from matchround.methods.deferred_acceptance import defer, reserved_seats, reserves_from_quotas
-from matchround.result import LoweredMinimum, Repair
+from matchround.rules.table import with_minimums
 from matchround.search.incumbent import Incumbent
 from matchround.search.stages import Prover
 from matchround.task import Attempt, Goal, Task
@@ -39,7 +40,7 @@ def run(task: Task) -> Attempt:
 
 
 def _allocate(
-    arrays: Arrays, criteria: Sequence[Criterion], clock: Clock, relaxation: Relaxation, firm: Collection[str] = ()
+    arrays: Arrays, criteria: Sequence[Criterion], clock: Clock, relaxation: Relaxation, firm: Collection[Rule] = ()
 ) -> tuple[AssignmentVector, Incumbent]:
     """Runs deferred acceptance. A model then holds its outcome against the hard rules, and seats the leftovers."""
     held = defer(arrays, arrays.level, reserved_seats(arrays), clock)
@@ -62,12 +63,12 @@ def _repair(arrays: Arrays, clock: Clock) -> Attempt:
     """Lowering a quota that acts as a reserve changes the outcome, so such cuts are tried in turn, smallest first."""
     reserving = {} if arrays.market.reserves else reserves_from_quotas(arrays)
     lowers = {rule: seats for rule, (_, _, seats) in sorted(reserving.items())}
-    found: list[Counter[str]] = []
+    found: list[Counter[Rule]] = []
 
-    def attempt(cuts: Counter[str]) -> bool:
+    def attempt(cuts: Counter[Rule]) -> bool:
         """False if it ran out of time."""
-        changes = [LoweredMinimum(rule, lowers[rule], lowers[rule] - seats) for rule, seats in cuts.items()]
-        lowered = Arrays(Repair(changes, "").apply(arrays.market), arrays.seed)
+        minimums = {rule: lowers[rule] - seats for rule, seats in cuts.items()}
+        lowered = Arrays(with_minimums(arrays.market, minimums), arrays.seed)
         _, incumbent = _allocate(lowered, (), clock, Relaxation.MINIMUMS, firm=lowers)
         if incumbent.best is not None:
             found.append(cuts + Counter(incumbent.best.answer.given_up))

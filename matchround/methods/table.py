@@ -5,7 +5,8 @@ from importlib import import_module
 from typing import Any
 
 from matchround.fairness import Fairness
-from matchround.market import HARD_RULES, Market
+from matchround.market import Market
+from matchround.rules.table import HARD
 
 OBJECTIVES = {
     "size": "Place the most students",
@@ -24,7 +25,7 @@ OBJECTIVES = {
 BLOCKING_OBJECTIVES = ("deficiency", "blocking-pairs", "open-slots")
 
 _GENERAL_OBJECTIVES = ("size", "rank", "greedy", "generous", *BLOCKING_OBJECTIVES, "cross-type-envy", "moves")
-_SIDE_RULES = (*HARD_RULES, "shares")
+_SIDE_RULES = tuple(kind.name for kind in HARD)
 _STABLE_FORMULATIONS = (
     "so-bb",
     "so-nw-cut",

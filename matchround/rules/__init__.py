@@ -1,6 +1,6 @@
-"""The kinds of rule: one module for each, and one table of them."""
+"""The kinds of rule: one module for each, and one table of them. `kind.py` says what a kind must have."""
 
 from matchround.market import Rule
-from matchround.rules.table import names_student
+from matchround.rules.table import KINDS, names_student
 
-__all__ = ["Rule", "names_student"]
+__all__ = ["KINDS", "Rule", "names_student"]

@@ -6,6 +6,7 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore
 
 from matchround.arrays import UNRANKED, Arrays, AssignmentVector, CountConstraint, Ints
 from matchround.criteria import Criterion
+from matchround.market import Rule
 
 _SINK, _RANKED_SOURCE, _LEFTOVER_SOURCE = range(3)
 
@@ -89,7 +90,7 @@ class Network:
         held[self._arrays.student[chosen]] = chosen
         return held
 
-    def least_shortfall(self) -> dict[str, int] | None:
+    def least_shortfall(self) -> dict[Rule, int] | None:
         """The fewest seats of minimums that must stay empty, by rule. None if even that leaves the rules unmet."""
         constraints = slice(len(self._tail) - len(self._constraints), None)
         minimums = self._low[constraints]

@@ -6,7 +6,8 @@ from typing import Any
 
 from matchround import METHODS, Market, ObjectiveValue, Result, Verdict
 from matchround.explain.adjusted_shares import adjusted_shares
-from matchround.explain.wording import Wording, counted
+from matchround.explain.wording import Wording
+from matchround.phrases import counted
 from matchround_site.commands.printable import printable
 
 _STATUSES = {

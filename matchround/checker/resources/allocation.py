@@ -51,7 +51,7 @@ class Allocation:
             count = self.counts[project.id]
             if count > (seats := self.seats.get(project.id, count)):
                 message = f"There are {count} placed at {project.name or project.id}, whose resources seat {seats}."
-                yield Fault(f"resources:{project.id}", message)
+                yield Fault.of("resources", project.id, message)
 
     def _misgiven(self, claimed: Mapping[str, str | None]) -> Iterator[str]:
         for resource, holder in self.holder.items():

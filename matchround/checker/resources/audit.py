@@ -15,8 +15,6 @@ from matchround.checker.resources.replay import MECHANISMS, Places, Turns
 from matchround.market import Assignment, Market, Student
 from matchround.result import Result
 
-_WITH_RESOURCES = (*MECHANISMS, "best-ranks", "envy-free", "cwtefm", "min-def-cwtefm")
-
 
 class _Expected(NamedTuple):
     places: Places
@@ -41,9 +39,6 @@ class ResourceAudit:
 
     def faults(self) -> Iterator[Fault]:
         method = self._result.method
-        if self._market.resources and method not in _WITH_RESOURCES:
-            yield Fault("resources", f"{method} cannot honour resources.")
-            return
         yield from self._allocation.faults()
         if self._replays:
             yield from examples(method, self._departures())

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from matchround.explain.wording import counted
 from matchround.formats.context import Context
 from matchround.formats.findings import quote
 from matchround.formats.shapes.layout import Evidence, Mark, ScaleLayout
 from matchround.formats.shapes.scale_cells import cell_value, cell_values, is_ordinal
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import stated_direction
+from matchround.phrases import counted
 
 _MOST_STRAYS = 4
 

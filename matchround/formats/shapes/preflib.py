@@ -3,7 +3,6 @@
 import re
 
 from matchround.errors import InputError
-from matchround.explain.wording import counted
 from matchround.formats.catalogue import Offer
 from matchround.formats.context import Context
 from matchround.formats.directory import Person
@@ -13,6 +12,7 @@ from matchround.formats.shapes.layout import Ranking
 from matchround.formats.shapes.numbered_lists import parse_count, parse_list
 from matchround.formats.source import Source
 from matchround.formats.tables.cells import clean
+from matchround.phrases import counted
 
 _EXTENSIONS = (".soi", ".toi", ".soc", ".toc")
 _NAME = re.compile(r"#\s*ALTERNATIVE NAME (\d{1,9})\s*:(.*)", re.IGNORECASE)

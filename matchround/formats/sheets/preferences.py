@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import chain
 
-from matchround.explain.wording import counted
 from matchround.formats.context import Context
 from matchround.formats.findings import Findings, quote
 from matchround.formats.limits import check_cells
@@ -15,6 +14,7 @@ from matchround.formats.shapes.recognition import recognise
 from matchround.formats.sheets.identity import Identity
 from matchround.formats.sheets.repeated_answers import latest_rows
 from matchround.formats.tables.table import Table
+from matchround.phrases import counted
 
 
 def read_preferences(

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from matchround.errors import InputError
-from matchround.explain.wording import counted
 from matchround.formats.catalogue import Offer
 from matchround.formats.context import Context
 from matchround.formats.findings import Findings, quote, some
@@ -11,6 +10,7 @@ from matchround.formats.tables.cells import identifier, one_line
 from matchround.formats.tables.seats import seats_in
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import says_unlimited, yes_or_no
+from matchround.phrases import counted
 
 _MEANINGS = {
     "project-id": "id",

@@ -3,7 +3,6 @@
 import re
 
 from matchround.errors import InputError
-from matchround.explain.wording import counted
 from matchround.formats.context import Context
 from matchround.formats.findings import quote
 from matchround.formats.limits import check_cells
@@ -12,6 +11,7 @@ from matchround.formats.tables.seats import seats_in
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import plain
 from matchround.market import Resource
+from matchround.phrases import counted
 
 _HEADERS = {
     "resource": re.compile(r"(resource|room|lab|machine|tutor|raum|salle|aula|sala)s?( (name|id|no|number))?"),

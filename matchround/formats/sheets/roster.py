@@ -1,7 +1,6 @@
 """A list of students, with their numbers, names, addresses, types, tags and marks."""
 
 from matchround.errors import InputError
-from matchround.explain.wording import counted
 from matchround.formats.catalogue import Catalogue
 from matchround.formats.context import Context
 from matchround.formats.directory import Directory, Person
@@ -11,6 +10,7 @@ from matchround.formats.sheets.identity import find_identity
 from matchround.formats.source import Source
 from matchround.formats.tables.cells import as_score, fold, is_email, number
 from matchround.formats.tables.table import Table
+from matchround.phrases import counted
 
 
 def read_roster(source: Source) -> list[Person]:

@@ -7,7 +7,6 @@ from decimal import Decimal
 from itertools import chain
 
 from matchround.errors import InputError
-from matchround.explain.wording import counted
 from matchround.formats.context import Context
 from matchround.formats.shapes.layout import Evidence, Mark, Ranking, ScaleLayout
 from matchround.formats.shapes.recognition import recognise
@@ -17,6 +16,7 @@ from matchround.formats.sheets.roster import read_people
 from matchround.formats.tables.cells import as_score
 from matchround.formats.tables.table import Table
 from matchround.market import Score
+from matchround.phrases import counted
 
 
 @dataclass

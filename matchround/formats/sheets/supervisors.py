@@ -5,13 +5,13 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from matchround.errors import InputError
-from matchround.explain.wording import counted
 from matchround.formats.context import Context
 from matchround.formats.findings import quote
 from matchround.formats.tables.cells import fold, identifier
 from matchround.formats.tables.seats import seats_in
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import plain, says_unlimited
+from matchround.phrases import counted
 
 
 class Load(NamedTuple):

@@ -30,7 +30,7 @@ class Groups:
             self.shares += [*shares, None]
             self.of_application[applications] = own[-1]
             for g, share in zip(own, shares, strict=False):
-                self.of_application[applications[arrays.labelled[share.type][arrays.student[applications]]]] = g
+                self.of_application[applications[arrays.labelled(share.type)[arrays.student[applications]]]] = g
 
         self.bands = [Band() if share is None else Band(share.lower, share.upper) for share in self.shares]
         self.terms = [

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from matchround.arrays import NONE, AssignmentVector, Ints
-from matchround.market import score_to_json
+from matchround.market import Rule, score_to_json
 from matchround.methods.stable.contest import EVERYONE, Contest
 
 
@@ -44,5 +44,5 @@ def _by_id(contest: Contest, values: list[Any]) -> dict[str, dict[str, Any]]:
     by_rule = {limit.rule: value for limit, value in zip(arrays.limits, values, strict=True)}
     return {
         "projects": {project.id: values[arrays.project_index[project.id]] for project in arrays.market.projects},
-        "common_quotas": {quota.id: by_rule[f"common-quota:{quota.id}"] for quota in arrays.market.common_quotas},
+        "common_quotas": {quota.id: by_rule[Rule("common-quota", quota.id)] for quota in arrays.market.common_quotas},
     }

@@ -14,7 +14,7 @@ from allocation.services.markets.round_to_market import market_of
 from allocation.services.rounds.rounds import create_round
 from allocation.services.runs import runs
 from allocation.tickets import mention, tickets_for, with_names
-from matchround.market import RULES
+from matchround.rules import KINDS
 from tests.allocation.cast import finish, upload
 
 EVERY_RULE = {
@@ -78,7 +78,7 @@ def test_an_uploaded_market_comes_back_the_same(coordinator, document):
 
 def test_no_rule_of_a_market_is_lost_in_silence():
     """A new kind of rule must join the market that makes the round trip."""
-    assert matchround.parse({"format": 1, **EVERY_RULE}).rules() == list(RULES)
+    assert matchround.parse({"format": 1, **EVERY_RULE}).rules() == [kind.name for kind in KINDS]
 
 
 def test_a_market_fills_an_empty_round_with_types_but_no_other(coordinator):

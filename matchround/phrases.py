@@ -1,0 +1,55 @@
+"""The pieces that messages are made of."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from matchround.market import Market, Project, Student
+
+MOST_NAMED = 6
+
+
+def listing(items: Sequence[str], conjunction: str = "and") -> str:
+    """ "A, B and C". A long list ends in a count."""
+    if len(items) > MOST_NAMED:
+        items = [*items[: MOST_NAMED - 1], f"{len(items) - MOST_NAMED + 1} more"]
+    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def counted(count: int, noun: str, who: str | None = None) -> str:
+    """ "1 seat", "2 foreign students"."""
+    return " ".join(filter(None, [f"{count:,}", who, noun if count == 1 else f"{noun}s"]))
+
+
+def percent(part: Fraction) -> str:
+    return f"{float(part) * 100:.1f}".removesuffix(".0") + "%"
+
+
+def sentence(text: str) -> str:
+    """Starts with a capital, unless it starts with a name, which stays as it was typed."""
+    return f"{text[0].upper()}{text[1:]}." if text.startswith(("the round", "the group")) else f"{text}."
+
+
+class Names:
+    """What a market's students and projects are called."""
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.projects: dict[str, Project] = {project.id: project for project in market.projects}
+
+    @cached_property
+    def students(self) -> dict[str, Student]:
+        return {student.id: student for student in self.market.students}
+
+    def student(self, student_id: str) -> str:
+        return self.students[student_id].name or student_id
+
+    def project(self, project_id: str) -> str:
+        return self.projects[project_id].name or project_id
+
+    def place(self, project_ids: Sequence[str] | None) -> str:
+        """Where a quota applies, as the subject of a verb in the singular."""
+        if project_ids is None:
+            return "the round as a whole"
+        names = listing([self.project(project) for project in project_ids])
+        return names if len(project_ids) == 1 else f"the group of {names}"
