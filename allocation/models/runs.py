@@ -56,7 +56,7 @@ class Run(models.Model):
     parent = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="what_ifs")
     base = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
     changes = models.JSONField(default=list, blank=True)
-    """Where a what-if's market departs from the round: a list of `services.runs.changes.Change`."""
+    """Where a what-if's market departs from the round: see `services.runs.changes.read_changes`."""
     adopted_at = models.DateTimeField(null=True, blank=True)
     shows_cutoffs = models.BooleanField(default=False)
     """Whether students and companies see its cutoff scores while it is published."""

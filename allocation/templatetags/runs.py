@@ -4,6 +4,7 @@ from django import template
 
 from allocation.figures import FIGURES, shifts, value_of
 from allocation.models import Round, Run
+from allocation.services.runs.changes import ChangeKind, read_changes
 from allocation.services.runs.what_ifs import is_adoptable
 from allocation.templatetags.base import number
 from allocation.tickets import with_names
@@ -38,7 +39,7 @@ def what_if_card(context: template.Context, run: Run) -> dict[str, Any]:
         "round": run.round,
         "run": run,
         "is_adoptable": is_adoptable(run),
-        "withdraws": any(change["rule"].startswith("drop:") for change in run.changes),
+        "withdraws": any(change.kind == ChangeKind.DROP for change in read_changes(run.changes)),
         "before": source,
         "after": run,
         "shifts": shifts(source, run, ("placed", "first", "mean", "envy")) if source and source.has_assignment else (),

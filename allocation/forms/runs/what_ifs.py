@@ -25,7 +25,7 @@ class WhatIfForm(RoundForm):
         for team in teams:
             self._add(f"lower_{team.pk}", what_ifs.minimum_change(team, team.lower))
             self._add(f"upper_{team.pk}", what_ifs.seats_change(team, team.upper))
-            label = what_ifs.closing(team)["label"]
+            label = what_ifs.closing(team).label
             self.fields[f"close_{team.pk}"] = forms.BooleanField(
                 label=label, required=False, widget=forms.CheckboxInput({"aria-label": label})
             )
@@ -35,8 +35,8 @@ class WhatIfForm(RoundForm):
             self._add(f"most_{quota.pk}", what_ifs.cap_change(quota, quota.upper))
 
     def _add(self, name: str, unchanged: Change) -> None:
-        label = unchanged["label"]
-        self.fields[name] = CountField(label=label, required=False, initial=unchanged["before"])
+        label = unchanged.label
+        self.fields[name] = CountField(label=label, required=False, initial=unchanged.before)
         self.fields[name].widget.attrs["aria-label"] = label
 
     def team_rows(self) -> Iterator[tuple[Any, ...]]:
@@ -100,4 +100,4 @@ class WhatIfForm(RoundForm):
 
 
 def _real(*changes: Change) -> Iterator[Change]:
-    return (change for change in changes if change["before"] != change["after"])
+    return (change for change in changes if change.before != change.after)

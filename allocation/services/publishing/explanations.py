@@ -13,7 +13,7 @@ from allocation.models import Placement, Project, Run, Student
 from allocation.services.base.audit import lock
 from allocation.services.publishing.publications import current_publication
 from allocation.services.roster import eligibility
-from allocation.services.runs.changes import Change
+from allocation.services.runs.changes import Change, ChangeKind, read_changes
 from allocation.services.runs.explainers import explainer_of
 from allocation.services.runs.fewest_moves import counts_moves, with_fewest_moves
 from allocation.services.runs.runs import start_variant
@@ -76,11 +76,11 @@ def reruns_about(placement: Placement) -> Reruns:
     reruns = Reruns({}, {})
     side_runs = placement.run.what_ifs.filter(kind=Run.Kind.SIDE).select_related("job").order_by("pk")
     for run in side_runs:
-        last = run.changes[-1] if run.changes else {"rule": ""}
-        if last["rule"].startswith("without:"):
-            reruns.without[last["rule"].removeprefix("without:")] = run
-        elif last["rule"] == f"fixed:{placement.ticket}":
-            reruns.placing[last["after"]] = run
+        for last in read_changes(run.changes[-1:]):
+            if last.kind == ChangeKind.LIFT:
+                reruns.without[last.key] = run
+            elif last.kind == ChangeKind.PIN and last.key == placement.ticket:
+                reruns.placing[last.after] = run
     return reruns
 
 
@@ -115,7 +115,7 @@ def rerun_without(*, actor: User, placement: Placement, rule: str) -> Run:
         raise ValidationError(_("A rerun cannot show whether that rule is the cause."))
     if (earlier := reruns_about(placement).without.get(rule)) and stands(earlier):
         return earlier
-    change = Change(rule=f"without:{rule}", label=describe_rule(explainer, rule), before=_("holds"), after=_("lifted"))
+    change = Change(ChangeKind.LIFT, rule, describe_rule(explainer, rule), before=_("holds"), after=_("lifted"))
     return start_variant(actor=actor, source=run, changes=[change], kind=Run.Kind.SIDE)
 
 
@@ -134,7 +134,7 @@ def rerun_placing(*, actor: User, placement: Placement, project: str) -> Run:
     places = explainer.result.assignment or {}
     pins = {ticket: places[ticket] for ticket in explainer.result.by_hand or () if ticket != placement.ticket}
     changes = [
-        Change(rule=f"fixed:{ticket}", label=mention(ticket), before=places[ticket], after=place)
+        Change(ChangeKind.PIN, ticket, mention(ticket), before=places[ticket], after=place)
         for ticket, place in (pins | {placement.ticket: project}).items()
     ]
     settings: dict[str, Any] = {}

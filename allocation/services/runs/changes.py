@@ -2,67 +2,97 @@
 
 from collections.abc import Iterable, Set
 from dataclasses import replace
-from typing import Any, TypedDict
+from enum import StrEnum
+from functools import reduce
+from typing import Any, NamedTuple
 
 from allocation.services.markets.own_ids import with_student_ids
 from matchround import Market, without_rule
+from matchround.rules import Rule
 
 
-class Change(TypedDict):
-    """`label` is for people, and knows students by `tickets.mention`. `rule` is one of these:
+class ChangeKind(StrEnum):
+    """Runs store these values."""
 
-    - `upper:PROJECT`, `lower:PROJECT`, `quota:ID` (its minimum), `quota-upper:ID`, `common-quota:ID`: set to `after`.
-    - `close:PROJECT`: it keeps its place on the lists, and has no seats, pins or reserved seats.
-    - `drop:TICKET`: the student leaves the market.
-    - `fixed:TICKET`: pinned to the project `after`, or with None kept unplaced.
-    - `without:RULE`: a rule that a conflict can name is lifted.
-    """
+    SEATS = "upper"
+    MINIMUM_SIZE = "lower"
+    QUOTA_MINIMUM = "quota"
+    QUOTA_CAP = "quota-upper"
+    SHARED_LIMIT = "common-quota"
+    CLOSE = "close"
+    """The project keeps its place on the lists, and has no seats, pins or reserved seats."""
+    DROP = "drop"
+    """The student leaves the market."""
+    PIN = "fixed"
+    """The student goes to the project `after`, or with None stays unplaced."""
+    LIFT = "without"
+    """Its key is a rule that a conflict can name."""
 
-    rule: str
+
+# For each kind that sets a number to `after`: the entries and their field, named alike in a market and in a round.
+NUMBERS = {
+    ChangeKind.SEATS: ("projects", "upper"),
+    ChangeKind.MINIMUM_SIZE: ("projects", "lower"),
+    ChangeKind.QUOTA_MINIMUM: ("quotas", "lower"),
+    ChangeKind.QUOTA_CAP: ("quotas", "upper"),
+    ChangeKind.SHARED_LIMIT: ("common_quotas", "upper"),
+}
+# As one that may close and is empty, a project has its own quotas waived.
+CLOSED = {"lower": 0, "upper": 0, "may_close": True}
+
+
+class Change(NamedTuple):
+    kind: ChangeKind
+    key: str
+    """The id of a project or a quota, or a student's ticket."""
     label: str
-    before: Any
-    after: Any
+    """For people. It knows students by `tickets.mention`."""
+    before: Any = None
+    after: Any = None
+
+    @property
+    def target(self) -> Rule:
+        return Rule(self.kind.value, self.key)
 
 
-def merged(earlier: Iterable[Change], later: Iterable[Change]) -> list[Change]:
-    """Both in turn. A rule that is changed again keeps its first `before`."""
-    by_rule = {change["rule"]: change for change in earlier}
+def read_changes(stored: Iterable[dict[str, Any]]) -> list[Change]:
+    """From `Run.changes`, or from the repair in a run's summary."""
+    parsed = ((Rule.parse(each["rule"]), each) for each in stored)
+    return [Change(ChangeKind(rule.kind), rule.key, c["label"], c["before"], c["after"]) for rule, c in parsed]
+
+
+def merged(stored: Iterable[dict[str, Any]], later: Iterable[Change]) -> list[dict[str, Any]]:
+    """Both in turn, as `Run.changes` holds them. A rule that is changed again keeps its first `before`."""
+    by_rule = {each["rule"]: each for each in stored}
     for change in later:
-        first = by_rule.pop(change["rule"], change)
-        by_rule[change["rule"]] = {**change, "before": first["before"]}
+        rule = str(change.target)
+        before = by_rule.pop(rule, {}).get("before", change.before)
+        # A repair that was tried is found by this value, which SQLite compares as text: keep the order of the keys.
+        by_rule[rule] = {"rule": rule, "before": before, "after": change.after, "label": change.label}
     return list(by_rule.values())
 
 
 def changed_market(market: Market, changes: Iterable[Change]) -> Market:
     """The result may break a rule of markets, such as a minimum above a maximum."""
-    for change in changes:
-        kind, _colon, key = change["rule"].partition(":")
-        market = _changed(market, kind, key, change["after"])
-    return market
+    return reduce(_changed, changes, market)
 
 
-def _changed(market: Market, kind: str, key: str, value: Any) -> Market:
-    match kind:
-        case "upper" | "lower":
-            return replace(market, projects=_setting(market.projects, key, **{kind: value}))
-        case "quota":
-            return replace(market, quotas=_setting(market.quotas, key, lower=value))
-        case "quota-upper":
-            return replace(market, quotas=_setting(market.quotas, key, upper=value))
-        case "common-quota":
-            return replace(market, common_quotas=_setting(market.common_quotas, key, upper=value))
-        case "close":
-            return _closing(market, key)
-        case "drop":
-            return without_students(market, {key})
-        case "fixed":
-            return replace(market, fixed={**market.fixed, key: value})
-        case "without":
-            lifted = without_rule(market, key)
+def _changed(market: Market, change: Change) -> Market:
+    match change.kind:
+        case ChangeKind.CLOSE:
+            return _closing(market, change.key)
+        case ChangeKind.DROP:
+            return without_students(market, {change.key})
+        case ChangeKind.PIN:
+            return replace(market, fixed={**market.fixed, change.key: change.after})
+        case ChangeKind.LIFT:
+            lifted = without_rule(market, change.key)
             return replace(
                 lifted, together=tuple(filter(None, lifted.together)), apart=tuple(filter(None, lifted.apart))
             )
-    raise ValueError(f"{kind!r} is not a kind of change.")
+    entries, field = NUMBERS[change.kind]
+    changed: dict[str, Any] = {entries: _setting(getattr(market, entries), change.key, **{field: change.after})}
+    return replace(market, **changed)
 
 
 def _setting(entries: Iterable[Any], key: str, **values: Any) -> tuple[Any, ...]:
@@ -70,10 +100,9 @@ def _setting(entries: Iterable[Any], key: str, **values: Any) -> tuple[Any, ...]
 
 
 def _closing(market: Market, project: str) -> Market:
-    # As one that may close and is empty, it has its own quotas waived.
     return replace(
         market,
-        projects=_setting(market.projects, project, lower=0, upper=0, may_close=True),
+        projects=_setting(market.projects, project, **CLOSED),
         reserves=tuple(reserve for reserve in market.reserves if reserve.project != project),
         fixed={student: place for student, place in market.fixed.items() if place != project},
     )

@@ -9,7 +9,7 @@ from allocation.models import Run
 from allocation.services.base.audit import lock
 from allocation.services.markets.readiness.checking import valid_market_of
 from allocation.services.runs.amended_market import amended_market
-from allocation.services.runs.changes import changed_market
+from allocation.services.runs.changes import changed_market, read_changes
 from solverworker.models import Document, Job
 from solverworker.services import market_text, supply_market
 
@@ -17,7 +17,7 @@ from solverworker.services import market_text, supply_market
 def freeze_market(*, job: Job, **_signal: object) -> None:
     run = Run.objects.select_related("round", "parent__job", "base").get(job=job)
     if run.parent is not None:
-        market = with_base(changed_market(run.parent.job.market, run.changes), run.base)
+        market = with_base(changed_market(run.parent.job.market, read_changes(run.changes)), run.base)
         supply_market(job=job, text=market_text(market), students=len(market.students))
     elif not _copy_from_study(run):
         _freeze_round(run)

@@ -14,7 +14,7 @@ from allocation.models import Readiness, Round, Run, Study
 from allocation.services.base.audit import lock, record
 from allocation.services.markets.readiness.checking import is_large, known_readiness, readiness_of
 from allocation.services.rounds.rounds import check_not_empty
-from allocation.services.runs.changes import Change
+from allocation.services.runs.changes import Change, read_changes
 from allocation.services.runs.runs import add_run, job_for_round, repeat_of, start_variant
 from allocation.services.runs.what_ifs import cap_change, seats_change
 from matchround import METHODS
@@ -101,8 +101,8 @@ def study_seats(*, actor: User, run: Run) -> Study:
     reruns = study.runs.exclude(job__state=Job.State.CANCELLED) if study else Run.objects.none()
     if study and reruns.filter(job__state__in=Job.ACTIVE_STATES).exists():
         return study
-    tried = {changes[-1]["rule"] for changes in reruns.values_list("changes", flat=True)}
-    untried = [(place, change) for place, change in seat_candidates(run) if change["rule"] not in tried]
+    tried = {read_changes(changes)[-1].target for changes in reruns.values_list("changes", flat=True)}
+    untried = [(place, change) for place, change in seat_candidates(run) if change.target not in tried]
     if not untried:
         raise ValidationError(_("No full project or shared limit that turned somebody away is left to try."))
     study = study or run.round.studies.create(kind=Study.Kind.SEATS)

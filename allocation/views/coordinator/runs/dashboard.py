@@ -10,7 +10,7 @@ from allocation import figures
 from allocation.charts.ranks import rank_chart
 from allocation.charts.searches import SearchChart, searches
 from allocation.models import Run
-from allocation.services.runs.changes import merged
+from allocation.services.runs.changes import merged, read_changes
 from allocation.services.runs.studies import seats_study_of
 from allocation.tickets import with_names
 from allocation.views.coordinator.runs.run_rows import (
@@ -97,6 +97,7 @@ def _types(metrics: dict[str, Any]) -> list[dict[str, Any]]:
 def no_answer_context(run: Run) -> dict[str, Any]:
     conflict, repair, miss = (run.summary.get(part, {}) for part in ("conflict", "repair", "miss"))
     demands, faults = conflict.get("demands", []), miss.get("faults", [])
+    repaired = merged(run.unadopted_changes, read_changes(repair.get("changes", ())))
     conflict_message, repair_message = with_names(run.round, [conflict.get("message", ""), repair.get("message", "")])
     return {
         "conflict": conflict,
@@ -105,7 +106,7 @@ def no_answer_context(run: Run) -> dict[str, Any]:
         "more_demands": len(demands[LISTED_RULES:]),
         "repair": repair,
         "repair_message": repair_message,
-        "tried": run.what_ifs.filter(changes=merged(run.unadopted_changes, repair.get("changes", ()))).last(),
+        "tried": run.what_ifs.filter(changes=repaired).last(),
         "metrics": run.summary.get("metrics"),
         "faults": with_names(run.round, faults[:LISTED_RULES]),
         "more_faults": len(faults[LISTED_RULES:]),
