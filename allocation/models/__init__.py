@@ -6,17 +6,25 @@ from allocation.models.audit import AuditEntry
 from allocation.models.features import Features
 from allocation.models.imports import Import, ImportFile
 from allocation.models.letters import Letter, LetterText
-from allocation.models.outcomes import Cutoff, Placement, QuotaCount, Team, Wish
+from allocation.models.outcomes import Cutoff, Placement, QuotaCount, ResourceUse, ShareCount, Team, Wish
 from allocation.models.profiles import Cv, Profile
 from allocation.models.projects import Company, Contact, Project
 from allocation.models.proposals import Proposal
 from allocation.models.publications import PlannedPublication, Publication
-from allocation.models.quotas import CommonQuota, Quota, StandingQuota
-from allocation.models.resources import Resource, ResourceUse
 from allocation.models.rounds import Coordinator, Observer, Phase, Readiness, Round
-from allocation.models.rules import BasePlace, Bonus, Group, Pin, Reserve
+from allocation.models.rules import (
+    BasePlace,
+    Bonus,
+    CommonQuota,
+    Group,
+    Pin,
+    Quota,
+    Reserve,
+    Resource,
+    Share,
+    StandingQuota,
+)
 from allocation.models.runs import Run, Study
-from allocation.models.shares import Share, ShareCount
 from allocation.models.students import Label, Student
 from allocation.models.uploads import MarketFile, MarketUpload
 

@@ -1,9 +1,11 @@
 """A finished run's result as rows. They copy what they show, so that they outlast changes to the round."""
 
+from fractions import Fraction
+
 from django.db import models
 from django.utils.translation import gettext as _
 
-from allocation.models.fields import ScoreField
+from allocation.models.fields import FractionField, ScoreField
 from allocation.models.projects import Project
 from allocation.models.runs import Run
 from allocation.models.students import Student
@@ -125,3 +127,36 @@ class QuotaCount(models.Model):
     @property
     def is_met(self) -> bool:
         return self.lower <= self.placed and (self.upper is None or self.placed <= self.upper)
+
+
+class ShareCount(models.Model):
+    """How one team of a run stands against one share, as the market asked for it."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="share_counts")
+    team = models.ForeignKey(Team, models.CASCADE, related_name="share_counts")
+    type = models.TextField()
+    lower = FractionField()
+    upper = FractionField()
+    placed = models.PositiveIntegerField()
+    is_met = models.BooleanField()
+    adjustment = models.TextField(blank=True)
+    """In words, where `proportional` adjusted the share."""
+
+    def __str__(self) -> str:
+        return _("%(type)s at %(project)s") % {"type": self.type, "project": self.team}
+
+    @property
+    def actual(self) -> Fraction | None:
+        return Fraction(self.placed, self.team.placed) if self.team.placed else None
+
+
+class ResourceUse(models.Model):
+    """Where a run put a resource. Without a team it was not given out."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="resource_uses")
+    key = models.TextField()
+    seats = models.PositiveIntegerField()
+    team = models.ForeignKey(Team, models.CASCADE, null=True, blank=True, related_name="resource_uses")
+
+    def __str__(self) -> str:
+        return self.key
