@@ -1,5 +1,6 @@
 """What a kind of rule declares, and what it does unless it says otherwise."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, TypeAlias
 
@@ -9,7 +10,7 @@ from django_stubs_ext import StrOrPromise
 
 from accounts.models import User
 from allocation.forms.base.fields import LabelField, RoundForm
-from allocation.models import Project, Round, Student
+from allocation.models import Label, Project, Round, Student
 from allocation.services.base.audit import lock, record, record_change
 from allocation.services.base.bulk import Insert
 from matchround import Market
@@ -20,7 +21,7 @@ Pks: TypeAlias = Mapping[type[Model], Mapping[str, int]]
 """The same, the other way round."""
 
 
-class RuleKind:
+class RuleKind(ABC):
     slug: ClassVar[str]
     title: ClassVar[StrOrPromise]
     summary: ClassVar[StrOrPromise]
@@ -55,8 +56,9 @@ class RuleKind:
         rows = rows.select_related(*joined) if joined else rows
         return rows.prefetch_related(*(field.name for field in options.many_to_many))
 
+    @abstractmethod
     def cells(self, row: Any) -> Sequence[object]:
-        raise NotImplementedError
+        """One for each of `columns`."""
 
     def form_values(self, row: Any) -> dict[str, Any]:
         return {name: getattr(row, name) for name in self.Form.base_fields if hasattr(row, name)}
@@ -65,11 +67,16 @@ class RuleKind:
         """The fields that name a type or a tag, and which of the two each can name."""
         return {name: field.kinds for name, field in self.Form.base_fields.items() if isinstance(field, LabelField)}
 
+    def uses_label(self, round: Round, label: Label) -> bool:
+        fields = (name for name, kinds in self.label_fields().items() if label.kind in kinds)
+        return any(self.rows(round).filter(**{name: label.name}).exists() for name in fields)
+
     @transaction.atomic
     def save(self, *, actor: User, round: Round, **values: Any) -> Any:
         """Takes the form's values, and to change a rule its `row` too. Gives the row."""
         lock(round)
-        row = self.write(round, **values, **({"author": actor} if hasattr(self.model, "author") else {}))
+        signature = {"author": actor} if hasattr(self.model, "author") else {}
+        row = self.write(round, **values, **signature)
         (record_change if self.changes_market else record)(round, actor, *self.entry(row, values))
         return row
 
@@ -79,9 +86,9 @@ class RuleKind:
         (record_change if self.changes_market else record)(round, actor, self.removed, self.subject(row))
         self.delete(round, row)
 
+    @abstractmethod
     def write(self, round: Round, *arguments: Any, **values: Any) -> Any:
         """Refuses the values or stores them. The round is locked."""
-        raise NotImplementedError
 
     def delete(self, round: Round, row: Any) -> None:
         row.delete()
@@ -105,7 +112,7 @@ class RuleKind:
         """Its fields of `Market`. A rule that a student's or a project's own entry holds has none."""
         return {}
 
-    def from_market(self, round: Round, market: Market, pks: Pks, insert: Insert) -> None:
+    def from_market(self, round: Round, market: Market, pks: Pks, insert: Insert) -> None:  # noqa: B027
         """Stores those fields in a round that has the market's projects and students, and no rules."""
 
     def with_student_ids(self, market: Market, ids: Mapping[str, str]) -> dict[str, Any]:

@@ -6,9 +6,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from allocation.forms.base.fields import (
-    RoundForm,
-)
+from allocation.forms.base.fields import RoundForm
 from allocation.models import Label, Round
 from allocation.rule_kinds.kind import RuleKind
 
@@ -53,10 +51,7 @@ class Labels(RuleKind):
         else:
             held = any(name in tags for tags in round.students.exclude(tags=[]).values_list("tags", flat=True))
         held = held or any(name in names for names in round.projects.values_list("open_to", flat=True))
-        uses = ((rules, field, kinds) for rules in self.used_by for field, kinds in rules.label_fields().items())
-        if held or any(
-            row.kind in kinds and rules.rows(round).filter(**{f: name}).exists() for rules, f, kinds in uses
-        ):
+        if held or any(kind.uses_label(round, row) for kind in self.used_by):
             raise ValidationError(_("“%(name)s” is still used by a student or a rule.") % {"name": name})
         row.delete()
 

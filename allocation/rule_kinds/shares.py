@@ -14,19 +14,8 @@ from django_stubs_ext import StrOrPromise
 import matchround
 from accounts.models import User
 from allocation.bounds import describe_band, describe_percent
-from allocation.forms.base.fields import (
-    TYPES_AND_TAGS,
-    CountField,
-    LabelField,
-    PercentField,
-    ProjectField,
-    RoundForm,
-)
-from allocation.models import (
-    Project,
-    Round,
-    Share,
-)
+from allocation.forms.base.fields import TYPES_AND_TAGS, CountField, LabelField, PercentField, ProjectField, RoundForm
+from allocation.models import Project, Round, Share
 from allocation.rule_kinds.kind import Keys
 from allocation.rule_kinds.records import RecordKind
 from allocation.services.base.audit import lock, record_change

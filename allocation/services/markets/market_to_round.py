@@ -11,16 +11,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.faults import MAX_FAULTS_SHOWN
-from allocation.models import (
-    Assessment,
-    BasePlace,
-    Choice,
-    Label,
-    Phase,
-    Project,
-    Round,
-    Student,
-)
+from allocation.models import Assessment, BasePlace, Choice, Label, Phase, Project, Round, Student
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD, RULE_KINDS
 from allocation.services.base.audit import lock, record_change
 from allocation.services.base.bulk import Insert, insert_rows
