@@ -58,14 +58,15 @@ class RecordKind(RuleKind):
         members = {field: members_in_market(round, field, keys) for field in fields if field.many_to_many}
 
         def values(row: Any) -> Iterator[Any]:
+            """It skips a field whose projects or students take no part."""
             for field in fields:
-                value = members[field].get(row.pk) if field.many_to_many else getattr(row, field.attname)
+                value: Any = members[field].get(row.pk) if field.many_to_many else getattr(row, field.attname)
                 if field.blank and value in (None, ""):
                     yield None
                 elif not field.is_relation:
                     yield value
-                elif present := value if field.many_to_many else keys[field.related_model].get(value):
-                    yield present
+                elif in_market := value if field.many_to_many else keys[field.related_model].get(value):
+                    yield in_market
 
         entries = (tuple(values(row)) for row in self.model.objects.filter(round=round).order_by("pk"))
         return {self.key: tuple(self.record(*entry) for entry in entries if len(entry) == len(fields))}

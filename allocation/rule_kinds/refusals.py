@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
@@ -30,7 +32,7 @@ class Refusals(RuleKind):
         return row.student, row.project
 
     def write(self, round: Round, *, student: Student, project: Project, refused: bool = True) -> Assessment:
-        pair = {"student": student, "project": project}
+        pair: dict[str, Any] = {"student": student, "project": project}
         return Assessment.objects.update_or_create(pair | {"refused": refused}, **pair)[0]
 
     def delete(self, round: Round, row: Assessment) -> None:

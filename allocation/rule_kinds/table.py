@@ -10,6 +10,7 @@ from allocation.rule_kinds.bonuses import Bonuses
 from allocation.rule_kinds.common_quotas import CommonQuotas
 from allocation.rule_kinds.fixed_places import FixedPlaces
 from allocation.rule_kinds.groups import Groups
+from allocation.rule_kinds.kind import RuleKind
 from allocation.rule_kinds.labels import Labels
 from allocation.rule_kinds.leftovers import Leftovers
 from allocation.rule_kinds.promises import Promises
@@ -21,7 +22,7 @@ from allocation.rule_kinds.shares import Shares
 from allocation.rule_kinds.standing_quotas import StandingQuotas
 from matchround import Market
 
-_RULES = (
+_RULES: tuple[RuleKind, ...] = (
     StandingQuotas(),
     Quotas(),
     CommonQuotas(),

@@ -104,8 +104,8 @@ def signed_rows(round: Round) -> Iterator[tuple[QuerySet[Any], str]]:
     """Rows that outlast whoever made them, and the field that says who did."""
     yield round.audit_entries.all(), "actor"
     yield round.letters.all(), "sender"
-    for rows in (*rules_with("author", round), round.runs, round.publications):
-        yield rows.all(), "author"
+    for rows in (*rules_with("author", round), round.runs.all(), round.publications.all()):
+        yield rows, "author"
     yield PlannedPublication.objects.filter(round=round), "author"
     yield Proposal.objects.filter(company__round=round), "author"
 
