@@ -17,7 +17,9 @@ from allocation.services.markets.round_to_market import market_of
 from allocation.services.ranking import rankings
 from allocation.services.roster import projects, students, withdrawals
 from allocation.services.rounds.copying import copy_round
-from matchround.market import RULES
+from allocation.services.runs.changes import NUMBERS
+from matchround import rules as engine
+from matchround.rules.kind import RuleKind as EngineKind
 from tests.allocation.api.client import Api, sample_rules
 
 every_kind = pytest.mark.parametrize("kind", RULE_KINDS.values(), ids=RULE_KINDS)
@@ -37,15 +39,15 @@ def test_every_model_of_a_rule_has_a_kind():
 
 def test_every_kind_of_the_engine_has_one_web_half():
     set_with_the_project = ["lower"]
-    assert sorted([*set_with_the_project, *(key for kind in RULE_KINDS.values() for key in kind.nouns)]) == sorted(
-        RULES
-    )
-    assert {field.name for field in fields(matchround.Market)} == {
-        "students",
-        "projects",
-        "base",
-        *KINDS_BY_MARKET_FIELD,
-    }
+    set_as_rules = [key for kind in RULE_KINDS.values() for key in kind.nouns]
+    assert sorted(set_with_the_project + set_as_rules) == sorted(kind.name for kind in engine.KINDS)
+    market_fields = {field.name for field in fields(matchround.Market)}
+    assert market_fields == {"students", "projects", "base", *KINDS_BY_MARKET_FIELD}
+
+
+def test_a_what_if_can_set_every_minimum_that_a_repair_lowers():
+    repaired = {kind.prefix for kind in engine.KINDS if type(kind).with_minimums is not EngineKind.with_minimums}
+    assert repaired == {kind for kind, (_entries, field) in NUMBERS.items() if field == "lower"}
 
 
 @every_kind
