@@ -60,7 +60,7 @@ def _wake_worker(upload_id: int) -> None:
     transaction.on_commit(lambda: store_upload.delay(upload_id), robust=True)
 
 
-@shared_task
+@shared_task(name="allocation.services.uploads.store_upload")  # As release 0.1.0 queues it.
 def store_upload(upload_id: int) -> None:
     """An upload that is not queued is left alone. One that is cut short is queued again by `sweep_uploads`."""
     with transaction.atomic():
