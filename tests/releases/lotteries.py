@@ -1,5 +1,6 @@
 """Markets with many equally good answers, and the one that a release's seed picked for each."""
 
+from contextlib import suppress
 from itertools import islice
 from random import Random
 
@@ -23,6 +24,7 @@ def record(target):
         cases += islice(filter(_is_a_lottery, drawn), SETTLED_PER_METHOD)
         cases += islice(filter(_is_infeasible, islice(drawn, 20)), 2)
     cases += filter(None, (_case(*entry) for entry in _larger_markets()))
+    cases += filter(None, _printed_stable_cases())
     stored.write(target / FILE, cases)
 
 
@@ -72,6 +74,16 @@ def _drawn_cases(rng, method):
             continue
         if case:
             yield case
+
+
+def _printed_stable_cases():
+    """Each of these formulations takes only some tie policies and hardly any rule, so a draw seldom fits one."""
+    for formulation in matchround.METHODS["stable"].formulations:
+        market = _class(Random(formulation), 10, 4)
+        for ties in TIES:
+            settings = {"method": "stable", "formulation": formulation, "ties": ties, "seed": formulation}
+            with suppress(matchround.InputError):
+                yield _case(f"stable-{formulation}-{ties}", market, settings)
 
 
 def _small_market(rng, method):
@@ -235,7 +247,7 @@ def _larger_markets():
         ("plain", 150, 15, [], {"method": "best-ranks", "objectives": ["size", "greedy"]}),
         ("plain", 150, 15, [], {"method": "stable"}),
         ("plain", 60, 10, [], {"method": "weakly-stable"}),
-        ("plain", 60, 10, [], {"method": "stable", "ties": "admit-all", "favour": "projects"}),
+        ("tied", 60, 10, [], {"method": "stable", "ties": "admit-all", "favour": "projects"}),
         ("parallel", 40, 6, [_run_each_project_twice], {"method": "best-ranks"}),
         ("parallel", 40, 5, [_run_each_project_twice], {"method": "cwtefm"}),
         ("closing", 48, 12, [_let_projects_close], {"method": "best-ranks", "objectives": ["size", "generous"]}),
@@ -256,7 +268,7 @@ def _larger_markets():
         ),
         ("reserves", 100, 10, [tiny_markets.add_reserves], {"method": "reserved-seats"}),
         ("shares", 45, 7, [_add_shares], {"method": "proportional"}),
-        ("shares", 45, 7, [_add_shares], {"method": "proportional", "formulation": "scarf"}),
+        ("scarf", 45, 7, [_add_shares], {"method": "proportional", "formulation": "scarf"}),
         ("rooms", 45, 7, [_add_resources], {"method": "best-ranks"}),
         *(("rooms", 80, 10, [_add_resources], {"method": method}) for method in ("sd", "acda", "ada", "svda")),
     ):

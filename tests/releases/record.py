@@ -5,11 +5,11 @@ Run it once for each release, and commit what it writes: `python -m tests.releas
 
 from importlib.metadata import version
 
-from tests.releases import lotteries, small_site
+from tests.releases import busy_site, interface, lotteries, small_site
 from tests.releases.stored import FOLDER
 
 # Each part, by the file that it writes last.
-PARTS = {"facts.json": small_site, lotteries.FILE: lotteries}
+PARTS = {"facts.json": small_site, interface.FILE: interface, busy_site.FILE: busy_site, lotteries.FILE: lotteries}
 
 if __name__ == "__main__":
     folder = FOLDER / version("matchround")
