@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from matchround.checker.fault import Fault
-from matchround.market import Bonus
+from matchround.market import Bonus, Rule
 from matchround.result import Result, Value
 
 _METRIC_OF = {
@@ -33,7 +33,7 @@ def objective_values(metrics: Mapping[str, Any], bonuses: Iterable[Bonus] | None
 def objective_faults(result: Result, values: Mapping[str, Value], *, reverse: bool) -> Iterator[Fault]:
     """`reverse` is for the assignment that is worst for students, which still places all the leftovers that it can."""
     for name, value, bound in result.objectives:
-        rule = f"objective:{name}"
+        rule = str(Rule("objective", name))
         if name not in values:
             yield Fault(rule, f"{name!r} is no objective of this market and method.")
         elif value != values[name]:
@@ -53,9 +53,9 @@ def metric_faults(claimed: Mapping[str, Any] | None, metrics: Mapping[str, Any])
     for name, value in (claimed or {}).items():
         if name in metrics and value != metrics[name]:
             if isinstance(metrics[name], dict):
-                yield Fault(f"metric:{name}", f"The result's {name} is not that of its assignment.")
+                yield Fault.of("metric", name, f"The result's {name} is not that of its assignment.")
             else:
-                yield Fault(f"metric:{name}", f"The result gives {name} as {value}, but it is {metrics[name]}.")
+                yield Fault.of("metric", name, f"The result gives {name} as {value}, but it is {metrics[name]}.")
 
 
 def _counts(value: Value) -> list[float]:

@@ -6,7 +6,7 @@ from matchround.checker import Outcome
 from matchround.checker.resources import Allocation, Turns
 from matchround.explain.obstacle import Obstacle
 from matchround.explain.wording import Wording
-from matchround.market import Student
+from matchround.market import Rule, Student
 from matchround.phrases import listing
 from matchround.result import Result
 
@@ -21,7 +21,7 @@ class ResourceObstacles:
     def shortage(self, project_id: str) -> Obstacle | None:
         """Where a project is below its own maximum, but has filled the resources that it was given."""
         allocation, name = self._allocation, self._words.project(project_id)
-        count, rule = allocation.counts[project_id], f"resources:{project_id}"
+        count, rule = allocation.counts[project_id], Rule("resources", project_id)
         if not allocation.capacity[project_id] <= count < self._words.projects[project_id].upper:
             return None
         if allocation.idle_seats(project_id):
