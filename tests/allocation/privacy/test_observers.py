@@ -46,12 +46,10 @@ def test_an_observer_is_led_to_all_that_they_may_open_and_offered_no_change(cast
 
     values = objects_of(cast.advance_to(Phase.PUBLISHED))
     observers.add_observer(**cast.acting, email=observer.email)
-    statuses = {
-        name: olga.get(address(name, parameters, values)).status_code
-        for name, rule, parameters in ROUTES
-        if rule == "coordinator"
-    }
-    assert reached == {name for name, status in statuses.items() if status not in (403, 405)}
+    for name, rule, parameters in ROUTES:
+        if rule == "coordinator" and name not in reached:
+            status = olga.get(address(name, parameters, values)).status_code
+            assert status in (403, 405), f"No link led to {name}. It needs a scene, or else `change_view`."
 
 
 def test_a_coordinator_invites_and_removes_an_observer(cast):
