@@ -1,15 +1,13 @@
-from collections.abc import Collection
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 import matchround
 from allocation.bounds import describe_bounds
 from allocation.forms.base.fields import CountField, ProjectsField, RoundForm
-from allocation.models import CommonQuota, Project
+from allocation.models import CommonQuota
 from allocation.rule_kinds.records import RecordKind, describe_projects
 from matchround import Market
 
@@ -27,6 +25,7 @@ class CommonQuotas(RecordKind):
     nouns = {"common_quotas": _("shared limits")}
     compared_as = _("Projects that share a limit")
     saved, removed = gettext_noop("Saved a shared limit"), gettext_noop("Removed a quota")
+    key_taken, no_projects = _("Another shared limit has this name."), _("Choose the projects that share this limit.")
     is_editable, occupies_round = True, False
 
     class Form(RoundForm):
@@ -36,11 +35,6 @@ class CommonQuotas(RecordKind):
 
     def cells(self, row: CommonQuota) -> tuple[object, ...]:
         return row.key, describe_projects(row.projects.all()), describe_bounds(0, row.upper)
-
-    def check(self, row: CommonQuota, *, key: str, upper: int, projects: Collection[Project]) -> None:
-        if not projects:
-            raise ValidationError({"projects": _("Choose the projects that share this limit.")})
-        self.check_key_is_free(row, key, _("Another shared limit has this name."))
 
     def compared(self, market: Market) -> dict[str, Any]:
         # A run's rows hold the limits.

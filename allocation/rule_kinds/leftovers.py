@@ -56,9 +56,7 @@ class Leftovers(RuleKind):
         if student is not None:
             candidates = candidates.filter(pk=student.pk)
         students = list(candidates.values_list("pk", flat=True))
-        places = [project.pk for project in projects] or list(
-            round.projects.order_by("pk").values_list("pk", flat=True)
-        )
+        places = [project.pk for project in projects or round.projects.only("round").order_by("pk")]
         if not students:
             cause = _("This student has a list of their own.") if student else _("Every student has a list.")
             raise ValidationError({"student": cause})

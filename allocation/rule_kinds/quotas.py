@@ -8,7 +8,7 @@ from django.utils.translation import gettext_noop
 import matchround
 from allocation.bounds import check_bounds, describe_bounds
 from allocation.forms.base.fields import TYPES_AND_TAGS, CountField, LabelField, ProjectsField, RoundForm
-from allocation.models import Quota
+from allocation.models import Quota, Round
 from allocation.rule_kinds.records import RecordKind, describe_projects
 from matchround import Market
 
@@ -23,6 +23,7 @@ class Quotas(RecordKind):
     nouns = {"quotas": _("quotas")}
     compared_as = _("Projects that quotas cover")
     saved, removed = gettext_noop("Saved a quota"), gettext_noop("Removed a quota")
+    key_taken = _("Another quota has this name.")
     is_editable = True
 
     class Form(RoundForm):
@@ -36,9 +37,9 @@ class Quotas(RecordKind):
         scope = describe_projects(row.projects.all()) or _("The whole round")
         return row.key, row.who or _("Everyone"), scope, describe_bounds(row.lower, row.upper)
 
-    def check(self, row: Quota, *, key: str, lower: int, upper: int | None, **others: Any) -> None:
+    def write(self, round: Round, *, lower: int, upper: int | None, **others: Any) -> Any:
         check_quota_bounds(lower, upper)
-        self.check_key_is_free(row, key, _("Another quota has this name."))
+        return super().write(round, lower=lower, upper=upper, **others)
 
     def compared(self, market: Market) -> dict[str, Any]:
         # A run's rows hold the bounds.

@@ -1,18 +1,17 @@
 """The usual kind of rule: a list of records in a market, whose fields its model has too."""
 
 from collections.abc import Collection, Iterator
-from itertools import groupby
-from operator import itemgetter
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.db.models import TextField
+from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django_stubs_ext import StrOrPromise
 
 from allocation.models import Project, Round
 from allocation.rule_kinds.kind import Keys, Pks, RuleKind
-from allocation.services.base.bulk import Insert
+from allocation.services.base.bulk import Insert, members_by_owner
 from matchround import Market
 
 _NAMES_SHOWN = 3
@@ -21,6 +20,9 @@ _NAMES_SHOWN = 3
 class RecordKind(RuleKind):
     record: ClassVar[Any]
     """The engine's named tuple. Its `id` is the model's `key`, and its None is a blank."""
+    key_taken: ClassVar[StrOrPromise] = _("Another rule has this name.")
+    no_projects: ClassVar[StrOrPromise] = ""
+    """The refusal of an empty list of projects, if it is refused."""
 
     @property
     def key(self) -> str:
@@ -33,7 +35,10 @@ class RecordKind(RuleKind):
 
     def write(self, round: Round, *arguments: Any, **values: Any) -> Any:
         row = values.pop("row", None) or self.model(round=round)
-        self.check(row, **values)
+        if self.no_projects and not values["projects"]:
+            raise ValidationError({"projects": self.no_projects})
+        if "key" in values and self.rows(round).filter(key=values["key"]).exclude(pk=row.pk).exists():
+            raise ValidationError({"key": self.key_taken})
         lists = {field.name: values.pop(field.name) for field in self.model._meta.many_to_many}
         for name, value in values.items():
             setattr(row, name, value)
@@ -41,13 +46,6 @@ class RecordKind(RuleKind):
         for name, members in lists.items():
             self.set_members(row, name, members)
         return row
-
-    def check(self, *arguments: Any, **values: Any) -> None:
-        """Given the row as it was and the form's values, it raises `ValidationError` to refuse them."""
-
-    def check_key_is_free(self, row: Any, key: str, refusal: StrOrPromise) -> None:
-        if self.model.objects.filter(round=row.round_id, key=key).exclude(pk=row.pk).exists():
-            raise ValidationError({"key": refusal})
 
     def set_members(self, row: Any, name: str, members: Collection[Any]) -> None:
         getattr(row, name).set(members)
@@ -97,10 +95,8 @@ class RecordKind(RuleKind):
 
 def members_in_market(round: Round, field: Any, keys: Keys) -> dict[int, tuple[str, ...]]:
     """For each rule that lists any members, those that take part, in the order in which they were added."""
-    owner, member, present = field.m2m_field_name(), field.m2m_reverse_field_name(), keys[field.related_model]
-    links = field.remote_field.through.objects.filter(**{f"{owner}__round": round}).order_by(owner, "pk")
-    lists = groupby(links.values_list(owner, member), itemgetter(0))
-    return {pk: tuple(present[link[1]] for link in own if link[1] in present) for pk, own in lists}
+    lists, present = members_by_owner(field.model.objects.filter(round=round), field), keys[field.related_model]
+    return {pk: tuple(present[member] for member in members if member in present) for pk, members in lists.items()}
 
 
 def describe_projects(projects: Collection[Project]) -> str:

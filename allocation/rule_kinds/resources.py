@@ -1,7 +1,6 @@
 from collections.abc import Collection
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -25,6 +24,7 @@ class Resources(RecordKind):
     model, record = Resource, matchround.Resource
     nouns = {"resources": _("resources")}
     saved, removed = gettext_noop("Saved a resource"), gettext_noop("Removed a resource")
+    key_taken, no_projects = _("Another resource has this name."), _("Choose the projects that can use it.")
     is_editable, fewest_members = True, 0
 
     class Form(RoundForm):
@@ -34,11 +34,6 @@ class Resources(RecordKind):
 
     def cells(self, row: Resource) -> tuple[object, ...]:
         return row.key, row.seats, describe_projects(row.projects.all()) or _("No project")
-
-    def check(self, row: Resource, *, key: str, seats: int, projects: Collection[Project]) -> None:
-        if not projects:
-            raise ValidationError({"projects": _("Choose the projects that can use it.")})
-        self.check_key_is_free(row, key, _("Another resource has this name."))
 
     def set_members(self, row: Resource, name: str, members: Collection[Project]) -> None:
         list_projects(row, [project.pk for project in members])

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -38,3 +39,12 @@ def insert_rows(model: type[models.Model], names: Sequence[str], rows: Iterable[
                     copy.write_row(values)
         else:
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", prepared)
+
+
+def members_by_owner(owners: models.QuerySet[Any], field: Any) -> dict[int, list[int]]:
+    """What each row lists in a many-to-many field, in the order in which it was added. One query reads them all."""
+    owner, member, members = field.m2m_field_name(), field.m2m_reverse_field_name(), defaultdict(list)
+    links = field.remote_field.through.objects.filter(**{f"{owner}__in": owners}).order_by("pk")
+    for owner_id, member_id in links.values_list(owner, member):
+        members[owner_id].append(member_id)
+    return members

@@ -4,7 +4,6 @@ Every model of this app is listed in `COPIED` or in `LEFT_OUT`, and a test fails
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Collection
 from typing import Any, TypeAlias
 
@@ -17,7 +16,7 @@ from accounts.models import User
 from allocation.models import Project, Round
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import lock, record_change
-from allocation.services.base.bulk import insert_rows
+from allocation.services.base.bulk import insert_rows, members_by_owner
 
 NewIds: TypeAlias = dict[type[models.Model], dict[int, int]]
 
@@ -76,7 +75,7 @@ def _copy_rows(rows: models.QuerySet[Any], fresh: Collection[str], new_ids: NewI
         for field in model._meta.concrete_fields
         if not (field.primary_key or field.name in fresh or isinstance(field, models.DateTimeField))
     ]
-    links = {field: _members(rows, field) for field in model._meta.many_to_many}
+    links = {field: members_by_owner(rows, field) for field in model._meta.many_to_many}
     copies = {}
     for row in rows:
         values = {field.attname: getattr(row, field.attname) for field in fields}
@@ -96,13 +95,3 @@ def _copy_rows(rows: models.QuerySet[Any], fresh: Collection[str], new_ids: NewI
         ids = new_ids[field.related_model]
         pairs = ((copy.pk, ids[member]) for old, copy in copies.items() for member in members[old] if member in ids)
         insert_rows(field.remote_field.through, (field.m2m_field_name(), field.m2m_reverse_field_name()), pairs)
-
-
-def _members(rows: models.QuerySet[Any], field: Any) -> dict[int, list[int]]:
-    owner, member = field.m2m_field_name(), field.m2m_reverse_field_name()
-    members = defaultdict(list)
-    for owner_id, member_id in (
-        field.remote_field.through.objects.filter(**{f"{owner}__in": rows}).order_by("pk").values_list(owner, member)
-    ):
-        members[owner_id].append(member_id)
-    return members
