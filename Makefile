@@ -11,7 +11,7 @@ demo: .venv/requirements.installed
 
 # The tests start hundreds of processes. Where Python may not cache bytecode, each would compile the project again.
 install: .venv/requirements-dev.installed
-	@$(BIN)/python -m compileall -q accounts allocation matchround matchround_site outbox precompiled solverworker
+	@$(BIN)/python -m compileall -q accounts allocation matchround matchround_site outbox solverworker
 
 test: install browser
 	$(BIN)/pytest $(PYTEST_ARGS)

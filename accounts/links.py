@@ -7,7 +7,6 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
@@ -15,7 +14,6 @@ from django.utils.translation import gettext as _
 
 from accounts.models import SignInLink, User, canonical_email
 from outbox.services import queue_mail
-from precompiled import precompiled
 
 REQUESTED_LIFETIME = timedelta(minutes=60)
 KEEP_SPENT_LINKS = timedelta(days=365)
@@ -50,12 +48,7 @@ def mail_link(*, email: str, next_url: str) -> None:
 
 
 def find_link(token: str) -> SignInLink | None:
-    return next(iter(_links_with(_digest(token))), None)
-
-
-@precompiled
-def _links_with(digest: str) -> QuerySet[SignInLink]:
-    return SignInLink.objects.select_related("user").filter(digest=digest, user__is_active=True)
+    return SignInLink.objects.select_related("user").filter(digest=_digest(token), user__is_active=True).first()
 
 
 def use_link(*, link: SignInLink) -> bool:

@@ -12,7 +12,6 @@ from django.utils import timezone
 from accounts.models import User
 from allocation.models import Assessment, Company, Contact, Phase, Project, Round, Student
 from allocation.models.rounds import CompanyPhase, Withdrawals
-from precompiled import precompiled
 
 
 def coordinated_by(user: User) -> QuerySet[Round]:
@@ -38,12 +37,7 @@ def enrolments_of(user: User) -> QuerySet[Student]:
 
 
 def enrolment_in(user: User, round_id: int) -> Student | None:
-    return next(iter(_enrolments(user.pk, round_id)), None)
-
-
-@precompiled
-def _enrolments(user_id: int, round_id: int) -> QuerySet[Student]:
-    return Student.objects.filter(user=user_id, round=round_id).select_related("round")
+    return Student.objects.filter(user=user, round=round_id).select_related("round").first()
 
 
 def contact_roles_of(user: User) -> QuerySet[Contact]:

@@ -1,8 +1,7 @@
-from django.db.models import F, QuerySet
+from django.db.models import F
 
 from accounts.models import User
 from allocation.models import AuditEntry, Round
-from precompiled import precompiled
 
 
 def lock(round: Round) -> None:
@@ -18,10 +17,5 @@ def record(round: Round, actor: User | None, action: str, subject: object = "") 
 def record_change(round: Round, actor: User | None, action: str, subject: object = "") -> None:
     """Logs a change to the round's market, which makes its runs stale."""
     Round.objects.filter(pk=round.pk).update(revision=F("revision") + 1)
-    (round.revision,) = _revision_of(round.pk)
+    round.revision = Round.objects.values_list("revision", flat=True).get(pk=round.pk)
     AuditEntry.objects.create(round=round, actor=actor, action=action, subject=str(subject), revision=round.revision)
-
-
-@precompiled
-def _revision_of(round_id: int) -> QuerySet[Round, int]:
-    return Round.objects.filter(pk=round_id).values_list("revision", flat=True)

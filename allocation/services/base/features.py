@@ -1,11 +1,9 @@
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Features, Round
 from allocation.services.base.audit import lock, record
-from precompiled import precompiled
 
 
 def features_of(round: Round) -> Features:
@@ -17,12 +15,7 @@ def features_of(round: Round) -> Features:
 
 
 def chosen_features(round: Round) -> Features:
-    return next(iter(_stored(round.pk)), None) or Features(round_id=round.pk)
-
-
-@precompiled
-def _stored(round_id: int) -> QuerySet[Features]:
-    return Features.objects.filter(round=round_id)
+    return Features.objects.filter(round=round).first() or Features(round_id=round.pk)
 
 
 @transaction.atomic

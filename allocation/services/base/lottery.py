@@ -1,7 +1,6 @@
 """The lottery's seed. Everyone sees its hash from when the round opens, and the seed itself at publication."""
 
 from hashlib import sha256
-from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
@@ -10,7 +9,6 @@ from accounts.models import User
 from allocation.models import Phase, Publication, Round, Run
 from allocation.models.rounds import draw_seed
 from allocation.services.base.audit import record, record_change
-from precompiled import precompiled
 
 
 def hash_of(seed: str) -> str:
@@ -23,12 +21,10 @@ def is_drawn(round: Round) -> bool:
 
 
 def last_published_seed(round: Round) -> str | None:
-    return next((settings["seed"] for settings in _last_published_settings(round.pk)), None)
-
-
-@precompiled
-def _last_published_settings(round_id: int) -> QuerySet[Publication, dict[str, Any]]:
-    return Publication.objects.filter(round=round_id).order_by("-pk").values_list("run__job__settings", flat=True)[:1]
+    settings = (
+        Publication.objects.filter(round=round).values_list("run__job__settings", flat=True).order_by("pk").last()
+    )
+    return settings["seed"] if settings else None
 
 
 def settle_seed(round: Round, actor: User | None) -> None:

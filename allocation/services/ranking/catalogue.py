@@ -6,7 +6,6 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 
 from allocation.models import Bookmark, Company, Project, Student
-from precompiled import precompiled
 
 _MOST_WORDS = 8
 
@@ -37,12 +36,10 @@ def find_projects(student: Student, search: CatalogueQuery, closed: Collection[i
     return found
 
 
-@precompiled
 def companies_offering(round_id: int) -> QuerySet[Company, tuple[int, str]]:
     offered = Project.objects.filter(round=round_id).offered()
     return Company.objects.filter(pk__in=offered.values("company")).order_by("name").values_list("pk", "name")
 
 
-@precompiled
 def shortlist_of(student_id: int) -> QuerySet[Bookmark, int]:
     return Bookmark.objects.filter(student=student_id).values_list("project", flat=True)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from allocation import permissions
@@ -13,7 +12,6 @@ from allocation.entries import Entry
 from allocation.models import Choice, Draft, Project, Student
 from allocation.services.base.audit import lock
 from allocation.services.base.versions import StaleError, version_of
-from precompiled import precompiled
 
 
 class WorkingList(NamedTuple):
@@ -32,30 +30,19 @@ class WorkingList(NamedTuple):
 def submitted_entries(student: Student) -> list[Entry]:
     """Without withdrawn projects. A leftover student has no list."""
     entries, previous = [], None
-    for choice in _standing_choices(student.pk):
+    choices = Choice.objects.filter(student=student, student__leftover=False, project__withdrawn_at=None)
+    for choice in choices.select_related("project__company").order_by("rank", "pk"):
         entries.append(Entry(choice.project, choice.rank == previous, choice.motivation))
         previous = choice.rank
     return entries
 
 
-@precompiled
-def _standing_choices(student_id: int) -> QuerySet[Choice]:
-    choices = Choice.objects.filter(student=student_id, student__leftover=False, project__withdrawn_at=None)
-    return choices.select_related("project__company").order_by("rank", "pk")
-
-
-@precompiled
-def _drafts_of(student_id: int) -> QuerySet[Draft]:
-    return Draft.objects.filter(student=student_id)
-
-
 def discard_draft(student: Student) -> None:
-    for draft in _drafts_of(student.pk):
-        draft.delete()
+    Draft.objects.filter(student=student).delete()
 
 
 def working_list(student: Student) -> WorkingList:
-    submitted, stored = submitted_entries(student), next(iter(_drafts_of(student.pk)), None)
+    submitted, stored = submitted_entries(student), Draft.objects.filter(student=student).first()
     if stored is None:
         return WorkingList(submitted)
     projects = Project.objects.offered().select_related("company").in_bulk([row[0] for row in stored.entries])

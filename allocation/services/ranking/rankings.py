@@ -2,11 +2,9 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop, ngettext
@@ -21,7 +19,6 @@ from allocation.services.mail import receipts
 from allocation.services.ranking.drafts import WorkingList, discard_draft, submitted_entries, working_list
 from allocation.services.roster import eligibility
 from allocation.tickets import mention
-from precompiled import precompiled
 
 
 def list_of(student: Student) -> list[list[Project]]:
@@ -84,7 +81,7 @@ def submit_list(
 
 def _store(student: Student, entries: Sequence[Entry]) -> None:
     now = timezone.now()
-    if earlier := _applications_of(student.pk):
+    if earlier := list(student.choices.values_list("project", "applied_at")):
         student.choices.all().delete()
     since = {} if student.leftover else dict(earlier)
     Choice.objects.bulk_create(
@@ -93,11 +90,6 @@ def _store(student: Student, entries: Sequence[Entry]) -> None:
     )
     student.submitted_at, student.leftover = now, False
     student.save(update_fields=["submitted_at", "leftover"])
-
-
-@precompiled
-def _applications_of(student_id: int) -> QuerySet[Choice, tuple[int, datetime | None]]:
-    return Choice.objects.filter(student=student_id).values_list("project", "applied_at")
 
 
 def faults_of(student: Student, ranking: Sequence[Sequence[Project]]) -> list[str]:

@@ -5,12 +5,10 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
 from allocation.models import Choice, Project, Round, Student
-from precompiled import precompiled
 
 
 def admits(open_to: Collection[str], type: str, tags: Collection[str]) -> bool:
@@ -35,19 +33,9 @@ class Eligibility(NamedTuple):
 
 
 def offer_to(student: Student) -> Eligibility:
-    limits = _limits_in(student.round_id)
-    closed = {pk: open_to for pk, open_to in limits if not admits(open_to, student.type, student.tags)}
-    return Eligibility(set(_offered_in(student.round_id)), closed)
-
-
-@precompiled
-def _offered_in(round_id: int) -> QuerySet[Project, int]:
-    return Project.objects.filter(round=round_id).offered().values_list("pk", flat=True)
-
-
-@precompiled
-def _limits_in(round_id: int) -> QuerySet[Project, tuple[int, list[str]]]:
-    return Project.objects.filter(round=round_id).offered().exclude(open_to=[]).values_list("pk", "open_to")
+    limits = dict(Project.objects.filter(round=student.round_id).offered().values_list("pk", "open_to"))
+    closed = {pk: open_to for pk, open_to in limits.items() if not admits(open_to, student.type, student.tags)}
+    return Eligibility(set(limits), closed)
 
 
 def barred_applicants(round: Round) -> dict[int, set[int]]:

@@ -1,6 +1,5 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -10,7 +9,6 @@ from allocation.models import Cv, Profile, Student
 from allocation.services.base.audit import lock, record
 from allocation.services.base.features import features_of
 from allocation.tickets import mention
-from precompiled import precompiled
 
 MAX_CV_MEGABYTES = 2
 MAX_CV_BYTES = MAX_CV_MEGABYTES * 2**20
@@ -25,12 +23,7 @@ def may_change(student: Student) -> bool:
 
 
 def about(student: Student) -> str:
-    return next(iter(_profile_texts(student.pk)), "")
-
-
-@precompiled
-def _profile_texts(student_id: int) -> QuerySet[Profile, str]:
-    return Profile.objects.filter(student=student_id).values_list("about", flat=True)
+    return Profile.objects.filter(student=student).values_list("about", flat=True).first() or ""
 
 
 def cv_of(student: Student) -> Cv | None:

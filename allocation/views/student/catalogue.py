@@ -25,7 +25,7 @@ def catalogue_context(
         "search": search,
         "is_filtered": search != CatalogueQuery(),
         "has_closed": bool(offer.closed),
-        "companies": companies_offering(student.round_id),
+        "companies": list(companies_offering(student.round_id)),
         "page": page,
         "offers": [(project, eligibility.obstacle(project, student)) for project in page],
         "with_shortlist": with_shortlist,

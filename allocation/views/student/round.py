@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -19,7 +18,6 @@ from allocation.services.roster import eligibility, profiles
 from allocation.views.base.access import SignedInRequest, student_view
 from allocation.views.base.paging import page_of
 from allocation.views.base.submission import attempt, bind, submit
-from precompiled import precompiled
 
 
 @student_view
@@ -52,16 +50,11 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
         "has_about": features.profiles and not preview and bool(profiles.about(student)),
         "has_cv": features.cvs and not preview and profiles.cv_of(student) is not None,
         "is_published": run is not None,
-        "coordinators": [] if round.help_contact else _coordinators(round.pk),
+        "coordinators": [] if round.help_contact else list(Coordinator.objects.filter(round=round).named()),
     }
     return render(
         request, "allocation/student/standing.html", context | (_place(request, student, team) if team else {})
     )
-
-
-@precompiled
-def _coordinators(round_id: int) -> QuerySet[Coordinator]:
-    return Coordinator.objects.filter(round=round_id).named()
 
 
 def _place(request: SignedInRequest, student: Student, team: Team) -> dict[str, Any]:
