@@ -2,13 +2,14 @@
 
 from matchround.formats.catalogue import Offer
 from matchround.formats.collection import without_collection
+from matchround.formats.details import PROJECT_DETAILS, STUDENT_DETAILS, Detail, Details
 from matchround.formats.directory import Person
 from matchround.formats.draft import Draft
 from matchround.formats.findings import MAX_LISTED, ColumnUse, Findings, Question, quote
 from matchround.formats.inspection import inspect
 from matchround.formats.json_values import MAX_COUNT, MAX_JSON_BYTES, ValueReader, load_json, show
 from matchround.formats.limits import MAX_FILE_BYTES
-from matchround.formats.market_workbook import Details, market_xlsx
+from matchround.formats.market_workbook import market_xlsx
 from matchround.formats.options import COLUMN_MEANINGS, TOPICS, Options
 from matchround.formats.output.blank_forms import BLANK_FORMS
 from matchround.formats.output.result_tables import result_xlsx

@@ -6,12 +6,13 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db.models import Manager
+from django.db import models
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from allocation.forms.base import fields as form_fields
+from allocation.models import fields as model_fields
 from matchround.files import ValueReader
 from matchround.market import Score, score_to_json
 
@@ -33,7 +34,7 @@ class IdsField(serializers.ListField):
     child = IdField()
 
     def to_representation(self, data: Any) -> list[Any]:
-        return sorted(super().to_representation(list(data.all()) if isinstance(data, Manager) else data))
+        return sorted(super().to_representation(list(data.all()) if isinstance(data, models.Manager) else data))
 
 
 @extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string", "pattern": r"^-?[0-9]+(\.[0-9]+)?$"}]})
@@ -92,6 +93,23 @@ class DocumentField(serializers.Field[Any, Any, Any, Any]):
         return value
 
 
+class WordsField(serializers.ListField):
+    child = serializers.CharField()
+
+
+class RowSerializer(serializers.ModelSerializer[Any]):
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        models.BigAutoField: serializers.IntegerField,
+        models.JSONField: WordsField,
+        model_fields.ScoreField: ScoreField,
+    }
+
+    def build_standard_field(self, field_name: str, model_field: Any) -> tuple[Any, dict[str, Any]]:
+        """A row is only ever given, with every field, so the model's limits and defaults do not apply."""
+        return super().build_standard_field(field_name, model_field)[0], {"allow_null": model_field.null}
+
+
 def field_like(field: forms.Field, **overrides: Any) -> serializers.Field[Any, Any, Any, Any]:
     """The JSON counterpart of a field on a page, with the same limits."""
     common = {"required": field.required and field.initial is None, "help_text": field.label, **overrides}
@@ -107,6 +125,8 @@ def field_like(field: forms.Field, **overrides: Any) -> serializers.Field[Any, A
             return serializers.ChoiceField(choices, **common)
         case forms.ChoiceField():
             return serializers.CharField(allow_blank=optional, trim_whitespace=False, **common)
+        case form_fields.WordsField():
+            return WordsField(**common)
         case form_fields.PercentField():
             return PartField(required=False, help_text="A part of 1, such as 0.3 or `1/3`.")
         case forms.BooleanField():

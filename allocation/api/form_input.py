@@ -8,15 +8,17 @@ from django.utils.translation import gettext as _
 
 from allocation.api.fields import field_like
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.base.fields import PercentField, RoundForm, StudentField, StudentsField
+from allocation.forms.base.fields import PercentField, RoundForm, StudentField, StudentsField, WordsField
 
 
-class FormInput(Input):
+class FormFields(Input):
     form: ClassVar[type[forms.Form]]
 
     def get_fields(self) -> dict[str, Any]:
         return {name: field_like(field) for name, field in self.form.base_fields.items()} | super().get_fields()
 
+
+class FormInput(FormFields):
     def refine(self, values: Values, faults: Faults) -> Values:
         initial = {name: field.initial for name, field in self.form.base_fields.items() if field.initial is not None}
         form = self._bind(initial | self.context["current"] | values)
@@ -30,6 +32,8 @@ class FormInput(Input):
         for name, field in self.form.base_fields.items():
             if isinstance(field, PercentField) and name in data:
                 data[name] = field.prepare_value(Fraction(data[name]))
+            elif isinstance(field, WordsField) and name in data:
+                data[name] = field.prepare_value(data[name])
         form = self.form(data=data, round=self.context["round"])
         for name, field in form.fields.items():
             # On a page a student's name is typed. Here it is their id.

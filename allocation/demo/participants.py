@@ -57,6 +57,4 @@ def limit_a_project(actor: User, round: Round) -> None:
     enrolments = [students.Enrolment(student.key, tags=[_LICENCE]) for student in round.students.listed()]
     students.enrol_students(actor=actor, round=round, enrolments=enrolments)
     project = round.projects.get(company__name="Northfield Mills")
-    project.open_to = [_LICENCE]
-    details = {name: getattr(project, name) for name in proposals.DETAILS}
-    projects.save_project(actor=actor, round=round, project=project, company=project.company, **details)
+    projects.save_project(actor=actor, round=round, project=project, open_to=[_LICENCE])

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ class Offer(NamedTuple):
     is_unlimited: bool = False
     may_close: bool | None = None
     supervisors: tuple[str, ...] = ()
-    description: str | None = None
+    details: Mapping[str, str] = {}
     place: str = ""
 
 

@@ -2,7 +2,7 @@
 
 import difflib
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ class Person(NamedTuple):
     type: str = ""
     tags: tuple[str, ...] = ()
     score: Score | None = None
+    details: Mapping[str, str] = {}
     place: str = ""
 
 
@@ -141,6 +142,7 @@ class Directory:
             type=labelled.type or other.type,
             tags=labelled.tags or other.tags,
             score=second.score if first.score is None else first.score,
+            details={**second.details, **first.details},
             place=known.place or row.place,
         )
         if merged != known:

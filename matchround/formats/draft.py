@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from matchround.formats.catalogue import Offer
+from matchround.formats.details import Details, texts_of
 from matchround.formats.directory import Person
 from matchround.formats.findings import Findings, Question, some
 from matchround.formats.limits import check_cells
 from matchround.formats.market_json import parse
-from matchround.formats.market_workbook import Details
 from matchround.formats.shapes.layout import Ranking
 from matchround.formats.sheets.scores import Opinion, applicants_by_project
 from matchround.formats.sheets.supervisors import Load
-from matchround.market import FORMAT, Market, Resource, record_to_json
+from matchround.market import FORMAT, Market, Project, Resource, record_to_json
 from matchround.phrases import counted
 
 # A round can gain students after its projects were imported, which a market cannot.
@@ -38,14 +38,15 @@ class Draft:
         """Its students, projects, lists and scores, without its rules."""
         draft = cls(leftovers={student.id for student in market.students if student.leftover})
         for s in market.students:
-            email = details.emails.get(s.id, "")
+            texts = texts_of(s.id, details.students)
+            email = texts.pop("email", "")
             number = "" if s.id in (email, s.name) else s.id
-            draft.people[s.id] = Person(s.id, s.name or "", email, number, (), s.type or "", s.tags, s.score)
+            draft.people[s.id] = Person(s.id, s.name or "", email, number, (), s.type or "", s.tags, s.score, texts)
             draft.rankings[s.id] = [list(tie) for tie in s.choices]
         for p in market.projects:
-            company = (details.companies[p.id],) if p.id in details.companies else ()
-            description = details.descriptions.get(p.id)
-            draft.offers[p.id] = Offer(p.id, p.name, p.lower, p.upper, False, p.may_close, company, description)
+            texts = texts_of(p.id, details.projects)
+            company = (texts.pop("company"),) if "company" in texts else ()
+            draft.offers[p.id] = Offer(p.id, p.name, p.lower, p.upper, False, p.may_close, company, texts)
             if p.scores or p.refuses:
                 draft.opinions[p.id] = Opinion(dict(p.scores or {}), sorted(p.refuses))
         return draft
@@ -123,7 +124,7 @@ class Draft:
         return entry
 
     def _project(self, offer: Offer) -> dict[str, Any]:
-        entry = {key: getattr(offer, key) for key in ("id", "name", "lower", "upper", "may_close")}
+        entry = {key: getattr(offer, key) for key in Project._fields if key in Offer._fields}
         if opinion := self.opinions.get(offer.id):
             entry |= {"scores": opinion.scores, "refuses": opinion.refuses}
         return entry

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from matchround.errors import InputError
 from matchround.formats.catalogue import Catalogue
 from matchround.formats.context import Context
+from matchround.formats.details import Details
 from matchround.formats.directory import Directory
 from matchround.formats.draft import Draft
 from matchround.formats.findings import Findings, quote
-from matchround.formats.market_workbook import Details, is_market_workbook, read_market_workbook
+from matchround.formats.market_workbook import is_market_workbook, read_market_workbook
 from matchround.formats.options import Options
 from matchround.formats.shapes import pdn
 from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow

@@ -1,11 +1,11 @@
 """A whole market as a workbook of flat tables, which reads back to the same market."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from matchround.errors import InputError, Problem
+from matchround.formats.details import PROJECT_DETAILS, STUDENT_DETAILS, Details, Texts, texts_of
 from matchround.formats.findings import quote
 from matchround.formats.market_json import parse
 from matchround.formats.output.spreadsheets import Cell, xlsx_bytes
@@ -22,14 +22,15 @@ COVER = "Matchround"
 # A list, such as a student's tags, takes a row for each entry.
 _STUDENTS = SheetLayout(
     "Students",
-    {"id": str, "name": str, "email": str, "type": str, "score": int, "ticket": str, "at_least": str, "leftover": bool},
-    optional=("name", "email", "type", "score", "ticket", "at_least", "leftover"),
+    {"id": str, "name": str, "email": str, "type": str, "score": int, "ticket": str, "at_least": str, "leftover": bool}
+    | dict.fromkeys(STUDENT_DETAILS, str),
+    optional=("name", "email", "type", "score", "ticket", "at_least", "leftover", *STUDENT_DETAILS),
 )
 _PROJECTS = SheetLayout(
     "Projects",
-    {"id": str, "name": str, "company": str, "lower": int, "upper": int}
-    | {"may_close": bool, "has_scores": bool, "description": str},
-    optional=("name", "company", "lower", "may_close", "has_scores", "description"),
+    {"id": str, "name": str, "company": str, "lower": int, "upper": int, "may_close": bool, "has_scores": bool}
+    | dict.fromkeys(PROJECT_DETAILS, str),
+    optional=("name", "company", "lower", "may_close", "has_scores", *PROJECT_DETAILS),
 )
 _PREFERENCES = SheetLayout("Preferences", {"student": str, "project": str, "rank": int})
 _SCORES = SheetLayout("Scores", {"project": str, "student": str, "score": int})
@@ -41,15 +42,6 @@ SHEETS = {
     layout.name: tuple(layout.columns)
     for layout in (_STUDENTS, _PROJECTS, _PREFERENCES, _SCORES, _REFUSALS, _TAGS, *_RULES, _BASE)
 }
-
-
-@dataclass
-class Details:
-    """What a round knows and a market does not, by id."""
-
-    emails: dict[str, str] = field(default_factory=dict)
-    companies: dict[str, str] = field(default_factory=dict)
-    descriptions: dict[str, str] = field(default_factory=dict)
 
 
 def market_xlsx(market: Market, details: Details | None = None) -> bytes:
@@ -75,16 +67,10 @@ def _cell(value: Cell | Score | Fraction) -> Cell:
 
 def _tables(market: Market, details: Details) -> dict[str, list[Sequence[Cell | Score]]]:
     students, projects = market.students, market.projects
-    company, description = details.companies.get, details.descriptions.get
+    scored = ({**p._asdict(), "has_scores": p.scores is not None} for p in projects)
     return {
-        "Students": [
-            (s.id, s.name, details.emails.get(s.id), s.type, s.score, s.ticket, s.at_least, s.leftover)
-            for s in students
-        ],
-        "Projects": [
-            (p.id, p.name, company(p.id), p.lower, p.upper, p.may_close, p.scores is not None, description(p.id))
-            for p in projects
-        ],
+        "Students": [_row(_STUDENTS, s._asdict(), details.students) for s in students],
+        "Projects": [_row(_PROJECTS, entry, details.projects) for entry in scored],
         "Preferences": [(s.id, p, rank) for s in students for rank, tie in enumerate(s.choices, 1) for p in tie],
         "Scores": [(p.id, student, score) for p in projects for student, score in (p.scores or {}).items()],
         "Refusals": [(p.id, student) for p in projects for student in sorted(p.refuses)],
@@ -92,6 +78,10 @@ def _tables(market: Market, details: Details) -> dict[str, list[Sequence[Cell | 
         **dict(_rule_tables(market)),
         "Base": list((market.base or {}).items()),
     }
+
+
+def _row(layout: SheetLayout, entry: Row, texts: Texts) -> list[Cell | Score]:
+    return list(map((entry | texts_of(entry["id"], texts)).get, layout.columns))
 
 
 def _rule_tables(market: Market) -> Iterator[tuple[str, list[Sequence[Any]]]]:
@@ -125,7 +115,7 @@ class _Reader:
     def document(self) -> tuple[Row, Details]:
         students: list[Row] = [row | {"choices": [], "tags": []} for row in self._entries(_STUDENTS)]
         projects: list[Row] = [row | {"refuses": []} for row in self._entries(_PROJECTS)]
-        details = Details(_take(students, "email"), _take(projects, "company"), _take(projects, "description"))
+        details = Details(_take(students, "email", *STUDENT_DETAILS), _take(projects, "company", *PROJECT_DETAILS))
         for project in projects:
             project["scores"] = {} if project.pop("has_scores") else None
         for student, _, row in self._links(_PREFERENCES, students):
@@ -202,5 +192,5 @@ _CELLS: dict[type, tuple[Callable[[str], object], str | None]] = {
 }
 
 
-def _take(rows: list[Row], key: str) -> dict[str, str]:
-    return {row["id"]: value for row in rows if (value := row.pop(key))}
+def _take(rows: list[Row], *keys: str) -> Texts:
+    return {key: {row["id"]: value for row in rows if (value := row.pop(key))} for key in keys}

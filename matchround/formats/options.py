@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from matchround.errors import InputError, Problem
+from matchround.formats.details import PROJECT_DETAILS, STUDENT_DETAILS
 
 ROLES = ("preferences", "projects", "scores", "students", "supervisors", "resources")
 COLUMN_MEANINGS = {
@@ -25,7 +26,7 @@ COLUMN_MEANINGS = {
     "may-close": "May close",
     "supervisor": "Supervisor or company",
     "resource": "Resource",
-    "description": "Description",
+    **{name: detail.label for name, detail in (PROJECT_DETAILS | STUDENT_DETAILS).items()},
     "ignore": "Not used",
 }
 SKIP = "(skip)"

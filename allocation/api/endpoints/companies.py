@@ -56,8 +56,7 @@ class Companies(Endpoint):
     @operation(COORDINATOR, takes=CompanyDetails, gives=CompanySerializer, status=201)
     def post(self, call: Call, round: Round) -> Company:
         """Add a company."""
-        details: Values = {"contacts": {}, **call.body()}
-        return _seen(call, round).get(pk=companies.save_company(actor=call.user, round=round, **details).pk)
+        return _seen(call, round).get(pk=companies.save_company(actor=call.user, round=round, **call.body()).pk)
 
 
 class OneCompany(Endpoint):
@@ -70,8 +69,7 @@ class OneCompany(Endpoint):
     def patch(self, call: Call, round: Round, company_id: int) -> Company:
         """Change a company's name or contacts."""
         company = get_object_or_404(round.companies, pk=company_id)
-        current: Values = {"name": company.name, "contacts": dict(company.contacts.values_list("user__email", "name"))}
-        companies.save_company(actor=call.user, round=round, company=company, **current | call.body(current))
+        companies.save_company(actor=call.user, round=round, company=company, **call.body({"name": company.name}))
         return _seen(call, round).get(pk=company_id)
 
     @operation(COORDINATOR)

@@ -1,32 +1,30 @@
-from typing import Any
-
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from allocation.api.access import COORDINATOR, MEMBER
-from allocation.api.fields import IdField, MomentField
+from allocation.api.fields import IdField, MomentField, RowSerializer
 from allocation.api.form_input import FormInput
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Input
-from allocation.forms.roster.projects import ProjectForm
 from allocation.models import Project, Round
+from allocation.roster_fields.projects import PROJECT_FIELDS, ProjectForm
 from allocation.services.base.visibility import projects_seen_by
 from allocation.services.roster import projects, withdrawals
 
 
-class ProjectSerializer(serializers.Serializer[Any]):
-    id = serializers.IntegerField()
-    key = serializers.CharField(help_text="Its id in markets and results.")
+class ProjectSerializer(RowSerializer):
     name = serializers.CharField(source="__str__")
     company = IdField(source="company_id", allow_null=True)
     company_name = serializers.CharField(source="company.name", allow_null=True)
-    description = serializers.CharField()
-    lower = serializers.IntegerField()
-    upper = serializers.IntegerField()
-    may_close = serializers.BooleanField()
-    open_to = serializers.ListField(child=serializers.CharField(), help_text="Types and tags. Empty: everyone.")
-    withdrawn_at = serializers.DateTimeField(allow_null=True)
+
+    class Meta:
+        model = Project
+        fields = ["id", "key", "name", "company", "company_name", *PROJECT_FIELDS.names, "withdrawn_at"]
+        extra_kwargs = {
+            "key": {"help_text": "Its id in markets and results."},
+            "open_to": {"help_text": "Types and tags. Empty: everyone."},
+        }
 
 
 class ProjectDetails(FormInput):

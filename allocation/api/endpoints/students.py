@@ -7,35 +7,31 @@ from rest_framework import serializers
 
 from accounts.models import canonical_email
 from allocation.api.access import COORDINATOR
-from allocation.api.fields import ScoreField, field_like
+from allocation.api.fields import RowSerializer
+from allocation.api.form_input import FormFields
 from allocation.api.operations import Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
-from allocation.forms.roster.students import StudentForm
 from allocation.models import Round, Student
+from allocation.roster_fields.students import StudentForm
 from allocation.services.markets.market_to_round import MAX_ID_LENGTH
 from allocation.services.roster import students, withdrawals
 
 
-class StudentSerializer(serializers.Serializer[Any]):
-    id = serializers.IntegerField()
-    key = serializers.CharField(help_text="Their id in markets and results.")
-    ticket = serializers.CharField()
-    name = serializers.CharField()
+class StudentSerializer(RowSerializer):
     email = serializers.CharField(source="user.email", allow_null=True)
-    type = serializers.CharField()
-    tags = serializers.ListField(child=serializers.CharField())
-    score = ScoreField(allow_null=True)
-    invited_at = serializers.DateTimeField(allow_null=True)
-    submitted_at = serializers.DateTimeField(allow_null=True)
-    withdrawn_at = serializers.DateTimeField(allow_null=True)
+
+    class Meta:
+        model = Student
+        fields = ["id", "key", "ticket", *StudentForm.base_fields, "invited_at", "submitted_at", "withdrawn_at"]
+        extra_kwargs = {"key": {"help_text": "Their id in markets and results."}}
 
 
-class StudentDetails(Input):
-    name = field_like(StudentForm.base_fields["name"])
-    email = field_like(StudentForm.base_fields["email"])
+class StudentDetails(FormFields):
+    form = StudentForm
+
+    # A page picks from the round's labels. Here new ones may be given.
     type = serializers.CharField(required=False, allow_blank=True, max_length=MAX_ID_LENGTH)
     tags = serializers.ListField(child=serializers.CharField(max_length=MAX_ID_LENGTH), required=False, max_length=100)
-    score = field_like(StudentForm.base_fields["score"])
 
 
 class Enrolment(StudentDetails):
@@ -103,9 +99,7 @@ class OneStudent(Endpoint):
     def patch(self, call: Call, round: Round, student_id: int) -> Student:
         """Change a student."""
         student = find_student(round, student_id)
-        current = {name: getattr(student, name) for name in ("name", "type", "tags", "score")}
-        current["email"] = student.user.email if student.user else ""
-        students.update_student(actor=call.user, student=student, **current | call.body())
+        students.update_student(actor=call.user, student=student, **call.body())
         return student
 
     @operation(COORDINATOR)

@@ -47,6 +47,19 @@ class ProseField(forms.CharField):
         return (super().to_python(value) or "").replace("\r\n", "\n")
 
 
+class WordsField(forms.CharField):
+    """An optional list, typed with commas."""
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(required=False, max_length=2000, help_text=_("Separate them with commas."), **arguments)
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[str]:
+        return [word.strip() for word in super().clean(value).split(",") if word.strip()]
+
+
 class ScoreField(forms.DecimalField):
     def __init__(self, **arguments: Any) -> None:
         super().__init__(max_digits=24, decimal_places=9, widget=forms.NumberInput({"step": "any"}), **arguments)

@@ -12,7 +12,17 @@ from django.utils.translation import gettext_lazy as _
 from allocation.faults import refusal_for
 from allocation.services.markets.importing.planning import Plan
 from matchround import InputError
-from matchround.files import COLUMN_MEANINGS, MAX_COUNT, TOPICS, ColumnUse, Question, Source, check_size
+from matchround.files import (
+    COLUMN_MEANINGS,
+    MAX_COUNT,
+    PROJECT_DETAILS,
+    STUDENT_DETAILS,
+    TOPICS,
+    ColumnUse,
+    Question,
+    Source,
+    check_size,
+)
 
 ROLES = {
     "preferences": (
@@ -32,8 +42,8 @@ _STUDENT = ("id", "email", "name", "first-name", "last-name", "alias", "type", "
 _MEANINGS = {
     "preferences": (*_STUDENT, "answer", "project"),
     "scores": (*_STUDENT, "answer", "project", "score"),
-    "students": (*_STUDENT, "score"),
-    "projects": ("id", "project", "min", "max", "may-close", "supervisor", "description"),
+    "students": (*_STUDENT, "score", *STUDENT_DETAILS),
+    "projects": ("id", "project", "min", "max", "may-close", "supervisor", *PROJECT_DETAILS),
     "supervisors": ("supervisor", "max", "project"),
     "resources": ("resource", "max", "project"),
 }

@@ -6,58 +6,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.addresses import MAX_ADDRESS_LENGTH, is_address
-from allocation.forms.base.fields import CountField, RoundForm
-from allocation.forms.base.widgets import LongChecklist, LongSelect
-from allocation.models import Company
+from allocation.roster_fields.projects import PROPOSED_FIELDS, ProjectForm
 
 
-class ProposalForm(RoundForm):
-    """What a company may say of a project."""
-
-    name = forms.CharField(label=_("Title"), max_length=300)
-    description = forms.CharField(
-        label=_("Description"),
-        required=False,
-        max_length=20_000,
-        widget=forms.Textarea({"rows": 8}),
-        help_text=_("Students read this when they rank. You can use **bold**, - lists and [links](https://…)."),
-    )
-    lower = CountField(label=_("Fewest students"), initial=0)
-    upper = CountField(label=_("Most students"))
-    open_to = forms.MultipleChoiceField(
-        label=_("Open only to"),
-        required=False,
-        widget=LongChecklist,
-        help_text=_("Tick nothing to let every student apply. Otherwise a student needs one of those that you tick."),
-    )
-
+class ProposalForm(ProjectForm):
     def __init__(self, **arguments: Any) -> None:
         super().__init__(**arguments)
-        open_to = self.fields["open_to"]
-        assert isinstance(open_to, forms.MultipleChoiceField)
-        names = self.round.labels.order_by("name").values_list("name", flat=True).distinct()
-        open_to.choices = [(name, name) for name in names]
-        if not open_to.choices:
-            del self.fields["open_to"]
-
-
-class ProjectForm(ProposalForm):
-    field_order = ["name", "company", "description", "lower", "upper", "may_close", "open_to"]
-
-    company = forms.ModelChoiceField(
-        Company.objects.none(), label=_("Company"), required=False, empty_label=_("No company"), widget=LongSelect
-    )
-    may_close = forms.BooleanField(
-        label=_("May close"),
-        required=False,
-        help_text=_("It then takes either nobody or at least its minimum. Otherwise the minimum must be met."),
-    )
-
-    def __init__(self, **arguments: Any) -> None:
-        super().__init__(**arguments)
-        company = self.fields["company"]
-        assert isinstance(company, forms.ModelChoiceField)
-        company.queryset = self.round.companies.order_by("name")
+        self.fields = {name: field for name, field in self.fields.items() if name in PROPOSED_FIELDS}
 
 
 class ReturnForm(forms.Form):

@@ -5,9 +5,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from allocation.addresses import MAX_ADDRESS_LENGTH, is_address
+from allocation.addresses import is_address
 from allocation.faults import refusal_for
-from allocation.forms.base.fields import LabelField, RoundForm, ScoreField
+from allocation.forms.base.fields import LabelField, RoundForm
 from allocation.services.roster.students import Enrolment
 from matchround import InputError, Problem
 from matchround.files import MAX_FILE_BYTES, Source, read_roster
@@ -45,27 +45,6 @@ class RosterForm(RoundForm):
                 Problem(p.place, cause % p.email[:80]) for p in people if p.email and not is_address(p.email)
             ]:
                 raise InputError(faults)
+            return {"enrolments": [Enrolment.of(p._replace(type=p.type or self.cleaned_data["type"])) for p in people]}
         except InputError as error:
             raise ValidationError({"file" if file else "pasted": refusal_for(error)}) from None
-        return {
-            "enrolments": [
-                Enrolment(p.id, p.email or "", p.name or "", p.type or self.cleaned_data["type"], p.tags, p.score)
-                for p in people
-            ]
-        }
-
-
-class StudentForm(RoundForm):
-    name = forms.CharField(label=_("Name"), required=False, max_length=300)
-    email = forms.EmailField(
-        label=_("Email address"),
-        required=False,
-        max_length=MAX_ADDRESS_LENGTH,
-        help_text=_("Without one they cannot sign in."),
-    )
-    type = LabelField(label=_("Type"), blank=_("No type"), required=False)
-    tags = forms.CharField(label=_("Tags"), required=False, max_length=2000, help_text=_("Separate them with commas."))
-    score = ScoreField(label=_("Exam mark"), required=False, help_text=_("It counts where the round uses exam marks."))
-
-    def clean_tags(self) -> list[str]:
-        return [tag.strip() for tag in self.cleaned_data["tags"].split(",") if tag.strip()]

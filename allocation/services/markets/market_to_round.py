@@ -12,6 +12,8 @@ from django.utils.translation import gettext_noop
 from accounts.models import User
 from allocation.faults import MAX_FAULTS_SHOWN
 from allocation.models import Assessment, BasePlace, Choice, Label, Phase, Project, Round, Student
+from allocation.roster_fields.projects import PROJECT_FIELDS
+from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD, RULE_KINDS
 from allocation.services.base.audit import lock, record_change
 from allocation.services.base.bulk import Insert, insert_rows
@@ -90,9 +92,9 @@ def _store_projects(insert: Insert, round: Round, market: Market) -> Ids:
     now = timezone.now()
     insert(
         Project,
-        ("round", "key", "name", "lower", "upper", "may_close", "uses_marks", "ranked_at"),
+        ("round", "key", "uses_marks", "ranked_at", *PROJECT_FIELDS.in_market),
         (
-            (round.pk, p.id, p.name or "", p.lower, p.upper, p.may_close, p.scores is None, now if p.scores else None)
+            (round.pk, p.id, p.scores is None, now if p.scores else None, *PROJECT_FIELDS.from_market(p).values())
             for p in market.projects
         ),
     )
@@ -102,9 +104,9 @@ def _store_projects(insert: Insert, round: Round, market: Market) -> Ids:
 def _store_students(insert: Insert, round: Round, market: Market, projects: Ids) -> Ids:
     insert(
         Student,
-        ("round", "key", "ticket", "name", "type", "tags", "score", "at_least", "leftover"),
+        ("round", "key", "ticket", "at_least", "leftover", *STUDENT_FIELDS.in_market),
         (
-            (round.pk, s.id, ticket, s.name or "", s.type or "", s.tags, s.score, _id(projects, s.at_least), s.leftover)
+            (round.pk, s.id, ticket, _id(projects, s.at_least), s.leftover, *STUDENT_FIELDS.from_market(s).values())
             for s, ticket in zip(market.students, tickets_for(market.students), strict=True)
         ),
     )

@@ -10,6 +10,8 @@ from django.db.models import Model
 
 import matchround
 from allocation.models import Assessment, BasePlace, Choice, Project, Round, Student
+from allocation.roster_fields.projects import PROJECT_FIELDS
+from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.rule_kinds.fixed_places import places_in_market
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.snapshot import snapshot
@@ -49,24 +51,17 @@ def _students(round: Round, projects: Keys) -> tuple[matchround.Student, ...]:
         if keys := [projects[entry[2]] for entry in tie if entry[2] in projects]:
             lists[student].append(tuple(keys))
     leftovers = _leftover_lists(round, projects)
-    rows = (
-        round.students.active()
-        .order_by("pk")
-        .values_list("pk", "key", "name", "type", "tags", "score", "ticket", "at_least", "leftover")
-    )
+    fields = ("pk", "key", "ticket", "at_least", "leftover", *STUDENT_FIELDS.in_market)
     return tuple(
         matchround.Student(
-            key,
-            leftovers.get(pk) or tuple(lists[pk]),
-            name or None,
-            kind or None,
-            tuple(tags),
-            score,
-            ticket,
-            projects.get(promised),
-            leftover or pk in leftovers,
+            id=row["key"],
+            choices=leftovers.get(row["pk"]) or tuple(lists[row["pk"]]),
+            ticket=row["ticket"],
+            at_least=projects.get(row["at_least"]),
+            leftover=row["leftover"] or row["pk"] in leftovers,
+            **STUDENT_FIELDS.to_market(row),
         )
-        for pk, key, name, kind, tags, score, ticket, promised, leftover in rows
+        for row in round.students.active().order_by("pk").values(*fields)
     )
 
 
@@ -96,14 +91,11 @@ def _projects(round: Round, students: Keys, projects: Keys) -> tuple[matchround.
         refuses[project].update(students[student] for student in barred if student in students)
     return tuple(
         matchround.Project(
-            id=project.key,
-            upper=project.upper,
-            name=project.name or None,
-            lower=project.lower,
-            may_close=project.may_close,
-            scores=None if project.uses_marks else scores[project.pk],
-            refuses=frozenset(refuses[project.pk]),
+            id=row["key"],
+            scores=None if row["uses_marks"] else scores[row["pk"]],
+            refuses=frozenset(refuses[row["pk"]]),
+            **PROJECT_FIELDS.to_market(row),
         )
-        for project in round.projects.defer("description").order_by("pk")
-        if project.pk in projects
+        for row in round.projects.order_by("pk").values("pk", "key", "uses_marks", *PROJECT_FIELDS.in_market)
+        if row["pk"] in projects
     )

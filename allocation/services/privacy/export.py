@@ -13,11 +13,13 @@ from django.db.models import F, QuerySet
 
 from accounts.models import User
 from allocation.models import Cv, Draft, Pin, Profile, Proposal, Student
+from allocation.roster_fields.projects import PROPOSED_TEXT
+from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.services.privacy.people import Person, person_in, rounds_that_know
 from allocation.tickets import mention
 from outbox.models import Mail
 
-_STUDENT_FIELDS = ("key", "ticket", "name", "type", "tags", "score", "invited_at", "submitted_at", "extended_until")
+_MOMENTS = ("invited_at", "submitted_at", "extended_until", "withdrawn_at")
 
 
 def export_own_data(user: User) -> bytes:
@@ -57,7 +59,7 @@ def _in_round(person: Person, for_self: bool) -> dict[str, Any]:
             "coordinates": round.coordinators.filter(user=user).exists(),
             "observes": round.observers.filter(user=user).exists(),
             "contact_for": list(person.contacts.values("name", "invited_at", company_name=F("company__name"))),
-            "proposals": list(proposals.values("name", "description", "proposed_at")),
+            "proposals": list(proposals.values("name", *PROPOSED_TEXT, "proposed_at")),
             "actions": list(round.audit_entries.filter(actor=user).order_by("pk").values("at", "action")),
         }
     return data
@@ -65,7 +67,7 @@ def _in_round(person: Person, for_self: bool) -> dict[str, Any]:
 
 def _record(student: Student) -> dict[str, Any]:
     published = student.placements.filter(run__publications__isnull=False).distinct()
-    return {name: getattr(student, name) for name in (*_STUDENT_FIELDS, "withdrawn_at")} | {
+    return {name: getattr(student, name) for name in ("key", "ticket", *STUDENT_FIELDS.names, *_MOMENTS)} | {
         "list": _with_project(student.choices.filter(student__leftover=False), "rank", "applied_at"),
         "replies": _with_project(student.replies.all(), "accepted", "reason", "replied_at"),
         "published_places": list(published.order_by("run").values("run_id", "rank", place=F("team__name"))),

@@ -10,6 +10,8 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Cast
 
 from allocation.models import Adjustment, Choice, Draft, PlannedPublication, Profile, Proposal, Reply, Round
+from allocation.roster_fields.projects import PROJECT_FIELDS, PROPOSED_TEXT
+from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.rule_kinds.table import rules_with
 from outbox.models import Mail
 from solverworker.models import Job
@@ -17,11 +19,12 @@ from solverworker.models import Job
 STRUCK_OUT = "[erased]"
 
 
-def free_text_of(round: Round) -> Iterator[tuple[QuerySet[Any], tuple[str, ...]]]:
+def free_text_of(round: Round) -> Iterator[tuple[QuerySet[Any], Collection[str]]]:
     """Rows, and those of their fields that hold prose. Names and ids that a run relies on are not among them."""
     yield Round.objects.filter(pk=round.pk), ("introduction", "help_contact")
     yield round.audit_entries.all(), ("subject",)
-    yield round.projects.all(), ("description",)
+    yield round.projects.all(), PROJECT_FIELDS.free_text
+    yield round.students.all(), STUDENT_FIELDS.free_text
     yield from ((rows, ("reason",)) for rows in rules_with("reason", round))
     yield round.runs.all(), ("name", "notes")
     yield round.letter_texts.all(), ("subject", "body")
@@ -30,7 +33,7 @@ def free_text_of(round: Round) -> Iterator[tuple[QuerySet[Any], tuple[str, ...]]
     yield Adjustment.objects.filter(run__round=round), ("reason",)
     yield Job.objects.filter(run__round=round), ("error",)
     yield PlannedPublication.objects.filter(round=round), ("failure",)
-    yield Proposal.objects.filter(company__round=round), ("description", "note")
+    yield Proposal.objects.filter(company__round=round), (*PROPOSED_TEXT, "note")
     yield Choice.objects.filter(student__round=round), ("motivation",)
     yield Draft.objects.filter(student__round=round), ("entries",)
     yield Profile.objects.filter(student__round=round), ("about",)

@@ -13,19 +13,26 @@ from allocation.services.base.audit import lock, record
 
 @transaction.atomic
 def save_company(
-    *, actor: User, round: Round, company: Company | None = None, name: str, contacts: Mapping[str, str]
+    *,
+    actor: User,
+    round: Round,
+    company: Company | None = None,
+    name: str = "",
+    contacts: Mapping[str, str] | None = None,
 ) -> Company:
-    """Adds a company, or changes `company`. `contacts` gives a name for each address, and replaces the earlier ones."""
+    """Adds a company, or changes what is given of `company`. `contacts`, names by address, replace the earlier ones."""
     lock(round)
     company = company or Company(round=round)
-    if round.companies.filter(name__iexact=name).exclude(pk=company.pk).exists():
-        raise ValidationError({"name": _("Another company has this name.")})
-    company.name = name
-    company.save()
-    users = find_or_create_users(emails=contacts)
-    company.contacts.exclude(user__in=users.values()).delete()
-    for email, contact_name in contacts.items():
-        company.contacts.update_or_create(user=users[email], defaults={"name": contact_name})
+    if name:
+        if round.companies.filter(name__iexact=name).exclude(pk=company.pk).exists():
+            raise ValidationError({"name": _("Another company has this name.")})
+        company.name = name
+        company.save(update_fields=["name"] if company.pk else None)
+    if contacts is not None:
+        users = find_or_create_users(emails=contacts)
+        company.contacts.exclude(user__in=users.values()).delete()
+        for email, contact_name in contacts.items():
+            company.contacts.update_or_create(user=users[email], defaults={"name": contact_name})
     record(round, actor, gettext_noop("Saved a company"), company)
     return company
 

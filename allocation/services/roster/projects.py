@@ -1,4 +1,5 @@
-from collections.abc import Sequence
+from collections.abc import Mapping
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -6,7 +7,8 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.bounds import check_bounds
-from allocation.models import Company, Project, Round
+from allocation.models import Project, Proposal, Round
+from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.rule_kinds.standing_quotas import apply_standing_quotas
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import lock, record_change
@@ -16,32 +18,16 @@ from allocation.services.roster.withdrawals import WITHDRAW_FIRST, needs_withdra
 
 
 @transaction.atomic
-def save_project(
-    *,
-    actor: User,
-    round: Round,
-    project: Project | None = None,
-    name: str,
-    upper: int,
-    lower: int = 0,
-    may_close: bool = False,
-    company: Company | None = None,
-    description: str = "",
-    open_to: Sequence[str] = (),
-) -> Project:
-    """Adds a project, or changes `project`."""
+def save_project(*, actor: User, round: Round, project: Project | None = None, **values: Any) -> Project:
+    """Adds a project, or changes `project`. `values` are of `PROJECT_FIELDS`, and what they leave out stays."""
     lock(round)
-    check_bounds(lower, upper)
-    check_labels(round, open_to)
     is_new = project is None
     if project is None:
-        key = free_key(name, set(round.projects.values_list("key", flat=True)))
+        key = free_key(values["name"], set(round.projects.values_list("key", flat=True)))
         project = Project(round=round, key=key, uses_marks=round.uses_marks)
     else:
         project.refresh_from_db()
-    project.name, project.company, project.description = name, company, description
-    project.lower, project.upper, project.may_close = lower, upper, may_close
-    project.open_to = list(open_to)
+    check_and_assign(round, project, values)
     project.save()
     if is_new:
         apply_standing_quotas(round, [project])
@@ -49,6 +35,12 @@ def save_project(
         round, actor, gettext_noop("Added a project") if is_new else gettext_noop("Changed a project"), project
     )
     return project
+
+
+def check_and_assign(round: Round, row: Project | Proposal, values: Mapping[str, Any]) -> None:
+    check_bounds(values.get("lower", row.lower), values.get("upper", row.upper))
+    check_labels(round, values.get("open_to", ()))
+    PROJECT_FIELDS.assign(row, values)
 
 
 @transaction.atomic

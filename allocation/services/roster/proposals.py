@@ -1,6 +1,6 @@
 """Companies propose projects and changes to them. Students see neither until a coordinator approves."""
 
-from collections.abc import Sequence
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -10,55 +10,48 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation import permissions
-from allocation.bounds import check_bounds
 from allocation.models import Company, Project, Proposal, Round
+from allocation.roster_fields.projects import PROPOSED_FIELDS
 from allocation.services.base.audit import lock, record
 from allocation.services.base.features import features_of
 from allocation.services.base.versions import StaleError, version_of
 from allocation.services.mail import receipts
-from allocation.services.roster import eligibility, projects
-
-DETAILS = ("name", "description", "lower", "upper", "open_to")
+from allocation.services.roster import projects
 
 
 def takes_proposals(round: Round) -> bool:
     return features_of(round).proposals and not permissions.rankings_are_closed(round)
 
 
+def proposed_values(source: Project | Proposal) -> dict[str, Any]:
+    return {name: getattr(source, name) for name in PROPOSED_FIELDS} | {"name": str(source)}
+
+
 def version_of_proposal(proposal: Proposal) -> str:
-    return version_of([getattr(proposal, name) for name in DETAILS])
+    return version_of(list(proposed_values(proposal).values()))
 
 
 @transaction.atomic
 def propose(
-    *,
-    actor: User,
-    company: Company,
-    project: Project | None = None,
-    proposal: Proposal | None = None,
-    name: str,
-    upper: int,
-    lower: int = 0,
-    description: str = "",
-    open_to: Sequence[str] = (),
+    *, actor: User, company: Company, project: Project | None = None, proposal: Proposal | None = None, **values: Any
 ) -> Proposal:
-    """Asks for a new project, or for a change to `project`, or rewrites `proposal`."""
+    """Asks for a new project, or for a change to `project`, or rewrites `proposal`. What is not given stays."""
     round = company.round
     lock(round)
     if not takes_proposals(round):
         raise ValidationError(_("This round takes no proposals now. Please write to the coordinator."))
-    check_bounds(lower, upper)
-    eligibility.check_labels(round, open_to)
     if proposal:
         proposal = _as_it_is_now(proposal)
     elif project:
-        proposal = Proposal.objects.filter(project=project).first() or Proposal(project=project)
+        proposal = Proposal.objects.filter(project=project).first()
+        proposal = proposal or Proposal(project=project, **proposed_values(project))
     else:
         # A form that is sent twice makes one proposal.
-        proposal = company.proposals.filter(project=None, name=name, description=description).first() or Proposal()
+        alike = company.proposals.filter(project=None, name=values["name"], description=values.get("description", ""))
+        proposal = alike.first() or Proposal()
+    projects.check_and_assign(round, proposal, values)
     was_waiting = proposal.pk is not None and proposal.returned_at is None
-    proposal.company, proposal.author, proposal.name, proposal.description = company, actor, name, description
-    proposal.lower, proposal.upper, proposal.open_to = lower, upper, list(open_to)
+    proposal.company, proposal.author = company, actor
     proposal.proposed_at, proposal.returned_at, proposal.note = timezone.now(), None, ""
     proposal.save()
     action = gettext_noop("Proposed a change") if proposal.project_id else gettext_noop("Proposed a project")
@@ -83,14 +76,8 @@ def approve_proposal(*, actor: User, proposal: Proposal, version: str | None = N
     proposal = _as_it_is_now(proposal)
     if version not in (None, version_of_proposal(proposal)):
         raise StaleError(_("The company changed this proposal while you were reading. This is the new text."))
-    project = projects.save_project(
-        actor=actor,
-        round=round,
-        project=proposal.project,
-        company=proposal.project.company if proposal.project else proposal.company,
-        may_close=proposal.project.may_close if proposal.project else False,
-        **{name: getattr(proposal, name) for name in DETAILS},
-    )
+    values = proposed_values(proposal) | ({} if proposal.project else {"company": proposal.company})
+    project = projects.save_project(actor=actor, round=round, project=proposal.project, **values)
     record(round, actor, gettext_noop("Approved a proposal"), proposal)
     proposal.returned_at = None
     receipts.answer_proposal(actor, proposal)

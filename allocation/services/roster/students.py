@@ -1,5 +1,5 @@
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -10,24 +10,28 @@ from django.utils.translation import gettext_noop
 from accounts.models import User
 from accounts.services import find_or_create_user, find_or_create_users
 from allocation.models import Label, Round, Student
+from allocation.roster_fields.declaration import BLANK
+from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.rule_kinds.labels import LabelRegister
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import lock, record, record_change
 from allocation.services.base.bulk import insert_rows
 from allocation.services.roster.late_entries import admit_late
 from allocation.tickets import mention
-from matchround.market import Score
-
-_DETAILS = ("user", "name", "type", "tags", "score")
+from matchround.files import Person
 
 
-class Enrolment(NamedTuple):
-    key: str
-    email: str = ""
-    name: str = ""
-    type: str = ""
-    tags: Sequence[str] = ()
-    score: Score | None = None
+class Enrolment:
+    """A student's key and address, with any of `STUDENT_FIELDS`. What is blank counts as not given."""
+
+    def __init__(self, key: str, email: str = "", name: str = "", type: str = "", **values: Any) -> None:
+        self.key, self.email = key, email
+        given = {"name": name, "type": type, **values}
+        self.values = {field: value for field, value in given.items() if value not in BLANK}
+
+    @classmethod
+    def of(cls, person: Person) -> Self:
+        return cls(person.id, person.email, **STUDENT_FIELDS.from_market(person), **STUDENT_FIELDS.from_cells(person))
 
 
 class Enrolled(NamedTuple):
@@ -53,52 +57,52 @@ def enrol_students(*, actor: User, round: Round, enrolments: Sequence[Enrolment]
         if student.key in seen:
             raise ValidationError(_("%(student)s is listed twice.") % {"student": enrolment.email or enrolment.key})
         seen.add(student.key)
-        before = _details(student)
+        before = _stored(student)
         if user and student.user_id != user.pk:
             student.user, student.invited_at, by_user[user.pk] = user, None, student
-        student.name = enrolment.name or student.name
-        student.type = labels.spell(Label.Kind.TYPE, enrolment.type) or student.type
-        student.tags = _spell_tags(labels, enrolment.tags) or student.tags
-        student.score = student.score if enrolment.score is None else enrolment.score
-        if student.pk and _details(student) != before:
+        _assign(student, enrolment.values, labels)
+        if student.pk and _stored(student) != before:
             changed.append(student)
-    rows = ((round.pk, student.key, student.ticket, *_details(student)) for student in added)
+    rows = ((round.pk, student.key, student.ticket, *_stored(student)) for student in added)
     newcomers = round.students.filter(pk__gt=round.students.aggregate(last=Max("pk", default=0))["last"])
-    insert_rows(Student, ("round", "key", "ticket", *_DETAILS), rows)
+    insert_rows(Student, ("round", "key", "ticket", "user", *STUDENT_FIELDS.names), rows)
     if added:
         admit_late(round, newcomers, actor)
-    Student.objects.bulk_update(changed, [*_DETAILS, "invited_at"], batch_size=200)
+    Student.objects.bulk_update(changed, ["user", "invited_at", *STUDENT_FIELDS.names], batch_size=200)
     if added or changed:
         record_change(round, actor, gettext_noop("Enrolled students"), len(added) + len(changed))
     return Enrolled(len(added), len(changed))
 
 
-def _details(student: Student) -> tuple[object, ...]:
-    return student.user_id, student.name, student.type, student.tags, student.score
+def _stored(student: Student) -> tuple[object, ...]:
+    return student.user_id, *STUDENT_FIELDS.values_of(student).values()
 
 
-def _spell_tags(labels: LabelRegister, tags: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys(labels.spell(Label.Kind.TAG, tag) for tag in tags))
+def _assign(student: Student, values: Mapping[str, Any], labels: LabelRegister) -> None:
+    STUDENT_FIELDS.assign(student, values)
+    if "type" in values:
+        student.type = labels.spell(Label.Kind.TYPE, student.type)
+    if "tags" in values:
+        student.tags = list(dict.fromkeys(labels.spell(Label.Kind.TAG, tag) for tag in student.tags))
 
 
 @transaction.atomic
-def update_student(
-    *, actor: User, student: Student, name: str, email: str, type: str, tags: Sequence[str], score: Score | None
-) -> None:
+def update_student(*, actor: User, student: Student, email: str | None = None, **values: Any) -> None:
+    """`values` are of `STUDENT_FIELDS`. What is not given stays, and what is given blank is cleared."""
     round = student.round
     lock(round)
     student.refresh_from_db()
-    user = find_or_create_user(email=email) if email else None
-    if user and round.students.filter(user=user).exclude(pk=student.pk).exists():
-        raise ValidationError({"email": _("Another student of this round has this address.")})
-    if user != student.user:
-        student.user, student.invited_at = user, None
-    labels = LabelRegister(round)
-    before = student.type, student.tags, student.score
-    student.type, student.tags = labels.spell(Label.Kind.TYPE, type), _spell_tags(labels, tags)
-    student.name, student.score = name, score
+    if email is not None:
+        user = find_or_create_user(email=email) if email else None
+        if user and round.students.filter(user=user).exclude(pk=student.pk).exists():
+            raise ValidationError({"email": _("Another student of this round has this address.")})
+        if user != student.user:
+            student.user, student.invited_at = user, None
+    # A run knows no names, so a new one leaves it fresh.
+    before = {name: getattr(student, name) for name in STUDENT_FIELDS.in_market if name != "name"}
+    _assign(student, values, LabelRegister(round))
     student.save()
-    log = record if before == (student.type, student.tags, student.score) else record_change
+    log = record if before.items() <= STUDENT_FIELDS.values_of(student).items() else record_change
     log(round, actor, gettext_noop("Changed a student"), mention(student.ticket))
 
 

@@ -1,7 +1,5 @@
 """What a contact can ask for: a project, a change to one, and a colleague."""
 
-from typing import Any
-
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -69,8 +67,7 @@ def _proposal_page(
     proposal: Proposal | None = None,
 ) -> HttpResponse:
     back, source = reverse("company-round", args=[round.pk]), proposal or project
-    initial: dict[str, Any] = {name: getattr(source, name) for name in proposals.DETAILS} if source else {}
-    form = bind_kept(request, ProposalForm, round=round, initial=initial | ({"name": str(source)} if source else {}))
+    form = bind_kept(request, ProposalForm, round=round, initial=proposals.proposed_values(source) if source else {})
     if not form.is_bound and not proposals.takes_proposals(round):
         return redirect(back)
     is_preview = "preview" in form.data

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from matchround.errors import InputError
 from matchround.formats.catalogue import Offer
 from matchround.formats.context import Context
+from matchround.formats.details import PROJECT_DETAILS
 from matchround.formats.findings import Findings, quote, some
 from matchround.formats.tables.cells import identifier, one_line
 from matchround.formats.tables.seats import seats_in
@@ -17,7 +18,7 @@ _MEANINGS = {
     "id": "id",
     "project": "project",
     "name": "project",
-    **{meaning: meaning for meaning in ("min", "max", "may-close", "supervisor", "description")},
+    **{meaning: meaning for meaning in ("min", "max", "may-close", "supervisor", *PROJECT_DETAILS)},
 }
 
 
@@ -44,7 +45,7 @@ def read_projects(table: Table, context: Context, supervisor_separator: str = ";
         offer = offer._replace(
             name=name or offer.name,
             supervisors=tuple(map(identifier, supervisors)) or offer.supervisors,
-            description=cells.get("description") or offer.description,
+            details={**offer.details, **{key: cells[key] for key in PROJECT_DETAILS if cells.get(key)}},
             place=place,
         )
         catalogue.put(_sized(offer, table, position, columns, findings))

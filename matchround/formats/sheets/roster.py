@@ -3,13 +3,15 @@
 from matchround.errors import InputError
 from matchround.formats.catalogue import Catalogue
 from matchround.formats.context import Context
+from matchround.formats.details import STUDENT_DETAILS
 from matchround.formats.directory import Directory, Person
 from matchround.formats.findings import Findings, quote
 from matchround.formats.sheet_choice import choose_table
 from matchround.formats.sheets.identity import find_identity
 from matchround.formats.source import Source
 from matchround.formats.tables.cells import as_score, fold, is_email, number
-from matchround.formats.tables.table import Table
+from matchround.formats.tables.table import Column, Table
+from matchround.formats.tables.vocabulary import ROSTER_PATTERNS, meaning_of
 from matchround.phrases import counted
 
 
@@ -35,10 +37,11 @@ def read_people(role: str, table: Table, context: Context) -> None:
     if len(marks) > 1:
         findings.note(table.place, "Several columns hold marks, and none is used. Pick one with --column HEADER=score.")
     mark = marks[0] if len(marks) == 1 else None
-    identity.fall_back(marks)
+    details = _detail_columns(table, told)
+    identity.fall_back([*marks, *details.values()])
     if identity.key is None:
         raise InputError.at(table.place, "No column holds the students' numbers, email addresses or names.")
-    context.record_columns(role, table, [*identity.uses, (mark, "score")])
+    context.record_columns(role, table, [*identity.uses, (mark, "score"), *((c, name) for name, c in details.items())])
     findings.note(table.place, f"Read {counted(len(table.rows), 'student')}. {identity.describe()}")
     sign = 1
     if mark:
@@ -55,6 +58,8 @@ def read_people(role: str, table: Table, context: Context) -> None:
                 findings.fault(table.at(position, mark), f"Expected a number, found {quote(text)}.")
             else:
                 person = person._replace(score=as_score(sign * score))
+        if texts := {name: text for name, column in details.items() if (text := column.cells[position])}:
+            person = person._replace(details=texts)
         if (id := context.directory.resolve(person)) is None:
             continue
         first = first_rows.setdefault(id, person)
@@ -64,3 +69,9 @@ def read_people(role: str, table: Table, context: Context) -> None:
             )
         elif first is not person:
             findings.skip(table.at(position), f"{quote(id)} is listed again.")
+
+
+def _detail_columns(table: Table, told: dict[Column, str]) -> dict[str, Column]:
+    guessed = {meaning_of(column.header, ROSTER_PATTERNS): column for column in table.columns if column not in told}
+    columns = guessed | {meaning: column for column, meaning in told.items()}
+    return {name: columns[name] for name in STUDENT_DETAILS if name in columns}

@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from matchround.formats.details import PROJECT_DETAILS, STUDENT_DETAILS
 from matchround.formats.tables.cells import number
 
 _STUDENT = (
@@ -50,9 +51,11 @@ _MEANINGS = {
     "supervisor": rf"{_SUPERVISOR}( name| id)?",
     "project-id": rf"{_PROJECT} ?{_KEY}",
     "project": rf"({_PROJECT} )?(title|titel|titre|titulo|titolo|tytul)|{_PROJECT}( ?name)?",
-    "description": r"(project )?(description|abstract|summary|details|beschreibung|descripcion)",
+    **{name: detail.headers for name, detail in PROJECT_DETAILS.items()},
 }
 _PATTERNS = {meaning: re.compile(pattern) for meaning, pattern in _MEANINGS.items()}
+# Apart, since elsewhere such a header may mean something else: a group can be what students choose.
+ROSTER_PATTERNS = {name: re.compile(detail.headers) for name, detail in STUDENT_DETAILS.items()}
 _PREAMBLE = re.compile(r"^(q?\d+ )?(please )?((what is|what s|enter|type|give|state) )?(your|ihre?|deine?|votre) ")
 
 _CHOICE = re.compile(
@@ -109,9 +112,9 @@ def plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text).casefold().replace("ł", "l")))
 
 
-def meaning_of(header: str) -> str | None:
+def meaning_of(header: str, patterns: dict[str, re.Pattern[str]] = _PATTERNS) -> str | None:
     words = _PREAMBLE.sub("", plain(re.sub(r"\s\([^()]*\)\W*$", "", header[:500])))
-    return next((meaning for meaning, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
+    return next((meaning for meaning, pattern in patterns.items() if pattern.fullmatch(words)), None)
 
 
 def speaks_of_choice(header: str) -> bool:

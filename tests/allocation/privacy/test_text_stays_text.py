@@ -75,7 +75,7 @@ def set_up(cast):
     rounds.update_round(**acting, name=TEXT, introduction=TEXT, help_contact=TEXT, **lists)
     features.choose_features(**acting, cvs=True, replies=True)
     companies.save_company(**acting, company=cast.company, name=TEXT, contacts={cast.banker.email: TEXT})
-    enrolments = [students.Enrolment(s.key, "", TEXT, TEXT, [f"{TEXT}2"]) for s in (cast.ana, cast.bo, cast.di)]
+    enrolments = [students.Enrolment(s.key, "", TEXT, TEXT, tags=[f"{TEXT}2"]) for s in (cast.ana, cast.bo, cast.di)]
     students.enrol_students(**acting, enrolments=[*enrolments, students.Enrolment(TEXT)])
     for project, company in ((cast.bank, cast.company), (cast.mill, cast.mill.company)):
         details = {"name": f"{TEXT} {project.pk}", "description": TEXT, "upper": project.upper}

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from allocation.roster_fields.projects import PROJECT_FIELDS
+from allocation.roster_fields.students import STUDENT_FIELDS
 from matchround import Market, Resource
 from matchround.files import Draft, Offer, Opinion, Person, Ranking
 
@@ -84,11 +86,16 @@ def _shortened(parts: Collection[str], separator: str) -> str:
 
 def _project_facts(offer: Offer) -> tuple[object, ...]:
     company = offer.supervisors[0].casefold() if offer.supervisors else ""
-    return offer.name or offer.id, offer.lower or 0, offer.upper, bool(offer.may_close), company, offer.description
+    return PROJECT_FIELDS.from_market(offer) | {"name": offer.name or offer.id}, company, offer.details
 
 
 def _student_facts(person: Person) -> tuple[object, ...]:
-    return person.name, person.email.lower(), person.type.casefold(), {t.casefold() for t in person.tags}, person.score
+    labels = {"type": person.type.casefold(), "tags": {tag.casefold() for tag in person.tags}}
+    return STUDENT_FIELDS.from_market(person) | labels, person.email.lower(), person.details
+
+
+def _excerpts(entry: Offer | Person) -> list[str]:
+    return [text[:60] for text in entry.details.values()]
 
 
 def _words(parts: Iterable[object]) -> str:
@@ -97,12 +104,14 @@ def _words(parts: Iterable[object]) -> str:
 
 def _project(offer: Offer) -> str:
     size = _("%(lower)d to %(upper)d students") % {"lower": offer.lower or 0, "upper": offer.upper or 0}
-    return _words([size, offer.may_close and _("may close"), *offer.supervisors[:1], (offer.description or "")[:60]])
+    return _words([size, offer.may_close and _("may close"), *offer.supervisors[:1], *_excerpts(offer)])
 
 
 def _student(person: Person) -> str:
     mark = person.score is not None and _("mark %s") % person.score
-    return _words(dict.fromkeys([person.id, person.name, person.email, person.type, *person.tags, mark]))
+    return _words(
+        dict.fromkeys([person.id, person.name, person.email, person.type, *person.tags, mark, *_excerpts(person)])
+    )
 
 
 def _opinion(opinion: Opinion, names: dict[str, Person]) -> str:

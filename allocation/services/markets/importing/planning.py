@@ -5,16 +5,22 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
+from typing import TypeVar
 
 from django.utils.translation import gettext as _
 
 from allocation.addresses import is_address
 from allocation.models import Assessment, Import, Round
+from allocation.roster_fields.declaration import Declaration
+from allocation.roster_fields.projects import PROJECT_FIELDS
+from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.services.markets.importing.comparison import Difference, Differences, compare
 from allocation.services.markets.market_to_round import MAX_ID_LENGTH
 from allocation.services.markets.round_to_market import market_of
-from matchround import Market
-from matchround.files import Details, Draft, Findings, Options, Source, inspect, without_collection
+from matchround import InputError, Market
+from matchround.files import Details, Draft, Findings, Offer, Options, Person, Source, inspect, without_collection
+
+Entry = TypeVar("Entry", Offer, Person)
 
 _LONGEST_COMPANY = 200
 
@@ -49,10 +55,11 @@ class Plan:
 
 
 def details_of(round: Round) -> Details:
+    emails = dict(round.students.exclude(user=None).values_list("key", "user__email"))
+    companies = dict(round.projects.exclude(company=None).values_list("key", "company__name"))
     return Details(
-        emails=dict(round.students.exclude(user=None).values_list("key", "user__email")),
-        companies=dict(round.projects.exclude(company=None).values_list("key", "company__name")),
-        descriptions=dict(round.projects.exclude(description="").values_list("key", "description")),
+        students={"email": emails, **STUDENT_FIELDS.cells_of(round.students.all())},
+        projects={"company": companies, **PROJECT_FIELDS.cells_of(round.projects.all())},
     )
 
 
@@ -70,7 +77,8 @@ def plan_import(upload: Import) -> Plan:
         draft = Draft.of_market(whole, inspection.details)
         awaiting_projects = (round.standing_quotas, round.shares, round.resources)
         if known.people or known.offers or market.rules() or any(rows.exists() for rows in awaiting_projects):
-            _keep_what_is_not_said(draft, known)
+            _keep_what_is_not_said(draft.people, known.people)
+            _keep_what_is_not_said(draft.offers, known.offers)
             if _rules_of(whole) != _rules_of(market):
                 findings.skip(
                     "", _("The file's rules differ from the round's. Only an empty round takes a file's rules.")
@@ -81,6 +89,8 @@ def plan_import(upload: Import) -> Plan:
         return plan
     _check_addresses(known, draft, findings)
     _check_lengths(draft, findings)
+    _check_details(draft.people, STUDENT_FIELDS, findings)
+    _check_details(draft.offers, PROJECT_FIELDS, findings)
     plan.changes = compare(known, draft, market)
     _set_apart_own_answers(plan, submitted)
     _check_promises(plan, market)
@@ -92,13 +102,20 @@ def _rules_of(market: Market) -> tuple[object, ...]:
     return replace(market, students=(), projects=()), promises
 
 
-def _keep_what_is_not_said(draft: Draft, known: Draft) -> None:
-    for id in draft.people.keys() & known.people.keys():
-        blanks = [key for key, value in draft.people[id]._asdict().items() if value in ("", (), None)]
-        draft.people[id] = draft.people[id]._replace(**{key: getattr(known.people[id], key) for key in blanks})
-    for id in draft.offers.keys() & known.offers.keys():
-        blanks = [key for key, value in draft.offers[id]._asdict().items() if value in ((), None)]
-        draft.offers[id] = draft.offers[id]._replace(**{key: getattr(known.offers[id], key) for key in blanks})
+def _keep_what_is_not_said(entries: dict[str, Entry], known: dict[str, Entry]) -> None:
+    for id in entries.keys() & known.keys():
+        kept = {key: getattr(known[id], key) for key, value in entries[id]._asdict().items() if value in ("", (), None)}
+        entries[id] = entries[id]._replace(**kept, details={**known[id].details, **entries[id].details})
+
+
+def _check_details(entries: dict[str, Entry], fields: Declaration, findings: Findings) -> None:
+    """It also writes them as the round would, so that another spelling of the same value is no change."""
+    for id, entry in entries.items():
+        try:
+            if values := fields.from_cells(entry):
+                entries[id] = entry._replace(details={name: fields.to_cell(name, values[name]) for name in values})
+        except InputError as error:
+            findings.problems += error.problems
 
 
 def _check_addresses(known: Draft, draft: Draft, findings: Findings) -> None:

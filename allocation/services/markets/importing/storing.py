@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from allocation.models import Assessment, Choice, Project, Round, Student
+from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.rule_kinds.resources import list_projects
 from allocation.rule_kinds.standing_quotas import apply_standing_quotas
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD
@@ -29,8 +30,7 @@ def store_plan(actor: User, round: Round, plan: Plan) -> None:
     if plan.whole:
         fill_round(actor=actor, round=round, market=plan.whole)
     _store_projects(round, plan)
-    people = (draft.people[change.key] for change in changes.students)
-    enrolments = [Enrolment(p.id, p.email, p.name, p.type, p.tags, p.score) for p in people]
+    enrolments = [Enrolment.of(draft.people[change.key]) for change in changes.students]
     enrol_students(actor=actor, round=round, enrolments=enrolments)
     if plan.whole:
         return
@@ -39,7 +39,7 @@ def store_plan(actor: User, round: Round, plan: Plan) -> None:
     _store_scores(draft, changes.scores, students, projects)
     _store_limits(round, plan, projects)
     _store_resources(round, plan, projects)
-    if any(enrolment.score is not None for enrolment in enrolments):
+    if any("score" in enrolment.values for enrolment in enrolments):
         round.projects.filter(ranked_at=None).update(uses_marks=True)
 
 
@@ -55,14 +55,12 @@ def _store_projects(round: Round, plan: Plan) -> None:
     for offer in (plan.draft.offers[change.key] for change in plan.changes.projects):
         project = held.get(offer.id) or Project(round=round, key=offer.id, uses_marks=round.uses_marks)
         (changed if project.pk else added).append(project)
-        project.name, project.description = offer.name or "", offer.description or ""
-        project.lower, project.upper, project.may_close = offer.lower or 0, offer.upper or 0, bool(offer.may_close)
+        PROJECT_FIELDS.assign(project, PROJECT_FIELDS.from_market(offer) | PROJECT_FIELDS.from_cells(offer))
         for name in offer.supervisors[:1]:
             if name.casefold() not in companies:
                 companies[name.casefold()] = round.companies.create(name=name)
             project.company = companies[name.casefold()]
-    fields = ["name", "description", "lower", "upper", "may_close", "company"]
-    Project.objects.bulk_update(changed, fields, batch_size=100)
+    Project.objects.bulk_update(changed, PROJECT_FIELDS.names, batch_size=100)
     apply_standing_quotas(round, Project.objects.bulk_create(added))
 
 

@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_safe
 
-from allocation.forms.roster.projects import ProjectForm
 from allocation.models import Project, Round
+from allocation.roster_fields.projects import PROJECT_FIELDS, ProjectForm
 from allocation.services.ranking.applicants import count_by_project
 from allocation.services.ranking.assessments import applications_to
 from allocation.services.roster import projects
@@ -40,9 +40,7 @@ def edit(request: SignedInRequest, round: Round, project_id: int) -> HttpRespons
 
 
 def _project_page(request: SignedInRequest, round: Round, project: Project | None) -> HttpResponse:
-    initial = (
-        {name: getattr(project, name) for name in ProjectForm.base_fields} | {"name": str(project)} if project else {}
-    )
+    initial = PROJECT_FIELDS.values_of(project) | {"name": str(project)} if project else {}
     form, back = bind(request, ProjectForm, round=round, initial=initial), reverse("projects", args=[round.pk])
     if saved := submit(form, projects.save_project, actor=request.user, round=round, project=project):
         messages.success(request, _("%(project)s is saved.") % {"project": saved})

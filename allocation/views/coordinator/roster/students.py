@@ -6,9 +6,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from allocation.forms.roster.students import RosterForm, StudentForm
+from allocation.forms.roster.students import RosterForm
 from allocation.models import Choice, Phase, Round
 from allocation.permissions import student_window
+from allocation.roster_fields.students import STUDENT_FIELDS, StudentForm
 from allocation.services.ranking import rankings
 from allocation.services.roster import students
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
@@ -46,13 +47,7 @@ def enrol(request: SignedInRequest, round: Round) -> HttpResponse:
 @coordinator_view
 def edit(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
     student = get_object_or_404(round.students, pk=student_id)
-    initial = {
-        "name": student.name,
-        "email": student.user.email if student.user else "",
-        "type": student.type,
-        "tags": ", ".join(student.tags),
-        "score": student.score,
-    }
+    initial = STUDENT_FIELDS.values_of(student) | {"email": student.user.email if student.user else ""}
     form = bind(request, StudentForm, round=round, initial=initial)
     if submit(form, students.update_student, actor=request.user, student=student):
         messages.success(request, _("%(student)s is saved.") % {"student": student})

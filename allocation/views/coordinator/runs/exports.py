@@ -30,7 +30,7 @@ def run_workbook(request: SignedInRequest, round: Round, run_id: int) -> HttpRes
     run = run_with_assignment(round, run_id)
     own_ids, result = OwnIds(round), run.job.result
     assert result is not None
-    content = result_xlsx(own_ids.market(run.job.market), own_ids.result(result), details_of(round).emails)
+    content = result_xlsx(own_ids.market(run.job.market), own_ids.result(result), details_of(round).students["email"])
     return download(content, f"{round} {run}", "xlsx")
 
 

@@ -1,0 +1,57 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+import matchround
+from allocation.forms.base.fields import CountField, RoundForm
+from allocation.forms.base.widgets import LongChecklist, LongSelect
+from allocation.models import Company, Project, Proposal
+from allocation.roster_fields.declaration import Declaration
+from matchround.files import PROJECT_DETAILS
+
+
+class ProjectForm(RoundForm):
+    field_order = ["name", "company", "description", "lower", "upper", "may_close"]
+
+    name = forms.CharField(label=_("Title"), max_length=300)
+    description = forms.CharField(
+        label=_("Description"),
+        required=False,
+        max_length=20_000,
+        widget=forms.Textarea({"rows": 8}),
+        help_text=_("Students read this when they rank. You can use **bold**, - lists and [links](https://…)."),
+    )
+    lower = CountField(label=_("Fewest students"), initial=0)
+    upper = CountField(label=_("Most students"))
+    open_to = forms.MultipleChoiceField(
+        label=_("Open only to"),
+        required=False,
+        widget=LongChecklist,
+        help_text=_("Tick nothing to let every student apply. Otherwise a student needs one of those that you tick."),
+    )
+    company = forms.ModelChoiceField(
+        Company.objects.none(), label=_("Company"), required=False, empty_label=_("No company"), widget=LongSelect
+    )
+    may_close = forms.BooleanField(
+        label=_("May close"),
+        required=False,
+        help_text=_("It then takes either nobody or at least its minimum. Otherwise the minimum must be met."),
+    )
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        company, open_to = self.fields["company"], self.fields["open_to"]
+        assert isinstance(company, forms.ModelChoiceField)
+        assert isinstance(open_to, forms.MultipleChoiceField)
+        company.queryset = self.round.companies.order_by("name")
+        names = self.round.labels.order_by("name").values_list("name", flat=True).distinct()
+        open_to.choices = [(name, name) for name in names]
+        if not open_to.choices:
+            del self.fields["open_to"]
+
+
+PROJECT_FIELDS = Declaration(Project, ProjectForm, matchround.Project, PROJECT_DETAILS)
+PROPOSED_FIELDS = [name for name in PROJECT_FIELDS.names if hasattr(Proposal, name) and name != "company"]
+"""What a company may say of a project: whatever a proposal can hold."""
+PROPOSED_TEXT = [name for name in PROPOSED_FIELDS if name in PROJECT_FIELDS.free_text]

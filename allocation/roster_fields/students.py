@@ -1,0 +1,25 @@
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+import matchround
+from allocation.addresses import MAX_ADDRESS_LENGTH
+from allocation.forms.base.fields import LabelField, RoundForm, ScoreField, WordsField
+from allocation.models import Student
+from allocation.roster_fields.declaration import Declaration
+from matchround.files import STUDENT_DETAILS
+
+
+class StudentForm(RoundForm):
+    name = forms.CharField(label=_("Name"), required=False, max_length=300)
+    email = forms.EmailField(
+        label=_("Email address"),
+        required=False,
+        max_length=MAX_ADDRESS_LENGTH,
+        help_text=_("Without one they cannot sign in."),
+    )
+    type = LabelField(label=_("Type"), blank=_("No type"), required=False)
+    tags = WordsField(label=_("Tags"))
+    score = ScoreField(label=_("Exam mark"), required=False, help_text=_("It counts where the round uses exam marks."))
+
+
+STUDENT_FIELDS = Declaration(Student, StudentForm, matchround.Student, STUDENT_DETAILS)
