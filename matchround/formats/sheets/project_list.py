@@ -60,7 +60,7 @@ def _sized(offer: Offer, table: Table, position: int, columns: Mapping[str, Colu
         if may_close is None:
             findings.fault(table.at(position, column), f"Expected yes or no, found {quote(column.cells[position])}.")
         offer = offer._replace(may_close=may_close)
-    elif offer.lower:
+    elif offer.lower and "min" in columns:
         answer = findings.decide("minimums", table.at_header(columns["min"]), default="binding")
         offer = offer._replace(may_close=answer == "may-close")
     if (column := columns.get("max")) is None:

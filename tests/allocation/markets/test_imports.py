@@ -272,3 +272,10 @@ def test_a_mangled_file_is_stored_whole_or_not_at_all(new_page, file):
     plan = page.context["plan"]
     stored = {student.id: list(map(list, student.choices)) for student in page.confirm().market.students}
     assert stored == ({id: plan.draft.rankings.get(id, []) for id in plan.draft.people} if plan.is_ready else {})
+
+
+def test_a_list_of_projects_keeps_what_it_has_no_column_for(cast):
+    cast.round.projects.update(lower=1, may_close=True, description="As it was")
+    ImportPage(client_of(cast.coordinator), cast.round).upload(projects="Title,Max\nBank,5").confirm()
+    stored = cast.company.projects.values_list("upper", "lower", "may_close", "description")
+    assert stored.get() == (5, 1, True, "As it was")
