@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.processes import Timing, market_file, print_header, print_row, solve_command, timed
-from matchround.methods.stable.fit import POLICIES
+from matchround.methods.stable.tie_policies import POLICIES
 from matchround.settings import TIE_POLICIES
 
 NATIONAL = 81_427

@@ -56,7 +56,7 @@ def _blocking_with_bonuses(case: Case) -> Iterator[Fault]:
     yield from blocking_faults(Outcome(case.outcome.market, case.outcome.assignment, case.bonuses))
 
 
-PROMISES = {
+PROMISES: dict[str, Promise] = {
     "min-def-cwtefm": Promise(_envy_within_types, ("resources",)),
     "cwtefm": Promise(_envy_within_types, ("resources",)),
     "envy-free": Promise(_any_envy, ("resources",)),

@@ -1,11 +1,13 @@
 """Every method and objective, in plain words. The command line, the forms and the docs all read these tables."""
 
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from matchround.fairness import Fairness
 from matchround.market import Market
+from matchround.methods.stable.tie_policies import POLICIES
 from matchround.rules.table import HARD
 
 OBJECTIVES = {
@@ -26,28 +28,7 @@ BLOCKING_OBJECTIVES = ("deficiency", "blocking-pairs", "open-slots")
 
 _GENERAL_OBJECTIVES = ("size", "rank", "greedy", "generous", *BLOCKING_OBJECTIVES, "cross-type-envy", "moves")
 _SIDE_RULES = tuple(kind.name for kind in HARD)
-_STABLE_FORMULATIONS = (
-    "so-bb",
-    "so-nw-cut",
-    "min-cut",
-    "msmr-cut",
-    "so-nw-bin-cut",
-    "min-bin-cut",
-    "msmr-bin-cut",
-    "msmr-ef",
-    "so-h-nw-cut",
-    "so-h-nw-bin-cut",
-    "so-c-nw-cut",
-    "so-c-nw-bin-cut",
-    "com-so-cut",
-    "com-irish",
-    "com-hungarian",
-    "com-chilean",
-    "oef-ip",
-    "oef-ip-filtered",
-)
 _CAN_GAIN = "A student can sometimes gain by misreporting, for instance with a shorter list."
-_CANNOT_GAIN = "No student can gain by misreporting."
 
 
 @dataclass(frozen=True)
@@ -89,88 +70,85 @@ def load(entry: str) -> Any:
     return getattr(import_module(f"matchround.methods.{module}"), function)
 
 
+_optimising = partial(Method, entry="optimising:run", misreporting=_CAN_GAIN)
+_mechanism = partial(
+    Method,
+    misreporting="No student can gain by misreporting.",
+    default_objectives=(),
+    objectives=(),
+    formulations=("auto",),
+    rules=("resources",),
+    options=("order",),
+)
+
 DEFAULT_METHOD = "min-def-cwtefm"
 
 METHODS = {
     method.name: method
     for method in (
-        Method(
+        _optimising(
             name="min-def-cwtefm",
             title="Fair within types, least envy across",
             guarantees="No student loses a place to a lower-scored student of the same type, "
             "and as few as possible lose one to a lower-scored student of another type.",
             gives_up="A wanted seat may stay empty, and ranks come after fairness.",
-            misreporting=_CAN_GAIN,
             source="(13), (14)",
             rules=(*_SIDE_RULES, "resources"),
-            entry="optimising:run",
             fairness=Fairness.NO_ENVY_WITHIN_TYPES,
             default_objectives=("size", "cross-type-envy", "rank"),
         ),
-        Method(
+        _optimising(
             name="cwtefm",
             title="Fair within types",
             guarantees="No student loses a place to a lower-scored student of the same type.",
             gives_up="Scores are not compared across types, and a wanted seat may stay empty.",
-            misreporting=_CAN_GAIN,
             source="(13)",
             rules=(*_SIDE_RULES, "resources"),
-            entry="optimising:run",
             fairness=Fairness.NO_ENVY_WITHIN_TYPES,
             default_objectives=("size", "rank"),
         ),
-        Method(
+        _optimising(
             name="envy-free",
             title="Fair to everyone",
             guarantees="No student loses a place to a lower-scored student of any type.",
             gives_up="A wanted seat may stay empty, and type quotas often leave no answer.",
-            misreporting=_CAN_GAIN,
             source="(12)",
             rules=(*_SIDE_RULES, "resources"),
-            entry="optimising:run",
             fairness=Fairness.NO_ENVY,
             default_objectives=("size", "rank"),
         ),
-        Method(
+        _optimising(
             name="weakly-stable",
             title="Stable, placing the most",
             guarantees="Every project that a student would rather have is full of students who score at least as high.",
             gives_up="Minimums and quotas often leave no answer.",
-            misreporting=_CAN_GAIN,
             source="(4)–(9)",
-            entry="optimising:run",
             fairness=Fairness.NO_BLOCKING,
             default_objectives=("size", "rank"),
         ),
-        Method(
+        _optimising(
             name="min-deficiency",
             title="Nearly stable, by least deficiency",
             guarantees="It has an answer whenever the rules can be met, and protects strong applicants most.",
             gives_up="Some students may lose a place to a lower-scored one.",
-            misreporting=_CAN_GAIN,
             source="(10)",
-            entry="optimising:run",
             default_objectives=("size", "deficiency", "rank"),
         ),
-        Method(
+        _optimising(
             name="almost-stable",
             title="Nearly stable, by fewest blocking pairs",
             guarantees="It has an answer whenever the rules can be met, "
             "with the fewest students and projects who would rather have each other.",
             gives_up="The few who are passed over may be the strongest applicants.",
-            misreporting=_CAN_GAIN,
             source="(11)",
-            entry="optimising:run",
             default_objectives=("size", "blocking-pairs", "rank"),
         ),
-        Method(
+        _optimising(
             name="type-scores",
             title="Stable with bonus points",
             guarantees="The result is stable once each type's bonus points, yours or the fewest that work, are added.",
             gives_up="A lower-scored student with a larger bonus can win a place, and there may be no answer.",
-            misreporting=_CAN_GAIN,
             source="§3.4",
-            entry="optimising:run",
             fairness=Fairness.NO_BLOCKING_WITH_BONUSES,
             default_objectives=("size", "bonus", "rank"),
             objectives=(*_GENERAL_OBJECTIVES, "bonus"),
@@ -203,20 +181,18 @@ METHODS = {
             entry="stable.route:run",
             default_objectives=("size", "rank"),
             objectives=("size", "rank", "greedy", "generous", "moves"),
-            formulations=("auto", *_STABLE_FORMULATIONS),
+            formulations=("auto", *POLICIES),
             options=("ties", "favour"),
             misfit="stable.fit:misfit",
             shortcut="stable.plain:solve_if_plain",
         ),
-        Method(
+        _optimising(
             name="best-ranks",
             title="Best ranks for students",
             guarantees="The most students are placed, with the best ranks that the rules allow.",
             gives_up="Scores play no part, so a project's favourite can lose to anyone.",
-            misreporting=_CAN_GAIN,
             source="(1), (2), (5)–(9)",
             rules=(*_SIDE_RULES, "resources"),
-            entry="optimising:run",
             default_objectives=("size", "rank"),
         ),
         Method(
@@ -234,62 +210,39 @@ METHODS = {
             rules=("shares",),
             misfit="proportional.fit:misfit",
         ),
-        Method(
+        _mechanism(
             name="sd",
             title="Choosing in turn",
             guarantees="In order of lottery or marks, each student takes their best choice that still has room. "
             "Nobody can do better unless someone else does worse.",
             gives_up="The projects' scores play no part, and it may place fewer students than is possible.",
-            misreporting=_CANNOT_GAIN,
             source="Resources, Mechanism 1",
             entry="resources.mechanisms:serial_dictatorship",
-            default_objectives=(),
-            objectives=(),
-            formulations=("auto",),
-            rules=("resources",),
-            options=("order",),
         ),
-        Method(
+        _mechanism(
             name="acda",
             title="Resources first, then by score",
             guarantees="No student loses a place to a lower-scored one, and no wanted seat stays empty.",
             gives_up="Resources are spread evenly whatever students want, so one may go where nobody needs it.",
-            misreporting=_CANNOT_GAIN,
             source="Resources, Mechanism 2",
             entry="resources.mechanisms:artificial_caps",
-            default_objectives=(),
-            objectives=(),
-            formulations=("auto",),
-            rules=("resources",),
-            options=("order",),
         ),
-        Method(
+        _mechanism(
             name="ada",
             title="By score, in stages",
             guarantees="Resources follow demand: no student could move up, however the resources were given out.",
             gives_up="Places are settled in stages, so a student can lose one to a lower-scored, earlier student.",
-            misreporting=_CANNOT_GAIN,
             source="Resources, Mechanism 3",
             entry="resources.mechanisms:adaptive",
-            default_objectives=(),
-            objectives=(),
-            formulations=("auto",),
-            rules=("resources",),
-            options=("order",),
         ),
-        Method(
+        _mechanism(
             name="svda",
             title="A sample votes on resources",
             guarantees="A sample of students chooses first and votes on where the resources go. "
             "Among the others, no student loses a place to a lower-scored one.",
             gives_up="A student can lose a place to a lower-scored one in the sample, and the vote can be wrong.",
-            misreporting=_CANNOT_GAIN,
             source="Resources, Mechanism 4",
             entry="resources.mechanisms:sample_and_vote",
-            default_objectives=(),
-            objectives=(),
-            formulations=("auto",),
-            rules=("resources",),
             options=("order", "sample"),
         ),
     )

@@ -14,10 +14,10 @@ from matchround.clock import Clock
 from matchround.methods.stable.answer import Aims
 from matchround.methods.stable.contest import Contest
 from matchround.methods.stable.deferred import lowest_bars
-from matchround.methods.stable.fit import POLICIES as FITS
 from matchround.methods.stable.fit import is_stable_only_at_its_optimum
 from matchround.methods.stable.narrowing import Narrowing
 from matchround.methods.stable.remainder import settle
+from matchround.methods.stable.tie_policies import POLICIES as FITS
 from matchround.task import Task
 from tests.matchround.methods.stable.oracle import Oracle
 from tests.matchround.methods.stable.tiny import POLICIES, SIDES, tiny_market
