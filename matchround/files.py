@@ -7,7 +7,7 @@ from matchround.formats.directory import Person
 from matchround.formats.draft import Draft
 from matchround.formats.findings import MAX_LISTED, ColumnUse, Findings, Question, quote
 from matchround.formats.inspection import inspect
-from matchround.formats.json_values import MAX_COUNT, MAX_JSON_BYTES, ValueReader, load_json, show
+from matchround.formats.json_text import MAX_JSON_BYTES, load_json
 from matchround.formats.limits import MAX_FILE_BYTES
 from matchround.formats.market_workbook import market_xlsx
 from matchround.formats.options import COLUMN_MEANINGS, TOPICS, Options
@@ -21,3 +21,4 @@ from matchround.formats.sheets.scores import Opinion
 from matchround.formats.source import Source, check_size
 from matchround.formats.tables.cells import as_score, fold, number
 from matchround.formats.tables.table import Column, Table, table_of
+from matchround.json_values import MAX_COUNT, ValueReader, show

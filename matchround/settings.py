@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from matchround.errors import InputError, Problem
-from matchround.formats.json_values import NOT_TEXT, is_storable
+from matchround.json_values import NOT_TEXT, is_storable
 from matchround.market import Market
 from matchround.methods.table import BLOCKING_OBJECTIVES, DEFAULT_METHOD, METHODS, Method, load
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from matchround.errors import InputError
 from matchround.formats.collection import without_collection
-from matchround.formats.json_values import SCORE_LIMIT, load_json, repeats, show
+from matchround.formats.json_text import load_json
+from matchround.json_values import SCORE_LIMIT, repeats, show
 from matchround.market import FORMAT, Market, Project, Score, Student
 from matchround.rules.reading import EntryReader
 from matchround.rules.table import IN_JSON

@@ -8,7 +8,8 @@ from typing import Any, get_args
 
 from matchround.errors import InputError
 from matchround.formats.collection import without_collection
-from matchround.formats.json_values import NOT_TEXT, ValueReader, is_storable, load_json, show
+from matchround.formats.json_text import load_json
+from matchround.json_values import NOT_TEXT, ValueReader, is_storable, show
 from matchround.market import Bonus, Share
 from matchround.result import (
     Conflict,

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from matchround.errors import InputError, Problem
-from matchround.formats.json_values import MAX_JSON_BYTES
+from matchround.formats.json_text import MAX_JSON_BYTES
 from matchround.formats.limits import MAX_FILE_BYTES, MEGABYTE
 from matchround.formats.market_json import parse
 from matchround.market import Market

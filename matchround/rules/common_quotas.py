@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
-from matchround.formats.json_values import show
+from matchround.json_values import show
 from matchround.market import CommonQuota, Market, Score, Student
 from matchround.rules.kind import Count, Effect, KeyedKind, SheetLayout
 from matchround.rules.reading import EntryReader

@@ -3,7 +3,7 @@
 from collections.abc import Set
 from dataclasses import replace
 
-from matchround.formats.json_values import show
+from matchround.json_values import show
 from matchround.market import Assignment, Market
 from matchround.phrases import Names
 from matchround.rules.kind import Effect, ListedKind, Row, SheetLayout

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Container, Iterator, Mapping
 from typing import Any
 
-from matchround.formats.json_values import ValueReader, repeats, show
+from matchround.json_values import ValueReader, repeats, show
 
 
 class EntryReader(ValueReader):

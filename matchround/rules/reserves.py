@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Set
 
-from matchround.formats.json_values import show
+from matchround.json_values import show
 from matchround.market import Market, Reserve
 from matchround.phrases import Names
 from matchround.rules.kind import Effect, ListedKind, SheetLayout

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 
-from matchround.formats.json_values import show
+from matchround.json_values import show
 from matchround.market import Market, Share
 from matchround.phrases import Names, percent
 from matchround.rules.kind import Effect, KeyedKind, Row, SheetLayout

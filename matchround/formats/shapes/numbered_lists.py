@@ -3,8 +3,8 @@
 import re
 
 from matchround.formats.findings import quote
-from matchround.formats.json_values import repeats
 from matchround.formats.shapes.layout import Ranking
+from matchround.json_values import repeats
 
 _TOKEN = re.compile(r"[(){}]|[^\s,(){}]+")
 

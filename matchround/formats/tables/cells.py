@@ -4,7 +4,7 @@ import re
 import unicodedata
 from decimal import Decimal
 
-from matchround.formats.json_values import SCORE_LIMIT, ValueReader
+from matchround.json_values import SCORE_LIMIT, ValueReader
 from matchround.market import Score
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u2060\ufeff\ud800-\udfff]")

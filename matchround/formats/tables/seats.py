@@ -3,9 +3,9 @@
 import re
 
 from matchround.formats.findings import Findings, quote
-from matchround.formats.json_values import MAX_COUNT
 from matchround.formats.tables.cells import number
 from matchround.formats.tables.table import Column, Table
+from matchround.json_values import MAX_COUNT
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 

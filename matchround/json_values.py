@@ -1,4 +1,4 @@
-"""Loads JSON, and reads single values from it while collecting every fault with its place."""
+"""Reads single values from loaded JSON, while collecting every fault with its place."""
 
 import json
 import re
@@ -9,10 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from matchround.errors import InputError, Problem
-from matchround.formats.code_pages import guess_encoding
 from matchround.market import Score
 
-MAX_JSON_BYTES = 512 * 2**20
 MAX_COUNT = 10**9
 SCORE_LIMIT = 10**15
 NOT_TEXT = "It holds a character that is not text."
@@ -22,45 +20,6 @@ _DECIMAL_TEXT = re.compile(r"-?[0-9]{1,15}\.[0-9]{1,9}")
 _FRACTION_TEXT = re.compile(r" *(?:[0-9]{1,9}(?: */ *(?:[1-9][0-9]{0,8}|1000000000))?|[0-9]?\.[0-9]{1,9}) *")
 # Neither a database nor UTF-8 can hold these.
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
-
-
-def load_json(source: Mapping[str, Any] | str | bytes) -> Any:
-    if not isinstance(source, str | bytes):
-        return source
-    if len(source) > MAX_JSON_BYTES:
-        raise InputError.at("", f"The file is larger than the limit of {MAX_JSON_BYTES // 2**20} MB.")
-    text = _decode(source) if isinstance(source, bytes) else source
-    try:
-        return json.loads(text.removeprefix("\ufeff"), parse_float=Decimal, object_pairs_hook=_object)
-    except json.JSONDecodeError as error:
-        raise InputError.at(f"line {error.lineno}, column {error.colno}", f"This is not JSON: {error.msg}.") from None
-    except RecursionError:
-        raise InputError.at("", "The file nests far deeper than the five levels that the format has.") from None
-    except (ValueError, ArithmeticError):
-        raise InputError.at("", "The file holds a number that is too long to read.") from None
-
-
-def _decode(data: bytes) -> str:
-    try:
-        # Nobody is asked about the code page of JSON, so only the one that the format allows is considered.
-        return data.decode(guess_encoding(data, ["cp1252"]) or "utf-8")
-    except UnicodeDecodeError:
-        raise InputError.at("", "This is not a text file. Save it as UTF-8.") from None
-
-
-class _ObjectWithRepeats(dict[str, Any]):
-    """A JSON object that gave some keys twice. A plain dict would drop the first values in silence."""
-
-    repeated: list[str]
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    plain = dict(pairs)
-    if len(plain) == len(pairs):
-        return plain
-    marked = _ObjectWithRepeats(plain)
-    marked.repeated = repeats(key for key, _ in pairs)
-    return marked
 
 
 def is_storable(text: str) -> bool:
