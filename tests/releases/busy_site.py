@@ -106,7 +106,7 @@ def _pack(data, archive):
 
 
 def unpack(release, folder):
-    """As if the upgrade came the next day, however long ago the release was."""
+    """With its dates set as if the upgrade came the next day, whatever the clock says."""
     with tarfile.open(release / DATA) as packed:
         for member in packed:
             if member.isfile():
@@ -114,6 +114,7 @@ def unpack(release, folder):
                 (folder / member.name).write_bytes(packed.extractfile(member).read())
     with closing(sqlite3.connect(folder / "data" / "matchround.sqlite3")) as database, database:
         database.execute("UPDATE django_session SET expire_date = datetime('now', '+1 day')")
+        database.execute("UPDATE outbox_mail SET due_at = datetime('now', '-1 day') WHERE state = 'queued'")
         for table in ("accounts_apitoken", "accounts_signinlink"):
             database.execute(f"UPDATE {table} SET expires_at = datetime('now', '+1 day')")
 
