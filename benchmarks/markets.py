@@ -8,9 +8,11 @@ import json
 import math
 import sys
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from itertools import accumulate
 from random import Random
 from statistics import NormalDist
+from string import ascii_lowercase
 from typing import Any, TypeAlias
 
 Document: TypeAlias = dict[str, Any]
@@ -37,6 +39,21 @@ class _Draft:
         return {"format": 1, "students": self._students, "projects": entries, **rules}
 
 
+def _interview(rng: Random, ability: float, levels: int) -> int:
+    """A score from 1 up, half ability and half chance. Over students of standard ability, each is equally likely."""
+    return math.ceil(levels * NormalDist(0, math.sqrt(2)).cdf(rng.gauss(ability, 1)))
+
+
+def _favourites(rng: Random, appeal: Mapping[str, float], taste: float, length: int) -> list[str]:
+    """One student's list, where `taste` is the deviation of their own view from the common one."""
+    return sorted(appeal, key=lambda name: rng.gauss(appeal[name], taste), reverse=True)[:length]
+
+
+def _drawn_in_turn(rng: Random, popularity: Mapping[str, float]) -> list[str]:
+    """All the names, drawn without replacement, each in proportion to its popularity."""
+    return sorted(popularity, key=lambda name: rng.expovariate(popularity[name]))
+
+
 def companies(students: int, seed: int) -> Document:
     """Teams of about six and lists of up to 20. Scores are deciles. Three in ten students are foreign, score a little
     lower, and must be in every team without filling it."""
@@ -46,16 +63,101 @@ def companies(students: int, seed: int) -> Document:
     # Where lists cannot hold every team, too wide a spread would leave some without applicants.
     spread = 1 if len(teams) <= 20 else 0.4
     appeal = {team: rng.gauss(0, spread) for team in teams}
-    interview = NormalDist(0, math.sqrt(2))
     for number in range(students):
         kind, ability = ("foreign", rng.gauss(-0.5, 1)) if number % 10 < 3 else ("local", rng.gauss(0, 1))
-        liked = sorted(teams, key=lambda team: rng.gauss(appeal[team], 1), reverse=True)[:20]
-        draft.add_student({team: math.ceil(10 * interview.cdf(rng.gauss(ability, 1))) for team in liked}, type=kind)
+        liked = _favourites(rng, appeal, taste=1, length=20)
+        draft.add_student({team: _interview(rng, ability, levels=10) for team in liked}, type=kind)
     foreign = {"who": "foreign", "lower": 1, "upper": math.ceil(0.39 * size)}
     return draft.document(
         {team: {"lower": math.floor(0.8 * size), "upper": math.ceil(1.2 * size)} for team in teams},
         quotas=[{"id": f"foreign-{team}", "projects": [team], **foreign} for team in teams],
     )
+
+
+def mixed(students: int, seed: int) -> Document:
+    """The students and teams of `companies`. No quota counts foreign students, but they make up 15–45% of a team."""
+    market = companies(students, seed)
+    foreign = {"type": "foreign", "lower": "3/20", "upper": "9/20"}
+    market["shares"] = [{"project": quota["projects"][0], **foreign} for quota in market.pop("quotas")]
+    return market
+
+
+def closing(students: int, seed: int) -> Document:
+    """Three teams on offer for every ten students, so about a third cannot run. One that runs takes four to six. Lists
+    have eight teams, and scores are quartiles."""
+    rng, draft = Random(seed), _Draft()
+    appeal = {f"p{number}": rng.gauss(0, 0.8) for number in range(max(5, round(1.5 * (students / 5))))}
+    for _ in range(students):
+        ability = rng.gauss(0, 1)
+        liked = _favourites(rng, appeal, taste=1.5, length=8)
+        draft.add_student({team: _interview(rng, ability, levels=4) for team in liked})
+    return draft.document({team: {"lower": 4, "upper": 6, "may_close": True} for team in appeal})
+
+
+def friends(students: int, seed: int) -> Document:
+    """The teams of `closing`, without scores. Two in five students apply as pairs or trios, on the first one's list."""
+    market, rng = closing(students, seed), Random(seed + 1)
+    groups: list[list[Document]] = []
+    grouped = 0
+    while grouped < 0.4 * students and students - grouped >= 2:
+        groups.append(market["students"][grouped : grouped + rng.choice([2, 2, 3])])
+        grouped += len(groups[-1])
+    for leader, *followers in groups:
+        for follower in followers:
+            follower["choices"] = list(leader["choices"])
+    for team in market["projects"]:
+        team.pop("scores")
+    return market | {"together": [[member["id"] for member in group] for group in groups]}
+
+
+def topics(students: int, seed: int) -> Document:
+    """A topic for every four students, run by one to five equal teams that need three members or close. Nobody is
+    scored. A student lists 7, 10 or 15 topics, and does not mind which of a topic's teams they join."""
+    rng = Random(seed)
+    popularity = {f"p{number}": rng.lognormvariate(0, 0.8) for number in range(max(15, students // 4))}
+    copies = {topic: rng.choice([1, 1, 1, 1, 2, 2, 3, 5]) for topic in popularity}
+    teams = {topic: [topic + ascii_lowercase[copy] for copy in range(count)] for topic, count in copies.items()}
+    projects: list[Document] = []
+    for parallel in teams.values():
+        seats = {"lower": 3, "upper": rng.choice([4, 5, 5, 5, 6]), "may_close": True}
+        projects += [{"id": team, **seats} for team in parallel]
+    lists = [_drawn_in_turn(rng, popularity)[: rng.choice([7, 7, 7, 10, 15])] for _ in range(students)]
+    entries = [{"id": f"s{n}", "choices": [teams[topic] for topic in listed]} for n, listed in enumerate(lists)]
+    return {"format": 1, "students": entries, "projects": projects}
+
+
+def theses(students: int, seed: int) -> Document:
+    """A supervisor for every 2.6 students offers four theses and has time for three. Lists have eight theses. A
+    supervisor gives an applicant one score out of five, whichever of the theses it is for."""
+    rng, draft = Random(seed), _Draft()
+    fame = {f"staff{number}": rng.gauss(0, 0.5) for number in range(max(3, round(students / 2.6)))}
+    offers = {name: [f"p{number}" for number in range(4 * n, 4 * n + 4)] for n, name in enumerate(fame)}
+    supervisor = {thesis: name for name, own in offers.items() for thesis in own}
+    appeal = {thesis: rng.gauss(fame[name], 0.4) for thesis, name in supervisor.items()}
+    for _ in range(students):
+        ability = rng.gauss(0, 1)
+        liked = _favourites(rng, appeal, taste=2, length=8)
+        interviews = [(supervisor[thesis], _interview(rng, ability, levels=5)) for thesis in liked]
+        first_impression = dict(reversed(interviews))
+        draft.add_student({thesis: first_impression[supervisor[thesis]] for thesis in liked})
+    return draft.document(
+        {thesis: {"upper": 1} for thesis in supervisor},
+        common_quotas=[{"id": name, "projects": own, "upper": 3} for name, own in offers.items()],
+    )
+
+
+def hospitals(students: int, seed: int) -> Document:
+    """21 posts for every 20 doctors, scattered over hospitals of about 15. The most popular hospital draws five times
+    as many as the least. Lists have six hospitals, and scores are quintiles, so ties are long."""
+    rng, draft = Random(seed), _Draft()
+    count = max(5, students // 14)
+    popularity = {f"p{number}": 1 + 4 * number / count for number in range(count)}
+    posts = Counter(rng.choices(list(popularity), k=round(1.05 * students)))
+    for _ in range(students):
+        ability = rng.gauss(0, 1)
+        liked = _drawn_in_turn(rng, popularity)[:6]
+        draft.add_student({hospital: _interview(rng, ability, levels=5) for hospital in liked})
+    return draft.document({hospital: {"upper": posts[hospital]} for hospital in popularity})
 
 
 def plain(students: int, seed: int) -> Document:
@@ -123,7 +225,9 @@ def national(students: int, seed: int) -> Document:
     return draft.document(projects, common_quotas=quotas)
 
 
-KINDS = {"companies": companies, "plain": plain, "national": national}
+KINDS = {
+    kind.__name__: kind for kind in (companies, mixed, closing, friends, topics, theses, hospitals, plain, national)
+}
 
 
 def main() -> None:
