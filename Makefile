@@ -20,6 +20,7 @@ test: install browser
 bench: .venv/requirements.installed .venv/peers/installed
 	$(BIN)/python -m compileall -q matchround matchround_site
 	$(BIN)/python -m benchmarks.methods $(if $(REAL),--real "$(REAL)")
+	$(BIN)/python -m benchmarks.kinds
 	$(BIN)/python -m benchmarks.stable plain national baseline
 	$(BIN)/python -m benchmarks.peers .venv/peers/bin/python
 

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.processes import Timing, market_file, print_header, print_row, solve_command, timed
+from benchmarks.processes import Timing, describe_values, market_file, print_header, print_row, solve_command, timed
 
 MAIN_METHOD = "min-def-cwtefm"
 
@@ -23,8 +23,8 @@ class Bench:
         self._markets = markets
         self._seed = seed
 
-    def companies(self, students: int) -> Path:
-        return market_file(self._markets, "companies", students, self._seed)
+    def companies(self, students: int, seed: int | None = None) -> Path:
+        return market_file(self._markets, "companies", students, self._seed if seed is None else seed)
 
     def run(self, market: Path, limit: int, method: str = MAIN_METHOD, formulation: str = "auto") -> Run:
         """Prints one row of the table."""
@@ -32,10 +32,7 @@ class Bench:
         flags = [f"--method={method}", f"--formulation={formulation}", f"--time-limit={limit}"]
         timing = timed(solve_command(market, *flags), output)
         result = json.loads(output.read_text())
-        values = "; ".join(
-            f"{value:,}" if bound == value else f"{value:,} ({bound:,})"
-            for _, value, bound in (objective.values() for objective in result["objectives"])
-        )
+        values = describe_values(result)
         answered = [seconds for seconds, line in timing.progress if ". size " in line]
         first = f"{min([*answered, timing.seconds]):.1f}" if "assignment" in result else "–"
         name = method if formulation == "auto" else f"{method}, {formulation}"
@@ -46,6 +43,13 @@ class Bench:
 def small(bench: Bench) -> list[str]:
     for students in (30, 60):
         bench.run(bench.companies(students), 60)
+    return []
+
+
+def seeds(bench: Bench) -> list[str]:
+    """Markets of one size differ widely in how hard they are to prove."""
+    for seed in (1, 3, 4, 6):
+        bench.run(bench.companies(120, seed), 10)
     return []
 
 
@@ -87,7 +91,7 @@ def real(bench: Bench) -> list[str]:
     return []
 
 
-PARTS = {part.__name__: part for part in (small, printed, large, growth, real)}
+PARTS = {part.__name__: part for part in (small, seeds, printed, large, growth, real)}
 
 
 def main() -> None:

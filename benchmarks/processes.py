@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Timing(NamedTuple):
@@ -43,6 +43,18 @@ def market_file(folder: Path, kind: str, students: int, seed: int) -> Path:
             command = [sys.executable, "-m", "benchmarks.markets", kind, str(students), str(seed)]
             subprocess.run(command, stdout=file, check=True)
     return path
+
+
+def describe_values(result: dict[str, Any]) -> str:
+    """A result's objectives in order, each with its bound in brackets where that is not reached."""
+
+    def number(value: int | list[int]) -> str:
+        return " ".join(map(str, value)) if isinstance(value, list) else f"{value:,}"
+
+    pairs = ((objective["value"], objective["bound"]) for objective in result["objectives"])
+    return "; ".join(
+        number(value) + ("" if bound in (value, None) else f" ({number(bound)})") for value, bound in pairs
+    )
 
 
 def print_row(*cells: object) -> None:
