@@ -16,6 +16,7 @@ from tests.matchround.methods.resources.markets import (
     draw_settings,
     mechanism_market,
 )
+from tests.random_cases import scaled
 
 EXAMPLE = matchround.parse(EXAMPLE_2_2)
 FIGURE_1 = {"s1": "p1", "s2": "p1", "s4": "p3"}
@@ -82,7 +83,7 @@ def test_the_figures_are_those_of_the_definitions():
 @pytest.mark.parametrize("method", MECHANISMS)
 def test_only_the_mechanisms_own_assignment_passes(method):
     rng, refused = Random(method), 0
-    for _ in range(40):
+    for _ in range(scaled(40)):
         document, settings = mechanism_market(rng), draw_settings(rng, method)
         facts, parsed = Definitions(document), matchround.parse(document)
         due, determined = facts.outcome(method, **settings)
@@ -91,14 +92,14 @@ def test_only_the_mechanisms_own_assignment_passes(method):
                 found = verdict(parsed, method, at, resources=given, settings=settings)
                 assert found.ok == (at == due and determined in (None, given)), (document, settings, at, given)
                 refused += not found.ok
-    assert refused > 200
+    assert refused > scaled(200)
 
 
 @pytest.mark.parametrize("method", ["sd", "ada", "svda"])
 def test_where_it_cannot_replay_it_says_so_and_still_finds_a_seat_passed_over(method, monkeypatch):
     monkeypatch.setattr(packing, "STEPS", 0)
     rng = Random(method)
-    for _ in range(30):
+    for _ in range(scaled(30)):
         parsed = matchround.parse(crowded_market(rng))
         result = matchround.solve(parsed, method, **draw_settings(rng, method))
         assert result.metrics["replayed"] is False

@@ -11,6 +11,7 @@ from matchround.checker.teams import teams_of
 from tests.matchround.checker.rounds import broken, market
 from tests.matchround.methods.proportional.markets import tiny_market
 from tests.matchround.methods.proportional.oracle import ShareOracle
+from tests.random_cases import scaled
 
 
 def bank(types, seats, **bands):
@@ -133,7 +134,7 @@ def test_the_count_of_adjusted_shares_must_be_true():
 def test_it_accepts_exactly_the_stable_assignments_of_tiny_markets():
     """Adjusting every share that may be adjusted is the most that can help."""
     rng, accepted, refused = Random("checker"), 0, 0
-    for _ in range(150):
+    for _ in range(scaled(150)):
         source = tiny_market(rng)
         round, oracle = matchround.parse(source), ShareOracle(source)
         stable = oracle.allowed("proportional")
@@ -142,7 +143,7 @@ def test_it_accepts_exactly_the_stable_assignments_of_tiny_markets():
             verdict = matchround.check(round, matchround.Result("feasible", "proportional", assignment=at, shares=bent))
             assert verdict.ok == (at in stable), (source, at)
             accepted, refused = accepted + verdict.ok, refused + (not verdict.ok)
-    assert min(accepted, refused) > 300
+    assert min(accepted, refused) > scaled(300)
 
 
 def fully_adjusted(oracle, at, share):

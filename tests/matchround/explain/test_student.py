@@ -1,7 +1,7 @@
 import json
 import re
-from collections import Counter
 from dataclasses import replace
+from itertools import chain
 from math import inf
 
 import pytest
@@ -11,6 +11,7 @@ from tests.matchround.checker.rounds import market
 from tests.matchround.enumeration import Oracle
 from tests.matchround.explain.claims import Claims
 from tests.matchround.explain.solved import changed_by_hand, solved
+from tests.random_cases import scaled
 
 # The markets must bring these out, or the test of their method would pass on nothing.
 EXPECTED = {
@@ -27,9 +28,9 @@ EXPECTED = {
 }
 
 
-def confirmed_kinds(cases):
-    seen = Counter()
-    for document, parsed, result in cases:
+def assert_reasons_are_true(cases_of, method, kinds):
+    seen = set()
+    for document, parsed, result in cases_of(method, until=lambda: seen >= kinds):
         oracle, explainer = Oracle(document), matchround.Explainer(parsed, result)
         for student, ranks in oracle.written.items():
             reasons = explainer.explain(student).reasons
@@ -37,18 +38,17 @@ def confirmed_kinds(cases):
             assert {r.project: r.rank for r in reasons} == {p: rank for p, rank in ranks.items() if rank < held}
             for reason in reasons:
                 Claims(document, result.to_json(), student, reason.project).confirm(reason)
-                seen[reason.kind] += 1
-    return seen.keys()
+                seen.add(reason.kind)
 
 
 @pytest.mark.parametrize("method", matchround.METHODS)
 def test_every_higher_choice_has_a_true_reason(method):
-    assert confirmed_kinds(solved(method)) >= EXPECTED.get(method, {"outscored", "tie"})
+    assert_reasons_are_true(solved, method, EXPECTED.get(method, {"outscored", "tie"}))
 
 
 @pytest.mark.parametrize("method", matchround.METHODS)
 def test_reasons_stay_true_after_a_change_by_hand(method):
-    assert confirmed_kinds(changed_by_hand(method)) >= {"by-hand", "moved"}
+    assert_reasons_are_true(changed_by_hand, method, {"by-hand", "moved"})
 
 
 def disguised(parsed):
@@ -76,8 +76,9 @@ def lifted_cutoffs(result):
 
 @pytest.mark.parametrize("method", matchround.METHODS)
 def test_a_students_version_holds_nobody_elses_data(method):
-    named_to_coordinator = 0
-    for _document, parsed, result in [*solved(method), *changed_by_hand(method)]:
+    named_to_coordinator = []
+    changed = changed_by_hand(method, until=lambda: any(named_to_coordinator))
+    for _document, parsed, result in chain(solved(method, until=lambda: True), changed):
         plain, marked = (
             matchround.Explainer(parsed, result),
             matchround.Explainer(disguised(parsed), lifted_cutoffs(result)),
@@ -89,8 +90,7 @@ def test_a_students_version_holds_nobody_elses_data(method):
             assert not re.search(r"Person|7,?[67]\d\d", shown)
             if any(p.scores for p in parsed.projects) or any(s.score for s in parsed.students):
                 assert explanation.for_student() == plain.explain(student.id).for_student()
-            named_to_coordinator += any("Person" in reason.text for reason in explanation.reasons)
-    assert named_to_coordinator
+            named_to_coordinator += ["Person" in reason.text for reason in explanation.reasons]
 
 
 def bank_and_mill(**rules):
@@ -141,8 +141,8 @@ def test_an_unproved_run_shows_no_cause():
 
 @pytest.mark.parametrize("method", ["min-def-cwtefm"])
 def test_a_cause_is_a_rule_without_which_a_best_answer_seats_the_student(method):
-    causes = 0
-    for document, parsed, result in solved(method):
+    causes = []
+    for document, parsed, result in solved(method, until=lambda: len(causes) > scaled(3)):
         if document.keys() & {"shares", "resources"}:
             continue
         explainer = matchround.Explainer(parsed, result)
@@ -154,8 +154,7 @@ def test_a_cause_is_a_rule_without_which_a_best_answer_seats_the_student(method)
                     oracle, at = Oracle(document), dict(reruns[rule].assignment)
                     assert oracle.written[student.id][at[student.id]] <= reason.rank
                     assert at not in oracle.allowed(method)
-                    causes += 1
-    assert causes > 3
+                    causes.append(rule)
 
 
 def test_bad_input_is_refused():

@@ -9,6 +9,7 @@ from matchround.formats.market_workbook import SHEETS, market_xlsx
 from matchround.formats.output.spreadsheets import xlsx_bytes
 from matchround.formats.source import Source
 from tests.matchround.formats.files import faults_of, xlsx_file
+from tests.random_cases import scaled
 
 AWKWARD = ("=1+1", "'=x", "-3", "@a", "007", "12.0", " padded ", "a\nb", "<r>x</r>", "_x0041_", "yes", "#N/A")
 texts = st.sampled_from(AWKWARD) | st.text(st.characters(codec="utf-8", min_codepoint=1), max_size=6).filter(str.strip)
@@ -59,7 +60,7 @@ def markets(draw):
     return parse(document)
 
 
-@settings(derandomize=True, deadline=None, max_examples=80)
+@settings(derandomize=True, deadline=None, max_examples=scaled(80))
 @given(markets())
 @example(parse({"format": 1, "students": [], "projects": []}))
 @example(

@@ -10,6 +10,7 @@ from matchround import InputError, parse, read
 from matchround.formats.source import Source
 from tests.matchround.formats.files import csv_text, faults_of, lists_of, market_of, ods_file, text_file, xlsx_file
 from tests.matchround.formats.layouts import LAYOUTS, RANKINGS
+from tests.random_cases import scaled
 
 EXPECTED = {student: " > ".join(titles) for student, titles in RANKINGS.items()}
 PROJECT_LIST = csv_text([["Topic", "Seats"], *([title, 2] for title in RANKINGS["bo@example.org"])])
@@ -57,7 +58,7 @@ def rankings(draw):
     return {f"s{at}@example.org": draw(st.permutations(titles)) for at in range(draw(st.integers(1, 6)))}
 
 
-@settings(derandomize=True, deadline=None, max_examples=200)
+@settings(derandomize=True, deadline=None, max_examples=scaled(200))
 @given(rankings(), st.sampled_from(LAYOUTS), st.sampled_from(",;\t"))
 def test_any_rankings_read_back_from_any_shape(truth, layout, separator):
     expected = {student: " > ".join(titles) for student, titles in truth.items()}
@@ -85,7 +86,7 @@ def mangled_files(draw):
     return Source(name, content)
 
 
-@settings(derandomize=True, deadline=None, max_examples=600)
+@settings(derandomize=True, deadline=None, max_examples=scaled(600))
 @given(mangled_files(), st.sampled_from([None, None, "projects", "scores", "students", "supervisors"]))
 def test_a_mangled_file_gives_a_valid_market_or_names_its_faults(file, role):
     outcome = attempt(INTACT[1], **{role: file}) if role else attempt(file)

@@ -1,5 +1,6 @@
 """On tiny impossible markets, each conflict is one and is minimal, and each repair is smallest."""
 
+from collections import Counter
 from copy import deepcopy
 from itertools import product
 from random import Random
@@ -9,6 +10,7 @@ import pytest
 import matchround
 from tests.matchround.enumeration import Oracle
 from tests.matchround.tiny_markets import RULES, add_bonuses, add_reserves, tiny_market
+from tests.random_cases import draws, scaled
 
 METHODS = [name for name, m in matchround.METHODS.items() if m.entry in ("optimising:run", "reserved_seats:run")]
 
@@ -56,8 +58,9 @@ def impossible_markets(method, count):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_conflicts_are_minimal_and_repairs_are_smallest(method):
-    repairable = 0
-    for market in impossible_markets(method, 50):
+    markets, repairable = impossible_markets(method, 50), Counter()
+    for _ in draws(50, until=lambda: repairable[True] >= scaled(10) and repairable[False]):
+        market = next(markets)
         parsed = matchround.parse(market)
         result = matchround.solve(parsed, method)
         assert result.status == "infeasible", market
@@ -75,6 +78,5 @@ def test_conflicts_are_minimal_and_repairs_are_smallest(method):
         if seats is None:
             assert result.repair.message.startswith("Lowering minimums cannot help.")
         else:
-            repairable += 1
             assert matchround.solve(result.repair.apply(parsed), method).status == "optimal", market
-    assert 10 <= repairable < 50
+        repairable[seats is not None] += 1

@@ -12,6 +12,7 @@ from matchround.methods.dispatch import run_method
 from matchround.task import Task
 from tests.matchround.enumeration import Oracle
 from tests.matchround.tiny_markets import add_base, add_bonuses, add_reserves, shuffled, tiny_market
+from tests.random_cases import draws, scaled
 
 METHODS = [name for name, m in matchround.METHODS.items() if m.entry in ("optimising:run", "reserved_seats:run")]
 PRINTED = [name for name in METHODS if "printed" in matchround.METHODS[name].formulations]
@@ -56,20 +57,20 @@ def assert_equals_enumeration(market, method, objectives, **settings):
 @pytest.mark.parametrize("method", ["cwtefm", "min-def-cwtefm"])
 def test_main_methods_with_minimums_and_type_quotas(method):
     rng, seen = Random(method), Counter()
-    for _ in range(300):
+    for _ in range(scaled(300)):
         market = tiny_market(rng, ("lower", "quotas"), chance=0.8)
         seen[assert_equals_enumeration(market, method, matchround.METHODS[method].default_objectives)] += 1
-    assert min(seen["optimal"], seen["infeasible"]) > 50
+    assert min(seen["optimal"], seen["infeasible"]) > scaled(50)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_rule_and_objective(method):
     rng, seen = Random(method), Counter()
-    for _ in range(300):
+    kinds = ("optimal", "infeasible", *matchround.METHODS[method].objectives)
+    for _ in draws(300, until=lambda: min(seen[kind] for kind in kinds) >= scaled(5)):
         market, objectives = draw_case(rng, method)
         status = assert_equals_enumeration(market, method, objectives)
         seen.update([status, *(objectives if status == "optimal" else ())])
-    assert min(seen[key] for key in ("optimal", "infeasible", *matchround.METHODS[method].objectives)) >= 5
 
 
 @pytest.mark.parametrize("method", PRINTED)
@@ -79,16 +80,15 @@ def test_the_route_of_large_markets_gives_the_same(method, monkeypatch):
     monkeypatch.setattr("matchround.search.portfolio._PROVABLE_SIZE", 0)
     monkeypatch.setattr("matchround.search.portfolio._FAILURES_BEFORE_PROVING", 2)
     rng, seen = Random(f"team {method}"), Counter()
-    for _ in range(30):
+    for _ in draws(30, until=lambda: seen["optimal"] >= scaled(8)):
         market, objectives = draw_case(rng, method)
         seen[assert_equals_enumeration(market, method, objectives)] += 1
-    assert seen["optimal"] >= 8
 
 
 @pytest.mark.parametrize("method", PRINTED)
 def test_printed_agrees_with_auto(method):
     rng, seen = Random(f"printed {method}"), Counter()
-    for _ in range(100):
+    for _ in draws(100, until=lambda: seen["optimal"] >= scaled(10)):
         market, objectives = draw_case(rng, method)
         try:
             status = assert_equals_enumeration(market, method, objectives, formulation="printed")
@@ -103,13 +103,12 @@ def test_printed_agrees_with_auto(method):
             )
             assert printed.assignment == auto.assignment, market
     assert seen.keys() <= {"optimal", "infeasible", "formulation"}
-    assert seen["optimal"] >= 10
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_order_of_the_file_changes_nothing(method):
     rng, compared = Random(f"order {method}"), 0
-    for seed in range(40):
+    for seed in range(scaled(40)):
         market, objectives = draw_case(rng, method)
         first, second = (
             matchround.solve(matchround.parse(version), method, objectives=objectives, seed=seed)
@@ -117,7 +116,7 @@ def test_the_order_of_the_file_changes_nothing(method):
         )
         assert (first.status, first.assignment, first.conflict) == (second.status, second.assignment, second.conflict)
         compared += first.repeatable is True
-    assert compared >= 10
+    assert compared >= scaled(10)
 
 
 @pytest.mark.parametrize("method", METHODS)

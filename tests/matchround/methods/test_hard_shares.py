@@ -11,6 +11,7 @@ from tests.matchround.enumeration import Oracle
 from tests.matchround.impossible.test_against_enumeration import with_only
 from tests.matchround.methods.test_against_enumeration import METHODS, PRINTED
 from tests.matchround.tiny_markets import RULES, TYPES, tiny_market
+from tests.random_cases import draws, scaled
 
 BANDS = [("1/2", 1), ("1/3", "2/3"), (0, "1/2"), ("1/2", "1/2"), (0, 0), (0.25, 1), (0, "2/3")]
 
@@ -46,7 +47,9 @@ def keeping(market, rules):
 def test_optima_and_conflicts(method, formulation):
     rng, seen = Random(f"shares {method}"), Counter()
     objectives = matchround.METHODS[method].default_objectives
-    for _ in range(100):
+    # Reserved seats has one outcome, which shares can only void.
+    kinds = ["optimal", "conflict"] + ["changed"] * (method not in ("reserved-seats", "weakly-stable", "type-scores"))
+    for _ in draws(100, until=lambda: min(seen[kind] for kind in kinds) >= scaled(3)):
         market = market_with_shares(rng, chance=0.2)
         optima, best = HardShareOracle(market).best(method, objectives)
         result = matchround.solve(matchround.parse(market), method, formulation=formulation)
@@ -62,6 +65,3 @@ def test_optima_and_conflicts(method, formulation):
         assert not HardShareOracle(keeping(market, rules)).has_answer(method), market
         assert all(HardShareOracle(keeping(market, rules - {rule})).has_answer(method) for rule in rules), market
         seen["conflict"] += any(rule.startswith("share:") for rule in rules)
-    assert min(seen["optimal"], seen["conflict"]) >= 3
-    # Reserved seats has one outcome, which shares can only void.
-    assert seen["changed"] >= 3 or method in ("reserved-seats", "weakly-stable", "type-scores")

@@ -19,6 +19,7 @@ from matchround.search.cutoffs import Cutoffs
 from matchround.search.penalties import PENALTIES
 from tests.matchround.enumeration import Oracle
 from tests.matchround.tiny_markets import tiny_market
+from tests.random_cases import scaled
 
 FAIRNESS = {
     "best-ranks": Fairness.NONE,
@@ -43,7 +44,7 @@ def is_within(scope, held):
 @pytest.mark.parametrize("method", FAIRNESS)
 def test_a_neighbourhood_holds_its_centre_and_is_solved_exactly(method):
     rng, generator, with_choice = Random(method), np.random.default_rng(0), 0
-    for _ in range(200):
+    for _ in range(scaled(200)):
         market = tiny_market(rng)
         oracle, arrays = Oracle(market), Arrays(matchround.parse(market), "0")
         if not (allowed := oracle.allowed(method)) or not len(arrays):
@@ -61,12 +62,12 @@ def test_a_neighbourhood_holds_its_centre_and_is_solved_exactly(method):
         search = minimise(model.placement.model, model.term(Criterion(objective)), Clock(60))
         assert search.bound == min(oracle.value(objective, at) for at in inside), market
         assert arrays.assignment(model.answer(search.solution).held) in inside, market
-    assert with_choice >= 15
+    assert with_choice >= scaled(15)
 
 
 def test_with_relaxation_an_assignment_pays_exactly_when_it_breaks_a_rule():
     rng, paid = Random(1), 0
-    for _ in range(200):
+    for _ in range(scaled(200)):
         market = tiny_market(rng, chance=0.5)
         without_rules = {key: market[key] for key in ("format", "fixed", "common_quotas") if key in market} | {
             "students": [{k: v for k, v in student.items() if k != "at_least"} for student in market["students"]],
@@ -80,4 +81,4 @@ def test_with_relaxation_an_assignment_pays_exactly_when_it_breaks_a_rule():
         search = minimise(model.placement.model, sum(slack for _, slack in model.rules.slacks), Clock(60))
         assert (search.bound == 0) == Oracle(market).keeps_hard_rules(assignment), market
         paid += search.bound > 0
-    assert paid >= 50
+    assert paid >= scaled(50)

@@ -18,6 +18,7 @@ from matchround.search.prices import Prices
 from tests.matchround.enumeration import Oracle
 from tests.matchround.search.test_neighbourhoods import held_of
 from tests.matchround.tiny_markets import tiny_market
+from tests.random_cases import scaled
 
 FAIRNESS = {
     "cwtefm": Fairness.NO_ENVY_WITHIN_TYPES,
@@ -43,20 +44,20 @@ def asks_for_more(method, arrays):
 @pytest.mark.parametrize("method", FAIRNESS)
 def test_no_breach_means_fair(method):
     generator, seen = np.random.default_rng(0), Counter()
-    for rng, market, oracle, arrays in tiny_cases(method, 300):
+    for rng, market, oracle, arrays in tiny_cases(method, scaled(300)):
         prices = Prices(arrays, FAIRNESS[method])
         for at in rng.choices(oracle.feasible, k=12):
             is_clean, is_fair = prices.set_cutoffs(held_of(arrays, at), generator) == 0, oracle.allows(method, at)
             assert is_clean == is_fair or (asks_for_more(method, arrays) and is_fair), (market, at)
             seen[is_clean] += 1
             prices.adjust(rise=1, growth=0.3, keep=0.9)
-    assert min(seen[True], seen[False]) > 100
+    assert min(seen[True], seen[False]) > scaled(100)
 
 
 @pytest.mark.parametrize("fairness", FAIRNESS.values())
 def test_what_a_flow_saves_is_at_least_as_many_breaches_mended(fairness):
     generator, savings = np.random.default_rng(0), 0
-    for rng, market, oracle, arrays in tiny_cases(fairness.name, 300):
+    for rng, market, oracle, arrays in tiny_cases(fairness.name, scaled(300)):
         prices = Prices(arrays, fairness)
         for _ in range(8):
             before, after = (held_of(arrays, at) for at in rng.choices(oracle.feasible, k=2))
@@ -64,13 +65,13 @@ def test_what_a_flow_saves_is_at_least_as_many_breaches_mended(fairness):
             saved = costs[before[before != NONE]].sum() - costs[after[after != NONE]].sum()
             assert prices.set_cutoffs(after, generator) <= breaches - saved, market
             savings += saved > 0
-    assert savings > 30
+    assert savings > scaled(30)
 
 
 @pytest.mark.parametrize("method", FAIRNESS)
 def test_it_offers_only_what_is_allowed_and_nearly_always_places_the_most(method):
     seen = Counter()
-    for _, market, oracle, arrays in tiny_cases(f"search {method}", 250):
+    for _, market, oracle, arrays in tiny_cases(f"search {method}", scaled(250)):
         if not (network := Network(arrays)).is_exact:
             continue
         allowed, offered = oracle.allowed(method), []
@@ -82,4 +83,4 @@ def test_it_offers_only_what_is_allowed_and_nearly_always_places_the_most(method
         if allowed and not asks_for_more(method, arrays):
             most = min(criteria[0].sum_over(held_of(arrays, at)) for at in allowed)
             seen[incumbent.best is not None and incumbent.best.values[1] == most] += 1
-    assert seen[True] >= max(20, 9 * seen[False])
+    assert seen[True] >= max(scaled(20), 9 * seen[False])

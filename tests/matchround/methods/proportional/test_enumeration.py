@@ -12,13 +12,14 @@ from matchround.methods.proportional.scarf.pivoting import dominating_weights
 from tests.matchround.methods.proportional.markets import market_with_shares, tiny_market
 from tests.matchround.methods.proportional.oracle import ShareOracle
 from tests.matchround.tiny_markets import add_base, shuffled
+from tests.random_cases import scaled
 
 METHOD = matchround.METHODS["proportional"]
 
 
 def test_auto_equals_enumeration():
     rng, seen = Random("auto"), Counter()
-    for seed in range(400):
+    for seed in range(scaled(400)):
         market = tiny_market(rng)
         if rng.random() < 0.05:
             market["shares"] = []
@@ -31,12 +32,12 @@ def test_auto_equals_enumeration():
         assert result.objectives == tuple((name, value, value) for name, value in optima), market
         assert result.assignment in best, market
         seen.update([*objectives, "adjusted" if dict(optima).get("adjusted-shares") else "kept"])
-    assert min(seen[key] for key in (*METHOD.objectives, "adjusted", "kept")) >= 10
+    assert min(seen[key] for key in (*METHOD.objectives, "adjusted", "kept")) >= scaled(10)
 
 
 def test_the_order_of_the_file_changes_nothing():
     rng = Random("order")
-    for seed in range(30):
+    for seed in range(scaled(30)):
         market = market_with_shares(rng, 15, 3, seats=6)
         other = shuffled(rng, market) | {"shares": market["shares"][::-1]}
         for formulation in METHOD.formulations:
@@ -70,7 +71,7 @@ def generators_in_use(market):
 
 def test_scarf_dominates_every_generator():
     rng, split = Random("scarf"), 0
-    for _ in range(300):
+    for _ in range(scaled(300)):
         market = market_with_shares(rng, rng.randint(4, 12), rng.randint(1, 3), seats=5)
         oracle, in_use = ShareOracle(market), generators_in_use(market)
         listed = {p: list(oracle.generators(p)) for p in oracle.projects}
@@ -86,4 +87,4 @@ def test_scarf_dominates_every_generator():
         assert {(s, p): part for s, own in result.fractional.items() for p, part in own.items()} == parts
         assert oracle.fewest_adjustments(result.assignment) is not None, market
         split += any(part.denominator > 1 for part in parts.values())
-    assert split >= 75
+    assert split >= scaled(75)

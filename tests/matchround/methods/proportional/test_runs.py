@@ -25,6 +25,7 @@ from matchround.search.cpsat_solver import minimise
 from tests.matchround.checker.rounds import market
 from tests.matchround.methods.proportional.markets import market_with_shares
 from tests.matchround.methods.proportional.oracle import ShareOracle
+from tests.random_cases import scaled
 
 OBJECTIVES = matchround.METHODS["proportional"].default_objectives
 
@@ -53,7 +54,7 @@ def spoiled(rng, source, result):
         )
 
 
-@pytest.mark.parametrize(("formulation", "count"), [("auto", 120), ("scarf", 300)])
+@pytest.mark.parametrize(("formulation", "count"), [("auto", scaled(120)), ("scarf", scaled(300))])
 def test_every_result_passes_the_checker_and_a_spoiled_one_does_not(formulation, count):
     (rng, sources), refused = random_markets(formulation, count), 0
     for source in sources:
@@ -77,7 +78,7 @@ def settled(source, rng):
 
 
 def test_the_sure_intake_is_always_stable():
-    rng, sources = random_markets("sure", 200)
+    rng, sources = random_markets("sure", scaled(200))
     for source in sources:
         for terms in Groups(Arrays(matchround.parse(source), "0")).terms:
             queues = [sorted(rng.random() for _ in range(rng.randint(0, 8))) for _ in terms.lowers]

@@ -28,6 +28,7 @@ from tests.matchround.methods.resources.markets import (
     mechanism_market,
 )
 from tests.matchround.tiny_markets import shuffled
+from tests.random_cases import draws, scaled
 
 
 def solve(market, method, **settings):
@@ -66,9 +67,9 @@ def test_theorem_3_1_has_no_assignment_that_is_fair_and_nonwasteful():
 @pytest.mark.parametrize("method", MECHANISMS)
 def test_equals_its_definition(method):
     rng = Random(method)
-    for _ in range(400):
+    for _ in range(scaled(400)):
         assert_equals_definition(rng, mechanism_market(rng), method)
-    for _ in range(60):
+    for _ in range(scaled(60)):
         assert_equals_definition(rng, crowded_market(rng), method)
 
 
@@ -76,14 +77,14 @@ def test_equals_its_definition(method):
 def test_equals_its_definition_where_cp_sat_decides_everything(method, monkeypatch):
     monkeypatch.setattr(fit, "CHAIN_STEPS", 0)
     rng = Random(method)
-    for _ in range(12):
+    for _ in range(scaled(12)):
         assert_equals_definition(rng, crowded_market(rng), method)
 
 
 @pytest.mark.parametrize("method", MECHANISMS)
 def test_no_student_gains_by_any_misreport(method):
     rng, changed = Random(method), 0
-    for _ in range(40):
+    for _ in range(scaled(40)):
         market, settings = mechanism_market(rng), draw_settings(rng, method)
         truth, honest = Definitions(market), solve(market, method, **settings).assignment
         lies = [lie for n in range(len(truth.projects) + 1) for lie in permutations(truth.projects, n)]
@@ -94,13 +95,14 @@ def test_no_student_gains_by_any_misreport(method):
                 place = solve(told, method, **settings).assignment[s]
                 assert truth.position(s, place) >= truth.position(s, honest[s]), (market, settings, s, lie)
                 changed += place != honest[s]
-    assert changed > 200
+    assert changed > scaled(200)
 
 
 @pytest.mark.parametrize("method", MECHANISMS)
 def test_table_1_has_every_yes_and_no_right(method):
     rng, broken = Random(method), Counter()
-    for number in range(600):
+    unpromised = {guarantee.key for guarantee in GUARANTEES if method not in guarantee.methods}
+    for number in draws(600, until=lambda: broken.keys() >= unpromised):
         uppers_bind = number % 2
         market = mechanism_market(rng, uppers_bind=uppers_bind)
         result = solve(market, method, **({"sample": rng.choice([0.1, 0.5])} if method == "svda" else {}))
@@ -113,7 +115,7 @@ def test_table_1_has_every_yes_and_no_right(method):
             "resource-efficient": uppers_bind or definitions.is_resource_efficient(given),
         }
         broken.update(key for key, is_kept in kept.items() if not is_kept)
-    assert set(broken) == {guarantee.key for guarantee in GUARANTEES if method not in guarantee.methods}
+    assert set(broken) == unpromised
 
 
 def test_an_empty_sample_is_not_resource_efficient():

@@ -15,6 +15,7 @@ from tests.matchround.impossible.test_against_enumeration import with_only
 from tests.matchround.methods.resources.definitions import Definitions
 from tests.matchround.methods.resources.markets import EXAMPLE_2_2, add_resources, crowded_market
 from tests.matchround.tiny_markets import RULES, add_base, shuffled, tiny_market
+from tests.random_cases import draws, scaled
 
 METHODS = ("best-ranks", "envy-free", "cwtefm", "min-def-cwtefm")
 OBJECTIVES = ("size", "rank", "greedy", "generous", "cross-type-envy", "moves")
@@ -44,7 +45,8 @@ def assert_diagnosed(market, method, result):
 @pytest.mark.parametrize("method", METHODS)
 def test_optima_conflicts_and_repairs_beside_every_other_rule(method):
     rng, seen = Random(method), Counter()
-    for _ in range(150):
+    # Cases of each kind in which the resources made the difference.
+    for _ in draws(150, until=lambda: seen["optimal", True] >= scaled(15) and seen["infeasible", True] >= scaled(3)):
         market = add_resources(rng, tiny_market(rng, RULES, chance=0.2), most=3)
         objectives = matchround.METHODS[method].default_objectives
         if rng.random() < 0.5:
@@ -62,15 +64,12 @@ def test_optima_conflicts_and_repairs_beside_every_other_rule(method):
             assert definitions.fits(result.assignment, result.resources), market
         without = Definitions(market | {"resources": []}).best(method, objectives)[0]
         seen[result.status, without != optima] += 1
-    # Cases of each kind in which the resources made the difference.
-    assert seen["optimal", True] >= 15
-    assert seen["infeasible", True] >= 3
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_order_of_the_file_changes_neither_places_nor_resources(method):
     rng = Random(method)
-    for _ in range(5):
+    for _ in range(scaled(5)):
         market = crowded_market(rng)
         first, second = (matchround.solve(matchround.parse(m), method) for m in (market, shuffled(rng, market)))
         assert (first.assignment, first.resources) == (second.assignment, second.resources)

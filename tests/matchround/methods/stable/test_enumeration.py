@@ -21,6 +21,7 @@ from matchround.methods.stable.tie_policies import POLICIES as FITS
 from matchround.task import Task
 from tests.matchround.methods.stable.oracle import Oracle
 from tests.matchround.methods.stable.tiny import POLICIES, SIDES, tiny_market
+from tests.random_cases import draws, scaled
 
 KINDS = {
     "+".join(key for key, on in flags.items() if on) or "plain": flags
@@ -33,12 +34,20 @@ ORDERS = [("size", "rank"), ("rank", "size"), ("greedy",), ("generous", "size"),
 MARKETS = 25
 
 
-def cases(kind, ties, count):
+def cases(kind, ties, count, until=lambda: True):
     rng = random.Random(f"{kind} {ties}")
-    for _ in range(count):
+    for _ in draws(count, until):
         market = tiny_market(rng, **KINDS[kind])
         oracle = Oracle(market, ties)
         yield market, oracle, oracle.stable_assignments()
+
+
+def varied_cases(kind, ties):
+    """Among them are markets with one stable assignment, with several and, unless they are plain, with none."""
+    missing = {1, 2} if kind == "plain" else {0, 1, 2}
+    for market, oracle, stable in cases(kind, ties, MARKETS, until=lambda: not missing):
+        missing.discard(min(len(stable), 2))
+        yield market, oracle, stable
 
 
 def assert_is_best(result, oracle, stable, objectives, favour):
@@ -51,27 +60,26 @@ def assert_is_best(result, oracle, stable, objectives, favour):
 
 @pytest.mark.parametrize("ties", POLICIES)
 def test_the_markets_have_no_stable_assignment_or_one_or_several(ties):
-    assert {min(len(stable), 2) for _, _, stable in cases("plain", ties, MARKETS)} == {1, 2}
-    assert {min(len(stable), 2) for _, _, stable in cases("common", ties, MARKETS)} == {0, 1, 2}
+    assert {min(len(stable), 2) for _, _, stable in varied_cases("plain", ties)} == {1, 2}
+    assert {min(len(stable), 2) for _, _, stable in varied_cases("common", ties)} == {0, 1, 2}
 
 
 @pytest.mark.parametrize("ties", POLICIES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_answer_is_the_best_stable_assignment(kind, ties):
-    rng, solved = random.Random(0), 0
-    for market, oracle, stable in cases(kind, ties, MARKETS):
-        solved += bool(stable)
+    rng, solved = random.Random(0), Counter()
+    for market, oracle, stable in cases(kind, ties, MARKETS, until=lambda: solved[True] >= scaled(MARKETS / 4)):
+        solved[bool(stable)] += 1
         for favour in SIDES:
             objectives = rng.choice(ORDERS + [("moves", "rank")] * 2 * (market.base is not None))
             result = solve(market, method="stable", ties=ties, favour=favour, objectives=objectives)
             assert_is_best(result, oracle, stable, objectives, favour)
-    assert solved > MARKETS / 4
 
 
 @pytest.mark.parametrize("ties", POLICIES)
 @pytest.mark.parametrize("kind", ["plain", "common"])
 def test_the_model_is_right_on_markets_that_a_run_settles_without_it(kind, ties):
-    for (market, oracle, stable), favour in product(cases(kind, ties, MARKETS), SIDES):
+    for (market, oracle, stable), favour in product(varied_cases(kind, ties), SIDES):
         task = Task(
             Arrays(market, "0"), validate_settings(market, method="stable", ties=ties, favour=favour), Clock(60)
         )
@@ -85,17 +93,16 @@ def test_the_model_is_right_on_markets_that_a_run_settles_without_it(kind, ties)
 @pytest.mark.parametrize("ties", POLICIES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_narrowing_keeps_every_stable_assignment(kind, ties):
-    dropped = 0
-    for market, _, stable in cases(kind, ties, MARKETS):
+    dropped = []
+    for market, _, stable in cases(kind, ties, MARKETS, until=lambda: sum(dropped) > scaled(MARKETS)):
         arrays = Arrays(market, "0")
         narrowing = Narrowing(Contest(arrays, ties))
         narrowing.run(Clock(60))
-        dropped += np.count_nonzero(arrays.rank) - len(narrowing.possible)
+        dropped.append(np.count_nonzero(arrays.rank) - len(narrowing.possible))
         for places, (i, student) in product(stable, enumerate(arrays.students)):
             if not student.leftover and student.id not in market.fixed:
                 options = [arrays.projects[arrays.project[a]].id for a in narrowing.possible if arrays.student[a] == i]
                 assert places[student.id] in options + [None] * (not narrowing.placed[i])
-    assert dropped > MARKETS
 
 
 @pytest.mark.parametrize("ties", POLICIES)
@@ -120,7 +127,7 @@ def test_proposing_one_at_a_time_is_best_for_students(ties):
 )
 def test_each_printed_formulation_finds_the_best_stable_assignment(formulation, ties):
     kind = "common" if formulation.startswith("com-") else "plain"
-    for market, oracle, stable in cases(kind, ties, MARKETS):
+    for market, oracle, stable in varied_cases(kind, ties):
         for favour in SIDES[: 1 if is_stable_only_at_its_optimum(formulation) else 2]:
             result = solve(market, method="stable", ties=ties, favour=favour, formulation=formulation)
             assert_is_best(result, oracle, stable, ("size", "rank"), favour)
@@ -139,7 +146,7 @@ def with_minimums(market, lowers):
 @pytest.mark.parametrize("kind", ["conditions", "closing+conditions", "common+closing+conditions"])
 def test_a_repair_gives_up_the_fewest_seats(kind, ties):
     seen = Counter()
-    for market, _, stable in cases(kind, ties, 2 * MARKETS):
+    for market, _, stable in cases(kind, ties, 2 * MARKETS, until=lambda: seen[False] and seen[True]):
         if stable:
             continue
         minimums = [each.lower for each in (*market.projects, *market.quotas)]
@@ -149,5 +156,3 @@ def test_a_repair_gives_up_the_fewest_seats(kind, ties):
         assert repair.seats == (0 if kept is None else sum(minimums) - sum(kept))
         assert bool(Oracle(repair.apply(market), ties).stable_assignments()) == (kept is not None)
         seen[kept is None] += 1
-    assert seen[False]
-    assert seen[True]

@@ -1,0 +1,20 @@
+"""How many random markets, or other random cases, a test draws. `make test-engine` draws them all."""
+
+import math
+import os
+
+SHARE = 1 if os.environ.get("TEST_ALL_CASES") else 1 / 5
+
+
+def scaled(full):
+    """A count of cases, or a floor for how many must be of some kind. A floor never falls to zero."""
+    return math.ceil(full * SHARE)
+
+
+def draws(full, until):
+    """For a test whose floors count rare cases: it draws on until they are met, and fails if `full` are not enough."""
+    for number in range(full):
+        if number >= scaled(full) and until():
+            return
+        yield number
+    assert until(), f"{full} cases do not bring out every kind that the test is about."
