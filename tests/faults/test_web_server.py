@@ -14,13 +14,15 @@ from tests.solverworker.markets import TINY
 
 # A service logs what it has done after doing it, so by then its transaction holds the other rows.
 WRITTEN_LAST = "allocation_auditentry"
+# The scheduler has changed rounds checked once a minute, which may fall anywhere in a test.
+CHECKS = ["allocation.Readiness", "allocation.Round.check_asked_at"]
 LISTS = "Email,First choice,Second choice\nana@example.edu,Bank,Mill\nbo@example.edu,Mill,Bank\n"
 PROJECTS = "Title,Seats\nBank,1\nMill,1\n"
 
 
 def stored(site):
     wait_for(lambda: not site.inside(count_waiting_letters), "the scheduler to write out the receipts")
-    return site.inside(rounds.contents, "allocation") | {"mail": site.inside(count_mail)}
+    return site.inside(rounds.contents, "allocation", ignoring=CHECKS) | {"mail": site.inside(count_mail)}
 
 
 def count_waiting_letters():

@@ -99,12 +99,18 @@ def lists_of(round_id):
     return lists
 
 
-def contents(*labels):
-    """The number of rows in each table of these apps, and a digest of them that is the same on any database."""
+def contents(*labels, ignoring=()):
+    """The number of rows in each table of these apps, and a digest of them that is the same on any database.
+
+    `ignoring` names tables and columns, as `app.Model` and `app.Model.field`.
+    """
     found = {}
     for label in labels:
         for model in apps.get_app_config(label).get_models(include_auto_created=True):
-            rows = [[_plain(value) for value in row] for row in models.QuerySet(model).order_by("pk").values_list()]
+            if model._meta.label in ignoring:
+                continue
+            columns = [field.attname for field in model._meta.concrete_fields if str(field) not in ignoring]
+            rows = [[_plain(value) for value in row] for row in models.QuerySet(model).values_list(*columns)]
             found[model._meta.label] = [len(rows), hashlib.sha256(repr(sorted(rows, key=repr)).encode()).hexdigest()]
     return found
 
