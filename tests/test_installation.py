@@ -11,10 +11,13 @@ from pathlib import Path
 
 import pytest
 
-from tests.harness.server import Server, environment, run_matchround
+from tests.harness.command import environment, run_matchround
+from tests.harness.server import Server
 from tests.solverworker.markets import TINY
 
 CHECKOUT = Path(__file__).parent.parent
+
+pytestmark = pytest.mark.xdist_group("installation")
 
 
 def run(*command, cwd):
@@ -43,15 +46,27 @@ def git_url(folder):
     return f"git+{repository.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [built_wheel, git_url])
-def test_an_installed_copy_solves_and_serves_the_demo(tmp_path, source):
-    home = tmp_path / "environment"
+def install(source, home):
+    """Returns the folder of the new environment's packages."""
     venv.create(home, symlinks=True)
     # A folder named in a .pth file has its own .pth files ignored, so the editable checkout stays out of sight.
     packages = next(home.glob("lib/*/site-packages"))
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     pip = [home / "bin" / "python", "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation"]
-    run(*pip, "--ignore-installed", source(tmp_path), cwd=tmp_path)
+    run(*pip, "--ignore-installed", source, cwd=home)
+    return packages
+
+
+def files_of(packages):
+    files = (file for file in packages.rglob("*") if file.is_file() and file.suffix != ".pyc")
+    # These two say where the package came from.
+    return {str(f.relative_to(packages)): f.read_bytes() for f in files if f.name not in ("RECORD", "direct_url.json")}
+
+
+def test_a_wheel_and_a_repository_install_the_same_copy_which_solves_and_serves_the_demo(tmp_path):
+    home = tmp_path / "from-wheel"
+    packages = install(built_wheel(tmp_path), home)
+    assert files_of(install(git_url(tmp_path), tmp_path / "from-git")) == files_of(packages)
     location = run(home / "bin" / "python", "-c", "import matchround; print(matchround.__file__)", cwd=tmp_path)
     assert Path(location.strip()).is_relative_to(packages)
     command = [home / "bin" / "matchround"]

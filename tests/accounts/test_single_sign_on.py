@@ -8,8 +8,9 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.harness.browser import PHONE, Visitors, assert_accessible, launch
 from tests.harness.client import Client, form_of
+from tests.harness.command import run_matchround
 from tests.harness.providers import CLIENT_ID, CLIENT_SECRET, Provider, key_and_certificate
-from tests.harness.server import Server, run_matchround
+from tests.harness.server import Server
 
 pytestmark = pytest.mark.xdist_group("single-sign-on")
 
@@ -35,9 +36,9 @@ def serving(folder, provider, **variables):
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory, provider):
+def server(migrated_folder, provider):
     """Trusts the provider's word that an address is verified, and through SAML its own domain."""
-    folder = tmp_path_factory.mktemp("single-sign-on")
+    folder = migrated_folder("single-sign-on")
     for name, text in zip(["key.pem", "certificate.pem"], key_and_certificate(), strict=True):
         (folder / name).write_text(text)
     saml = {"SAML_METADATA_URL": f"{provider.url}/saml/metadata", "SAML_ENTITY_ID": provider.url}
@@ -46,8 +47,8 @@ def server(tmp_path_factory, provider):
 
 
 @pytest.fixture(scope="module")
-def trusting_server(tmp_path_factory, provider):
-    yield from serving(tmp_path_factory.mktemp("trusting"), provider, OIDC_DOMAINS="@Example.edu")
+def trusting_server(migrated_folder, provider):
+    yield from serving(migrated_folder("trusting"), provider, OIDC_DOMAINS="@Example.edu")
 
 
 def attempt(server, protocol, next_url="/"):

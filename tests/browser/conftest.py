@@ -20,21 +20,28 @@ SCREENSHOTS = Path("test-results")
 expect.set_options(timeout=20_000)
 
 
-@pytest.fixture(scope="session")
-def server(tmp_path_factory):
+def pytest_itemcollected(item):
+    """Tests share the server of their group."""
+    if not item.get_closest_marker("xdist_group"):
+        item.add_marker(pytest.mark.xdist_group("demo" if "demo_server" in item.fixturenames else "browser"))
+
+
+@pytest.fixture(scope="package")
+def server(tmp_path_factory, migrated_folder):
     stack = {name: os.environ.get(f"TEST_{name}", "") for name in ("DATABASE_URL", "REDIS_URL")}
-    with MailServer() as mail, Server(tmp_path_factory.mktemp("server"), mail=mail, **stack) as server:
+    folder = tmp_path_factory.mktemp("server") if stack["DATABASE_URL"] else migrated_folder("server")
+    with MailServer() as mail, Server(folder, mail=mail, **stack) as server:
         yield server
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def demo_server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("demo"), "--demo") as server:
         yield server
 
 
 # Not for the whole session: while Playwright's event loop runs, Django refuses other tests' queries.
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
         browser = launch(playwright)

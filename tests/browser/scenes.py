@@ -1,4 +1,4 @@
-"""Rounds for the browser tests of students and companies. `on_server` runs these functions on the server's data."""
+"""Rounds for the browser tests of students and companies. `server.inside` runs these functions on the server's data."""
 
 from django.contrib.sessions.models import Session
 
@@ -19,12 +19,6 @@ LONG = (
 OFFERS = {"Fraud alerts": "Bank", "Fair loans": "Bank", "Paper waste": "Mill", "Night shifts": "Mill"}
 STUDENTS = {"ana": "Ana Silva", "bo": "Bo Chen", "cy": "Cy Walker", "di": "Di Morgan"}
 PDF = b"%PDF-1.4\n%%EOF\n"
-
-
-def on_server(visitors, function, *arguments):
-    return visitors.server.python(
-        f"from tests.browser import scenes; answer = scenes.{function.__name__}(*{arguments})"
-    )
 
 
 def set_up(domain):

@@ -89,3 +89,12 @@ def test_the_harness_notices_what_the_content_security_policy_blocks(visitors):
     with page.expect_console_message():
         page.evaluate("document.body.insertAdjacentHTML('beforeend', '<p style=\"color: red\">Red</p>')")
     assert "Content Security Policy" in visitors.errors.pop()
+
+
+def test_the_harness_notices_a_new_fault_on_a_page_that_it_has_audited(visitors):
+    page = visitors.anonymous()
+    page.goto("/no-such-page/")
+    assert_accessible(page)
+    page.evaluate("document.querySelector('main').insertAdjacentHTML('beforeend', '<input>')")
+    with pytest.raises(AssertionError, match="label - "):
+        assert_accessible(page)

@@ -5,9 +5,10 @@ from playwright.sync_api import expect
 
 from tests.browser import scenes
 from tests.browser.keyboard import activate, control, tab_to, type_into
-from tests.browser.scenes import on_server
 from tests.browser.steps import follow, press, sees
 from tests.harness.browser import DESKTOP, PHONE, assert_accessible
+
+pytestmark = pytest.mark.xdist_group("participants")
 
 
 def row_of(page, name):
@@ -22,7 +23,7 @@ def has_numbers(page, unit, **numbers):
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_a_proposal_is_sent_back_changed_and_approved_by_keyboard(visitors, width):
     domain = f"proposal-{width}.example"
-    desk = visitors.from_link(on_server(visitors, scenes.set_up, domain), width=width)
+    desk = visitors.from_link(visitors.server.inside(scenes.set_up, domain), width=width)
     page = visitors.from_mail(f"yard@{domain}", "your projects", width=width)
     assert_accessible(page)
     activate(page, page.get_by_role("link", name="Propose a project"))
@@ -68,7 +69,7 @@ def test_a_proposal_is_sent_back_changed_and_approved_by_keyboard(visitors, widt
 @pytest.mark.parametrize(("width", "scheme"), [(PHONE, "light"), (DESKTOP, "dark")])
 def test_a_contact_ranks_by_tap_by_keyboard_and_by_spreadsheet(visitors, width, scheme):
     domain = f"tiers-{width}.example"
-    on_server(visitors, scenes.set_up_for_companies, domain, ["ana", "bo", "cy"])
+    visitors.server.inside(scenes.set_up_for_companies, domain, ["ana", "bo", "cy"])
     page = visitors.from_mail(f"bank@{domain}", "rank your applicants", width=width, color_scheme=scheme)
     assert_accessible(page)
     follow(page, "Rank everyone at once")
@@ -87,7 +88,7 @@ def test_a_contact_ranks_by_tap_by_keyboard_and_by_spreadsheet(visitors, width, 
     sees(page, "Thank you, that is all we need")
     visitors.server.mail.next_for(f"bank@{domain}", "we have your ranking")
 
-    on_server(visitors, scenes.apply_to_the_bank, domain, ["di"])
+    visitors.server.inside(scenes.apply_to_the_bank, domain, ["di"])
     page.reload()
     sees(page, "1 new applicant")
     activate(page, control(page, "link", "Rank the applicants", "Fraud alerts"))
@@ -123,7 +124,7 @@ def test_a_contact_ranks_by_tap_by_keyboard_and_by_spreadsheet(visitors, width, 
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_a_contact_types_scores_without_javascript(visitors, width):
     domain = f"scores-{width}.example"
-    on_server(visitors, scenes.set_up_for_companies, domain, ["ana", "bo"])
+    visitors.server.inside(scenes.set_up_for_companies, domain, ["ana", "bo"])
     page = visitors.from_mail(f"bank@{domain}", "rank your applicants", width=width, java_script_enabled=False)
     control(page, "link", "Rank the applicants", "Fair loans").click()
     follow(page, "Use scores instead")

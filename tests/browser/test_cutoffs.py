@@ -2,6 +2,9 @@
 
 from playwright.sync_api import expect
 
+from allocation.models import Round
+from allocation.services.ranking import rankings
+from allocation.services.rounds import rounds
 from tests.browser.steps import follow, press, sees
 from tests.harness.browser import PHONE, assert_accessible
 
@@ -31,16 +34,16 @@ def set_up(visitors, page):
         page.get_by_label(title).check()
     press(page, "Add")
     sees(page, "at most 4")
-    visitors.server.python("""
-        from allocation.models import Round
-        from allocation.services import rankings, rounds
-        round = Round.objects.get(name="Entrance by marks")
-        actor, ranking = round.coordinators.get().user, [[project] for project in round.projects.order_by("pk")]
-        rounds.move_to_phase(actor=actor, round=round, phase="students")
-        for student in round.students.all():
-            rankings.submit_list(actor=actor, student=student, ranking=ranking)
-        rounds.move_to_phase(actor=actor, round=round, phase="review")
-    """)
+    visitors.server.inside(rank_and_close)
+
+
+def rank_and_close():
+    round = Round.objects.get(name="Entrance by marks")
+    actor, ranking = round.coordinators.get().user, [[project] for project in round.projects.order_by("pk")]
+    rounds.move_to_phase(actor=actor, round=round, phase="students")
+    for student in round.students.all():
+        rankings.submit_list(actor=actor, student=student, ranking=ranking)
+    rounds.move_to_phase(actor=actor, round=round, phase="review")
 
 
 def test_cutoffs_from_marks_to_publication(visitors):

@@ -9,14 +9,17 @@ from tests.browser.steps import follow, press, sees
 from tests.harness.browser import DESKTOP, PHONE, assert_accessible
 from tests.harness.waiting import wait_for
 
+pytestmark = pytest.mark.xdist_group("schedule")
+
 
 def activate(page, role, name):
     """Tabs to a control and presses Enter, so it fails for one that the keyboard cannot reach."""
     target = page.get_by_role(role, name=name).first
     expect(target).to_be_visible()
+    element = target.element_handle()
     page.keyboard.press("Tab")
     for _stop in range(80):
-        if target.evaluate("element => element === document.activeElement"):
+        if element.evaluate("element => element === document.activeElement"):
             with page.expect_navigation():
                 page.keyboard.press("Enter")
             return

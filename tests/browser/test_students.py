@@ -5,9 +5,10 @@ from playwright.sync_api import expect
 
 from tests.browser import scenes
 from tests.browser.keyboard import activate, control, tab_to, type_into
-from tests.browser.scenes import on_server
 from tests.browser.steps import follow, press, sees
 from tests.harness.browser import DESKTOP, PHONE, assert_accessible
+
+pytestmark = pytest.mark.xdist_group("participants")
 
 
 def open_ranking(visitors, address, **options):
@@ -59,7 +60,7 @@ def drag(page, title, onto):
 @pytest.mark.parametrize(("width", "scheme"), [(PHONE, "dark"), (DESKTOP, "light")])
 def test_a_student_searches_ranks_and_submits_by_pointer(visitors, width, scheme):
     domain = f"pointer-{width}.example"
-    on_server(visitors, scenes.set_up, domain)
+    visitors.server.inside(scenes.set_up, domain)
     page = open_ranking(visitors, f"ana@{domain}", width=width, color_scheme=scheme, has_touch=width == PHONE)
     expect(page.locator("article", has_text="Night shifts")).to_contain_text("Only for students listed as “local”")
     expect(control(page, "button", "Add to your list", "Night shifts")).to_have_count(0)
@@ -117,7 +118,7 @@ def test_a_student_searches_ranks_and_submits_by_pointer(visitors, width, scheme
     press(page, "Save your profile")
     sees(page, "CV added")
 
-    on_server(visitors, scenes.close_lists, domain, [])
+    visitors.server.inside(scenes.close_lists, domain, [])
     bank = visitors.from_mail(f"bank@{domain}", "rank your applicants", width=width)
     control(bank, "link", "Rank the applicants", "Fraud alerts").click()
     bank.get_by_text("Read more").click()
@@ -130,7 +131,7 @@ def test_a_student_searches_ranks_and_submits_by_pointer(visitors, width, scheme
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_a_student_needs_only_a_keyboard(visitors, width):
     domain = f"keys-{width}.example"
-    desk = on_server(visitors, scenes.set_up, domain)
+    desk = visitors.server.inside(scenes.set_up, domain)
     page = visitors.from_mail(f"bo@{domain}", "rank your projects", width=width)
     activate(page, page.get_by_role("link", name="Rank the projects"))
     expect(page.locator(".scripted")).to_be_attached()
@@ -154,7 +155,7 @@ def test_a_student_needs_only_a_keyboard(visitors, width):
     activate(page, page.get_by_role("button", name="Save your profile"))
     sees(page, "Your profile is saved")
 
-    on_server(visitors, scenes.publish, domain)
+    visitors.server.inside(scenes.publish, domain)
     page = visitors.from_mail(f"bo@{domain}", "is published", width=width)
     assert_accessible(page)
     activate(page, page.get_by_role("button", name="Accept the place"))
@@ -172,7 +173,7 @@ def test_a_student_needs_only_a_keyboard(visitors, width):
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_a_student_needs_no_javascript(visitors, width):
     domain = f"plain-{width}.example"
-    on_server(visitors, scenes.set_up, domain)
+    visitors.server.inside(scenes.set_up, domain)
     page = open_ranking(visitors, f"bo@{domain}", width=width, java_script_enabled=False)
     add(page, "Night shifts")
     press(page, "Submit your list")
@@ -197,7 +198,7 @@ def test_a_student_needs_no_javascript(visitors, width):
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_no_work_is_lost_to_an_old_tab_a_dead_network_or_an_expired_sign_in(visitors, width):
     address = f"bo@mishaps-{width}.example"
-    on_server(visitors, scenes.set_up, f"mishaps-{width}.example")
+    visitors.server.inside(scenes.set_up, f"mishaps-{width}.example")
     page = open_ranking(visitors, address, width=width)
     newer = page.context.new_page()
     newer.goto(page.url)
@@ -223,7 +224,7 @@ def test_no_work_is_lost_to_an_old_tab_a_dead_network_or_an_expired_sign_in(visi
     visitors.errors[:] = [error for error in visitors.errors if "ERR_INTERNET_DISCONNECTED" not in error]
 
     session = next(cookie["value"] for cookie in page.context.cookies() if cookie["name"] == "matchround")
-    on_server(visitors, scenes.end_session, session)
+    visitors.server.inside(scenes.end_session, session)
     add(page, "Fraud alerts")
     follow(page, "Sign in again")
     page.get_by_label("Email address").fill(address)

@@ -11,8 +11,9 @@ from django.core.management import call_command
 
 from tests.deployment import sample_site
 from tests.harness import sample_rounds as rounds
+from tests.harness.command import run_matchround
 from tests.harness.insider import Insider
-from tests.harness.server import Server, run_matchround
+from tests.harness.server import Server
 from tests.harness.waiting import wait_for
 from tests.releases import small_site
 from tests.releases.small_site import succeed, unpack

@@ -13,15 +13,18 @@ import pytest
 
 from tests.harness import sample_rounds as rounds
 from tests.harness.client import Client, form_of
+from tests.harness.command import MATCHROUND, environment
 from tests.harness.insider import CHECKOUT, Insider
 from tests.harness.mail_server import MailServer
 from tests.harness.needs import skipped_if_missing
-from tests.harness.server import MATCHROUND, Process, Server, environment
+from tests.harness.server import Process, Server
 from tests.harness.stacks import Redis, find_program
 from tests.harness.waiting import wait_for
 from tests.solverworker.markets import TINY
 
 SECRETS = {"SECRET_KEY": secrets.token_hex(32), "POSTGRES_PASSWORD": secrets.token_hex(16)}
+
+pytestmark = pytest.mark.xdist_group("compose")
 
 
 def compose_config(folder, **variables):

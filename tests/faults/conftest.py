@@ -14,12 +14,13 @@ CARELESS = ("synchronous_commit=off", "wal_writer_delay=10s")
     scope="package",
     params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in ("embedded", "postgresql")],
 )
-def running_site(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp(request.param)
+def running_site(request, tmp_path_factory, migrated_folder):
     with ExitStack() as running, skipped_if_missing():
         if request.param == "embedded":
+            folder = migrated_folder("embedded")
             stack = Embedded(folder)
         else:
+            folder = tmp_path_factory.mktemp("postgresql")
             stack = Networked(running.enter_context(PostgreSQL(*CARELESS)), running.enter_context(Redis()))
         yield running.enter_context(Site(folder, stack))
 

@@ -1,12 +1,21 @@
 """People at their browsers, and the checks that every page must pass."""
 
+import re
 import shutil
+from collections import defaultdict
+from urllib.parse import urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
 
 DESKTOP = 1280
 PHONE = 390
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+LAYOUT_RULES = ["scrollable-region-focusable", "target-size"]
+KINDS_OF_ELEMENT = """[...document.querySelectorAll("body *")].filter(e => e.checkVisibility()).map(e => {
+    const {color, backgroundColor} = getComputedStyle(e);
+    const tags = [e.parentElement, e].map(each => [each.tagName, ...each.classList].join("."));
+    return [...tags, ...e.getAttributeNames(), e.role, e.type, color, backgroundColor, !e.textContent.trim()].join(" ");
+})"""
 QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -16,10 +25,12 @@ QUIET = [
     "--disable-sync",
 ]
 
+_audited = defaultdict(set)
+
 
 def launch(playwright):
-    """The system's Chromium if there is one, or else Playwright's own."""
-    found = filter(None, map(shutil.which, ["chromium", "chromium-browser"]))
+    """The system's Chromium if there is one, or else Playwright's own. The shell needs a third of the processor."""
+    found = filter(None, map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser"]))
     return playwright.chromium.launch(executable_path=next(found, None), args=QUIET)
 
 
@@ -74,8 +85,18 @@ class Visitors:
 
 
 def assert_accessible(page):
-    """axe finds no violation of WCAG 2.2 AA, and the page does not scroll sideways."""
-    found = Axe().run(page, options={"runOnly": WCAG_22_AA, "resultTypes": ["violations"], "preload": False})
-    assert found.violations_count == 0, f"{page.url}\n{found.generate_report()}"
+    """axe finds no violation of WCAG 2.2 AA, and the page does not scroll sideways.
+
+    axe is slow, so it audits a route again only when that shows a kind of element that it has not shown before: another
+    branch of its template, or other colours. At another width, only the rules about layout are checked again.
+    """
+    route, width = re.sub(r"\d+", "#", urlsplit(page.url).path), page.viewport_size["width"]
+    kinds = set(page.evaluate(KINDS_OF_ELEMENT))
+    if not kinds <= _audited[route, width]:
+        rules = LAYOUT_RULES if kinds <= _audited[route] else WCAG_22_AA
+        found = Axe().run(page, options={"runOnly": rules, "resultTypes": ["violations"], "preload": False})
+        assert found.violations_count == 0, f"{page.url}\n{found.generate_report()}"
+        _audited[route] |= kinds
+        _audited[route, width] |= kinds
     excess = page.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth")
     assert excess <= 0, f"{page.url} is {excess} px wider than the window."

@@ -3,12 +3,13 @@
 import json
 import subprocess
 import sys
+import textwrap
 import traceback
 from contextlib import redirect_stdout
 from importlib import import_module
 from pathlib import Path
 
-from tests.harness.server import MATCHROUND, environment
+from tests.harness.command import MATCHROUND, environment
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -36,11 +37,22 @@ class Insider:
         assert error is None, error
         return value
 
+    def close(self):
+        self._process.stdin.close()
+        self._process.stdout.close()
+        self._process.wait()
+
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
-        self._process.communicate()
+        self.close()
+
+
+def run_code(code):
+    names = {"answer": None}
+    exec(textwrap.dedent(code), names)
+    return names["answer"]
 
 
 def answer_calls():

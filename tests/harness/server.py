@@ -1,39 +1,15 @@
-"""The real `matchround` command as a process, with its own data folder and a free port."""
+"""Long-running `matchround` commands, with a data folder of their own and a free port."""
 
-import json
-import os
 import re
 import subprocess
-import sys
 import tempfile
-import textwrap
 import urllib.error
 import urllib.request
 from pathlib import Path
 
+from tests.harness.command import MATCHROUND, environment
+from tests.harness.insider import Insider, run_code
 from tests.harness.waiting import PATIENCE_SECONDS, wait_for
-
-MATCHROUND = (sys.executable, "-m", "matchround_site")
-# A developer's own installation must never be touched, whatever their shell has set.
-_CONFIGURATION = re.compile(
-    r"(DATABASE|REDIS|EMAIL|SITE)_URL|SECRET_KEY|ALLOWED_HOSTS|EMAIL_FROM|TIME_ZONE|JOB_LEASE_SECONDS|PYTHONPATH"
-    r"|(API|MATCHROUND|DJANGO|CELERY|OIDC|SAML|LOG|SOLVER)_.*"
-)
-
-
-def environment(**variables):
-    return {name: value for name, value in os.environ.items() if not _CONFIGURATION.fullmatch(name)} | variables
-
-
-def run_matchround(*arguments, cwd, command=MATCHROUND, **variables):
-    return subprocess.run(
-        [*command, *map(str, arguments)],
-        cwd=cwd,
-        env=environment(**variables),
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE_SECONDS,
-    )
 
 
 class Process:
@@ -43,7 +19,6 @@ class Process:
         self.folder = Path(folder)
         # Tests run side by side, and a solver that yielded to them all would hardly run.
         self.variables = {"MATCHROUND_DATA": str(self.folder / "data"), "SOLVER_NICENESS": "0", **variables}
-        self._command = command
         with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as console:
             self._console = Path(console.name)
             self.process = subprocess.Popen(
@@ -84,7 +59,7 @@ class Process:
 
 class Server(Process):
     def __init__(self, folder, *arguments, mail=None, web_processes=1, **options):
-        self.mail = mail
+        self.mail, self._insider = mail, None
         if mail:
             options["EMAIL_URL"] = mail.url
         # One is enough for a test. None leaves it to the server.
@@ -109,17 +84,23 @@ class Server(Process):
     def wait_until_healthy(self):
         wait_for(lambda: self.get("/healthz")[0] == 200, "the workers")
 
+    @property
+    def inside(self):
+        """An `Insider` on this server's data, which is started when first needed."""
+        self._insider = self._insider or Insider(self.folder, **{"SITE_URL": self.url, **self.variables})
+        return self._insider
+
     def python(self, code):
-        """Run code in Django's shell on this server's data, and return the JSON value that it leaves in `answer`."""
-        script = f"answer = None\n{textwrap.dedent(code)}\nimport json; print(json.dumps(answer))"
-        shell = ["manage", "shell", "--no-imports", "--verbosity=0", "--command", script]
-        variables = {"SITE_URL": self.url, **self.variables}
-        done = run_matchround(*shell, cwd=self.folder, command=self._command, **variables)
-        assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout.splitlines()[-1])
+        """Run code on this server's data, and return the JSON value that it leaves in `answer`."""
+        return self.inside(run_code, code)
 
     def coordinator_link(self, email, name=""):
         return self.python(f"""
             from accounts.services import invitation_url, make_coordinator
             answer = invitation_url(user=make_coordinator(email={email!r}, name={name!r}))
         """)
+
+    def stop(self):
+        if self._insider:
+            self._insider.close()
+        super().stop()

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from matchround_site.cli import COMMANDS, main
-from tests.harness.server import MATCHROUND, run_matchround
+from tests.harness.command import MATCHROUND, run_matchround
 from tests.solverworker.markets import TINY
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.harness.server import run_matchround
+from tests.harness.command import run_matchround
 from tests.matchround.methods.resources.markets import EXAMPLE_2_2
 
 

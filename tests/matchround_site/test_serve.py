@@ -11,11 +11,14 @@ from pathlib import Path
 import pytest
 
 from matchround_site.data_folder import DataFolder
+from tests.harness.command import run_matchround
 from tests.harness.mail_server import free_port
-from tests.harness.server import Server, run_matchround
+from tests.harness.server import Server
 from tests.harness.waiting import wait_for
 
 PUBLIC = {"SITE_URL": "https://match.example.edu", "SECRET_KEY": secrets.token_urlsafe(50)}
+
+pytestmark = pytest.mark.xdist_group("serve")
 
 
 def worker_ids(server):
@@ -34,8 +37,8 @@ def has_ended(process_id):
 
 
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGINT, 0), (signal.SIGKILL, -signal.SIGKILL)])
-def test_no_worker_outlives_the_server(tmp_path, sent, status):
-    with Server(tmp_path) as server:
+def test_no_worker_outlives_the_server(migrated_folder, sent, status):
+    with Server(migrated_folder("stopped")) as server:
         server.wait_until_healthy()
         workers = worker_ids(server)
         assert len(workers) == 2
@@ -56,8 +59,8 @@ def test_a_restart_keeps_the_data_and_the_secret(tmp_path):
         assert server.get(path)[0] == 200
 
 
-def test_it_works_behind_a_proxy_that_ends_tls(tmp_path):
-    with Server(tmp_path, "--no-worker", **PUBLIC) as server:
+def test_it_works_behind_a_proxy_that_ends_tls(migrated_folder):
+    with Server(migrated_folder("proxied"), "--no-worker", **PUBLIC) as server:
         server.wait_for_console("https://match.example.edu/accounts/first/")
         status, headers, _ = server.get("/accounts/sign-in/", Host="match.example.edu")
         assert status == 200

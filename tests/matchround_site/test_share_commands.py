@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.harness.server import run_matchround
+from tests.harness.command import run_matchround
 
 HALF_AND_HALF = {
     "format": 1,

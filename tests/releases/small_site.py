@@ -5,8 +5,8 @@ import json
 import tempfile
 from pathlib import Path
 
+from tests.harness.command import run_matchround
 from tests.harness.insider import Insider
-from tests.harness.server import run_matchround
 
 MARKET = {
     "format": 1,

@@ -4,7 +4,7 @@ import os
 import runpy
 from importlib.util import find_spec
 
-from tests.harness.server import environment
+from tests.harness.command import environment
 
 SECRET = "0123456789" * 5
 KEY, CERTIFICATE = "-----BEGIN PRIVATE KEY-----", "-----BEGIN CERTIFICATE-----"

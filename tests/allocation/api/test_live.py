@@ -9,7 +9,17 @@ from pathlib import Path
 
 import pytest
 
-from tests.harness.server import Server, environment, run_matchround
+import matchround
+from accounts.models import User
+from allocation.rule_kinds.quotas import Quotas
+from allocation.services.markets.importing.steps import start_import
+from allocation.services.markets.market_to_round import create_round_from_market
+from allocation.services.roster import companies, students
+from allocation.services.rounds import observers, rounds
+from allocation.services.runs import runs
+from matchround.formats.source import Source
+from tests.harness.command import environment, run_matchround
+from tests.harness.server import Server
 from tests.harness.waiting import wait_for
 
 MANUAL = Path(__file__).parents[3] / "docs" / "api.md"
@@ -53,38 +63,33 @@ def test_the_manuals_script_prints_what_the_manual_says(site, tmp_path):
     assert run_python("-c", script, cwd=tmp_path, MATCHROUND_URL=server.url, MATCHROUND_TOKEN=token) == printed
 
 
+def round_to_fuzz():
+    actor = User.objects.get(email="cora@example.edu")
+    people = [{"id": key, "type": "local", "choices": ["p", "q"], "score": at} for at, key in enumerate("abc")]
+    market = {"format": 1, "students": people, "projects": [{"id": key, "upper": 1} for key in "pq"]}
+    round = create_round_from_market(actor=actor, name="Fuzzed", market=matchround.parse(market))
+    acting = {"actor": actor, "round": round}
+    students.enrol_students(**acting, enrolments=[students.Enrolment("a", actor.email)])
+    start_import(**acting, sources={"students": Source("list.csv", b"email\\neve@example.edu\\n")})
+    run = runs.launch_run(**acting)
+    return {
+        "round_id": round.pk,
+        "spare": rounds.create_round(actor=actor, name="To be deleted").pk,
+        "run_id": run.pk,
+        "other_id": run.pk,
+        "student_id": round.students.last().pk,
+        "project_id": round.projects.first().pk,
+        "company_id": companies.save_company(**acting, name="Bank", contacts={}).pk,
+        "coordinator_id": round.coordinators.get().pk,
+        "observer_id": observers.add_observer(**acting, email="olga@example.edu").pk,
+        "rule_id": Quotas().save(**acting, key="Cap", who="", lower=0, upper=9, projects=[]).pk,
+    }
+
+
 def test_schemathesis_finds_no_server_error_and_no_undocumented_answer(site, tmp_path):
     """It gets the ids of a solved round, in which the caller is a student too, or nearly every answer would be 404."""
     server, token = site
-    ids = server.python("""
-        import matchround
-        from accounts.models import User
-        from allocation.services import companies, observers, quotas, rounds, runs, students
-        from allocation.services.markets.importing.steps import start_import
-        from allocation.services.markets.market_to_round import create_round_from_market
-        from matchround.formats.source import Source
-
-        actor = User.objects.get(email="cora@example.edu")
-        people = [{"id": key, "type": "local", "choices": ["p", "q"], "score": at} for at, key in enumerate("abc")]
-        market = {"format": 1, "students": people, "projects": [{"id": key, "upper": 1} for key in "pq"]}
-        round = create_round_from_market(actor=actor, name="Fuzzed", market=matchround.parse(market))
-        acting = {"actor": actor, "round": round}
-        students.enrol_students(**acting, enrolments=[students.Enrolment("a", actor.email)])
-        start_import(**acting, sources={"students": Source("list.csv", b"email\\neve@example.edu\\n")})
-        run = runs.launch_run(**acting)
-        answer = {
-            "round_id": round.pk,
-            "spare": rounds.create_round(actor=actor, name="To be deleted").pk,
-            "run_id": run.pk,
-            "other_id": run.pk,
-            "student_id": round.students.last().pk,
-            "project_id": round.projects.first().pk,
-            "company_id": companies.save_company(**acting, name="Bank", contacts={}).pk,
-            "coordinator_id": round.coordinators.get().pk,
-            "observer_id": observers.add_observer(**acting, email="olga@example.edu").pk,
-            "rule_id": quotas.save_quota(**acting, key="Cap", who="", lower=0, upper=9, projects=[]).pk,
-        }
-    """)
+    ids = server.inside(round_to_fuzz)
     wait_for_run(server, token, ids["run_id"])
     spare = f'include-name = "DELETE /api/v1/rounds/{{round_id}}/"\nparameters."path.round_id" = {ids.pop("spare")}'
     parameters = "\n".join(f'"path.{name}" = {value}' for name, value in ids.items())
