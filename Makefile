@@ -2,23 +2,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
-PYTEST_ARGS ?= -n 2
+# More workers than two cores can keep busy, since the tests of real servers often wait.
+PYTEST_ARGS ?= -n 4
+# Without cached bytecode, each of many processes would compile the project and its tests again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test bench lint format pins browser
+.PHONY: demo install test test-engine bench lint format pins browser
 
 demo: .venv/requirements.installed
 	$(BIN)/matchround serve --demo --port $(PORT)
 
-# The tests start hundreds of processes. Where Python may not cache bytecode, each would compile the project again.
 install: .venv/requirements-dev.installed
-	@$(BIN)/python -m compileall -q accounts allocation matchround matchround_site outbox solverworker
 
 test: install browser
 	$(BIN)/pytest $(PYTEST_ARGS)
 
+# Five times as many random markets as `make test` draws. Run it before landing a change to the engine.
+test-engine: install
+	TEST_ALL_CASES=1 $(BIN)/pytest tests/matchround $(PYTEST_ARGS)
+
 # REAL=market.json adds a real round. The peers need an older NumPy, so they get an environment of their own.
 bench: .venv/requirements.installed .venv/peers/installed
-	$(BIN)/python -m compileall -q matchround matchround_site
 	$(BIN)/python -m benchmarks.methods $(if $(REAL),--real "$(REAL)")
 	$(BIN)/python -m benchmarks.kinds
 	$(BIN)/python -m benchmarks.stable plain national baseline
@@ -51,9 +55,9 @@ COMPILE = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-vers
 	--custom-compile-command "make pins" $(UPGRADE)
 
 browser: .venv/requirements-dev.installed
-	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
+	@command -v chromium-headless-shell >/dev/null || command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
 	|| $(BIN)/playwright install $$([ "$$(id -u)" = 0 ] && echo --with-deps) --only-shell chromium \
-	|| { [ "$$(id -u)" = 0 ] && apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install --yes chromium; } \
+	|| { [ "$$(id -u)" = 0 ] && apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install --yes chromium-headless-shell; } \
 	|| { echo "The browser tests need Chromium. Install it so that 'chromium' is on PATH." >&2; exit 1; }
 
 .venv/%.installed: %.txt pyproject.toml | $(BIN)/python
