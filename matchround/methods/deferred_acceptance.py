@@ -1,4 +1,4 @@
-"""Student-proposing deferred acceptance, with the lottery for ties and with seats reserved for types."""
+"""Deferred acceptance on a market's arrays, with the lottery for ties and with seats reserved for types."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -9,50 +9,28 @@ import numpy as np
 from matchround.arrays import Arrays, AssignmentVector, Ints
 from matchround.clock import Clock
 from matchround.market import Rule
+from matchround.methods.proposals import Proposals, ReservedSeats, Seats
 
 Reserves: TypeAlias = Mapping[int, Mapping[int, int]]
 """For a project, the seats reserved for each type."""
 
+_TURNS_BETWEEN_CLOCK_CHECKS = 500
 
-def defer(arrays: Arrays, level: Ints, reserves: Reserves, clock: Clock) -> AssignmentVector:
-    """Only each project's own `upper` plays a part. Leftovers propose nowhere."""
-    seats = np.maximum(arrays.upper - arrays.fixed_count, 0).tolist()
-    # Students are numbered by the lottery, so this is a strict order of merit.
-    merit = (arrays.student - level * len(arrays.students)).tolist()
-    student_of, project_of = arrays.student.tolist(), arrays.project.tolist()
-    type_of = arrays.type_of[arrays.student].tolist()
-    next_choice, end = arrays.first[:-1].tolist(), arrays.first[1:].tolist()
-    kept: dict[int, list[int]] = defaultdict(list)
-    proposers = np.flatnonzero(~arrays.is_leftover).tolist()
-    while proposers:
+
+def defer(
+    arrays: Arrays, level: Ints, reserves: Reserves, clock: Clock, *, seats: Ints | None = None
+) -> AssignmentVector:
+    """Only each project's own free seats play a part, or `seats` in their place. Leftovers propose nowhere."""
+    free = (arrays.upper - arrays.fixed_count if seats is None else seats).tolist()
+    choosers = list(map(Seats, free))
+    for project, reserve in reserves.items():
+        choosers[project] = ReservedSeats(free[project], reserve, arrays.type_of.data)
+    held, students = arrays.nobody(), np.flatnonzero(~arrays.is_leftover).data
+    admit = Proposals(arrays, level, choosers, held).admit
+    for start in range(0, len(students), _TURNS_BETWEEN_CLOCK_CHECKS):
         clock.check()
-        asked = set()
-        for student in proposers:
-            if (application := next_choice[student]) < end[student]:
-                next_choice[student] += 1
-                kept[project_of[application]].append(application)
-                asked.add(project_of[application])
-        proposers = []
-        for project in asked:
-            in_line = _reserved_first(sorted(kept[project], key=merit.__getitem__), type_of, reserves.get(project, {}))
-            kept[project] = in_line[: seats[project]]
-            proposers += [student_of[application] for application in in_line[seats[project] :]]
-    held = arrays.nobody()
-    for applications in kept.values():
-        held[arrays.student[applications]] = applications
+        admit(students[start : start + _TURNS_BETWEEN_CLOCK_CHECKS])
     return held
-
-
-def _reserved_first(by_merit: list[int], type_of: list[int], reserve: Mapping[int, int]) -> list[int]:
-    left = dict(reserve)
-    reserved, others = [], []
-    for application in by_merit:
-        if left.get(type_of[application], 0) > 0:
-            left[type_of[application]] -= 1
-            reserved.append(application)
-        else:
-            others.append(application)
-    return reserved + others
 
 
 def reserves_from_quotas(arrays: Arrays) -> dict[Rule, tuple[str, str, int]]:

@@ -8,8 +8,8 @@ from math import ceil
 import numpy as np
 
 from matchround.arrays import NONE
+from matchround.methods.proposals import Proposals, Seats
 from matchround.methods.resources.fit import Fit
-from matchround.methods.resources.proposals import Proposals
 from matchround.methods.resources.stock import Stock
 from matchround.task import Attempt, Task
 
@@ -80,10 +80,7 @@ class _Run:
     def defer(self, students: Sequence[int]) -> None:
         """For the seats that the stock's allocation leaves."""
         seats = [most - taken for most, taken in zip(self.stock.capacities(self._upper), self.fit.count, strict=True)]
-        proposals = Proposals(self._arrays, self._held, seats)
-        for student in self._in_turn(students):
-            proposals.admit(student)
-        proposals.settle()
+        Proposals(self._arrays, self._arrays.level, list(map(Seats, seats)), self._held).admit(self._in_turn(students))
 
     def defer_in_stages(self) -> None:
         """A stage ends as soon as a project below its quota has no room."""
@@ -92,7 +89,8 @@ class _Run:
             min(upper, sum(stock.seats[resource] for resource in usable)) if usable else upper
             for upper, usable in zip(self._upper, stock.usable, strict=True)
         ]
-        proposals = Proposals(self._arrays, self._held, list(quota))
+        choosers = list(map(Seats, quota))
+        admit = Proposals(self._arrays, self._arrays.level, choosers, self._held).admit
         watchers: dict[int, set[int]] = defaultdict(set)
         """For a project, those whose room must be shown again when it is disturbed."""
 
@@ -107,16 +105,16 @@ class _Run:
 
         doubtful = {project for project, is_listed in enumerate(stock.is_listed) if is_listed}
         for student in self._in_turn(self.order):
-            if (grown := proposals.admit(student)) == NONE or not stock.is_listed[grown]:
+            if (grown := admit([student])) == NONE or not stock.is_listed[grown]:
                 continue
             for disturbed in fit.add(grown):
                 doubtful |= watchers.pop(disturbed, set())
             if forbidden := list(forbidden_among(doubtful)):
-                proposals.settle()
+                # Every place so far is final. Later students compete for the seats that are left.
+                choosers[:] = [Seats(own.seats - len(own.kept)) if own.kept else own for own in choosers]
                 for project in forbidden:
-                    quota[project] = proposals.seats[project] = 0
+                    quota[project], choosers[project] = 0, Seats(0)
             doubtful.clear()
-        proposals.settle()
 
     def give_out_for(self, sample: Sequence[int]) -> None:
         """Largest first, each resource is set aside if the sample fits without it. Those that remain are a minimal set.

@@ -4,7 +4,7 @@ import numpy as np
 
 from matchround.arrays import NONE, Arrays, AssignmentVector
 from matchround.clock import Clock
-from matchround.methods.resources.proposals import Proposals
+from matchround.methods.proposals import Proposals, Seats
 from matchround.methods.resources.stock import Stock
 
 
@@ -38,9 +38,6 @@ def _defer(arrays: Arrays, stock: Stock) -> tuple[tuple[int, int, int], Assignme
     """With its cost: fixed students without a seat, then students unplaced, then the sum of ranks."""
     seats = np.array(stock.capacities(arrays.upper.tolist()), dtype=np.int64) - arrays.fixed_count
     held = arrays.nobody()
-    proposals = Proposals(arrays, held, seats.tolist())
-    for student in range(len(held)):
-        proposals.admit(student)
-    proposals.settle()
+    Proposals(arrays, arrays.level, list(map(Seats, seats.tolist())), held).admit(range(len(held)))
     taken = held[held != NONE]
     return (-int(seats[seats < 0].sum()), len(held) - len(taken), int(arrays.rank[taken].sum())), held

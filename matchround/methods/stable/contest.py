@@ -5,13 +5,14 @@ student's *demand* on a limit is that they would be under it if it let them pass
 induce it and each bar is where `Contest.bars_for` puts it for that demand.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from matchround.arrays import NONE, Arrays, AssignmentVector, Ints, Mask
+from matchround.methods.proposals import Proposals, Seats, WholeTies
 
 EVERYONE = -1
 """The bar that everyone passes."""
@@ -80,6 +81,14 @@ class Contest:
         held = arrays.nobody()
         held[arrays.student[best]] = best
         return held
+
+    def lowest_bars(self) -> Ints:
+        """Those of the stable assignment that is best for every student, where projects have no limit but their own."""
+        arrays, count, splits = self.arrays, max(1, len(self.arrays.students)), self.ties == "lottery"
+        chooser = Seats if splits else partial(WholeTies, students=count, admits_all=self.ties == "admit-all")
+        choosers = list(map(chooser, self.seats.tolist()))
+        Proposals(arrays, arrays.level, choosers, arrays.nobody()).admit(np.flatnonzero(~arrays.is_leftover).data)
+        return np.array([own.bar if splits else own.bar // count for own in choosers], dtype=np.int64)
 
     def closed(self, held: AssignmentVector) -> Mask:
         arrays = self.arrays

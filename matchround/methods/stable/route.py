@@ -3,7 +3,6 @@
 from matchround.arrays import Arrays
 from matchround.methods.stable.answer import Aims
 from matchround.methods.stable.contest import Contest
-from matchround.methods.stable.deferred import lowest_bars
 from matchround.methods.stable.enumeration import are_few, bars_in_doubt, stable_assignments
 from matchround.methods.stable.narrowing import Narrowing
 from matchround.task import Attempt, Goal, Task
@@ -32,7 +31,7 @@ def run(task: Task) -> Attempt:
             narrowing.run(clock)
             bars = narrowing.high
         else:
-            bars = narrowing.low if narrowing.run(clock, _USUAL_SWEEPS) else lowest_bars(contest)
+            bars = narrowing.low if narrowing.run(clock, _USUAL_SWEEPS) else contest.lowest_bars()
         return aims.attempt(contest.induce(bars), bars)
     narrowing.run(clock)
     if is_plain and not narrowing.may_open_or_close.any() and are_few(narrowing, options := bars_in_doubt(narrowing)):

@@ -13,7 +13,6 @@ from matchround.arrays import Arrays
 from matchround.clock import Clock
 from matchround.methods.stable.answer import Aims
 from matchround.methods.stable.contest import Contest
-from matchround.methods.stable.deferred import lowest_bars
 from matchround.methods.stable.fit import is_stable_only_at_its_optimum
 from matchround.methods.stable.narrowing import Narrowing
 from matchround.methods.stable.remainder import settle
@@ -117,7 +116,7 @@ def test_the_checker_accepts_the_stable_assignments_and_no_others(kind, ties):
 def test_proposing_one_at_a_time_is_best_for_students(ties):
     for market, oracle, stable in cases("plain", ties, 4 * MARKETS):
         contest = Contest(Arrays(market, "0"), ties)
-        places = contest.arrays.assignment(contest.induce(lowest_bars(contest)))
+        places = contest.arrays.assignment(contest.induce(contest.lowest_bars()))
         assert places in stable
         assert not any(oracle.wants(places, student, other[student]) for other in stable for student in places)
 
