@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 import matchround
-from matchround.attempt import attempt
+from matchround.attempt import unchecked_result
 from matchround.clock import Clock
 from matchround.methods.stable.plain import solve_if_plain
 
@@ -32,7 +32,7 @@ def test_it_gives_the_general_routes_result_in_every_detail():
     for seed in range(300):
         market = matchround.parse(plain_market(Random(seed)))
         settings = matchround.validate_settings(market, method="stable", seed=seed)
-        quick, general = solve_if_plain(market, settings), attempt(market, settings, Clock(60))
+        quick, general = solve_if_plain(market, settings), unchecked_result(market, settings, Clock(60))
         assert json.dumps(quick.to_json()) == json.dumps(general.to_json()), seed
 
 
