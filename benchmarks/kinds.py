@@ -122,7 +122,7 @@ def refutation(claim: dict[str, Any], answer: dict[str, Any]) -> str | None:
 
 
 def contradictions(pair: Pair) -> Iterator[str]:
-    for name, claim, answer in ("Matchround", *pair), ("the baseline", *reversed(pair)):
+    for name, claim, answer in ("Matchround", pair.ours, pair.baseline), ("the baseline", pair.baseline, pair.ours):
         if reason := refutation(claim.result, answer.result):
             yield f"{name}: {reason}"
 
