@@ -71,7 +71,7 @@ class Run(NamedTuple):
 
     def seconds_to_place_nearly_all(self) -> float | None:
         """Progress lines begin after a second. A run that showed no such answer had it by its end."""
-        if not self.result["objectives"]:
+        if not (self.result["objectives"] and self.result["objectives"][0]["value"]):
             return None
         enough = _NEARLY_ALL * self.result["objectives"][0]["value"]
         sizes = ((seconds, re.search(r"\. size (\d+)", line)) for seconds, line in self.timing.progress)

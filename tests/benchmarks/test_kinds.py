@@ -40,6 +40,7 @@ def test_the_first_good_answer_is_read_from_the_progress_lines():
     lines = [(seconds, f"m.json: {seconds} s. Improving. size {size}") for seconds, size in enumerate((0, 94, 95, 100))]
     assert run("feasible", ("size", 100, 100), progress=lines).seconds_to_place_nearly_all() == 2
     assert run("optimal", ("size", 100, 100)).seconds_to_place_nearly_all() == 9
+    assert run("feasible", ("size", 0, 100), progress=lines[:1]).seconds_to_place_nearly_all() is None
 
 
 def test_the_command_compares_both_on_a_ready_market(tmp_path):
