@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 from matchround.errors import InputError
-from matchround.formats.code_pages import guess_encoding
 from matchround.json_values import repeats
 
 MAX_JSON_BYTES = 512 * 2**20
@@ -29,11 +29,11 @@ def load_json(source: Mapping[str, Any] | str | bytes) -> Any:
 
 
 def _decode(data: bytes) -> str:
-    try:
-        # Nobody is asked about the code page of JSON, so only the one that the format allows is considered.
-        return data.decode(guess_encoding(data, ["cp1252"]) or "utf-8")
-    except UnicodeDecodeError:
-        raise InputError.at("", "This is not a text file. Save it as UTF-8.") from None
+    """Nothing is guessed: format 1 is JSON's own Unicode, or else Windows-1252."""
+    for encoding in (json.detect_encoding(data), "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding)
+    raise InputError.at("", "This is not a text file. Save it as UTF-8.")
 
 
 class _ObjectWithRepeats(dict[str, Any]):

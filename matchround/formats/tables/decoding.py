@@ -3,20 +3,43 @@
 import re
 
 from matchround.errors import InputError
-from matchround.formats.code_pages import CODE_PAGES, UNICODE, guess_encoding
 from matchround.formats.findings import Findings, Question
 from matchround.formats.source import Source
 
+UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "gbk": "Simplified Chinese",
+    "cp949": "Korean",
+    "cp950": "Traditional Chinese",
+    "mac_roman": "Western, from a Mac",
+    "cp850": "Western, from DOS",
+}
 _BINARY = re.compile("[\x00-\x08\x0e-\x19]")
 
 
 def decode(source: Source, findings: Findings) -> str:
-    encoding = guess_encoding(source.content)
+    import chardet
+
+    # The only accent of a long file may be in its last row.
+    every_byte, known = len(source.content) or 1, (*UNICODE, *CODE_PAGES)
+    guess = chardet.detect(source.content, max_bytes=every_byte, include_encodings=known, compat_names=False)
+    encoding = guess["encoding"]
     # One answer serves all the files of an import, so it leaves those in Unicode alone.
     if encoding not in UNICODE and (encoding := findings.options.encoding or encoding):
         findings.note(source.name, f"It is not UTF-8, and was read as {encoding}. Check its accents.")
         choices = {encoding: encoding} | {page: f"{script} ({page})" for page, script in CODE_PAGES.items()}
         findings.ask(Question("encoding", "Which alphabet is the file in?", choices, [source.name], None, encoding))
+    # chardet has no answer for what looks binary, as does a table that starts with BMW.
     encoding = encoding or "utf-8"
     try:
         start = source.content[:2000].decode(encoding, errors="replace")
