@@ -36,10 +36,6 @@ def enrolments_of(user: User) -> QuerySet[Student]:
     return Student.objects.filter(user=user)
 
 
-def enrolment_in(user: User, round_id: int) -> Student | None:
-    return Student.objects.filter(user=user, round=round_id).select_related("round").first()
-
-
 def contact_roles_of(user: User) -> QuerySet[Contact]:
     return Contact.objects.filter(user=user)
 

@@ -96,7 +96,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "matchround_site.context.installation",
-                "allocation.views.base.access.role_context",
+                "allocation.views.base.access.round_context",
             ]
         },
     }

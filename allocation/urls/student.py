@@ -1,7 +1,7 @@
 from django.urls import path
 
 from allocation.views import cutoffs
-from allocation.views.student import profile, ranking, round, withdrawal
+from allocation.views.student import profile, ranking, round
 
 urlpatterns = [
     path("", round.standing, name="student-round"),
@@ -11,6 +11,6 @@ urlpatterns = [
     path("profile/cv/remove/", profile.remove_cv, name="student-cv-remove"),
     path("place/<int:project_id>/accept/", round.accept, name="student-accept"),
     path("place/<int:project_id>/decline/", round.decline, name="student-decline"),
-    path("withdraw/", withdrawal.withdraw, name="student-withdraw-self"),
+    path("withdraw/", round.withdraw, name="student-withdraw-self"),
     path("cutoffs/", cutoffs.for_student, name="student-cutoffs"),
 ]

@@ -124,7 +124,6 @@ class ApplicantsPage:
             "back": self.back,
             "editable": self.editable,
             "preview": self.preview,
-            "round": projects[0].round,
             "window": permissions.company_window(projects[0].round, projects[0].company),
             "projects": projects,
             "title": self.title,

@@ -2,7 +2,6 @@
 
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_safe
 
 from allocation.models import Round, Student
 from allocation.services.publishing.cutoffs import SMALLEST_GROUP_SHOWN, run_with_public_cutoffs
@@ -10,20 +9,18 @@ from allocation.views.base.access import SignedInRequest, company_view, student_
 from allocation.views.base.paging import page_of, searched
 
 
-@student_view
-@require_safe
+@student_view.get
 def for_student(request: SignedInRequest, student: Student) -> HttpResponse:
     return _table(request, student.round, back="student-round")
 
 
-@company_view
-@require_safe
+@company_view.get
 def for_company(request: SignedInRequest, round: Round) -> HttpResponse:
     return _table(request, round, back="company-round")
 
 
 def _table(request: SignedInRequest, round: Round, back: str) -> HttpResponse:
-    context = {"round": round, "back": back, "smallest": SMALLEST_GROUP_SHOWN}
+    context = {"back": back, "smallest": SMALLEST_GROUP_SHOWN}
     if run := run_with_public_cutoffs(round):
         # In the order of their names: that of their scores would give away one that is withheld.
         page = page_of(request, searched(request, run.cutoffs.order_by("name", "pk"), "name"))

@@ -2,17 +2,18 @@ from django.conf import settings
 from django.contrib.auth import login
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.cache import never_cache
 
 from accounts.models import User
 from allocation import permissions
 from allocation.demo.cast import VISITORS
-from allocation.views.base.access import demo_view, public_view
+from allocation.downloads import download
+from allocation.services.privacy.export import export_own_data
+from allocation.views.base.access import SignedInRequest, demo_view, public_view, signed_in_view
 from allocation.views.base.paging import page_of
 
 
-@public_view
-@require_safe
+@public_view.get
 def home(request: HttpRequest) -> HttpResponse:
     user = request.user
     if not isinstance(user, User):
@@ -27,10 +28,15 @@ def home(request: HttpRequest) -> HttpResponse:
     return render(request, "allocation/home.html", context)
 
 
-@demo_view
-@require_POST
+@demo_view.post
 def demo_sign_in(request: HttpRequest) -> HttpResponse:
     if (role := request.POST.get("role", "")) not in VISITORS:
         raise Http404
     login(request, get_object_or_404(User, email=VISITORS[role]), settings.AUTHENTICATION_BACKENDS[0])
     return redirect("home")
+
+
+@signed_in_view.get
+@never_cache
+def own_data(request: SignedInRequest) -> HttpResponse:
+    return download(export_own_data(request.user), "your data", "zip")

@@ -1,12 +1,16 @@
 """Hands a request to a service, and the service's refusal back to the person."""
 
 from collections.abc import Callable
+from hashlib import sha256
 from typing import Any, TypeVar
 
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from allocation.models import Round, Run
 
 F = TypeVar("F", bound=forms.BaseForm)
 
@@ -40,3 +44,16 @@ def attempt(request: HttpRequest, success: str, service: Callable[..., object], 
         return None
     messages.success(request, success)
     return True if result is None else result
+
+
+def done(request: HttpRequest, news: str, to: str | Round | Run, *arguments: object) -> HttpResponse:
+    """Leads on as `redirect` does, to a page that gives the good news."""
+    messages.success(request, news)
+    return redirect(to, *arguments)
+
+
+def request_key(request: HttpRequest) -> str:
+    """The same for both posts of a double click. Django masks the CSRF token anew on each page, so a reload differs."""
+    if "csrfmiddlewaretoken" not in request.POST:
+        return ""
+    return sha256(f"{request.path}?{request.POST.urlencode()}".encode()).hexdigest()

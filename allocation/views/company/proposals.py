@@ -1,11 +1,9 @@
 """What a contact can ask for: a project, a change to one, and a colleague."""
 
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
 from allocation import permissions
 from allocation.forms.roster.projects import ColleagueForm, ProposalForm
@@ -13,7 +11,7 @@ from allocation.models import Company, Project, Proposal, Round
 from allocation.services.roster import colleagues, proposals
 from allocation.views.base.access import SignedInRequest, company_view
 from allocation.views.base.kept_work import bind_kept, keeps_work
-from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.base.submission import attempt, bind, done, submit
 
 
 @keeps_work
@@ -38,8 +36,7 @@ def edit(request: SignedInRequest, round: Round, proposal_id: int) -> HttpRespon
     return _proposal_page(request, round, proposal.company, proposal.project, proposal)
 
 
-@company_view
-@require_POST
+@company_view.post
 def withdraw(request: SignedInRequest, round: Round, proposal_id: int) -> HttpResponse:
     proposal = _own_proposal(request, round, proposal_id)
     attempt(
@@ -53,9 +50,8 @@ def invite_colleague(request: SignedInRequest, round: Round, company_id: int) ->
     company, form = _own_company(request, round, company_id), bind(request, ColleagueForm)
     back = reverse("company-round", args=[round.pk])
     if contact := submit(form, colleagues.invite_colleague, actor=request.user, company=company):
-        messages.success(request, _("%(contact)s gets a link of their own by mail.") % {"contact": contact})
-        return redirect(back)
-    context = {"round": round, "company": company, "form": form, "back": back}
+        return done(request, _("%(contact)s gets a link of their own by mail.") % {"contact": contact}, back)
+    context = {"company": company, "form": form, "back": back}
     return render(request, "allocation/company/colleague.html", context)
 
 
@@ -73,14 +69,8 @@ def _proposal_page(
     is_preview = "preview" in form.data
     subject = {"company": company, "project": project, "proposal": proposal}
     if request.method == "POST" and not is_preview and submit(form, proposals.propose, actor=request.user, **subject):
-        messages.success(request, _("Thank you. You will get a mail when the coordinator has read it."))
-        return redirect(back)
-    context = {
-        "round": round,
-        "form": form,
-        "back": back,
-        "sample": is_preview and form.is_valid() and form.cleaned_data,
-    }
+        return done(request, _("Thank you. You will get a mail when the coordinator has read it."), back)
+    context = {"form": form, "back": back, "sample": is_preview and form.is_valid() and form.cleaned_data}
     return render(request, "allocation/company/proposal.html", context | subject)
 
 

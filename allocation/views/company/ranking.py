@@ -4,7 +4,6 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_safe
 
 from allocation import permissions
 from allocation.models import Project, Round
@@ -40,8 +39,7 @@ def _page(request: SignedInRequest, round: Round, projects: Sequence[Project]) -
     return ApplicantsPage(request, projects, "base.html", back, editable, is_company=True).respond()
 
 
-@company_view
-@require_safe
+@company_view.get
 def applicant_cv(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
     offered = permissions.projects_offered_by(request.user).filter(round=round, withdrawn_at=None)
     student = get_object_or_404(assessments.applicants_of(*offered), pk=student_id)

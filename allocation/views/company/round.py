@@ -6,7 +6,6 @@ from django.db.models import Count, Prefetch, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.views.decorators.http import require_safe
 
 from allocation import permissions
 from allocation.models import Company, Contact, Placement, Project, Proposal, ResourceUse, Round, Run
@@ -29,8 +28,7 @@ class ProjectCard(NamedTuple):
     change: Proposal | None
 
 
-@company_view
-@require_safe
+@company_view.get
 def projects(request: SignedInRequest, round: Round) -> HttpResponse:
     own = round.companies.filter(contacts__user=request.user)
     return projects_page(request, round, own, lambda project: reverse("company-rank", args=[round.pk, project.pk]))
@@ -71,7 +69,6 @@ def projects_page(
     hosts = list(counted.prefetch_related(contacts).order_by("name"))
     windows = [permissions.company_window(round, company) for company in hosts]
     context = {
-        "round": round,
         "preview": preview,
         "page": page,
         "offers": offers,

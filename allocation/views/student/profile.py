@@ -1,9 +1,7 @@
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 
 from allocation.forms.roster.profiles import ProfileForm
 from allocation.models import Student
@@ -11,7 +9,7 @@ from allocation.services.base.features import features_of
 from allocation.services.roster import profiles
 from allocation.views.base.access import SignedInRequest, student_view
 from allocation.views.base.kept_work import bind_kept, keeps_work
-from allocation.views.base.submission import attempt, submit
+from allocation.views.base.submission import attempt, done, submit
 from allocation.views.cvs import cv_download
 
 
@@ -23,22 +21,22 @@ def edit(request: SignedInRequest, student: Student) -> HttpResponse:
         return redirect(back)
     form = bind_kept(request, ProfileForm, features=features, initial={"about": profiles.about(student)})
     if request.method == "POST" and submit(form, profiles.save_profile, actor=request.user, student=student):
-        messages.success(request, _("Your profile is saved."))
-        return redirect(back)
-    context = {"round": student.round, "form": form, "back": back, "cv": profiles.cv_of(student)}
-    return render(
-        request, "allocation/student/profile.html", context | {"may_change_profile": profiles.may_change(student)}
-    )
+        return done(request, _("Your profile is saved."), back)
+    context = {
+        "form": form,
+        "back": back,
+        "cv": profiles.cv_of(student),
+        "may_change_profile": profiles.may_change(student),
+    }
+    return render(request, "allocation/student/profile.html", context)
 
 
-@student_view
-@require_safe
+@student_view.get
 def own_cv(request: SignedInRequest, student: Student) -> HttpResponse:
     return cv_download(request, student, back=reverse("student-round", args=[student.round_id]))
 
 
-@student_view
-@require_POST
+@student_view.post
 def remove_cv(request: SignedInRequest, student: Student) -> HttpResponse:
     attempt(request, _("Your CV is removed."), profiles.remove_cv, actor=request.user, student=student)
     return redirect("student-profile", student.round_id)

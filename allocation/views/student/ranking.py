@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import redirect, render
@@ -24,6 +23,7 @@ from allocation.services.ranking.drafts import WorkingList
 from allocation.services.roster import eligibility
 from allocation.views.base.access import SignedInRequest, student_view
 from allocation.views.base.kept_work import keeps_work, take_kept_work
+from allocation.views.base.submission import done
 from allocation.views.student.catalogue import catalogue_context, search_query
 
 
@@ -128,8 +128,7 @@ class RankingPage:
                 news = _("Your list is submitted. A receipt is on its way by mail.")
             else:
                 news = _("The list of %(student)s is entered.") % {"student": self.student}
-        messages.success(self.request, news)
-        return redirect(self.back)
+        return done(self.request, news, self.back)
 
     def _refuse(self, data: QueryDict, entries: list[Entry], refusal: ValidationError) -> HttpResponse:
         is_stale = isinstance(refusal, StaleError)
@@ -156,7 +155,7 @@ class RankingPage:
     def _browsing(self, data: QueryDict) -> dict[str, Any]:
         window = permissions.student_window(self.student)
         context = catalogue_context(self.student, self.offer, data, with_shortlist=self.is_own and window.is_open)
-        return context | {"round": self.student.round, "window": window, "may_rank": window.is_open or not self.is_own}
+        return context | {"window": window, "may_rank": window.is_open or not self.is_own}
 
     def _draw(
         self, data: QueryDict, entries: list[Entry] | None = None, version: str | None = None, **extra: Any

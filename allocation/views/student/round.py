@@ -1,27 +1,27 @@
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 
 from allocation import permissions
 from allocation.entries import ranking_of
 from allocation.forms.roster.profiles import DeclineForm
 from allocation.models import Coordinator, Phase, Project, Student, Team
+from allocation.permissions import student_may_withdraw
 from allocation.services.base.features import features_of
+from allocation.services.mail.letter_texts import whom_to_contact
 from allocation.services.publishing import publications, replies
 from allocation.services.ranking import rankings
 from allocation.services.roster import eligibility, profiles
+from allocation.services.roster.withdrawals import withdraw_student
 from allocation.views.base.access import SignedInRequest, student_view
 from allocation.views.base.paging import page_of
-from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.base.submission import attempt, bind, done, submit
 
 
-@student_view
-@require_safe
+@student_view.get
 def standing(request: SignedInRequest, student: Student) -> HttpResponse:
     return standing_page(request, student, rank_url=reverse("student-rank", args=[student.round_id]))
 
@@ -34,7 +34,6 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
     team = placement.team if placement else None
     features, lists = features_of(round), rankings.list_for(request.user, student)
     context = {
-        "round": round,
         "student": student,
         "preview": preview,
         "rank_url": rank_url,
@@ -69,8 +68,7 @@ def _place(request: SignedInRequest, student: Student, team: Team) -> dict[str, 
     }
 
 
-@student_view
-@require_POST
+@student_view.post
 def accept(request: SignedInRequest, student: Student, project_id: int) -> HttpResponse:
     project, news = _project(student, project_id), _("You accepted your place.")
     attempt(request, news, replies.give_reply, actor=request.user, student=student, project=project, accepted=True)
@@ -84,11 +82,20 @@ def decline(request: SignedInRequest, student: Student, project_id: int) -> Http
     if not form.is_bound and not replies.may_reply(student, project):
         return redirect(back)
     if submit(form, replies.give_reply, actor=request.user, student=student, project=project, accepted=False):
-        messages.success(request, _("Your answer is saved, and the coordinator has been told."))
-        return redirect(back)
-    context = {"round": student.round, "project": project, "form": form, "back": back}
+        return done(request, _("Your answer is saved, and the coordinator has been told."), back)
+    context = {"project": project, "form": form, "back": back}
     return render(request, "allocation/student/decline.html", context)
 
 
 def _project(student: Student, project_id: int) -> Project:
     return get_object_or_404(student.round.projects, pk=project_id)
+
+
+@student_view
+def withdraw(request: SignedInRequest, student: Student) -> HttpResponse:
+    round = student.round
+    if request.method == "POST":
+        attempt(request, _("You have left the round."), withdraw_student, actor=request.user, student=student)
+        return redirect("student-round", round.pk)
+    context = {"student": student, "allowed": student_may_withdraw(student), "contact": whom_to_contact(round)}
+    return render(request, "allocation/student/withdrawal.html", context)

@@ -5,7 +5,6 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
 
 from allocation.downloads import download
 from allocation.models import AuditEntry, Round
@@ -17,14 +16,11 @@ from matchround.files import csv_bytes
 MOST_STUDENTS_SEARCHED = 20
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     page = page_of(request, _matching(request, round).select_related("actor").order_by("-pk"))
     entries = zip(page, with_names(round, (entry.subject for entry in page)), strict=True)
-    return render(
-        request, "allocation/coordinator/base/activity.html", {"round": round, "page": page, "entries": entries}
-    )
+    return render(request, "allocation/coordinator/base/activity.html", {"page": page, "entries": entries})
 
 
 def _matching(request: SignedInRequest, round: Round) -> QuerySet[AuditEntry]:
@@ -40,8 +36,7 @@ def _matching(request: SignedInRequest, round: Round) -> QuerySet[AuditEntry]:
     return found | entries.filter(about) if about else found
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def csv(request: SignedInRequest, round: Round) -> HttpResponse:
     entries = list(round.audit_entries.order_by("pk").values_list("at", "actor__email", "action", "subject"))
     subjects = with_names(round, (entry[-1] for entry in entries))

@@ -6,21 +6,17 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from allocation.models import Round
-
 
 def form_page(
-    request: HttpRequest, round: Round, form: forms.BaseForm, *, title: str, button: str, back: str, **extra: Any
+    request: HttpRequest, form: forms.BaseForm, *, title: str, button: str, back: str, **extra: Any
 ) -> HttpResponse:
     """`extra` may hold a `lead`, and a `removal` address for the thing that is being changed."""
-    context = {"round": round, "form": form, "title": title, "button": button, "back": back}
+    context = {"form": form, "title": title, "button": button, "back": back}
     return render(request, "allocation/coordinator/base/form.html", context | extra)
 
 
 def confirmation_page(
-    request: HttpRequest, round: Round, *, title: str, lead: str, button: str, back: str, form: forms.Form | None = None
+    request: HttpRequest, *, title: str, lead: str, button: str, back: str, form: forms.Form | None = None
 ) -> HttpResponse:
     """Asks before something that cannot be undone."""
-    return form_page(
-        request, round, form or forms.Form(), title=title, button=button, back=back, lead=lead, danger=True
-    )
+    return form_page(request, form or forms.Form(), title=title, button=button, back=back, lead=lead, danger=True)

@@ -1,8 +1,6 @@
-from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
 
 from allocation.forms.mail.letters import LetterTextForm
 from allocation.letter_kinds import LETTER_KINDS
@@ -10,15 +8,13 @@ from allocation.models import Round
 from allocation.services.mail import letter_texts
 from allocation.services.mail.letter_texts import Text
 from allocation.views.base.access import SignedInRequest, coordinator_view
-from allocation.views.base.submission import bind, submit
+from allocation.views.base.submission import bind, done, submit
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     kinds = LETTER_KINDS.values()
     context = {
-        "round": round,
         "audiences": [
             (_("To students"), [kind for kind in kinds if kind.is_for_students]),
             (_("To companies"), [kind for kind in kinds if not kind.is_for_students]),
@@ -39,11 +35,10 @@ def edit(request: SignedInRequest, round: Round, kind: str) -> HttpResponse:
     if action in ("preview", "standard"):
         submit(form, lambda subject, body: letter_texts.check_text(letter_kind, Text(subject, body)))
     elif submit(form, letter_texts.save_text, actor=request.user, round=round, kind=letter_kind):
-        messages.success(request, _("The text is saved. Letters that have already gone out stay as they were."))
-        return redirect("letter", round.pk, kind)
+        news = _("The text is saved. Letters that have already gone out stay as they were.")
+        return done(request, news, "letter", round.pk, kind)
     typed = Text(*((form[part].value() or "").replace("\r\n", "\n").replace("\x00", "") for part in Text._fields))
     context = {
-        "round": round,
         "kind": letter_kind,
         "form": form,
         "preview": letter_texts.preview(actor=request.user, round=round, kind=letter_kind, text=typed),

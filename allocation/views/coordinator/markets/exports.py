@@ -5,7 +5,6 @@ import json
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
-from django.views.decorators.http import require_safe
 
 from allocation.downloads import download
 from allocation.models import Round
@@ -16,8 +15,7 @@ from matchround import InputError
 from matchround.files import BLANK_FORMS, csv_bytes, market_xlsx, xlsx_bytes
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def template(request: SignedInRequest, round: Round) -> HttpResponse:
     """One table as CSV, or with no `table` all of them as a workbook."""
     if (table := request.GET.get("table")) is None:
@@ -27,14 +25,12 @@ def template(request: SignedInRequest, round: Round) -> HttpResponse:
     return download(csv_bytes(BLANK_FORMS[table]), table, "csv")
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def market(request: SignedInRequest, round: Round) -> HttpResponse:
     return download(json.dumps(market_of(round).to_json()).encode(), round.name, "json")
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def workbook(request: SignedInRequest, round: Round) -> HttpResponse:
     try:
         return download(market_xlsx(market_of(round), details_of(round)), round.name, "xlsx")

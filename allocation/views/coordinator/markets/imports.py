@@ -29,7 +29,6 @@ def upload(request: SignedInRequest, round: Round) -> HttpResponse:
     if submit(form, steps.start_import, actor=request.user, round=round):
         return redirect("import-preview", round.pk)
     context = {
-        "round": round,
         "form": form,
         "pending": round.imports.filter(author=request.user).first(),
         "has_content": round.students.exists() or round.projects.exists(),
@@ -75,7 +74,6 @@ def _preview_context(plan: Plan) -> dict[str, Any]:
         (_("Resources"), changes.resources),
     )
     return {
-        "round": round,
         "plan": plan,
         "faults": [(problem.place, _without_flags(problem.cause)) for problem in findings.problems[:MAX_LISTED]],
         "more_faults": len(findings.problems[MAX_LISTED:]),

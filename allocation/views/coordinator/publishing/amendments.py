@@ -6,8 +6,7 @@ from allocation.models import Reply, Round, Run
 from allocation.services.publishing import amendments, publications
 from allocation.services.runs.amended_market import placed_by_hand
 from allocation.views.base.access import SignedInRequest, change_view
-from allocation.views.base.repeats import request_key
-from allocation.views.base.submission import bind, submit
+from allocation.views.base.submission import bind, request_key, submit
 from allocation.views.coordinator.publishing.changes_since import changes_in_words
 
 LISTED_ATTEMPTS = 10
@@ -33,7 +32,6 @@ def amend(request: SignedInRequest, round: Round) -> HttpResponse:
         return redirect(run)
     attempts = round.runs.filter(kind=Run.Kind.AMENDMENT, base=published).select_related("job", "amendment")
     context = {
-        "round": round,
         "published": published,
         "origin": origin,
         "impossible": impossible,

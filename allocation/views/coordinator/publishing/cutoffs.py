@@ -1,7 +1,6 @@
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 
 from allocation.models import Round
 from allocation.services.publishing.cutoffs import SMALLEST_GROUP_SHOWN, show_cutoffs
@@ -14,16 +13,14 @@ from allocation.views.coordinator.runs.run_rows import cutoffs_of
 _COLUMNS = {"name": "name", "cutoff": "height", "placed": "placed"}
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_rows(round, run_id)
     page = page_of(request, sorted_by(request, searched(request, cutoffs_of(run), "name"), _COLUMNS))
     return table_page(request, run, "cutoffs", page=page, smallest=SMALLEST_GROUP_SHOWN)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def show(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run, shown = run_with_rows(round, run_id), request.POST.get("shown") == "1"
     success = _("The cutoffs are part of this run's publication.") if shown else _("Only coordinators see the cutoffs.")

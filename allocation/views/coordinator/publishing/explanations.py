@@ -4,7 +4,6 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from allocation.models import Placement, Round, Run
@@ -26,8 +25,7 @@ def _find_placement(round: Round, run_id: int, placement_id: int) -> Placement:
     return get_object_or_404(run.placements.select_related("student", "team"), pk=placement_id)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def explain(request: SignedInRequest, round: Round, run_id: int, placement_id: int) -> HttpResponse:
     placement = _find_placement(round, run_id, placement_id)
     run, reruns = placement.run, explanations.reruns_about(placement)
@@ -45,7 +43,6 @@ def explain(request: SignedInRequest, round: Round, run_id: int, placement_id: i
     teams = {team.key: team for team in run.teams.filter(key__in=[reason.project for reason in explanation.reasons])}
     publication = current_publication(round)
     context = {
-        "round": round,
         "run": run,
         "placement": placement,
         "standing": standing,
@@ -90,8 +87,7 @@ def _cost(placement: Placement, rerun: Run | None) -> dict[str, Any] | None:
     }
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def rerun(request: SignedInRequest, round: Round, run_id: int, placement_id: int) -> HttpResponse:
     placement = _find_placement(round, run_id, placement_id)
     success = _("The rerun has started. It changes neither the round nor this run.")

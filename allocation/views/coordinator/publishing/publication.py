@@ -5,7 +5,6 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 
 from allocation.forms.publishing.publications import PublishForm
 from allocation.letter_kinds import LETTER_KINDS
@@ -17,7 +16,7 @@ from allocation.services.publishing.announcements import News
 from allocation.tickets import with_names
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of
-from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.base.submission import attempt, bind, done, submit
 from allocation.views.coordinator.base.pages import confirmation_page
 from allocation.views.coordinator.publishing.changes_since import changes_in_words
 from allocation.views.coordinator.runs.frame import find_run
@@ -25,12 +24,10 @@ from allocation.views.coordinator.runs.frame import find_run
 NEWS_PER_PAGE = 20
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     current = publications.current_publication(round)
     context = {
-        "round": round,
         "current": current,
         "plan": PlannedPublication.objects.filter(round=round).select_related("run", "author").first(),
         "changes_since": changes_in_words(amendments.changes_since(current.run)) if current else [],
@@ -46,12 +43,10 @@ def publish(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse
     follows = last.pk if last else 0
     form = bind(request, PublishForm, run=run, initial={"follows": follows, "explains": last and last.explains})
     if submit(form, publications.publish_run, actor=request.user, run=run):
-        is_planned = form.cleaned_data["at"] is not None
-        messages.success(
-            request, _("The publication is scheduled.") if is_planned else _("The allocation is published.")
-        )
-        return redirect("publication", round.pk) if is_planned else redirect(run)
-    context: dict[str, Any] = {"round": round, "run": run, "obstacle": publications.obstacle(run)}
+        if form.cleaned_data["at"] is not None:
+            return done(request, _("The publication is scheduled."), "publication", round.pk)
+        return done(request, _("The allocation is published."), run)
+    context: dict[str, Any] = {"run": run, "obstacle": publications.obstacle(run)}
     if context["obstacle"] and form.is_bound:
         # Most often the second half of a double click.
         messages.warning(request, context["obstacle"])
@@ -96,16 +91,14 @@ def _letters(request: SignedInRequest, round: Round, news: list[News]) -> list[d
     ]
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def cancel_plan(request: SignedInRequest, round: Round) -> HttpResponse:
     success = _("The scheduled publication is cancelled.")
     attempt(request, success, publications.cancel_planned_publication, actor=request.user, round=round)
     return redirect("publication", round.pk)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def switch_explanations(request: SignedInRequest, round: Round) -> HttpResponse:
     explains = request.POST.get("explains") == "1"
     success = _("Students now see their explanations.") if explains else _("Students no longer see explanations.")
@@ -116,21 +109,11 @@ def switch_explanations(request: SignedInRequest, round: Round) -> HttpResponse:
 @change_view
 def withdraw(request: SignedInRequest, round: Round) -> HttpResponse:
     if request.method == "POST":
-        attempt(
-            request,
-            _("The allocation is withdrawn."),
-            publications.withdraw_publication,
-            actor=request.user,
-            round=round,
-        )
+        success = _("The allocation is withdrawn.")
+        attempt(request, success, publications.withdraw_publication, actor=request.user, round=round)
         return redirect(round)
-    return confirmation_page(
-        request,
-        round,
-        title=_("Withdraw the allocation?"),
-        lead=_(
-            "Students and companies no longer see their places. They get no mail about it, and keep the one they have."
-        ),
-        button=_("Withdraw the allocation"),
-        back=round.get_absolute_url(),
+    title, back = _("Withdraw the allocation?"), round.get_absolute_url()
+    lead = _(
+        "Students and companies no longer see their places. They get no mail about it, and keep the one they have."
     )
+    return confirmation_page(request, title=title, lead=lead, button=_("Withdraw the allocation"), back=back)

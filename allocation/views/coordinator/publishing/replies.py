@@ -6,7 +6,6 @@ from django.db.models import F, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 
 from allocation.models import Round
 from allocation.services.base import features
@@ -16,11 +15,10 @@ from allocation.views.base.paging import page_of
 from allocation.views.base.submission import attempt
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     run, answer = publications.published_run(round), request.GET.get("answer", "")
-    context: dict[str, Any] = {"round": round, "run": run, "is_asked": features.features_of(round).replies}
+    context: dict[str, Any] = {"run": run, "is_asked": features.features_of(round).replies}
     if run:
         rows = replies.answered_places(run).filter(replies.ANSWERS.get(answer, Q())).select_related("student", "team")
         context |= {
@@ -31,8 +29,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/publishing/replies.html", context)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def clear(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
     student = get_object_or_404(round.students, pk=student_id)
     news = _("%(student)s can answer again.") % {"student": student}

@@ -5,7 +5,6 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 
 from allocation.models import Draft, Round
 from allocation.permissions import companies_may_see_applicants
@@ -17,8 +16,7 @@ from allocation.views.base.paging import page_of, searched
 from allocation.views.base.submission import attempt
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def students(request: SignedInRequest, round: Round) -> HttpResponse:
     groups = {"asked-again": progress.asked_again(round), "withdrawn": round.students.withdrawn()}
     shown = request.GET.get("show", "")
@@ -35,8 +33,7 @@ def students(request: SignedInRequest, round: Round) -> HttpResponse:
     return _page(request, round, "students", context)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def companies(request: SignedInRequest, round: Round) -> HttpResponse:
     offered = Q(projects__withdrawn_at=None)
     rows = searched(request, round.companies.all(), "name").annotate(
@@ -48,8 +45,7 @@ def companies(request: SignedInRequest, round: Round) -> HttpResponse:
     return _page(request, round, "companies", {"page": page})
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def demand(request: SignedInRequest, round: Round) -> HttpResponse:
     demands = progress.demand(round)
     page = page_of(request, demands)
@@ -62,8 +58,7 @@ def demand(request: SignedInRequest, round: Round) -> HttpResponse:
     return _page(request, round, "demand", context)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def mail(request: SignedInRequest, round: Round) -> HttpResponse:
     letters = progress.troubled_letters(round).select_related("mail", "student", "contact__user")
     context = {"page": page_of(request, letters.order_by("mail__state", "-pk")), "counts": progress.mail_counts(round)}
@@ -72,7 +67,6 @@ def mail(request: SignedInRequest, round: Round) -> HttpResponse:
 
 def _page(request: SignedInRequest, round: Round, tab: str, context: dict[str, Any]) -> HttpResponse:
     summary = {
-        "round": round,
         "tab": tab,
         "now": timezone.now(),
         "headcount": progress.headcount(round),
@@ -84,15 +78,13 @@ def _page(request: SignedInRequest, round: Round, tab: str, context: dict[str, A
     return render(request, f"allocation/coordinator/ranking/progress/{tab}.html", summary | context)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def remind(request: SignedInRequest, round: Round) -> HttpResponse:
     attempt(request, _("The reminders are in the outbox."), reminders.remind, actor=request.user, round=round)
     return redirect("progress", round.pk)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def retry(request: SignedInRequest, round: Round) -> HttpResponse:
     success = _("The failed mail is in the outbox again.")
     attempt(request, success, progress.retry_failed_letters, actor=request.user, round=round)

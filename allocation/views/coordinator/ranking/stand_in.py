@@ -3,7 +3,6 @@
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from django.views.decorators.http import require_safe
 
 from allocation.models import Project, Round
 from allocation.views.applicants import ApplicantsPage
@@ -19,8 +18,7 @@ def enter_list(request: SignedInRequest, round: Round, student_id: int) -> HttpR
     return RankingPage(request, student, frame="base.html", back=back).respond()
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def preview_student(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
     student = get_object_or_404(round.students, pk=student_id)
     rank_url = reverse("student-preview-rank", args=[round.pk, student_id])
@@ -34,8 +32,7 @@ def preview_ranking(request: SignedInRequest, round: Round, student_id: int) -> 
     return RankingPage(request, student, frame="base.html", back=back, preview=True).respond()
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def preview_company(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
     company = get_object_or_404(round.companies, pk=company_id)
 

@@ -1,26 +1,23 @@
-from django.contrib import messages
 from django.db.models import Count
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
 
 from allocation.forms.roster.projects import CompanyForm
 from allocation.models import Company, Round
 from allocation.services.roster import companies
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of, searched
-from allocation.views.base.submission import bind, submit
+from allocation.views.base.submission import bind, done, submit
 from allocation.views.coordinator.base.pages import confirmation_page, form_page
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     found = searched(request, round.companies.all(), "name").annotate(offers=Count("projects"))
     page = page_of(request, found.prefetch_related("contacts__user").order_by("name"))
-    return render(request, "allocation/coordinator/roster/companies.html", {"round": round, "page": page})
+    return render(request, "allocation/coordinator/roster/companies.html", {"page": page})
 
 
 @change_view
@@ -41,11 +38,10 @@ def _company_page(request: SignedInRequest, round: Round, company: Company | Non
         initial = {"name": company.name, "contacts": "\n".join(lines)}
     form, back = bind(request, CompanyForm, initial=initial), reverse("companies", args=[round.pk])
     if saved := submit(form, companies.save_company, actor=request.user, round=round, company=company):
-        messages.success(request, _("%(company)s is saved.") % {"company": saved})
-        return redirect(back)
+        return done(request, _("%(company)s is saved.") % {"company": saved}, back)
     removal = company and reverse("company-remove", args=[round.pk, company.pk])
     title = str(company or _("Add a company"))
-    return form_page(request, round, form, title=title, button=_("Save the company"), back=back, removal=removal)
+    return form_page(request, form, title=title, button=_("Save the company"), back=back, removal=removal)
 
 
 @change_view
@@ -53,8 +49,7 @@ def remove(request: SignedInRequest, round: Round, company_id: int) -> HttpRespo
     company, back = get_object_or_404(round.companies, pk=company_id), reverse("companies", args=[round.pk])
     if request.method == "POST":
         companies.remove_company(actor=request.user, company=company)
-        messages.success(request, _("%(company)s is removed.") % {"company": company})
-        return redirect(back)
+        return done(request, _("%(company)s is removed.") % {"company": company}, back)
     title = _("Remove %(company)s?") % {"company": company}
     lead = _("Its contacts lose their access. Its projects stay in the round, without a company.")
-    return confirmation_page(request, round, title=title, lead=lead, button=_("Remove the company"), back=back)
+    return confirmation_page(request, title=title, lead=lead, button=_("Remove the company"), back=back)

@@ -4,7 +4,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
-from django.views.decorators.http import require_safe
 
 from allocation.models import Project, Round
 from allocation.roster_fields.projects import PROJECT_FIELDS, ProjectForm
@@ -15,17 +14,16 @@ from allocation.services.roster.withdrawals import WITHDRAW_FIRST, needs_withdra
 from allocation.views.applicants import ApplicantsPage
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of, searched
-from allocation.views.base.submission import bind, submit
+from allocation.views.base.submission import bind, done, submit
 from allocation.views.coordinator.base.pages import confirmation_page, form_page
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     found = searched(request, round.projects.select_related("company"), "name", "key", "company__name")
     page = page_of(request, found.order_by("name", "pk"))
     applicants = count_by_project(applications_to(list(page)))
-    context = {"round": round, "page": page, "rows": [(project, applicants.get(project.pk, 0)) for project in page]}
+    context = {"page": page, "rows": [(project, applicants.get(project.pk, 0)) for project in page]}
     return render(request, "allocation/coordinator/roster/projects.html", context)
 
 
@@ -43,24 +41,14 @@ def _project_page(request: SignedInRequest, round: Round, project: Project | Non
     initial = PROJECT_FIELDS.values_of(project) | {"name": str(project)} if project else {}
     form, back = bind(request, ProjectForm, round=round, initial=initial), reverse("projects", args=[round.pk])
     if saved := submit(form, projects.save_project, actor=request.user, round=round, project=project):
-        messages.success(request, _("%(project)s is saved.") % {"project": saved})
-        return redirect(back)
+        return done(request, _("%(project)s is saved.") % {"project": saved}, back)
     removal = project and reverse("project-remove", args=[round.pk, project.pk])
     withdrawal = project and {
         "url": reverse("project-withdraw", args=[round.pk, project.pk]),
         "label": _("Bring back") if project.withdrawn_at else _("Withdraw"),
     }
-    title = str(project or _("Add a project"))
-    return form_page(
-        request,
-        round,
-        form,
-        title=title,
-        button=_("Save the project"),
-        back=back,
-        removal=removal,
-        withdrawal=withdrawal,
-    )
+    title, button = str(project or _("Add a project")), _("Save the project")
+    return form_page(request, form, title=title, button=button, back=back, removal=removal, withdrawal=withdrawal)
 
 
 @change_view
@@ -71,8 +59,7 @@ def remove(request: SignedInRequest, round: Round, project_id: int) -> HttpRespo
         return redirect("project-withdraw", round.pk, project.pk)
     if request.method == "POST":
         projects.remove_project(actor=request.user, project=project)
-        messages.success(request, _("%(project)s is removed.") % {"project": project})
-        return redirect(back)
+        return done(request, _("%(project)s is removed.") % {"project": project}, back)
     lists = project.choices.count()
     lead = ngettext(
         "It is taken off %d student's list, and its ranking and rules go with it. Earlier runs still show it.",
@@ -80,7 +67,7 @@ def remove(request: SignedInRequest, round: Round, project_id: int) -> HttpRespo
         lists,
     )
     title = _("Remove %(project)s?") % {"project": project}
-    return confirmation_page(request, round, title=title, lead=lead % lists, button=_("Remove the project"), back=back)
+    return confirmation_page(request, title=title, lead=lead % lists, button=_("Remove the project"), back=back)
 
 
 @coordinator_view

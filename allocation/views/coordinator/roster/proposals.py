@@ -1,9 +1,7 @@
-from django.contrib import messages
 from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
 
 from allocation.forms.roster.projects import ReturnForm
 from allocation.models import Proposal, Round
@@ -11,15 +9,14 @@ from allocation.services.ranking import assessments
 from allocation.services.roster import proposals
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from allocation.views.base.paging import page_of
-from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.base.submission import attempt, bind, done, submit
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     found = Proposal.objects.filter(company__round=round).select_related("company")
     page = page_of(request, found.order_by(F("returned_at").asc(nulls_first=True), "proposed_at"))
-    context = {"round": round, "page": page, "takes_proposals": proposals.takes_proposals(round)}
+    context = {"page": page, "takes_proposals": proposals.takes_proposals(round)}
     return render(request, "allocation/coordinator/roster/proposals.html", context)
 
 
@@ -34,10 +31,8 @@ def review(request: SignedInRequest, round: Round, proposal_id: int) -> HttpResp
         return redirect("proposals", round.pk) if approved else redirect(request.path)
     form = bind(request, ReturnForm)
     if submit(form, proposals.return_proposal, actor=request.user, proposal=proposal):
-        messages.success(request, _("%(project)s is sent back.") % {"project": proposal})
-        return redirect("proposals", round.pk)
+        return done(request, _("%(project)s is sent back.") % {"project": proposal}, "proposals", round.pk)
     context = {
-        "round": round,
         "proposal": proposal,
         "version": proposals.version_of_proposal(proposal),
         "applicants": assessments.applications_to([proposal.project]).count() if proposal.project else 0,

@@ -1,10 +1,8 @@
-from django.contrib import messages
 from django.db.models import Count
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
 
 from allocation.forms.roster.students import RosterForm
 from allocation.models import Choice, Phase, Round
@@ -14,20 +12,19 @@ from allocation.services.ranking import rankings
 from allocation.services.roster import students
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of, searched
-from allocation.views.base.submission import bind, submit
+from allocation.views.base.submission import bind, done, submit
 from allocation.views.coordinator.base.pages import confirmation_page, form_page
 
 LATEST_LETTERS = 10
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     found = searched(request, round.students.select_related("user"), "name", "key", "user__email", "type")
     page = page_of(request, found.order_by("name", "pk"))
     choices = Choice.objects.filter(student__in=[student.pk for student in page], project__withdrawn_at=None)
     lengths = dict(choices.values_list("student").annotate(Count("pk")))
-    context = {"round": round, "page": page, "rows": [(student, lengths.get(student.pk, 0)) for student in page]}
+    context = {"page": page, "rows": [(student, lengths.get(student.pk, 0)) for student in page]}
     return render(request, "allocation/coordinator/roster/students.html", context)
 
 
@@ -35,13 +32,12 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
 def enrol(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, RosterForm, round=round), reverse("students", args=[round.pk])
     if enrolled := submit(form, students.enrol_students, actor=request.user, round=round):
-        messages.success(request, _("Students added: %(added)d. Updated: %(changed)d.") % enrolled._asdict())
-        return redirect(back)
+        return done(request, _("Students added: %(added)d. Updated: %(changed)d.") % enrolled._asdict(), back)
     lead = _("Those who are already in the round are updated. Nobody gets mail until you send the invitations.")
     if round.phase not in (Phase.SETUP, Phase.STUDENTS):
         late = {"policy": round.get_late_entries_display()}
         lead = _("Ranking has closed, so new students are late entries. %(policy)s.") % late
-    return form_page(request, round, form, title=_("Add students"), lead=lead, button=_("Add the students"), back=back)
+    return form_page(request, form, title=_("Add students"), lead=lead, button=_("Add the students"), back=back)
 
 
 @coordinator_view
@@ -50,10 +46,8 @@ def edit(request: SignedInRequest, round: Round, student_id: int) -> HttpRespons
     initial = STUDENT_FIELDS.values_of(student) | {"email": student.user.email if student.user else ""}
     form = bind(request, StudentForm, round=round, initial=initial)
     if submit(form, students.update_student, actor=request.user, student=student):
-        messages.success(request, _("%(student)s is saved.") % {"student": student})
-        return redirect("students", round.pk)
+        return done(request, _("%(student)s is saved.") % {"student": student}, "students", round.pk)
     context = {
-        "round": round,
         "student": student,
         "form": form,
         "ranking": rankings.list_of(student),
@@ -68,11 +62,10 @@ def remove(request: SignedInRequest, round: Round, student_id: int) -> HttpRespo
     student, back = get_object_or_404(round.students, pk=student_id), reverse("students", args=[round.pk])
     if request.method == "POST":
         students.remove_student(actor=request.user, student=student)
-        messages.success(request, _("%(student)s is removed.") % {"student": student})
-        return redirect(back)
+        return done(request, _("%(student)s is removed.") % {"student": student}, back)
     title = _("Remove %(student)s?") % {"student": student}
     lead = _(
         "Their list, scores and rules go with them. Earlier runs show only their ticket. If they have merely left the"
         " round, withdraw them instead: that can be undone."
     )
-    return confirmation_page(request, round, title=title, lead=lead, button=_("Remove the student"), back=back)
+    return confirmation_page(request, title=title, lead=lead, button=_("Remove the student"), back=back)

@@ -1,10 +1,8 @@
 from django import forms
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
 from allocation.forms.rounds.schedule import AskAgainForm
 from allocation.models import Phase, Round
@@ -12,13 +10,13 @@ from allocation.permissions import students_may_rank
 from allocation.services.roster import withdrawals
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of
-from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.base.submission import attempt, bind, done, submit
 from allocation.views.coordinator.base.pages import confirmation_page
 
 
-def _onwards(round: Round, back: str) -> HttpResponse:
+def _onwards(round: Round, back: str) -> str:
     """A withdrawal leaves a published allocation in need of an amendment."""
-    return redirect("publication-repair", round.pk) if round.phase == Phase.PUBLISHED else redirect(back)
+    return reverse("publication-repair", args=[round.pk]) if round.phase == Phase.PUBLISHED else back
 
 
 @change_view
@@ -28,7 +26,7 @@ def withdraw_student(request: SignedInRequest, round: Round, student_id: int) ->
     if request.method == "POST":
         success = _("%(student)s is withdrawn.") % {"student": student}
         attempt(request, success, withdrawals.withdraw_student, actor=request.user, student=student)
-        return _onwards(round, back)
+        return redirect(_onwards(round, back))
     lead = _(
         "They are left out of every later run, and told so if they know of the round. Their list is kept, so you can "
         "bring them back."
@@ -36,11 +34,10 @@ def withdraw_student(request: SignedInRequest, round: Round, student_id: int) ->
     if round.phase == Phase.PUBLISHED:
         lead += " " + _("The published allocation stays as it is until you repair it.")
     title = _("Withdraw %(student)s?") % {"student": student}
-    return confirmation_page(request, round, title=title, lead=lead, button=_("Withdraw the student"), back=back)
+    return confirmation_page(request, title=title, lead=lead, button=_("Withdraw the student"), back=back)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def reinstate_student(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
     student = get_object_or_404(round.students, pk=student_id)
     success = _("%(student)s takes part again.") % {"student": student}
@@ -55,21 +52,13 @@ def withdraw_project(request: SignedInRequest, round: Round, project_id: int) ->
     can_ask = bool(page) and round.phase not in (Phase.SETUP, Phase.PUBLISHED)
     form = bind(request, AskAgainForm, round=round) if can_ask else bind(request, forms.Form)
     if submit(form, withdrawals.withdraw_project, actor=request.user, project=project):
-        messages.success(request, _("%(project)s is withdrawn.") % {"project": project})
-        return _onwards(round, reverse("projects", args=[round.pk]))
-    context = {
-        "round": round,
-        "project": project,
-        "page": page,
-        "form": form,
-        "can_ask": can_ask,
-        "is_open": students_may_rank(round),
-    }
+        back = reverse("projects", args=[round.pk])
+        return done(request, _("%(project)s is withdrawn.") % {"project": project}, _onwards(round, back))
+    context = {"project": project, "page": page, "form": form, "can_ask": can_ask, "is_open": students_may_rank(round)}
     return render(request, "allocation/coordinator/roster/withdraw_project.html", context)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def reinstate_project(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
     project = get_object_or_404(round.projects, pk=project_id)
     success = _("%(project)s is on offer again.") % {"project": project}

@@ -1,8 +1,6 @@
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from allocation.forms.markets.uploads import MarketUploadForm
@@ -13,7 +11,7 @@ from allocation.services.markets.market_to_round import create_round_from_market
 from allocation.services.rounds.rounds import create_round
 from allocation.views.base.access import SignedInRequest, creator_view
 from allocation.views.base.paging import asked_number
-from allocation.views.base.submission import bind, submit
+from allocation.views.base.submission import bind, done, submit
 
 
 @creator_view
@@ -35,8 +33,7 @@ def upload(request: SignedInRequest) -> HttpResponse:
     return render(request, "allocation/coordinator/rounds/upload.html", {"form": form, "unfinished": unfinished})
 
 
-@creator_view
-@require_safe
+@creator_view.get
 def upload_progress(request: SignedInRequest) -> HttpResponse:
     if (number := asked_number(request, "id")) is None:
         return redirect("round-upload")
@@ -52,5 +49,4 @@ def upload_progress(request: SignedInRequest) -> HttpResponse:
 
 
 def _to_uploaded_round(request: SignedInRequest, round: Round) -> HttpResponse:
-    messages.success(request, _("The market is now a round, with all its lists, scores and rules."))
-    return redirect(round)
+    return done(request, _("The market is now a round, with all its lists, scores and rules."), round)

@@ -2,7 +2,6 @@ from django.db.models import Count, Sum
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 
 from allocation.models import Phase, Round
 from allocation.permissions import running_extensions
@@ -15,13 +14,11 @@ from allocation.views.base.access import SignedInRequest, coordinator_view
 from allocation.views.base.submission import attempt
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def overview(request: SignedInRequest, round: Round) -> HttpResponse:
     phases = round.phases
     position = phases.index(Phase(round.phase))
     context = {
-        "round": round,
         "position": position,
         "previous_phase": phases[position - 1] if position and round.phase != Phase.PUBLISHED else None,
         "projects": round.projects.offered().aggregate(
@@ -42,17 +39,15 @@ def overview(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/rounds/overview.html", context)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def readiness(request: SignedInRequest, round: Round) -> HttpResponse:
     """The overview's card, which asks for itself again while the worker checks a large round."""
     if "HX-Request" not in request.headers:
         return redirect(round)
-    return render(request, "allocation/coordinator/markets/readiness.html", {"round": round, "check": check_of(round)})
+    return render(request, "allocation/coordinator/markets/readiness.html", {"check": check_of(round)})
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def move(request: SignedInRequest, round: Round) -> HttpResponse:
     phase = request.POST.get("phase", "")
     success = _("The round is now in the phase “%(phase)s”.") % {"phase": dict(Phase.choices).get(phase)}
@@ -61,8 +56,7 @@ def move(request: SignedInRequest, round: Round) -> HttpResponse:
     return redirect(round)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def invite(request: SignedInRequest, round: Round) -> HttpResponse:
     attempt(
         request, _("The invitations are in the outbox."), invitations.send_invitations, actor=request.user, round=round

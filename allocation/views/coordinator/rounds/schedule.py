@@ -2,7 +2,6 @@ from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -14,18 +13,16 @@ from allocation.models import Company, Round, Student
 from allocation.services.rounds import schedule
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of
-from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.base.submission import attempt, bind, done, submit
 
 
 @coordinator_view
 def change(request: SignedInRequest, round: Round) -> HttpResponse:
     form = bind(request, ScheduleForm, round=round)
     if submit(form, schedule.set_schedule, actor=request.user, round=round):
-        messages.success(request, _("The schedule is saved."))
-        return redirect("schedule", round.pk)
+        return done(request, _("The schedule is saved."), "schedule", round.pk)
     now = timezone.now()
     context = {
-        "round": round,
         "form": form,
         "now": now,
         "page": page_of(
@@ -61,7 +58,6 @@ def _extension_page(
         return redirect(back)
     form = bind(request, ExtensionForm, round=round, until=until)
     if submit(form, service):
-        messages.success(request, _("%(who)s has an extension.") % {"who": who})
-        return redirect(back)
-    context = {"round": round, "who": who, "form": form, "until": until, "deadline": deadline, "back": back}
+        return done(request, _("%(who)s has an extension.") % {"who": who}, back)
+    context = {"who": who, "form": form, "until": until, "deadline": deadline, "back": back}
     return render(request, "allocation/coordinator/rounds/extension.html", context)

@@ -1,6 +1,5 @@
-from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -13,7 +12,7 @@ from allocation.services.base.features import choose_features, chosen_features
 from allocation.services.rounds import rounds
 from allocation.services.rounds.copying import copy_round, next_name
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
-from allocation.views.base.submission import bind, submit
+from allocation.views.base.submission import bind, done, submit
 from allocation.views.coordinator.base.pages import confirmation_page, form_page
 
 
@@ -23,10 +22,8 @@ def change(request: SignedInRequest, round: Round) -> HttpResponse:
     locked = rounds.LOCKING_RULES if rules_are_locked(round) else ()
     form = bind(request, RoundSettingsForm, initial=initial, locked=locked)
     if submit(form, rounds.update_round, actor=request.user, round=round):
-        messages.success(request, _("The settings are saved."))
-        return redirect("round-settings", round.pk)
+        return done(request, _("The settings are saved."), "round-settings", round.pk)
     context = {
-        "round": round,
         "form": form,
         "is_locked": bool(locked),
         "coordinators": round.coordinators.select_related("user").order_by("pk"),
@@ -40,9 +37,8 @@ def change(request: SignedInRequest, round: Round) -> HttpResponse:
 def policies(request: SignedInRequest, round: Round) -> HttpResponse:
     form = bind(request, PolicyForm, initial={name: getattr(round, name) for name in PolicyForm.base_fields})
     if submit(form, rounds.declare_policies, actor=request.user, round=round):
-        messages.success(request, _("The settings are saved."))
-        return redirect("round-settings", round.pk)
-    return render(request, "allocation/coordinator/rounds/policies.html", {"round": round, "form": form})
+        return done(request, _("The settings are saved."), "round-settings", round.pk)
+    return render(request, "allocation/coordinator/rounds/policies.html", {"form": form})
 
 
 @coordinator_view
@@ -50,13 +46,12 @@ def features(request: SignedInRequest, round: Round) -> HttpResponse:
     chosen, back = chosen_features(round), reverse("round-settings", args=[round.pk])
     form = bind(request, FeaturesForm, initial={name: getattr(chosen, name) for name in FeaturesForm.base_fields})
     if submit(form, choose_features, actor=request.user, round=round):
-        messages.success(request, _("The settings are saved."))
-        return redirect(back)
+        return done(request, _("The settings are saved."), back)
     lead = _("Turning one off hides what people have entered, and deletes nothing.")
     if not round.has_company_phase:
         lead += " " + _("No company ranks in this round, so students are not asked for the first three.")
     title = _("Profiles, proposals and replies")
-    return form_page(request, round, form, title=title, lead=lead, button=_("Save the settings"), back=back)
+    return form_page(request, form, title=title, lead=lead, button=_("Save the settings"), back=back)
 
 
 @change_view
@@ -65,30 +60,21 @@ def copy(request: SignedInRequest, round: Round) -> HttpResponse:
         raise Http404
     form = bind(request, RoundCopyForm, initial={"name": next_name(round.name)})
     if new := submit(form, copy_round, actor=request.user, round=round):
-        messages.success(
-            request, _("This is the copy. Look over its projects, then add students and set its schedule.")
-        )
-        return redirect(new)
+        news = _("This is the copy. Look over its projects, then add students and set its schedule.")
+        return done(request, news, new)
     lead = _(
         "The copy has this round's settings, coordinators, companies, projects, rules and letter texts. "
         "It has no students, answers, dates, runs or withdrawn projects. Nobody gets mail."
     )
     back = reverse("round-settings", args=[round.pk])
-    return form_page(request, round, form, title=_("Copy the round"), lead=lead, button=_("Make the copy"), back=back)
+    return form_page(request, form, title=_("Copy the round"), lead=lead, button=_("Make the copy"), back=back)
 
 
 @change_view
 def delete(request: SignedInRequest, round: Round) -> HttpResponse:
     form = bind(request, RoundRemovalForm, expected=round.name)
     if submit(form, rounds.delete_round, round=round):
-        messages.success(request, _("The round is deleted."))
-        return redirect("home")
-    return confirmation_page(
-        request,
-        round,
-        form=form,
-        title=_("Delete %(round)s?") % {"round": round},
-        lead=_("Its projects, students, lists, runs and activity are deleted for good."),
-        button=_("Delete the round"),
-        back=reverse("round-settings", args=[round.pk]),
-    )
+        return done(request, _("The round is deleted."), "home")
+    title, back = _("Delete %(round)s?") % {"round": round}, reverse("round-settings", args=[round.pk])
+    lead = _("Its projects, students, lists, runs and activity are deleted for good.")
+    return confirmation_page(request, form=form, title=title, lead=lead, button=_("Delete the round"), back=back)

@@ -1,11 +1,9 @@
-from django.contrib import messages
 from django.db.models import Model
 from django.forms import model_to_dict
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 
 from allocation.models import Round
 from allocation.rule_kinds.kind import RuleKind
@@ -13,7 +11,7 @@ from allocation.rule_kinds.shares import CohortMixForm, mirror_cohort
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from allocation.views.base.paging import page_of
-from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.base.submission import attempt, bind, done, submit
 from allocation.views.coordinator.base.pages import form_page
 
 
@@ -28,8 +26,7 @@ def _table_row(kind: RuleKind, row: Model) -> tuple[int, object, list[tuple[obje
     return row.pk, name, list(zip(kind.columns[1:], details, strict=True))
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     groups = [
         (
@@ -38,7 +35,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
         )
         for heading, single in ((_("The make-up of teams"), False), (_("Single students"), True))
     ]
-    return render(request, "allocation/coordinator/rules/rules.html", {"round": round, "groups": groups})
+    return render(request, "allocation/coordinator/rules/rules.html", {"groups": groups})
 
 
 @coordinator_view
@@ -46,11 +43,9 @@ def of_kind(request: SignedInRequest, round: Round, slug: str) -> HttpResponse:
     kind = _kind(slug)
     form = bind(request, kind.Form, round=round)
     if submit(form, kind.save, actor=request.user, round=round) is not None:
-        messages.success(request, _("Saved."))
-        return redirect(request.path)
+        return done(request, _("Saved."), request.path)
     page = page_of(request, kind.rows(round), size=25)
     context = {
-        "round": round,
         "kind": kind,
         "form": form,
         "page": page,
@@ -68,13 +63,11 @@ def edit(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> Htt
     row = get_object_or_404(kind.rows(round), pk=rule_id)
     form = bind(request, kind.Form, round=round, initial=model_to_dict(row))
     if submit(form, kind.save, actor=request.user, round=round, row=row):
-        messages.success(request, _("Saved."))
-        return redirect(back)
-    return form_page(request, round, form, title=str(row), button=_("Save"), back=back)
+        return done(request, _("Saved."), back)
+    return form_page(request, form, title=str(row), button=_("Save"), back=back)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def remove(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> HttpResponse:
     kind = _kind(slug)
     row = get_object_or_404(kind.rows(round), pk=rule_id)
@@ -86,8 +79,5 @@ def remove(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> H
 def follow_cohort(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, CohortMixForm, round=round), reverse("rules-of-kind", args=[round.pk, "shares"])
     if submit(form, mirror_cohort, actor=request.user, round=round):
-        messages.success(request, _("Saved."))
-        return redirect(back)
-    return form_page(
-        request, round, form, title=_("Follow the cohort's own mix"), button=_("Set the shares"), back=back
-    )
+        return done(request, _("Saved."), back)
+    return form_page(request, form, title=_("Follow the cohort's own mix"), button=_("Set the shares"), back=back)

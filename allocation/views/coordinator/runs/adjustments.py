@@ -16,8 +16,7 @@ from allocation.services.runs import adjustments
 from allocation.services.runs.explainers import explainer_of
 from allocation.tickets import mention, with_names
 from allocation.views.base.access import SignedInRequest, change_view
-from allocation.views.base.repeats import request_key
-from allocation.views.base.submission import submit
+from allocation.views.base.submission import done, request_key, submit
 from allocation.views.coordinator.runs.frame import find_run
 from matchround.facts import listing, position
 
@@ -45,9 +44,8 @@ def adjust(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     moves = {placement.ticket: team.key if team else None for placement, team in draft.items()}
     key = request_key(request)
     if saved := submit(save, adjustments.save_moves, actor=request.user, run=run, moves=moves, request_key=key):
-        messages.success(request, _("Saved as %(new)s. %(old)s is unchanged.") % {"new": saved, "old": run})
-        return redirect(saved)
-    context = {"round": round, "run": run, "move": move, "swap": swap, "save": save}
+        return done(request, _("Saved as %(new)s. %(old)s is unchanged.") % {"new": saved, "old": run}, saved)
+    context = {"run": run, "move": move, "swap": swap, "save": save}
     if draft:
         context |= {"rows": _rows(request, run, draft)} | _effects(run, moves)
     return render(request, "allocation/coordinator/runs/adjust.html", context)

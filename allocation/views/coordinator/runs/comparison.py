@@ -4,7 +4,6 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
 
 from allocation.figures import shifts
 from allocation.forms.runs.review import RunPairForm
@@ -19,21 +18,18 @@ from allocation.views.coordinator.runs.side_by_side import welfare_against_fairn
 INPUTS_PER_PAGE = 20
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def choose(request: SignedInRequest, round: Round) -> HttpResponse:
     form = RunPairForm(round=round, data=request.GET if "before" in request.GET else None, initial=request.GET.dict())
     if form.is_valid():
         return redirect("run-compare", round.pk, form.cleaned_data["before"].pk, form.cleaned_data["after"].pk)
-    return render(request, "allocation/coordinator/runs/comparison/choose.html", {"round": round, "form": form})
+    return render(request, "allocation/coordinator/runs/comparison/choose.html", {"form": form})
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def compare(request: SignedInRequest, round: Round, run_id: int, other_id: int) -> HttpResponse:
     before, after = find_run(round, run_id), find_run(round, other_id)
     context = {
-        "round": round,
         "before": before,
         "after": after,
         "pair": (before, after),

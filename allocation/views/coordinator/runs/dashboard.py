@@ -13,14 +13,7 @@ from allocation.models import Run
 from allocation.services.runs.changes import merged, read_changes
 from allocation.services.runs.studies import seats_study_of
 from allocation.tickets import with_names
-from allocation.views.coordinator.runs.run_rows import (
-    cutoffs_of,
-    explained,
-    placements_of,
-    share_counts_of,
-    teams_of,
-    teams_with_resources,
-)
+from allocation.views.coordinator.runs import run_rows
 from matchround import METHODS, OBJECTIVES
 
 PREVIEW_ROWS = 6
@@ -57,9 +50,9 @@ def allocation_context(run: Run) -> dict[str, Any]:
         "chart": rank_chart(metrics),
         "objectives": objectives_of(run),
         "warnings": with_names(run.round, run.summary["warnings"]),
-        "teams": teams_of(run)[:PREVIEW_TEAMS],
+        "teams": run_rows.teams_of(run)[:PREVIEW_TEAMS],
         "team_count": run.teams.count(),
-        "unplaced": explained(run, list(placements_of(run).filter(team=None)[:PREVIEW_ROWS])),
+        "unplaced": run_rows.explained(run, list(run_rows.placements_of(run).filter(team=None)[:PREVIEW_ROWS])),
         "bonuses": run.summary.get("bonuses", [])[:LISTED_RULES],
     }
 
@@ -73,9 +66,9 @@ def dashboard_context(run: Run) -> dict[str, Any]:
         "wanted": wanted,
         "demand_scale": max((max(team.demand, team.seats) for team in wanted), default=0),
         "closed": run.teams.filter(closed=True).order_by("name", "pk")[:PREVIEW_ROWS],
-        "cutoffs": cutoffs_of(run)[:PREVIEW_ROWS],
-        "shares": share_counts_of(run)[:PREVIEW_SHARES],
-        "holders": teams_with_resources(run)[:PREVIEW_ROWS],
+        "cutoffs": run_rows.cutoffs_of(run)[:PREVIEW_ROWS],
+        "shares": run_rows.share_counts_of(run)[:PREVIEW_SHARES],
+        "holders": run_rows.teams_with_resources(run)[:PREVIEW_ROWS],
         "idle": idle[:PREVIEW_ROWS],
         "more_idle": idle[PREVIEW_ROWS:],
         "searches": searches_of(run),

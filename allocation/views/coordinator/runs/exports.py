@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
 
 from allocation.downloads import download
 from allocation.models import Round, Run
@@ -24,8 +23,7 @@ _WORDED_SETTINGS = ("seed", "time_limit", "objectives", "formulation", "ties", "
 REPORTED_ROWS = 2000
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def run_workbook(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_assignment(round, run_id)
     own_ids, result = OwnIds(round), run.job.result
@@ -34,8 +32,7 @@ def run_workbook(request: SignedInRequest, round: Round, run_id: int) -> HttpRes
     return download(content, f"{round} {run}", "xlsx")
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def report(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_assignment(round, run_id)
     placements = run_rows.placements_of(run)
@@ -54,8 +51,7 @@ def report(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     return render(request, "allocation/coordinator/runs/report.html", context)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def run_csv(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_assignment(round, run_id)
     return download(csv_bytes(_csv_rows(run)), f"{round} {run}", "csv")
@@ -73,8 +69,7 @@ def _csv_rows(run: Run) -> Iterator[tuple[Cell, ...]]:
         yield *cells, reason or (by_hand if fixed else leftover_seat if leftover else "")
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def bundle(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_assignment(round, run_id)
     return download(bundle_of(run), f"{round} {run} bundle", "zip")

@@ -33,8 +33,8 @@ def run_with_rows(round: Round, run_id: int) -> Run:
 
 def run_context(run: Run) -> dict[str, Any]:
     """What `frame.html` needs."""
-    context = {"round": run.round, "run": run, "job": run.job}
-    return context | {"is_published": run == publications.published_run(run.round), "since": _changes_since(run)}
+    is_published = run == publications.published_run(run.round)
+    return {"run": run, "job": run.job, "is_published": is_published, "since": _changes_since(run)}
 
 
 def _changes_since(run: Run) -> dict[str, Any]:

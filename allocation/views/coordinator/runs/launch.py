@@ -5,7 +5,6 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from allocation.forms.runs.launch import MAX_TIME_LIMIT, LaunchForm
@@ -17,8 +16,7 @@ from allocation.services.runs.runs import launch_run
 from allocation.tickets import with_names
 from allocation.views.base.access import SignedInRequest, change_view
 from allocation.views.base.paging import asked_number
-from allocation.views.base.repeats import request_key
-from allocation.views.base.submission import bind, submit
+from allocation.views.base.submission import bind, request_key, submit
 from matchround import METHODS
 
 
@@ -29,14 +27,13 @@ def launch(request: SignedInRequest, round: Round) -> HttpResponse:
         if request.method == "POST":
             messages.warning(request, _("The round has just changed, so no run was started. Start it again."))
         ask_for_check(round.pk)
-        return render(request, "allocation/coordinator/runs/launch_checking.html", {"round": round})
+        return render(request, "allocation/coordinator/runs/launch_checking.html")
     readiness = readiness or readiness_of(round)
     form = bind(request, LaunchForm, round=round, readiness=readiness, initial=_longer_run(request, round))
     if run := submit(form, launch_run, actor=request.user, round=round, request_key=request_key(request)):
         return redirect(run)
     conflict, *warnings = with_names(round, [readiness.conflict, *readiness.warnings])
     context = {
-        "round": round,
         "form": form,
         "readiness": readiness,
         "conflict": conflict,
@@ -46,8 +43,7 @@ def launch(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/runs/launch.html", context)
 
 
-@change_view
-@require_safe
+@change_view.get
 def check(request: SignedInRequest, round: Round) -> HttpResponse:
     """Asks for a reload once the worker has checked the round, or the round has changed and needs another check."""
     is_over = known_readiness(round) is not None or request.GET.get("revision") != str(round.revision)

@@ -9,7 +9,6 @@ from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
 
 from allocation.models import QuotaCount, Round, Run
 from allocation.views.base.access import SignedInRequest, coordinator_view
@@ -51,8 +50,7 @@ def _counted_by(quota: QuotaCount) -> Q:
     return counted & reduce(or_, (Q(tags=tags) for tags in lists if quota.who in tags), Q(type=quota.who))
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def students(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_rows(round, run_id)
     filters = list(_student_filters(request, run))
@@ -62,8 +60,7 @@ def students(request: SignedInRequest, round: Round, run_id: int) -> HttpRespons
     return table_page(request, run, "students", page=page, rows=run_rows.explained(run, list(page)), filters=words)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def teams(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run, only_closed = run_with_rows(round, run_id), "closed" in request.GET
     rows = sorted_by(request, searched(request, run_rows.teams_of(run), "name"), _TEAM_COLUMNS)
@@ -71,8 +68,7 @@ def teams(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     return table_page(request, run, "teams", page=page, filters=[_("Closed")] if only_closed else [])
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def team(request: SignedInRequest, round: Round, run_id: int, team_id: int) -> HttpResponse:
     """With `envied_by`, only those whom that student outscores."""
     run = run_with_rows(round, run_id)
@@ -86,8 +82,7 @@ def team(request: SignedInRequest, round: Round, run_id: int, team_id: int) -> H
     return table_page(request, run, "team", team=team, teams=[team], wish=wish, page=page, rows=rows_explained)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def quotas(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_rows(round, run_id)
     rows = searched(request, run.quota_counts.select_related("team"), "key", "who").order_by("pk")
@@ -95,16 +90,14 @@ def quotas(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     return table_page(request, run, "quotas", page=page)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def shares(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_rows(round, run_id)
     page = page_of(request, searched(request, run_rows.share_counts_of(run), "team__name", "type"))
     return table_page(request, run, "shares", page=page)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def resources(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_rows(round, run_id)
     teams = searched(request, run_rows.teams_with_resources(run), "name", "resource_uses__key").distinct()

@@ -2,7 +2,6 @@ from django.db.models import Max, Min, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from allocation.forms.runs.review import RunNotesForm
@@ -19,8 +18,7 @@ from allocation.views.coordinator.runs.frame import find_run, run_context
 LISTED_STUDIES = 4
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     published = publications.published_run(round)
     numbered = round.runs.exclude(kind=Run.Kind.SIDE).select_related("job").defer("job__history").order_by("-number")
@@ -33,7 +31,6 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
         listed = listed.filter(singled_out)
     studies = round.studies.exclude(kind=Study.Kind.SEATS).annotate(first=Min("runs__number"), last=Max("runs__number"))
     context = {
-        "round": round,
         "page": page_of(request, sorted_by(request, listed, {"run": "number", "placed": "job__placed"})),
         "sortable": True,
         "published": published,
@@ -43,8 +40,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/runs/runs.html", context)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def detail(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     if run.has_assignment:
@@ -56,8 +52,7 @@ def detail(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     return render(request, f"allocation/coordinator/runs/{template}.html", run_context(run) | context)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def progress(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     if not run.job.is_active:
@@ -66,16 +61,14 @@ def progress(request: SignedInRequest, round: Round, run_id: int) -> HttpRespons
     return render(request, "allocation/coordinator/runs/parts/progress.html", context)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def cancel(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     attempt(request, _("The run is cancelled."), runs.cancel_run, actor=request.user, run=run)
     return redirect(run)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def stop(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     attempt(request, _("The run stops with its best answer so far."), runs.stop_run, actor=request.user, run=run)
@@ -89,4 +82,4 @@ def describe(request: SignedInRequest, round: Round, run_id: int) -> HttpRespons
     if submit(form, runs.describe_run, actor=request.user, run=run):
         return redirect(run)
     title = _("Name and notes of %(run)s") % {"run": run}
-    return form_page(request, round, form, title=title, button=_("Save"), back=run.get_absolute_url())
+    return form_page(request, form, title=title, button=_("Save"), back=run.get_absolute_url())

@@ -4,21 +4,18 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
 
 from allocation.forms.runs.review import StudyForm
 from allocation.models import Round, Run, Study
 from allocation.services.runs import studies
 from allocation.views.base.access import SignedInRequest, coordinator_view
-from allocation.views.base.repeats import request_key
-from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.base.submission import attempt, bind, request_key, submit
 from allocation.views.coordinator.runs import side_by_side
 from allocation.views.coordinator.runs.frame import find_run
 from solverworker.models import Job
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def start(request: SignedInRequest, round: Round) -> HttpResponse:
     form = bind(request, StudyForm)
     if study := submit(form, studies.study_round, actor=request.user, round=round, request_key=request_key(request)):
@@ -27,29 +24,25 @@ def start(request: SignedInRequest, round: Round) -> HttpResponse:
     return redirect("launch", round.pk)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def suggest_seats(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     success = _("Rerunning with one more seat. The round itself is unchanged.")
     return redirect(attempt(request, success, studies.study_seats, actor=request.user, run=run) or run)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def cancel(request: SignedInRequest, round: Round, study_id: int) -> HttpResponse:
     study = get_object_or_404(round.studies, pk=study_id)
     attempt(request, _("The remaining runs are cancelled."), studies.cancel_study, actor=request.user, study=study)
     return redirect(study)
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def detail(request: SignedInRequest, round: Round, study_id: int) -> HttpResponse:
     study = get_object_or_404(round.studies, pk=study_id)
     runs = list(round.runs.filter(study=study).select_related("job").defer("job__history").order_by("pk"))
     context = {
-        "round": round,
         "study": study,
         "total": len(runs),
         "ended": sum(not run.job.is_active for run in runs),

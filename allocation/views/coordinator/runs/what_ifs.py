@@ -2,7 +2,6 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
 from allocation.forms.runs.what_ifs import WhatIfForm
 from allocation.models import Round
@@ -10,8 +9,7 @@ from allocation.services.runs import what_ifs
 from allocation.services.runs.runs import start_variant
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import PAGE_SIZE, searched
-from allocation.views.base.repeats import request_key
-from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.base.submission import attempt, bind, request_key, submit
 from allocation.views.coordinator.runs.frame import find_run, run_context
 
 
@@ -30,8 +28,7 @@ def ask(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     return render(request, "allocation/coordinator/runs/what_if.html", run_context(run) | context)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def try_repair(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     success = _("Trying the repair. The round itself is unchanged.")
@@ -41,8 +38,7 @@ def try_repair(request: SignedInRequest, round: Round, run_id: int) -> HttpRespo
     return redirect(tried or run)
 
 
-@coordinator_view
-@require_POST
+@coordinator_view.post
 def adopt(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = find_run(round, run_id)
     attempt(request, _("The round now has these changes."), what_ifs.adopt_changes, actor=request.user, run=run)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from django.db.models import F, Q
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_safe
 from django_stubs_ext import StrOrPromise
 
 from allocation import figures
@@ -57,8 +56,7 @@ KINDS = {
 _COLUMNS = {"student": "placement__student__name", "project": "team__name", "envied": "envied", "room": "deficiency"}
 
 
-@coordinator_view
-@require_safe
+@coordinator_view.get
 def index(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     run = run_with_rows(round, run_id)
     metrics = run.summary["metrics"]

@@ -1,0 +1,48 @@
+"""A round's coordinators and observers."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from allocation.forms.rounds.rounds import CoordinatorForm
+from allocation.models import Round
+from allocation.permissions import is_coordinator
+from allocation.services.rounds import coordinators, observers
+from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
+from allocation.views.base.submission import attempt, bind, done, submit
+from allocation.views.coordinator.base.pages import form_page
+
+
+@change_view
+def add_coordinator(request: SignedInRequest, round: Round) -> HttpResponse:
+    form, back = bind(request, CoordinatorForm), reverse("round-settings", args=[round.pk])
+    if submit(form, coordinators.add_coordinator, actor=request.user, round=round):
+        return done(request, _("They now coordinate this round, and their invitation is in the outbox."), back)
+    lead = _("They can do everything in this round that you can.")
+    return form_page(request, form, title=_("Invite a coordinator"), lead=lead, button=_("Invite"), back=back)
+
+
+@coordinator_view.post
+def remove_coordinator(request: SignedInRequest, round: Round, coordinator_id: int) -> HttpResponse:
+    coordinator = get_object_or_404(round.coordinators, pk=coordinator_id)
+    success = _("%(person)s no longer coordinates this round.") % {"person": coordinator}
+    attempt(request, success, coordinators.remove_coordinator, actor=request.user, coordinator=coordinator)
+    return redirect("round-settings", round.pk) if is_coordinator(request.user, round) else redirect("home")
+
+
+@change_view
+def add_observer(request: SignedInRequest, round: Round) -> HttpResponse:
+    form, back = bind(request, CoordinatorForm), reverse("round-settings", args=[round.pk])
+    if submit(form, observers.add_observer, actor=request.user, round=round):
+        return done(request, _("They now observe this round, and their invitation is in the outbox."), back)
+    lead = _("They see all that you see here, lists, scores and unpublished runs too. They can change nothing.")
+    return form_page(request, form, title=_("Invite an observer"), lead=lead, button=_("Invite"), back=back)
+
+
+@coordinator_view.post
+def remove_observer(request: SignedInRequest, round: Round, observer_id: int) -> HttpResponse:
+    observer = get_object_or_404(round.observers, pk=observer_id)
+    success = _("%(person)s no longer observes this round.") % {"person": observer}
+    attempt(request, success, observers.remove_observer, actor=request.user, observer=observer)
+    return redirect("round-settings", round.pk)
