@@ -11,7 +11,6 @@ from allocation.forms.base.fields import ProjectField, ReasonField, RoundForm, S
 from allocation.models import Pin, Project, Round, Student
 from allocation.rule_kinds.kind import Keys, Pks, RuleKind
 from allocation.services.base.bulk import Insert
-from allocation.tickets import mention
 from matchround import Market
 
 
@@ -46,8 +45,8 @@ class FixedPlaces(RuleKind):
         values = {"student": student, "project": project, "reason": reason, "author": author}
         return round.pins.update_or_create(student=student, defaults=values)[0]
 
-    def subject(self, row: Pin) -> str:
-        return mention(row.student.ticket)
+    def subject(self, row: Pin) -> Student:
+        return row.student
 
     def to_market(self, round: Round, keys: Keys) -> dict[str, Any]:
         return {"fixed": places_in_market(round.pins.all(), keys)}

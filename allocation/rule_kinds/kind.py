@@ -4,14 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, TypeAlias
 
-from django.db import transaction
 from django.db.models import Count, Model, QuerySet
 from django_stubs_ext import StrOrPromise
 
 from accounts.models import User
 from allocation.forms.base.fields import LabelField, RoundForm
 from allocation.models import Label, Project, Round, Student
-from allocation.services.base.audit import lock, record, record_change
+from allocation.services.base.audit import locks, record, record_change
 from allocation.services.base.bulk import Insert
 from matchround import Market
 
@@ -71,18 +70,16 @@ class RuleKind(ABC):
         fields = (name for name, kinds in self.label_fields().items() if label.kind in kinds)
         return any(self.rows(round).filter(**{name: label.name}).exists() for name in fields)
 
-    @transaction.atomic
+    @locks("round")
     def save(self, *, actor: User, round: Round, **values: Any) -> Any:
         """Takes the form's values, and to change a rule its `row` too. Gives the row."""
-        lock(round)
         signature = {"author": actor} if hasattr(self.model, "author") else {}
         row = self.write(round, **values, **signature)
         (record_change if self.changes_market else record)(round, actor, *self.entry(row, values))
         return row
 
-    @transaction.atomic
+    @locks("round")
     def remove(self, *, actor: User, round: Round, row: Any) -> None:
-        lock(round)
         (record_change if self.changes_market else record)(round, actor, self.removed, self.subject(row))
         self.delete(round, row)
 
@@ -98,7 +95,7 @@ class RuleKind(ABC):
         return self.saved, self.subject(row)
 
     def subject(self, row: Any) -> object:
-        """What the audit log says was changed. It must know a student only by `tickets.mention`."""
+        """What the audit log says was changed. Text must know a student only by `tickets.mention`."""
         return row
 
     def forget(self, member: Project | Student) -> None:

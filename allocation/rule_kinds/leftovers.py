@@ -2,7 +2,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import Count, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop, ngettext
@@ -11,9 +10,8 @@ from accounts.models import User
 from allocation.forms.base.fields import ProjectsField, RoundForm, StudentField
 from allocation.models import Choice, Project, Round, Student
 from allocation.rule_kinds.kind import RuleKind
-from allocation.services.base.audit import lock, record_change
+from allocation.services.base.audit import locks, record_change
 from allocation.services.base.bulk import insert_rows
-from allocation.tickets import mention
 
 MAX_LEFTOVER_CHOICES = 500_000
 
@@ -67,13 +65,9 @@ class Leftovers(RuleKind):
         insert_rows(Choice, ("student", "project", "rank"), ((s, p, 1) for s in students for p in places))
         return student or len(students)
 
-    @transaction.atomic
+    @locks("round")
     def remove(self, *, actor: User, round: Round, row: Student) -> None:
         """A student who has submitted a list meanwhile keeps it."""
-        lock(round)
         if round.students.filter(pk=row.pk, leftover=True).update(leftover=False):
             row.choices.all().delete()
-            record_change(round, actor, self.removed, self.subject(row))
-
-    def subject(self, row: Student | int) -> object:
-        return mention(row.ticket) if isinstance(row, Student) else row
+            record_change(round, actor, self.removed, row)

@@ -8,7 +8,6 @@ from django.utils.translation import gettext_noop
 from allocation.forms.base.fields import ProjectField, RoundForm, StudentField
 from allocation.models import Project, Round, Student
 from allocation.rule_kinds.kind import RuleKind
-from allocation.tickets import mention
 
 
 class Promises(RuleKind):
@@ -46,6 +45,3 @@ class Promises(RuleKind):
 
     def delete(self, round: Round, row: Student) -> None:
         self.write(round, student=row, project=None)
-
-    def subject(self, row: Student) -> str:
-        return mention(row.ticket)

@@ -5,7 +5,6 @@ from math import ceil, floor
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import Count
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
@@ -18,7 +17,7 @@ from allocation.forms.base.fields import TYPES_AND_TAGS, CountField, LabelField,
 from allocation.models import Project, Round, Share
 from allocation.rule_kinds.kind import Keys
 from allocation.rule_kinds.records import RecordKind
-from allocation.services.base.audit import lock, record_change
+from allocation.services.base.audit import locks, record_change
 
 # The cohort's bands are widened to the next tenth of a point, so that they read as they are kept.
 _STEPS = 1000
@@ -118,10 +117,9 @@ def cohort_mix(round: Round) -> dict[str, Fraction]:
     return {name: Fraction(count, counts.total()) for name, count in counts.items() if name}
 
 
-@transaction.atomic
+@locks("round")
 def mirror_cohort(*, actor: User, round: Round, points: int) -> None:
     """Gives each type a share in every project, within `points` of its part of today's students. Exceptions stay."""
-    lock(round)
     mix, margin = cohort_mix(round), Fraction(points, 100)
     if not mix or 1 in mix.values():
         raise ValidationError(_("There is no mix to follow yet. Add students of at least two types first."))

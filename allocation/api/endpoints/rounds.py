@@ -116,7 +116,7 @@ class Rounds(Endpoint):
             if market is not None:
                 fill_round(actor=call.user, round=round, market=market)
                 if overruled := {name: settings[name] for name in given if settings[name] != getattr(round, name)}:
-                    rounds.update_round(actor=call.user, round=round, **_values(round, SETTINGS) | overruled)
+                    rounds.update_round(actor=call.user, round=round, **overruled)
         return round
 
 

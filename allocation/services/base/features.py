@@ -1,9 +1,8 @@
-from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Features, Round
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 
 
 def features_of(round: Round) -> Features:
@@ -18,9 +17,8 @@ def chosen_features(round: Round) -> Features:
     return Features.objects.filter(round=round).first() or Features(round_id=round.pk)
 
 
-@transaction.atomic
+@locks("round")
 def choose_features(*, actor: User, round: Round, **switches: bool) -> None:
     """Turning one off hides what people have entered, and deletes nothing."""
-    lock(round)
     Features.objects.update_or_create(round=round, defaults=switches)
     record(round, actor, gettext_noop("Changed what people are asked for"))

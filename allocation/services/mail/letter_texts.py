@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -15,7 +14,7 @@ from allocation.letter_kinds import LETTER_KINDS, LetterKind
 from allocation.models import Round
 from allocation.moments import spell_moment
 from allocation.permissions import Window
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 
 _PLACEHOLDER = re.compile(r"\{+ *(\w+) *\}+")
 
@@ -83,9 +82,8 @@ def check_text(kind: LetterKind, text: Text) -> None:
         raise ValidationError(faults)
 
 
-@transaction.atomic
+@locks("round")
 def save_text(*, actor: User, round: Round, kind: LetterKind, subject: str, body: str) -> None:
-    lock(round)
     text = Text(subject, body.replace("\r\n", "\n"))
     check_text(kind, text)
     if text == standard_text(kind):

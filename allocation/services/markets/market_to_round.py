@@ -15,7 +15,7 @@ from allocation.models import Assessment, BasePlace, Choice, Label, Phase, Proje
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD, RULE_KINDS
-from allocation.services.base.audit import lock, record_change
+from allocation.services.base.audit import locks, record_change
 from allocation.services.base.bulk import Insert, insert_rows
 from allocation.services.rounds.rounds import create_round
 from allocation.tickets import tickets_for
@@ -35,10 +35,9 @@ def create_round_from_market(*, actor: User, name: str, market: Market) -> Round
     return round
 
 
-@transaction.atomic
+@locks("round")
 def fill_round(*, actor: User, round: Round, market: Market) -> None:
     """Stores a market in a round that has no projects, students or rules yet. It may have types and tags."""
-    lock(round)
     rules = (kind.rows(round) for kind in RULE_KINDS.values() if kind.occupies_round and not kind.is_about_students)
     held = (round.projects.all(), round.students.all(), *rules)
     if round.phase == Phase.PUBLISHED or any(rows.exists() for rows in held):

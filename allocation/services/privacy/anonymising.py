@@ -1,7 +1,6 @@
 """An old round without its people. Lists, scores and runs stay under tickets, and so does every figure."""
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import Q, Value
 from django.db.models.functions import Concat
 from django.utils import timezone
@@ -11,7 +10,7 @@ from django.utils.translation import gettext_noop
 from accounts.models import User
 from allocation.models import Bookmark, Contact, Cv, Draft, PlannedPublication, Profile, Proposal, Round
 from allocation.permissions import rankings_are_closed
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 from allocation.services.privacy import erasure
 from allocation.services.privacy.free_text import free_text_of
 from outbox.models import Mail
@@ -20,10 +19,9 @@ from solverworker.models import Job
 ACCOUNTS_AT_ONCE = 900
 
 
-@transaction.atomic
+@locks("round")
 def anonymise_round(*, actor: User, round: Round) -> None:
     """Its present coordinators and observers keep their access. The revision stays, so no run becomes stale."""
-    lock(round)
     if not rankings_are_closed(round):
         raise ValidationError(_("Ranking is not over yet. Only a finished round can be anonymised."))
     if round.runs.filter(job__state__in=Job.ACTIVE_STATES).exists():

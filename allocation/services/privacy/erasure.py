@@ -13,7 +13,7 @@ from accounts.models import SignInLink, User, canonical_email
 from accounts.services import find_or_create_user
 from allocation.models import AuditEntry, Import, MarketUpload, PlannedPublication, Proposal, Readiness, Round, Student
 from allocation.rule_kinds.table import rules_with
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import lock, locks, record
 from allocation.services.privacy.free_text import free_text_of, strike_out
 from allocation.services.privacy.people import Person, find_person, person_in, rounds_that_know
 from allocation.services.roster.students import remove_student
@@ -24,10 +24,9 @@ SHORTEST_ID_SOUGHT = 5
 SHORTEST_WORD_SOUGHT = 3
 
 
-@transaction.atomic
+@locks("round")
 def erase_from_round(*, actor: User, round: Round, who: str, also: Collection[str] = ()) -> None:
     """`who` is an address or a student's id, and `also` what else they were called. An account left idle goes too."""
-    lock(round)
     person = find_person(round, who)
     if person.user == actor:
         raise ValidationError({"who": _("You cannot erase yourself. Ask another coordinator of this round.")})

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
@@ -11,7 +10,7 @@ import matchround
 from accounts.models import User
 from allocation.faults import refusal_by_place
 from allocation.models import Amendment, Placement, Round, Run, Student
-from allocation.services.base.audit import lock
+from allocation.services.base.audit import locks
 from allocation.services.publishing.publications import published_run
 from allocation.services.publishing.replies import declined_placements
 from allocation.services.runs.fewest_moves import counts_moves, with_fewest_moves
@@ -64,7 +63,7 @@ def why_not_under(method: str, *, nobody_worse: bool = False, keeps_by_hand: boo
     return None
 
 
-@transaction.atomic
+@locks("round")
 def start_amendment(
     *,
     actor: User,
@@ -76,7 +75,6 @@ def start_amendment(
     request_key: str = "",
 ) -> Run:
     """Queues a run of the round as it is now that moves the fewest students. Nobody is told until it is published."""
-    lock(round)
     if earlier := repeat_of(round, request_key):
         return earlier
     published = published_run(round)

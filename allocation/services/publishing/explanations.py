@@ -3,14 +3,13 @@
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 import matchround
 from accounts.models import User
 from allocation.figures import FIGURES, Shift
 from allocation.models import Placement, Project, Run, Student
-from allocation.services.base.audit import lock
+from allocation.services.base.audit import locks
 from allocation.services.publishing.publications import current_publication
 from allocation.services.roster import eligibility
 from allocation.services.runs.changes import Change, ChangeKind, read_changes
@@ -106,10 +105,9 @@ def stands(rerun: Run | None) -> bool:
     return rerun is not None and (rerun.job.is_active or rerun.job.status not in ("", "unknown"))
 
 
-@transaction.atomic
+@locks("placement.run.round")
 def rerun_without(*, actor: User, placement: Placement, rule: str) -> Run:
     run = placement.run
-    lock(run.round)
     explainer = explainer_of(run)
     if not can_test_rules(run) or rule not in explainer.testable_rules(explainer.explain(placement.ticket)):
         raise ValidationError(_("A rerun cannot show whether that rule is the cause."))
@@ -119,11 +117,10 @@ def rerun_without(*, actor: User, placement: Placement, rule: str) -> Run:
     return start_variant(actor=actor, source=run, changes=[change], kind=Run.Kind.SIDE)
 
 
-@transaction.atomic
+@locks("placement.run.round")
 def rerun_placing(*, actor: User, placement: Placement, project: str) -> Run:
     """Pins the student to the project, and moves no more of the others than the method needs to."""
     run = placement.run
-    lock(run.round)
     explainer = explainer_of(run)
     if not can_ask_cost(run):
         raise ValidationError(_("This run's method cannot pin a student. Try the move by hand."))

@@ -13,7 +13,7 @@ from accounts.models import User
 from allocation.models import Phase, PlannedPublication, Publication, Round, Run
 from allocation.moments import spell_moment
 from allocation.permissions import rankings_are_closed, running_extensions
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import lock, locks, record
 from allocation.services.base.lottery import settle_seed
 from allocation.services.publishing.announcements import last_publication, news_of, send_news
 from outbox.services import queue_mail
@@ -63,7 +63,7 @@ def warnings(run: Run) -> Iterator[str]:
         yield _("This cancels the publication of %(run)s that is scheduled.") % {"run": plan.run}
 
 
-@transaction.atomic
+@locks("run.round")
 def publish_run(
     *,
     actor: User | None,
@@ -78,7 +78,6 @@ def publish_run(
     With `at`, that happens then. `follows` is the id of the last publication that the actor knew of, or 0 for none.
     """
     round = run.round
-    lock(round)
     if cause := obstacle(run):
         raise ValidationError(cause)
     last = last_publication(round)
@@ -144,9 +143,8 @@ def _carry_out(plan: PlannedPublication, run: Run) -> None:
         )
 
 
-@transaction.atomic
+@locks("round")
 def cancel_planned_publication(*, actor: User, round: Round) -> None:
-    lock(round)
     plan = PlannedPublication.objects.filter(round=round).select_related("run").first()
     if plan is None:
         raise ValidationError(_("No publication is scheduled. It may just have happened."))
@@ -154,18 +152,16 @@ def cancel_planned_publication(*, actor: User, round: Round) -> None:
     record(round, actor, gettext_noop("Cancelled a scheduled publication"), plan.run)
 
 
-@transaction.atomic
+@locks("round")
 def allow_explanations(*, actor: User, round: Round, explains: bool) -> None:
-    lock(round)
     if not round.publications.filter(ended_at=None).update(explains=explains):
         raise ValidationError(_("Nothing is published."))
     shown, hidden = gettext_noop("Showed students their explanations"), gettext_noop("Hid students' explanations")
     record(round, actor, shown if explains else hidden)
 
 
-@transaction.atomic
+@locks("round")
 def withdraw_publication(*, actor: User, round: Round) -> None:
-    lock(round)
     run = published_run(round)
     if run is None:
         raise ValidationError(_("Nothing is published."))

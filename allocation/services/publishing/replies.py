@@ -1,14 +1,13 @@
 """Students accept or decline their published place."""
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Placement, Project, Reply, Run, Student
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 from allocation.services.base.features import features_of
 from allocation.services.mail import receipts
 from allocation.services.publishing import publications
@@ -55,11 +54,10 @@ def may_reply(student: Student, project: Project) -> bool:
     return run.placements.filter(student=student, team__project=project).exists()
 
 
-@transaction.atomic
+@locks("student.round")
 def give_reply(*, actor: User, student: Student, project: Project, accepted: bool, reason: str = "") -> None:
     """An accepted place can still be declined. A declined one may have gone to someone else, so that is final."""
     round = student.round
-    lock(round)
     if not may_reply(student, project):
         raise ValidationError(_("That place is not open for an answer any more, so yours was not saved."))
     earlier = reply_to(student, project)
@@ -75,9 +73,8 @@ def give_reply(*, actor: User, student: Student, project: Project, accepted: boo
     receipts.confirm_reply(reply)
 
 
-@transaction.atomic
+@locks("student.round")
 def clear_replies(*, actor: User, student: Student) -> None:
     """Lets the student answer again."""
-    lock(student.round)
     if student.replies.all().delete()[0]:
-        record(student.round, actor, gettext_noop("Cleared a student's reply"), mention(student.ticket))
+        record(student.round, actor, gettext_noop("Cleared a student's reply"), student)

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from allocation import permissions
 from allocation.entries import Entry
 from allocation.models import Choice, Draft, Project, Student
-from allocation.services.base.audit import lock
+from allocation.services.base.audit import locks
 from allocation.services.base.versions import StaleError, version_of
 
 
@@ -56,10 +55,9 @@ def working_list(student: Student) -> WorkingList:
     return WorkingList(submitted, None if draft == submitted else draft)
 
 
-@transaction.atomic
+@locks("student.round")
 def save_draft(*, student: Student, entries: Sequence[Entry] | None, version: str) -> WorkingList:
     """A draft may break the round's rules. Without `entries`, it goes back to the submitted list."""
-    lock(student.round)
     if not permissions.student_may_rank(student):
         raise ValidationError(_("Ranking is closed, so this change was not saved."))
     current = working_list(student)

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop, ngettext
@@ -13,12 +12,11 @@ from accounts.models import User
 from allocation import permissions
 from allocation.entries import Entry, ranking_of, ranks_of
 from allocation.models import Choice, Project, Round, Student
-from allocation.services.base.audit import lock, record, record_change
+from allocation.services.base.audit import locks, record, record_change
 from allocation.services.base.versions import StaleError
 from allocation.services.mail import receipts
 from allocation.services.ranking.drafts import WorkingList, discard_draft, submitted_entries, working_list
 from allocation.services.roster import eligibility
-from allocation.tickets import mention
 
 
 def list_of(student: Student) -> list[list[Project]]:
@@ -41,7 +39,7 @@ def fewest_choices(round: Round, offer: eligibility.Eligibility) -> int:
     return min(round.min_choices, len(offer.projects) - len(offer.closed))
 
 
-@transaction.atomic
+@locks("student.round")
 def submit_list(
     *,
     actor: User,
@@ -55,7 +53,6 @@ def submit_list(
     `motivations` are by project id; a project without one keeps the one that it has. `version` is that of `list_for`.
     """
     round = student.round
-    lock(round)
     student.refresh_from_db()
     student.round = round
     is_own = actor.pk == student.user_id
@@ -74,7 +71,7 @@ def submit_list(
     _store(student, entries)
     log = record if ranking_of(entries) == ranking_of(current.submitted) else record_change
     action = gettext_noop("Submitted a list") if is_own else gettext_noop("Entered a list for a student")
-    log(round, actor, action, mention(student.ticket))
+    log(round, actor, action, student)
     receipts.confirm_list(student, entries, entered_by=None if is_own else actor)
     return True
 

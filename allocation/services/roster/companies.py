@@ -1,17 +1,20 @@
 from collections.abc import Mapping
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from accounts.services import find_or_create_users
-from allocation.models import Company, Round
-from allocation.services.base.audit import lock, record
+from accounts.services import find_or_create_user, find_or_create_users
+from allocation.models import Company, Contact, Round
+from allocation.services.base.audit import locks, record
+from allocation.services.mail import letters
+
+MAX_CONTACTS = 20
 
 
-@transaction.atomic
+@locks("round")
 def save_company(
     *,
     actor: User,
@@ -21,7 +24,6 @@ def save_company(
     contacts: Mapping[str, str] | None = None,
 ) -> Company:
     """Adds a company, or changes what is given of `company`. `contacts`, names by address, replace the earlier ones."""
-    lock(round)
     company = company or Company(round=round)
     if name:
         if round.companies.filter(name__iexact=name).exclude(pk=company.pk).exists():
@@ -37,9 +39,25 @@ def save_company(
     return company
 
 
-@transaction.atomic
+@locks("company.round")
 def remove_company(*, actor: User, company: Company) -> None:
     """Its projects stay, without a company."""
-    lock(company.round)
     record(company.round, actor, gettext_noop("Removed a company"), company)
     company.delete()
+
+
+@locks("company.round")
+def invite_colleague(*, actor: User, company: Company, email: str, name: str = "") -> Contact:
+    """A contact adds another, who can then do all that they can."""
+    round = company.round
+    if company.contacts.count() >= MAX_CONTACTS:
+        raise ValidationError(_("Only the coordinator can add more than %(most)d contacts.") % {"most": MAX_CONTACTS})
+    user = find_or_create_user(email=email)
+    if company.contacts.filter(user=user).exists():
+        raise ValidationError({"email": _("They are a contact already.")})
+    if round.students.filter(user=user).exists():
+        raise ValidationError({"email": _("This person cannot be added here. Please write to the coordinator.")})
+    contact = company.contacts.create(user=user, name=name, invited_at=timezone.now())
+    letters.send("company-invitation", contact, sender=actor)
+    record(round, actor, gettext_noop("Added a contact"), f"{user.email}, {company}")
+    return contact

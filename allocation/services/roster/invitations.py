@@ -1,16 +1,20 @@
+from datetime import timedelta
+
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from allocation.models import Contact, Round, Student
+from allocation.models import Contact, Phase, Round, Student
+from allocation.models.rounds import LateEntries
 from allocation.permissions import students_may_browse, students_may_rank
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 from allocation.services.mail import letters
 from allocation.services.roster.proposals import takes_proposals
+
+TIME_TO_RANK = timedelta(days=3)
 
 
 def uninvited_students(round: Round) -> QuerySet[Student]:
@@ -24,10 +28,9 @@ def uninvited_contacts(round: Round) -> QuerySet[Contact]:
     return letters.contacts_with_projects(round).filter(invited_at=None)
 
 
-@transaction.atomic
+@locks("round")
 def send_invitations(*, actor: User, round: Round) -> int:
     """Writes to every student and contact who has an address and has not been invited yet."""
-    lock(round)
     if not (invited := invite_everyone(round, actor)):
         raise ValidationError(_("Everyone who has an address has been invited."))
     return invited
@@ -52,3 +55,17 @@ def invite_students(round: Round, students: QuerySet[Student], sender: User | No
     invited += letters.send_to_all("student-invitation", round, students.exclude(may_rank), sender=sender)
     students.update(invited_at=timezone.now())
     return invited
+
+
+def admit_late(round: Round, newcomers: QuerySet[Student], actor: User) -> None:
+    """Does what the round declares for those who come after ranking. Call it in the transaction that adds them."""
+    if round.current_phase in (Phase.SETUP, Phase.STUDENTS):
+        return
+    if round.late_entries == LateEntries.REFUSED:
+        raise ValidationError(
+            _("Ranking has closed, and this round takes no late students. Its settings can change that.")
+        )
+    newcomers.update(entered_late=True)
+    if round.late_entries == LateEntries.EXTENSION:
+        newcomers.update(extended_until=timezone.now().replace(second=0, microsecond=0) + TIME_TO_RANK)
+        invite_students(round, newcomers, actor)

@@ -1,14 +1,12 @@
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation import permissions
 from allocation.models import Cv, Profile, Student
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 from allocation.services.base.features import features_of
-from allocation.tickets import mention
 
 MAX_CV_MEGABYTES = 2
 MAX_CV_BYTES = MAX_CV_MEGABYTES * 2**20
@@ -30,11 +28,10 @@ def cv_of(student: Student) -> Cv | None:
     return Cv.objects.filter(student=student).defer("content").first()
 
 
-@transaction.atomic
+@locks("student.round")
 def save_profile(*, actor: User, student: Student, about: str | None = None, cv: bytes | None = None) -> None:
     """Whatever is None, or not asked for in this round, stays as it is."""
     round = student.round
-    lock(round)
     if not may_change(student):
         raise ValidationError(_("Ranking is over, so your profile was not changed."))
     features = features_of(round)
@@ -45,15 +42,14 @@ def save_profile(*, actor: User, student: Student, about: str | None = None, cv:
         Profile.objects.update_or_create(student=student, defaults={"about": about})
     elif about == "" and features.profiles:
         Profile.objects.filter(student=student).delete()
-    record(round, actor, gettext_noop("Saved a profile"), mention(student.ticket))
+    record(round, actor, gettext_noop("Saved a profile"), student)
 
 
-@transaction.atomic
+@locks("student.round")
 def remove_cv(*, actor: User, student: Student) -> None:
     """In any phase: it is their own document."""
-    lock(student.round)
     if Cv.objects.filter(student=student).delete()[0]:
-        record(student.round, actor, gettext_noop("Removed a CV"), mention(student.ticket))
+        record(student.round, actor, gettext_noop("Removed a CV"), student)
 
 
 def _check_cv(content: bytes) -> None:

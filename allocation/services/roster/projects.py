@@ -2,7 +2,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
@@ -11,16 +10,15 @@ from allocation.models import Project, Proposal, Round
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.rule_kinds.standing_quotas import apply_standing_quotas
 from allocation.rule_kinds.table import RULE_KINDS
-from allocation.services.base.audit import lock, record_change
+from allocation.services.base.audit import locks, record_change
 from allocation.services.base.keys import free_key
 from allocation.services.roster.eligibility import check_labels
 from allocation.services.roster.withdrawals import WITHDRAW_FIRST, needs_withdrawing_first
 
 
-@transaction.atomic
+@locks("round")
 def save_project(*, actor: User, round: Round, project: Project | None = None, **values: Any) -> Project:
     """Adds a project, or changes `project`. `values` are of `PROJECT_FIELDS`, and what they leave out stays."""
-    lock(round)
     is_new = project is None
     if project is None:
         key = free_key(values["name"], set(round.projects.values_list("key", flat=True)))
@@ -43,10 +41,9 @@ def check_and_assign(round: Round, row: Project | Proposal, values: Mapping[str,
     PROJECT_FIELDS.assign(row, values)
 
 
-@transaction.atomic
+@locks("project.round")
 def remove_project(*, actor: User, project: Project) -> None:
     """Takes it off every list and out of every rule. Runs keep it."""
-    lock(project.round)
     if needs_withdrawing_first(project):
         raise ValidationError(WITHDRAW_FIRST)
     record_change(project.round, actor, gettext_noop("Removed a project"), project)

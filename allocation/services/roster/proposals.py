@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -12,7 +11,7 @@ from accounts.models import User
 from allocation import permissions
 from allocation.models import Company, Project, Proposal, Round
 from allocation.roster_fields.projects import PROPOSED_FIELDS
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 from allocation.services.base.features import features_of
 from allocation.services.base.versions import StaleError, version_of
 from allocation.services.mail import receipts
@@ -31,13 +30,12 @@ def version_of_proposal(proposal: Proposal) -> str:
     return version_of(list(proposed_values(proposal).values()))
 
 
-@transaction.atomic
+@locks("company.round")
 def propose(
     *, actor: User, company: Company, project: Project | None = None, proposal: Proposal | None = None, **values: Any
 ) -> Proposal:
     """Asks for a new project, or for a change to `project`, or rewrites `proposal`. What is not given stays."""
     round = company.round
-    lock(round)
     if not takes_proposals(round):
         raise ValidationError(_("This round takes no proposals now. Please write to the coordinator."))
     if proposal:
@@ -61,18 +59,16 @@ def propose(
     return proposal
 
 
-@transaction.atomic
+@locks("proposal.company.round")
 def withdraw_proposal(*, actor: User, proposal: Proposal) -> None:
-    lock(proposal.company.round)
     _as_it_is_now(proposal).delete()
     record(proposal.company.round, actor, gettext_noop("Withdrew a proposal"), proposal)
 
 
-@transaction.atomic
+@locks("proposal.company.round")
 def approve_proposal(*, actor: User, proposal: Proposal, version: str | None = None) -> Project:
     """`version` makes sure that what is approved is what was read."""
     round = proposal.company.round
-    lock(round)
     proposal = _as_it_is_now(proposal)
     if version not in (None, version_of_proposal(proposal)):
         raise StaleError(_("The company changed this proposal while you were reading. This is the new text."))
@@ -85,9 +81,8 @@ def approve_proposal(*, actor: User, proposal: Proposal, version: str | None = N
     return project
 
 
-@transaction.atomic
+@locks("proposal.company.round")
 def return_proposal(*, actor: User, proposal: Proposal, note: str) -> None:
-    lock(proposal.company.round)
     proposal = _as_it_is_now(proposal)
     proposal.returned_at, proposal.note = timezone.now(), note
     proposal.save(update_fields=["returned_at", "note"])

@@ -2,7 +2,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import Max
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -14,10 +13,9 @@ from allocation.roster_fields.declaration import BLANK
 from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.rule_kinds.labels import LabelRegister
 from allocation.rule_kinds.table import RULE_KINDS
-from allocation.services.base.audit import lock, record, record_change
+from allocation.services.base.audit import locks, record, record_change
 from allocation.services.base.bulk import insert_rows
-from allocation.services.roster.late_entries import admit_late
-from allocation.tickets import mention
+from allocation.services.roster.invitations import admit_late
 from matchround.files import Person
 
 
@@ -39,10 +37,9 @@ class Enrolled(NamedTuple):
     changed: int
 
 
-@transaction.atomic
+@locks("round")
 def enrol_students(*, actor: User, round: Round, enrolments: Sequence[Enrolment]) -> Enrolled:
     """Adds students. One who is known by address or id is updated, and keeps whatever the enrolment leaves blank."""
-    lock(round)
     users = find_or_create_users(emails=[enrolment.email for enrolment in enrolments if enrolment.email])
     labels = LabelRegister(round)
     by_key = {student.key: student for student in round.students.all()}
@@ -86,11 +83,10 @@ def _assign(student: Student, values: Mapping[str, Any], labels: LabelRegister) 
         student.tags = list(dict.fromkeys(labels.spell(Label.Kind.TAG, tag) for tag in student.tags))
 
 
-@transaction.atomic
+@locks("student.round")
 def update_student(*, actor: User, student: Student, email: str | None = None, **values: Any) -> None:
     """`values` are of `STUDENT_FIELDS`. What is not given stays, and what is given blank is cleared."""
     round = student.round
-    lock(round)
     student.refresh_from_db()
     if email is not None:
         user = find_or_create_user(email=email) if email else None
@@ -103,14 +99,13 @@ def update_student(*, actor: User, student: Student, email: str | None = None, *
     _assign(student, values, LabelRegister(round))
     student.save()
     log = record if before.items() <= STUDENT_FIELDS.values_of(student).items() else record_change
-    log(round, actor, gettext_noop("Changed a student"), mention(student.ticket))
+    log(round, actor, gettext_noop("Changed a student"), student)
 
 
-@transaction.atomic
+@locks("student.round")
 def remove_student(*, actor: User | None, student: Student) -> None:
     """Their list, scores and rules go with them. Runs keep the ticket."""
-    lock(student.round)
-    record_change(student.round, actor, gettext_noop("Removed a student"), mention(student.ticket))
+    record_change(student.round, actor, gettext_noop("Removed a student"), student)
     for kind in RULE_KINDS.values():
         kind.forget(student)
     student.delete()

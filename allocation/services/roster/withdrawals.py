@@ -3,7 +3,6 @@
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -12,17 +11,15 @@ from django.utils.translation import gettext_lazy, gettext_noop
 from accounts.models import User
 from allocation.models import Contact, Phase, Project, Student
 from allocation.permissions import is_coordinator, student_may_withdraw, students_may_rank
-from allocation.services.base.audit import lock, record_change
+from allocation.services.base.audit import locks, record_change
 from allocation.services.mail import letters
-from allocation.tickets import mention
 
 WITHDRAW_FIRST = gettext_lazy("Students have chosen this project. Withdraw it first, so that they are told.")
 
 
-@transaction.atomic
+@locks("student.round")
 def withdraw_student(*, actor: User, student: Student) -> None:
     round = student.round
-    lock(round)
     student.refresh_from_db(fields=["withdrawn_at", "invited_at", "submitted_at"])
     if student.withdrawn_at:
         raise ValidationError(_("%(student)s is already withdrawn.") % {"student": student})
@@ -31,18 +28,17 @@ def withdraw_student(*, actor: User, student: Student) -> None:
         raise ValidationError(_("Only a coordinator can withdraw you now."))
     student.withdrawn_at = timezone.now()
     student.save(update_fields=["withdrawn_at"])
-    record_change(round, actor, gettext_noop("Withdrew a student"), mention(student.ticket))
+    record_change(round, actor, gettext_noop("Withdrew a student"), student)
     if student.invited_at or student.submitted_at or round.phase == Phase.PUBLISHED or not by_coordinator:
         letters.send("student-withdrawn", student, sender=actor if by_coordinator else None)
 
 
-@transaction.atomic
+@locks("student.round")
 def reinstate_student(*, actor: User, student: Student) -> None:
-    lock(student.round)
     if not student.round.students.withdrawn().filter(pk=student.pk).update(withdrawn_at=None):
         raise ValidationError(_("%(student)s is not withdrawn.") % {"student": student})
     student.withdrawn_at = None
-    record_change(student.round, actor, gettext_noop("Brought back a student"), mention(student.ticket))
+    record_change(student.round, actor, gettext_noop("Brought back a student"), student)
 
 
 def affected_by(project: Project) -> QuerySet[Student]:
@@ -55,14 +51,13 @@ def needs_withdrawing_first(project: Project) -> bool:
     return not project.withdrawn_at and affected_by(project).exclude(submitted_at=None).exists()
 
 
-@transaction.atomic
+@locks("project.round")
 def withdraw_project(*, actor: User, project: Project, until: datetime | None = None) -> None:
     """Asks those who listed it to look at their lists again, and gives them until `until` to do so.
 
     Nobody is asked who cannot answer: not once ranking has closed, without `until`, and never after publication.
     """
     round, now = project.round, timezone.now()
-    lock(round)
     project.refresh_from_db(fields=["withdrawn_at"])
     if project.withdrawn_at:
         raise ValidationError(_("%(project)s is already withdrawn.") % {"project": project})
@@ -89,11 +84,10 @@ def withdraw_project(*, actor: User, project: Project, until: datetime | None = 
         letters.send_to_all("company-withdrawn", round, contacts, sender=actor, project=str(project))
 
 
-@transaction.atomic
+@locks("project.round")
 def reinstate_project(*, actor: User, project: Project) -> None:
     """It returns to its place on every list that has not been submitted again since."""
     round = project.round
-    lock(round)
     project.refresh_from_db(fields=["withdrawn_at"])
     if not project.withdrawn_at:
         raise ValidationError(_("%(project)s is not withdrawn.") % {"project": project})

@@ -1,7 +1,6 @@
 """Who runs a round. They may be of another department, so the round knows a newcomer by address alone."""
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -9,13 +8,12 @@ from django.utils.translation import gettext_noop
 from accounts.models import User
 from accounts.services import find_or_create_user, invitation_url
 from allocation.models import Coordinator, Round
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 from outbox.services import queue_mail
 
 
-@transaction.atomic
+@locks("round")
 def add_coordinator(*, actor: User, round: Round, email: str) -> None:
-    lock(round)
     user = find_or_create_user(email=email)
     if round.coordinators.filter(user=user).exists():
         raise ValidationError({"email": _("They already coordinate this round.")})
@@ -26,10 +24,9 @@ def add_coordinator(*, actor: User, round: Round, email: str) -> None:
     record(round, actor, gettext_noop("Added a coordinator"), user.email)
 
 
-@transaction.atomic
+@locks("coordinator.round")
 def remove_coordinator(*, actor: User, coordinator: Coordinator) -> None:
     round = coordinator.round
-    lock(round)
     if not round.coordinators.exclude(pk=coordinator.pk).exists():
         raise ValidationError(_("A round needs at least one coordinator."))
     record(round, actor, gettext_noop("Removed a coordinator"), coordinator.user.email)

@@ -8,14 +8,14 @@ from collections.abc import Collection
 from typing import Any, TypeAlias
 
 from django.apps import apps
-from django.db import models, transaction
+from django.db import models
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Project, Round
 from allocation.rule_kinds.table import RULE_KINDS
-from allocation.services.base.audit import lock, record_change
+from allocation.services.base.audit import locks, record_change
 from allocation.services.base.bulk import insert_rows, members_by_owner
 
 NewIds: TypeAlias = dict[type[models.Model], dict[int, int]]
@@ -45,10 +45,9 @@ LEFT_OUT = {
 _FRESH = {"Round": {"phase", "seed", "seed_is_final", "has_base", "revision"}}
 
 
-@transaction.atomic
+@locks("round")
 def copy_round(*, actor: User, round: Round, name: str) -> Round:
     """Withdrawn projects stay behind, with the rules that were only about them. Nobody gets mail."""
-    lock(round)
     new_ids: NewIds = {}
     for model_name, way in COPIED.items():
         model = apps.get_model("allocation", model_name)

@@ -1,5 +1,4 @@
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -7,13 +6,12 @@ from accounts.models import User
 from accounts.services import find_or_create_user
 from allocation.models import Observer, Round
 from allocation.permissions import is_coordinator
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 from allocation.services.rounds.coordinators import send_link_to_round
 
 
-@transaction.atomic
+@locks("round")
 def add_observer(*, actor: User, round: Round, email: str) -> Observer:
-    lock(round)
     user = find_or_create_user(email=email)
     if is_coordinator(user, round):
         raise ValidationError({"email": _("They already coordinate this round.")})
@@ -26,8 +24,7 @@ def add_observer(*, actor: User, round: Round, email: str) -> Observer:
     return observer
 
 
-@transaction.atomic
+@locks("observer.round")
 def remove_observer(*, actor: User, observer: Observer) -> None:
-    lock(observer.round)
     record(observer.round, actor, gettext_noop("Removed an observer"), observer.user.email)
     observer.delete()

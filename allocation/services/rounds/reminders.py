@@ -12,7 +12,7 @@ from django.utils.translation import gettext_noop
 from accounts.models import User
 from allocation.models import Contact, Letter, Phase, Round, Student
 from allocation.permissions import companies_may_rank, companies_may_see_applicants, students_may_rank
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import lock, locks, record
 from allocation.services.mail import letters
 from allocation.services.roster.participation import unranked_projects
 from allocation.services.rounds.phases import follow_clock
@@ -35,9 +35,8 @@ def contacts_to_remind(round: Round) -> QuerySet[Contact]:
     return silent if companies_may_rank(round) else silent.filter(company__extended_until__gt=timezone.now())
 
 
-@transaction.atomic
+@locks("round")
 def remind(*, actor: User, round: Round) -> int:
-    lock(round)
     reminded = _remind_students(round, actor, "student-reminder") + _remind_contacts(round, actor, "company-reminder")
     if not reminded:
         raise ValidationError(_("There is nobody to remind who has not had a reminder in the last hour."))

@@ -5,7 +5,6 @@ from itertools import combinations
 from zoneinfo import available_timezones
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -15,13 +14,13 @@ from allocation.models import Company, Phase, Round, Student
 from allocation.models.rounds import PHASE_ENDS, CompanyPhase
 from allocation.moments import spell_moment
 from allocation.permissions import Window, company_window, student_window
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 from allocation.services.mail import letters
 from allocation.services.rounds.phases import ORDER, enter, follow_clock
 from allocation.tickets import mention
 
 
-@transaction.atomic
+@locks("round")
 def set_schedule(
     *,
     actor: User,
@@ -33,7 +32,6 @@ def set_schedule(
     reminder_hours: int | None = None,
 ) -> None:
     """A deadline that is moved into the future reopens its phase."""
-    lock(round)
     follow_clock(round)
     if time_zone not in available_timezones():
         raise ValidationError({"time_zone": _("This is not a time zone.")})
@@ -77,11 +75,10 @@ def _check_times(
         raise ValidationError({PHASE_ENDS[phase]: cause for phase, cause in faults.items()})
 
 
-@transaction.atomic
+@locks("student.round")
 def extend_student(*, actor: User, student: Student, until: datetime | None) -> None:
     """Gives one student a later deadline and tells them, or with None takes it back."""
     round = student.round
-    lock(round)
     student.refresh_from_db(fields=["withdrawn_at", "entered_late", "invited_at"])
     if until and student.withdrawn_at:
         raise ValidationError(_("This student is withdrawn. Bring them back first."))
@@ -95,10 +92,9 @@ def extend_student(*, actor: User, student: Student, until: datetime | None) -> 
         letters.send("student-extension", student, sender=actor)
 
 
-@transaction.atomic
+@locks("company.round")
 def extend_company(*, actor: User, company: Company, until: datetime | None) -> None:
     round = company.round
-    lock(round)
     if until and not round.has_company_phase:
         raise ValidationError(_("Companies rank nobody in this round."))
     company.extended_until = until

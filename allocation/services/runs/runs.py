@@ -13,7 +13,7 @@ import matchround
 from accounts.models import User
 from allocation.faults import refusal_by_place
 from allocation.models import Round, Run, Study
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 from allocation.services.markets.readiness.checking import is_large, known_readiness, valid_market_of
 from allocation.services.runs.changes import Change, merged
 from allocation.services.runs.freezing import with_base
@@ -23,7 +23,7 @@ from solverworker.services import cancel_job, launch_job, launch_job_without_mar
 REPEATS_WITHIN = timedelta(minutes=1)
 
 
-@transaction.atomic
+@locks("round")
 def launch_run(
     *, actor: User, round: Round, base: Run | None = None, name: str = "", request_key: str = "", **settings: Any
 ) -> Run:
@@ -31,7 +31,6 @@ def launch_run(
 
     A large round is frozen by the worker. A `request_key` that has just started a run gives that run again.
     """
-    lock(round)
     if earlier := repeat_of(round, request_key):
         return earlier
     if base is not None and not base.has_assignment:
@@ -84,7 +83,7 @@ def _settings_alone(*, has_base: bool, **given: Any) -> matchround.Settings:
     return matchround.Settings(**given)
 
 
-@transaction.atomic
+@locks("source.round")
 def start_variant(
     *,
     actor: User,
@@ -102,7 +101,6 @@ def start_variant(
     It has `source`'s method and settings, but for those given. With another method, only the seed and time carry over.
     """
     round = source.round
-    lock(round)
     if earlier := repeat_of(round, request_key):
         return earlier
     if not source.job.has_market:
@@ -128,10 +126,9 @@ def start_variant(
     )
 
 
-@transaction.atomic
+@locks("round")
 def add_run(*, actor: User, round: Round, job: Job, kind: str = Run.Kind.PLAIN, **fields: Any) -> Run:
     """Numbers and logs the run of a new job. Its `revision` defaults to the round's."""
-    lock(round)
     number = None if kind == Run.Kind.SIDE else next_number(round)
     run = round.runs.create(number=number, kind=kind, job=job, author=actor, **{"revision": round.revision, **fields})
     seed = job.settings.get("seed", round.seed)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Readiness, Round, Run, Study
-from allocation.services.base.audit import lock, record
+from allocation.services.base.audit import locks, record
 from allocation.services.markets.readiness.checking import is_large, known_readiness, readiness_of
 from allocation.services.rounds.rounds import check_not_empty
 from allocation.services.runs.changes import Change, read_changes
@@ -49,10 +49,9 @@ def suitable_methods(round: Round, readiness: Readiness) -> list[str]:
     return list(dict.fromkeys([readiness.recommended, *others]))
 
 
-@transaction.atomic
+@locks("round")
 def study_round(*, actor: User, round: Round, kind: str, time_limit: float, request_key: str = "") -> Study:
     """Runs every suitable method, or every tie policy for both sides. `time_limit` is for each run."""
-    lock(round)
     if (earlier := repeat_of(round, request_key)) and earlier.study:
         return earlier.study
     check_not_empty(round)
@@ -91,10 +90,9 @@ def seats_study_of(run: Run) -> Study | None:
     return Study.objects.filter(kind=Study.Kind.SEATS, runs__parent=run).first()
 
 
-@transaction.atomic
+@locks("run.round")
 def study_seats(*, actor: User, run: Run) -> Study:
     """Reruns with one more seat at each of the next candidates in turn. While reruns are under way it adds none."""
-    lock(run.round)
     if not run.has_assignment or run.kind == Run.Kind.ADJUSTMENT:
         raise ValidationError(_("Reruns can only be held against an allocation that a method made."))
     study = seats_study_of(run)

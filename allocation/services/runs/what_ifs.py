@@ -4,14 +4,13 @@ from collections import defaultdict
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import QuotaCount, Round, Run, Team
-from allocation.services.base.audit import lock, record_change
+from allocation.services.base.audit import locks, record_change
 from allocation.services.roster.withdrawals import withdraw_student
 from allocation.services.runs.changes import CLOSED, NUMBERS, Change, ChangeKind, read_changes
 from allocation.services.runs.runs import next_number, start_variant
@@ -59,11 +58,10 @@ def is_adoptable(run: Run) -> bool:
     )
 
 
-@transaction.atomic
+@locks("run.round")
 def adopt_changes(*, actor: User, run: Run) -> None:
     """Gives the round all of the what-if's changes or none, after which the run can be published."""
     round = run.round
-    lock(round)
     run.refresh_from_db(fields=["adopted_at", "revision", "kind", "number"])
     if not is_adoptable(run):
         raise ValidationError(_("This run has no changes to adopt."))

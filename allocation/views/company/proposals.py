@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from allocation import permissions
 from allocation.forms.roster.projects import ColleagueForm, ProposalForm
 from allocation.models import Company, Project, Proposal, Round
-from allocation.services.roster import colleagues, proposals
+from allocation.services.roster import companies, proposals
 from allocation.views.base.access import SignedInRequest, company_view
 from allocation.views.base.kept_work import bind_kept, keeps_work
 from allocation.views.base.submission import attempt, bind, done, submit
@@ -49,7 +49,7 @@ def withdraw(request: SignedInRequest, round: Round, proposal_id: int) -> HttpRe
 def invite_colleague(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
     company, form = _own_company(request, round, company_id), bind(request, ColleagueForm)
     back = reverse("company-round", args=[round.pk])
-    if contact := submit(form, colleagues.invite_colleague, actor=request.user, company=company):
+    if contact := submit(form, companies.invite_colleague, actor=request.user, company=company):
         return done(request, _("%(contact)s gets a link of their own by mail.") % {"contact": contact}, back)
     context = {"company": company, "form": form, "back": back}
     return render(request, "allocation/company/colleague.html", context)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Import, Phase, Round
-from allocation.services.base.audit import lock, record_change
+from allocation.services.base.audit import lock, locks, record_change
 from allocation.services.markets.importing.planning import Plan
 from allocation.services.markets.importing.storing import store_plan
 from allocation.services.rounds.rounds import move_to_phase
@@ -21,10 +21,9 @@ from matchround.files import Source
 KEPT_FOR = timedelta(days=1)
 
 
-@transaction.atomic
+@locks("round")
 def start_import(*, actor: User, round: Round, sources: Mapping[str, Source]) -> Import:
     """Replaces the actor's pending import. The round itself does not change."""
-    lock(round)
     round.imports.filter(author=actor).delete()
     upload = round.imports.create(author=actor)
     for role, source in sources.items():
