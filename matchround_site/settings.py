@@ -165,7 +165,7 @@ API_REQUESTS_PER_MINUTE = environment.number("API_REQUESTS_PER_MINUTE", 3000, le
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["allocation.api.authentication.BearerToken"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_THROTTLE_CLASSES": ["allocation.api.throttling.PerPerson"],
+    "DEFAULT_THROTTLE_CLASSES": ["allocation.api.authentication.PerPerson"],
     "DEFAULT_PARSER_CLASSES": ["allocation.api.reading.JsonParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "allocation.api.schema.AutoSchema",

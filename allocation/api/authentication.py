@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.utils.translation import gettext as _
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
+from rest_framework.throttling import UserRateThrottle
 
 from accounts.models import ApiToken, User
 from accounts.tokens import use_token
@@ -22,3 +24,10 @@ class BearerToken(BaseAuthentication):
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
+
+
+class PerPerson(UserRateThrottle):
+    """It counts in each web process's memory: a count in the database would turn every poll into a write."""
+
+    def get_rate(self) -> str:
+        return f"{settings.API_REQUESTS_PER_MINUTE}/minute"

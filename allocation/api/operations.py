@@ -5,32 +5,51 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
 from inspect import getdoc
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from django.db import transaction
 from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
+from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import serializers
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.models import User
-from allocation.api.access import CREATOR, Rule, admit
+from allocation import permissions
 from allocation.api.errors import CODES, ErrorSerializer
 from allocation.api.paging import Paging
 from allocation.api.reading import Input, Values
 from allocation.downloads import download
 from allocation.models import Round, Run
 from allocation.services.base.audit import lock
+from allocation.services.base.visibility import Role, rounds_of
 from allocation.services.rounds.phases import follow_clock
 
 Output: TypeAlias = serializers.Serializer[Any]
 Handler: TypeAlias = Callable[..., Any]
+
+
+class Rule(NamedTuple):
+    name: str
+    audience: str
+    roles: tuple[Role, ...] = ()
+    """In the round that the route names, by `round_id` or by `run_id`. Observers may read what coordinators may."""
+
+
+ANY_TOKEN = Rule("any token", "anyone with a token")
+CREATOR = Rule("creator", "those who may create rounds")
+COORDINATOR = Rule("coordinator", "the round's coordinators", (Role.COORDINATOR,))
+STUDENT = Rule("student", "the round's students", (Role.STUDENT,))
+HOST = Rule("host", "the round's coordinators, and a company's own contacts", (Role.COORDINATOR, Role.CONTACT))
+MEMBER = Rule("member", "everyone in the round, each for their own part", (*HOST.roles, Role.STUDENT))
 
 
 class AlwaysJson(DefaultContentNegotiation):
@@ -88,7 +107,7 @@ def operation(
         @wraps(handler)
         def answer(endpoint: Endpoint, request: Request, **route: Any) -> HttpResponse:
             assert isinstance(request.user, User)
-            found = admit(rule, request.user, route, only_looks=request.method in ("GET", "HEAD"))
+            found = _admit(rule, request.user, route, only_looks=request.method in ("GET", "HEAD"))
             round, run = (found.round, found) if isinstance(found, Run) else (found, None)
             call = Call(request, request.user, round, run, takes, _query(request, filters, is_paged=bool(lists)))
             with _within(round, locked=request.method in ("PATCH", "DELETE")):
@@ -111,6 +130,20 @@ def operation(
         )(answer)
 
     return declare
+
+
+def _admit(rule: Rule, user: User, route: dict[str, Any], *, only_looks: bool) -> Round | Run | None:
+    """The round or the run that the route names, which is taken out of `route`. It does not exist for anyone else."""
+    if rule == CREATOR and not permissions.may_create_rounds(user):
+        raise PermissionDenied(_("Only a coordinator can create rounds."))
+    if not rule.roles:
+        return None
+    observers = [Role.OBSERVER] if only_looks and Role.COORDINATOR in rule.roles else []
+    rounds = rounds_of(user, *rule.roles, *observers)
+    if "run_id" in route:
+        runs = Run.objects.filter(round__in=rounds).select_related("round", "job")
+        return get_object_or_404(runs, pk=route.pop("run_id"))
+    return get_object_or_404(rounds, pk=route.pop("round_id"))
 
 
 def _query(request: Request, filters: type[Input] | None, *, is_paged: bool) -> Values:

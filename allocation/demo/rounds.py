@@ -1,16 +1,17 @@
 """Builds the demo through the same services as the pages."""
 
 import random
+from datetime import timedelta
 from fractions import Fraction
+from zoneinfo import ZoneInfo
 
 from django.db import transaction
+from django.utils import timezone
 
 from accounts.models import User
 from accounts.services import make_coordinator
 from allocation.demo import participants
 from allocation.demo.cast import CONTACTS, FOREIGN_STUDENTS, LOCAL_STUDENTS, OFFERS, ROOMS, VISITORS
-from allocation.demo.review import add_alternatives
-from allocation.demo.schedule import add_schedule
 from allocation.models import Phase, Round, Run
 from allocation.rule_kinds.resources import Resources
 from allocation.rule_kinds.shares import Shares
@@ -18,8 +19,8 @@ from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.publishing import publications
 from allocation.services.ranking import assessments, rankings
 from allocation.services.roster import companies, invitations, projects, students, withdrawals
-from allocation.services.rounds import rounds
-from allocation.services.runs import runs
+from allocation.services.rounds import rounds, schedule
+from allocation.services.runs import runs, studies, what_ifs
 from solverworker.execution import run_job
 
 ROUNDS = {
@@ -30,6 +31,7 @@ ROUNDS = {
     Phase.SETUP: "Next year's company projects",
 }
 _TIERS = 4
+ZONE = "Europe/Budapest"
 
 
 def load_demo() -> None:
@@ -43,7 +45,7 @@ def load_demo() -> None:
     for job in list(first_runs.values_list("job", flat=True)):
         run_job(job)
     for run in first_runs.filter(round__name=ROUNDS[Phase.REVIEW]):
-        add_alternatives(run)
+        _add_alternatives(run)
     for run in first_runs.filter(round__name=ROUNDS[Phase.PUBLISHED], round__publications=None):
         if run.author and not publications.obstacle(run):
             publications.publish_run(actor=run.author, run=run, explains=True)
@@ -74,12 +76,12 @@ def _build(actor: User, name: str, phase: Phase, chance: random.Random) -> None:
     _rank_projects(round, chance, everyone=phase != Phase.STUDENTS)
     if phase == Phase.STUDENTS:
         participants.limit_a_project(actor, round)
-        add_schedule(actor, round)
+        _add_schedule(actor, round)
         return
     rounds.move_to_phase(actor=actor, round=round, phase=Phase.COMPANIES)
     _rank_applicants(round, chance, everyone=phase != Phase.COMPANIES)
     if phase == Phase.COMPANIES:
-        add_schedule(actor, round)
+        _add_schedule(actor, round)
         return
     rounds.move_to_phase(actor=actor, round=round, phase=Phase.REVIEW)
     runs.launch_run(actor=actor, round=round)
@@ -133,3 +135,38 @@ def _rank_applicants(round: Round, chance: random.Random, *, everyone: bool) -> 
                 pk: assessments.Standing(1 + _TIERS * at // len(best_first)) for at, pk in enumerate(best_first)
             }
             assessments.save_standings(actor=contact, project=project, standings=standings)
+
+
+@transaction.atomic
+def _add_alternatives(first: Run) -> None:
+    """For the visitor to compare. They are only queued, so the site is up while the worker solves them."""
+    actor = first.author
+    if actor is None or not first.has_assignment or first.round.runs.count() > 1:
+        return
+    other = runs.start_variant(actor=actor, source=first, method="best-ranks")
+    notes = "Ignores the companies' rankings. Compare it with run 1 to see what fairness costs."
+    runs.describe_run(actor=actor, run=other, name="Students first", notes=notes)
+    least_wanted = first.teams.order_by("turned_away", "pk")[0]
+    runs.start_variant(actor=actor, source=first, changes=[what_ifs.closing(least_wanted)], name="One project fewer")
+    if studies.seat_candidates(first):
+        studies.study_seats(actor=actor, run=first)
+
+
+def _add_schedule(actor: User, round: Round) -> None:
+    """A round in which people rank stays so for a month, with an extension and a withdrawal to look at."""
+    deadline = timezone.localtime(timezone=ZoneInfo(ZONE)).replace(hour=17, minute=0, second=0, microsecond=0)
+    deadline += timedelta(days=30)
+    students_rank = round.phase == Phase.STUDENTS
+    schedule.set_schedule(
+        actor=actor,
+        round=round,
+        time_zone=ZONE,
+        opens_at=round.opens_at,
+        students_close_at=deadline if students_rank else round.students_close_at,
+        companies_close_at=deadline + timedelta(days=7) if students_rank else deadline,
+        reminder_hours=48,
+    )
+    if students_rank:
+        delayed, leaving = round.students.silent().exclude(user__email=VISITORS["student"]).order_by("-pk")[:2]
+        schedule.extend_student(actor=actor, student=delayed, until=deadline + timedelta(days=3))
+        withdrawals.withdraw_student(actor=actor, student=leaving)

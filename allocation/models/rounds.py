@@ -2,7 +2,6 @@ import secrets
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from django.apps import apps
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -142,9 +141,8 @@ class Round(models.Model):
 class CoordinatorQuerySet(models.QuerySet["Coordinator"]):
     def named(self) -> "CoordinatorQuerySet":
         """Fetches each one's `name` and account in the same query."""
-        entries = apps.get_model("allocation", "AuditEntry").objects
-        has_acted = models.Exists(entries.filter(round=models.OuterRef("round"), actor=models.OuterRef("user")))
-        name = models.Case(models.When(has_acted, then="user__name"), default=models.Value(""))
+        entries = AuditEntry.objects.filter(round=models.OuterRef("round"), actor=models.OuterRef("user"))
+        name = models.Case(models.When(models.Exists(entries), then="user__name"), default=models.Value(""))
         # The annotation fills the cached property.
         return self.annotate(name=name).select_related("user").order_by("pk")  # type: ignore[no-redef]
 
@@ -213,3 +211,18 @@ class Features(models.Model):
 
     def __str__(self) -> str:
         return f"features of {self.round}"
+
+
+class AuditEntry(models.Model):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="audit_entries")
+    actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    at = models.DateTimeField(auto_now_add=True)
+    action = models.CharField(max_length=200)
+    """A fixed English phrase, translated when it is shown."""
+    subject = models.TextField(blank=True)
+    """What it was done to. Students appear by ticket only, so that erasing one leaves the log whole."""
+    revision = models.PositiveBigIntegerField(null=True, blank=True)
+    """The revision of the round that it made, if it changed the market."""
+
+    def __str__(self) -> str:
+        return self.action

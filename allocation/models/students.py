@@ -92,3 +92,25 @@ class Student(models.Model):
 
     def __str__(self) -> str:
         return self.name or self.key
+
+
+class Profile(models.Model):
+    """What a student shows to the companies that they applied to, as is their `Cv`. Neither enters a market."""
+
+    student = models.OneToOneField(Student, models.CASCADE, related_name="profile")
+    about = models.TextField()
+
+    def __str__(self) -> str:
+        return f"profile of {self.student}"
+
+
+class Cv(models.Model):
+    """Kept in the database, so that it is backed up, rolled back and erased with its student."""
+
+    student = models.OneToOneField(Student, models.CASCADE, related_name="cv")
+    uploaded_at = models.DateTimeField(auto_now=True)
+    size = models.PositiveIntegerField()
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"CV of {self.student}"

@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 import matchround
-from allocation.forms.base.fields import CountField, RoundForm
+from allocation.forms.base.fields import CountField, RoundForm, SwitchField
 from allocation.forms.base.widgets import LongChecklist, LongSelect
 from allocation.models import Company, Project, Proposal
 from allocation.roster_fields.declaration import Declaration
@@ -33,10 +33,8 @@ class ProjectForm(RoundForm):
     company = forms.ModelChoiceField(
         Company.objects.none(), label=_("Company"), required=False, empty_label=_("No company"), widget=LongSelect
     )
-    may_close = forms.BooleanField(
-        label=_("May close"),
-        required=False,
-        help_text=_("It then takes either nobody or at least its minimum. Otherwise the minimum must be met."),
+    may_close = SwitchField(
+        _("May close"), _("It then takes either nobody or at least its minimum. Otherwise the minimum must be met.")
     )
 
     def __init__(self, **arguments: Any) -> None:

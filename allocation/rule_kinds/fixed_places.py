@@ -1,13 +1,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from allocation.forms.base.fields import ProjectField, ReasonField, RoundForm, StudentField
+from allocation.forms.base.fields import ProjectField, ReasonField, RoundForm, StudentField, SwitchField
 from allocation.models import Pin, Project, Round, Student
 from allocation.rule_kinds.kind import Keys, Pks, RuleKind
 from allocation.services.base.bulk import Insert
@@ -28,7 +27,7 @@ class FixedPlaces(RuleKind):
     class Form(RoundForm):
         student = StudentField()
         project = ProjectField(required=False)
-        unplaced = forms.BooleanField(label=_("Leave them unplaced instead"), required=False)
+        unplaced = SwitchField(_("Leave them unplaced instead"))
         reason = ReasonField()
 
         def clean(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from matchround.errors import InputError, Problem
 from matchround.formats.collection import without_collection
-from matchround.formats.options import Options
+from matchround.formats.options import ROLES, Options
 from matchround.formats.source import File, Source, open_source, read_json_market
 from matchround.market import Market
 
@@ -27,14 +27,7 @@ def read(
     `options` answer what the files leave open, and are named as the flags of `matchround convert`, such as
     `best="highest"`. `on_note` is told how the files were read. Raises `InputError` with every fault.
     """
-    files = {
-        "preferences": path,
-        "projects": projects,
-        "scores": scores,
-        "students": students,
-        "supervisors": supervisors,
-        "resources": resources,
-    }
+    files = dict(zip(ROLES, (path, projects, scores, students, supervisors, resources), strict=True))
     sources, answers = _open_all(files), Options(**options)
     if len(sources) == 1 and sources["preferences"].is_json:
         return read_json_market(sources["preferences"])

@@ -16,8 +16,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     folder = DataFolder.chosen(args.data)
-    folder.prepare()
-    startup.load_django()
-    startup.reach_database()
+    startup.open_data(folder)
     print(f"Restored {restore_backup(folder, args.file):,} rows. Everyone has to sign in again.")
     return 0

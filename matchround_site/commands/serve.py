@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
         host, port = listener.getsockname()[:2]
         address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
         os.environ["SITE_URL"] = environment.site_url() or address
-        folder.prepare(demo=args.demo)
+        startup.open_data(folder, demo=args.demo)
         _prepare_database()
         children = workers([] if args.no_worker else QUEUES, solves=args.solves)
         children += web_servers((args.web_processes or _usual_web_processes()) - 1, listener=listener.fileno())
@@ -87,8 +87,6 @@ def _refuse_unsafe_start(args: argparse.Namespace, folder: DataFolder) -> None:
 
 
 def _prepare_database() -> None:
-    startup.load_django()
-    startup.reach_database()
     schema.migrate()
     if embedded_queue.in_use():
         embedded_queue.declare()

@@ -47,9 +47,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _open_database(folder: DataFolder) -> None:
     """It may come before the first `serve`. It never upgrades a database, on which an older server may be running."""
-    folder.prepare()
-    startup.load_django()
-    startup.reach_database()
+    startup.open_data(folder)
     if schema.applied():
         schema.refuse_another_release()
     else:

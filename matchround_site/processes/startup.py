@@ -19,7 +19,7 @@ def load_django() -> None:
     django.setup()
 
 
-def reach_database() -> None:
+def _reach_database() -> None:
     try:
         connection.ensure_connection()
     except OperationalError as error:
@@ -31,12 +31,16 @@ def reach_database() -> None:
                 logger.warning("PostgreSQL runs with fsync off, so a power cut can lose what was acknowledged.")
 
 
+def open_data(folder: DataFolder, *, demo: bool = False) -> None:
+    folder.prepare(demo=demo)
+    load_django()
+    _reach_database()
+
+
 def open_existing_data(folder: DataFolder) -> None:
     """Refuses to make a fresh database, which would hide a mistyped folder."""
     _refuse_missing("DATABASE_URL", folder.database)
-    folder.prepare()
-    load_django()
-    reach_database()
+    open_data(folder)
 
 
 def join_server(folder: DataFolder) -> None:

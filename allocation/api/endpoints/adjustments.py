@@ -1,13 +1,11 @@
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from allocation.api.access import COORDINATOR
 from allocation.api.endpoints.outcomes import allocated
 from allocation.api.endpoints.runs import RunSerializer
 from allocation.api.fields import IdField, RequestKeyField
-from allocation.api.form_input import FormInput
-from allocation.api.operations import Call, Endpoint, operation
-from allocation.api.reading import Faults, Input, Values
+from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
+from allocation.api.reading import Faults, FormInput, Input, Values
 from allocation.forms.runs.adjustments import SaveMovesForm
 from allocation.models import Run
 from allocation.services.runs.adjustments import save_moves

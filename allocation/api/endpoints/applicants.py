@@ -7,9 +7,8 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from allocation.api.access import HOST
 from allocation.api.fields import IdField, ScoreField
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import HOST, Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
 from allocation.models import Project, Round
 from allocation.services.base.visibility import projects_ranked_by, projects_whose_applicants_are_seen_by

@@ -6,8 +6,7 @@ from typing import Any
 from rest_framework import serializers
 
 from allocation import permissions
-from allocation.api.access import ANY_TOKEN
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import ANY_TOKEN, Call, Endpoint, operation
 from matchround import METHODS, Method
 
 

@@ -4,9 +4,8 @@ from django.db.models import Prefetch, QuerySet
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
-from allocation.api.access import COORDINATOR, HOST
 from allocation.api.fields import field_like
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import COORDINATOR, HOST, Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
 from allocation.forms.roster.projects import ColleagueForm, CompanyForm
 from allocation.models import Company, Contact, Round

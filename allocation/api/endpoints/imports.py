@@ -7,10 +7,9 @@ from django.utils.datastructures import MultiValueDict
 from rest_framework import serializers
 from rest_framework.parsers import MultiPartParser
 
-from allocation.api.access import COORDINATOR
 from allocation.api.errors import FaultSerializer
 from allocation.api.fields import DocumentField
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
 from allocation.forms.markets.imports import ROLES, UploadForm
 from allocation.models import Import, Round

@@ -7,8 +7,7 @@ from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiSerializerExtension
 from rest_framework import serializers
 
-from allocation.api.access import COORDINATOR
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
 from allocation.models import Round, Run
 from allocation.services.markets.own_ids import OwnIds
 from allocation.services.markets.round_to_market import market_of

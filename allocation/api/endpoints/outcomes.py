@@ -9,9 +9,8 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from allocation.api.access import COORDINATOR
 from allocation.api.fields import IdField, ScoreField
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
 from allocation.figures import FIGURES, value_of
 from allocation.models import Placement, Run, Team
 from allocation.services.markets.own_ids import OwnIds

@@ -8,9 +8,8 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from accounts.models import canonical_email
-from allocation.api.access import COORDINATOR
-from allocation.api.form_input import FormInput
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
+from allocation.api.reading import FormInput
 from allocation.forms.rounds.rounds import CoordinatorForm
 from allocation.models import Coordinator, Observer, Round
 from allocation.services.rounds import coordinators, observers

@@ -2,8 +2,7 @@
 
 from rest_framework import serializers
 
-from allocation.api.access import ANY_TOKEN, COORDINATOR
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import ANY_TOKEN, COORDINATOR, Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
 from allocation.forms.rounds.rounds import RoundRemovalForm
 from allocation.models import Round

@@ -2,11 +2,9 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
-from allocation.api.access import COORDINATOR, MEMBER
 from allocation.api.fields import IdField, MomentField, RowSerializer
-from allocation.api.form_input import FormInput
-from allocation.api.operations import Call, Endpoint, operation
-from allocation.api.reading import Input
+from allocation.api.operations import COORDINATOR, MEMBER, Call, Endpoint, operation
+from allocation.api.reading import FormInput, Input
 from allocation.models import Project, Round
 from allocation.roster_fields.projects import PROJECT_FIELDS, ProjectForm
 from allocation.services.base.visibility import projects_seen_by

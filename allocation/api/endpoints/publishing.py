@@ -8,10 +8,9 @@ from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
 from allocation import permissions
-from allocation.api.access import COORDINATOR, MEMBER
 from allocation.api.endpoints.runs import RunSerializer
 from allocation.api.fields import IdField, MomentField, RequestKeyField
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import COORDINATOR, MEMBER, Call, Endpoint, operation
 from allocation.api.reading import Input
 from allocation.models import Placement, PlannedPublication, Publication, Round, Run
 from allocation.services.base.visibility import places_seen_by

@@ -10,10 +10,9 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from allocation import permissions
-from allocation.api.access import COORDINATOR, STUDENT
 from allocation.api.endpoints.students import find_student
 from allocation.api.fields import IdField, IdsField
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import COORDINATOR, STUDENT, Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
 from allocation.models import Choice, Round, Student
 from allocation.services.publishing import explanations

@@ -10,12 +10,10 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 import matchround
-from allocation.api.access import ANY_TOKEN, COORDINATOR, CREATOR, MEMBER
 from allocation.api.endpoints.markets import MarketSerializer
 from allocation.api.fields import DocumentField, MomentField, field_like
-from allocation.api.form_input import FormInput
-from allocation.api.operations import Call, Endpoint, operation
-from allocation.api.reading import Faults, Input, Values
+from allocation.api.operations import ANY_TOKEN, COORDINATOR, CREATOR, MEMBER, Call, Endpoint, operation
+from allocation.api.reading import Faults, FormInput, Input, Values
 from allocation.forms.rounds.rounds import RoundSettingsForm
 from allocation.forms.rounds.schedule import ScheduleForm
 from allocation.models import Phase, Round

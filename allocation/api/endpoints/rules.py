@@ -9,10 +9,9 @@ from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path
 from rest_framework import serializers
 
-from allocation.api.access import COORDINATOR
 from allocation.api.fields import IdField, field_like
-from allocation.api.form_input import FormInput
-from allocation.api.operations import Call, Endpoint, Handler, operation
+from allocation.api.operations import COORDINATOR, Call, Endpoint, Handler, operation
+from allocation.api.reading import FormInput
 from allocation.models import Round
 from allocation.rule_kinds.kind import RuleKind
 from allocation.rule_kinds.table import RULE_KINDS

@@ -6,11 +6,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 import matchround
-from allocation.api.access import COORDINATOR
 from allocation.api.fields import DocumentField, IdField, RequestKeyField
-from allocation.api.form_input import FormInput
-from allocation.api.operations import Call, Endpoint, operation
-from allocation.api.reading import Faults, Input, Values
+from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
+from allocation.api.reading import Faults, FormInput, Input, Values
 from allocation.forms.runs.launch import MAX_TIME_LIMIT
 from allocation.forms.runs.review import RunNotesForm
 from allocation.models import Round, Run

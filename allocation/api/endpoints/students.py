@@ -6,11 +6,9 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from accounts.models import canonical_email
-from allocation.api.access import COORDINATOR
 from allocation.api.fields import RowSerializer
-from allocation.api.form_input import FormFields
-from allocation.api.operations import Call, Endpoint, operation
-from allocation.api.reading import Faults, Input, Values
+from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
+from allocation.api.reading import Faults, FormFields, Input, Values
 from allocation.models import Round, Student
 from allocation.roster_fields.students import StudentForm
 from allocation.services.markets.market_to_round import MAX_ID_LENGTH

@@ -7,10 +7,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from allocation.api.access import COORDINATOR
 from allocation.api.endpoints.runs import RunSerializer
 from allocation.api.fields import IdField, IdsField, RequestKeyField, field_like
-from allocation.api.operations import Call, Endpoint, operation
+from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
 from allocation.forms.runs.what_ifs import WhatIfForm
 from allocation.models import Run

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from allocation.forms.base.widgets import LongChecklist, LongSelect
 from allocation.models import Label, Round, Student
@@ -35,6 +36,13 @@ class RoundForm(forms.Form):
 class CountField(forms.IntegerField):
     def __init__(self, *, min_value: int = 0, max_value: int = MAX_COUNT, **arguments: Any) -> None:
         super().__init__(min_value=min_value, max_value=max_value, **arguments)
+
+
+class SwitchField(forms.BooleanField):
+    """A box that may stay unticked."""
+
+    def __init__(self, label: StrOrPromise, help_text: StrOrPromise = "", *, initial: bool | None = None) -> None:
+        super().__init__(label=label, help_text=help_text, initial=initial, required=False)
 
 
 class ProseField(forms.CharField):

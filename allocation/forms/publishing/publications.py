@@ -4,17 +4,17 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from allocation.forms.base.fields import SwitchField
 from allocation.models import Run
 
 
 class PublishForm(forms.Form):
     follows = forms.IntegerField(widget=forms.HiddenInput, required=False)
-    explains = forms.BooleanField(
-        label=_("Let each student see why they did not get their higher choices"),
-        help_text=_("It names no other student and shows no scores. It does say where a project refused them."),
-        required=False,
+    explains = SwitchField(
+        _("Let each student see why they did not get their higher choices"),
+        _("It names no other student and shows no scores. It does say where a project refused them."),
     )
-    despite_faults = forms.BooleanField(label=_("Publish it although it breaks the rules above"), required=False)
+    despite_faults = SwitchField(_("Publish it although it breaks the rules above"))
     at = forms.DateTimeField(
         label=_("Publish later"),
         required=False,
@@ -46,11 +46,9 @@ class AmendmentForm(forms.Form):
         _("Keep the method's fairness."),
         _("Keep only the hard rules. Fewer may move, and some may be passed over for a lower-scored student."),
     )
-    keeps_by_hand = forms.BooleanField(label=_("Keep the places that were given by hand"), required=False, initial=True)
-    reoffers = forms.BooleanField(
-        label=_("Look for another place for those who declined"),
-        help_text=_("Otherwise they leave the allocation."),
-        required=False,
+    keeps_by_hand = SwitchField(_("Keep the places that were given by hand"), initial=True)
+    reoffers = SwitchField(
+        _("Look for another place for those who declined"), _("Otherwise they leave the allocation.")
     )
 
     def __init__(self, *, has_by_hand: bool, has_declines: bool, **arguments: Any) -> None:

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from allocation.addresses import MAX_ADDRESS_LENGTH
-from allocation.forms.base.fields import CountField
+from allocation.forms.base.fields import CountField, SwitchField
 from allocation.models.rounds import CompanyPhase
 
 
@@ -26,11 +26,10 @@ class RoundSettingsForm(forms.Form):
         initial=5,
         help_text=_("Longer lists leave fewer students unplaced."),
     )
-    allow_ties = forms.BooleanField(label=_("Students may rank projects as equally good"), required=False)
-    uses_marks = forms.BooleanField(
-        label=_("Use one exam mark for each student"),
-        required=False,
-        help_text=_("Companies then rank nobody, and every project prefers the higher mark."),
+    allow_ties = SwitchField(_("Students may rank projects as equally good"))
+    uses_marks = SwitchField(
+        _("Use one exam mark for each student"),
+        _("Companies then rank nobody, and every project prefers the higher mark."),
     )
     company_phase = forms.TypedChoiceField(
         label=_("Companies rank their applicants"),
@@ -75,3 +74,20 @@ class RoundRemovalForm(forms.Form):
         if self.cleaned_data.get("name", self.expected) != self.expected:
             raise ValidationError({"name": _("That is not the round's name.")})
         return {}
+
+
+class FeaturesForm(forms.Form):
+    profiles = SwitchField(_("Students can write a short profile"), _("Only the companies that they apply to read it."))
+    motivations = SwitchField(
+        _("Students can give a motivation for each choice"), _("Only that project's company reads it.")
+    )
+    cvs = SwitchField(
+        _("Students can upload a CV"), _("A PDF, which only the companies that they apply to can download.")
+    )
+    proposals = SwitchField(
+        _("Companies can propose projects and changes"), _("Students see nothing of a proposal until you approve it.")
+    )
+    replies = SwitchField(
+        _("Students accept or decline their place"),
+        _("They are asked once the allocation is published. You get a mail when someone declines."),
+    )

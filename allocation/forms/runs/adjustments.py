@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from allocation.forms.base.fields import RoundForm, StudentField
+from allocation.forms.base.fields import RoundForm, StudentField, SwitchField
 from allocation.forms.base.widgets import LongSelect
 from allocation.models import Placement, Run
 
@@ -61,4 +61,4 @@ class SaveMovesForm(forms.Form):
         help_text=_("It stays on record with your name. Only coordinators see it."),
         widget=forms.Textarea({"rows": 2}),
     )
-    pin = forms.BooleanField(label=_("Also pin these students, so that later runs keep their places"), required=False)
+    pin = SwitchField(_("Also pin these students, so that later runs keep their places"))

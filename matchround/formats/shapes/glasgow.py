@@ -42,11 +42,8 @@ def read_glasgow(place: str, text: str, draft: Draft, context: Context) -> None:
         project_count, *(("id: lower: upper: supervisor", 3) if more else ("id: lower: upper: students", 2))
     )
     supervisors = section(sum(more), "id: lower: target: upper: students", 3)
-    for group, known, kind in (
-        (students, projects, "project"),
-        (projects, students, "student"),
-        (supervisors, students, "student"),
-    ):
+    lists = (students, projects, "project"), (projects, students, "student"), (supervisors, students, "student")
+    for group, known, kind in lists:
         for line in group.values():
             for unknown in (entry for entry in chain.from_iterable(line.ranking) if entry not in known):
                 findings.fault(line.place, f"There is no {kind} {unknown}.")

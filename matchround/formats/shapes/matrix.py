@@ -104,9 +104,8 @@ def _off_the_scale(columns: Sequence[Column]) -> Column | None:
         if least > 2 * max(top, len(columns)):
             return candidate
     for candidate in (columns[0], columns[-1]) if len(columns) > 3 and len(columns[0].cells) >= 5 else ():
-        if _share_of_full_rankings([c for c in columns if c is not candidate]) == 1 and not _share_of_full_rankings(
-            columns
-        ):
+        others = [column for column in columns if column is not candidate]
+        if _share_of_full_rankings(others) == 1 and not _share_of_full_rankings(columns):
             return candidate
     return None
 

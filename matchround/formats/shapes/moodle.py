@@ -57,6 +57,5 @@ def _direction_by_text(ratings: Sequence[Column], texts: Sequence[Column]) -> Ev
     ranked = sorted((rank, value) for text, cell in pairs if (rank := label_rank(text)) and (value := cell_value(cell)))
     if not ranked or ranked[0][1] == ranked[-1][1]:
         return None
-    return "highest" if ranked[0][1] > ranked[-1][
-        1
-    ] else "lowest", f"{ranked[0][1]} stands beside choice {ranked[0][0]}"
+    (rank, best), (_, worst) = ranked[0], ranked[-1]
+    return "highest" if best > worst else "lowest", f"{best} stands beside choice {rank}"

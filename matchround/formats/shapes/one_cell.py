@@ -1,7 +1,7 @@
 """A whole list in one cell, best first, with brackets around a tie. Microsoft Forms saves a ranking this way."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -152,14 +152,6 @@ def _inseparable(rankings: list[Ranking]) -> tuple[str, str] | None:
     """Two pieces that only ever stand side by side, as the halves of a title with a comma do."""
     lists = [list(chain.from_iterable(ranking)) for ranking in rankings]
     uses = Counter(chain.from_iterable(lists))
-    followers: defaultdict[tuple[str, str], int] = defaultdict(int)
-    for pair in chain.from_iterable(map(pairwise, lists)):
-        followers[pair] += 1
-    return next(
-        (
-            pair
-            for pair, count in followers.items()
-            if 3 < count == uses[pair[0]] == uses[pair[1]] and not pair[1].isdigit()
-        ),
-        None,
-    )
+    followers = Counter(chain.from_iterable(map(pairwise, lists)))
+    halves = (pair for pair, count in followers.items() if 3 < count == uses[pair[0]] == uses[pair[1]])
+    return next((pair for pair in halves if not pair[1].isdigit()), None)

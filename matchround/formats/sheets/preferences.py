@@ -12,8 +12,8 @@ from matchround.formats.shapes.layout import Evidence, ListLayout, Mark, Ranking
 from matchround.formats.shapes.long import Long
 from matchround.formats.shapes.recognition import recognise
 from matchround.formats.sheets.identity import Identity
-from matchround.formats.sheets.repeated_answers import latest_rows
 from matchround.formats.tables.table import Table
+from matchround.formats.tables.timestamps import moment
 from matchround.phrases import counted
 
 
@@ -94,7 +94,7 @@ def _part_namesakes(groups: dict[str, list[int]], identity: Identity, context: C
 def _keep_latest(groups: Iterable[list[int]], identity: Identity, context: Context) -> None:
     repeated = [group for group in groups if len(group) > 1]
     table = identity.table
-    for group, latest in zip(repeated, latest_rows(repeated, identity, context.findings), strict=True):
+    for group, latest in zip(repeated, _latest_rows(repeated, identity, context.findings), strict=True):
         for position in group:
             if position != latest:
                 who = quote(identity.key.cells[latest] if identity.key else "")
@@ -170,3 +170,30 @@ def _add_unlisted(rankings: dict[str, Ranking], place: str, context: Context) ->
         for ranking in short:
             listed = set(chain.from_iterable(ranking))
             ranking.append([project for project in projects if project not in listed])
+
+
+def _latest_rows(groups: Sequence[Sequence[int]], identity: Identity, findings: Findings) -> list[int]:
+    """From each group of row positions, the latest: by the time given, else the one furthest down."""
+    time = identity.columns.get("time")
+    furthest_down = [group[-1] for group in groups]
+    if time is None or not groups:
+        return furthest_down
+    readable = [text for text in time.counts if moment(text, True) or moment(text, False)]
+    if len(readable) < len(time.counts):
+        findings.note(
+            identity.table.at_header(time), "Where a time cannot be read, the row further down is the latest."
+        )
+    picks = {}
+    for order, day_first in (("day-first", True), ("month-first", False)):
+        if all(moment(text, day_first) for text in readable):
+            moments = [[moment(time.cells[position], day_first) for position in group] for group in groups]
+            picks[order] = [
+                max(zip(times, group, strict=True))[1] if all(times) else group[-1]
+                for times, group in zip(moments, groups, strict=True)
+            ]
+    if not picks:
+        findings.fault(identity.table.at_header(time), "Some dates give the day first, and some the month.")
+        return furthest_down
+    if len(picks) == 2 and picks["day-first"] != picks["month-first"]:
+        return picks[findings.decide("dates", identity.table.at_header(time)) or "day-first"]
+    return next(iter(picks.values()))

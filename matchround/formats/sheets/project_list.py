@@ -8,8 +8,7 @@ from matchround.formats.context import Context
 from matchround.formats.details import PROJECT_DETAILS
 from matchround.formats.findings import Findings, quote, some
 from matchround.formats.tables.cells import identifier, one_line
-from matchround.formats.tables.seats import seats_in
-from matchround.formats.tables.table import Column, Table
+from matchround.formats.tables.table import Column, Table, seats_in
 from matchround.formats.tables.vocabulary import says_unlimited, yes_or_no
 from matchround.phrases import counted
 

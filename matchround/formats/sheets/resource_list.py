@@ -7,8 +7,7 @@ from matchround.formats.context import Context
 from matchround.formats.findings import quote
 from matchround.formats.limits import check_cells
 from matchround.formats.tables.cells import fold, identifier
-from matchround.formats.tables.seats import seats_in
-from matchround.formats.tables.table import Column, Table
+from matchround.formats.tables.table import Column, Table, seats_in
 from matchround.formats.tables.vocabulary import plain
 from matchround.market import Resource
 from matchround.phrases import counted

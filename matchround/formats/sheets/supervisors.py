@@ -8,8 +8,7 @@ from matchround.errors import InputError
 from matchround.formats.context import Context
 from matchround.formats.findings import quote
 from matchround.formats.tables.cells import fold, identifier
-from matchround.formats.tables.seats import seats_in
-from matchround.formats.tables.table import Column, Table
+from matchround.formats.tables.table import Column, Table, seats_in
 from matchround.formats.tables.vocabulary import plain, says_unlimited
 from matchround.phrases import counted
 

@@ -1,5 +1,6 @@
 """A sheet as named columns: title rows, empty rows and empty columns are set aside."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
@@ -12,9 +13,11 @@ from matchround.formats.limits import check_extent
 from matchround.formats.tables.cells import clean, fold, is_email, is_error, number, one_line
 from matchround.formats.tables.vocabulary import is_total, meaning_of
 from matchround.formats.tables.workbooks import Sheet
+from matchround.json_values import MAX_COUNT
 
 _HEADER_SEARCH = 30
 _PROFILE_SIZE = 500
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,14 +128,8 @@ def _header_position(top: list[list[str]], numbers: list[int]) -> int:
     """The first row that is about as wide as the table, unless a later one is plainly the header."""
     widths = [sum(map(bool, row)) for row in top]
     typical = sorted(widths)[len(widths) * 3 // 4]
-    start = next(
-        (
-            position
-            for position, width in enumerate(widths)
-            if width >= min(2, typical) and 2 * width > typical and not top[position][0].startswith("# ")
-        ),
-        0,
-    )
+    wide = (position for position, width in enumerate(widths) if width >= min(2, typical) and 2 * width > typical)
+    start = next((position for position in wide if not top[position][0].startswith("# ")), 0)
     for later in range(start + 1, min(start + 12, len(top) - 1)):
         known = _known(top[later]) - _known(top[start])
         after_gap = numbers[later] > numbers[later - 1] + 1
@@ -197,3 +194,17 @@ def check_errors(table: Table, columns: Sequence[Column], findings: Findings) ->
             for position, cell in enumerate(column.cells):
                 if cell in errors:
                     findings.fault(table.at(position, column), f"The cell shows the spreadsheet error {cell}.")
+
+
+def seats_in(table: Table, position: int, column: Column, findings: Findings) -> int | None:
+    """The number of seats in a cell, or None after a fault."""
+    text = column.cells[position]
+    value = number(text)
+    if _THOUSANDS.fullmatch(text):
+        cause = f"{text} could be a decimal or a thousand. Write it without the separator."
+    elif value is None or value != int(value) or not 0 <= value <= MAX_COUNT:
+        cause = f"Expected a whole number of students, found {quote(text)}."
+    else:
+        return int(value)
+    findings.fault(table.at(position, column), cause)
+    return None

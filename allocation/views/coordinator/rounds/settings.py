@@ -3,8 +3,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from allocation.forms.rounds.features import FeaturesForm
-from allocation.forms.rounds.rounds import RoundCopyForm, RoundRemovalForm, RoundSettingsForm
+from allocation.forms.rounds.rounds import FeaturesForm, RoundCopyForm, RoundRemovalForm, RoundSettingsForm
 from allocation.forms.rounds.schedule import PolicyForm
 from allocation.models import Round
 from allocation.permissions import may_create_rounds, rules_are_locked
