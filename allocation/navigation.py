@@ -1,30 +1,20 @@
 """The coordinator's sidebar. A new area of a round adds one line here."""
 
-from typing import NamedTuple
-
 from django.utils.translation import gettext_lazy as _
-from django_stubs_ext import StrOrPromise
 
-
-class Section(NamedTuple):
-    """`route` takes the round's id. A page belongs to the section whose address is the longest start of its own."""
-
-    route: str
-    label: StrOrPromise
-
-
-SECTIONS = (
-    Section("overview", _("Overview")),
-    Section("projects", _("Projects")),
-    Section("companies", _("Companies")),
-    Section("students", _("Students")),
-    Section("import", _("Import and export")),
-    Section("rules", _("Rules")),
-    Section("schedule", _("Schedule")),
-    Section("letters", _("Letters")),
-    Section("progress", _("Progress")),
-    Section("runs", _("Runs")),
-    Section("publication", _("Publication")),
-    Section("round-settings", _("Settings")),
-    Section("activity", _("Activity")),
-)
+# By route, which takes the round's id. A page belongs to the section whose address is the longest start of its own.
+SECTIONS = {
+    "overview": _("Overview"),
+    "projects": _("Projects"),
+    "companies": _("Companies"),
+    "students": _("Students"),
+    "import": _("Import and export"),
+    "rules": _("Rules"),
+    "schedule": _("Schedule"),
+    "letters": _("Letters"),
+    "progress": _("Progress"),
+    "runs": _("Runs"),
+    "publication": _("Publication"),
+    "round-settings": _("Settings"),
+    "activity": _("Activity"),
+}

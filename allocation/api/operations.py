@@ -7,6 +7,7 @@ from functools import wraps
 from inspect import getdoc
 from typing import Any, NamedTuple, TypeAlias
 
+from django.core.exceptions import ImproperlyConfigured
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
@@ -36,6 +37,9 @@ from allocation.services.rounds.phases import follow_clock
 Output: TypeAlias = serializers.Serializer[Any]
 Handler: TypeAlias = Callable[..., Any]
 
+ROUTES: dict[str, type["Endpoint"]] = {}
+"""Below `/api/v1/`. Each class in a module of `endpoints` adds its own."""
+
 
 class Rule(NamedTuple):
     name: str
@@ -61,6 +65,11 @@ class Endpoint(APIView):
     http_method_names = ["get", "post", "put", "patch", "delete", "head"]
     content_negotiation_class = AlwaysJson
     pagination_class = Paging
+
+    def __init_subclass__(cls, *, route: str) -> None:
+        super().__init_subclass__()
+        if ROUTES.setdefault(route, cls) is not cls:
+            raise ImproperlyConfigured(f"{cls.__name__} has the route of {ROUTES[route].__name__}.")
 
     def finalize_response(self, request: Request, response: Response, *args: Any, **kwargs: Any) -> Response:
         add_never_cache_headers(response)

@@ -1,86 +1,16 @@
-from django.urls import URLPattern, URLResolver, include, path, re_path
+from importlib import import_module
+from pkgutil import iter_modules
 
-from allocation.api import errors, schema
-from allocation.api.endpoints import (
-    adjustments,
-    applicants,
-    caller,
-    companies,
-    imports,
-    markets,
-    outcomes,
-    overseers,
-    personal_data,
-    projects,
-    publishing,
-    rankings,
-    rounds,
-    rules,
-    runs,
-    students,
-    what_ifs,
-)
+from django.urls import include, path, re_path
 
-_of_a_round: list[URLPattern | URLResolver] = [
-    path("", rounds.OneRound.as_view()),
-    path("market/", markets.RoundMarket.as_view()),
-    path("phase/", rounds.RoundPhase.as_view()),
-    path("schedule/", rounds.RoundSchedule.as_view()),
-    path("invitations/", rounds.Invitations.as_view()),
-    path("coordinators/", overseers.Coordinators.as_view()),
-    path("coordinators/<int:coordinator_id>/", overseers.OneCoordinator.as_view()),
-    path("observers/", overseers.Observers.as_view()),
-    path("observers/<int:observer_id>/", overseers.OneObserver.as_view()),
-    path("students/", students.Students.as_view()),
-    path("students/<int:student_id>/", students.OneStudent.as_view()),
-    path("students/<int:student_id>/ranking/", rankings.StudentRanking.as_view()),
-    path("students/<int:student_id>/withdrawal/", students.StudentWithdrawal.as_view()),
-    path("companies/", companies.Companies.as_view()),
-    path("companies/<int:company_id>/", companies.OneCompany.as_view()),
-    path("projects/", projects.Projects.as_view()),
-    path("projects/<int:project_id>/", projects.OneProject.as_view()),
-    path("projects/<int:project_id>/applicants/", applicants.Applicants.as_view()),
-    path("projects/<int:project_id>/withdrawal/", projects.ProjectWithdrawal.as_view()),
-    path("rules/", include(rules.routes())),
-    path("rankings/", rankings.Rankings.as_view()),
-    path("me/", rankings.OwnEnrolment.as_view()),
-    path("me/ranking/", rankings.OwnRanking.as_view()),
-    path("me/withdrawal/", rankings.OwnWithdrawal.as_view()),
-    path("import/", imports.PendingImport.as_view()),
-    path("import/answers/", imports.ImportAnswers.as_view()),
-    path("import/confirm/", imports.ImportConfirmation.as_view()),
-    path("runs/", runs.Runs.as_view()),
-    path("publication/", publishing.RoundPublication.as_view()),
-    path("publication/planned/", publishing.RoundPlannedPublication.as_view()),
-    path("publication/repairs/", publishing.PublicationRepairs.as_view()),
-    path("placements/", publishing.PublishedPlacements.as_view()),
-    path("personal-data/export/", personal_data.PersonExport.as_view()),
-    path("personal-data/erase/", personal_data.PersonErasure.as_view()),
-    path("anonymise/", personal_data.RoundAnonymisation.as_view()),
-]
-_of_a_run = [
-    path("", runs.OneRun.as_view()),
-    path("cancel/", runs.RunCancel.as_view()),
-    path("stop/", runs.RunStop.as_view()),
-    path("publish/", publishing.RunPublish.as_view()),
-    path("market/", markets.RunMarket.as_view()),
-    path("placements/", outcomes.RunPlacements.as_view()),
-    path("teams/", outcomes.RunTeams.as_view()),
-    path("explanations/<int:student_id>/", outcomes.RunExplanation.as_view()),
-    path("adjustments/", adjustments.RunAdjustments.as_view()),
-    path("what-ifs/", what_ifs.RunWhatIfs.as_view()),
-    path("try-repair/", what_ifs.RunTryRepair.as_view()),
-    path("adopt/", what_ifs.RunAdopt.as_view()),
-    path("comparisons/<int:other_id>/", outcomes.RunComparison.as_view()),
-    path("comparisons/<int:other_id>/moves/", outcomes.RunMoves.as_view()),
-]
+from allocation.api import endpoints, errors, schema
+from allocation.api.operations import ROUTES
+
+for _module in iter_modules(endpoints.__path__):
+    import_module(f"{endpoints.__name__}.{_module.name}")
+
 urlpatterns = [
     path("schema/", schema.document, name="api-schema"),
-    path("v1/me/", caller.Caller.as_view()),
-    path("v1/me/personal-data/", personal_data.OwnData.as_view()),
-    path("v1/methods/", caller.Methods.as_view()),
-    path("v1/rounds/", rounds.Rounds.as_view()),
-    path("v1/rounds/<int:round_id>/", include(_of_a_round)),
-    path("v1/runs/<int:run_id>/", include(_of_a_run)),
+    path("v1/", include([path(route, endpoint.as_view()) for route, endpoint in ROUTES.items()])),
     re_path("", errors.no_such_route),
 ]

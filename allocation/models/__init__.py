@@ -5,18 +5,7 @@ from allocation.models.letters import Letter, LetterText
 from allocation.models.outcomes import Cutoff, Placement, QuotaCount, ResourceUse, ShareCount, Team, Wish
 from allocation.models.projects import Company, Contact, Project, Proposal
 from allocation.models.rounds import AuditEntry, Coordinator, Features, Observer, Phase, Readiness, Round
-from allocation.models.rules import (
-    BasePlace,
-    Bonus,
-    CommonQuota,
-    Group,
-    Pin,
-    Quota,
-    Reserve,
-    Resource,
-    Share,
-    StandingQuota,
-)
+from allocation.models.rules import Bonus, CommonQuota, Group, Pin, Quota, Reserve, Resource, Share, StandingQuota
 from allocation.models.runs import Adjustment, Amendment, PlannedPublication, Publication, Run, Study
-from allocation.models.students import Cv, Label, Profile, Student
+from allocation.models.students import BasePlace, Cv, Label, Profile, Student
 from allocation.models.uploads import Import, ImportFile, MarketFile, MarketUpload

@@ -151,13 +151,3 @@ class Group(models.Model):
 
     def __str__(self) -> str:
         return self.get_kind_display()
-
-
-class BasePlace(models.Model):
-    """An entry of the `base` that an uploaded market came with."""
-
-    student = models.OneToOneField(Student, models.CASCADE, related_name="base_place")
-    project = models.ForeignKey(Project, models.CASCADE, null=True, blank=True, related_name="+")
-
-    def __str__(self) -> str:
-        return str(self.student)

@@ -19,7 +19,7 @@ register.filter("companies_may_rank", permissions.companies_may_rank)
 
 @register.inclusion_tag("allocation/coordinator/base/sidebar.html")
 def round_sidebar(round: Round, path: str) -> dict[str, Any]:
-    links = [(reverse(section.route, args=[round.pk]), section.label) for section in SECTIONS]
+    links = [(reverse(route, args=[round.pk]), label) for route, label in SECTIONS.items()]
     current = max((url for url, _label in links if path.startswith(url)), key=len, default=None)
     return {"round": round, "links": links, "current": current}
 

@@ -39,7 +39,7 @@ class NewAdjustment(FormInput):
         return super().refine(values, faults) | {"moves": moves}
 
 
-class RunAdjustments(Endpoint):
+class RunAdjustments(Endpoint, route="runs/<int:run_id>/adjustments/"):
     @operation(COORDINATOR, takes=NewAdjustment, gives=RunSerializer, status=201)
     def post(self, call: Call, run: Run) -> Run:
         """Move students by hand. That makes a new, finished run, and leaves this one as it is.

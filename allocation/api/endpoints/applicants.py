@@ -57,7 +57,7 @@ def _standings(project: Project, rows: list[Values], scale: Scale) -> dict[int, 
     return standings
 
 
-class Applicants(Endpoint):
+class Applicants(Endpoint, route="rounds/<int:round_id>/projects/<int:project_id>/applicants/"):
     @operation(HOST, lists=ApplicantSerializer)
     def get(self, call: Call, round: Round, project_id: int) -> list[dict[str, Any]]:
         """A project's applicants and how it ranks them, in an order that favours nobody."""

@@ -29,7 +29,7 @@ class MethodSerializer(serializers.Serializer[Any]):
     options = serializers.ListField(child=serializers.CharField(), help_text="Its further settings.")
 
 
-class Caller(Endpoint):
+class Caller(Endpoint, route="me/"):
     @operation(ANY_TOKEN, gives=CallerSerializer)
     def get(self, call: Call) -> dict[str, Any]:
         """Whose token this is."""
@@ -37,7 +37,7 @@ class Caller(Endpoint):
         return {"user": user, "may_create_rounds": permissions.may_create_rounds(user), "token": call.request.auth}
 
 
-class Methods(Endpoint):
+class Methods(Endpoint, route="methods/"):
     @operation(ANY_TOKEN, lists=MethodSerializer)
     def get(self, call: Call) -> Iterable[Method]:
         """The methods that a run can use."""

@@ -46,7 +46,7 @@ def _seen(call: Call, round: Round) -> QuerySet[Company]:
     return companies_seen_by(call.user, round).prefetch_related(contacts).order_by("pk")
 
 
-class Companies(Endpoint):
+class Companies(Endpoint, route="rounds/<int:round_id>/companies/"):
     @operation(HOST, lists=CompanySerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Company]:
         """The round's companies, or a contact's own."""
@@ -58,7 +58,7 @@ class Companies(Endpoint):
         return _seen(call, round).get(pk=companies.save_company(actor=call.user, round=round, **call.body()).pk)
 
 
-class OneCompany(Endpoint):
+class OneCompany(Endpoint, route="rounds/<int:round_id>/companies/<int:company_id>/"):
     @operation(HOST, gives=CompanySerializer)
     def get(self, call: Call, round: Round, company_id: int) -> Company:
         """A company."""

@@ -133,7 +133,7 @@ def _preview(plan: Plan) -> dict[str, Any]:
     }
 
 
-class PendingImport(Endpoint):
+class PendingImport(Endpoint, route="rounds/<int:round_id>/import/"):
     parser_classes = [MultiPartParser]
 
     @operation(COORDINATOR, takes=Files, gives=ImportSerializer, status=201)
@@ -153,7 +153,7 @@ class PendingImport(Endpoint):
         steps.discard_import(upload=_pending(call, round))
 
 
-class ImportAnswers(Endpoint):
+class ImportAnswers(Endpoint, route="rounds/<int:round_id>/import/answers/"):
     @operation(COORDINATOR, takes=NewAnswers, gives=ImportSerializer)
     def put(self, call: Call, round: Round) -> dict[str, Any]:
         """Answer the import's questions, in place of all earlier answers."""
@@ -162,7 +162,7 @@ class ImportAnswers(Endpoint):
         return _preview(plan_import(_pending(call, round)))
 
 
-class ImportConfirmation(Endpoint):
+class ImportConfirmation(Endpoint, route="rounds/<int:round_id>/import/confirm/"):
     @operation(COORDINATOR, takes=Confirmation)
     def post(self, call: Call, round: Round) -> None:
         """Store exactly what the preview showed, or nothing."""

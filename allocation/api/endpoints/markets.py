@@ -52,14 +52,14 @@ class MarketSchema(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
         return MARKET_SCHEMA
 
 
-class RoundMarket(Endpoint):
+class RoundMarket(Endpoint, route="rounds/<int:round_id>/market/"):
     @operation(COORDINATOR, gives=MarketSerializer)
     def get(self, call: Call, round: Round) -> Market:
         """The round as a market, with the ids that it came with, and tickets."""
         return market_of(round)
 
 
-class RunMarket(Endpoint):
+class RunMarket(Endpoint, route="runs/<int:run_id>/market/"):
     @operation(COORDINATOR, gives=MarketSerializer)
     def get(self, call: Call, run: Run) -> Market:
         """The market that the run solved, whatever has changed in the round since."""

@@ -110,14 +110,14 @@ def _comparison(run: Run, other_id: int) -> Comparison:
     return Comparison(allocated(run), allocated(other))
 
 
-class RunPlacements(Endpoint):
+class RunPlacements(Endpoint, route="runs/<int:run_id>/placements/"):
     @operation(COORDINATOR, lists=PlacementSerializer)
     def get(self, call: Call, run: Run) -> QuerySet[Placement]:
         """Each student of a run, with their place or the reason why they have none."""
         return allocated(run).placements.select_related("student", "team").order_by("pk")
 
 
-class RunExplanation(Endpoint):
+class RunExplanation(Endpoint, route="runs/<int:run_id>/explanations/<int:student_id>/"):
     @operation(COORDINATOR, gives=ExplanationSerializer)
     def get(self, call: Call, run: Run, student_id: int) -> dict[str, Any]:
         """Why a student got no better place. It names other students and scores, so it is not for the student."""
@@ -137,14 +137,14 @@ class RunExplanation(Endpoint):
         return {"text": own.text(explanation.text), "reasons": reasons}
 
 
-class RunTeams(Endpoint):
+class RunTeams(Endpoint, route="runs/<int:run_id>/teams/"):
     @operation(COORDINATOR, lists=TeamSerializer)
     def get(self, call: Call, run: Run) -> QuerySet[Team]:
         """Each project of a run, and how full it is."""
         return allocated(run).teams.order_by("pk")
 
 
-class RunComparison(Endpoint):
+class RunComparison(Endpoint, route="runs/<int:run_id>/comparisons/<int:other_id>/"):
     @operation(COORDINATOR, gives=ComparisonSerializer)
     def get(self, call: Call, run: Run, other_id: int) -> dict[str, Any]:
         """What changes from this run to another of the same round."""
@@ -162,7 +162,7 @@ class RunComparison(Endpoint):
         }
 
 
-class RunMoves(Endpoint):
+class RunMoves(Endpoint, route="runs/<int:run_id>/comparisons/<int:other_id>/moves/"):
     @operation(COORDINATOR, lists=MoveSerializer)
     def get(self, call: Call, run: Run, other_id: int) -> list[dict[str, Any]]:
         """The students whose project differs between this run and another."""

@@ -24,7 +24,7 @@ class NewOverseer(FormInput):
     form = CoordinatorForm
 
 
-class Coordinators(Endpoint):
+class Coordinators(Endpoint, route="rounds/<int:round_id>/coordinators/"):
     @operation(COORDINATOR, lists=OverseerSerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Coordinator]:
         """Who may change the round."""
@@ -39,7 +39,7 @@ class Coordinators(Endpoint):
             return round.coordinators.get(user__email=canonical_email(email))
 
 
-class OneCoordinator(Endpoint):
+class OneCoordinator(Endpoint, route="rounds/<int:round_id>/coordinators/<int:coordinator_id>/"):
     @operation(COORDINATOR)
     def delete(self, call: Call, round: Round, coordinator_id: int) -> None:
         """Remove a coordinator, but not the last."""
@@ -47,7 +47,7 @@ class OneCoordinator(Endpoint):
         coordinators.remove_coordinator(actor=call.user, coordinator=coordinator)
 
 
-class Observers(Endpoint):
+class Observers(Endpoint, route="rounds/<int:round_id>/observers/"):
     @operation(COORDINATOR, lists=OverseerSerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Observer]:
         """Who may see all of the round and change nothing."""
@@ -59,7 +59,7 @@ class Observers(Endpoint):
         return observers.add_observer(actor=call.user, round=round, **call.body())
 
 
-class OneObserver(Endpoint):
+class OneObserver(Endpoint, route="rounds/<int:round_id>/observers/<int:observer_id>/"):
     @operation(COORDINATOR)
     def delete(self, call: Call, round: Round, observer_id: int) -> None:
         """Remove an observer."""

@@ -34,14 +34,14 @@ class Anonymisation(Input):
         return values
 
 
-class OwnData(Endpoint):
+class OwnData(Endpoint, route="me/personal-data/"):
     @operation(ANY_TOKEN, zips="your data")
     def get(self, call: Call) -> bytes:
         """The caller's own data from every round, as `data.json` and their CVs."""
         return export_own_data(call.user)
 
 
-class PersonExport(Endpoint):
+class PersonExport(Endpoint, route="rounds/<int:round_id>/personal-data/export/"):
     @operation(COORDINATOR, takes=Person, zips="personal data")
     def post(self, call: Call, round: Round) -> bytes:
         """All that the round's coordinators can see of one person, as `data.json`.
@@ -51,14 +51,14 @@ class PersonExport(Endpoint):
         return export_person(find_person(round, **call.body()))
 
 
-class PersonErasure(Endpoint):
+class PersonErasure(Endpoint, route="rounds/<int:round_id>/personal-data/erase/"):
     @operation(COORDINATOR, takes=Erasure)
     def post(self, call: Call, round: Round) -> None:
         """Erase one person from the round for good. Runs stay whole, with a ticket in place of the student."""
         erase_from_round(actor=call.user, round=round, **call.body())
 
 
-class RoundAnonymisation(Endpoint):
+class RoundAnonymisation(Endpoint, route="rounds/<int:round_id>/anonymise/"):
     @operation(COORDINATOR, takes=Anonymisation)
     def post(self, call: Call, round: Round) -> None:
         """Take every student and contact out of a finished round for good. Its runs and figures stay."""

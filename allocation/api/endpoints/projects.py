@@ -41,7 +41,7 @@ def _seen(call: Call, round: Round) -> QuerySet[Project]:
     return projects_seen_by(call.user, round).select_related("company").order_by("pk")
 
 
-class Projects(Endpoint):
+class Projects(Endpoint, route="rounds/<int:round_id>/projects/"):
     @operation(MEMBER, filters=ProjectFilters, lists=ProjectSerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Project]:
         """The projects: all of them, a company's own, or those on offer once the round has opened."""
@@ -53,7 +53,7 @@ class Projects(Endpoint):
         return projects.save_project(actor=call.user, round=round, **call.body())
 
 
-class OneProject(Endpoint):
+class OneProject(Endpoint, route="rounds/<int:round_id>/projects/<int:project_id>/"):
     @operation(MEMBER, gives=ProjectSerializer)
     def get(self, call: Call, round: Round, project_id: int) -> Project:
         """A project."""
@@ -72,7 +72,7 @@ class OneProject(Endpoint):
         projects.remove_project(actor=call.user, project=get_object_or_404(round.projects, pk=project_id))
 
 
-class ProjectWithdrawal(Endpoint):
+class ProjectWithdrawal(Endpoint, route="rounds/<int:round_id>/projects/<int:project_id>/withdrawal/"):
     @operation(COORDINATOR, takes=NewProjectWithdrawal)
     def post(self, call: Call, round: Round, project_id: int) -> None:
         """Withdraw a project, and ask those who listed it to look at their lists again."""

@@ -71,7 +71,7 @@ class PlaceSerializer(serializers.Serializer[Any]):
         return bool(place.student and place.student.withdrawn_at)
 
 
-class RunPublish(Endpoint):
+class RunPublish(Endpoint, route="runs/<int:run_id>/publish/"):
     @operation(COORDINATOR, takes=NewPublication, gives=RunSerializer)
     def post(self, call: Call, run: Run) -> Run:
         """Publish a run in place of any earlier one, and write to those whom that affects."""
@@ -85,7 +85,7 @@ class RunPublish(Endpoint):
         return run
 
 
-class RoundPublication(Endpoint):
+class RoundPublication(Endpoint, route="rounds/<int:round_id>/publication/"):
     @operation(COORDINATOR, gives=PublicationSerializer)
     def get(self, call: Call, round: Round) -> Publication:
         """Which run is published."""
@@ -99,7 +99,7 @@ class RoundPublication(Endpoint):
         publications.withdraw_publication(actor=call.user, round=round)
 
 
-class RoundPlannedPublication(Endpoint):
+class RoundPlannedPublication(Endpoint, route="rounds/<int:round_id>/publication/planned/"):
     @operation(COORDINATOR, gives=PlannedPublicationSerializer)
     def get(self, call: Call, round: Round) -> PlannedPublication:
         """The publication that waits for its time, or that was held back."""
@@ -111,7 +111,7 @@ class RoundPlannedPublication(Endpoint):
         publications.cancel_planned_publication(actor=call.user, round=round)
 
 
-class PublicationRepairs(Endpoint):
+class PublicationRepairs(Endpoint, route="rounds/<int:round_id>/publication/repairs/"):
     @operation(COORDINATOR, takes=NewRepair, gives=RunSerializer, status=202)
     def post(self, call: Call, round: Round) -> Run:
         """Start a run of the round as it is now that moves the fewest students from the published one.
@@ -123,7 +123,7 @@ class PublicationRepairs(Endpoint):
         return amendments.start_amendment(actor=call.user, round=round, **terms)
 
 
-class PublishedPlacements(Endpoint):
+class PublishedPlacements(Endpoint, route="rounds/<int:round_id>/placements/"):
     @operation(MEMBER, lists=PlaceSerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Placement]:
         """The published places: all of them, a company's teams, or a student's own."""

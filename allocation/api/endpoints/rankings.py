@@ -87,14 +87,14 @@ def _submit(call: Call, round: Round, student: Student) -> Student:
     return _with_lists(round).get(pk=student.pk)
 
 
-class Rankings(Endpoint):
+class Rankings(Endpoint, route="rounds/<int:round_id>/rankings/"):
     @operation(COORDINATOR, lists=RankingSerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Student]:
         """Every student's submitted list."""
         return _with_lists(round)
 
 
-class StudentRanking(Endpoint):
+class StudentRanking(Endpoint, route="rounds/<int:round_id>/students/<int:student_id>/ranking/"):
     @operation(COORDINATOR, gives=RankingSerializer)
     def get(self, call: Call, round: Round, student_id: int) -> Student:
         """A student's submitted list."""
@@ -106,7 +106,7 @@ class StudentRanking(Endpoint):
         return _submit(call, round, find_student(round, student_id))
 
 
-class OwnEnrolment(Endpoint):
+class OwnEnrolment(Endpoint, route="rounds/<int:round_id>/me/"):
     @operation(STUDENT, gives=OwnEnrolmentSerializer)
     def get(self, call: Call, round: Round) -> dict[str, Any]:
         """The caller as a student: their deadline, and why they got their place."""
@@ -119,7 +119,7 @@ class OwnEnrolment(Endpoint):
         }
 
 
-class OwnRanking(Endpoint):
+class OwnRanking(Endpoint, route="rounds/<int:round_id>/me/ranking/"):
     @operation(STUDENT, gives=RankingSerializer)
     def get(self, call: Call, round: Round) -> Student:
         """The caller's own submitted list."""
@@ -131,7 +131,7 @@ class OwnRanking(Endpoint):
         return _submit(call, round, _own(call, round))
 
 
-class OwnWithdrawal(Endpoint):
+class OwnWithdrawal(Endpoint, route="rounds/<int:round_id>/me/withdrawal/"):
     @operation(STUDENT)
     def post(self, call: Call, round: Round) -> None:
         """Withdraw from the round, where it lets students do that themselves."""

@@ -95,7 +95,7 @@ def _values(round: Round, names: tuple[str, ...]) -> Values:
     return {name: getattr(round, name) for name in names}
 
 
-class Rounds(Endpoint):
+class Rounds(Endpoint, route="rounds/"):
     @operation(ANY_TOKEN, lists=RoundSerializer)
     def get(self, call: Call) -> QuerySet[Round]:
         """The rounds in which the caller has a role."""
@@ -118,7 +118,7 @@ class Rounds(Endpoint):
         return round
 
 
-class OneRound(Endpoint):
+class OneRound(Endpoint, route="rounds/<int:round_id>/"):
     @operation(MEMBER, gives=RoundSerializer)
     def get(self, call: Call, round: Round) -> Round:
         """A round."""
@@ -136,7 +136,7 @@ class OneRound(Endpoint):
         rounds.delete_round(round=round)
 
 
-class RoundPhase(Endpoint):
+class RoundPhase(Endpoint, route="rounds/<int:round_id>/phase/"):
     @operation(COORDINATOR, takes=NewPhase, gives=RoundSerializer)
     def post(self, call: Call, round: Round) -> Round:
         """Move the round to a phase, and send the letters that go with it."""
@@ -144,7 +144,7 @@ class RoundPhase(Endpoint):
         return round
 
 
-class RoundSchedule(Endpoint):
+class RoundSchedule(Endpoint, route="rounds/<int:round_id>/schedule/"):
     @operation(COORDINATOR, takes=Schedule, gives=RoundSerializer)
     def patch(self, call: Call, round: Round) -> Round:
         """Set the times at which phases end."""
@@ -157,7 +157,7 @@ class RoundSchedule(Endpoint):
         return round
 
 
-class Invitations(Endpoint):
+class Invitations(Endpoint, route="rounds/<int:round_id>/invitations/"):
     @operation(COORDINATOR, gives=InvitedSerializer)
     def post(self, call: Call, round: Round) -> dict[str, int]:
         """Invite every student and contact who has not been invited."""

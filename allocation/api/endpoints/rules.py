@@ -1,12 +1,10 @@
 """Two routes for each kind of rule that the pages have, made from the same table, forms and services."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Model, QuerySet
 from django.shortcuts import get_object_or_404
-from django.urls import URLPattern, path
 from rest_framework import serializers
 
 from allocation.api.fields import IdField, field_like
@@ -28,7 +26,7 @@ def _output_for(kind: RuleKind, name: str) -> type[serializers.Serializer[Any]]:
     return type(f"{name}Serializer", (serializers.Serializer,), members)
 
 
-def _routes_for(kind: RuleKind) -> Iterator[URLPattern]:
+def _declare_endpoints(kind: RuleKind) -> None:
     name = kind.slug.title().replace("-", "") + "Rule"
     required = {key: IdField() for key in kind.ids_required_by_api}
     output, details = _output_for(kind, name), type(f"{name}Details", (FormInput,), {"form": kind.Form, **required})
@@ -57,10 +55,10 @@ def _routes_for(kind: RuleKind) -> Iterator[URLPattern]:
     one = declared(delete, "remove one")
     if kind.is_editable:
         one |= declared(patch, "change one", takes=details, gives=output)
-    for route, title, handlers in (("", f"{name}s", many), ("<int:rule_id>/", name, one)):
-        endpoint: Any = type(title, (Endpoint,), {"__module__": __name__, **handlers})
-        yield path(f"{kind.slug}/{route}", endpoint.as_view())
+    route = f"rounds/<int:round_id>/rules/{kind.slug}/"
+    type(f"{name}s", (Endpoint,), {"__module__": __name__, **many}, route=route)
+    type(name, (Endpoint,), {"__module__": __name__, **one}, route=f"{route}<int:rule_id>/")
 
 
-def routes() -> list[URLPattern]:
-    return [route for kind in RULE_KINDS.values() for route in _routes_for(kind)]
+for _kind in RULE_KINDS.values():
+    _declare_endpoints(_kind)

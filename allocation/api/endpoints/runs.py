@@ -151,7 +151,7 @@ class RunNotes(FormInput):
     form = RunNotesForm
 
 
-class Runs(Endpoint):
+class Runs(Endpoint, route="rounds/<int:round_id>/runs/"):
     @operation(COORDINATOR, lists=RunSummarySerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Run]:
         """The round's runs, without their results."""
@@ -164,7 +164,7 @@ class Runs(Endpoint):
         return runs.launch_run(actor=call.user, round=round, **call.body())
 
 
-class OneRun(Endpoint):
+class OneRun(Endpoint, route="runs/<int:run_id>/"):
     @operation(COORDINATOR, gives=RunSerializer)
     def get(self, call: Call, run: Run) -> Run:
         """A run's state, and in the end its result, with the ids that the market came with."""
@@ -178,7 +178,7 @@ class OneRun(Endpoint):
         return run
 
 
-class RunCancel(Endpoint):
+class RunCancel(Endpoint, route="runs/<int:run_id>/cancel/"):
     @operation(COORDINATOR, gives=RunSerializer)
     def post(self, call: Call, run: Run) -> Run:
         """End a run without a result."""
@@ -186,7 +186,7 @@ class RunCancel(Endpoint):
         return run
 
 
-class RunStop(Endpoint):
+class RunStop(Endpoint, route="runs/<int:run_id>/stop/"):
     @operation(COORDINATOR, gives=RunSerializer)
     def post(self, call: Call, run: Run) -> Run:
         """Ask a running search to finish with its best answer so far."""

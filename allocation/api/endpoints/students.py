@@ -68,7 +68,7 @@ def find_student(round: Round, student_id: int) -> Student:
     return get_object_or_404(round.students.select_related("user"), pk=student_id)
 
 
-class Students(Endpoint):
+class Students(Endpoint, route="rounds/<int:round_id>/students/"):
     @operation(COORDINATOR, filters=StudentFilters, lists=StudentSerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Student]:
         """The round's students."""
@@ -87,7 +87,7 @@ class Students(Endpoint):
         return students.enrol_students(actor=call.user, round=round, enrolments=enrolments)
 
 
-class OneStudent(Endpoint):
+class OneStudent(Endpoint, route="rounds/<int:round_id>/students/<int:student_id>/"):
     @operation(COORDINATOR, gives=StudentSerializer)
     def get(self, call: Call, round: Round, student_id: int) -> Student:
         """A student."""
@@ -106,7 +106,7 @@ class OneStudent(Endpoint):
         students.remove_student(actor=call.user, student=find_student(round, student_id))
 
 
-class StudentWithdrawal(Endpoint):
+class StudentWithdrawal(Endpoint, route="rounds/<int:round_id>/students/<int:student_id>/withdrawal/"):
     @operation(COORDINATOR)
     def post(self, call: Call, round: Round, student_id: int) -> None:
         """Withdraw a student. Nothing of theirs is deleted."""

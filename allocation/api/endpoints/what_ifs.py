@@ -92,7 +92,7 @@ class NewWhatIf(Launch):
         return rows
 
 
-class RunWhatIfs(Endpoint):
+class RunWhatIfs(Endpoint, route="runs/<int:run_id>/what-ifs/"):
     @operation(COORDINATOR, takes=NewWhatIf, gives=RunSerializer, status=202)
     def post(self, call: Call, run: Run) -> Run:
         """Start a run like this one, with other numbers or without some students. The round does not change."""
@@ -101,14 +101,14 @@ class RunWhatIfs(Endpoint):
         return start_variant(actor=call.user, source=run, **call.body())
 
 
-class RunTryRepair(Endpoint):
+class RunTryRepair(Endpoint, route="runs/<int:run_id>/try-repair/"):
     @operation(COORDINATOR, takes=Launch, gives=RunSerializer, status=202)
     def post(self, call: Call, run: Run) -> Run:
         """Start a what-if with the changes that an infeasible result's `repair` proposes."""
         return what_ifs.try_repair(actor=call.user, run=run, **call.body())
 
 
-class RunAdopt(Endpoint):
+class RunAdopt(Endpoint, route="runs/<int:run_id>/adopt/"):
     @operation(COORDINATOR, gives=RunSerializer)
     def post(self, call: Call, run: Run) -> Run:
         """Give the round all of a what-if's changes, after which the run can be published."""

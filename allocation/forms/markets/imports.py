@@ -11,18 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from allocation.faults import refusal_for
 from allocation.services.markets.importing.planning import Plan
-from matchround import InputError
-from matchround.files import (
-    COLUMN_MEANINGS,
-    MAX_COUNT,
-    PROJECT_DETAILS,
-    STUDENT_DETAILS,
-    TOPICS,
-    ColumnUse,
-    Question,
-    Source,
-    check_size,
-)
+from matchround import InputError, files
+from matchround.files import ColumnUse, Question, Source, check_size
 
 ROLES = {
     "preferences": (
@@ -42,8 +32,8 @@ _STUDENT = ("id", "email", "name", "first-name", "last-name", "alias", "type", "
 _MEANINGS = {
     "preferences": (*_STUDENT, "answer", "project"),
     "scores": (*_STUDENT, "answer", "project", "score"),
-    "students": (*_STUDENT, "score", *STUDENT_DETAILS),
-    "projects": ("id", "project", "min", "max", "may-close", "supervisor", *PROJECT_DETAILS),
+    "students": (*_STUDENT, "score", *files.STUDENT_DETAILS),
+    "projects": ("id", "project", "min", "max", "may-close", "supervisor", *files.PROJECT_DETAILS),
     "supervisors": ("supervisor", "max", "project"),
     "resources": ("resource", "max", "project"),
 }
@@ -98,7 +88,7 @@ class ReadingForm(forms.Form):
         for name, question in self.questions.items():
             self.fields[name] = _field_for(question)
         for role, uses in self.columns.items():
-            choices = [(meaning, gettext(COLUMN_MEANINGS[meaning])) for meaning in (*_MEANINGS[role], "ignore")]
+            choices = [(meaning, gettext(files.COLUMN_MEANINGS[meaning])) for meaning in (*_MEANINGS[role], "ignore")]
             for use in uses:
                 self.fields[f"{role}:{use.letter}"] = forms.ChoiceField(
                     label=use.header or gettext("No heading"), choices=choices, initial=use.meaning, required=False
@@ -170,8 +160,8 @@ def _field_for(question: Question) -> forms.Field:
     help_text = gettext("Taken so because %s.") % question.because if question.because else where
     common: dict[str, Any] = {"help_text": help_text, "initial": question.answer, "required": False}
     if question.option == "seats":
-        return forms.IntegerField(label=question.text, min_value=0, max_value=MAX_COUNT, **common)
-    words = gettext if question.option in TOPICS else str
+        return forms.IntegerField(label=question.text, min_value=0, max_value=files.MAX_COUNT, **common)
+    words = gettext if question.option in files.TOPICS else str
     choices = [(value, Truncator(words(text)).chars(150)) for value, text in question.choices.items()]
     if len(choices) > _MOST_RADIOS:
         return forms.ChoiceField(label=words(question.text), choices=[("", gettext("Choose…")), *choices], **common)

@@ -9,21 +9,8 @@ from django.utils.translation import gettext as _
 from allocation.models import Student
 from allocation.services.ranking.applicants import Dossier
 from allocation.services.ranking.assessments import MAX_TIER, Scale, Standing, Standings
-from matchround import InputError
-from matchround.files import (
-    Cell,
-    Column,
-    Findings,
-    Source,
-    Table,
-    as_score,
-    fold,
-    number,
-    quote,
-    sheets_of,
-    table_of,
-    unguard_formula,
-)
+from matchround import InputError, files
+from matchround.files import Cell, Column, Findings, Source, Table, fold, quote
 
 # The headers are not translated, so that a file reads back in any language.
 _HEADERS = {Scale.TIERS: "Tier (1 is best)", Scale.SCORES: "Score (highest is best)"}
@@ -59,8 +46,8 @@ def sheet_rows(dossiers: Sequence[Dossier], standings: Mapping[int, Standing], s
 def read_sheet(source: Source, applicants: Sequence[Student]) -> FilledSheet:
     """The applicants that the file names. Raises `InputError` with every fault."""
     findings = Findings()
-    sheet = sheets_of(source, findings)[0]
-    table = table_of(sheet, findings, "students")
+    sheet = files.sheets_of(source, findings)[0]
+    table = files.table_of(sheet, findings, "students")
     scale, values = _ranking_column(table)
     refusals = _column(table, "not acceptable")
     standings: Standings = {}
@@ -103,7 +90,7 @@ def _applicants_named(table: Table, applicants: Sequence[Student], findings: Fin
         known[ids, fold(reference_of(student))].append(student)
         known[names, fold(" ".join(str(student).split()))].append(student)
     for position in range(len(table.rows)):
-        reference, name = (unguard_formula(column.cells[position]) if column else "" for column in (ids, names))
+        reference, name = (files.unguard_formula(column.cells[position]) if column else "" for column in (ids, names))
         column, text = (ids, reference) if reference else (names, name)
         found = known.get((column, fold(text)), [])
         if not found:
@@ -122,9 +109,9 @@ def _standing(table: Table, position: int, column: Column, scale: Scale, finding
     text = column.cells[position]
     if fold(text) in ("", "x", "not acceptable"):
         return Standing(refused=bool(text))
-    value = number(text)
+    value = files.number(text)
     if value is not None and scale == Scale.SCORES:
-        return Standing(as_score(value))
+        return Standing(files.as_score(value))
     if value is not None and value == int(value) and 1 <= value <= MAX_TIER:
         return Standing(int(value))
     cause = _("Expected a number, found %(text)s.")

@@ -1,9 +1,9 @@
 """Every view declares who may reach it with one of these decorators. To anyone else it does not exist."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial, wraps
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_required
@@ -16,10 +16,11 @@ from django.views.decorators.http import require_POST, require_safe
 
 from accounts.models import User
 from allocation import permissions
-from allocation.models import Round, Student
+from allocation.models import Round, Run, Student
 from allocation.services.rounds.phases import follow_clock
 
 View: TypeAlias = Callable[..., HttpResponseBase]
+Finder: TypeAlias = Callable[[Round, int], object]
 
 
 class SignedInRequest(HttpRequest):
@@ -42,17 +43,29 @@ class Audience:
 
     rule: str
     guard: Callable[[View], View]
+    finders: Mapping[str, Finder] = field(default_factory=dict)
 
-    def __call__(self, view: View) -> View:
-        guarded = self.guard(view)
+    def __call__(self, view: View, limit_methods: Callable[[View], View] = lambda view: view) -> View:
+        @wraps(view)
+        def with_rows(request: SignedInRequest, *found: Round | Student, **route: Any) -> HttpResponseBase:
+            for name, find in self.finders.items():
+                if f"{name}_id" in route:
+                    route[name] = find(request.round, route.pop(f"{name}_id"))
+            return view(request, *found, **route)
+
+        guarded = self.guard(limit_methods(with_rows))
         guarded.__dict__["access_rule"] = self.rule
         return guarded
 
     def get(self, view: View) -> View:
-        return self(require_safe(view))
+        return self(view, require_safe)
 
     def post(self, view: View) -> View:
-        return self(require_POST(view))
+        return self(view, require_POST)
+
+    def finding(self, **finders: Finder) -> Self:
+        """With a finder named `run`, a view gets `run` in place of its route's `run_id`."""
+        return replace(self, finders={**self.finders, **finders})
 
 
 def _within_round(role: str, find: Callable[[SignedInRequest, int], Round | Student]) -> Audience:
@@ -104,11 +117,22 @@ def _for_creators(view: View) -> View:
     return login_required(_only_if(lambda request: permissions.may_create_rounds(request.user), view))
 
 
-coordinator_view = _within_round("coordinator", partial(_overseen, observers_may=("GET", "HEAD")))
+def _among(rows: str) -> Finder:
+    return lambda round, pk: get_object_or_404(getattr(round, rows), pk=pk)
+
+
+def find_run(round: Round, run_id: int) -> Run:
+    return get_object_or_404(round.runs.select_related("job", "author"), pk=run_id)
+
+
+_ROWS: dict[str, Finder] = {"run": find_run, "study": _among("studies"), "company": _among("companies")}
+_ROWS |= {name: _among(f"{name}s") for name in ("student", "project", "coordinator", "observer")}
+
+coordinator_view = _within_round("coordinator", partial(_overseen, observers_may=("GET", "HEAD"))).finding(**_ROWS)
 """For the coordinators of the round `round_id`, and for its observers to look at. The view gets the round."""
-change_view = _within_round("coordinator", partial(_overseen, observers_may=()))
+change_view = _within_round("coordinator", partial(_overseen, observers_may=())).finding(**_ROWS)
 """Like `coordinator_view`, for a page that is only the first step of a change. Observers are refused."""
-student_view = _within_round("student", _enrolment)
+student_view = _within_round("student", _enrolment).finding(project=_ROWS["project"])
 """For the students of the round `round_id`. The view gets the asker's own `Student`."""
 company_view = _within_round("company", _hosted)
 """For the company contacts of the round `round_id`. The view gets the round."""

@@ -34,7 +34,7 @@ def rank(request: SignedInRequest, student: Student) -> HttpResponse:
     back = reverse("student-round", args=[student.round_id])
     if not permissions.students_may_browse(student.round):
         return redirect(back)
-    return RankingPage(request, student, frame="base.html", back=back).respond()
+    return RankingPage(request, student, back=back).respond()
 
 
 @dataclass
@@ -43,7 +43,6 @@ class RankingPage:
 
     request: SignedInRequest
     student: Student
-    frame: str
     back: str
     preview: bool = False
 
@@ -167,7 +166,6 @@ class RankingPage:
             entries = [entry._replace(motivation="") for entry in entries]
         obstacles = [eligibility.obstacle(entry.project, student) for entry in entries]
         context = {
-            "frame": self.frame,
             "back": self.back,
             "student": student,
             "is_own": self.is_own,

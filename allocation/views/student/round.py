@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -69,15 +69,15 @@ def _place(request: SignedInRequest, student: Student, team: Team) -> dict[str, 
 
 
 @student_view.post
-def accept(request: SignedInRequest, student: Student, project_id: int) -> HttpResponse:
-    project, news = _project(student, project_id), _("You accepted your place.")
+def accept(request: SignedInRequest, student: Student, project: Project) -> HttpResponse:
+    news = _("You accepted your place.")
     attempt(request, news, replies.give_reply, actor=request.user, student=student, project=project, accepted=True)
     return redirect("student-round", student.round_id)
 
 
 @student_view
-def decline(request: SignedInRequest, student: Student, project_id: int) -> HttpResponse:
-    project, form = _project(student, project_id), bind(request, DeclineForm)
+def decline(request: SignedInRequest, student: Student, project: Project) -> HttpResponse:
+    form = bind(request, DeclineForm)
     back = reverse("student-round", args=[student.round_id])
     if not form.is_bound and not replies.may_reply(student, project):
         return redirect(back)
@@ -87,15 +87,10 @@ def decline(request: SignedInRequest, student: Student, project_id: int) -> Http
     return render(request, "allocation/student/decline.html", context)
 
 
-def _project(student: Student, project_id: int) -> Project:
-    return get_object_or_404(student.round.projects, pk=project_id)
-
-
 @student_view
 def withdraw(request: SignedInRequest, student: Student) -> HttpResponse:
-    round = student.round
     if request.method == "POST":
         attempt(request, _("You have left the round."), withdraw_student, actor=request.user, student=student)
-        return redirect("student-round", round.pk)
-    context = {"student": student, "allowed": student_may_withdraw(student), "contact": whom_to_contact(round)}
+        return redirect("student-round", student.round_id)
+    context = {"student": student, "allowed": student_may_withdraw(student), "contact": whom_to_contact(student.round)}
     return render(request, "allocation/student/withdrawal.html", context)

@@ -7,11 +7,12 @@ from decimal import Decimal
 from typing import Any
 from zlib import crc32
 
-from allocation.models import Cutoff, Placement, QuotaCount, ResourceUse, Run, Team, Wish
+from django.db.models import Count, Q
+
+from allocation.models import Cutoff, Placement, QuotaCount, ResourceUse, Run, ShareCount, Team, Wish
 from allocation.services.base.bulk import insert_rows
-from allocation.services.runs.outcomes.shares import store_share_counts
 from matchround import Market, Project, Result
-from matchround.facts import Allocation, Outcome, Standing, position, type_of
+from matchround.facts import Allocation, Outcome, Standing, adjusted_shares, headcount, position, type_of
 
 
 def checksum(value: object) -> int:
@@ -27,7 +28,7 @@ def store_rows(run: Run, market: Market, result: Result, outcome: Outcome | None
     if outcome is not None:
         _store_wishes(run, outcome, teams)
         _store_cutoffs(run, result, outcome, teams)
-        store_share_counts(run, market, result, outcome, teams)
+        _store_share_counts(run, market, result, outcome, teams)
         _store_resource_uses(run, market, result, teams)
 
 
@@ -141,3 +142,35 @@ def _store_cutoffs(run: Run, result: Result, outcome: Outcome, teams: Mapping[st
                 yield run.pk, None, limit.id, [], *figures
 
     insert_rows(Cutoff, ("run", "team", "name", "within", "upper", "placed", "score", "height", "lottery"), rows())
+
+
+def _store_share_counts(run: Run, market: Market, result: Result, outcome: Outcome, teams: Mapping[str, int]) -> None:
+    adjustments = _share_adjustments(market, result)
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        for share in market.shares:
+            if share.lower > 0 or share.upper < 1:
+                placed, size = headcount(outcome, share)
+                is_met = share.lower * size <= placed <= share.upper * size
+                words = " ".join(adjustments[share.project, share.type])
+                yield run.pk, teams[share.project], share.type, share.lower, share.upper, placed, is_met, words
+
+    insert_rows(ShareCount, ("run", "team", "type", "lower", "upper", "placed", "is_met", "adjustment"), rows())
+
+
+def share_figures(run: Run) -> dict[str, int]:
+    return run.share_counts.aggregate(
+        shares=Count("pk"),
+        shares_missed=Count("pk", filter=Q(is_met=False)),
+        shares_adjusted=Count("pk", filter=~Q(adjustment="")),
+    )
+
+
+def _share_adjustments(market: Market, result: Result) -> dict[tuple[str, str], list[str]]:
+    """An adjustment is to one team's exact mix, so it says nothing of a team whose mix was then changed by hand."""
+    applied = {(share.project, share.type): share for share in result.shares or ()}
+    messages = defaultdict(list)
+    for each in adjusted_shares(market, result):
+        if each.size and getattr(applied[each.project, each.type], each.side) * each.size == each.placed:
+            messages[each.project, each.type].append(each.message)
+    return messages

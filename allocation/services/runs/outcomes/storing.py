@@ -12,8 +12,7 @@ import matchround
 from allocation.models import Run
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import lock
-from allocation.services.runs.outcomes.rows import checksum, store_rows
-from allocation.services.runs.outcomes.shares import share_figures
+from allocation.services.runs.outcomes.rows import checksum, share_figures, store_rows
 from matchround.facts import Outcome, ResourceAudit, Wording
 from matchround.market import score_to_json
 from solverworker.models import Job

@@ -2,7 +2,6 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -13,22 +12,21 @@ from allocation.services.runs.adjustments import can_be_adjusted
 from allocation.services.runs.comparison import Comparison
 from allocation.services.runs.explainers import explainer_of
 from allocation.tickets import mention, with_names
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest
 from allocation.views.base.submission import attempt
-from allocation.views.coordinator.runs.frame import run_with_assignment
+from allocation.views.coordinator.runs.frame import allocated_run_view
 
 MOST_MOVES_NAMED = 8
 
 
-def _find_placement(round: Round, run_id: int, placement_id: int) -> Placement:
-    run = run_with_assignment(round, run_id)
+def _find_placement(run: Run, placement_id: int) -> Placement:
     return get_object_or_404(run.placements.select_related("student", "team"), pk=placement_id)
 
 
-@coordinator_view.get
-def explain(request: SignedInRequest, round: Round, run_id: int, placement_id: int) -> HttpResponse:
-    placement = _find_placement(round, run_id, placement_id)
-    run, reruns = placement.run, explanations.reruns_about(placement)
+@allocated_run_view.get
+def explain(request: SignedInRequest, round: Round, run: Run, placement_id: int) -> HttpResponse:
+    placement = _find_placement(run, placement_id)
+    reruns = explanations.reruns_about(placement)
     waiting = sum(rerun.job.is_active for rerun in (*reruns.without.values(), *reruns.placing.values()))
     if "waiting" in request.GET:
         return HttpResponse(status=204) if request.GET["waiting"] == str(waiting) else HttpResponseClientRefresh()
@@ -87,13 +85,13 @@ def _cost(placement: Placement, rerun: Run | None) -> dict[str, Any] | None:
     }
 
 
-@coordinator_view.post
-def rerun(request: SignedInRequest, round: Round, run_id: int, placement_id: int) -> HttpResponse:
-    placement = _find_placement(round, run_id, placement_id)
+@allocated_run_view.post
+def rerun(request: SignedInRequest, round: Round, run: Run, placement_id: int) -> HttpResponse:
+    placement = _find_placement(run, placement_id)
     success = _("The rerun has started. It changes neither the round nor this run.")
     asker = {"actor": request.user, "placement": placement}
     if "rule" in request.POST:
         attempt(request, success, explanations.rerun_without, **asker, rule=request.POST["rule"])
     else:
         attempt(request, success, explanations.rerun_placing, **asker, project=request.POST.get("project", ""))
-    return redirect(reverse("run-explain", args=[round.pk, run_id, placement_id]))
+    return redirect("run-explain", round.pk, run.pk, placement_id)

@@ -19,7 +19,6 @@ from allocation.views.base.paging import page_of
 from allocation.views.base.submission import attempt, bind, done, submit
 from allocation.views.coordinator.base.pages import confirmation_page
 from allocation.views.coordinator.publishing.changes_since import changes_in_words
-from allocation.views.coordinator.runs.frame import find_run
 
 NEWS_PER_PAGE = 20
 
@@ -38,8 +37,8 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
 
 
 @change_view
-def publish(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run, last = find_run(round, run_id), announcements.last_publication(round)
+def publish(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
+    last = announcements.last_publication(round)
     follows = last.pk if last else 0
     form = bind(request, PublishForm, run=run, initial={"follows": follows, "explains": last and last.explains})
     if submit(form, publications.publish_run, actor=request.user, run=run):

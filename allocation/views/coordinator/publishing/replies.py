@@ -4,10 +4,10 @@ from typing import Any
 
 from django.db.models import F, Q
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from allocation.models import Round
+from allocation.models import Round, Student
 from allocation.services.base import features
 from allocation.services.publishing import publications, replies
 from allocation.views.base.access import SignedInRequest, coordinator_view
@@ -30,8 +30,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
 
 
 @coordinator_view.post
-def clear(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
-    student = get_object_or_404(round.students, pk=student_id)
+def clear(request: SignedInRequest, round: Round, student: Student) -> HttpResponse:
     news = _("%(student)s can answer again.") % {"student": student}
     attempt(request, news, replies.clear_replies, actor=request.user, student=student)
     return redirect("replies", round.pk)

@@ -1,6 +1,6 @@
 from django.db.models import Count
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -20,17 +20,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/roster/companies.html", {"page": page})
 
 
-@change_view
-def add(request: SignedInRequest, round: Round) -> HttpResponse:
-    return _company_page(request, round, None)
-
-
-@coordinator_view
-def edit(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
-    return _company_page(request, round, get_object_or_404(round.companies, pk=company_id))
-
-
-def _company_page(request: SignedInRequest, round: Round, company: Company | None) -> HttpResponse:
+def _company_page(request: SignedInRequest, round: Round, company: Company | None = None) -> HttpResponse:
     initial = {}
     if company:
         contacts = company.contacts.order_by("pk").values_list("name", "user__email")
@@ -44,9 +34,12 @@ def _company_page(request: SignedInRequest, round: Round, company: Company | Non
     return form_page(request, form, title=title, button=_("Save the company"), back=back, removal=removal)
 
 
+add, edit = change_view(_company_page), coordinator_view(_company_page)
+
+
 @change_view
-def remove(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
-    company, back = get_object_or_404(round.companies, pk=company_id), reverse("companies", args=[round.pk])
+def remove(request: SignedInRequest, round: Round, company: Company) -> HttpResponse:
+    back = reverse("companies", args=[round.pk])
     if request.method == "POST":
         companies.remove_company(actor=request.user, company=company)
         return done(request, _("%(company)s is removed.") % {"company": company}, back)

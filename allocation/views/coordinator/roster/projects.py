@@ -1,6 +1,6 @@
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -27,17 +27,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(request, "allocation/coordinator/roster/projects.html", context)
 
 
-@change_view
-def add(request: SignedInRequest, round: Round) -> HttpResponse:
-    return _project_page(request, round, None)
-
-
-@coordinator_view
-def edit(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
-    return _project_page(request, round, get_object_or_404(round.projects, pk=project_id))
-
-
-def _project_page(request: SignedInRequest, round: Round, project: Project | None) -> HttpResponse:
+def _project_page(request: SignedInRequest, round: Round, project: Project | None = None) -> HttpResponse:
     initial = PROJECT_FIELDS.values_of(project) | {"name": str(project)} if project else {}
     form, back = bind(request, ProjectForm, round=round, initial=initial), reverse("projects", args=[round.pk])
     if saved := submit(form, projects.save_project, actor=request.user, round=round, project=project):
@@ -51,9 +41,12 @@ def _project_page(request: SignedInRequest, round: Round, project: Project | Non
     return form_page(request, form, title=title, button=button, back=back, removal=removal, withdrawal=withdrawal)
 
 
+add, edit = change_view(_project_page), coordinator_view(_project_page)
+
+
 @change_view
-def remove(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
-    project, back = get_object_or_404(round.projects, pk=project_id), reverse("projects", args=[round.pk])
+def remove(request: SignedInRequest, round: Round, project: Project) -> HttpResponse:
+    back = reverse("projects", args=[round.pk])
     if needs_withdrawing_first(project):
         messages.info(request, WITHDRAW_FIRST)
         return redirect("project-withdraw", round.pk, project.pk)
@@ -71,7 +64,7 @@ def remove(request: SignedInRequest, round: Round, project_id: int) -> HttpRespo
 
 
 @coordinator_view
-def rank_applicants(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
-    project, back = get_object_or_404(round.projects, pk=project_id), reverse("projects", args=[round.pk])
+def rank_applicants(request: SignedInRequest, round: Round, project: Project) -> HttpResponse:
+    back = reverse("projects", args=[round.pk])
     frame = "allocation/coordinator/base/frame.html"
     return ApplicantsPage(request, [project], frame, back, editable=not round.uses_marks).respond()

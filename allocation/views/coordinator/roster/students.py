@@ -1,11 +1,11 @@
 from django.db.models import Count
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from allocation.forms.roster.students import RosterForm
-from allocation.models import Choice, Phase, Round
+from allocation.models import Choice, Phase, Round, Student
 from allocation.permissions import student_window
 from allocation.roster_fields.students import STUDENT_FIELDS, StudentForm
 from allocation.services.ranking import rankings
@@ -41,8 +41,7 @@ def enrol(request: SignedInRequest, round: Round) -> HttpResponse:
 
 
 @coordinator_view
-def edit(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
-    student = get_object_or_404(round.students, pk=student_id)
+def edit(request: SignedInRequest, round: Round, student: Student) -> HttpResponse:
     initial = STUDENT_FIELDS.values_of(student) | {"email": student.user.email if student.user else ""}
     form = bind(request, StudentForm, round=round, initial=initial)
     if submit(form, students.update_student, actor=request.user, student=student):
@@ -58,8 +57,8 @@ def edit(request: SignedInRequest, round: Round, student_id: int) -> HttpRespons
 
 
 @change_view
-def remove(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
-    student, back = get_object_or_404(round.students, pk=student_id), reverse("students", args=[round.pk])
+def remove(request: SignedInRequest, round: Round, student: Student) -> HttpResponse:
+    back = reverse("students", args=[round.pk])
     if request.method == "POST":
         students.remove_student(actor=request.user, student=student)
         return done(request, _("%(student)s is removed.") % {"student": student}, back)

@@ -1,11 +1,11 @@
 from django import forms
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from allocation.forms.rounds.schedule import AskAgainForm
-from allocation.models import Phase, Round
+from allocation.models import Phase, Project, Round, Student
 from allocation.permissions import students_may_rank
 from allocation.services.roster import withdrawals
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
@@ -20,8 +20,7 @@ def _onwards(round: Round, back: str) -> str:
 
 
 @change_view
-def withdraw_student(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
-    student = get_object_or_404(round.students, pk=student_id)
+def withdraw_student(request: SignedInRequest, round: Round, student: Student) -> HttpResponse:
     back = reverse("student", args=[round.pk, student.pk])
     if request.method == "POST":
         success = _("%(student)s is withdrawn.") % {"student": student}
@@ -38,16 +37,14 @@ def withdraw_student(request: SignedInRequest, round: Round, student_id: int) ->
 
 
 @coordinator_view.post
-def reinstate_student(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
-    student = get_object_or_404(round.students, pk=student_id)
+def reinstate_student(request: SignedInRequest, round: Round, student: Student) -> HttpResponse:
     success = _("%(student)s takes part again.") % {"student": student}
     attempt(request, success, withdrawals.reinstate_student, actor=request.user, student=student)
     return redirect("student", round.pk, student.pk)
 
 
 @change_view
-def withdraw_project(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
-    project = get_object_or_404(round.projects, pk=project_id)
+def withdraw_project(request: SignedInRequest, round: Round, project: Project) -> HttpResponse:
     page = page_of(request, withdrawals.affected_by(project).select_related("user").order_by("name", "pk"))
     can_ask = bool(page) and round.phase not in (Phase.SETUP, Phase.PUBLISHED)
     form = bind(request, AskAgainForm, round=round) if can_ask else bind(request, forms.Form)
@@ -59,8 +56,7 @@ def withdraw_project(request: SignedInRequest, round: Round, project_id: int) ->
 
 
 @coordinator_view.post
-def reinstate_project(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
-    project = get_object_or_404(round.projects, pk=project_id)
+def reinstate_project(request: SignedInRequest, round: Round, project: Project) -> HttpResponse:
     success = _("%(project)s is on offer again.") % {"project": project}
     attempt(request, success, withdrawals.reinstate_project, actor=request.user, project=project)
     return redirect("projects", round.pk)

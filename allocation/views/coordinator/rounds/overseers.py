@@ -1,12 +1,12 @@
 """A round's coordinators and observers."""
 
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from allocation.forms.rounds.rounds import CoordinatorForm
-from allocation.models import Round
+from allocation.models import Coordinator, Observer, Round
 from allocation.permissions import is_coordinator
 from allocation.services.rounds import coordinators, observers
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
@@ -24,8 +24,7 @@ def add_coordinator(request: SignedInRequest, round: Round) -> HttpResponse:
 
 
 @coordinator_view.post
-def remove_coordinator(request: SignedInRequest, round: Round, coordinator_id: int) -> HttpResponse:
-    coordinator = get_object_or_404(round.coordinators, pk=coordinator_id)
+def remove_coordinator(request: SignedInRequest, round: Round, coordinator: Coordinator) -> HttpResponse:
     success = _("%(person)s no longer coordinates this round.") % {"person": coordinator}
     attempt(request, success, coordinators.remove_coordinator, actor=request.user, coordinator=coordinator)
     return redirect("round-settings", round.pk) if is_coordinator(request.user, round) else redirect("home")
@@ -41,8 +40,7 @@ def add_observer(request: SignedInRequest, round: Round) -> HttpResponse:
 
 
 @coordinator_view.post
-def remove_observer(request: SignedInRequest, round: Round, observer_id: int) -> HttpResponse:
-    observer = get_object_or_404(round.observers, pk=observer_id)
+def remove_observer(request: SignedInRequest, round: Round, observer: Observer) -> HttpResponse:
     success = _("%(person)s no longer observes this round.") % {"person": observer}
     attempt(request, success, observers.remove_observer, actor=request.user, observer=observer)
     return redirect("round-settings", round.pk)

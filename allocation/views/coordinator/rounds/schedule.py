@@ -3,7 +3,7 @@ from datetime import datetime
 from functools import partial
 
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -34,16 +34,14 @@ def change(request: SignedInRequest, round: Round) -> HttpResponse:
 
 
 @change_view
-def extend_student(request: SignedInRequest, round: Round, student_id: int) -> HttpResponse:
-    student = get_object_or_404(round.students, pk=student_id)
+def extend_student(request: SignedInRequest, round: Round, student: Student) -> HttpResponse:
     service = partial(schedule.extend_student, actor=request.user, student=student)
     back = reverse("student", args=[round.pk, student.pk])
     return _extension_page(request, student, service, round.students_close_at, back)
 
 
 @change_view
-def extend_company(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
-    company = get_object_or_404(round.companies, pk=company_id)
+def extend_company(request: SignedInRequest, round: Round, company: Company) -> HttpResponse:
     service = partial(schedule.extend_company, actor=request.user, company=company)
     back = reverse("progress-companies", args=[round.pk])
     return _extension_page(request, company, service, round.companies_close_at, back)

@@ -17,7 +17,6 @@ from allocation.services.runs.explainers import explainer_of
 from allocation.tickets import mention, with_names
 from allocation.views.base.access import SignedInRequest, change_view
 from allocation.views.base.submission import done, request_key, submit
-from allocation.views.coordinator.runs.frame import find_run
 from matchround.facts import listing, position
 
 MOST_MOVES = 100
@@ -29,8 +28,7 @@ Draft = dict[Placement, Team | None]
 
 
 @change_view
-def adjust(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
+def adjust(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     if not adjustments.can_be_adjusted(run):
         raise Http404
     draft, action = _draft(request, run), request.POST.get("action")

@@ -10,9 +10,8 @@ from allocation.forms.runs.review import RunPairForm
 from allocation.models import Round, Run
 from allocation.services.runs.comparison import DIRECTIONS, Comparison, Difference, Move
 from allocation.tickets import mention, with_names
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest, coordinator_view, find_run
 from allocation.views.base.paging import page_of
-from allocation.views.coordinator.runs.frame import find_run
 from allocation.views.coordinator.runs.side_by_side import welfare_against_fairness
 
 INPUTS_PER_PAGE = 20
@@ -27,8 +26,8 @@ def choose(request: SignedInRequest, round: Round) -> HttpResponse:
 
 
 @coordinator_view.get
-def compare(request: SignedInRequest, round: Round, run_id: int, other_id: int) -> HttpResponse:
-    before, after = find_run(round, run_id), find_run(round, other_id)
+def compare(request: SignedInRequest, round: Round, run: Run, other_id: int) -> HttpResponse:
+    before, after = run, find_run(round, other_id)
     context = {
         "before": before,
         "after": after,

@@ -12,9 +12,9 @@ from allocation.services.markets.importing.planning import details_of
 from allocation.services.markets.own_ids import OwnIds
 from allocation.services.runs.bundles import bundle_of
 from allocation.tickets import with_names
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest
 from allocation.views.coordinator.runs import dashboard, run_rows
-from allocation.views.coordinator.runs.frame import run_context, run_with_assignment
+from allocation.views.coordinator.runs.frame import allocated_run_view, run_context
 from matchround.files import Cell, csv_bytes, result_xlsx
 
 _WORDED_SETTINGS = ("seed", "time_limit", "objectives", "formulation", "ties", "favour")
@@ -23,18 +23,16 @@ _WORDED_SETTINGS = ("seed", "time_limit", "objectives", "formulation", "ties", "
 REPORTED_ROWS = 2000
 
 
-@coordinator_view.get
-def run_workbook(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = run_with_assignment(round, run_id)
+@allocated_run_view.get
+def run_workbook(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     own_ids, result = OwnIds(round), run.job.result
     assert result is not None
     content = result_xlsx(own_ids.market(run.job.market), own_ids.result(result), details_of(round).students["email"])
     return download(content, f"{round} {run}", "xlsx")
 
 
-@coordinator_view.get
-def report(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = run_with_assignment(round, run_id)
+@allocated_run_view.get
+def report(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     placements = run_rows.placements_of(run)
     context = run_context(run) | dashboard.allocation_context(run)
     context |= {
@@ -51,9 +49,8 @@ def report(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
     return render(request, "allocation/coordinator/runs/report.html", context)
 
 
-@coordinator_view.get
-def run_csv(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = run_with_assignment(round, run_id)
+@allocated_run_view.get
+def run_csv(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     return download(csv_bytes(_csv_rows(run)), f"{round} {run}", "csv")
 
 
@@ -69,7 +66,6 @@ def _csv_rows(run: Run) -> Iterator[tuple[Cell, ...]]:
         yield *cells, reason or (by_hand if fixed else leftover_seat if leftover else "")
 
 
-@coordinator_view.get
-def bundle(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = run_with_assignment(round, run_id)
+@allocated_run_view.get
+def bundle(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     return download(bundle_of(run), f"{round} {run} bundle", "zip")

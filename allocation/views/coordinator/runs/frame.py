@@ -1,34 +1,29 @@
 """What the pages of one run share: finding it, and the frame around them."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 
 from allocation.models import Round, Run
 from allocation.services.publishing import publications
 from allocation.tickets import with_names
-from allocation.views.base.access import SignedInRequest
+from allocation.views.base.access import SignedInRequest, coordinator_view, find_run
 
 LISTED_CHANGES = 3
 
 
-def find_run(round: Round, run_id: int) -> Run:
-    return get_object_or_404(round.runs.select_related("job", "author"), pk=run_id)
-
-
-def run_with_assignment(round: Round, run_id: int) -> Run:
-    run = find_run(round, run_id)
-    if not run.has_assignment:
+def _run_that(is_wanted: Callable[[Run], bool], round: Round, run_id: int) -> Run:
+    if not is_wanted(run := find_run(round, run_id)):
         raise Http404
     return run
 
 
-def run_with_rows(round: Round, run_id: int) -> Run:
-    run = find_run(round, run_id)
-    if "metrics" not in run.summary:
-        raise Http404
-    return run
+allocated_run_view = coordinator_view.finding(run=partial(_run_that, lambda run: run.has_assignment))
+run_table_view = coordinator_view.finding(run=partial(_run_that, lambda run: "metrics" in run.summary))
+"""The nearest miss of a run without an answer has rows too."""
 
 
 def run_context(run: Run) -> dict[str, Any]:

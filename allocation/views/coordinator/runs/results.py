@@ -11,10 +11,10 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from allocation.models import QuotaCount, Round, Run
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.access import SignedInRequest
 from allocation.views.base.paging import asked_number, page_of, searched, sorted_by
 from allocation.views.coordinator.runs import run_rows
-from allocation.views.coordinator.runs.frame import run_with_rows, table_page
+from allocation.views.coordinator.runs.frame import run_table_view, table_page
 
 _STUDENT_FIELDS = ("student__name", "student__key", "student__user__email", "ticket", "type", "team__name")
 _STUDENT_COLUMNS = {"student": "student__name", "project": "team__name", "choice": "rank", "score": "standing"}
@@ -50,9 +50,8 @@ def _counted_by(quota: QuotaCount) -> Q:
     return counted & reduce(or_, (Q(tags=tags) for tags in lists if quota.who in tags), Q(type=quota.who))
 
 
-@coordinator_view.get
-def students(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = run_with_rows(round, run_id)
+@run_table_view.get
+def students(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     filters = list(_student_filters(request, run))
     rows = searched(request, run_rows.placements_of(run), *_STUDENT_FIELDS).filter(*(q for _words, q in filters))
     page = page_of(request, sorted_by(request, rows, _STUDENT_COLUMNS))
@@ -60,18 +59,17 @@ def students(request: SignedInRequest, round: Round, run_id: int) -> HttpRespons
     return table_page(request, run, "students", page=page, rows=run_rows.explained(run, list(page)), filters=words)
 
 
-@coordinator_view.get
-def teams(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run, only_closed = run_with_rows(round, run_id), "closed" in request.GET
+@run_table_view.get
+def teams(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
+    only_closed = "closed" in request.GET
     rows = sorted_by(request, searched(request, run_rows.teams_of(run), "name"), _TEAM_COLUMNS)
     page = page_of(request, rows.filter(closed=True) if only_closed else rows)
     return table_page(request, run, "teams", page=page, filters=[_("Closed")] if only_closed else [])
 
 
-@coordinator_view.get
-def team(request: SignedInRequest, round: Round, run_id: int, team_id: int) -> HttpResponse:
+@run_table_view.get
+def team(request: SignedInRequest, round: Round, run: Run, team_id: int) -> HttpResponse:
     """With `envied_by`, only those whom that student outscores."""
-    run = run_with_rows(round, run_id)
     team = get_object_or_404(run_rows.teams_of(run), pk=team_id)
     rows = searched(request, run_rows.placements_of(run).filter(team=team), *_STUDENT_FIELDS)
     wish = team.wishes.filter(placement=asked_number(request, "envied_by") or 0).first()
@@ -82,24 +80,21 @@ def team(request: SignedInRequest, round: Round, run_id: int, team_id: int) -> H
     return table_page(request, run, "team", team=team, teams=[team], wish=wish, page=page, rows=rows_explained)
 
 
-@coordinator_view.get
-def quotas(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = run_with_rows(round, run_id)
+@run_table_view.get
+def quotas(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     rows = searched(request, run.quota_counts.select_related("team"), "key", "who").order_by("pk")
     page = page_of(request, sorted_by(request, rows, {"quota": "key", "placed": "placed"}))
     return table_page(request, run, "quotas", page=page)
 
 
-@coordinator_view.get
-def shares(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = run_with_rows(round, run_id)
+@run_table_view.get
+def shares(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     page = page_of(request, searched(request, run_rows.share_counts_of(run), "team__name", "type"))
     return table_page(request, run, "shares", page=page)
 
 
-@coordinator_view.get
-def resources(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = run_with_rows(round, run_id)
+@run_table_view.get
+def resources(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     teams = searched(request, run_rows.teams_with_resources(run), "name", "resource_uses__key").distinct()
     idle = searched(request, run.resource_uses.filter(team=None), "key").order_by("pk")
     return table_page(request, run, "resources", page=page_of(request, teams), idle=idle)

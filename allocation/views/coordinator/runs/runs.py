@@ -13,7 +13,7 @@ from allocation.views.base.paging import page_of, searched, sorted_by
 from allocation.views.base.submission import attempt, bind, submit
 from allocation.views.coordinator.base.pages import form_page
 from allocation.views.coordinator.runs import dashboard
-from allocation.views.coordinator.runs.frame import find_run, run_context
+from allocation.views.coordinator.runs.frame import run_context
 
 LISTED_STUDIES = 4
 
@@ -41,8 +41,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
 
 
 @coordinator_view.get
-def detail(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
+def detail(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     if run.has_assignment:
         template, context = "dashboard", dashboard.dashboard_context(run)
     elif run.job.status:
@@ -53,8 +52,7 @@ def detail(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
 
 
 @coordinator_view.get
-def progress(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
+def progress(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     if not run.job.is_active:
         return HttpResponseClientRefresh()
     context = {"job": run.job} | dashboard.unfinished_context(run)
@@ -62,22 +60,19 @@ def progress(request: SignedInRequest, round: Round, run_id: int) -> HttpRespons
 
 
 @coordinator_view.post
-def cancel(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
+def cancel(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     attempt(request, _("The run is cancelled."), runs.cancel_run, actor=request.user, run=run)
     return redirect(run)
 
 
 @coordinator_view.post
-def stop(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
+def stop(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     attempt(request, _("The run stops with its best answer so far."), runs.stop_run, actor=request.user, run=run)
     return redirect(run)
 
 
 @coordinator_view
-def describe(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
+def describe(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     form = bind(request, RunNotesForm, initial={"name": run.name, "notes": run.notes})
     if submit(form, runs.describe_run, actor=request.user, run=run):
         return redirect(run)

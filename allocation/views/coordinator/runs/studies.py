@@ -2,7 +2,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from allocation.forms.runs.review import StudyForm
@@ -11,7 +11,6 @@ from allocation.services.runs import studies
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from allocation.views.base.submission import attempt, bind, request_key, submit
 from allocation.views.coordinator.runs import side_by_side
-from allocation.views.coordinator.runs.frame import find_run
 from solverworker.models import Job
 
 
@@ -25,22 +24,19 @@ def start(request: SignedInRequest, round: Round) -> HttpResponse:
 
 
 @coordinator_view.post
-def suggest_seats(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
+def suggest_seats(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     success = _("Rerunning with one more seat. The round itself is unchanged.")
     return redirect(attempt(request, success, studies.study_seats, actor=request.user, run=run) or run)
 
 
 @coordinator_view.post
-def cancel(request: SignedInRequest, round: Round, study_id: int) -> HttpResponse:
-    study = get_object_or_404(round.studies, pk=study_id)
+def cancel(request: SignedInRequest, round: Round, study: Study) -> HttpResponse:
     attempt(request, _("The remaining runs are cancelled."), studies.cancel_study, actor=request.user, study=study)
     return redirect(study)
 
 
 @coordinator_view.get
-def detail(request: SignedInRequest, round: Round, study_id: int) -> HttpResponse:
-    study = get_object_or_404(round.studies, pk=study_id)
+def detail(request: SignedInRequest, round: Round, study: Study) -> HttpResponse:
     runs = list(round.runs.filter(study=study).select_related("job").defer("job__history").order_by("pk"))
     context = {
         "study": study,

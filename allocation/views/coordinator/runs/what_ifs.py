@@ -4,18 +4,17 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from allocation.forms.runs.what_ifs import WhatIfForm
-from allocation.models import Round
+from allocation.models import Round, Run
 from allocation.services.runs import what_ifs
 from allocation.services.runs.runs import start_variant
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import PAGE_SIZE, searched
 from allocation.views.base.submission import attempt, bind, request_key, submit
-from allocation.views.coordinator.runs.frame import find_run, run_context
+from allocation.views.coordinator.runs.frame import run_context
 
 
 @change_view
-def ask(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
+def ask(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     if not run.summary:
         messages.error(request, _("A what-if starts from a run that has finished."))
         return redirect(run)
@@ -29,8 +28,7 @@ def ask(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
 
 
 @coordinator_view.post
-def try_repair(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
+def try_repair(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     success = _("Trying the repair. The round itself is unchanged.")
     tried = attempt(
         request, success, what_ifs.try_repair, actor=request.user, run=run, request_key=request_key(request)
@@ -39,7 +37,6 @@ def try_repair(request: SignedInRequest, round: Round, run_id: int) -> HttpRespo
 
 
 @coordinator_view.post
-def adopt(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = find_run(round, run_id)
+def adopt(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     attempt(request, _("The round now has these changes."), what_ifs.adopt_changes, actor=request.user, run=run)
     return redirect(run)

@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from allocation import figures
-from allocation.models import Placement, Round
-from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.models import Placement, Round, Run
+from allocation.views.base.access import SignedInRequest
 from allocation.views.base.paging import asked_number, page_of, searched, sorted_by
-from allocation.views.coordinator.runs.frame import run_with_rows, table_page
+from allocation.views.coordinator.runs.frame import run_table_view, table_page
 
 
 class Kind(NamedTuple):
@@ -56,9 +56,8 @@ KINDS = {
 _COLUMNS = {"student": "placement__student__name", "project": "team__name", "envied": "envied", "room": "deficiency"}
 
 
-@coordinator_view.get
-def index(request: SignedInRequest, round: Round, run_id: int) -> HttpResponse:
-    run = run_with_rows(round, run_id)
+@run_table_view.get
+def index(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     metrics = run.summary["metrics"]
     counts = {
         "envy": figures.envy(metrics),
