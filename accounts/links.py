@@ -1,6 +1,5 @@
 """Links that sign a person in: hashed, expiring, and good for one use."""
 
-import hashlib
 import secrets
 from collections.abc import Sequence
 from datetime import timedelta
@@ -12,7 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.models import SignInLink, User, canonical_email
+from accounts.models import SignInLink, User, canonical_email, digest_of
 from outbox.services import queue_mail
 
 REQUESTED_LIFETIME = timedelta(minutes=60)
@@ -27,7 +26,7 @@ def create_links(*, targets: Sequence[tuple[User, str]], lifetime: timedelta) ->
     """A link for each person, to the page that goes with them."""
     tokens, expires_at = [secrets.token_urlsafe(24) for _target in targets], timezone.now() + lifetime
     SignInLink.objects.bulk_create(
-        SignInLink(user=user, digest=_digest(token), next_url=next_url, expires_at=expires_at)
+        SignInLink(user=user, digest=digest_of(token), next_url=next_url, expires_at=expires_at)
         for (user, next_url), token in zip(targets, tokens, strict=True)
     )
     return [f"{settings.SITE_URL}{reverse('accounts:link', args=[token])}" for token in tokens]
@@ -48,7 +47,7 @@ def mail_link(*, email: str, next_url: str) -> None:
 
 
 def find_link(token: str) -> SignInLink | None:
-    return SignInLink.objects.select_related("user").filter(digest=_digest(token), user__is_active=True).first()
+    return SignInLink.objects.select_related("user").filter(digest=digest_of(token), user__is_active=True).first()
 
 
 def use_link(*, link: SignInLink) -> bool:
@@ -59,7 +58,3 @@ def use_link(*, link: SignInLink) -> bool:
 
 def forget_old_links() -> None:
     SignInLink.objects.filter(expires_at__lt=timezone.now() - KEEP_SPENT_LINKS).delete()
-
-
-def _digest(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()

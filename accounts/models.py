@@ -1,3 +1,4 @@
+import hashlib
 from typing import ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -9,6 +10,11 @@ from django.utils.translation import gettext_lazy as _
 
 def canonical_email(email: str) -> str:
     return email.strip().lower()
+
+
+def digest_of(secret: str) -> str:
+    """A fast hash is enough for the random bits of a link or a token."""
+    return hashlib.sha256(secret.encode()).hexdigest()
 
 
 class UserManager(BaseUserManager["User"]):

@@ -1,6 +1,5 @@
 """Tokens for the API: hashed, expiring and revocable. A token may do whatever its person may."""
 
-import hashlib
 import secrets
 from datetime import timedelta
 
@@ -9,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from accounts.models import ApiToken, User
+from accounts.models import ApiToken, User, digest_of
 
 # Lets a secret scanner, or a person, tell what a stray token is.
 PREFIX = "mr_"
@@ -32,14 +31,16 @@ def create_token(*, user: User, name: str, days: int = DEFAULT_DAYS) -> str:
     if user.api_tokens.filter(expires_at__gt=now).count() >= MOST_TOKENS:
         raise ValidationError(_("Nobody can have more than %d tokens. Revoke one first.") % MOST_TOKENS)
     secret = PREFIX + secrets.token_hex(32)
-    user.api_tokens.create(name=name, digest=_digest(secret), ending=secret[-4:], expires_at=now + timedelta(days=days))
+    user.api_tokens.create(
+        name=name, digest=digest_of(secret), ending=secret[-4:], expires_at=now + timedelta(days=days)
+    )
     return secret
 
 
 def use_token(secret: str) -> ApiToken | None:
     """The token, if it is known, has not expired, and its person may sign in."""
     now = timezone.now()
-    valid = ApiToken.objects.filter(digest=_digest(secret), expires_at__gt=now, user__is_active=True)
+    valid = ApiToken.objects.filter(digest=digest_of(secret), expires_at__gt=now, user__is_active=True)
     token = valid.select_related("user").first()
     if token and (token.used_at is None or token.used_at < now - USE_NOTED_EVERY):
         ApiToken.objects.filter(pk=token.pk).update(used_at=now)
@@ -52,8 +53,3 @@ def revoke_token(*, token: ApiToken) -> None:
 
 def forget_expired_tokens() -> None:
     ApiToken.objects.filter(expires_at__lt=timezone.now() - KEEP_EXPIRED).delete()
-
-
-def _digest(secret: str) -> str:
-    """A fast hash is enough for 256 random bits."""
-    return hashlib.sha256(secret.encode()).hexdigest()

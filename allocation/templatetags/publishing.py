@@ -7,7 +7,6 @@ from allocation.models import Adjustment, Amendment, Round, Run, Student
 from allocation.services.base import lottery
 from allocation.services.base.features import features_of
 from allocation.services.publishing import amendments, explanations, publications, replies
-from allocation.services.publishing.cutoffs import run_with_public_cutoffs
 from allocation.services.runs.explainers import explainer_of
 from allocation.tickets import mention, with_names
 
@@ -55,7 +54,7 @@ def lottery_seed(round: Round, student: Student | None = None) -> dict[str, Any]
 @register.inclusion_tag("allocation/publishing/cutoffs_link.html")
 def cutoffs_link(round: Round, route: str) -> dict[str, Any]:
     """`route` is `student-cutoffs` or `company-cutoffs`. Nothing is drawn unless the cutoffs are published."""
-    return {"url": reverse(route, args=[round.pk]) if run_with_public_cutoffs(round) else None}
+    return {"url": reverse(route, args=[round.pk]) if publications.run_with_public_cutoffs(round) else None}
 
 
 @register.inclusion_tag("allocation/coordinator/publishing/reply_counts.html")

@@ -93,9 +93,8 @@ class ApplicantsPage:
         }
         news = _("Your file is saved: %(ranked)d ranked, %(refused)d not acceptable, %(blank)d left blank.") % counts
         if absent := len(everyone) - len(standings):
-            news += " " + _("Applicants who are not in the file, and stay as they were: %(absent)d.") % {
-                "absent": absent
-            }
+            rest = _("Applicants who are not in the file, and stay as they were: %(absent)d.")
+            news += " " + rest % {"absent": absent}
         self._saved(news)
         return redirect(self.request.path)
 

@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from allocation.models import Round, Student
-from allocation.services.publishing.cutoffs import SMALLEST_GROUP_SHOWN, run_with_public_cutoffs
+from allocation.services.publishing.publications import SMALLEST_GROUP_SHOWN, run_with_public_cutoffs
 from allocation.views.base.access import SignedInRequest, company_view, student_view
 from allocation.views.base.paging import page_of, searched
 

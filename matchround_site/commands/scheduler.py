@@ -3,8 +3,6 @@
 import argparse
 import threading
 
-from django.db import connection
-
 from matchround_site.commands.arguments import add_data_argument
 from matchround_site.data_folder import DataFolder
 from matchround_site.processes import scheduler, startup
@@ -18,7 +16,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     exit_on_signals()
     startup.join_server(DataFolder.chosen(args.data))
-    connection.close()
     with scheduler.running_every_duty():
         print("Matchround's scheduler is running. Ctrl-C stops it.", flush=True)
         threading.Event().wait()

@@ -2,8 +2,6 @@
 
 import argparse
 
-from django.db import connection
-
 from matchround_site.commands.arguments import add_data_argument, add_solves_argument
 from matchround_site.data_folder import DataFolder
 from matchround_site.processes import startup
@@ -19,7 +17,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     exit_on_signals()
     startup.join_server(DataFolder.chosen(args.data))
-    connection.close()
     queues = [args.queue] if args.queue else QUEUES
     with Supervisor(workers(queues, solves=args.solves)) as supervisor:
         print(f"Matchround is working on: {', '.join(queues)}. Ctrl-C stops it.", flush=True)

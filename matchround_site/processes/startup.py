@@ -51,6 +51,7 @@ def join_server(folder: DataFolder) -> None:
     schema.refuse_another_release()
     if embedded_queue.in_use():
         embedded_queue.declare()
+    connection.close()
 
 
 def _refuse_missing(variable: str, file: Path) -> None:

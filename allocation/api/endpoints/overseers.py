@@ -2,17 +2,15 @@
 
 from typing import Any
 
-from django.db import transaction
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
-from accounts.models import canonical_email
 from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
 from allocation.api.reading import FormInput
 from allocation.forms.rounds.rounds import CoordinatorForm
 from allocation.models import Coordinator, Observer, Round
-from allocation.services.rounds import coordinators, observers
+from allocation.services.rounds import overseers
 
 
 class OverseerSerializer(serializers.Serializer[Any]):
@@ -33,10 +31,7 @@ class Coordinators(Endpoint, route="rounds/<int:round_id>/coordinators/"):
     @operation(COORDINATOR, takes=NewOverseer, gives=OverseerSerializer, status=201)
     def post(self, call: Call, round: Round) -> Coordinator:
         """Add a coordinator, who gets an invitation."""
-        email = call.body()["email"]
-        with transaction.atomic():
-            coordinators.add_coordinator(actor=call.user, round=round, email=email)
-            return round.coordinators.get(user__email=canonical_email(email))
+        return overseers.add_coordinator(actor=call.user, round=round, **call.body())
 
 
 class OneCoordinator(Endpoint, route="rounds/<int:round_id>/coordinators/<int:coordinator_id>/"):
@@ -44,7 +39,7 @@ class OneCoordinator(Endpoint, route="rounds/<int:round_id>/coordinators/<int:co
     def delete(self, call: Call, round: Round, coordinator_id: int) -> None:
         """Remove a coordinator, but not the last."""
         coordinator = get_object_or_404(round.coordinators, pk=coordinator_id)
-        coordinators.remove_coordinator(actor=call.user, coordinator=coordinator)
+        overseers.remove_coordinator(actor=call.user, coordinator=coordinator)
 
 
 class Observers(Endpoint, route="rounds/<int:round_id>/observers/"):
@@ -56,11 +51,11 @@ class Observers(Endpoint, route="rounds/<int:round_id>/observers/"):
     @operation(COORDINATOR, takes=NewOverseer, gives=OverseerSerializer, status=201)
     def post(self, call: Call, round: Round) -> Observer:
         """Add an observer, who gets an invitation."""
-        return observers.add_observer(actor=call.user, round=round, **call.body())
+        return overseers.add_observer(actor=call.user, round=round, **call.body())
 
 
 class OneObserver(Endpoint, route="rounds/<int:round_id>/observers/<int:observer_id>/"):
     @operation(COORDINATOR)
     def delete(self, call: Call, round: Round, observer_id: int) -> None:
         """Remove an observer."""
-        observers.remove_observer(actor=call.user, observer=get_object_or_404(round.observers, pk=observer_id))
+        overseers.remove_observer(actor=call.user, observer=get_object_or_404(round.observers, pk=observer_id))

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.forms.base.fields import SwitchField
@@ -23,7 +22,7 @@ class PublishForm(forms.Form):
 
     def __init__(self, *, run: Run, **arguments: Any) -> None:
         super().__init__(**arguments)
-        note = gettext("A time in %(zone)s, or empty for now. A change to the round before then holds it back.")
+        note = _("A time in %(zone)s, or empty for now. A change to the round before then holds it back.")
         self.fields["at"].help_text = note % {"zone": run.round.time_zone}
         if run.job.checked:
             del self.fields["despite_faults"]

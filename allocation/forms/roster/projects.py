@@ -2,7 +2,6 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.addresses import MAX_ADDRESS_LENGTH, is_address
@@ -47,7 +46,7 @@ class CompanyForm(forms.Form):
                 continue
             name, address = _split_contact(line.strip())
             if not is_address(address) or len(name) > 200:
-                fault = gettext("Line %(number)d: “%(line)s” is not one email address.")
+                fault = _("Line %(number)d: “%(line)s” is not one email address.")
                 faults.append(fault % {"number": number, "line": line.strip()[:80]})
             contacts[address] = name
         if faults:

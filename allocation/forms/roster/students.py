@@ -2,7 +2,6 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.addresses import is_address
@@ -34,13 +33,13 @@ class RosterForm(RoundForm):
             return {}
         pasted, file = self.cleaned_data["pasted"], self.cleaned_data["file"]
         if bool(pasted) == bool(file):
-            raise ValidationError(gettext("Either paste a list or choose a file."))
+            raise ValidationError(_("Either paste a list or choose a file."))
         source = (
-            Source(file.name, file.read(MAX_FILE_BYTES + 1)) if file else Source(gettext("The list"), pasted.encode())
+            Source(file.name, file.read(MAX_FILE_BYTES + 1)) if file else Source(str(_("The list")), pasted.encode())
         )
         try:
             people = read_roster(source)
-            cause = gettext("“%s” is not an email address.")
+            cause = _("“%s” is not an email address.")
             if faults := [
                 Problem(p.place, cause % p.email[:80]) for p in people if p.email and not is_address(p.email)
             ]:

@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo, available_timezones
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.forms.base.fields import CountField, RoundForm
@@ -32,9 +31,9 @@ def in_zone(wall: datetime, zone: ZoneInfo) -> datetime:
     """The moment, in UTC. A time that a change of the clocks skips or repeats is refused, not guessed."""
     early, late = (wall.replace(tzinfo=zone, fold=fold).astimezone(ZoneInfo("UTC")) for fold in (0, 1))
     if early > late:
-        raise ValidationError(gettext("The clocks go forward that night, so this time does not exist. Choose another."))
+        raise ValidationError(_("The clocks go forward that night, so this time does not exist. Choose another."))
     if early < late:
-        raise ValidationError(gettext("The clocks go back that night, so this time comes twice. Choose another."))
+        raise ValidationError(_("The clocks go back that night, so this time comes twice. Choose another."))
     return early
 
 
@@ -51,7 +50,7 @@ class WallTimeField(forms.Field):
         except ValueError:
             wall = None
         if wall is None or wall.tzinfo or not 2000 <= wall.year <= 2200 or ":" not in value:
-            raise ValidationError(gettext("Give a date and a time, such as 2030-03-26 17:00."))
+            raise ValidationError(_("Give a date and a time, such as 2030-03-26 17:00."))
         return wall.replace(second=0, microsecond=0)
 
 
@@ -108,7 +107,7 @@ class ExtensionForm(RoundForm):
     def __init__(self, *, round: Round, until: datetime | None = None, **arguments: Any) -> None:
         super().__init__(round=round, initial={"until": on_the_wall(until, round.zone)}, **arguments)
         zone = round.time_zone.replace("_", " ")
-        self.fields["until"].help_text = gettext("In the round's time zone, %(zone)s.") % {"zone": zone}
+        self.fields["until"].help_text = _("In the round's time zone, %(zone)s.") % {"zone": zone}
 
     def clean_until(self) -> datetime | None:
         wall = self.cleaned_data["until"]

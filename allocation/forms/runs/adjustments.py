@@ -2,7 +2,6 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.forms.base.fields import RoundForm, StudentField, SwitchField
@@ -23,7 +22,7 @@ class _RunForm(RoundForm):
         student = self.cleaned_data[field]
         if placement := self.run.placements.filter(student=student).first():
             return placement
-        raise ValidationError(gettext("%(student)s is not in this run.") % {"student": student})
+        raise ValidationError(_("%(student)s is not in this run.") % {"student": student})
 
     def clean_student(self) -> Placement:
         return self.placement("student")
@@ -37,11 +36,11 @@ class MoveForm(_RunForm):
     def __init__(self, *, run: Run, **arguments: Any) -> None:
         super().__init__(run=run, **arguments)
         teams = run.teams.order_by("name", "pk").values_list("pk", "name", "placed", "upper")
-        label = gettext("%(name)s (%(placed)d of %(upper)d)")
+        label = _("%(name)s (%(placed)d of %(upper)d)")
         self.fields["team"].choices = [  # type: ignore[attr-defined]
-            ("", gettext("Choose…")),
+            ("", _("Choose…")),
             *((pk, label % {"name": name, "placed": placed, "upper": upper}) for pk, name, placed, upper in teams),
-            (NO_PLACE, gettext("No place")),
+            (NO_PLACE, _("No place")),
         ]
 
 

@@ -3,7 +3,6 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.forms.base.fields import CountField, RoundForm, StudentsField
@@ -21,7 +20,7 @@ class WhatIfForm(RoundForm):
     def __init__(self, *, run: Run, teams: Sequence[Team], quotas: Sequence[QuotaCount], **arguments: Any) -> None:
         super().__init__(round=run.round, **arguments)
         self.run, self.teams, self.quotas = run, teams, quotas
-        self.fields["dropped"].required, self.fields["dropped"].label = False, gettext("Students to drop")
+        self.fields["dropped"].required, self.fields["dropped"].label = False, _("Students to drop")
         for team in teams:
             self._add(f"lower_{team.pk}", what_ifs.minimum_change(team, team.lower))
             self._add(f"upper_{team.pk}", what_ifs.seats_change(team, team.upper))
@@ -57,9 +56,7 @@ class WhatIfForm(RoundForm):
             return self.cleaned_data
         changes = [*self._team_changes(), *self._quota_changes(), *self._drops()]
         if not changes and not self.errors:
-            raise ValidationError(
-                gettext("Nothing is changed yet. Change a number, close a project or drop a student.")
-            )
+            raise ValidationError(_("Nothing is changed yet. Change a number, close a project or drop a student."))
         return {"name": self.cleaned_data["name"], "changes": changes}
 
     def _typed(self, name: str, otherwise: Any) -> Any:
@@ -86,7 +83,7 @@ class WhatIfForm(RoundForm):
 
     def _in_order(self, name: str, lower: int, upper: int | None) -> bool:
         if upper is not None and lower > upper:
-            self.add_error(name, gettext("That is below the minimum of %(lower)d.") % {"lower": lower})
+            self.add_error(name, _("That is below the minimum of %(lower)d.") % {"lower": lower})
         return name not in self.errors
 
     def _drops(self) -> Iterator[Change]:
@@ -96,7 +93,7 @@ class WhatIfForm(RoundForm):
             if student.pk in in_run:
                 yield what_ifs.dropping(student.ticket)
             else:
-                self.add_error("dropped", gettext("%(student)s is not in this run.") % {"student": student})
+                self.add_error("dropped", _("%(student)s is not in this run.") % {"student": student})
 
 
 def _real(*changes: Change) -> Iterator[Change]:

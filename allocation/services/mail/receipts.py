@@ -59,5 +59,9 @@ def answer_proposal(actor: User, proposal: Proposal) -> None:
 
 def _tell_coordinators(round: Round, news: str, path: str) -> None:
     body = render_to_string("allocation/mail/coordinator_news.txt", {"news": news, "url": settings.SITE_URL + path})
+    write_to_coordinators(round, f"{round}: {news}", body)
+
+
+def write_to_coordinators(round: Round, subject: str, body: str) -> None:
     for address in round.coordinators.values_list("user__email", flat=True):
-        queue_mail(to=address, subject=f"{round}: {news}", body=body, topic=round.mail_topic)
+        queue_mail(to=address, subject=subject, body=body, topic=round.mail_topic)

@@ -15,8 +15,11 @@ from allocation.moments import spell_moment
 from allocation.permissions import rankings_are_closed, running_extensions
 from allocation.services.base.audit import lock, locks, record
 from allocation.services.base.lottery import settle_seed
+from allocation.services.mail.receipts import write_to_coordinators
 from allocation.services.publishing.announcements import last_publication, news_of, send_news
-from outbox.services import queue_mail
+
+# A cutoff is the score of the last student admitted. In a smaller group, people could tell whose it is.
+SMALLEST_GROUP_SHOWN = 3
 
 
 def current_publication(round: Round) -> Publication | None:
@@ -134,13 +137,8 @@ def _carry_out(plan: PlannedPublication, run: Run) -> None:
     plan.save(update_fields=["failure"])
     record(round, None, gettext_noop("A scheduled publication was held back"), f"{run}: {cause}")
     words = {"run": run, "round": round, "cause": cause}
-    for address in round.coordinators.values_list("user__email", flat=True):
-        queue_mail(
-            to=address,
-            subject=_("%(round)s: the allocation was not published") % words,
-            body=_("%(run)s of %(round)s was not published at its set time. %(cause)s Nobody has been told.") % words,
-            topic=round.mail_topic,
-        )
+    body = _("%(run)s of %(round)s was not published at its set time. %(cause)s Nobody has been told.") % words
+    write_to_coordinators(round, _("%(round)s: the allocation was not published") % words, body)
 
 
 @locks("round")
@@ -169,3 +167,19 @@ def withdraw_publication(*, actor: User, round: Round) -> None:
     round.phase = Phase.REVIEW
     round.save(update_fields=["phase"])
     record(round, actor, gettext_noop("Withdrew the published run"), run)
+
+
+def run_with_public_cutoffs(round: Round) -> Run | None:
+    run = published_run(round)
+    return run if run is not None and run.shows_cutoffs else None
+
+
+@transaction.atomic
+def show_cutoffs(*, actor: User, run: Run, shown: bool) -> None:
+    """Lets students and companies see the run's cutoffs for as long as it is the published one, or stops that."""
+    if not run.cutoffs.exists():
+        raise ValidationError(_("This run has no cutoff scores."))
+    if Run.objects.filter(pk=run.pk).exclude(shows_cutoffs=shown).update(shows_cutoffs=shown):
+        action = gettext_noop("Published the cutoff scores") if shown else gettext_noop("Withdrew the cutoff scores")
+        record(run.round, actor, action, run)
+    run.shows_cutoffs = shown

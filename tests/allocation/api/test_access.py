@@ -11,7 +11,7 @@ from allocation.api import errors, schema, urls
 from allocation.models import Phase
 from allocation.services.markets.importing.steps import start_import
 from allocation.services.ranking import rankings
-from allocation.services.rounds.observers import add_observer
+from allocation.services.rounds.overseers import add_observer
 from matchround.formats.source import Source
 from tests.allocation.api.client import Api, sample_rules
 from tests.allocation.cast import Cast

@@ -1,7 +1,7 @@
 """Students and companies see and change their own part, in its time."""
 
 from allocation.models import Phase
-from allocation.services.rounds.observers import add_observer
+from allocation.services.rounds.overseers import add_observer
 from tests.allocation.api.client import Api
 
 

@@ -14,7 +14,7 @@ from accounts.services import find_or_create_user
 from allocation import urls
 from allocation.models import Phase
 from allocation.rule_kinds.quotas import Quotas
-from allocation.services.rounds import observers
+from allocation.services.rounds import overseers
 from matchround_site import urls as site_urls
 from tests.allocation.cast import Cast, client_of
 from tests.allocation.privacy.tables import every_table
@@ -63,7 +63,7 @@ def objects_of(cast):
     """A value for each parameter that a route can have. Before publication, the run is a trial."""
     run = getattr(cast, "run", None) or cast.solve()
     quota = Quotas().save(**cast.acting, key="Cap", who="", lower=0, upper=9, projects=[])
-    observer = observers.add_observer(**cast.acting, email=cast.coordinator.email.replace("cora", "olga"))
+    observer = overseers.add_observer(**cast.acting, email=cast.coordinator.email.replace("cora", "olga"))
     return {
         "round_id": cast.round.pk,
         "project_id": cast.bank.pk,
@@ -90,7 +90,7 @@ def members_of(cast):
 
 def everyone_around(cast):
     other = Cast("other.example")
-    observers.add_observer(**other.acting, email="olga@other.example")
+    overseers.add_observer(**other.acting, email="olga@other.example")
     people = members_of(cast) | {f"other {role}": user for role, user in members_of(other).items()}
     people["outsider"] = find_or_create_user(email="outsider@example.edu")
     return people | {"anonymous": AnonymousUser()}

@@ -16,7 +16,7 @@ from allocation.services.markets.importing.steps import start_import
 from allocation.services.publishing import amendments, explanations, publications, replies
 from allocation.services.ranking import rankings
 from allocation.services.roster import invitations, projects, proposals, withdrawals
-from allocation.services.rounds import coordinators, observers, rounds, schedule
+from allocation.services.rounds import overseers, rounds, schedule
 from allocation.services.runs import adjustments, runs, studies, what_ifs
 from allocation.services.runs.outcomes.storing import store_outcome
 from allocation.views.student.catalogue import PROJECTS_PER_PAGE
@@ -31,7 +31,7 @@ def observed_rounds(observer):
     for scene in (just_created, students_ranking, under_review, published):
         cast = Cast(f"{scene.__name__.replace('_', '-')}.example")
         round = scene(cast)
-        observers.add_observer(actor=cast.coordinator, round=round, email=observer.email)
+        overseers.add_observer(actor=cast.coordinator, round=round, email=observer.email)
         # Only its author is told of an import in progress, as is someone who coordinated the round until now.
         start_import(actor=observer, round=round, sources={"students": Source("students.csv", b"id,name\n9,Ed\n")})
         yield round
@@ -51,7 +51,7 @@ def students_ranking(cast):
     rankings.submit_list(actor=actor, student=cast.ana, ranking=[[cast.bank], [cast.mill]])
     letters.write_out_waiting_letters()
     Mail.objects.update(state=Mail.State.FAILED)
-    coordinators.add_coordinator(**acting, email="ben@example.edu")
+    overseers.add_coordinator(**acting, email="ben@example.edu")
     proposals.propose(actor=cast.banker, company=cast.company, name="Vault", upper=2)
     withdrawals.withdraw_student(actor=actor, student=cast.di)
     withdrawals.withdraw_project(actor=actor, project=projects.save_project(**acting, name="Gone", upper=1))

@@ -11,7 +11,7 @@ from accounts.models import User
 from accounts.services import make_coordinator
 from allocation.models import Phase, Profile
 from allocation.services.mail.letter_texts import whom_to_contact
-from allocation.services.rounds import coordinators, observers, rounds
+from allocation.services.rounds import overseers, rounds
 from outbox.models import Mail
 from tests.allocation.base.test_access import ROUTES, address, objects_of
 from tests.allocation.cast import client_of
@@ -45,7 +45,7 @@ def test_an_observer_is_led_to_all_that_they_may_open_and_offered_no_change(cast
         reached |= set(map(route_of, pages))
 
     values = objects_of(cast.advance_to(Phase.PUBLISHED))
-    observers.add_observer(**cast.acting, email=observer.email)
+    overseers.add_observer(**cast.acting, email=observer.email)
     for name, rule, parameters in ROUTES:
         if rule == "coordinator" and name not in reached:
             status = olga.get(address(name, parameters, values)).status_code
@@ -72,7 +72,7 @@ def test_a_coordinator_invites_and_removes_an_observer(cast):
 
 @pytest.mark.parametrize(("email", "refusal"), [("cora@example.edu", "coordinate"), ("olga@example.edu", "observe")])
 def test_nobody_is_invited_twice(cast, email, refusal):
-    observers.add_observer(**cast.acting, email="olga@example.edu")
+    overseers.add_observer(**cast.acting, email="olga@example.edu")
     page = client_of(cast.coordinator).post(reverse("observer-add", args=[cast.round.pk]), {"email": email})
     assert f"They already {refusal} this round." in page.text
     assert cast.round.observers.count() == 1
@@ -81,7 +81,7 @@ def test_nobody_is_invited_twice(cast, email, refusal):
 def test_an_observer_reads_no_profile_that_coordinators_cannot(cast):
     ana = cast.advance_to(Phase.COMPANIES).ana
     Profile.objects.create(student=ana, about="For companies only")
-    olga = client_of(observers.add_observer(**cast.acting, email="olga@example.edu").user)
+    olga = client_of(overseers.add_observer(**cast.acting, email="olga@example.edu").user)
     bank = [cast.round.pk, cast.bank.pk]
     assert "For companies only" in client_of(cast.banker).get(reverse("company-rank", args=bank)).text
     preview = reverse("company-preview-rank", args=[cast.round.pk, cast.company.pk, cast.bank.pk])
@@ -96,7 +96,7 @@ def test_an_observer_reads_no_profile_that_coordinators_cannot(cast):
     [("progress-companies", "Give more time"), ("round-settings", "Change what happens"), ("import", "Or paste cells")],
 )
 def test_an_observer_is_left_no_words_of_an_action(cast, route, action):
-    olga = client_of(observers.add_observer(**cast.acting, email="olga@example.edu").user)
+    olga = client_of(overseers.add_observer(**cast.acting, email="olga@example.edu").user)
     url = reverse(route, args=[cast.round.pk])
     assert action in client_of(cast.coordinator).get(url).text
     observed = olga.get(url)
@@ -104,8 +104,8 @@ def test_an_observer_is_left_no_words_of_an_action(cast, route, action):
 
 
 def test_an_observer_who_becomes_a_coordinator_is_no_longer_one(cast):
-    observers.add_observer(**cast.acting, email="olga@example.edu")
-    coordinators.add_coordinator(**cast.acting, email="olga@example.edu")
+    overseers.add_observer(**cast.acting, email="olga@example.edu")
+    overseers.add_coordinator(**cast.acting, email="olga@example.edu")
     assert not cast.round.observers.exists()
 
 
@@ -136,11 +136,11 @@ def test_adding_another_departments_coordinator_does_not_reveal_their_name(cast)
 def test_a_coordinator_is_named_in_a_round_once_they_have_acted_in_it(cast):
     lena = make_coordinator(email="head@law.example", name="Lena Lawson")
     rounds.create_round(actor=lena, name="Moot courts")
-    coordinators.add_coordinator(**cast.acting, email=lena.email)
+    overseers.add_coordinator(**cast.acting, email=lena.email)
     assert str(cast.round.coordinators.get(user=lena)) == "head@law.example"
     assert whom_to_contact(cast.round).endswith(" or head@law.example")
     assert "Lawson" not in client_of(cast.ana.user).get(reverse("student-round", args=[cast.round.pk])).text
-    observers.add_observer(actor=lena, round=cast.round, email="olga@example.edu")
+    overseers.add_observer(actor=lena, round=cast.round, email="olga@example.edu")
     assert str(cast.round.coordinators.get(user=lena)) == "Lena Lawson"
     assert whom_to_contact(cast.round).endswith(" or Lena Lawson (head@law.example)")
     assert "Lena Lawson" in client_of(cast.ana.user).get(reverse("student-round", args=[cast.round.pk])).text

@@ -23,7 +23,7 @@ from allocation.services.privacy.erasure import erase_from_round, signed_rows
 from allocation.services.publishing import publications, replies
 from allocation.services.ranking import drafts, rankings
 from allocation.services.roster import invitations, profiles, proposals, students
-from allocation.services.rounds import observers, rounds
+from allocation.services.rounds import overseers, rounds
 from allocation.services.runs import adjustments, runs
 from matchround.formats.source import Source
 from outbox.models import Mail
@@ -43,7 +43,7 @@ def past(cast):
     features.choose_features(**acting, cvs=True, replies=True)
     students.enrol_students(**acting, enrolments=[students.Enrolment(ID, ADDRESS, NAME, "local", score=71)])
     zoe = round.students.get(key=ID)
-    observers.add_observer(**acting, email="olga@example.edu")
+    overseers.add_observer(**acting, email="olga@example.edu")
     proposal = proposals.propose(actor=cast.banker, company=cast.company, name="Vault", upper=1, description=GOSSIP)
     proposals.return_proposal(actor=cast.coordinator, proposal=proposal, note=GOSSIP)
     cast.advance_to(Phase.STUDENTS)

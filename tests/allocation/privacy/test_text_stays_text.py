@@ -30,7 +30,7 @@ from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base import features
 from allocation.services.mail import letter_texts
 from allocation.services.markets import uploads
-from allocation.services.publishing import cutoffs, publications, replies
+from allocation.services.publishing import publications, replies
 from allocation.services.ranking import assessments, drafts, rankings
 from allocation.services.roster import companies, profiles, projects, proposals, students
 from allocation.services.rounds import rounds
@@ -257,7 +257,7 @@ def spoil_a_round(api, desk):
 def show_cutoffs_to_a_student(api, run, user):
     api.post(f"rounds/{run.round_id}/students/", {"students": [{"key": f"{TEXT}0", "email": user.email}]})
     api.post(f"runs/{run.pk}/publish/", {"explains": True})
-    cutoffs.show_cutoffs(actor=run.author, run=run, shown=True)
+    publications.show_cutoffs(actor=run.author, run=run, shown=True)
     for name in ("student-cutoffs", "student-round"):
         assert visit(client_of(user), reverse(name, args=[run.round_id]), posts=False)
 

@@ -13,7 +13,7 @@ from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.mail import letter_texts
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.roster import invitations, withdrawals
-from allocation.services.rounds import coordinators
+from allocation.services.rounds import overseers
 from allocation.services.rounds.copying import COPIED, LEFT_OUT, copy_round
 from outbox.models import Mail
 from tests.allocation.cast import client_of, declare
@@ -90,5 +90,5 @@ def test_a_withdrawn_project_stays_behind_with_its_own_rules(cast):
 
 
 def test_only_someone_who_may_create_rounds_can_copy_one(cast):
-    coordinators.add_coordinator(**cast.acting, email="banker@example.edu")
+    overseers.add_coordinator(**cast.acting, email="banker@example.edu")
     assert client_of(cast.banker).post(reverse("round-copy", args=[cast.round.pk]), {"name": "Mine"}).status_code == 404

@@ -6,7 +6,7 @@ from allocation.services.markets.round_to_market import market_of
 from allocation.services.publishing.publications import withdraw_publication
 from allocation.services.roster import students
 from allocation.services.roster.students import Enrolment
-from allocation.services.rounds import coordinators, rounds
+from allocation.services.rounds import overseers, rounds
 from solverworker.models import Job
 
 
@@ -36,7 +36,7 @@ def test_the_last_phase_is_reached_only_by_publishing(cast):
 
 def test_a_round_keeps_a_coordinator(cast):
     with pytest.raises(ValidationError, match="at least one"):
-        coordinators.remove_coordinator(actor=cast.coordinator, coordinator=cast.round.coordinators.get())
+        overseers.remove_coordinator(actor=cast.coordinator, coordinator=cast.round.coordinators.get())
 
 
 def test_a_deleted_round_takes_its_jobs_with_it(cast):

@@ -13,7 +13,7 @@ from allocation.models import Phase, Run
 from allocation.rule_kinds.fixed_places import FixedPlaces
 from allocation.rule_kinds.groups import Groups
 from allocation.services.publishing import publications
-from allocation.services.publishing.cutoffs import show_cutoffs
+from allocation.services.publishing.publications import show_cutoffs
 from allocation.services.roster import projects, students
 from allocation.services.runs import runs
 from allocation.services.runs.comparison import Comparison

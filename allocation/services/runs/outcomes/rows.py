@@ -71,10 +71,8 @@ def _store_placements(run: Run, result: Result, outcome: Outcome, teams: Mapping
                 checksum((s.choices, s.type, s.tags, s.score, s.at_least, s.leftover)),
             )
 
-    who, where = (
-        ("run", "ticket", "student", "type", "tags", "fixed", "leftover"),
-        ("team", "rank", "reason", "explanation"),
-    )
+    who = ("run", "ticket", "student", "type", "tags", "fixed", "leftover")
+    where = ("team", "rank", "reason", "explanation")
     insert_rows(Placement, (*who, *where, "standing", "score", "inputs"), rows())
 
 

@@ -3,7 +3,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from allocation.models import Round, Run
-from allocation.services.publishing.cutoffs import SMALLEST_GROUP_SHOWN, show_cutoffs
+from allocation.services.publishing.publications import SMALLEST_GROUP_SHOWN, show_cutoffs
 from allocation.views.base.access import SignedInRequest
 from allocation.views.base.paging import page_of, searched, sorted_by
 from allocation.views.base.submission import attempt

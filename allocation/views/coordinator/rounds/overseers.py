@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from allocation.forms.rounds.rounds import CoordinatorForm
 from allocation.models import Coordinator, Observer, Round
 from allocation.permissions import is_coordinator
-from allocation.services.rounds import coordinators, observers
+from allocation.services.rounds import overseers
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.submission import attempt, bind, done, submit
 from allocation.views.coordinator.base.pages import form_page
@@ -17,7 +17,7 @@ from allocation.views.coordinator.base.pages import form_page
 @change_view
 def add_coordinator(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, CoordinatorForm), reverse("round-settings", args=[round.pk])
-    if submit(form, coordinators.add_coordinator, actor=request.user, round=round):
+    if submit(form, overseers.add_coordinator, actor=request.user, round=round):
         return done(request, _("They now coordinate this round, and their invitation is in the outbox."), back)
     lead = _("They can do everything in this round that you can.")
     return form_page(request, form, title=_("Invite a coordinator"), lead=lead, button=_("Invite"), back=back)
@@ -26,14 +26,14 @@ def add_coordinator(request: SignedInRequest, round: Round) -> HttpResponse:
 @coordinator_view.post
 def remove_coordinator(request: SignedInRequest, round: Round, coordinator: Coordinator) -> HttpResponse:
     success = _("%(person)s no longer coordinates this round.") % {"person": coordinator}
-    attempt(request, success, coordinators.remove_coordinator, actor=request.user, coordinator=coordinator)
+    attempt(request, success, overseers.remove_coordinator, actor=request.user, coordinator=coordinator)
     return redirect("round-settings", round.pk) if is_coordinator(request.user, round) else redirect("home")
 
 
 @change_view
 def add_observer(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, CoordinatorForm), reverse("round-settings", args=[round.pk])
-    if submit(form, observers.add_observer, actor=request.user, round=round):
+    if submit(form, overseers.add_observer, actor=request.user, round=round):
         return done(request, _("They now observe this round, and their invitation is in the outbox."), back)
     lead = _("They see all that you see here, lists, scores and unpublished runs too. They can change nothing.")
     return form_page(request, form, title=_("Invite an observer"), lead=lead, button=_("Invite"), back=back)
@@ -42,5 +42,5 @@ def add_observer(request: SignedInRequest, round: Round) -> HttpResponse:
 @coordinator_view.post
 def remove_observer(request: SignedInRequest, round: Round, observer: Observer) -> HttpResponse:
     success = _("%(person)s no longer observes this round.") % {"person": observer}
-    attempt(request, success, observers.remove_observer, actor=request.user, observer=observer)
+    attempt(request, success, overseers.remove_observer, actor=request.user, observer=observer)
     return redirect("round-settings", round.pk)
