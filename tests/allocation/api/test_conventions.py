@@ -4,12 +4,14 @@ import re
 from datetime import timedelta
 
 import pytest
+from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
 from django.utils import timezone
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.validation import validate_schema
 
+from allocation.api.operations import Endpoint
 from tests.allocation.api.client import Api
 from tests.allocation.api.test_access import HANDLERS, PARAMETER
 from tests.allocation.api.test_live import MANUAL
@@ -111,3 +113,10 @@ def test_the_openapi_document_is_public_valid_and_guesses_nothing():
     document = Client().get("/api/schema/").json()
     validate_schema(document)
     assert "202" in document["paths"]["/api/v1/rounds/{round_id}/runs/"]["post"]["responses"]
+
+
+def test_two_endpoints_cannot_share_a_route():
+    with pytest.raises(ImproperlyConfigured, match="Twin has the route of Caller"):
+
+        class Twin(Endpoint, route="me/"):
+            pass

@@ -15,7 +15,7 @@ from allocation.rule_kinds.quotas import Quotas
 from allocation.services.markets.importing.steps import start_import
 from allocation.services.markets.market_to_round import create_round_from_market
 from allocation.services.roster import companies, students
-from allocation.services.rounds import observers, rounds
+from allocation.services.rounds import overseers, rounds
 from allocation.services.runs import runs
 from matchround.formats.source import Source
 from tests.harness.command import environment, run_matchround
@@ -81,7 +81,7 @@ def round_to_fuzz():
         "project_id": round.projects.first().pk,
         "company_id": companies.save_company(**acting, name="Bank", contacts={}).pk,
         "coordinator_id": round.coordinators.get().pk,
-        "observer_id": observers.add_observer(**acting, email="olga@example.edu").pk,
+        "observer_id": overseers.add_observer(**acting, email="olga@example.edu").pk,
         "rule_id": Quotas().save(**acting, key="Cap", who="", lower=0, upper=9, projects=[]).pk,
     }
 
