@@ -8,7 +8,7 @@ from django.apps import apps
 
 import matchround
 from allocation import rule_kinds
-from allocation.models import BasePlace, Phase, Student
+from allocation.models import Phase, Student
 from allocation.rule_kinds.kind import RuleKind
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD, RULE_KINDS
 from allocation.services.markets.market_to_round import create_round_from_market
@@ -33,8 +33,9 @@ def test_every_module_has_its_kind_in_the_table():
 
 
 def test_every_model_of_a_rule_has_a_kind():
-    models = {m for m in apps.get_app_config("allocation").get_models() if m.__module__ == BasePlace.__module__}
-    assert models - {kind.model for kind in RULE_KINDS.values()} == {BasePlace}
+    models = {m for m in apps.get_app_config("allocation").get_models() if m.__module__ == "allocation.models.rules"}
+    assert models
+    assert models <= {kind.model for kind in RULE_KINDS.values()}
 
 
 def test_every_kind_of_the_engine_has_one_web_half():
