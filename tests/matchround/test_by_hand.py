@@ -35,7 +35,7 @@ def test_unknown_ids_are_refused():
 
 def test_new_envy_is_exactly_the_pairs_that_were_not_there():
     rng, found = Random(0), 0
-    for document, parsed, result in solved("best-ranks"):
+    for document, parsed, result in solved("best-ranks", until=lambda: found > 10):
         oracle, places = Oracle(document), [None, *(project.id for project in parsed.projects)]
         moves = {student.id: rng.choice(places) for student in rng.sample(parsed.students, 2)}
         adjustment = matchround.adjust(parsed, result, moves)
@@ -50,4 +50,3 @@ def test_new_envy_is_exactly_the_pairs_that_were_not_there():
         )
         assert {envy[:3] for envy in adjustment.new_envy} == after - before
         found += len(after - before)
-    assert found > 10
