@@ -35,7 +35,8 @@ def test_unknown_ids_are_refused():
 
 def test_new_envy_is_exactly_the_pairs_that_were_not_there():
     rng, found = Random(0), 0
-    for document, parsed, result in solved("best-ranks", until=lambda: found > 10):
+    cases = solved("best-ranks", until=lambda: found > 10)
+    for document, parsed, result in cases:
         oracle, places = Oracle(document), [None, *(project.id for project in parsed.projects)]
         moves = {student.id: rng.choice(places) for student in rng.sample(parsed.students, 2)}
         adjustment = matchround.adjust(parsed, result, moves)
