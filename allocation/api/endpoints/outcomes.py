@@ -24,6 +24,8 @@ class PlacementSerializer(serializers.Serializer[Any]):
     student = IdField(source="student_id", allow_null=True, help_text="Null if they have been removed since.")
     student_key = serializers.CharField(source="student.key", allow_null=True)
     ticket = serializers.CharField()
+    type = serializers.CharField()
+    tags = serializers.ListField(child=serializers.CharField())
     project = IdField(source="team.project_id", allow_null=True)
     project_key = serializers.CharField(source="team.key", allow_null=True, help_text="Null without a place.")
     rank = serializers.IntegerField(allow_null=True)

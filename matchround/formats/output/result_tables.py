@@ -58,16 +58,18 @@ def rank_of(market: Market, student: Student, project: str | None) -> int | None
 
 
 def by_student(market: Market, result: Result, emails: Emails | None = None) -> Table:
-    yield *_student_header(emails), "Project", "Project name", "Rank", "Note"
+    tags = _TagsColumn(market)
+    yield *_student_header(emails), "Project", "Project name", "Rank", "Note", *tags.header
     names = {project.id: project.name for project in market.projects}
     for student in market.students:
         project = (result.assignment or {}).get(student.id)
         placement = project, names.get(project or ""), rank_of(market, student, project)
-        yield *_student_cells(student, emails), *placement, _note(market, result, student)
+        yield *_student_cells(student, emails), *placement, _note(market, result, student), *tags.of(student)
 
 
 def by_project(market: Market, result: Result, emails: Emails | None = None) -> Table:
-    yield "Project", "Project name", "Minimum", "Maximum", "Placed", *_student_header(emails), "Rank"
+    tags = _TagsColumn(market)
+    yield "Project", "Project name", "Minimum", "Maximum", "Placed", *_student_header(emails), "Rank", *tags.header
     members = defaultdict(list)
     for student in market.students:
         members[(result.assignment or {}).get(student.id)].append(student)
@@ -76,14 +78,15 @@ def by_project(market: Market, result: Result, emails: Emails | None = None) -> 
         if not members[project.id]:
             yield figures
         for student in members[project.id]:
-            yield *figures, *_student_cells(student, emails), rank_of(market, student, project.id)
+            yield *figures, *_student_cells(student, emails), rank_of(market, student, project.id), *tags.of(student)
 
 
 def unplaced(market: Market, result: Result, emails: Emails | None = None) -> Table:
-    yield *_student_header(emails), "Reason"
+    tags = _TagsColumn(market)
+    yield *_student_header(emails), "Reason", *tags.header
     for student in market.students:
         if (result.assignment or {}).get(student.id) is None:
-            yield *_student_cells(student, emails), _note(market, result, student)
+            yield *_student_cells(student, emails), _note(market, result, student), *tags.of(student)
 
 
 def resources(market: Market, result: Result) -> Table:
@@ -118,6 +121,16 @@ def summary(result: Result) -> Table:
 
 def _value(value: Value | None) -> Cell:
     return ", ".join(map(str, value)) if isinstance(value, list) else value
+
+
+class _TagsColumn:
+    """Only where a student has tags, and last, so that the other columns are always in the same place."""
+
+    def __init__(self, market: Market) -> None:
+        self.header = ("Tags",) if any(student.tags for student in market.students) else ()
+
+    def of(self, student: Student) -> tuple[str, ...]:
+        return ("; ".join(student.tags),) if self.header else ()
 
 
 def _student_header(emails: Emails | None) -> tuple[str, ...]:

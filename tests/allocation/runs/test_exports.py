@@ -26,6 +26,19 @@ def test_a_runs_workbook_names_students_and_outlasts_a_removed_one(cast):
     assert ["Setting: seed", cast.round.seed] in sheets["Summary"]
 
 
+def test_every_export_of_a_result_has_tags_if_the_round_has(cast):
+    plain = cast.advance_to(Phase.REVIEW).solve()
+    assert b"Tags" not in fetch(cast, "run-csv", plain).content
+    for student in (cast.ana, cast.di):
+        students.update_student(actor=cast.coordinator, student=student, tags=["driver", "French"])
+    run = cast.solve()
+    sheets = {sheet.name: sheet.rows for sheet in read_sheets(Source("", fetch(cast, "run-xlsx", run).content))}
+    tagged = {name: sum(row[-1] == "driver; French" for row in rows) for name, rows in sheets.items()}
+    assert tagged == {"By student": 2, "By project": 1, "Unplaced": 1, "Summary": 0}
+    assert fetch(cast, "run-csv", run).content.count(b",driver; French\r\n") == 2
+    assert fetch(cast, "run-report", run).content.count(b"driver, French") == 2
+
+
 def test_the_report_has_what_an_exam_board_asks(cast):
     text = fetch(cast, "run-report", cast.advance_to(Phase.REVIEW).solve()).content.decode()
     for expected in (

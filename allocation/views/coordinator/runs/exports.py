@@ -55,15 +55,18 @@ def run_csv(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
 
 
 def _csv_rows(run: Run) -> Iterator[tuple[Cell, ...]]:
-    yield _("Id"), _("Name"), _("Email"), _("Ticket"), _("Type"), _("Project"), _("Company"), _("Rank"), _("Note")
     person = ("student__key", "student__name", "student__user__email", "ticket", "type")
     place = ("team__name", "team__project__company__name", "rank")
-    rows = list(run_rows.placements_of(run).values_list(*person, *place, "fixed", "leftover", "explanation"))
+    rows = list(run_rows.placements_of(run).values_list(*person, *place, "tags", "fixed", "leftover", "explanation"))
+    has_tags = any(row[-4] for row in rows)
+    header = _("Id"), _("Name"), _("Email"), _("Ticket"), _("Type"), _("Project"), _("Company"), _("Rank"), _("Note")
+    yield (*header, _("Tags")) if has_tags else header
     by_hand, leftover_seat = _("Fixed by hand"), _("Gave no list")
-    for (*cells, fixed, leftover, _text), reason in zip(
+    for (*cells, tags, fixed, leftover, _text), reason in zip(
         rows, with_names(run.round, (r[-1] for r in rows)), strict=True
     ):
-        yield *cells, reason or (by_hand if fixed else leftover_seat if leftover else "")
+        note = reason or (by_hand if fixed else leftover_seat if leftover else "")
+        yield (*cells, note, "; ".join(tags)) if has_tags else (*cells, note)
 
 
 @allocated_run_view.get
