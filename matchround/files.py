@@ -8,6 +8,14 @@ from matchround.formats.draft import Draft
 from matchround.formats.findings import MAX_LISTED, ColumnUse, Findings, Question, quote
 from matchround.formats.inspection import inspect
 from matchround.formats.json_text import MAX_JSON_BYTES, load_json
+from matchround.formats.lengths import (
+    MAX_COMPANY_LENGTH,
+    MAX_DESCRIPTION_LENGTH,
+    MAX_ID_LENGTH,
+    MAX_NAME_LENGTH,
+    overlong_in_entry,
+    overlong_in_market,
+)
 from matchround.formats.limits import MAX_FILE_BYTES
 from matchround.formats.market_workbook import market_xlsx
 from matchround.formats.options import COLUMN_MEANINGS, TOPICS, Options

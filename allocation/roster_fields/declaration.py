@@ -61,7 +61,7 @@ class Declaration:
         }
 
     def from_cells(self, entry: Offer | Person) -> Values:
-        """Its details, read as if typed on the page. Prose is taken as it is, at any length."""
+        """Its details, read as if typed on the page. Prose is taken as it is."""
         values = {}
         for name, text in entry.details.items():
             field = self.form.base_fields[name]

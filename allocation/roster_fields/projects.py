@@ -8,17 +8,17 @@ from allocation.forms.base.fields import CountField, RoundForm, SwitchField
 from allocation.forms.base.widgets import LongChecklist, LongSelect
 from allocation.models import Company, Project, Proposal
 from allocation.roster_fields.declaration import Declaration
-from matchround.files import PROJECT_DETAILS
+from matchround.files import MAX_DESCRIPTION_LENGTH, MAX_NAME_LENGTH, PROJECT_DETAILS
 
 
 class ProjectForm(RoundForm):
     field_order = ["name", "company", "description", "lower", "upper", "may_close"]
 
-    name = forms.CharField(label=_("Title"), max_length=300)
+    name = forms.CharField(label=_("Title"), max_length=MAX_NAME_LENGTH)
     description = forms.CharField(
         label=_("Description"),
         required=False,
-        max_length=20_000,
+        max_length=MAX_DESCRIPTION_LENGTH,
         widget=forms.Textarea({"rows": 8}),
         help_text=_("Students read this when they rank. You can use **bold**, - lists and [links](https://…)."),
     )

@@ -6,11 +6,11 @@ from allocation.addresses import MAX_ADDRESS_LENGTH
 from allocation.forms.base.fields import LabelField, RoundForm, ScoreField, WordsField
 from allocation.models import Student
 from allocation.roster_fields.declaration import Declaration
-from matchround.files import STUDENT_DETAILS
+from matchround.files import MAX_NAME_LENGTH, STUDENT_DETAILS
 
 
 class StudentForm(RoundForm):
-    name = forms.CharField(label=_("Name"), required=False, max_length=300)
+    name = forms.CharField(label=_("Name"), required=False, max_length=MAX_NAME_LENGTH)
     email = forms.EmailField(
         label=_("Email address"),
         required=False,

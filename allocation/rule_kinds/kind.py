@@ -116,10 +116,6 @@ class RuleKind(ABC):
         """Those of its fields that name students, with the new `ids` and without anyone who has none."""
         return {}
 
-    def indexed_texts(self, market: Market) -> list[tuple[str | None, ...]]:
-        """For each entry, the ids and labels that the database must index."""
-        return []
-
     def compared(self, market: Market) -> dict[str, Any]:
         """By key, the entries whose checksum a run keeps, to tell whether another run had the same."""
         return {}

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
-from django.db.models import TextField
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django_stubs_ext import StrOrPromise
@@ -84,10 +83,6 @@ class RecordKind(RuleKind):
             lists = zip(owners, (getattr(entry, field.name) or () for entry in entries), strict=True)
             links = ((owner, stored(field, member)) for owner, members in lists for member in members)
             insert(field.remote_field.through, (field.m2m_field_name(), field.m2m_reverse_field_name()), links)
-
-    def indexed_texts(self, market: Market) -> list[tuple[str | None, ...]]:
-        texts = [at for at, field in enumerate(self.fields) if type(field) is TextField]
-        return [tuple(entry[at] for at in texts) for entry in getattr(market, self.key)]
 
     def compared(self, market: Market) -> dict[str, Any]:
         return {self.key: getattr(market, self.key)}

@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from matchround.errors import Problem
 from matchround.formats.catalogue import Offer
 from matchround.formats.details import Details, texts_of
 from matchround.formats.directory import Person
 from matchround.formats.findings import Findings, Question, some
+from matchround.formats.lengths import overlong_ids, overlong_in_entries
 from matchround.formats.limits import check_cells
 from matchround.formats.market_json import parse
 from matchround.formats.shapes.layout import Ranking
@@ -50,6 +52,13 @@ class Draft:
             if p.scores or p.refuses:
                 draft.opinions[p.id] = Opinion(dict(p.scores or {}), sorted(p.refuses))
         return draft
+
+    def overlong(self, known: "Draft") -> list[Problem]:
+        return [
+            *overlong_in_entries(self.people.values(), known.people),
+            *overlong_in_entries(self.offers.values(), known.offers),
+            *overlong_ids([load.id for load in self.loads] + [resource.id for resource in self.resources]),
+        ]
 
     def settle_seats(self, place: str, findings: Findings, students: int) -> None:
         """Give every project a capacity."""

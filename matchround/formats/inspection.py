@@ -11,6 +11,7 @@ from matchround.formats.details import Details
 from matchround.formats.directory import Directory
 from matchround.formats.draft import Draft
 from matchround.formats.findings import Findings, quote
+from matchround.formats.lengths import overlong_in_market
 from matchround.formats.market_workbook import is_market_workbook, read_market_workbook
 from matchround.formats.options import Options
 from matchround.formats.shapes import pdn
@@ -124,8 +125,10 @@ class _Reader:
         if self.sheets:
             self.inspection.whole, self.inspection.details = read_market_workbook(main.name, self.sheets)
             self.findings.note(main.name, "Read as a workbook that Matchround exported.")
-            return
-        self.inspection.whole = read_json_market(main)
+        else:
+            self.inspection.whole = read_json_market(main)
+        for place, cause in overlong_in_market(self.inspection.whole):
+            self.findings.fault(f"{main.name}, {place}", cause)
 
     def _read_parts(self, main: Source | None) -> None:
         context, draft = self.context, self.inspection.draft
@@ -166,6 +169,7 @@ class _Reader:
                 draft.resources = read_resources(resources, context)
         draft.people = {id: context.directory.people[id] for id in context.directory.mentioned}
         draft.offers = dict(context.catalogue.offers)
+        self.findings.problems += draft.overlong(self.known)
         if not self.is_cut_short:
             place = next(iter(self.sources.values())).name if main is None else main.name
             draft.settle_seats(place, self.findings, len(context.directory.people))

@@ -11,8 +11,8 @@ from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
 from allocation.api.reading import Faults, FormFields, Input, Values
 from allocation.models import Round, Student
 from allocation.roster_fields.students import StudentForm
-from allocation.services.markets.market_to_round import MAX_ID_LENGTH
 from allocation.services.roster import students, withdrawals
+from matchround.files import MAX_ID_LENGTH
 
 
 class StudentSerializer(RowSerializer):

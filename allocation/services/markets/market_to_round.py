@@ -20,11 +20,10 @@ from allocation.services.base.bulk import Insert, insert_rows
 from allocation.services.rounds.rounds import create_round
 from allocation.tickets import tickets_for
 from matchround import Market
+from matchround.files import overlong_in_market
 from matchround.market import Score
 
 Ids: TypeAlias = dict[str, int]
-
-MAX_ID_LENGTH = 500
 
 
 @transaction.atomic
@@ -70,20 +69,7 @@ def _store_settings(round: Round, market: Market) -> None:
 
 
 def check_storable(market: Market) -> None:
-    """PostgreSQL cannot index long text."""
-    sections: dict[str, list[tuple[str | None, ...]]] = {
-        "students": [(s.id, s.ticket, s.type, *s.tags) for s in market.students],
-        "projects": [(project.id,) for project in market.projects],
-        **{name: kind.indexed_texts(market) for name, kind in KINDS_BY_MARKET_FIELD.items()},
-    }
-    cause = _("An id, ticket, type or tag may have at most %(limit)d characters.") % {"limit": MAX_ID_LENGTH}
-    faults = [
-        f"{section}[{at}]: {cause}"
-        for section, entries in sections.items()
-        for at, ids in enumerate(entries)
-        if any(text and len(text) > MAX_ID_LENGTH for text in ids)
-    ]
-    if faults:
+    if faults := [f"{place}: {cause}" for place, cause in overlong_in_market(market)]:
         raise ValidationError({"market": faults[:MAX_FAULTS_SHOWN]})
 
 

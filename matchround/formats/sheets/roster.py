@@ -6,6 +6,7 @@ from matchround.formats.context import Context
 from matchround.formats.details import STUDENT_DETAILS
 from matchround.formats.directory import Directory, Person
 from matchround.formats.findings import Findings, quote
+from matchround.formats.lengths import overlong_in_entries
 from matchround.formats.sheet_choice import choose_table
 from matchround.formats.sheets.identity import find_identity
 from matchround.formats.source import Source
@@ -20,6 +21,7 @@ def read_roster(source: Source) -> list[Person]:
     findings = Findings()
     context = Context(findings, Directory(findings), Catalogue(findings))
     read_people("students", choose_table("students", source, context), context)
+    findings.problems += overlong_in_entries(context.directory.people.values(), {})
     findings.raise_faults()
     return list(context.directory.people.values())
 

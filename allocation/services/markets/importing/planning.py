@@ -15,14 +15,11 @@ from allocation.roster_fields.declaration import Declaration
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.services.markets.importing.comparison import Difference, Differences, compare
-from allocation.services.markets.market_to_round import MAX_ID_LENGTH
 from allocation.services.markets.round_to_market import market_of
 from matchround import InputError, Market
 from matchround.files import Details, Draft, Findings, Offer, Options, Person, Source, inspect, without_collection
 
 Entry = TypeVar("Entry", Offer, Person)
-
-_LONGEST_COMPANY = 200
 
 
 @dataclass
@@ -88,7 +85,6 @@ def plan_import(upload: Import) -> Plan:
     if not plan.is_read:
         return plan
     _check_addresses(known, draft, findings)
-    _check_lengths(draft, findings)
     _check_details(draft.people, STUDENT_FIELDS, findings)
     _check_details(draft.offers, PROJECT_FIELDS, findings)
     plan.changes = compare(known, draft, market)
@@ -125,20 +121,6 @@ def _check_addresses(known: Draft, draft: Draft, findings: Findings) -> None:
             findings.fault(person.place or person.id, _("“%s” is not an email address.") % person.email[:80])
         if holders[person.email.lower()] > 1:
             findings.fault(person.place or person.id, _("Another student has the address %s.") % person.email[:80])
-
-
-def _check_lengths(draft: Draft, findings: Findings) -> None:
-    keys = [(person.place, (person.id, person.type, *person.tags)) for person in draft.people.values()]
-    keys += [(offer.place, (offer.id,)) for offer in draft.offers.values()] + [("", (load.id,)) for load in draft.loads]
-    keys += [("", (resource.id,)) for resource in draft.resources]
-    for place, texts in keys:
-        if max(map(len, texts)) > MAX_ID_LENGTH:
-            findings.fault(
-                place or texts[0][:60], _("An id, title, type or tag has at most %d characters.") % MAX_ID_LENGTH
-            )
-    for offer in draft.offers.values():
-        if offer.supervisors and len(offer.supervisors[0]) > _LONGEST_COMPANY:
-            findings.fault(offer.place or offer.id, _("A company's name has at most %d characters.") % _LONGEST_COMPANY)
 
 
 def _set_apart_own_answers(plan: Plan, submitted: set[str]) -> None:
