@@ -1,44 +1,19 @@
 """Amending a published allocation after a dropout, a declined place, a late student or a withdrawn project."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 import matchround
 from accounts.models import User
 from allocation.faults import refusal_by_place
-from allocation.models import Amendment, Placement, Round, Run, Student
+from allocation.models import Amendment, Round, Run
 from allocation.services.base.audit import locks
 from allocation.services.publishing.publications import published_run
-from allocation.services.publishing.replies import declined_placements
 from allocation.services.runs.fewest_moves import counts_moves, with_fewest_moves
 from allocation.services.runs.runs import add_run, fairness_key, repeat_of
 from solverworker.services import launch_job_without_market
-
-
-class ChangesSince(NamedTuple):
-    """Where a run no longer fits the people and projects of its round."""
-
-    dropouts: QuerySet[Placement]
-    declined: QuerySet[Placement]
-    stranded: QuerySet[Placement]
-    """Their project has been withdrawn or removed."""
-    newcomers: QuerySet[Student]
-
-
-def changes_since(run: Run) -> ChangesSince:
-    placed = run.placements.exclude(team=None).select_related("student", "team").order_by("pk")
-    has_left = Q(student=None) | Q(student__withdrawn_at__isnull=False)
-    is_gone = Q(team__project=None) | Q(team__project__withdrawn_at__isnull=False)
-    absent = run.round.students.active().exclude(ticket__in=run.placements.values("ticket"))
-    return ChangesSince(
-        dropouts=placed.filter(has_left),
-        declined=declined_placements(run).exclude(has_left).select_related("student", "team").order_by("pk"),
-        stranded=placed.filter(is_gone).exclude(has_left),
-        newcomers=absent.exclude(replies__accepted=False).order_by("pk"),
-    )
 
 
 def method_run(run: Run) -> Run:

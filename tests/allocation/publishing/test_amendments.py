@@ -6,6 +6,7 @@ from allocation.services.publishing import amendments, publications
 from allocation.services.ranking import rankings
 from allocation.services.roster import students, withdrawals
 from allocation.services.rounds import rounds
+from allocation.services.runs.aftermath import changes_since
 from allocation.services.runs.runs import launch_run
 from tests.allocation.cast import finish, upload
 from tests.allocation.publishing.test_publications import moved, told
@@ -22,7 +23,7 @@ def places(run):
 def test_a_dropout_is_repaired_under_the_method_or_with_fewer_moves(cast):
     cast.advance_to(Phase.PUBLISHED)
     withdrawals.withdraw_student(actor=cast.coordinator, student=cast.bo)
-    assert [p.student for p in amendments.changes_since(cast.run).dropouts] == [cast.bo]
+    assert [p.student for p in changes_since(cast.run).dropouts] == [cast.bo]
     fair, relaxed = repaired(cast), repaired(cast, relaxed=True)
     assert places(fair) == {"ana": "Bank", "cy": "Bank", "di": "Mill"}
     assert places(relaxed) == {"ana": "Bank", "cy": "Mill", "di": "Bank"}
@@ -30,7 +31,7 @@ def test_a_dropout_is_repaired_under_the_method_or_with_fewer_moves(cast):
     assert not relaxed.is_stale
 
     assert told(lambda: publications.publish_run(actor=cast.coordinator, run=relaxed)).keys() == {"di", "banker"}
-    assert not any(amendments.changes_since(relaxed))
+    assert not any(changes_since(relaxed))
     assert repaired(cast).job.method == cast.run.job.method
 
 
@@ -42,7 +43,7 @@ def test_a_student_who_declined_leaves_or_gets_another_place(cast):
     assert places(without) == {"ana": "Bank", "cy": "Bank", "di": "Mill"}
     mail = told(lambda: publications.publish_run(actor=cast.coordinator, run=without))
     assert mail.keys() == {"cy", "di", "banker", "miller"}
-    assert not any(amendments.changes_since(without))
+    assert not any(changes_since(without))
     assert "bo" not in places(repaired(cast))
 
 
@@ -52,7 +53,7 @@ def test_a_late_student_is_placed_and_gets_the_first_letter(cast):
         withdrawals.withdraw_student(actor=cast.coordinator, student=student)
     late = students.Enrolment("ed@example.edu", "ed@example.edu", "Ed Park", "local")
     students.enrol_students(**cast.acting, enrolments=[late])
-    ed = amendments.changes_since(cast.run).newcomers.get()
+    ed = changes_since(cast.run).newcomers.get()
     rankings.submit_list(actor=cast.coordinator, student=ed, ranking=[[cast.bank], [cast.mill]])
     repair = repaired(cast, nobody_worse=True)
     mail = told(lambda: publications.publish_run(actor=cast.coordinator, run=repair))
@@ -63,7 +64,7 @@ def test_a_late_student_is_placed_and_gets_the_first_letter(cast):
 def test_a_withdrawn_project_can_make_nobody_worse_off_impossible_under_the_method(cast):
     cast.advance_to(Phase.PUBLISHED)
     withdrawals.withdraw_project(actor=cast.coordinator, project=cast.bank)
-    assert amendments.changes_since(cast.run).stranded.count() == 2
+    assert changes_since(cast.run).stranded.count() == 2
     assert repaired(cast, nobody_worse=True).job.status == "infeasible"
     assert places(repaired(cast)) == {"ana": "Mill", "bo": None, "cy": None, "di": None}
     assert places(repaired(cast, nobody_worse=True, relaxed=True))["cy"] == "Mill"

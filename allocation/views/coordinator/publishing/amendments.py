@@ -4,6 +4,7 @@ from django.shortcuts import redirect, render
 from allocation.forms.publishing.publications import AmendmentForm
 from allocation.models import Reply, Round, Run
 from allocation.services.publishing import amendments, publications
+from allocation.services.runs.aftermath import changes_since
 from allocation.services.runs.amended_market import placed_by_hand
 from allocation.views.base.access import SignedInRequest, change_view
 from allocation.views.base.submission import bind, request_key, submit
@@ -35,7 +36,7 @@ def amend(request: SignedInRequest, round: Round) -> HttpResponse:
         "published": published,
         "origin": origin,
         "impossible": impossible,
-        "changes_since": changes_in_words(amendments.changes_since(published)),
+        "changes_since": changes_in_words(changes_since(published)),
         "attempts": attempts.order_by("-pk")[:LISTED_ATTEMPTS],
         "form": form,
     }

@@ -1,7 +1,7 @@
 from django.utils.translation import gettext as _
 
-from allocation.models import Placement
-from allocation.services.publishing.amendments import ChangesSince
+from allocation.models import Pin, Placement, Student
+from allocation.services.runs.aftermath import ChangesSince
 
 MOST_NAMED = 5
 
@@ -13,10 +13,16 @@ def changes_in_words(changes: ChangesSince) -> list[dict[str, object]]:
         _("Declined their place"),
         _("Placed at a project that is withdrawn"),
         _("In the round, but not in this allocation"),
+        _("Pinned to another place than this allocation gives"),
     )
     kinds = []
     for title, rows in zip(titles, changes, strict=True):
         if first := list(rows[:MOST_NAMED]):
-            names = [f"{row} ({row.team})" if isinstance(row, Placement) else str(row) for row in first]
-            kinds.append({"title": title, "names": names, "more": rows.count() - len(first)})
+            kinds.append({"title": title, "names": list(map(_named, first)), "more": rows.count() - len(first)})
     return kinds
+
+
+def _named(row: Placement | Pin | Student) -> str:
+    if isinstance(row, Pin):
+        return f"{row.student} ({row.project or _('No place')})"
+    return f"{row} ({row.team})" if isinstance(row, Placement) else str(row)

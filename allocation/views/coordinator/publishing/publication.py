@@ -11,8 +11,9 @@ from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import PlannedPublication, Round, Run
 from allocation.services.base import lottery
 from allocation.services.mail import letter_texts
-from allocation.services.publishing import amendments, announcements, publications
+from allocation.services.publishing import announcements, publications
 from allocation.services.publishing.announcements import News
+from allocation.services.runs.aftermath import changes_since
 from allocation.tickets import with_names
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of
@@ -29,7 +30,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     context = {
         "current": current,
         "plan": PlannedPublication.objects.filter(round=round).select_related("run", "author").first(),
-        "changes_since": changes_in_words(amendments.changes_since(current.run)) if current else [],
+        "changes_since": changes_in_words(changes_since(current.run)) if current else [],
         "page": page_of(request, round.publications.select_related("run", "author").order_by("-pk")),
         "other_seeds": lottery.runs_with_other_seeds(round),
     }
@@ -61,7 +62,7 @@ def _preview(request: SignedInRequest, run: Run) -> dict[str, Any]:
     listed = [each for each in news if text in f"{each.name} {each.gist}".casefold()] if text else news
     return {
         "warnings": list(publications.warnings(run)),
-        "changes_since": changes_in_words(amendments.changes_since(run)),
+        "changes_since": changes_in_words(changes_since(run)),
         "faults": [] if run.job.checked else with_names(run.round, run.adjustment.faults),
         "letters": _letters(request, run.round, [each for each in news if each.has_address]),
         "unreachable": sum(not each.has_address for each in news),
