@@ -5,14 +5,15 @@ import json
 from django.db import transaction
 from django.utils import timezone
 
-from matchround import Result, Verdict
+from matchround import Market, Result, Verdict
 from solverworker.models import Document, Job
+from solverworker.services import market_text
 from solverworker.signals import job_finished
 
 
 @transaction.atomic
-def store_given_result(*, source: Job, result: Result, verdict: Verdict) -> Job:
-    """A finished job on `source`'s market. Unlike a solver's, its result is kept even where the verdict has faults.
+def store_given_result(*, market: Market, result: Result, verdict: Verdict) -> Job:
+    """A finished job on `market`. Unlike a solver's, its result is kept even where the verdict has faults.
 
     Call `announce` in the same transaction, once whatever owns the job exists.
     """
@@ -24,19 +25,19 @@ def store_given_result(*, source: Job, result: Result, verdict: Verdict) -> Job:
         settings=dict(result.settings),
         state=Job.State.FINISHED,
         status=result.status,
-        students=source.students,
+        students=len(market.students),
         placed=verdict.metrics["placed"],
         checked=verdict.ok,
         started_at=now,
         finished_at=now,
     )
     texts = {
-        Document.Kind.MARKET: source.document(Document.Kind.MARKET),
+        Document.Kind.MARKET: market_text(market),
         Document.Kind.RESULT: json.dumps(result.to_json()),
         Document.Kind.VERDICT: json.dumps(verdict.to_json()),
     }
     Document.objects.bulk_create(Document(job=job, kind=kind, text=text) for kind, text in texts.items())
-    job.market, job.result = source.market, result
+    job.market, job.result = market, result
     return job
 
 

@@ -8,6 +8,7 @@ from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
 from allocation.api.reading import Faults, FormInput, Input, Values
 from allocation.forms.runs.adjustments import SaveMovesForm
 from allocation.models import Run
+from allocation.services.roster.participation import projects_in_market
 from allocation.services.runs.adjustments import save_moves
 
 MOST_MOVES = 500
@@ -24,17 +25,17 @@ class NewAdjustment(FormInput):
     request_key = RequestKeyField()
 
     def refine(self, values: Values, faults: Faults) -> Values:
-        run, rows, moves = self.context["run"], values.get("moves", ()), {}
-        moved = run.placements.filter(student__in=[row["student"] for row in rows])
-        tickets = dict(moved.values_list("student", "ticket"))
-        keys = dict(run.teams.values_list("project", "key")) | {None: None}
+        round, rows, moves = self.context["run"].round, values.get("moves", ()), {}
+        moved = round.students.active().filter(pk__in=[row["student"] for row in rows])
+        tickets = dict(moved.values_list("pk", "ticket"))
+        keys = dict(projects_in_market(round).values_list("pk", "key")) | {None: None}
         for at, row in enumerate(rows):
             ticket = tickets.get(row["student"])
             if ticket is None or ticket in moves:
-                cause = _("They are listed twice.") if ticket else _("The run has no such student.")
+                cause = _("They are listed twice.") if ticket else _("No such student takes part.")
                 faults[f"moves[{at}].student"] = [cause]
             if row["project"] not in keys:
-                faults[f"moves[{at}].project"] = [_("The run has no such project.")]
+                faults[f"moves[{at}].project"] = [_("No such project is on offer.")]
             moves[ticket] = keys.get(row["project"])
         return super().refine(values, faults) | {"moves": moves}
 
@@ -44,6 +45,6 @@ class RunAdjustments(Endpoint, route="runs/<int:run_id>/adjustments/"):
     def post(self, call: Call, run: Run) -> Run:
         """Move students by hand. That makes a new, finished run, and leaves this one as it is.
 
-        Moves that break rules are stored too: see its `checked` and `broken_rules`.
+        The moves start from today's round. Those that break rules are stored too: see its `checked` and `broken_rules`.
         """
         return save_moves(actor=call.user, run=allocated(run), **call.body())

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Placement, Project, Reply, Run, Student
-from allocation.services.base.audit import locks, record
+from allocation.services.base.audit import locks, record, record_change
 from allocation.services.base.features import features_of
 from allocation.services.mail import receipts
 from allocation.services.publishing import publications
@@ -68,13 +68,17 @@ def give_reply(*, actor: User, student: Student, project: Project, accepted: boo
     reply, _created = student.replies.update_or_create(
         project=project, defaults={"accepted": accepted, "reason": reason}
     )
-    action = gettext_noop("Accepted a place") if accepted else gettext_noop("Declined a place")
-    record(round, actor, action, f"{mention(student.ticket)}, {project}")
+    subject = f"{mention(student.ticket)}, {project}"
+    if accepted:
+        record(round, actor, gettext_noop("Accepted a place"), subject)
+    else:
+        record_change(round, actor, gettext_noop("Declined a place"), subject)
     receipts.confirm_reply(reply)
 
 
 @locks("student.round")
 def clear_replies(*, actor: User, student: Student) -> None:
     """Lets the student answer again."""
+    log = record_change if student.replies.filter(accepted=False).exists() else record
     if student.replies.all().delete()[0]:
-        record(student.round, actor, gettext_noop("Cleared a student's reply"), student)
+        log(student.round, actor, gettext_noop("Cleared a student's reply"), student)

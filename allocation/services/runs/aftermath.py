@@ -10,6 +10,14 @@ from django.utils.translation import gettext_lazy as _
 
 from allocation.models import Pin, Placement, Reply, Round, Run, Student
 
+# The log's phrases for these events, and for taking them back.
+_EVENTS = (
+    *("Fixed a place by hand", "Freed a fixed place"),
+    *("Withdrew a student", "Brought back a student", "Removed a student"),
+    *("Declined a place", "Cleared a student's reply"),
+    *("Withdrew a project", "Brought back a project", "Removed a project"),
+)
+
 
 class Fate(TextChoices):
     """What has become of one placement. Where several hold, the first of them counts."""
@@ -55,6 +63,11 @@ def absent_students(run: Run) -> QuerySet[Any]:
         default=Value(Fate.STANDS),
     )
     return run.round.students.exclude(ticket__in=run.placements.values("ticket")).annotate(fate=fate)
+
+
+def is_all_that_changed(run: Run) -> bool:
+    """Whether nothing but such events has changed the round's market since the run."""
+    return not run.round.audit_entries.filter(revision__gt=run.revision).exclude(action__in=_EVENTS).exists()
 
 
 class ChangesSince(NamedTuple):

@@ -1,10 +1,9 @@
 """The market of an amendment: the round as it is now, held to what was published."""
 
-from collections.abc import Set
 from dataclasses import replace
 
-from allocation.models import Adjustment, Amendment, Reply, Run
-from allocation.services.runs.changes import without_students
+from allocation.models import Adjustment, Amendment, Run
+from allocation.services.runs.aftermath import declines_in
 from matchround import Market, Student
 from matchround.facts import position
 from matchround.market import Assignment
@@ -14,15 +13,10 @@ def amended_market(market: Market, terms: Amendment) -> Market:
     """`market` is by ticket, and has the published run as its base."""
     published = terms.run.base
     assert published is not None
-    replies = Reply.objects.filter(student__round=published.round_id, accepted=False)
-    declined = set(replies.values_list("student__ticket", "project__key"))
+    declined = set(declines_in(published.round).values_list("student__ticket", "project__key"))
     standing = {t: place for t, place in (market.base or {}).items() if (t, place) not in declined}
-    if not terms.reoffers:
-        market = without_students(market, {ticket for ticket, _project in declined if standing.get(ticket) is None})
-    market = _without_declined_places(market, declined)
-    present = {student.id for student in market.students}
     if terms.keeps_by_hand:
-        kept = {ticket: standing[ticket] for ticket in placed_by_hand(published) & standing.keys() & present}
+        kept = {ticket: standing[ticket] for ticket in placed_by_hand(published) & standing.keys()}
         market = replace(market, fixed=dict(sorted(kept.items())) | dict(market.fixed))
     if terms.nobody_worse:
         market = _with_promises(market, standing)
@@ -33,20 +27,6 @@ def amended_market(market: Market, terms: Amendment) -> Market:
 def placed_by_hand(run: Run) -> set[str]:
     moved = Adjustment.objects.filter(run=run).values_list("tickets", flat=True).first() or ()
     return {*moved, *run.placements.filter(fixed=True).values_list("ticket", flat=True)}
-
-
-def _without_declined_places(market: Market, declined: Set[tuple[str, str]]) -> Market:
-    """No pin or promise gives a student a place that they have declined."""
-    decliners: dict[str, set[str]] = {}
-    for student in market.students:
-        for project in (project for tie in student.choices for project in tie if (student.id, project) in declined):
-            decliners.setdefault(project, set()).add(student.id)
-    return replace(
-        market,
-        students=tuple(s._replace(at_least=None) if (s.id, s.at_least) in declined else s for s in market.students),
-        projects=tuple(p._replace(refuses=p.refuses.union(decliners.get(p.id, ()))) for p in market.projects),
-        fixed={ticket: place for ticket, place in market.fixed.items() if (ticket, place) not in declined},
-    )
 
 
 def _with_promises(market: Market, places: Assignment) -> Market:

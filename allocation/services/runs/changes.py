@@ -38,7 +38,7 @@ NUMBERS = {
     ChangeKind.SHARED_LIMIT: ("common_quotas", "upper"),
 }
 # As one that may close and is empty, a project has its own quotas waived.
-CLOSED = {"lower": 0, "upper": 0, "may_close": True}
+CLOSED: dict[str, Any] = {"lower": 0, "upper": 0, "may_close": True}
 
 
 class Change(NamedTuple):
@@ -80,7 +80,7 @@ def changed_market(market: Market, changes: Iterable[Change]) -> Market:
 def _changed(market: Market, change: Change) -> Market:
     match change.kind:
         case ChangeKind.CLOSE:
-            return _closing(market, change.key)
+            return closing(market, {change.key})
         case ChangeKind.DROP:
             return without_students(market, {change.key})
         case ChangeKind.PIN:
@@ -99,12 +99,12 @@ def _setting(entries: Iterable[Any], key: str, **values: Any) -> tuple[Any, ...]
     return tuple(entry._replace(**values) if entry.id == key else entry for entry in entries)
 
 
-def _closing(market: Market, project: str) -> Market:
+def closing(market: Market, projects: Set[str]) -> Market:
     return replace(
         market,
-        projects=_setting(market.projects, project, **CLOSED),
-        reserves=tuple(reserve for reserve in market.reserves if reserve.project != project),
-        fixed={student: place for student, place in market.fixed.items() if place != project},
+        projects=tuple(each._replace(**CLOSED) if each.id in projects else each for each in market.projects),
+        reserves=tuple(reserve for reserve in market.reserves if reserve.project not in projects),
+        fixed={student: place for student, place in market.fixed.items() if place not in projects},
     )
 
 

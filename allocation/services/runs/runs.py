@@ -14,9 +14,9 @@ from accounts.models import User
 from allocation.faults import refusal_by_place
 from allocation.models import Round, Run, Study
 from allocation.services.base.audit import locks, record
-from allocation.services.markets.readiness.checking import is_large, known_readiness, valid_market_of
+from allocation.services.markets.readiness.checking import is_large, known_readiness
+from allocation.services.runs import current_market
 from allocation.services.runs.changes import Change, merged
-from allocation.services.runs.freezing import with_base
 from solverworker.models import Job
 from solverworker.services import cancel_job, launch_job, launch_job_without_market, stop_job
 
@@ -45,7 +45,7 @@ def launch_run(
 
 def _frozen_job(round: Round, base: Run | None, settings: dict[str, Any]) -> Job:
     try:
-        market = with_base(valid_market_of(round), base)
+        market = current_market.of_round(round, base=base).to_solve()
         chosen = matchround.validate_settings(market, **settings)
     except matchround.InputError as error:
         raise refusal_by_place(error) from None
@@ -96,7 +96,7 @@ def start_variant(
     request_key: str = "",
     **settings: Any,
 ) -> Run:
-    """Queues a run on a copy of `source`'s market, which the worker changes. The round is not touched.
+    """Queues a run on a copy of `source`'s market, which `freezing` changes. The round is not touched.
 
     It has `source`'s method and settings, but for those given. With another method, only the seed and time carry over.
     """
@@ -145,7 +145,7 @@ def next_number(round: Round) -> int:
 
 
 def repeat_of(round: Round, request_key: str) -> Run | None:
-    """The run that this very request started a moment ago. Call it with the round locked."""
+    """The run that this very request started a moment ago. Only with the round locked is None certain."""
     recent = round.runs.filter(request_key=request_key, created_at__gt=timezone.now() - REPEATS_WITHIN)
     return recent.exclude(job__state=Job.State.CANCELLED).first() if request_key else None
 

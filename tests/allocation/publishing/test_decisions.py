@@ -69,12 +69,12 @@ def test_a_swap_shows_its_effects_and_is_saved_as_a_new_checked_run(cast, desk, 
 
 
 def test_a_move_beyond_the_seats_is_named_and_nonsense_is_refused(cast, desk, run):
-    url, bank = at("run-adjust", run), run.teams.get(name="Bank")
+    url, bank = at("run-adjust", run), cast.bank
     move = {"action": "move", "move-student": "Di Morgan", "move-team": bank.pk}
     assert "3 placed at Bank, whose maximum is 2" in text(desk.post(url, move, follow=True))
     assert "No student in this round" in text(desk.post(url, move | {"move-student": "Zed"}))
     assert "their place already" in text(desk.post(url, move | {"move-student": "Ana Silva"}))
-    assert "Undo" not in text(desk.get(f"{url}?move=x&move=999999-1&move={'9' * 30}-0"))
+    assert "Undo" not in text(desk.get(f"{url}?move=x&move=999999to1&move={'9' * 30}to0"))
     assert "change nothing" in text(desk.post(url, {"action": "save", "reason": "None"}))
 
 

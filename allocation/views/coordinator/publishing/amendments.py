@@ -8,7 +8,7 @@ from allocation.services.runs.aftermath import changes_since
 from allocation.services.runs.amended_market import placed_by_hand
 from allocation.views.base.access import SignedInRequest, change_view
 from allocation.views.base.submission import bind, request_key, submit
-from allocation.views.coordinator.publishing.changes_since import changes_in_words
+from allocation.views.coordinator.runs.changes_since import changes_in_words
 
 LISTED_ATTEMPTS = 10
 

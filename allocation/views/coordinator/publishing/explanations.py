@@ -8,7 +8,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from allocation.models import Placement, Round, Run
 from allocation.services.publishing import explanations
 from allocation.services.publishing.publications import current_publication
-from allocation.services.runs.adjustments import can_be_adjusted
+from allocation.services.runs.by_hand import can_be_adjusted
 from allocation.services.runs.comparison import Comparison
 from allocation.services.runs.explainers import explainer_of
 from allocation.tickets import mention, with_names

@@ -19,7 +19,7 @@ from allocation.views.base.access import SignedInRequest, change_view, coordinat
 from allocation.views.base.paging import page_of
 from allocation.views.base.submission import attempt, bind, done, submit
 from allocation.views.coordinator.base.pages import confirmation_page
-from allocation.views.coordinator.publishing.changes_since import changes_in_words
+from allocation.views.coordinator.runs.changes_since import changes_in_words
 
 NEWS_PER_PAGE = 20
 

@@ -1,0 +1,109 @@
+"""The market of a new run, with all that has happened since the run that it starts from: see `aftermath`."""
+
+from collections.abc import Set
+from dataclasses import replace
+from typing import NamedTuple
+
+from allocation.models import Amendment, Placement, Round, Run
+from allocation.services.markets.readiness.checking import valid_market_of
+from allocation.services.runs.aftermath import declines_in, is_all_that_changed
+from allocation.services.runs.amended_market import amended_market
+from allocation.services.runs.changes import closing, without_students
+from matchround import Market
+
+
+class Current(NamedTuple):
+    market: Market
+    """By ticket. No pin, promise or list in it leads to a place that was declined."""
+    revision: int
+    """The revision of the round that it shows."""
+    leavers: Set[str]
+    """Those who declined and hold no other place. They are still in `market`, since a person may offer them one."""
+
+    def to_solve(self) -> Market:
+        return without_students(self.market, self.leavers) if self.leavers else self.market
+
+
+def of_round(round: Round, *, base: Run | None, terms: Amendment | None = None, source: Run | None = None) -> Current:
+    """The round as it is today, or an `InputError`."""
+    market = _without_declined_places(with_base(valid_market_of(round), base), round)
+    leavers = _leavers(market, round, terms, source)
+    return Current(amended_market(market, terms) if terms else market, round.revision, leavers)
+
+
+def for_adjusting(source: Run) -> Current:
+    """Today's round, on the terms on which `source` was solved."""
+    if not _is_behind(source):
+        return _patched(source)
+    return of_round(source.round, base=source.base, terms=_terms_of(source), source=source)
+
+
+def for_what_if(source: Run) -> Current:
+    """`source`'s market with its aftermath. Any other change to the round stays out, and leaves the what-if stale."""
+    return for_adjusting(source) if is_all_that_changed(source) else _patched(source)
+
+
+def with_base(market: Market, base: Run | None) -> Market:
+    """The market with `base`'s allocation to count moves from. A student whose project is gone is left out."""
+    if base is None:
+        return market
+    tickets, places = {student.id for student in market.students}, {None, *(project.id for project in market.projects)}
+    rows = base.placements.values_list("ticket", "team__key")
+    return replace(
+        market, base={ticket: project for ticket, project in rows if ticket in tickets and project in places}
+    )
+
+
+def _is_behind(source: Run) -> bool:
+    """The pins that were made with an adjustment are in the round, and not in its market."""
+    return source.is_stale or source.kind == Run.Kind.ADJUSTMENT
+
+
+def _terms_of(run: Run) -> Amendment | None:
+    return _terms_of(run.parent) if run.parent else Amendment.objects.filter(run=run).first()
+
+
+def _patched(source: Run) -> Current:
+    round, market, terms = source.round, source.job.market, _terms_of(source)
+    if _is_behind(source):
+        present = {student.id for student in market.students}
+        gone = {project.id for project in market.projects} - set(round.projects.offered().values_list("key", flat=True))
+        places = {None, *(project.id for project in market.projects)}
+        rows = round.pins.order_by("pk").values_list("student__ticket", "project__key")
+        pins = {ticket: place for ticket, place in rows if ticket in present and place in places}
+        market = closing(replace(market, fixed={**market.fixed, **pins} if terms else pins), gone)
+        students = tuple(each._replace(at_least=None) if each.at_least in gone else each for each in market.students)
+        market = without_students(
+            replace(market, students=students), present - set(round.students.active().values_list("ticket", flat=True))
+        )
+    market = _without_declined_places(market, round)
+    return Current(market, source.revision, _leavers(market, round, terms, source))
+
+
+def _declined(round: Round) -> set[tuple[str, str]]:
+    return set(declines_in(round).values_list("student__ticket", "project__key"))
+
+
+def _without_declined_places(market: Market, round: Round) -> Market:
+    if not (declined := _declined(round)):
+        return market
+    decliners: dict[str, set[str]] = {}
+    for student in market.students:
+        for project in (project for tie in student.choices for project in tie if (student.id, project) in declined):
+            decliners.setdefault(project, set()).add(student.id)
+    return replace(
+        market,
+        students=tuple(s._replace(at_least=None) if (s.id, s.at_least) in declined else s for s in market.students),
+        projects=tuple(p._replace(refuses=p.refuses.union(decliners.get(p.id, ()))) for p in market.projects),
+        fixed={ticket: place for ticket, place in market.fixed.items() if (ticket, place) not in declined},
+    )
+
+
+def _leavers(market: Market, round: Round, terms: Amendment | None, source: Run | None) -> set[str]:
+    """Another place is one that a pin, the last publication or `source` gives them."""
+    if (terms and terms.reoffers) or not (declined := _declined(round)):
+        return set()
+    runs = [*round.publications.order_by("-pk").values_list("run", flat=True)[:1], *([source.pk] if source else [])]
+    given = Placement.objects.filter(run__in=runs, student__in=declines_in(round).values("student")).exclude(team=None)
+    holders = {ticket for ticket, _place in set(given.values_list("ticket", "team__key")) - declined}
+    return {ticket for ticket, _place in declined if ticket not in holders and market.fixed.get(ticket) is None}
