@@ -5,7 +5,7 @@ from matchround.formats.collection import without_collection
 from matchround.formats.details import PROJECT_DETAILS, STUDENT_DETAILS, Detail, Details
 from matchround.formats.directory import Person
 from matchround.formats.draft import Draft
-from matchround.formats.findings import MAX_LISTED, ColumnUse, Findings, Question, quote
+from matchround.formats.findings import MAX_LISTED, ColumnUse, Findings, Grid, GridRow, Question, quote
 from matchround.formats.inspection import inspect
 from matchround.formats.json_text import MAX_JSON_BYTES, load_json
 from matchround.formats.lengths import (
@@ -18,10 +18,11 @@ from matchround.formats.lengths import (
 )
 from matchround.formats.limits import MAX_FILE_BYTES
 from matchround.formats.market_workbook import market_xlsx
-from matchround.formats.options import COLUMN_MEANINGS, TOPICS, Options
+from matchround.formats.options import COLUMN_MEANINGS, DIRECTIONS, TOPICS, Options
 from matchround.formats.output.blank_forms import BLANK_FORMS
 from matchround.formats.output.result_tables import result_xlsx
 from matchround.formats.output.spreadsheets import XLSX_CONTENT_TYPE, Cell, csv_bytes, unguard_formula, xlsx_bytes
+from matchround.formats.scrutiny.preview import FirstList, Preview, first_lists, preview
 from matchround.formats.shapes.layout import Ranking
 from matchround.formats.sheet_choice import sheets_of
 from matchround.formats.sheets.roster import read_roster

@@ -28,6 +28,8 @@ class Person(NamedTuple):
     score: Score | None = None
     details: Mapping[str, str] = {}
     place: str = ""
+    is_row_number: bool = False
+    """Whether `number` only counts the rows of its file. It joins the files of one import, and identifies nobody."""
 
 
 class Directory:
@@ -74,7 +76,7 @@ class Directory:
             return None
         if matches:
             return self._merge(matches[0], person)
-        if self.is_complete and self.findings.options.unknown != "add" and meant != NEW:
+        if self.is_complete and self.findings.given("unknown") != "add" and meant != NEW:
             self._unknown(person)
             return None
         self._add(person)

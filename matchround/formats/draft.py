@@ -63,7 +63,7 @@ class Draft:
     def settle_seats(self, place: str, findings: Findings, students: int) -> None:
         """Give every project a capacity."""
         unsized = [id for id, offer in self.offers.items() if offer.upper is None and not offer.is_unlimited]
-        seats = findings.options.seats
+        seats = findings.given("seats") if unsized else None
         if unsized and findings.interactive:
             text = f"No file gives the capacity of {some(unsized)}. How many students can each take?"
             findings.ask(Question("seats", text, {}, [place], answer=None if seats is None else str(seats)))

@@ -1,15 +1,16 @@
 """What reading turns up. Reading goes on past a fault or an open question, so that all are reported at once."""
 
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matchround.errors import InputError, Problem
-from matchround.formats.options import TOPICS, Options, flag_of
+from matchround.formats.options import TOPICS, Options, flag_of, written_flag
 
 MAX_LISTED = 1000
 _EXAMPLES = 5
+_MOST_ALIKE = 10
+_MANY_ALIKE = "So many suggest a wrong file, or a column taken for something else (see --column)."
 
 
 @dataclass
@@ -24,13 +25,18 @@ class Question:
     answer: str | None = None
     because: str = ""
     """Why it has this answer, where nobody gave one."""
+    shows_outcomes: bool = False
+    """Whether each choice's text shows where it leads, so that a terminal has to print them."""
 
     @property
     def flag(self) -> str:
-        if self.option in TOPICS:
+        if self.option in TOPICS and not self.shows_outcomes:
             return f"{flag_of(self.option)} {'|'.join(self.choices)}"
-        key = "" if self.subject is None else f"{self.subject}="
-        return " or ".join(f"{flag_of(self.option)} {shlex.quote(key + choice)}" for choice in self.choices)
+        return " or ".join(written_flag(self.option, choice, self.subject) for choice in self.choices)
+
+    def __str__(self) -> str:
+        outcomes = [f" {text}." for text in self.choices.values()] if self.shows_outcomes else []
+        return f"{self.text} Answer with {self.flag}.{''.join(outcomes)}"
 
 
 class Note(NamedTuple):
@@ -49,6 +55,26 @@ class ColumnUse(NamedTuple):
     header: str
     example: str
     meaning: str
+    names: Sequence[str] = ()
+    """What `Options.column` may call it."""
+
+
+class GridRow(NamedTuple):
+    number: int
+    """What `Options.header_row` calls it."""
+    label: str
+    """What a spreadsheet calls it: a letter, where the sheet is turned."""
+    cells: list[str]
+
+
+class Grid(NamedTuple):
+    """The corner of a sheet, turned as it was read."""
+
+    place: str
+    direction: str
+    header_row: int
+    letters: list[str]
+    rows: list[GridRow]
 
 
 @dataclass
@@ -61,6 +87,18 @@ class Findings:
     columns: dict[str, list[ColumnUse]] = field(default_factory=dict)
     """By the role of the file."""
     questions: dict[tuple[str, str | None], Question] = field(default_factory=dict)
+    grids: dict[str, Grid] = field(default_factory=dict)
+    """By the role of the file."""
+    sheets: dict[str, bool] = field(default_factory=dict)
+    """The place of each sheet with content, and whether it was read."""
+    heeded: set[tuple[str, str | None]] = field(default_factory=set)
+    """The options that had an effect without a question, each with its key where it is a mapping."""
+
+    def given(self, option: str, subject: str | None = None) -> Any:
+        """An option's value, for a reader that acts on it. An option that nothing takes is named as unused."""
+        self.heeded.add((option, subject))
+        value = getattr(self.options, option)
+        return value if subject is None else value.get(subject)
 
     def fault(self, place: str, cause: str) -> None:
         self.problems.append(Problem(place, cause))
@@ -95,10 +133,22 @@ class Findings:
         return [question for question in self.questions.values() if question.answer is None]
 
     def raise_faults(self) -> None:
-        problems = list(self.problems)
+        """One message for each cause, however many cells it shows in."""
+        places: dict[str, list[str]] = {}
+        for place, cause in self.problems:
+            places.setdefault(cause, []).append(place)
+        problems = []
+        for cause, at in places.items():
+            problems += [_once(cause, at)] if len(at) > _EXAMPLES else [Problem(place, cause) for place in at]
+        by_option: dict[str, list[Question]] = {}
         for question in self.open_questions:
-            cause = f"{question.text} Answer with {question.flag}."
-            problems += [Problem(place, cause) for place in dict.fromkeys(question.places)]
+            by_option.setdefault(question.option, []).append(question)
+        for questions in by_option.values():
+            shown = questions if len(questions) <= _MOST_ALIKE else questions[:1]
+            problems += [_once(str(question), question.places) for question in shown]
+            if others := [question.subject or "" for question in questions[len(shown) :]]:
+                place, cause = problems.pop()
+                problems.append(Problem(place, f"{cause} The same goes for {some(others)}. {_MANY_ALIKE}"))
         if len(problems) > MAX_LISTED:
             problems[MAX_LISTED:] = [Problem("", f"And {len(problems) - MAX_LISTED:,} more faults.")]
         if problems:
@@ -115,8 +165,20 @@ class Findings:
                 yield f"{question.choices[question.answer]} ({why}{flag_of(question.option)})."
 
 
+def _once(cause: str, places: Sequence[str]) -> Problem:
+    first, *others = dict.fromkeys(places)
+    if not others:
+        return Problem(first, cause)
+    more = f", and {len(others) - _EXAMPLES:,} more places" if len(others) > _EXAMPLES else ""
+    return Problem(first, f"{cause} Also at {'; '.join(others[:_EXAMPLES])}{more}.")
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
 def quote(text: str) -> str:
-    text = text if len(text) <= 80 else f"{text[:77]}..."
+    text = shortened(text)
     return f"'{text}'" if text.isprintable() else repr(text)
 
 

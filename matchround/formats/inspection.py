@@ -14,6 +14,7 @@ from matchround.formats.findings import Findings, quote
 from matchround.formats.lengths import overlong_in_market
 from matchround.formats.market_workbook import is_market_workbook, read_market_workbook
 from matchround.formats.options import Options
+from matchround.formats.scrutiny.accounting import name_what_is_unused
 from matchround.formats.shapes import pdn
 from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow
 from matchround.formats.shapes.preflib import is_preflib, read_preflib
@@ -25,7 +26,6 @@ from matchround.formats.sheets.roster import read_people
 from matchround.formats.sheets.scores import read_scores
 from matchround.formats.sheets.supervisors import lists_supervisors, read_supervisors
 from matchround.formats.source import Source, error_in_file, read_json_market
-from matchround.formats.tables.cells import fold
 from matchround.formats.tables.decoding import decode
 from matchround.formats.tables.table import Table
 from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
@@ -50,8 +50,8 @@ def inspect(
     reader = _Reader(sources, inspection, known or Draft())
     with reader.step():
         reader.read()
-    if not interactive and not reader.is_cut_short:
-        _check_named_columns(inspection.findings)
+    if not reader.is_cut_short:
+        name_what_is_unused(inspection.findings)
     return inspection
 
 
@@ -79,14 +79,6 @@ def _summary(market: Market) -> str:
         best = " or ".join(map(quote, first.choices[0][:4]))
         text += f" The first choice of {first.name or first.id} is {best}{' and others' * (len(first.choices[0]) > 4)}."
     return text
-
-
-def _check_named_columns(findings: Findings) -> None:
-    uses = ((role, use) for role, columns in findings.columns.items() for use in columns)
-    present = {fold(name) for role, use in uses for name in (use.header, f"{role}:{use.letter}")}
-    for name in findings.options.column:
-        if present and fold(name) not in present:
-            findings.fault("--column", f"No file has a column {name!r}.")
 
 
 class _Reader:

@@ -1,6 +1,8 @@
 """The questions that a file can leave open, and the answers that someone has given."""
 
-from collections.abc import Mapping
+import re
+import shlex
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,6 +10,7 @@ from matchround.errors import InputError, Problem
 from matchround.formats.details import PROJECT_DETAILS, STUDENT_DETAILS
 
 ROLES = ("preferences", "projects", "scores", "students", "supervisors", "resources")
+BY_ROLE = ("sheet", "direction", "header_row")
 COLUMN_MEANINGS = {
     "id": "Student number or id",
     "email": "Email address",
@@ -18,6 +21,9 @@ COLUMN_MEANINGS = {
     "type": "Student type",
     "tags": "Student tags",
     "time": "Time of answering",
+    "choice": "A choice: the cells name a project",
+    "rating": "A rank or rating of the project in the heading",
+    "list": "A whole list in one cell",
     "answer": "Ranking or rating",
     "project": "Project",
     "score": "Score",
@@ -31,6 +37,10 @@ COLUMN_MEANINGS = {
 }
 SKIP = "(skip)"
 NEW = "(new)"
+ALL = "(all)"
+DIRECTIONS = {"rows": "The table is read row by row", "columns": "The table is read column by column"}
+SHAPES = {"choice": "choices", "rating": "ratings", "list": "list"}
+"""The shape that a column of each meaning belongs to."""
 
 
 class Topic(NamedTuple):
@@ -41,6 +51,15 @@ class Topic(NamedTuple):
 
 
 TOPICS = {
+    "shape": Topic(
+        "How does the table give the students' lists?",
+        {
+            "choices": "The cells name projects, a column for each choice",
+            "ratings": "The headings name projects, and the cells rank or rate them",
+            "list": "One cell holds a student's whole list",
+            "long": "There is a row for each student and project",
+        },
+    ),
     "best": Topic(
         "Which end of the students' scale is good?",
         {"lowest": "A student's lowest number is their best", "highest": "A student's highest number is their best"},
@@ -78,8 +97,8 @@ TOPICS = {
         {"binding": "Every project must reach its minimum", "may-close": "A project below its minimum takes nobody"},
     ),
     "lists": Topic(
-        "Is the order within a cell a ranking? Tick-box answers look alike.",
-        {"ranked": "A cell lists projects best first", "tied": "The projects in a cell are equally good"},
+        "Is the order of a student's projects a ranking? Tick-box answers look alike.",
+        {"ranked": "Projects are listed best first", "tied": "The projects that a student lists are equally good"},
     ),
     "list_order": Topic(
         "The labels do not say which choice is first. In which order do they stand?",
@@ -118,6 +137,7 @@ TOPICS = {
 class Options:
     """Named as the command line's flags. `TOPICS` lists the values of most."""
 
+    shape: str | None = None
     best: str | None = None
     blank: str | None = None
     zero: str | None = None
@@ -137,8 +157,12 @@ class Options:
     seats: int | None = None
     """For each project whose capacity no file gives."""
     encoding: str | None = None
-    question: str | None = None
-    """Words from the heading of the question to use, where a survey has several."""
+    question: str | Sequence[str] | None = None
+    """Words from the heading of the question to use, where a survey has several. Several are read as one list."""
+    direction: Mapping[str, str] = field(default_factory=dict)
+    """Role → one of `DIRECTIONS`. With `columns`, the sheet is turned before anything else."""
+    header_row: Mapping[str, int | str] = field(default_factory=dict)
+    """Role → the number of the row that holds the headings, or of the column in a turned sheet. 0 says none does."""
     sheet: Mapping[str, str] = field(default_factory=dict)
     """Role → the name of the sheet to read."""
     column: Mapping[str, str] = field(default_factory=dict)
@@ -153,7 +177,8 @@ class Options:
     def __post_init__(self) -> None:
         given = [(name, getattr(self, name), tuple(topic.answers)) for name, topic in TOPICS.items()]
         given += [("column", meaning, tuple(COLUMN_MEANINGS)) for meaning in self.column.values()]
-        given += [("sheet", role, ROLES) for role in self.sheet]
+        given += [(name, role, ROLES) for name in BY_ROLE for role in getattr(self, name)]
+        given += [("direction", direction, tuple(DIRECTIONS)) for direction in self.direction.values()]
         problems = [
             Problem(name, f"{value!r} is not one of {', '.join(allowed)}.")
             for name, value, allowed in given
@@ -161,9 +186,25 @@ class Options:
         ]
         if self.seats is not None and (type(self.seats) is not int or self.seats < 0):
             problems.append(Problem("seats", f"{self.seats!r} is not a number of seats."))
+        problems += [
+            Problem("header_row", f"{row!r} is not the number of a row, or 0 for none.")
+            for row in self.header_row.values()
+            if not re.fullmatch("[0-9]{1,7}", str(row))
+        ]
         if problems:
             raise InputError(problems)
+
+    @property
+    def questions(self) -> Sequence[str]:
+        return [self.question] if isinstance(self.question, str) else self.question or []
 
 
 def flag_of(option: str) -> str:
     return "--" + option.replace("_", "-")
+
+
+def written_flag(option: str, value: object, subject: str | None = None) -> str:
+    """As it is typed into a shell."""
+    is_bare = subject is None or (option in ("direction", "header_row") and subject == "preferences")
+    text = str(value) if is_bare else f"{subject}=" + str(value).replace("=", "\\=")
+    return flag_of(option) + ("=" if text.startswith("-") else " ") + shlex.quote(text)

@@ -29,7 +29,7 @@ def read(
     """
     files = dict(zip(ROLES, (path, projects, scores, students, supervisors, resources), strict=True))
     sources, answers = _open_all(files), Options(**options)
-    if len(sources) == 1 and sources["preferences"].is_json:
+    if len(sources) == 1 and sources["preferences"].is_json and answers == Options():
         return read_json_market(sources["preferences"])
     # The other readers compile many patterns, which a market need not wait for.
     from matchround.formats.inspection import market_in

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from matchround.errors import InputError
 from matchround.formats.context import Context
 from matchround.formats.findings import Findings, Question, some
+from matchround.formats.scrutiny.weighing import likeliest_frame
 from matchround.formats.source import Source
 from matchround.formats.tables.cells import fold
 from matchround.formats.tables.decoding import decode
 from matchround.formats.tables.delimited import split_rows
-from matchround.formats.tables.table import Table, table_of
+from matchround.formats.tables.table import Frame, Table, table_of
 from matchround.formats.tables.vocabulary import plain
 from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
 
@@ -42,9 +43,15 @@ def choose_table(role: str, source: Source, context: Context) -> Table:
 
 
 def table_among(role: str, sheets: Sequence[Sheet], place: str, context: Context) -> Table:
-    table = table_of(_choose_sheet(role, sheets, place, context), context.findings, role)
+    for sheet in sheets:
+        context.findings.sheets.setdefault(sheet.place, False)
+    sheet = _choose_sheet(role, sheets, place, context)
+    frame = likeliest_frame(role, sheet, context) if role in ("preferences", "scores") else None
+    table = table_of(sheet, context.findings, role, frame)
     # Someone can then name its columns even if no shape is found.
     context.show_columns(role, table, context.told(role, table))
+    if any(q.subject == role and q.option in Frame._fields for q in context.findings.open_questions):
+        raise InputError([])
     return table
 
 

@@ -82,6 +82,8 @@ class Answers(Input):
     encoding = serializers.CharField(required=False, max_length=50)
     question = serializers.CharField(required=False)
     sheet = TextsField(required=False)
+    direction = TextsField(required=False)
+    header_row = TextsField(required=False)
     column = TextsField(required=False)
     same = TextsField(required=False)
     student = TextsField(required=False)

@@ -30,8 +30,8 @@ ROLES = {
 }
 _STUDENT = ("id", "email", "name", "first-name", "last-name", "alias", "type", "tags", "time")
 _MEANINGS = {
-    "preferences": (*_STUDENT, "answer", "project"),
-    "scores": (*_STUDENT, "answer", "project", "score"),
+    "preferences": (*_STUDENT, "choice", "rating", "list", "answer", "project", "score"),
+    "scores": (*_STUDENT, "rating", "answer", "project", "score"),
     "students": (*_STUDENT, "score", *files.STUDENT_DETAILS),
     "projects": ("id", "project", "min", "max", "may-close", "supervisor", *files.PROJECT_DETAILS),
     "supervisors": ("supervisor", "max", "project"),

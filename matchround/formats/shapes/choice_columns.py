@@ -12,13 +12,14 @@ from matchround.formats.shapes.layout import ListLayout, Ranking
 from matchround.formats.shapes.scale_cells import is_ordinal
 from matchround.formats.tables.cells import fold
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.tables.vocabulary import header_ordinal, is_remark, says_nothing, speaks_of_choice
+from matchround.formats.tables.vocabulary import header_ordinal, is_remark, meaning_of, says_nothing, speaks_of_choice
 
 
 @dataclass(frozen=True)
 class ChoiceColumns(ListLayout):
     is_ordered: bool = True
     """Whether the headers gave the order in which `columns` stand."""
+    meaning = "choice"
 
     def describe(self) -> str:
         return f"Read as a column for each choice: {some([column.label for column in self.columns])}."
@@ -29,11 +30,12 @@ class ChoiceColumns(ListLayout):
     def rankings(self, context: Context) -> list[Ranking]:
         columns = self.columns
         if not self.is_ordered:
-            if not self.table.header_row and columns[0].is_numeric and context.findings.options.list_order is None:
-                cause = "There is no header, so the numbers could be ranks or projects. Add a header."
-                raise InputError.at(self.table.place, cause)
-            default = None if self.table.header_row else "best-first"
-            if context.findings.decide("list_order", self.table.at_header(columns[0]), default=default) == "best-last":
+            findings, is_bare = context.findings, not self.table.header_row
+            if is_bare and columns[0].is_numeric and findings.options.list_order is None:
+                cause = "There is no header, so the numbers could be ranks or projects. Add one, or say that they are "
+                raise InputError.at(self.table.place, f"{cause}projects with --shape choices.")
+            default = "best-first" if is_bare else None
+            if findings.decide("list_order", self.table.at_header(columns[0]), default=default) == "best-last":
                 columns = columns[::-1]
         blanks = {"", *(text for text in self.titles() if says_nothing(text) and not context.catalogue.knows(text))}
         rankings = []
@@ -57,7 +59,9 @@ def find_choice_columns(table: Table, columns: Sequence[Column], context: Contex
         if ordinal and not is_remark(column.header) and not context.catalogue.knows(column.header):
             holds_titles = not (column.is_numeric or is_ordinal([column]))
             holds_titles |= _holds_numbered_projects(column, columns, context)
-            if holds_titles or ordinal.spelled or (speaks_of_choice(column.header) and not is_ordinal([column])):
+            # Over numbers, 'First Aid' is a project, and '1st' and 'First project' are choices.
+            is_bare = ordinal.spelled and (not ordinal.template or meaning_of(ordinal.template) == "project")
+            if holds_titles or is_bare or (speaks_of_choice(column.header) and not is_ordinal([column])):
                 groups[ordinal.template].append((ordinal.rank, column))
     questions: list[list[tuple[int, Column]]] = []
     for group in sorted(groups.values(), key=len, reverse=True)[:50]:
@@ -83,6 +87,16 @@ def find_unlabelled_choices(table: Table, columns: Sequence[Column], context: Co
         named = [c for c in texts if speaks_of_choice(c.header) or c.meaning == "project" or not table.header_row]
         chosen = named if len(named) == 1 or not table.header_row else []
     return ChoiceColumns(table, chosen, chosen[0].label, is_ordered=len(chosen) == 1) if chosen else None
+
+
+def stated_choices(table: Table, columns: Sequence[Column], context: Context) -> ChoiceColumns:
+    """Columns that are known to hold choices: in the order of their headings' numbers, else from left to right."""
+    ranks = {ordinal.rank: column for column in columns if (ordinal := header_ordinal(column.header))}
+    if len(ranks) == len(columns):
+        columns = [ranks[rank] for rank in sorted(ranks)]
+    elif context.findings.given("list_order") == "best-last":
+        columns = columns[::-1]
+    return ChoiceColumns(table, columns, columns[0].label)
 
 
 def _holds_numbered_projects(column: Column, columns: Sequence[Column], context: Context) -> bool:

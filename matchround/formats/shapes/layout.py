@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 from matchround.formats.context import Context
 from matchround.formats.tables.table import Column, Table
@@ -21,6 +21,8 @@ class Layout(ABC):
     columns: Sequence[Column]
     heading: str
     """The question that these columns answer."""
+    meaning: ClassVar[str] = "answer"
+    """What each of its columns is, of `COLUMN_MEANINGS`."""
 
     @abstractmethod
     def describe(self) -> str: ...
@@ -31,7 +33,7 @@ class Layout(ABC):
 
     @property
     def uses(self) -> list[tuple[Column, str]]:
-        return [(column, "answer") for column in self.columns]
+        return [(column, self.meaning) for column in self.columns]
 
 
 @dataclass(frozen=True)

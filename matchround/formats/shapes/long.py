@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from matchround.formats.context import Context
-from matchround.formats.findings import Question, quote
+from matchround.formats.findings import Findings, Question, quote
 from matchround.formats.shapes.layout import Evidence, Mark, ScaleLayout
 from matchround.formats.shapes.matrix import direction_of, holds_marks
 from matchround.formats.shapes.scale_cells import cell_values, is_ordinal
@@ -34,8 +34,7 @@ class Long(ScaleLayout):
         if numbers:
             values = map(cell_values(self.table, numbers, context.findings).__getitem__, numbers[0].cells)
         else:
-            step = -1 if context.findings.decide("list_order", self.table.at_header(titles)) == "best-last" else 1
-            values = (Decimal(row) for row in self.table.rows[::step])
+            values = map(Decimal, self._places(context.findings))
         marks: list[list[Mark]] = []
         for position, (title, value) in enumerate(zip(titles.cells, values, strict=True)):
             project = context.project(title, self.table, position, titles) if title else None
@@ -44,15 +43,23 @@ class Long(ScaleLayout):
             marks.append([(project, value)] if project else [])
         return marks
 
+    def _places(self, findings: Findings) -> Sequence[int]:
+        """Without numbers, the rows are in order or they are ticks."""
+        order, rows = findings.options.list_order, self.table.rows
+        evidence = ("ranked", "their order is given") if order else None
+        if findings.decide("lists", self.table.at_header(self.columns[0]), evidence) == "tied":
+            return [1] * len(rows)
+        return rows[::-1] if findings.given("list_order") == "best-last" else rows
 
-def find_long(identity: Identity, told: Mapping[Column, str], context: Context) -> Long | None:
+
+def find_long(identity: Identity, told: Mapping[Column, str], context: Context, is_stated: bool = False) -> Long | None:
     rest = [column for column in identity.rest if column.counts]
     project = _project_column(rest, told, context)
     student = identity.key or next((column for column in rest if column is not project), None)
     if student is None:
         return None
     rest = [column for column in rest if column is not student]
-    repeats = student.counts.total() >= 1.4 * len(student.counts)
+    repeats = is_stated or student.counts.total() >= 1.4 * len(student.counts)
     if project is None and repeats and len(rest) == 2 and not any(context.catalogue.knows(c.header) for c in rest):
         project = min(rest, key=holds_marks)
         if any(header_ordinal(column.header) for column in rest):
@@ -61,10 +68,12 @@ def find_long(identity: Identity, told: Mapping[Column, str], context: Context) 
         return None
     numbers = [column for column in rest if column is not project and holds_marks(column)]
     named = [c for c in numbers if told.get(c) in ("answer", "score")] or [c for c in numbers if _is_named(c)]
+    if len(student.counts) < student.counts.total():
+        numbers = named or [column for column in numbers if _varies_within_students(column, student)]
     if not (repeats or project in told or (len(numbers) == 1 and (named or len(rest) == 2))):
         return None
     if not numbers:
-        if len(rest) > 1 and project not in told and project.meaning is None:
+        if len(rest) > 1 and project not in told and project.meaning is None and not _is_listed(project, context):
             return None
         return Long(identity.table, [project], project.label, ("lowest", "the rows are in order"), is_ordinal=True)
     value = _pick(named or numbers, identity, context)
@@ -77,12 +86,22 @@ def _project_column(columns: Sequence[Column], told: Mapping[Column, str], conte
         return given[0]
     if any(header_ordinal(c.header) and speaks_of_choice(c.header) and not _is_named(c) for c in columns):
         return None
-    listed = [c for c in columns if context.catalogue.share_known(c.counts) > 0.5]
+    listed = [column for column in columns if _is_listed(column, context)]
     named = [column for column in columns if column.meaning in ("project", "project-id")]
     if named:
         return next((column for column in named if column in listed), named[0])
     listed = [column for column in listed if not column.is_numeric]
     return listed[0] if len(listed) == 1 else None
+
+
+def _is_listed(column: Column, context: Context) -> bool:
+    return context.catalogue.share_known(column.counts) > 0.5
+
+
+def _varies_within_students(column: Column, student: Column) -> bool:
+    """A term's code or a year of study is the same in all of a student's rows, and ranks nothing."""
+    firsts: dict[str, str] = {}
+    return any(firsts.setdefault(id, cell) != cell for id, cell in zip(student.cells, column.cells, strict=True))
 
 
 def _is_named(column: Column) -> bool:
@@ -94,8 +113,9 @@ def _is_named(column: Column) -> bool:
 def _pick(columns: list[Column], identity: Identity, context: Context) -> Column:
     if len(columns) == 1:
         return columns[0]
-    wanted = plain(context.findings.options.question or "")
-    chosen = next((column for column in columns if wanted and wanted in plain(column.label)), None)
+    wanted = next(iter(context.findings.options.questions), "")
+    fitting = [c for c in columns if wanted == c.label] or [c for c in columns if plain(wanted) in plain(c.label)]
+    chosen = fitting[0] if wanted and fitting else None
     choices = {column.label: column.label for column in columns}
     text = "Several columns hold numbers. Which is the one to read?"
     answer = chosen.label if chosen else None

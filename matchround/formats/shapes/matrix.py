@@ -1,7 +1,7 @@
 """A column for each project, with ranks or scores in the cells."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from matchround.formats.context import Context
 from matchround.formats.findings import quote
@@ -19,6 +19,7 @@ class Matrix(ScaleLayout):
     labels: Sequence[str] = ()
     """The title of each column."""
     kind: str = "a matrix"
+    meaning = "rating"
 
     def describe(self) -> str:
         return f"Read as {self.kind}, with a {'row' if self.table.turned else 'column'} for each project."
@@ -63,6 +64,17 @@ def find_matrix(table: Table, columns: Sequence[Column], context: Context, is_to
         columns = _listed_projects(columns, context) or _likely_projects(columns)
     if not columns or (len(columns) == 1 and not is_told and not context.catalogue.knows(columns[0].header)):
         return None
+    return _matrix(table, columns)
+
+
+def stated_ratings(table: Table, columns: Sequence[Column]) -> Matrix:
+    matrix = _matrix(table, columns)
+    if any(map(holds_marks, columns)):
+        return matrix
+    return replace(matrix, direction=("lowest", "each word is given its rank"), is_ordinal=True)
+
+
+def _matrix(table: Table, columns: Sequence[Column]) -> Matrix:
     direction = direction_of(columns, table.title, table.columns[0].header)
     heading = f"{columns[0].label} to {columns[-1].label}"
     return Matrix(table, columns, heading, direction, is_ordinal(columns), [column.header for column in columns])

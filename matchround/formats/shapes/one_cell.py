@@ -23,6 +23,7 @@ _MOST_PIECES = 6
 @dataclass(frozen=True)
 class OneCell(ListLayout):
     separator: str = ";"
+    meaning = "list"
 
     def describe(self) -> str:
         return f"Read as a list in one cell ({quote(self.heading)}), split at {self.separator!r}."
@@ -52,12 +53,15 @@ class OneCell(ListLayout):
             return [[list(chain.from_iterable(ranking))] if ranking else [] for ranking in rankings]
         return rankings
 
+    @property
+    def varies_in_order(self) -> bool:
+        cells = islice(self.columns[0].counts, 500)
+        return _orders_differ(list(filter(None, map(str.strip, text.split(self.separator)))) for text in cells)
+
     def _order_matters(self, rankings: list[Ranking]) -> Evidence | None:
         if self.separator == ">" or any(len(tie) > 1 for ranking in rankings for tie in ranking):
             return "ranked", "the cells mark ranks and ties"
-        # Tick boxes always come out in the order of the form.
-        pairs = {pair for ranking in rankings[:500] for pair in combinations((tie[0] for tie in ranking[:20]), 2)}
-        if any((second, first) in pairs for first, second in pairs):
+        if _orders_differ([tie[0] for tie in ranking] for ranking in rankings[:500]):
             return "ranked", "students put the same projects in different orders"
         if speaks_of_order(self.heading):
             return "ranked", "the header says so"
@@ -82,6 +86,16 @@ def find_one_cell(table: Table, columns: Sequence[Column], context: Context, is_
         if is_named or (not column.is_numeric and (recur or catalogue.share_known(pieces) > 0.3)):
             found.append(OneCell(table, [column], column.label, separator))
     return found
+
+
+def stated_list(table: Table, column: Column, context: Context) -> OneCell:
+    return OneCell(table, [column], column.label, _separator(column, context) or ";")
+
+
+def _orders_differ(lists: Iterable[list[str]]) -> bool:
+    """Tick boxes always come out in the order of the form."""
+    pairs = {pair for titles in lists for pair in combinations(titles[:20], 2)}
+    return any((second, first) in pairs for first, second in pairs)
 
 
 def _separator(column: Column, context: Context) -> str | None:

@@ -82,7 +82,7 @@ def _projects(
         id = catalogue.find(title or entry)
         if id is None:
             id = title or entry
-            catalogue.put(Offer(id, upper=context.findings.options.seats or 1))
+            catalogue.put(Offer(id, upper=context.findings.given("seats") or 1))
         if id in taken:
             context.findings.fault(place, f"Two alternatives are named {quote(id)}.")
         taken.add(id)

@@ -3,7 +3,9 @@
 import os.path
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from matchround.formats.context import Context
 from matchround.formats.shapes.grid import grid_layout
@@ -12,10 +14,11 @@ from matchround.formats.shapes.matrix import Matrix
 from matchround.formats.shapes.scale_cells import cell_value
 from matchround.formats.tables.cells import identifier
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.tables.vocabulary import plain, yes_or_no
+from matchround.formats.tables.vocabulary import plain, speaks_of_order, yes_or_no
 
 _IMPORT_ID = re.compile(r'"?ImportId"?: ?"?(\w+)', re.IGNORECASE)
-_ITEM = re.compile(r"(QID\d+)_\w+", re.IGNORECASE)
+# A question of the kind "Pick, group and rank" has a ranking for each group, G0 and so on.
+_ITEM = re.compile(r"(QID\d+(?:_G\d+)?)_\w+(?<!_TEXT)(?<!_GROUP)", re.IGNORECASE)
 # These names hold in every language. Qualtrics' own other columns say nothing about the student.
 _HEADERS = {
     "recipientemail": "Recipient Email",
@@ -32,8 +35,15 @@ _DASH = re.compile(" [-–—] ")
 _NOT_REAL = re.compile(r"^(1|2|8|9|12|17)$|preview|test|spam")
 
 
-def unwrap_qualtrics(table: Table, context: Context) -> tuple[Table, list[Layout]] | None:
-    """The real answers under one header, and the questions that have a column for each item."""
+class Survey(NamedTuple):
+    table: Table
+    """The real answers, under one header."""
+    questions: Sequence[Layout] = ()
+    """Those that have a column for each item."""
+    bookkeeping: Sequence[Column] = ()
+
+
+def unwrap_qualtrics(table: Table, context: Context) -> Survey | None:
     marker = next(
         (row for row in range(min(2, len(table.rows))) if any(_IMPORT_ID.search(c.cells[row]) for c in table.columns)),
         None,
@@ -44,18 +54,18 @@ def unwrap_qualtrics(table: Table, context: Context) -> tuple[Table, list[Layout
     headers = {c.index: c.cells[0].replace("\n", " ") if marker else c.header for c in table.columns}
     table = table.without({*range(marker + 1), *_rows_to_skip(table, marker + 1, ids, context)})
     columns = [
-        Column(column.index, _HEADERS.get(ids[column.index].lower(), headers[column.index]), column.cells)
+        replace(column, header=_HEADERS.get(ids[column.index].lower(), headers[column.index]), code=column.header)
         for column in table.columns
-        if ids[column.index].lower() not in _BOOKKEEPING
     ]
     table = replace(table, columns=columns, header_row=(table.header_row or 1) + marker)
     questions: defaultdict[str, list[Column]] = defaultdict(list)
     for column in columns:
         item = _ITEM.fullmatch(ids[column.index])
-        if item and not item[0].upper().endswith("_TEXT") and _DASH.search(column.header):
+        if item and _DASH.search(column.header):
             questions[item[1]].append(column)
     used = [items for items in questions.values() if len(items) > 1 and any(column.counts for column in items)]
-    return table, [_layout(table, items, context) for items in used]
+    bookkeeping = [c for c in columns if ids[c.index].lower() in _BOOKKEEPING or ids[c.index].endswith("_GROUP")]
+    return Survey(table, [_layout(table, items, context) for items in used], bookkeeping)
 
 
 def _rows_to_skip(table: Table, start: int, ids: dict[int, str], context: Context) -> list[int]:
@@ -80,7 +90,12 @@ def _layout(table: Table, columns: list[Column], context: Context) -> Layout:
     shared = os.path.commonprefix([_DASH.sub(" - ", column.header) for column in columns])  # noqa: RUF071
     cuts = [match.end() for match in _DASH.finditer(shared)] or [0]
     cut = max(reversed(cuts), key=lambda at: context.catalogue.share_known(c.header[at:] for c in columns))
-    layout = grid_layout(table, shared[: max(cut - 3, 0)], [c.header[cut:] for c in columns], columns, context)
+    labels = [column.header[cut:] for column in columns]
+    if all(map(_DASH.search, labels)) and len(endings := {_DASH.split(label)[-1] for label in labels}) == 1:
+        shorter = [label[: -len(" - ") - len(*endings)] for label in labels]
+        if context.catalogue.share_known(labels) == 0 and speaks_of_order(*endings):
+            labels = shorter
+    layout = grid_layout(table, shared[: max(cut - 3, 0)], labels, columns, context)
     if not isinstance(layout, Matrix):
         return layout
     layout = replace(layout, kind="a Qualtrics export")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 
 from matchround.formats.context import Context
 from matchround.formats.directory import Person
@@ -10,12 +11,16 @@ from matchround.formats.findings import quote
 from matchround.formats.tables.cells import fold, identifier, is_email, number, one_line
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.timestamps import is_timestamp
-from matchround.formats.tables.vocabulary import is_anonymous, plain
+from matchround.formats.tables.vocabulary import is_anonymous, plain, speaks_of_choice
 
 _OWN_MEANINGS = ("id", "email", "name", "first-name", "last-name", "alias", "type", "tags", "time")
 _SHORTENED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _NAMED_ADDRESS = re.compile(r'"?([^<>"]*)"?\s?<([^<>\s]+@[^<>\s]+)>')
 _SOMEONE_ELSE = re.compile(r"supervis|partner|compan|advis|tutor|friend|contact|betreu")
+_SOMETHING_ELSE = re.compile(r"proje|topic|course|program|group|team|school|file|user ?name|nick")
+_NAME_WORD = re.compile(r"\b(name|nom|nombre|nome|naam|namn|navn|nimi)\b")
+_HALVES = {"first-name": ("first", "given", "fname"), "last-name": ("last", "family", "lname")}
+_COUNTERS = ("", "n", "num", "number", "row", "index", "s n", "s no", "sl no", "sr no", "lfd nr", "numero", "nummer")
 _DEFINITIONS = {"id": "number", "email": "email address", "name": "name", "last-name": "name"}
 
 
@@ -26,6 +31,8 @@ class Identity:
     """By meaning."""
     rest: list[Column] = field(default_factory=list)
     """The columns that may hold something else."""
+    is_guessed: bool = False
+    """Whether no header says that the key is one."""
 
     @property
     def key(self) -> Column | None:
@@ -46,9 +53,23 @@ class Identity:
         """Where no header is a word that we know, the first column that holds no answers names the student."""
         answers = set(taken)
         free = [column for column in self.rest if column not in answers and column.counts]
-        if self.key is None and free:
-            self.columns[_kind_of_key(free[0])] = free[0]
-            self.rest.remove(free[0])
+        if self.key is not None or not free:
+            return
+        self.is_guessed = True
+        halves = free[1:] and _are_halves_of_a_name(free[0], free[1])
+        for meaning, column in zip(
+            ("first-name", "last-name") if halves else [_kind_of_key(free[0])], free, strict=False
+        ):
+            self.columns[meaning] = column
+            self.rest.remove(column)
+
+    def take_mark(self, told: Mapping[Column, str]) -> None:
+        """Beside a student's choices, a score is their own mark. In a long table it is what they gave the project."""
+        is_long = any(told.get(column, column.meaning) in ("project", "project-id") for column in self.rest)
+        mark = next((column for column in self.rest if told.get(column) == "score"), None)
+        if mark and (not is_long or "answer" in told.values()):
+            self.columns["score"] = mark
+            self.rest.remove(mark)
 
     def people(self, context: Context) -> Iterator[Person]:
         """One for each row. A student's further rows give the same object, which keeps long tables quick."""
@@ -58,10 +79,13 @@ class Identity:
             texts[_OWN_MEANINGS.index("type")] = _in_usual_spelling(types)
         seen: dict[tuple[object, ...], Person] = {}
         key = self.key
+        counts_rows = "id" in self.columns and _only_counts_rows(self.columns["id"])
         for position, row in enumerate(zip(*texts, strict=True)):
             person = seen.get(row)
             if person is None or not person.id:
                 person = seen[row] = _person(self.table.at(position, key), *row)
+                if counts_rows and person.number:
+                    person = seen[row] = person._replace(is_row_number=True)
                 if "+" in person.number and _SHORTENED.fullmatch(person.number):
                     cause = f"A spreadsheet has shortened this id to {person.number}. Format the column as text."
                     context.findings.fault(person.place, cause)
@@ -85,6 +109,7 @@ def find_identity(table: Table, told: Mapping[Column, str], context: Context) ->
                 identity.columns[meaning] = column
         elif column not in times and meaning != "ignore":
             identity.rest.append(column)
+    _find_names(identity, context)
     if "id" not in identity.columns and "alias" in identity.columns and identity.key is None:
         identity.columns["id"] = identity.columns.pop("alias")
     if "first-name" in identity.columns and identity.key is None:
@@ -100,6 +125,13 @@ def find_identity(table: Table, told: Mapping[Column, str], context: Context) ->
 
 def _meaning(column: Column, table: Table, is_survey: bool, context: Context) -> str | None:
     meaning = column.meaning
+    if table.turned and column is table.columns[0] and meaning in ("project", "project-id"):
+        # The corner of a turned matrix says what the headings are.
+        return (
+            meaning
+            if any(other.meaning in ("student", *_DEFINITIONS) for other in table.columns)
+            else _kind_of_key(column)
+        )
     if column is not table.columns[0] and column.is_numeric and context.catalogue.knows(column.header):
         return None
     if column.share(lambda text: is_email(text) or _NAMED_ADDRESS.fullmatch(text)) >= 0.5:
@@ -111,6 +143,61 @@ def _meaning(column: Column, table: Table, is_survey: bool, context: Context) ->
     if meaning == "id" and _is_bare(column) and (is_survey or _students_repeat(table)) and _counts_rows(column):
         return "ignore"
     return meaning
+
+
+def _find_names(identity: Identity, context: Context) -> None:
+    """Names under headings that the vocabulary lacks."""
+    columns = identity.columns
+    texts = [c for c in identity.rest if c.counts and not c.is_numeric and not context.catalogue.share_known(c.counts)]
+    halves = {meaning: c for c in texts for meaning, words in _HALVES.items() if plain(c.header) in words}
+    # 'First' may also be a choice, but then there is a 'Second'.
+    are_both = _HALVES.keys() <= {*halves, *columns} and all(plain(column.header) != "second" for column in texts)
+    found = {meaning: column for meaning, column in halves.items() if are_both and meaning not in columns}
+    if not found and columns.keys().isdisjoint({"name", *_HALVES}):
+        names = (column for column in texts if _holds_names(column, columns.get("email")))
+        found = dict(zip(["name"], names, strict=False))
+    columns |= found
+    identity.rest = [column for column in identity.rest if column not in found.values()]
+
+
+def _holds_names(column: Column, emails: Column | None) -> bool:
+    header = plain(column.header)
+    if _SOMEONE_ELSE.search(header) or _SOMETHING_ELSE.search(header) or speaks_of_choice(header):
+        return False
+    if column.share(_looks_like_name) < 0.8 or column.meaning:
+        return False
+    if _NAME_WORD.search(header) and column.share(lambda text: " " in text) >= 0.5:
+        return True
+    rows = list(zip(column.cells[:50], emails.cells, strict=False)) if emails else []
+    # Most addresses are made of their owner's name.
+    echoes = sum(
+        any(len(w) > 1 and w in mail.partition("@")[0].lower() for w in plain(name).split()) for name, mail in rows
+    )
+    return 2 * echoes > len(rows) > 1 and column.share(lambda text: " " in text) >= 0.5
+
+
+def _looks_like_name(text: str) -> bool:
+    return len(text) < 60 and not re.search(r"[\d@;>|]", text)
+
+
+def _are_halves_of_a_name(first: Column, second: Column) -> bool:
+    """Whether rows that share the first word differ in the second, as Ana Reed and Ana Marsh do."""
+    if second.index != first.index + 1 or min(first.share(_looks_like_name), second.share(_looks_like_name)) < 0.9:
+        return False
+    pairs = set(zip(first.cells, second.cells, strict=True))
+    is_varied = 2 * len(second.counts) > len(pairs) and all(second.cells)
+    return is_varied and first.share(lambda text: " " in text) < 0.5 and len(pairs) > len(set(first.cells))
+
+
+def _only_counts_rows(column: Column) -> bool:
+    """Small numbers under 'No' or 'ID', or under any heading the numbers from 1 on."""
+    texts = [identifier(text) for text in islice(column.counts, 500)]
+    if not all(text.isascii() and text.isdigit() and len(text) < 8 and text[0] != "0" for text in texts):
+        return False
+    numbers = list(map(int, texts))
+    if _is_bare(column) or plain(column.header) in _COUNTERS:
+        return max(numbers, default=0) < 3 * len(column.counts) + 500
+    return numbers == list(range(1, len(numbers) + 1))
 
 
 def _is_bare(column: Column) -> bool:

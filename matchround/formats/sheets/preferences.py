@@ -8,10 +8,11 @@ from itertools import chain
 from matchround.formats.context import Context
 from matchround.formats.findings import Findings, quote
 from matchround.formats.limits import check_cells
+from matchround.formats.scrutiny.choosing import choose_layout
 from matchround.formats.shapes.layout import Evidence, ListLayout, Mark, Ranking, ScaleLayout
 from matchround.formats.shapes.long import Long
-from matchround.formats.shapes.recognition import recognise
 from matchround.formats.sheets.identity import Identity
+from matchround.formats.sheets.marks import with_marks
 from matchround.formats.tables.table import Table
 from matchround.formats.tables.timestamps import moment
 from matchround.phrases import counted
@@ -21,7 +22,7 @@ def read_preferences(
     table: Table, context: Context, direction: Evidence | None = None, has_scores: bool = False
 ) -> dict[str, Ranking]:
     """`direction` is what the workbook around the table says of its scale."""
-    identity, layout = recognise("preferences", table, context)
+    identity, layout = choose_layout("preferences", table, context)
     context.findings.note(table.place, f"{layout.describe()} {identity.describe()}")
     if isinstance(layout, ScaleLayout):
         marks = marks_by_student(identity, layout, context)
@@ -50,7 +51,9 @@ def marks_by_student(identity: Identity, layout: ScaleLayout, context: Context) 
             projects = positions.setdefault(id, {})
             for project, _ in rows[position]:
                 projects.setdefault(project, []).append(position)
-    _keep_latest([group for projects in positions.values() for group in projects.values()], identity, context)
+    groups = [group for projects in positions.values() for group in projects.values()]
+    _keep_latest(groups, identity, context)
+    context.record_rows(identity.table, [group[0] for group in groups])
     return {id: [rows[group[0]][0] for group in projects.values()] for id, projects in positions.items()}
 
 
@@ -58,6 +61,8 @@ def _students(identity: Identity, answered: Sequence[bool], context: Context) ->
     context.directory.start_file()
     ids: dict[int, str | None] = {}
     people = list(identity.people(context))
+    if mark := identity.columns.get("score"):
+        people = list(with_marks(people, identity.table, mark, context.findings))
     for person, has_answer in zip(people, answered, strict=True):
         if id(person) not in ids and (person.id or has_answer):
             ids[id(person)] = context.directory.resolve(person)
@@ -70,12 +75,13 @@ def _counted_rows(identity: Identity, answered: Sequence[bool], context: Context
     for position, id in enumerate(_students(identity, answered, context)):
         if id is not None:
             groups[id].append(position)
-    if identity.columns.keys().isdisjoint({"id", "email"}):
+    if identity.is_guessed or identity.columns.keys().isdisjoint({"id", "email"}):
         _part_namesakes(groups, identity, context)
     for group in groups.values():
         if len(group) > 1:
             group[:] = [position for position in group if answered[position]] or group[-1:]
     _keep_latest(groups.values(), identity, context)
+    context.record_rows(identity.table, [group[0] for group in groups.values()])
     return {id: group[0] for id, group in groups.items()}
 
 
@@ -83,7 +89,7 @@ def _part_namesakes(groups: dict[str, list[int]], identity: Identity, context: C
     directory = context.directory
     for id, group in list(groups.items()):
         person = directory.people[id]
-        if len(group) == 1 or person.email or person.number:
+        if len(group) == 1 or person.email or any(map(str.isdigit, person.number)):
             continue
         if context.findings.decide("namesakes", identity.table.at(group[1], identity.key)) == "different":
             for count, position in enumerate(group[1:], 2):
@@ -143,7 +149,7 @@ def _rank(
     usual = ("refused", "the ratings go up from there") if highest else None
     blank = zero = None
     if None in values and best:
-        blank = findings.options.blank or "refused" if layout.is_ordinal else findings.decide("blank", place, usual)
+        blank = findings.given("blank") or "refused" if layout.is_ordinal else findings.decide("blank", place, usual)
     if numbers and numbers[0] <= 0 and best:
         zero = findings.decide("zero", place, usual if numbers[0] == 0 else None)
     acceptable = [number for number in numbers if number > 0 or zero == "value"]

@@ -1,15 +1,16 @@
 """A list of projects, with their sizes."""
 
+import re
 from collections.abc import Mapping
 
 from matchround.errors import InputError
 from matchround.formats.catalogue import Offer
 from matchround.formats.context import Context
 from matchround.formats.details import PROJECT_DETAILS
-from matchround.formats.findings import Findings, quote, some
+from matchround.formats.findings import Findings, quote
 from matchround.formats.tables.cells import identifier, one_line
 from matchround.formats.tables.table import Column, Table, seats_in
-from matchround.formats.tables.vocabulary import says_unlimited, yes_or_no
+from matchround.formats.tables.vocabulary import plain, says_unlimited, yes_or_no
 from matchround.phrases import counted
 
 _MEANINGS = {
@@ -19,11 +20,12 @@ _MEANINGS = {
     "name": "project",
     **{meaning: meaning for meaning in ("min", "max", "may-close", "supervisor", *PROJECT_DETAILS)},
 }
+_SEATS_QUESTION = re.compile(r"(maximum number of|how many) (students|places|seats)(?!.*(least|minimum|last year))")
 
 
 def read_projects(table: Table, context: Context, supervisor_separator: str = ";") -> None:
     findings, catalogue = context.findings, context.catalogue
-    columns = _columns(table, context.told("projects", table))
+    columns = _columns(table, context)
     context.record_columns("projects", table, [(column, meaning) for meaning, column in columns.items()])
     findings.note(table.place, f"Read {counted(len(table.rows), 'project')}.")
     key = columns.get("id") or columns["project"]
@@ -79,7 +81,12 @@ def _sized(offer: Offer, table: Table, position: int, columns: Mapping[str, Colu
     return offer._replace(upper=upper)
 
 
-def _columns(table: Table, told: Mapping[Column, str]) -> dict[str, Column]:
+def _asks_seats(column: Column) -> bool:
+    return bool(_SEATS_QUESTION.search(plain(column.header)))
+
+
+def _columns(table: Table, context: Context) -> dict[str, Column]:
+    told = context.told("projects", table)
     columns = {_MEANINGS[meaning]: column for column, meaning in told.items() if meaning in _MEANINGS}
     free = [column for column in table.columns if column not in told]
     for column in sorted(free, key=lambda column: column.meaning in ("name", "id")):
@@ -92,9 +99,8 @@ def _columns(table: Table, told: Mapping[Column, str]) -> dict[str, Column]:
         columns["project"] = next((column for column in free if not column.is_numeric), free[0])
         free.remove(columns["project"])
     numbers = [column for column in free if column.is_numeric]
-    if "max" not in columns and len(numbers) == 1 and len(table.columns) - len(told) <= 3:
+    if "max" not in columns and len(numbers) == 1 and (len(table.columns) - len(told) <= 3 or _asks_seats(*numbers)):
         columns["max"] = numbers[0]
     elif "max" not in columns and numbers:
-        cause = f"Which of {some([column.label for column in numbers])} is the capacity?"
-        raise InputError.at(table.place, f"{cause} Answer with --column HEADER=max, and HEADER=min or HEADER=ignore.")
+        raise context.which_column("projects", table, "max", "Which column is the capacity?", numbers)
     return columns

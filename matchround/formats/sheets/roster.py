@@ -9,8 +9,9 @@ from matchround.formats.findings import Findings, quote
 from matchround.formats.lengths import overlong_in_entries
 from matchround.formats.sheet_choice import choose_table
 from matchround.formats.sheets.identity import find_identity
+from matchround.formats.sheets.marks import with_marks
 from matchround.formats.source import Source
-from matchround.formats.tables.cells import as_score, fold, is_email, number
+from matchround.formats.tables.cells import is_email
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import ROSTER_PATTERNS, meaning_of
 from matchround.phrases import counted
@@ -45,21 +46,12 @@ def read_people(role: str, table: Table, context: Context) -> None:
         raise InputError.at(table.place, "No column holds the students' numbers, email addresses or names.")
     context.record_columns(role, table, [*identity.uses, (mark, "score"), *((c, name) for name, c in details.items())])
     findings.note(table.place, f"Read {counted(len(table.rows), 'student')}. {identity.describe()}")
-    sign = 1
-    if mark:
-        is_plain = "grade" not in fold(mark.header) and "nota" not in fold(mark.header)
-        evidence = ("highest", f"the column is headed {quote(mark.header)}") if is_plain else None
-        sign = -1 if findings.decide("scores_best", table.at_header(mark), evidence) == "lowest" else 1
+    people = with_marks(identity.people(context), table, mark, findings) if mark else identity.people(context)
     context.directory.start_file(is_authority=True)
     first_rows: dict[str, Person] = {}
-    for position, person in enumerate(identity.people(context)):
+    for position, person in enumerate(people):
         if person.email and not is_email(person.email):
             findings.fault(table.at(position, identity.columns["email"]), f"{quote(person.email)} is no email address.")
-        if mark and (text := mark.cells[position]):
-            if (score := number(text)) is None:
-                findings.fault(table.at(position, mark), f"Expected a number, found {quote(text)}.")
-            else:
-                person = person._replace(score=as_score(sign * score))
         if texts := {name: text for name, column in details.items() if (text := column.cells[position])}:
             person = person._replace(details=texts)
         if (id := context.directory.resolve(person)) is None:

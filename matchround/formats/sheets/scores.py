@@ -8,8 +8,8 @@ from itertools import chain
 
 from matchround.errors import InputError
 from matchround.formats.context import Context
+from matchround.formats.scrutiny.choosing import choose_layout
 from matchround.formats.shapes.layout import Evidence, Mark, Ranking, ScaleLayout
-from matchround.formats.shapes.recognition import recognise
 from matchround.formats.sheets.identity import find_identity
 from matchround.formats.sheets.preferences import marks_by_student
 from matchround.formats.sheets.roster import read_people
@@ -35,7 +35,7 @@ def read_scores(
     if len(rest) == 1 and rest[0].meaning == "score" and not context.catalogue.knows(rest[0].header):
         read_people("scores", table, context)
         return {}
-    identity, layout = recognise("scores", table, context)
+    identity, layout = choose_layout("scores", table, context)
     if not isinstance(layout, ScaleLayout):
         raise InputError.at(
             table.place, "Expected scores: a column for each project, or the columns project, student and score."
@@ -117,7 +117,7 @@ def _as_for_students(marks: dict[str, list[Mark]], context: Context) -> Evidence
         return None
     if best == "lowest" and ("best", None) in findings.questions and not _look_like_ranks(marks):
         return None
-    return best, "as for the students"
+    return findings.given("best"), "as for the students"
 
 
 def _look_like_ranks(marks: dict[str, list[Mark]]) -> bool:

@@ -2,22 +2,33 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, islice, zip_longest
+from typing import NamedTuple
 
 from matchround.errors import InputError
-from matchround.formats.findings import Findings, quote
+from matchround.formats.findings import Findings, Grid, GridRow, quote
 from matchround.formats.limits import check_extent
-from matchround.formats.tables.cells import clean, fold, is_email, is_error, number, one_line
+from matchround.formats.tables.cells import clean, is_error, number, one_line
+from matchround.formats.tables.header import first_of_table, header_position, holds_values
 from matchround.formats.tables.vocabulary import is_total, meaning_of
 from matchround.formats.tables.workbooks import Sheet
 from matchround.json_values import MAX_COUNT
 
 _HEADER_SEARCH = 30
+_GRID_ROWS = 15
+_GRID_COLUMNS = 300
 _PROFILE_SIZE = 500
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+class Frame(NamedTuple):
+    """How a table lies in its sheet. The header's row is 0 where there is none, and None where it is to be found."""
+
+    direction: str = "rows"
+    header_row: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +36,10 @@ class Column:
     index: int
     header: str
     cells: Sequence[str]
+    code: str = ""
+    """A second name, where a survey tool gives one."""
+    is_row: bool = False
+    """Whether the file has it as a row."""
 
     @cached_property
     def counts(self) -> Counter[str]:
@@ -41,15 +56,11 @@ class Column:
 
     @property
     def letter(self) -> str:
-        letters, rest = "", self.index + 1
-        while rest:
-            rest, last = divmod(rest - 1, 26)
-            letters = chr(ord("A") + last) + letters
-        return letters
+        return str(self.index + 1) if self.is_row else letter_of(self.index + 1)
 
     @property
     def label(self) -> str:
-        return self.header or f"column {self.letter}"
+        return self.header or f"{'row' if self.is_row else 'column'} {self.letter}"
 
     def share(self, test: Callable[[str], object]) -> float:
         """The share of filled cells that pass, judged by the first few hundred different texts."""
@@ -70,46 +81,63 @@ class Table:
 
     def at(self, position: int, column: Column | None = None) -> str:
         if self.turned:
-            letter = Column(self.rows[position], "", ()).letter
-            return f"{self.place}, {f'row {column.index}, ' if column else ''}column {letter}"
+            return f"{self.place}, {f'row {column.letter}, ' if column else ''}column {letter_of(self.rows[position])}"
         return f"{self.place}, row {self.rows[position]}{f', column {column.letter}' if column else ''}"
 
     def at_header(self, column: Column) -> str:
         if self.turned:
-            return f"{self.place}, row {column.index}"
+            return f"{self.place}, row {column.letter}"
         return f"{self.place}, {f'row {self.header_row}, ' if self.header_row else ''}column {column.letter}"
+
+    def row_of(self, place: str) -> str:
+        """The place of a cell's whole row."""
+        return re.sub(r", row \d+(?=, column \w+$)" if self.turned else r", column \w+$", "", place)
 
     def without(self, positions: Collection[int]) -> "Table":
         kept = [position not in positions for position in range(len(self.rows))]
-        columns = [Column(column.index, column.header, list(compress(column.cells, kept))) for column in self.columns]
+        columns = [replace(column, cells=list(compress(column.cells, kept))) for column in self.columns]
         return replace(self, columns=columns, rows=list(compress(self.rows, kept)))
 
-    def turn(self) -> "Table":
-        """Rows as columns. Places in messages are still those of the file."""
-        check_extent(self.place, len(self.columns), len(self.rows))
-        others = self.columns[1:]
-        columns = [Column(self.header_row or 1, "", [column.header for column in others])]
-        for row, header, *cells in zip(self.rows, *(column.cells for column in self.columns), strict=True):
-            columns.append(Column(row, header, cells))
-        return replace(self, columns=columns, rows=[column.index for column in others], turned=True)
+
+def letter_of(number: int) -> str:
+    letters = ""
+    while number:
+        number, last = divmod(number - 1, 26)
+        letters = chr(ord("A") + last) + letters
+    return letters
 
 
-def table_of(sheet: Sheet, findings: Findings, role: str) -> Table:
-    numbers, rows = [], []
-    for row_number, row in enumerate(sheet.rows, 1):
-        text = "".join(row).strip()
-        if text and not text.startswith("```"):
-            numbers.append(row_number)
-            rows.append(row)
-    if not rows:
-        raise InputError.at(sheet.place, "It is empty.")
-    top = [[one_line(clean(cell)) for cell in row] for row in rows[:_HEADER_SEARCH]]
-    start = _header_position(top, numbers)
-    title = " ".join(cell for row in top[:start] for cell in row if cell)
-    if start:
-        findings.note(sheet.place, f"The table starts at row {numbers[start]}, below {quote(title)}.")
-    has_header = not _holds_values(top[start:], role)
-    header, header_row = (top[start], numbers[start]) if has_header else ([], None)
+def stated_frame(role: str, findings: Findings) -> Frame:
+    header_row = findings.given("header_row", role)
+    return Frame(findings.given("direction", role) or "rows", None if header_row is None else int(header_row))
+
+
+def table_of(sheet: Sheet, findings: Findings, role: str, frame: Frame | None = None) -> Table:
+    frame = frame or stated_frame(role, findings)
+    findings.sheets[sheet.place] = True
+    turned = frame.direction == "columns"
+    numbers, rows = _filled(sheet.place, sheet.rows)
+    titles = []
+    if turned:
+        start = first_of_table(_top(rows))
+        titles = _top(rows[:start])
+        numbers, rows = _filled(sheet.place, _turn(sheet, numbers[start]))
+    if frame.header_row:
+        if frame.header_row not in numbers:
+            findings.grids[role] = _grid(sheet.place, Frame(frame.direction, 0), numbers, rows)
+            line = f"Column {letter_of(frame.header_row)}" if turned else f"Row {frame.header_row}"
+            raise InputError.at(sheet.place, f"{line} is empty, so it cannot be the header.")
+        start, has_header = numbers.index(frame.header_row), True
+    else:
+        top = _top(rows)
+        start = header_position(top, numbers) if frame.header_row is None else first_of_table(top)
+        has_header = frame.header_row is None and not holds_values(top[start:], role)
+    header, header_row = (_top([rows[start]])[0], numbers[start]) if has_header else ([], None)
+    findings.grids[role] = _grid(sheet.place, Frame(frame.direction, header_row or 0), numbers, rows)
+    title = " ".join(cell for row in titles + _top(rows[:start]) for cell in row if cell)
+    if title:
+        first = f"column {letter_of(numbers[start])}, after" if turned else f"row {numbers[start]}, below"
+        findings.note(sheet.place, f"The table starts at {first} {quote(title)}.")
     numbers, rows = numbers[start + has_header :], rows[start + has_header :]
     if not rows:
         raise InputError.at(sheet.place, "It has a header, but no rows below it.")
@@ -117,59 +145,42 @@ def table_of(sheet: Sheet, findings: Findings, role: str) -> Table:
     for index, (name, *cells) in enumerate(zip_longest(header, *rows, fillvalue="")):
         cleaned = {cell: clean(cell) for cell in set(cells)}
         if name or any(cleaned.values()):
-            columns.append(Column(index, name, list(map(cleaned.__getitem__, cells))))
+            columns.append(Column(index, name, list(map(cleaned.__getitem__, cells)), is_row=turned))
     if not columns:
         raise InputError.at(sheet.place, "It is empty.")
-    table = Table(sheet.place, columns, numbers, header_row, title)
+    table = Table(sheet.place, columns, numbers, header_row, title, turned)
     return _without_stray_rows(table, len(header), findings)
 
 
-def _header_position(top: list[list[str]], numbers: list[int]) -> int:
-    """The first row that is about as wide as the table, unless a later one is plainly the header."""
-    widths = [sum(map(bool, row)) for row in top]
-    typical = sorted(widths)[len(widths) * 3 // 4]
-    wide = (position for position, width in enumerate(widths) if width >= min(2, typical) and 2 * width > typical)
-    start = next((position for position in wide if not top[position][0].startswith("# ")), 0)
-    for later in range(start + 1, min(start + 12, len(top) - 1)):
-        known = _known(top[later]) - _known(top[start])
-        after_gap = numbers[later] > numbers[later - 1] + 1
-        wider = widths[later] > max(widths[start:later]) + (not top[start][0])
-        only_words = all(number(cell) is None for cell in top[later])
-        if _known(top[start]):
-            is_header = known > 0 and (after_gap or wider)
-        else:
-            is_header = (known > 1 and only_words) or (known > 0) + after_gap + wider > 1
-        is_header |= only_words and _names_students(top[later]) and not _names_students(top[start])
-        if is_header and widths[later] >= widths[start]:
-            start = later
-    return start
+def _filled(place: str, lines: Iterable[Sequence[str]]) -> tuple[list[int], list[Sequence[str]]]:
+    """The rows that hold something, and their numbers."""
+    numbers, rows = [], []
+    for row_number, row in enumerate(lines, 1):
+        text = "".join(row).strip()
+        if text and not text.startswith("```"):
+            numbers.append(row_number)
+            rows.append(row)
+    if not rows:
+        raise InputError.at(place, "It is empty.")
+    return numbers, rows
 
 
-def _known(row: list[str]) -> int:
-    """How many cells are words that headers use."""
-    words = {cell for cell in row[:30] if not cell.endswith(":") and not any(map(str.isdigit, cell))}
-    return 0 if any(map(is_email, row)) else sum(meaning_of(word) not in (None, "ignore") for word in words)
+def _top(rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    return [[one_line(clean(cell)) for cell in row] for row in rows[:_HEADER_SEARCH]]
 
 
-def _names_students(row: list[str]) -> bool:
-    return any(meaning_of(cell) in ("id", "email", "student") for cell in row[:30] if not cell.endswith(":"))
+def _turn(sheet: Sheet, first_row: int) -> Iterable[Sequence[str]]:
+    """Rows as columns. Those above the table stay as empty ones, so that places are still the file's."""
+    check_extent(sheet.place, max(map(len, sheet.rows)), len(sheet.rows))
+    return zip_longest(*([()] * (first_row - 1)), *sheet.rows[first_row - 1 :], fillvalue="")
 
 
-def _holds_values(rows: list[list[str]], role: str) -> bool:
-    """Whether the first row is no header, but already one of the table's own."""
-    first, below = rows[0], rows[1:]
-    if _known(first):
-        return False
-    # The header of a matrix may hold numbers and addresses: they name projects or students.
-    telling = (
-        first[:1] if role == "scores" else first if role != "preferences" else [first[0], *filter(is_email, first)]
-    )
-    if any("@" in cell or number(cell) is not None for cell in telling):
-        return True
-    words = {fold(cell) for cell in first if cell and number(cell) is None}
-    recurring = words & {fold(cell) for row in below for cell in row}
-    has_numbers = any(number(cell) is not None for row in below for cell in row[1:])
-    return bool(recurring) and (2 * len(recurring) >= len(words) or not has_numbers)
+def _grid(place: str, frame: Frame, numbers: Sequence[int], rows: Sequence[Sequence[str]]) -> Grid:
+    across, down = (str, letter_of) if frame.direction == "columns" else (letter_of, str)
+    shown = _top([row[:_GRID_COLUMNS] for row in rows[:_GRID_ROWS]])
+    width = max(map(len, shown))
+    lines = [GridRow(n, down(n), row + [""] * (width - len(row))) for n, row in zip(numbers, shown, strict=False)]
+    return Grid(place, frame.direction, frame.header_row or 0, [across(n + 1) for n in range(width)], lines)
 
 
 def _without_stray_rows(table: Table, header_width: int, findings: Findings) -> Table:

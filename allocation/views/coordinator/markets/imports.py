@@ -115,5 +115,6 @@ def _group(title: str, changes: Sequence[Difference]) -> dict[str, Any]:
 
 def _without_flags(text: str) -> str:
     """The readers name the command line's flags. This page has its own controls for the same things."""
+    text = re.sub(r" \(see --[^()]*\)", "", text)
     text = re.sub(r"--column( HEADER=\w+(, and HEADER=\w+ or HEADER=\w+)?)?", _("“Columns” below"), text)
     return text.replace("with --projects", _("as a second file")).replace(", or give --encoding", "")

@@ -20,7 +20,7 @@ def test_sizes_are_found_by_their_headers(projects):
 
 def test_a_lone_column_of_numbers_is_the_capacity():
     assert sizes("Mradi,Nafasi\nBank,4") == sizes("Bank,4") == [("Bank", 0, 4, False)]
-    assert "--column HEADER=max" in faults_of(LISTS, projects="Mradi,Chini,Juu\nBank,1,4")
+    assert "--column Chini=max or --column Juu=max" in faults_of(LISTS, projects="Mradi,Chini,Juu\nBank,1,4")
 
 
 @pytest.mark.parametrize(("cell", "option"), [("0", "zero_seats"), ("", "blank_seats")])

@@ -1,0 +1,170 @@
+"""Which of a table's questions holds the lists, and whether its numbers are ratings or projects."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import islice
+
+from matchround.errors import InputError
+from matchround.formats.context import Context
+from matchround.formats.findings import Question, some
+from matchround.formats.options import ALL, TOPICS
+from matchround.formats.scrutiny.trial import try_layout
+from matchround.formats.shapes.branches import can_join, joined, respondents
+from matchround.formats.shapes.choice_columns import ChoiceColumns, stated_choices
+from matchround.formats.shapes.layout import Layout
+from matchround.formats.shapes.matrix import Matrix
+from matchround.formats.shapes.one_cell import OneCell
+from matchround.formats.shapes.recognition import recognise
+from matchround.formats.sheets.identity import Identity
+from matchround.formats.tables.cells import fold, number
+from matchround.formats.tables.table import Table
+from matchround.formats.tables.vocabulary import header_ordinal, plain, speaks_of_choice
+
+_SAMPLE = 200
+_LONGEST_SCALE = 10
+_MOST_OFFERED = 12
+
+
+def choose_layout(role: str, table: Table, context: Context) -> tuple[Identity, Layout]:
+    identity, found, shape = recognise(role, table, context)
+    table = identity.table
+    if not found:
+        raise InputError.at(
+            table.place,
+            f"No rankings or ratings were found among the columns {some([c.label for c in table.columns])}. "
+            "Expected a column for each choice, a column for each project, a list in one cell, or a row for each "
+            "student and project. Say how to read it (see --header-row, --direction, --shape and --column).",
+        )
+    told = context.told(role, table)
+    is_stated = bool(shape) and all(column in told for layout in found for column in layout.columns)
+    layout = joined(found if is_stated else _questions_to_read(identity, _by_name(found), context))
+    if role == "preferences" and shape is None:
+        layout = _ratings_or_choices(identity, layout, context)
+    identity.fall_back(layout.columns)
+    if identity.key is None:
+        text = "No column says which student a row is. It needs their email address, number or name."
+        others = [column for column in table.columns if column.counts and column not in layout.columns]
+        raise context.which_column(role, table, "id", text, others)
+    context.record_columns(role, table, [*identity.uses, *layout.uses])
+    return identity, layout
+
+
+def _by_name(found: Sequence[Layout]) -> dict[str, Layout]:
+    counts = Counter(layout.heading for layout in found)
+    return {f.heading if counts[f.heading] == 1 else f"{f.heading} ({f.columns[0].letter})": f for f in found}
+
+
+def _questions_to_read(identity: Identity, found: Mapping[str, Layout], context: Context) -> list[Layout]:
+    wanted = context.findings.options.questions
+    matches = [_matching(words, found) for words in wanted]
+    if len(found) == 1:
+        if wanted and all(matches):
+            context.findings.given("question")
+        return list(found.values())
+    likely = _likely(found, context)
+    offered = likely if len(likely) > 1 else list(found)
+    because = ""
+    if ALL in wanted:
+        chosen = offered
+    elif wanted:
+        chosen = list(dict.fromkeys(names[0] for names in matches)) if all(len(m) == 1 for m in matches) else []
+    elif len(branches := _branches(likely, found, context)) > 1:
+        chosen, because = branches, "nobody answered more than one of them"
+        offered = branches
+    else:
+        chosen, because = likely if len(likely) == 1 else [], "it looks most like a ranking of projects"
+    choices = {name: name for name in found}
+    if not chosen:
+        shown = dict.fromkeys([*likely, *found])
+        choices = {
+            name: f"{name}: {try_layout(identity, found[name]).example}" for name in islice(shown, _MOST_OFFERED)
+        }
+    if can_join([found[name] for name in offered]) and (len(chosen) > 1 or _seldom_both(offered, found)):
+        choices[ALL] = f"One list from {some(chosen if len(chosen) > 1 else offered)}"
+    answer = ALL if len(chosen) > 1 else next(iter(chosen), None)
+    text = "Several questions could hold the ranking. Which is it?"
+    context.findings.ask(Question("question", text, choices, [identity.table.place], None, answer, because, True))
+    if not chosen:
+        raise InputError([])
+    return [found[name] for name in chosen]
+
+
+def _matching(words: str, found: Mapping[str, Layout]) -> list[str]:
+    """The questions that have these words as their heading or their code, else within their heading."""
+    if words in found:
+        return [words]
+    wanted = plain(words)
+    exact = [
+        n for n, f in found.items() if wanted == plain(n) or f"{plain(f.columns[0].code)} ".startswith(f"{wanted} ")
+    ]
+    return exact or [name for name in found if wanted in plain(name)]
+
+
+def _likely(found: Mapping[str, Layout], context: Context) -> list[str]:
+    known = [name for name, layout in found.items() if context.catalogue.share_known(layout.titles()) > 0.3]
+    return known if len(known) == 1 else [name for name in known or found if _looks_like_ranking(found[name])]
+
+
+def _looks_like_ranking(layout: Layout) -> bool:
+    """By its heading, or because students put the same things in different orders."""
+    if speaks_of_choice(layout.heading):
+        return True
+    if isinstance(layout, Matrix):
+        return len(layout.columns) > 2 or layout.is_ordinal
+    if isinstance(layout, OneCell):
+        return layout.varies_in_order
+    first, *others = ({fold(text) for text in islice(column.counts, _SAMPLE)} for column in layout.columns)
+    return (
+        isinstance(layout, ChoiceColumns) and layout.is_ordered and 2 * len(first & set().union(*others)) > len(first)
+    )
+
+
+def _branches(likely: Sequence[str], found: Mapping[str, Layout], context: Context) -> list[str]:
+    """The likely questions and their like, if no student answered two of them."""
+    model, catalogue = found[likely[0] if likely else next(iter(found))], context.catalogue
+    names = [
+        name
+        for name, layout in found.items()
+        if name in likely
+        or (type(layout) is type(model) and (not catalogue.offers or catalogue.share_known(layout.titles()) > 0.3))
+    ]
+    for group in (names, list(likely)):
+        if len(group) > 1 and can_join([found[name] for name in group]) and not _share_of_both(group, found):
+            return group
+    return []
+
+
+def _seldom_both(names: Sequence[str], found: Mapping[str, Layout]) -> bool:
+    return _share_of_both(names, found) < 0.5
+
+
+def _share_of_both(names: Sequence[str], found: Mapping[str, Layout]) -> float:
+    answered = Counter(position for name in names for position in respondents(found[name]))
+    return sum(count > 1 for count in answered.values()) / (len(answered) or 1)
+
+
+def _ratings_or_choices(identity: Identity, layout: Layout, context: Context) -> Layout:
+    """Under 'Project 1' and 'Project 2', whole numbers may rate those projects, or be the projects that were chosen."""
+    catalogue, findings = context.catalogue, context.findings
+    if not isinstance(layout, Matrix) or layout.direction or catalogue.share_known(layout.labels) > 0:
+        return layout
+    ordinals = [header_ordinal(label) for label in layout.labels]
+    if not all(ordinals) or len({ordinal.template for ordinal in ordinals if ordinal}) > 1:
+        return layout
+    rows = [list(filter(None, row)) for row in zip(*(c.cells[:_SAMPLE] for c in layout.columns), strict=True)]
+    values = {number(cell) for row in rows for cell in row}
+    numbers = [value for value in values if value is not None and value == int(value) and value >= 0]
+    if len(numbers) < len(values) or sum(len(set(row)) < len(row) for row in rows) > 0.1 * len(rows):
+        return layout
+    choices = stated_choices(layout.table, layout.columns, context)
+    if catalogue.offers and catalogue.share_known(choices.titles()) > 0.5:
+        if max(numbers) > len(layout.columns):
+            return choices
+    elif max(numbers, default=0) <= max(len(layout.columns), _LONGEST_SCALE if findings.options.best else 0):
+        return layout
+    topic = TOPICS["shape"]
+    examples = {"choices": try_layout(identity, choices).example, "ratings": try_layout(identity, layout).example}
+    answers = {shape: f"{topic.answers[shape]}: {example}" for shape, example in examples.items()}
+    text = "Are the numbers projects, or ratings?"
+    findings.ask(Question("shape", text, answers, [layout.table.place], shows_outcomes=True))
+    raise InputError([])

@@ -1,0 +1,128 @@
+"""The evidence against a reading. Each doubt is the share of a sample that looks wrong, times a weight."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
+from decimal import Decimal
+from itertools import islice
+from typing import NamedTuple
+
+from matchround.formats.context import Context
+from matchround.formats.findings import Grid
+from matchround.formats.scrutiny.trial import Trial
+from matchround.formats.shapes.layout import ListLayout
+from matchround.formats.shapes.long import Long
+from matchround.formats.shapes.matrix import Matrix
+from matchround.formats.tables.cells import fold, is_email, number
+from matchround.formats.tables.table import Column
+from matchround.formats.tables.timestamps import is_timestamp
+from matchround.formats.tables.vocabulary import label_rank, meaning_of, speaks_of_choice
+
+_SAMPLE = 60
+_HEADINGS = ("id", "email", "name", "first-name", "last-name", "student", "time", "project", "project-id", "rank")
+
+
+class Doubt(NamedTuple):
+    weight: float
+    reason: str
+
+
+def doubts_about(role: str, trial: Trial, grid: Grid, context: Context) -> list[Doubt]:
+    """The gravest first. A weight of 1 is enough to look for another reading, and 3 rules this one out."""
+    titles = list(islice(dict.fromkeys(trial.layout.titles()), _SAMPLE))
+    doubts = [*_of_students(trial, titles, context), *_of_projects(titles, context), *_of_lists(role, trial, context)]
+    doubts += _of_header(trial, grid)
+    return sorted((doubt for doubt in doubts if doubt.weight), reverse=True)
+
+
+def _of_students(trial: Trial, titles: list[str], context: Context) -> Iterable[Doubt]:
+    directory, key = context.directory, trial.identity.key
+    people = [person for person, answer in zip(trial.people, trial.answers, strict=True) if answer][:_SAMPLE]
+    ids = [person.id for person in people if person.id]
+    if key is None or not people:
+        yield Doubt(3, "no student has a list")
+        return
+    yield Doubt(2 * (1 - len(ids) / len(people)), "rows name no student")
+    if directory.is_complete and directory.people:
+        names = [(person.id, person.email, person.name) for person in people]
+        unknown = sum(not any(map(directory.knows, filter(None, texts))) for texts in names) / len(names)
+        yield Doubt(2 * unknown, "the students are not those of the other files")
+    # Numbers prove nothing, since students and projects may both be numbered from 1.
+    words, listed = [id for id in ids if number(id) is None], set(map(fold, titles))
+    yield Doubt(
+        3 * _share(words, lambda id: fold(id) in listed or context.catalogue.knows(id)),
+        "students bear projects' titles",
+    )
+    yield Doubt(min(3, 6 * _share(ids, _is_heading)), "headings become students")
+    if trial.identity.is_guessed:
+        yield Doubt(2 * (key.meaning in ("project", "project-id")), "the column of students is headed as projects")
+        if isinstance(trial.layout, Long):
+            yield Doubt(2 * (len(trial.layout.columns[0].counts) == len(trial.people)), "no two rows share a project")
+        else:
+            yield Doubt(3 * (1 - len(set(ids)) / len(ids)) if ids else 0, "students repeat")
+
+
+def _of_projects(titles: list[str], context: Context) -> Iterable[Doubt]:
+    catalogue, directory = context.catalogue, context.directory
+    strange = [title for title in titles if not catalogue.knows(title)]
+    if catalogue.is_complete and catalogue.offers and titles:
+        yield Doubt(3 * len(strange) / len(titles), "the projects are not those of the other files")
+    if strange:
+        words = [title for title in strange if number(title) is None]
+        people = sum(is_email(title) or directory.knows(title) for title in words)
+        yield Doubt(3 * people / len(titles), "projects bear students' names")
+        yield Doubt(min(3, 4 * sum(map(_is_heading, words)) / len(titles)), "headings become projects")
+        yield Doubt(3 * sum(map(is_timestamp, words)) / len(titles), "dates become projects")
+
+
+def _of_lists(role: str, trial: Trial, context: Context) -> Iterable[Doubt]:
+    answers = list(filter(None, trial.answers))[:_SAMPLE]
+    if isinstance(trial.layout, ListLayout) and answers:
+        repeating = sum(len(set(answer)) < len(answer) for answer in answers)
+        yield Doubt(2 * repeating / len(answers), "lists name a project twice")
+        titles = Counter(title for answer in answers for title, _ in answer)
+        is_attested = speaks_of_choice(trial.layout.heading) or context.catalogue.share_known(titles)
+        yield Doubt(1.5 * (not is_attested and len(titles) == titles.total()), "no two students name the same project")
+    if isinstance(trial.layout, Matrix) and len(answers) > 1 and not trial.identity.table.turned:
+        by_project: dict[str, list[object]] = {}
+        for title, value in (mark for answer in trial.answers for mark in answer):
+            by_project.setdefault(title, []).append(value)
+        across = sum(_is_ranking([value for _, value in answer]) for answer in answers) / len(answers)
+        down = sum(map(_is_ranking, by_project.values())) / len(by_project)
+        is_sideways = role == "preferences" and trial.identity.is_guessed and down == 1 and across <= 0.5
+        yield Doubt(0.9 * is_sideways, "the ranks run down the columns")
+
+
+def _of_header(trial: Trial, grid: Grid) -> Iterable[Doubt]:
+    table = trial.identity.table
+    if grid.header_row:
+        headed = [column for column in table.columns if column.header and column.counts][:_SAMPLE]
+        pool = {fold(text) for column in headed for text in islice(column.counts, _SAMPLE)}
+        words = [column.header for column in headed if number(column.header) is None]
+        yield Doubt(3 * _share(words, lambda word: fold(word) in pool), "the headings recur as answers")
+        key = trial.identity.key
+        is_a_student = key and (is_email(key.header) or number(key.header) is not None)
+        yield Doubt(2 * bool(is_a_student), "the header is a student's row")
+    else:
+        yield Doubt(2 * any(map(_starts_with_heading, table.columns)), "the first row is unlike the others")
+    first = grid.header_row or table.rows[0]
+    width = sum(bool(column.header or column.counts) for column in table.columns)
+    above = [row.cells for row in grid.rows if row.number < first]
+    full = [cells for cells in above if sum(map(bool, cells)) >= max(3, 0.8 * width)]
+    yield Doubt(1.0 * bool(full), "a full row above the header is left out")
+
+
+def _starts_with_heading(column: Column) -> bool:
+    first, *others = (is_email(cell) or number(cell) is not None for cell in [column.cells[0], *column.counts])
+    return bool(column.cells[0]) and not first and len(others) > 2 and all(others[1:])
+
+
+def _is_heading(text: str) -> bool:
+    return label_rank(text) is not None or meaning_of(text) in _HEADINGS
+
+
+def _is_ranking(values: Collection[object]) -> bool:
+    return set(values) == set(map(Decimal, range(1, len(values) + 1)))
+
+
+def _share(texts: Sequence[str], test: Callable[[str], bool]) -> float:
+    return sum(map(test, texts)) / (len(texts) or 1)

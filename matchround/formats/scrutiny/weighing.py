@@ -1,0 +1,143 @@
+"""Which way a table lies and where its header is. Each possible frame is tried on a sample, and the doubts compared."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from matchround.errors import InputError
+from matchround.formats.context import Context
+from matchround.formats.findings import Findings, Question
+from matchround.formats.limits import MAX_COLUMNS
+from matchround.formats.options import DIRECTIONS
+from matchround.formats.scrutiny.doubts import Doubt, doubts_about
+from matchround.formats.scrutiny.trial import try_layout
+from matchround.formats.shapes.recognition import recognise
+from matchround.formats.tables.table import Frame, letter_of, stated_frame, table_of
+from matchround.formats.tables.workbooks import Sheet
+
+_SAMPLE_ROWS = 80
+_HEADERS_TRIED = 8
+_LAYOUTS_TRIED = 5
+_SLIGHT = 0.5
+"""Below this much doubt, the first guess stands."""
+_PLAUSIBLE = 1.5
+_CLEAR_LEAD = 1.0
+
+
+class Reading(NamedTuple):
+    frame: Frame
+    doubts: list[Doubt]
+    example: str = ""
+
+    @property
+    def doubt(self) -> float:
+        return sum(doubt.weight for doubt in self.doubts)
+
+
+def likeliest_frame(role: str, sheet: Sheet, context: Context) -> Frame:
+    """Where two stay plausible, it asks, and gives the likelier for now."""
+    findings = context.findings
+    stated = stated_frame(role, findings)
+    directions = _open_directions(role, sheet, findings)
+    guess = Frame(directions[0], stated.header_row)
+    if len(directions) == 1 and stated.header_row is not None:
+        return guess
+    first = _read(role, sheet, guess, context)
+    if first.doubt < _SLIGHT:
+        return guess
+    others = {
+        reading.frame: reading
+        for direction in directions
+        for reading in _readings(role, sheet, Frame(direction, stated.header_row), context)
+    }
+    better = [r for r in others.values() if r.doubt < min(_PLAUSIBLE, first.doubt - _SLIGHT / 2)]
+    if not better:
+        return guess
+    best = min(better, key=lambda reading: reading.doubt)
+    close = [r for r in (*better, first) if r.doubt < best.doubt + _CLEAR_LEAD and r.example]
+    rivals = [best, *_distinct(sorted(close, key=lambda reading: reading.doubt), best)]
+    if len(rivals) > 1:
+        findings.ask(_question(role, sheet.place, rivals))
+    else:
+        findings.note(sheet.place, _why(best, first))
+    return best.frame
+
+
+def _open_directions(role: str, sheet: Sheet, findings: Findings) -> list[str]:
+    if stated := findings.options.direction.get(role):
+        return [stated]
+    # Who names a column by its letter, or a row by its number, has seen which way the table lies.
+    if lines := [name.removeprefix(f"{role}:") for name in findings.options.column if name.startswith(f"{role}:")]:
+        return ["columns" if lines[0].isdigit() else "rows"]
+    is_rows = len(sheet.rows) > MAX_COLUMNS or role in findings.options.header_row
+    return ["rows"] if is_rows else list(DIRECTIONS)
+
+
+def _readings(role: str, sheet: Sheet, frame: Frame, context: Context) -> Iterator[Reading]:
+    """Under the likeliest header, and if that is in doubt, under each of the first rows and under none."""
+    yield (first := _read(role, sheet, frame, context))
+    if frame.header_row is None and first.doubt >= _SLIGHT:
+        lines = _sample(sheet, frame).rows
+        if frame.direction == "columns":
+            filled = iter(sorted({at for row in lines for at, cell in enumerate(row, 1) if cell.strip()}))
+        else:
+            filled = (at for at, row in enumerate(lines, 1) if sum(map(bool, row)) > 1)
+        for header_row in (*islice(filled, _HEADERS_TRIED), 0):
+            yield _read(role, sheet, frame._replace(header_row=header_row), context)
+
+
+def _read(role: str, sheet: Sheet, frame: Frame, context: Context) -> Reading:
+    findings = Findings(context.findings.options)
+    aside = replace(context, findings=findings)
+    readings = [Reading(frame, [Doubt(9, "no lists are found")])]
+    try:
+        identity, layouts, _ = recognise(role, table_of(_sample(sheet, frame), findings, role, frame), aside)
+        grid = findings.grids[role]
+        for layout in layouts[:_LAYOUTS_TRIED]:
+            trial = try_layout(identity, layout)
+            doubts = doubts_about(role, trial, grid, context)
+            readings.append(Reading(Frame(frame.direction, grid.header_row), doubts, trial.example))
+    except InputError:
+        pass
+    return min(readings, key=lambda reading: reading.doubt)
+
+
+def _sample(sheet: Sheet, frame: Frame) -> Sheet:
+    size = (frame.header_row or 0) + _SAMPLE_ROWS
+    if frame.direction == "columns":
+        return sheet._replace(rows=[row[:size] for row in sheet.rows])
+    last = max(islice((at for at, row in enumerate(sheet.rows, 1) if any(row)), size), default=0)
+    return sheet._replace(rows=sheet.rows[:last])
+
+
+def _distinct(readings: Sequence[Reading], best: Reading) -> list[Reading]:
+    """Those that one answer can tell from the best: the other direction, else other headers."""
+    if turned := [reading for reading in readings if reading.frame.direction != best.frame.direction]:
+        return turned[:1]
+    return list({reading.frame: reading for reading in readings if reading.frame != best.frame}.values())[:2]
+
+
+def _question(role: str, place: str, rivals: Sequence[Reading]) -> Question:
+    if rivals[0].frame.direction != rivals[1].frame.direction:
+        option, text = "direction", "The table could be read either way round. Which is right?"
+        choices = {r.frame.direction: f"{DIRECTIONS[r.frame.direction]}: {r.example}" for r in rivals}
+    else:
+        option, text = "header_row", "Where are the table's headings?"
+        choices = {str(r.frame.header_row): f"{_header(r.frame)}: {r.example}" for r in rivals}
+    return Question(option, text, choices, [place], role, shows_outcomes=True)
+
+
+def _why(best: Reading, first: Reading) -> str:
+    if best.frame.direction != first.frame.direction:
+        how, flag = DIRECTIONS[best.frame.direction], "--direction"
+    else:
+        how, flag = _header(best.frame), "--header-row"
+    return f"{how}, since otherwise {first.doubts[0].reason} (see {flag})."
+
+
+def _header(frame: Frame) -> str:
+    if not frame.header_row:
+        return "There are no headings"
+    line = f"column {letter_of(frame.header_row)}" if frame.direction == "columns" else f"row {frame.header_row}"
+    return f"The headings are in {line}"

@@ -1,0 +1,64 @@
+"""A first guess at where a table's header is. `scrutiny` weighs it against the others."""
+
+from matchround.formats.tables.cells import fold, is_email, number
+from matchround.formats.tables.vocabulary import meaning_of
+
+
+def first_of_table(top: list[list[str]]) -> int:
+    """The first row that is no title: it is about as wide as the table, or its words are those of the rows below."""
+    widths = [sum(map(bool, row)) for row in top]
+    typical = sorted(widths)[len(widths) * 3 // 4]
+    wide = (position for position, width in enumerate(widths) if width >= min(2, typical) and 2 * width > typical)
+    start = next((position for position in wide if not top[position][0].startswith("# ")), 0)
+    below = {cell for row in top[start + 1 :] for cell in row[1:] if cell and number(cell) is None}
+    while start and widths[start - 1] > 1 and below.intersection(top[start - 1][1:]):
+        start -= 1
+    return start
+
+
+def header_position(top: list[list[str]], numbers: list[int]) -> int:
+    """The first row that is about as wide as the table, unless a later one is plainly the header."""
+    if (marker := next((at for at, row in enumerate(top) if '"importid"' in fold("".join(row))), 0)) > 1:
+        return marker - 2  # Qualtrics has three header rows.
+    widths = [sum(map(bool, row)) for row in top]
+    start = first_of_table(top)
+    for later in range(start + 1, min(start + 12, len(top) - 1)):
+        known = _known(top[later]) - _known(top[start])
+        after_gap = numbers[later] > numbers[later - 1] + 1
+        wider = widths[later] > max(widths[start:later]) + (not top[start][0])
+        only_words = all(number(cell) is None for cell in top[later])
+        if _known(top[start]):
+            is_header = known > 0 and (after_gap or wider)
+        else:
+            is_header = (known > 1 and only_words) or (known > 0) + after_gap + wider > 1
+        is_header |= only_words and _names_students(top[later]) and not _names_students(top[start])
+        if is_header and widths[later] >= widths[start]:
+            start = later
+    return start
+
+
+def _known(row: list[str]) -> int:
+    """How many cells are words that headers use."""
+    words = {cell for cell in row[:30] if not cell.endswith(":") and not any(map(str.isdigit, cell))}
+    return 0 if any(map(is_email, row)) else sum(meaning_of(word) not in (None, "ignore") for word in words)
+
+
+def _names_students(row: list[str]) -> bool:
+    return any(meaning_of(cell) in ("id", "email", "student") for cell in row[:30] if not cell.endswith(":"))
+
+
+def holds_values(rows: list[list[str]], role: str) -> bool:
+    """Whether the first row is no header, but already one of the table's own."""
+    first, below = rows[0], rows[1:]
+    if _known(first):
+        return False
+    # The header of a matrix may hold numbers and addresses: they name projects or students.
+    telling = (
+        first[:1] if role == "scores" else first if role != "preferences" else [first[0], *filter(is_email, first)]
+    )
+    if any("@" in cell or number(cell) is not None for cell in telling):
+        return True
+    words = {fold(cell) for cell in first if cell and number(cell) is None}
+    recurring = words & {fold(cell) for row in below for cell in row}
+    has_numbers = any(number(cell) is not None for row in below for cell in row[1:])
+    return bool(recurring) and (2 * len(recurring) >= len(words) or not has_numbers)
