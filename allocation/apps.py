@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
 
 
 class AllocationConfig(AppConfig):
@@ -6,11 +7,13 @@ class AllocationConfig(AppConfig):
     default_auto_field = "django.db.models.BigAutoField"
 
     def ready(self) -> None:
+        from allocation.collation import teach_sqlite
         from allocation.services.runs.bundles import note_versions
         from allocation.services.runs.freezing import freeze_market
         from allocation.services.runs.outcomes.storing import store_outcome
         from solverworker.signals import job_finished, market_needed
 
+        connection_created.connect(teach_sqlite)
         market_needed.connect(freeze_market)
         job_finished.connect(store_outcome)
         job_finished.connect(note_versions)

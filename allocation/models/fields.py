@@ -12,6 +12,20 @@ else:
     _Field = models.Field
 
 
+@models.JSONField.register_lookup
+class Holds(models.Lookup):  # type: ignore[type-arg]
+    """Whether a list of texts has this one. SQLite lacks Django's `contains`."""
+
+    lookup_name = "holds"
+    prepare_rhs = False
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+        texts, values = self.process_lhs(compiler, connection)
+        if connection.vendor == "postgresql":
+            return f"{texts} ? %s", [*values, self.rhs]
+        return f"EXISTS (SELECT 1 FROM json_each({texts}) WHERE value = %s)", [*values, self.rhs]
+
+
 class FractionField(_Field):
     """An exact fraction, kept as text such as "1/3". It does not sort in SQL."""
 

@@ -4,6 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 import matchround
+from allocation.collation import as_read
 from allocation.forms.base.fields import CountField, RoundForm, SwitchField
 from allocation.forms.base.widgets import LongChecklist, LongSelect
 from allocation.models import Company, Project, Proposal
@@ -42,8 +43,8 @@ class ProjectForm(RoundForm):
         company, open_to = self.fields["company"], self.fields["open_to"]
         assert isinstance(company, forms.ModelChoiceField)
         assert isinstance(open_to, forms.MultipleChoiceField)
-        company.queryset = self.round.companies.order_by("name")
-        names = self.round.labels.order_by("name").values_list("name", flat=True).distinct()
+        company.queryset = self.round.companies.order_by(as_read("name"))
+        names = self.round.labels.order_by(as_read("name")).values_list("name", flat=True).distinct()
         open_to.choices = [(name, name) for name in names]
         if not open_to.choices:
             del self.fields["open_to"]

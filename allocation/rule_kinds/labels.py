@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
+from allocation.collation import as_read
 from allocation.forms.base.fields import RoundForm
 from allocation.models import Label, Round
 from allocation.rule_kinds.kind import RuleKind
@@ -34,7 +35,7 @@ class Labels(RuleKind):
         self.used_by = used_by
 
     def rows(self, round: Round) -> QuerySet[Label]:
-        return round.labels.order_by("-kind", "name")
+        return round.labels.order_by("-kind", as_read("name"))
 
     def cells(self, row: Label) -> tuple[object, ...]:
         return row.name, row.get_kind_display()
@@ -49,8 +50,8 @@ class Labels(RuleKind):
         if row.kind == Label.Kind.TYPE:
             held = round.students.filter(type=name).exists()
         else:
-            held = any(name in tags for tags in round.students.exclude(tags=[]).values_list("tags", flat=True))
-        held = held or any(name in names for names in round.projects.values_list("open_to", flat=True))
+            held = round.students.filter(tags__holds=name).exists()
+        held = held or round.projects.filter(open_to__holds=name).exists()
         if held or any(kind.uses_label(round, row) for kind in self.used_by):
             raise ValidationError(_("“%(name)s” is still used by a student or a rule.") % {"name": name})
         row.delete()

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop, ngettext
 
 from accounts.models import User
+from allocation.collation import by_name
 from allocation.forms.base.fields import ProjectsField, RoundForm, StudentField
 from allocation.models import Choice, Project, Round, Student
 from allocation.rule_kinds.kind import RuleKind
@@ -40,7 +41,7 @@ class Leftovers(RuleKind):
         )
 
     def rows(self, round: Round) -> QuerySet[Student]:
-        return round.students.filter(leftover=True).annotate(places=Count("choices")).order_by("name", "pk")
+        return round.students.filter(leftover=True).annotate(places=Count("choices")).order_by(by_name(), "pk")
 
     def cells(self, row: Any) -> tuple[object, ...]:
         return row, ngettext("%d project", "%d projects", row.places) % row.places

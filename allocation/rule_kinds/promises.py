@@ -5,6 +5,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
+from allocation.collation import by_name
 from allocation.forms.base.fields import ProjectField, RoundForm, StudentField
 from allocation.models import Project, Round, Student
 from allocation.rule_kinds.kind import RuleKind
@@ -26,7 +27,7 @@ class Promises(RuleKind):
         project = ProjectField()
 
     def rows(self, round: Round) -> QuerySet[Student]:
-        return round.students.exclude(at_least=None).select_related("at_least").order_by("name", "pk")
+        return round.students.exclude(at_least=None).select_related("at_least").order_by(by_name(), "pk")
 
     def cells(self, row: Student) -> tuple[object, ...]:
         return row, row.at_least

@@ -2,12 +2,15 @@ from datetime import datetime
 from typing import Any
 
 from django import template
+from django.http import HttpRequest
 from django.template.defaultfilters import floatformat
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from allocation import permissions
 from allocation.charts.axes import as_percent
-from allocation.models import Round
+from allocation.collation import as_read
+from allocation.models import Label, Round
 from allocation.moments import spell_moment
 from allocation.navigation import SECTIONS
 
@@ -39,6 +42,25 @@ def sort_header(context: template.Context, key: str, label: str, classes: str = 
         "order": ("descending" if now.startswith("-") else "ascending") if is_current else "",
         "next": reverse if is_current else key,
     }
+
+
+@register.simple_tag(takes_context=True)
+def label_menus(context: template.Context, round: Round) -> list[dict[str, Any]]:
+    """One to narrow a list by type and one by tag, each only in a round that has any."""
+    labels, menus = list(round.labels.order_by(as_read("name")).values_list("kind", "name")), []
+    for kind, everyone in ((Label.Kind.TYPE, _("All types")), (Label.Kind.TAG, _("All tags"))):
+        chosen = context["request"].GET.get(kind, "")
+        names = [name for its_kind, name in labels if its_kind == kind]
+        # An earlier run may have one that the round has since lost.
+        names += [chosen] if chosen and chosen not in names else []
+        if names:
+            menus.append({"parameter": kind, "label": kind.label, "all": everyone, "names": names, "chosen": chosen})
+    return menus
+
+
+@register.filter
+def is_narrowed(request: HttpRequest) -> bool:
+    return any(request.GET.get(parameter) for parameter in ("q", *Label.Kind.values))
 
 
 @register.filter

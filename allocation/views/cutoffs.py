@@ -3,6 +3,7 @@
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from allocation.collation import as_read
 from allocation.models import Round, Student
 from allocation.services.publishing.publications import SMALLEST_GROUP_SHOWN, run_with_public_cutoffs
 from allocation.views.base.access import SignedInRequest, company_view, student_view
@@ -23,6 +24,6 @@ def _table(request: SignedInRequest, round: Round, back: str) -> HttpResponse:
     context = {"back": back, "smallest": SMALLEST_GROUP_SHOWN}
     if run := run_with_public_cutoffs(round):
         # In the order of their names: that of their scores would give away one that is withheld.
-        page = page_of(request, searched(request, run.cutoffs.order_by("name", "pk"), "name"))
+        page = page_of(request, searched(request, run.cutoffs.order_by(as_read("name"), "pk"), "name"))
         context |= {"page": page, "is_public": True, "ties": run.job.settings["ties"]}
     return render(request, "allocation/publishing/cutoffs.html", context)

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from outbox.models import Mail
 from solverworker.periodic import SWEEP_EVERY
+from tests.allocation.base.test_finding import check_the_database
 from tests.faults.site import LEASE_SECONDS
 from tests.harness import sample_rounds as rounds
 from tests.harness.client import form_of
@@ -65,3 +66,8 @@ def crash_postgresql(site, form, student):
 
 def skip_the_wait_for_mail():
     Mail.objects.filter(state=Mail.State.QUEUED).update(due_at=timezone.now())
+
+
+def test_each_database_sorts_and_searches_as_a_reader(running_site):
+    running_site.inside("django.core.management.call_command", "migrate")
+    running_site.inside(check_the_database)

@@ -62,6 +62,8 @@ class EnrolledSerializer(serializers.Serializer[Any]):
 class StudentFilters(Input):
     key = serializers.CharField(required=False, trim_whitespace=False)
     email = serializers.CharField(required=False)
+    type = serializers.CharField(required=False)
+    tag = serializers.CharField(required=False)
 
 
 def find_student(round: Round, student_id: int) -> Student:
@@ -73,8 +75,8 @@ class Students(Endpoint, route="rounds/<int:round_id>/students/"):
     def get(self, call: Call, round: Round) -> QuerySet[Student]:
         """The round's students."""
         found, wanted = round.students.select_related("user").order_by("pk"), call.query
-        if "key" in wanted:
-            found = found.filter(key=wanted["key"])
+        lookups = {"key": "key", "type": "type", "tag": "tags__holds"}
+        found = found.filter(**{lookup: wanted[name] for name, lookup in lookups.items() if name in wanted})
         return found.filter(user__email=canonical_email(wanted["email"])) if "email" in wanted else found
 
     @operation(COORDINATOR, takes=Enrolments, gives=EnrolledSerializer)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from allocation.collation import as_read, by_name
 from allocation.forms.base.widgets import LongChecklist, LongSelect
 from allocation.models import Label, Round, Student
 from matchround.files import MAX_COUNT
@@ -115,7 +116,7 @@ class ProjectField(forms.ModelChoiceField):  # type: ignore[type-arg]
         super().__init__(None, **{"label": _("Project"), "widget": LongSelect, "empty_label": _CHOOSE, **arguments})
 
     def pick_from(self, round: Round) -> None:
-        self.queryset = round.projects.order_by("name", "pk")
+        self.queryset = round.projects.order_by(by_name(), "pk")
 
 
 class ProjectsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
@@ -123,7 +124,7 @@ class ProjectsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
         super().__init__(None, label=_("Projects"), widget=LongChecklist, **arguments)
 
     def pick_from(self, round: Round) -> None:
-        self.queryset = round.projects.order_by("name", "pk")
+        self.queryset = round.projects.order_by(by_name(), "pk")
 
 
 class LabelField(forms.ChoiceField):
@@ -132,7 +133,9 @@ class LabelField(forms.ChoiceField):
         self.kinds, self.blank = kinds, blank
 
     def pick_from(self, round: Round) -> None:
-        names = round.labels.filter(kind__in=self.kinds).order_by("name").values_list("name", flat=True).distinct()
+        names = (
+            round.labels.filter(kind__in=self.kinds).order_by(as_read("name")).values_list("name", flat=True).distinct()
+        )
         self.choices = [("", self.blank), *((name, name) for name in names)]
 
 

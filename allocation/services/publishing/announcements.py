@@ -7,6 +7,7 @@ from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
 from accounts.models import User
+from allocation.collation import by_name
 from allocation.models import Publication, Reply, Round, Run
 from allocation.services.mail import letters
 
@@ -67,7 +68,9 @@ def _places(run: Run) -> dict[int | str, _Place]:
 def _for_students(round: Round, before: dict[int | str, _Place] | None, after: dict[int | str, _Place]) -> list[News]:
     declined = set(Reply.objects.filter(student__round=round, accepted=False).values_list("student", "project__key"))
     news = []
-    for pk, name, key, user in round.students.active().order_by("name", "pk").values_list("pk", "name", "key", "user"):
+    for pk, name, key, user in (
+        round.students.active().order_by(by_name(), "pk").values_list("pk", "name", "key", "user")
+    ):
         old, new = (before or {}).get(pk), after.get(pk, _NOWHERE)
         if before is None or (old is None and pk in after):
             kind, details = ("student-placed", {"project": new.name}) if new.name else ("student-unplaced", {})
@@ -95,7 +98,7 @@ def _for_contacts(round: Round, before: dict[int | str, _Place] | None, after: d
     changed = {key for old, new in pairs if old != new for key in (old, new)}
     by_company: dict[int | None, list[str]] = defaultdict(list)
     by_person: dict[int, list[str]] = defaultdict(list)
-    for company, key, name in round.projects.offered().order_by("name").values_list("company", "key", "name"):
+    for company, key, name in round.projects.offered().order_by(by_name(), "pk").values_list("company", "key", "name"):
         if key in changed:
             by_company[company].append(name or key)
     for contact in contacts:

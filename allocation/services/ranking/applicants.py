@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, TextField, Value
 from django.db.models.functions import MD5, Coalesce, Concat
 
+from allocation.collation import by_name
 from allocation.models import Assessment, Choice, Cv, Features, Profile, Project, Student
 from allocation.services.ranking.assessments import applicants_of, applications_to
 from allocation.services.roster import eligibility
@@ -48,7 +49,7 @@ def dossiers_of(students: Iterable[Student], projects: Sequence[Project], shown:
     students = list(students)
     by_pk = {project.pk: project for project in projects}
     applied: dict[int, list[tuple[Project, str]]] = defaultdict(list)
-    applications = applications_to(projects).filter(student__in=students).order_by("project__name", "project")
+    applications = applications_to(projects).filter(student__in=students).order_by(by_name("project__"), "project")
     for student, project, motivation in applications.values_list("student", "project", "motivation"):
         applied[student].append((by_pk[project], motivation if shown.motivations else ""))
     late = set(late_applications(projects).filter(student__in=students).values_list("student", flat=True))

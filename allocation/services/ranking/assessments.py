@@ -13,6 +13,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation import permissions
+from allocation.collation import by_name
 from allocation.models import Assessment, Choice, Project, Student
 from allocation.services.base.audit import lock, record, record_change
 from allocation.services.base.versions import StaleError, version_of
@@ -52,7 +53,7 @@ def applications_to(projects: Sequence[Project]) -> QuerySet[Choice]:
 
 def applicants_of(*projects: Project) -> QuerySet[Student]:
     """In an order that says nothing of how they ranked the projects."""
-    return Student.objects.filter(pk__in=applications_to(projects).values("student")).order_by("name", "key")
+    return Student.objects.filter(pk__in=applications_to(projects).values("student")).order_by(by_name(), "pk")
 
 
 class Ranking:

@@ -3,8 +3,9 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
+from allocation.collation import as_read, by_name, matching, shown_name
 from allocation.models import Bookmark, Company, Project, Student
 
 _MOST_WORDS = 8
@@ -19,14 +20,10 @@ class CatalogueQuery(NamedTuple):
 
 def find_projects(student: Student, search: CatalogueQuery, closed: Collection[int]) -> QuerySet[Project]:
     """Each word must occur in the title, the company or the description. `closed` are those that they may not take."""
-    found = student.round.projects.offered().select_related("company").order_by("name", "key")
+    found = student.round.projects.offered().select_related("company").order_by(by_name(), "pk")
+    found = found.alias(title=shown_name())
     for word in search.text.split()[:_MOST_WORDS]:
-        matches = Q(name="", key__icontains=word)
-        # SQLite ignores the case of ASCII letters only.
-        for spelling in {word, word.lower(), word.capitalize(), word.upper()} if not word.isascii() else {word}:
-            matches |= Q(name__icontains=spelling) | Q(company__name__icontains=spelling)
-            matches |= Q(description__icontains=spelling)
-        found = found.filter(matches)
+        found = matching(found, word, "title", "company__name", "description")
     if search.company is not None:
         found = found.filter(company=search.company)
     if search.only_open:
@@ -38,7 +35,7 @@ def find_projects(student: Student, search: CatalogueQuery, closed: Collection[i
 
 def companies_offering(round_id: int) -> QuerySet[Company, tuple[int, str]]:
     offered = Project.objects.filter(round=round_id).offered()
-    return Company.objects.filter(pk__in=offered.values("company")).order_by("name").values_list("pk", "name")
+    return Company.objects.filter(pk__in=offered.values("company")).order_by(as_read("name")).values_list("pk", "name")
 
 
 def shortlist_of(student_id: int) -> QuerySet[Bookmark, int]:

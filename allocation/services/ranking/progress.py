@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
+from allocation.collation import by_name
 from allocation.models import Choice, Company, Letter, Project, Round, Student
 from allocation.services.base.audit import record
 from allocation.services.roster.participation import unranked_projects
@@ -57,7 +58,7 @@ def demand(round: Round) -> list[Demand]:
     choices = Choice.objects.filter(student__round=round).exclude(student__in=uncounted)
     rows = choices.values_list("project").annotate(Count("pk"), first=Count("pk", filter=Q(rank=1)))
     counts = {project: (applicants, first) for project, applicants, first in rows}
-    projects = round.projects.offered().only("round", "key", "name", "lower", "upper").order_by("name", "pk")
+    projects = round.projects.offered().only("round", "key", "name", "lower", "upper").order_by(by_name(), "pk")
     demands = [Demand(project, *counts.get(project.pk, (0, 0))) for project in projects]
     return sorted(demands, key=lambda d: (-d.first_choices / max(d.project.upper, 1), -d.applicants))
 

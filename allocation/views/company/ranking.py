@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from allocation import permissions
+from allocation.collation import by_name
 from allocation.models import Project, Round
 from allocation.services.base.features import features_of
 from allocation.services.ranking import assessments
@@ -28,7 +29,7 @@ def rank_one(request: SignedInRequest, round: Round, project_id: int) -> HttpRes
 @never_cache
 def rank_all(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
     company = get_object_or_404(round.companies, contacts__user=request.user, pk=company_id)
-    return _page(request, round, list(company.projects.offered().order_by("name", "pk")))
+    return _page(request, round, list(company.projects.offered().order_by(by_name(), "pk")))
 
 
 def _page(request: SignedInRequest, round: Round, projects: Sequence[Project]) -> HttpResponse:

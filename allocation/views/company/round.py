@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from allocation import permissions
+from allocation.collation import as_read, by_name
 from allocation.models import Company, Contact, Placement, Project, Proposal, ResourceUse, Round, Run
 from allocation.services.base.features import features_of
 from allocation.services.publishing import publications, replies
@@ -44,7 +45,7 @@ def projects_page(
 ) -> HttpResponse:
     """The projects of `companies`, which is nearly always one, each with its team once that is published."""
     offered = round.projects.filter(company__in=companies).select_related("company")
-    page = page_of(request, offered.order_by("name", "pk"), size=20)
+    page = page_of(request, offered.order_by(by_name(), "pk"), size=20)
     shown, run = list(page), publications.published_run(round)
     counts = applicants.count_by_project(assessments.applications_to(shown))
     late, teams = applicants.count_by_project(applicants.late_applications(shown)), _teams(run, shown)
@@ -66,7 +67,7 @@ def projects_page(
     ]
     contacts = Prefetch("contacts", Contact.objects.select_related("user").order_by("pk"))
     counted = companies.annotate(offers=Count("projects", filter=Q(projects__withdrawn_at=None), distinct=True))
-    hosts = list(counted.prefetch_related(contacts).order_by("name"))
+    hosts = list(counted.prefetch_related(contacts).order_by(as_read("name")))
     windows = [permissions.company_window(round, company) for company in hosts]
     context = {
         "preview": preview,
@@ -101,6 +102,6 @@ def _teams(run: Run | None, projects: Sequence[Project]) -> dict[int | None, lis
     teams: dict[int | None, list[Placement]] = defaultdict(list)
     if run:
         placed = replies.with_replies(run.placements.filter(team__project__in=projects).exclude(student=None))
-        for placement in placed.select_related("team", "student__user").order_by("student__name", "student__key"):
+        for placement in placed.select_related("team", "student__user").order_by(by_name("student__"), "pk"):
             teams[placement.team.project_id if placement.team else None].append(placement)
     return teams

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from allocation import permissions
+from allocation.collation import by_name
 from allocation.entries import ranking_of
 from allocation.forms.roster.profiles import DeclineForm
 from allocation.models import Coordinator, Phase, Project, Student, Team
@@ -63,7 +64,7 @@ def _place(request: SignedInRequest, student: Student, team: Team) -> dict[str, 
     return {
         "team": team,
         "reply": project and replies.reply_to(student, project),
-        "teammates": page_of(request, teammates.exclude(pk=student.pk).order_by("name", "key")),
+        "teammates": page_of(request, teammates.exclude(pk=student.pk).order_by(by_name(), "pk")),
         "contacts": project and project.company and project.company.contacts.select_related("user"),
     }
 

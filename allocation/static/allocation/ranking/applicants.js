@@ -39,8 +39,12 @@ class Applicant {
   }
 }
 
+// Unicode does not take these apart.
+const PLAINER = { ø: "o", ł: "l", đ: "d", ð: "d", ħ: "h", ı: "i", ς: "σ", ß: "ss", æ: "ae", œ: "oe", þ: "th", "’": "'" };
+
 function fold(text) {
-  return text.normalize("NFD").replace(/\p{Mark}/gu, "").toLowerCase();
+  const bare = text.normalize("NFKD").replace(/\p{Mark}/gu, "").toLowerCase();
+  return bare.replace(/[^ -~]/g, (letter) => PLAINER[letter] ?? letter);
 }
 
 function enableTools(form, applicants) {

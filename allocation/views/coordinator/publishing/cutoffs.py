@@ -2,15 +2,16 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
+from allocation.collation import as_read
 from allocation.models import Round, Run
 from allocation.services.publishing.publications import SMALLEST_GROUP_SHOWN, show_cutoffs
 from allocation.views.base.access import SignedInRequest
-from allocation.views.base.paging import page_of, searched, sorted_by
+from allocation.views.base.paging import Columns, page_of, searched, sorted_by
 from allocation.views.base.submission import attempt
 from allocation.views.coordinator.runs.frame import run_table_view, table_page
 from allocation.views.coordinator.runs.run_rows import cutoffs_of
 
-_COLUMNS = {"name": "name", "cutoff": "height", "placed": "placed"}
+_COLUMNS: Columns = {"name": as_read("name"), "cutoff": "height", "placed": "placed"}
 
 
 @run_table_view.get

@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from allocation.collation import fold
 from allocation.forms.publishing.publications import PublishForm
 from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import PlannedPublication, Round, Run
@@ -58,8 +59,8 @@ def publish(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
 
 def _preview(request: SignedInRequest, run: Run) -> dict[str, Any]:
     news = announcements.news_of(run)
-    text = request.GET.get("q", "").strip().casefold()
-    listed = [each for each in news if text in f"{each.name} {each.gist}".casefold()] if text else news
+    text = fold(request.GET.get("q", "").strip())
+    listed = [each for each in news if text in fold(f"{each.name} {each.gist}")] if text else news
     return {
         "warnings": list(publications.warnings(run)),
         "changes_since": changes_in_words(changes_since(run)),

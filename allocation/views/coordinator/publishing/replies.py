@@ -7,11 +7,13 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from allocation.collation import by_name
 from allocation.models import Round, Student
 from allocation.services.base import features
 from allocation.services.publishing import publications, replies
 from allocation.views.base.access import SignedInRequest, coordinator_view
-from allocation.views.base.paging import page_of
+from allocation.views.base.narrowing import narrowed
+from allocation.views.base.paging import page_of, searched
 from allocation.views.base.submission import attempt
 
 
@@ -21,10 +23,14 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     context: dict[str, Any] = {"run": run, "is_asked": features.features_of(round).replies}
     if run:
         rows = replies.answered_places(run).filter(replies.ANSWERS.get(answer, Q())).select_related("student", "team")
+        rows = narrowed(request, searched(request, rows, "student__name", "student__key", "team__name"))
         context |= {
             "counts": replies.count_answers(run),
             "answer": answer if answer in replies.ANSWERS else "",
-            "page": page_of(request, rows.order_by(F("accepted").asc(nulls_last=True), "student__name", "pk")),
+            "page": page_of(
+                request,
+                rows.order_by(F("accepted").asc(nulls_last=True), by_name("student__"), "pk"),
+            ),
         }
     return render(request, "allocation/coordinator/publishing/replies.html", context)
 

@@ -6,12 +6,14 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from allocation.collation import as_read, by_name
 from allocation.models import Draft, Round
 from allocation.permissions import companies_may_see_applicants
 from allocation.services.ranking import progress
 from allocation.services.roster.participation import unranked_projects
 from allocation.services.rounds import reminders
 from allocation.views.base.access import SignedInRequest, coordinator_view
+from allocation.views.base.narrowing import narrowed
 from allocation.views.base.paging import page_of, searched
 from allocation.views.base.submission import attempt
 
@@ -21,12 +23,17 @@ def students(request: SignedInRequest, round: Round) -> HttpResponse:
     groups = {"asked-again": progress.asked_again(round), "withdrawn": round.students.withdrawn()}
     shown = request.GET.get("show", "")
     found = searched(request, groups.get(shown, round.students.silent()), "name", "key", "user__email")
-    rows = found.select_related("user").annotate(
-        has_draft=Exists(Draft.objects.filter(student=OuterRef("pk"))),
-        mail_is_stuck=Exists(progress.troubled_letters(round).filter(student=OuterRef("pk"))),
+    rows = (
+        narrowed(request, found)
+        .select_related("user")
+        .annotate(
+            has_draft=Exists(Draft.objects.filter(student=OuterRef("pk"))),
+            mail_is_stuck=Exists(progress.troubled_letters(round).filter(student=OuterRef("pk"))),
+        )
     )
     context = {
-        "page": page_of(request, rows.order_by("name", "pk")),
+        "page": page_of(request, rows.order_by(by_name(), "pk")),
+        "among": narrowed(request, round.students.active()).count(),
         "shown": shown if shown in groups else "silent",
         "asked_again": groups["asked-again"].count(),
     }
@@ -41,7 +48,7 @@ def companies(request: SignedInRequest, round: Round) -> HttpResponse:
         ranked=Count("projects__ranked_at", filter=offered),
         is_silent=Exists(unranked_projects(round).filter(company=OuterRef("pk"))),
     )
-    page = page_of(request, rows.prefetch_related("contacts__user").order_by("-is_silent", "name"))
+    page = page_of(request, rows.prefetch_related("contacts__user").order_by("-is_silent", as_read("name")))
     return _page(request, round, "companies", {"page": page})
 
 
@@ -53,7 +60,7 @@ def demand(request: SignedInRequest, round: Round) -> HttpResponse:
         "page": page,
         "scale": max((max(row.applicants, row.project.upper) for row in page), default=0),
         "below_minimum": sum(row.applicants < row.project.lower for row in demands),
-        "withdrawn": round.projects.exclude(withdrawn_at=None).order_by("name"),
+        "withdrawn": round.projects.exclude(withdrawn_at=None).order_by(by_name(), "pk"),
     }
     return _page(request, round, "demand", context)
 

@@ -4,6 +4,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from allocation.collation import as_read
 from allocation.forms.roster.projects import CompanyForm
 from allocation.models import Company, Round
 from allocation.services.roster import companies
@@ -16,7 +17,7 @@ from allocation.views.coordinator.base.pages import confirmation_page, form_page
 @coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     found = searched(request, round.companies.all(), "name").annotate(offers=Count("projects"))
-    page = page_of(request, found.prefetch_related("contacts__user").order_by("name"))
+    page = page_of(request, found.prefetch_related("contacts__user").order_by(as_read("name")))
     return render(request, "allocation/coordinator/roster/companies.html", {"page": page})
 
 

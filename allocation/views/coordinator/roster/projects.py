@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from allocation.collation import by_name
 from allocation.models import Project, Round
 from allocation.roster_fields.projects import PROJECT_FIELDS, ProjectForm
 from allocation.services.ranking.applicants import count_by_project
@@ -21,7 +22,7 @@ from allocation.views.coordinator.base.pages import confirmation_page, form_page
 @coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     found = searched(request, round.projects.select_related("company"), "name", "key", "company__name")
-    page = page_of(request, found.order_by("name", "pk"))
+    page = page_of(request, found.order_by(by_name(), "pk"))
     applicants = count_by_project(applications_to(list(page)))
     context = {"page": page, "rows": [(project, applicants.get(project.pk, 0)) for project in page]}
     return render(request, "allocation/coordinator/roster/projects.html", context)

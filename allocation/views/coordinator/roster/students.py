@@ -4,6 +4,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from allocation.collation import by_name
 from allocation.forms.roster.students import RosterForm
 from allocation.models import Choice, Phase, Round, Student
 from allocation.permissions import student_window
@@ -11,6 +12,7 @@ from allocation.roster_fields.students import STUDENT_FIELDS, StudentForm
 from allocation.services.ranking import rankings
 from allocation.services.roster import students
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
+from allocation.views.base.narrowing import narrowed
 from allocation.views.base.paging import page_of, searched
 from allocation.views.base.submission import bind, done, submit
 from allocation.views.coordinator.base.pages import confirmation_page, form_page
@@ -21,7 +23,7 @@ LATEST_LETTERS = 10
 @coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     found = searched(request, round.students.select_related("user"), "name", "key", "user__email", "type")
-    page = page_of(request, found.order_by("name", "pk"))
+    page = page_of(request, narrowed(request, found).order_by(by_name(), "pk"))
     choices = Choice.objects.filter(student__in=[student.pk for student in page], project__withdrawn_at=None)
     lengths = dict(choices.values_list("student").annotate(Count("pk")))
     context = {"page": page, "rows": [(student, lengths.get(student.pk, 0)) for student in page]}

@@ -4,6 +4,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from allocation.collation import by_name
 from allocation.forms.rounds.schedule import AskAgainForm
 from allocation.models import Phase, Project, Round, Student
 from allocation.permissions import students_may_rank
@@ -45,7 +46,7 @@ def reinstate_student(request: SignedInRequest, round: Round, student: Student) 
 
 @change_view
 def withdraw_project(request: SignedInRequest, round: Round, project: Project) -> HttpResponse:
-    page = page_of(request, withdrawals.affected_by(project).select_related("user").order_by("name", "pk"))
+    page = page_of(request, withdrawals.affected_by(project).select_related("user").order_by(by_name(), "pk"))
     can_ask = bool(page) and round.phase not in (Phase.SETUP, Phase.PUBLISHED)
     form = bind(request, AskAgainForm, round=round) if can_ask else bind(request, forms.Form)
     if submit(form, withdrawals.withdraw_project, actor=request.user, project=project):

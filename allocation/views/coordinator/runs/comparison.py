@@ -5,6 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from allocation.collation import fold, reading_key
 from allocation.figures import shifts
 from allocation.forms.runs.review import RunPairForm
 from allocation.models import Round, Run
@@ -90,11 +91,11 @@ def _moves(request: SignedInRequest, round: Round, comparison: Comparison) -> di
         }
 
     rows = [row(move) for move in moves if direction not in DIRECTIONS or move.direction == direction]
-    if text := request.GET.get("q", "").strip().casefold():
-        rows = [r for r in rows if any(text in str(r[key] or "").casefold() for key in ("student", "left", "joined"))]
+    if text := fold(request.GET.get("q", "").strip()):
+        rows = [r for r in rows if any(text in fold(str(r[key] or "")) for key in ("student", "left", "joined"))]
     sort = request.GET.get("sort", "")
     column = sort.removeprefix("-") if sort.removeprefix("-") in ("left", "joined") else "student"
-    rows.sort(key=lambda r: str(r[column] or "").casefold(), reverse=sort.startswith("-"))
+    rows.sort(key=lambda r: reading_key(str(r[column] or "")), reverse=sort.startswith("-"))
     return {
         "page": page_of(request, rows),
         "counts": {key: counts[key] for key in DIRECTIONS},

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from allocation import figures
 from allocation.charts.ranks import rank_chart
 from allocation.charts.searches import SearchChart, searches
+from allocation.collation import as_read
 from allocation.models import Run
 from allocation.services.runs.changes import merged, read_changes
 from allocation.services.runs.studies import seats_study_of
@@ -59,13 +60,15 @@ def allocation_context(run: Run) -> dict[str, Any]:
 
 def dashboard_context(run: Run) -> dict[str, Any]:
     """What the cards in `dashboard/` need beyond the report's figures."""
-    wanted = list(run.teams.annotate(demand=DEMAND, seats=SEATS).order_by(SEATS - DEMAND, "name", "pk")[:PREVIEW_ROWS])
+    wanted = list(
+        run.teams.annotate(demand=DEMAND, seats=SEATS).order_by(SEATS - DEMAND, as_read("name"), "pk")[:PREVIEW_ROWS]
+    )
     idle = list(run.resource_uses.filter(team=None).order_by("pk")[: PREVIEW_ROWS + 1])
     return allocation_context(run) | {
         "types": _types(run.summary["metrics"]),
         "wanted": wanted,
         "demand_scale": max((max(team.demand, team.seats) for team in wanted), default=0),
-        "closed": run.teams.filter(closed=True).order_by("name", "pk")[:PREVIEW_ROWS],
+        "closed": run.teams.filter(closed=True).order_by(as_read("name"), "pk")[:PREVIEW_ROWS],
         "cutoffs": run_rows.cutoffs_of(run)[:PREVIEW_ROWS],
         "shares": run_rows.share_counts_of(run)[:PREVIEW_SHARES],
         "holders": run_rows.teams_with_resources(run)[:PREVIEW_ROWS],

@@ -1,8 +1,6 @@
 """The full tables of a finished run."""
 
 from collections.abc import Iterator
-from functools import reduce
-from operator import or_
 
 from django.contrib.humanize.templatetags.humanize import ordinal
 from django.db.models import Q
@@ -10,15 +8,22 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
+from allocation.collation import as_read, by_name
 from allocation.models import QuotaCount, Round, Run
 from allocation.views.base.access import SignedInRequest
-from allocation.views.base.paging import asked_number, page_of, searched, sorted_by
+from allocation.views.base.narrowing import narrowed
+from allocation.views.base.paging import Columns, asked_number, page_of, searched, sorted_by
 from allocation.views.coordinator.runs import run_rows
 from allocation.views.coordinator.runs.frame import run_table_view, table_page
 
 _STUDENT_FIELDS = ("student__name", "student__key", "student__user__email", "ticket", "type", "team__name")
-_STUDENT_COLUMNS = {"student": "student__name", "project": "team__name", "choice": "rank", "score": "standing"}
-_TEAM_COLUMNS = {"project": "name", "size": "placed", "turned_away": "turned_away"}
+_STUDENT_COLUMNS: Columns = {
+    "student": by_name("student__"),
+    "project": as_read("team__name"),
+    "choice": "rank",
+    "score": "standing",
+}
+_TEAM_COLUMNS: Columns = {"project": as_read("name"), "size": "placed", "turned_away": "turned_away"}
 
 
 def _student_filters(request: SignedInRequest, run: Run) -> Iterator[tuple[str, Q]]:
@@ -27,14 +32,13 @@ def _student_filters(request: SignedInRequest, run: Run) -> Iterator[tuple[str, 
         "unplaced": (_("Without a place"), Q(team=None)),
         "placed": (_("With a place"), ~Q(team=None)),
         "leftover": (_("Gave no list"), Q(leftover=True)),
+        "untyped": (_("No type"), Q(type="")),
     }
     yield from (flag for name, flag in flags.items() if name in request.GET)
     if rank := asked_number(request, "rank"):
         yield _("%(rank)s choice") % {"rank": ordinal(rank)}, Q(rank=rank)
     if rank := asked_number(request, "from_rank"):
         yield _("%(rank)s choice or later") % {"rank": ordinal(rank)}, Q(rank__gte=rank)
-    if (kind := request.GET.get("type")) is not None:
-        yield kind or _("No type"), Q(type=kind.replace("\x00", ""))
     for name, is_common in (("quota", False), ("limit", True)):
         key = request.GET.get(name, "").replace("\x00", "")
         if key and (quota := run.quota_counts.filter(key=key, is_common=is_common).first()):
@@ -43,18 +47,14 @@ def _student_filters(request: SignedInRequest, run: Run) -> Iterator[tuple[str, 
 
 def _counted_by(quota: QuotaCount) -> Q:
     counted = ~Q(team=None) if quota.teams is None else Q(team__in=quota.teams)
-    if not quota.who:
-        return counted
-    # SQLite cannot ask whether a JSON list holds a value, so this finds the lists that do.
-    lists = quota.run.placements.values_list("tags", flat=True).distinct()
-    return counted & reduce(or_, (Q(tags=tags) for tags in lists if quota.who in tags), Q(type=quota.who))
+    return counted & (Q(type=quota.who) | Q(tags__holds=quota.who)) if quota.who else counted
 
 
 @run_table_view.get
 def students(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     filters = list(_student_filters(request, run))
     rows = searched(request, run_rows.placements_of(run), *_STUDENT_FIELDS).filter(*(q for _words, q in filters))
-    page = page_of(request, sorted_by(request, rows, _STUDENT_COLUMNS))
+    page = page_of(request, sorted_by(request, narrowed(request, rows), _STUDENT_COLUMNS))
     words = [words for words, _q in filters]
     return table_page(request, run, "students", page=page, rows=run_rows.explained(run, list(page)), filters=words)
 
@@ -75,7 +75,7 @@ def team(request: SignedInRequest, round: Round, run: Run, team_id: int) -> Http
     wish = team.wishes.filter(placement=asked_number(request, "envied_by") or 0).first()
     if wish is not None:
         rows = rows.filter(standing__lt=wish.envied)
-    page = page_of(request, sorted_by(request, rows, _STUDENT_COLUMNS))
+    page = page_of(request, sorted_by(request, narrowed(request, rows), _STUDENT_COLUMNS))
     rows_explained = run_rows.explained(run, list(page))
     return table_page(request, run, "team", team=team, teams=[team], wish=wish, page=page, rows=rows_explained)
 
@@ -83,7 +83,7 @@ def team(request: SignedInRequest, round: Round, run: Run, team_id: int) -> Http
 @run_table_view.get
 def quotas(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     rows = searched(request, run.quota_counts.select_related("team"), "key", "who").order_by("pk")
-    page = page_of(request, sorted_by(request, rows, {"quota": "key", "placed": "placed"}))
+    page = page_of(request, sorted_by(request, rows, {"quota": as_read("key"), "placed": "placed"}))
     return table_page(request, run, "quotas", page=page)
 
 

@@ -3,6 +3,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from allocation.collation import as_read
 from allocation.forms.runs.what_ifs import WhatIfForm
 from allocation.models import Round, Run
 from allocation.services.runs import what_ifs
@@ -18,7 +19,7 @@ def ask(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     if not run.summary:
         messages.error(request, _("A what-if starts from a run that has finished."))
         return redirect(run)
-    teams = searched(request, run.teams.order_by("-turned_away", "name", "pk"), "name")
+    teams = searched(request, run.teams.order_by("-turned_away", as_read("name"), "pk"), "name")
     quotas = searched(request, run.quota_counts.order_by("pk"), "key", "who", "team__name")
     form = bind(request, WhatIfForm, run=run, teams=list(teams[:PAGE_SIZE]), quotas=list(quotas[:PAGE_SIZE]))
     if what_if := submit(form, start_variant, actor=request.user, source=run, request_key=request_key(request)):

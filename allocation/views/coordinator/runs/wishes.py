@@ -8,9 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from allocation import figures
+from allocation.collation import as_read, by_name
 from allocation.models import Placement, Round, Run
 from allocation.views.base.access import SignedInRequest
-from allocation.views.base.paging import asked_number, page_of, searched, sorted_by
+from allocation.views.base.narrowing import narrowed
+from allocation.views.base.paging import Columns, asked_number, page_of, searched, sorted_by
 from allocation.views.coordinator.runs.frame import run_table_view, table_page
 
 
@@ -53,7 +55,12 @@ KINDS = {
     ),
     "all": Kind(_("All rejections"), _("Every project that a student ranks above their own place."), Q()),
 }
-_COLUMNS = {"student": "placement__student__name", "project": "team__name", "envied": "envied", "room": "deficiency"}
+_COLUMNS: Columns = {
+    "student": by_name("placement__student__"),
+    "project": as_read("team__name"),
+    "envied": "envied",
+    "room": "deficiency",
+}
 
 
 @run_table_view.get
@@ -73,6 +80,7 @@ def index(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     rows = run.wishes.filter(KINDS[chosen].condition).select_related("placement__student", "placement__team", "team")
     if team := run.teams.filter(pk=asked_number(request, "team") or 0).first():
         rows = rows.filter(team=team)
+    rows = narrowed(request, rows, "placement__")
     rows = searched(request, rows, "placement__student__name", "placement__student__key", "team__name")
     return table_page(
         request,
