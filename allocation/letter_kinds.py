@@ -113,6 +113,16 @@ _KINDS = (
         {"project": _PROJECT},
     ),
     LetterKind(
+        "student-list-removed",
+        _("A list is removed"),
+        _("When you remove a list that a student has a receipt for."),
+        _("{round}: your list has been removed"),
+        _(
+            "Your list for {round} has been removed, so your receipt no longer counts. You are still in the round. If "
+            "that is a mistake, please contact {contact}.\n\nThe round's page:"
+        ),
+    ),
+    LetterKind(
         "student-withdrawn",
         _("Withdrawal"),
         _("When a student is withdrawn from the round."),

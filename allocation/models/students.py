@@ -44,12 +44,12 @@ class StudentQuerySet(models.QuerySet["Student"]):
         return self.active().filter(self._has_list())
 
     def silent(self) -> Self:
-        """Those who take part without a list, or with nothing on it but withdrawn projects."""
+        """Those who take part without a list, or whose every choice is withdrawn or has no seats."""
         return self.active().exclude(self._has_list())
 
     def _has_list(self) -> models.Q:
         choices = self.model.choices.field.model._default_manager
-        standing = choices.filter(student=models.OuterRef("pk"), project__withdrawn_at=None)
+        standing = choices.filter(student=models.OuterRef("pk"), project__withdrawn_at=None, project__upper__gt=0)
         return models.Q(models.Exists(standing), leftover=False)
 
 

@@ -1,6 +1,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
@@ -9,6 +10,7 @@ from accounts.models import User
 from allocation.forms.base.fields import ProjectField, ReasonField, RoundForm, StudentField, SwitchField
 from allocation.models import Pin, Project, Round, Student
 from allocation.rule_kinds.kind import Keys, Pks, RuleKind
+from allocation.services.base.audit import record
 from allocation.services.base.bulk import Insert
 from matchround import Market
 
@@ -22,7 +24,7 @@ class FixedPlaces(RuleKind):
     model = Pin
     nouns = {"fixed": _("fixed places")}
     saved, removed = gettext_noop("Fixed a place by hand"), gettext_noop("Freed a fixed place")
-    is_about_students = True
+    is_about_students = is_editable = True
 
     class Form(RoundForm):
         student = StudentField()
@@ -40,7 +42,22 @@ class FixedPlaces(RuleKind):
     def form_values(self, row: Pin) -> dict[str, Any]:
         return super().form_values(row) | {"unplaced": row.project is None}
 
-    def write(self, round: Round, *, student: Student, project: Project | None, author: User, reason: str = "") -> Pin:
+    def write(
+        self,
+        round: Round,
+        *,
+        student: Student,
+        project: Project | None,
+        author: User,
+        reason: str = "",
+        row: Pin | None = None,
+    ) -> Pin:
+        """A new one replaces the student's earlier one."""
+        if row and row.student_id != student.pk:
+            if round.pins.filter(student=student).exists():
+                raise ValidationError({"student": _("%(student)s already has a fixed place.") % {"student": student}})
+            record(round, author, self.removed, row.student)
+            round.pins.filter(pk=row.pk).update(student=student)
         values = {"student": student, "project": project, "reason": reason, "author": author}
         return round.pins.update_or_create(student=student, defaults=values)[0]
 

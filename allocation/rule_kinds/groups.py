@@ -25,7 +25,7 @@ class Groups(RuleKind):
     model = Group
     nouns = {"together": _("students kept together"), "apart": _("students kept apart")}
     removed = gettext_noop("Removed a group")
-    is_about_students, fewest_members = True, 2
+    is_about_students, is_editable, fewest_members = True, True, 2
 
     class Form(RoundForm):
         kind = forms.ChoiceField(
@@ -37,10 +37,21 @@ class Groups(RuleKind):
     def cells(self, row: Group) -> tuple[object, ...]:
         return row, ", ".join(map(str, row.students.all())), row.reason, row.author or ""
 
-    def write(self, round: Round, *, kind: str, students: Sequence[Student], author: User, reason: str = "") -> Group:
+    def write(
+        self,
+        round: Round,
+        *,
+        kind: str,
+        students: Sequence[Student],
+        author: User,
+        reason: str = "",
+        row: Group | None = None,
+    ) -> Group:
         if len(set(students)) < self.fewest_members:
             raise ValidationError({"students": _("Name at least two different students.")})
-        group = round.groups.create(kind=kind, reason=reason, author=author)
+        group = row or Group(round=round)
+        group.kind, group.reason, group.author = kind, reason, author
+        group.save()
         group.students.set(students)
         return group
 

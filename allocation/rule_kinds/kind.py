@@ -37,6 +37,8 @@ class RuleKind(ABC):
     """What a comparison of two runs calls it, if not by its noun."""
     shortcut: ClassVar[tuple[StrOrPromise, str] | None] = None
     """The label and the route of a page that sets many at once."""
+    remedy: ClassVar[tuple[StrOrPromise, str] | None] = None
+    """The label and the route of a button that mends its `faults`."""
     is_editable = False
     is_about_students = False
     """Such rules are listed apart, and are not copied to next year's round."""
@@ -104,6 +106,10 @@ class RuleKind(ABC):
             if self.fewest_members and isinstance(member, field.related_model):
                 rules = self.model.objects.filter(pk__in=self.model.objects.filter(**{field.name: member}))
                 rules.alias(size=Count(field.name)).filter(size__lte=self.fewest_members).delete()
+
+    def faults(self, round: Round) -> list[str]:
+        """In plain words, those of its rules that the round has since come to contradict, so that no run can start."""
+        return []
 
     def to_market(self, round: Round, keys: Keys) -> dict[str, Any]:
         """Its fields of `Market`. A rule that a student's or a project's own entry holds has none."""

@@ -1,13 +1,17 @@
 from collections.abc import Sequence
 
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from allocation.bounds import describe_bounds
+from allocation.collation import by_name
 from allocation.forms.base.fields import TYPES_AND_TAGS, CountField, LabelField, RoundForm
 from allocation.models import Project, Quota, Round, StandingQuota
 from allocation.rule_kinds.kind import RuleKind
 from allocation.rule_kinds.quotas import check_quota_bounds
+from allocation.rule_kinds.records import describe_projects
 from allocation.services.base.bulk import insert_rows
 from allocation.services.base.keys import free_key
 
@@ -18,11 +22,12 @@ class StandingQuotas(RuleKind):
     summary = _("At least one foreign student in every project, in one step.")
     detail = _(
         "Each project gets its own copy, also those that you add later. For an exception, change or remove that "
-        "project's copy under Quotas. A project that closes is let off."
+        "project's copy under Quotas: it stays when you change this one. A project that closes is let off."
     )
-    columns = (_("Type or tag"), _("In every project"))
+    columns = (_("Type or tag"), _("In every project"), _("Exceptions"))
     model = StandingQuota
     saved, removed = gettext_noop("Set a quota for every project"), gettext_noop("Removed a quota")
+    is_editable = True
 
     class Form(RoundForm):
         who = LabelField(label=_("Type or tag"), kinds=TYPES_AND_TAGS)
@@ -30,15 +35,43 @@ class StandingQuotas(RuleKind):
         upper = CountField(label=_("At most"), required=False, help_text=_("Leave it empty for no maximum."))
 
     def cells(self, row: StandingQuota) -> tuple[object, ...]:
-        return row.who, describe_bounds(row.lower, row.upper)
+        following = Quota.projects.through.objects.filter(quota__in=_plain_copies(row))
+        exceptions = row.round.projects.exclude(pk__in=following.values("project")).order_by(by_name(), "pk")
+        return row.who, describe_bounds(row.lower, row.upper), describe_projects(exceptions) or _("None")
 
-    def write(self, round: Round, *, who: str, lower: int, upper: int | None) -> StandingQuota:
-        """It replaces an earlier one for this type or tag, exceptions too."""
+    def write(
+        self, round: Round, *, who: str, lower: int, upper: int | None, row: StandingQuota | None = None
+    ) -> StandingQuota:
+        """A second one for a type or tag changes the first. A project's copy that was changed or removed stays so."""
         check_quota_bounds(lower, upper)
-        round.standing_quotas.filter(who=who).delete()
-        standing = round.standing_quotas.create(who=who, lower=lower, upper=upper)
-        _copy_to_projects(standing, list(round.projects.order_by("pk")))
+        same = round.standing_quotas.filter(who=who).first()
+        if row and same and same != row:
+            raise ValidationError({"who": _("Every project already has a quota for “%(who)s”.") % {"who": who}})
+        standing = same or (row and round.standing_quotas.filter(pk=row.pk).first())
+        if standing is None:
+            standing = round.standing_quotas.create(who=who, lower=lower, upper=upper)
+            _copy_to_projects(standing, list(round.projects.order_by("pk")))
+            return standing
+        _plain_copies(standing).update(lower=lower, upper=upper)
+        if who != standing.who:
+            _relabel_copies(standing, who)
+        standing.who, standing.lower, standing.upper = who, lower, upper
+        standing.save()
         return standing
+
+
+def _plain_copies(standing: StandingQuota) -> QuerySet[Quota]:
+    return standing.copies.filter(who=standing.who, lower=standing.lower, upper=standing.upper)
+
+
+def _relabel_copies(standing: StandingQuota, who: str) -> None:
+    taken, ending = set(standing.round.quotas.values_list("key", flat=True)), f": {standing.who}"
+    copies = list(standing.copies.filter(who=standing.who))
+    for copy in copies:
+        copy.who = who
+        if copy.key.endswith(ending):
+            copy.key = free_key(f"{copy.key.removesuffix(ending)}: {who}", taken)
+    Quota.objects.bulk_update(copies, ["key", "who"], batch_size=100)
 
 
 def apply_standing_quotas(round: Round, new_projects: Sequence[Project]) -> None:

@@ -36,6 +36,7 @@ urlpatterns = [
     path("students/replies/", replies.index, name="replies"),
     path("students/<int:student_id>/reply/clear/", replies.clear, name="reply-clear"),
     path("students/<int:student_id>/list/", stand_in.enter_list, name="student-enter-list"),
+    path("students/<int:student_id>/list/remove/", stand_in.remove_list, name="student-remove-list"),
     path("students/<int:student_id>/preview/", stand_in.preview_student, name="student-preview"),
     path("students/<int:student_id>/preview/rank/", stand_in.preview_ranking, name="student-preview-rank"),
 ]

@@ -105,6 +105,11 @@ class StudentRanking(Endpoint, route="rounds/<int:round_id>/students/<int:studen
         """Enter a list for a student, who gets a receipt."""
         return _submit(call, round, find_student(round, student_id))
 
+    @operation(COORDINATOR)
+    def delete(self, call: Call, round: Round, student_id: int) -> None:
+        """Remove a student's list. They stay enrolled."""
+        rankings.remove_list(actor=call.user, student=find_student(round, student_id))
+
 
 class OwnEnrolment(Endpoint, route="rounds/<int:round_id>/me/"):
     @operation(STUDENT, gives=OwnEnrolmentSerializer)

@@ -1,6 +1,7 @@
 """Fields that pick from one round. `RoundForm` tells them which."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -150,6 +151,16 @@ class StudentField(forms.CharField):
     def pick_from(self, round: Round) -> None:
         self.round = round
 
+    def prepare_value(self, value: Any) -> Any:
+        """A student is written in the plainest way that leads back to them."""
+        if not isinstance(value, Student):
+            return value
+        for text in filter(None, (value.name, value.user and value.user.email)):
+            with suppress(ValidationError):
+                if self.find(text) == value:
+                    return text
+        return value.key
+
     def clean(self, value: Any) -> Any:
         text = super().clean(value)
         return self.find(text) if text else None
@@ -173,6 +184,9 @@ class StudentsField(StudentField):
         super().__init__(
             label=_("Students"), help_text=help_text, widget=forms.Textarea({"rows": 4}), max_length=20_000
         )
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(map(super().prepare_value, value)) if isinstance(value, list) else value
 
     def clean(self, value: Any) -> list[Student]:
         students, faults = [], []

@@ -5,7 +5,7 @@ from django import forms
 from django.db.models import Count
 from django.utils.translation import gettext_lazy as _
 
-from allocation.collation import as_read
+from allocation.collation import by_name
 from allocation.forms.base.fields import RoundForm, StudentField, SwitchField
 from allocation.forms.base.widgets import LongSelect
 from allocation.models import Run
@@ -25,7 +25,7 @@ class MoveForm(RoundForm):
     def __init__(self, *, run: Run, **arguments: Any) -> None:
         super().__init__(round=run.round, **arguments)
         held = Counter(dict(standing_places(run).values_list("team__project").annotate(Count("pk"))))
-        projects = projects_in_market(run.round).only("round", "key", "name", "upper").order_by(as_read("name"), "pk")
+        projects = projects_in_market(run.round).only("round", "key", "name", "upper").order_by(by_name(), "pk")
         label = _("%(name)s (%(placed)d of %(upper)d)")
         self.fields["team"].choices = [  # type: ignore[attr-defined]
             ("", _("Choose…")),

@@ -14,7 +14,7 @@ from allocation.entries import Entry, ranking_of, ranks_of
 from allocation.models import Choice, Project, Round, Student
 from allocation.services.base.audit import locks, record, record_change
 from allocation.services.base.versions import StaleError
-from allocation.services.mail import receipts
+from allocation.services.mail import letters, receipts
 from allocation.services.ranking.drafts import WorkingList, discard_draft, submitted_entries, working_list
 from allocation.services.roster import eligibility
 
@@ -76,6 +76,24 @@ def submit_list(
     return True
 
 
+@locks("student.round")
+def remove_list(*, actor: User, student: Student) -> None:
+    """They stay enrolled, as a student without a list. One who holds a receipt for it is told."""
+    round = student.round
+    student.refresh_from_db()
+    if student.leftover or not student.choices.exists():
+        raise ValidationError(_("%(student)s has no list.") % {"student": student})
+    if student.at_least:
+        cause = _("%(student)s was promised %(project)s, which needs their list. Remove the promise under Rules first.")
+        raise ValidationError(cause % {"student": student, "project": student.at_least})
+    if student.submitted_at and not student.withdrawn_at:
+        letters.send("student-list-removed", student, sender=actor)
+    student.choices.all().delete()
+    student.submitted_at = student.asked_again_at = None
+    student.save(update_fields=["submitted_at", "asked_again_at"])
+    record_change(round, actor, gettext_noop("Removed a student's list"), student)
+
+
 def _store(student: Student, entries: Sequence[Entry]) -> None:
     now = timezone.now()
     if earlier := list(student.choices.values_list("project", "applied_at")):
@@ -106,7 +124,12 @@ def faults_of(student: Student, ranking: Sequence[Sequence[Project]]) -> list[st
         if project.pk in offer.closed:
             cause = eligibility.describe(offer.closed[project.pk])
             faults.append(_("Take %(project)s off your list. %(cause)s.") % {"project": project, "cause": cause})
-    if student.at_least and student.at_least not in listed and not student.at_least.withdrawn_at:
+    if (
+        student.at_least
+        and student.at_least not in listed
+        and not student.at_least.withdrawn_at
+        and student.at_least.upper
+    ):
         promise = _("Keep %(project)s on your list: you were promised it or one that you like better.")
         faults.append(promise % {"project": student.at_least})
     return faults

@@ -1,4 +1,4 @@
-"""A project may be open only to some types and tags."""
+"""A project may be open only to some types and tags. One without seats is open to nobody."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -17,10 +17,15 @@ def admits(open_to: Collection[str], type: str, tags: Collection[str]) -> bool:
 
 def obstacle(project: Project, student: Student) -> str:
     """Why the student may not take the project, or "" if they may."""
+    if not project.upper:
+        return describe(())
     return "" if admits(project.open_to, student.type, student.tags) else describe(project.open_to)
 
 
 def describe(open_to: Sequence[str]) -> str:
+    """Why a project is closed to a student, given whom it does take."""
+    if not open_to:
+        return _("It has no seats")
     return _("Only for students listed as %(who)s") % {"who": get_text_list([f"“{name}”" for name in open_to])}
 
 
@@ -33,9 +38,9 @@ class Eligibility(NamedTuple):
 
 
 def offer_to(student: Student) -> Eligibility:
-    limits = dict(Project.objects.filter(round=student.round_id).offered().values_list("pk", "open_to"))
-    closed = {pk: open_to for pk, open_to in limits.items() if not admits(open_to, student.type, student.tags)}
-    return Eligibility(set(limits), closed)
+    rows = list(Project.objects.filter(round=student.round_id).offered().values_list("pk", "open_to", "upper"))
+    closed = {pk: open_to for pk, open_to, _seats in rows if not admits(open_to, student.type, student.tags)}
+    return Eligibility({row[0] for row in rows}, closed | {pk: [] for pk, _open_to, seats in rows if not seats})
 
 
 def barred_applicants(round: Round) -> dict[int, set[int]]:

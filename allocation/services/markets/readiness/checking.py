@@ -2,6 +2,7 @@
 
 import matchround
 from allocation.models import Choice, Readiness, Round
+from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.markets.own_ids import by_tickets
 from allocation.services.markets.readiness.obstacles import obstacles
 from allocation.services.markets.round_to_market import market_of
@@ -23,7 +24,12 @@ def valid_market_of(round: Round) -> matchround.Market:
     market = market_of(round)
     known = known_readiness(round)
     if known is None or known.problems:
-        market = matchround.parse(market.to_json())
+        try:
+            market = matchround.parse(market.to_json())
+        except matchround.InputError:
+            if faults := [fault for kind in RULE_KINDS.values() for fault in kind.faults(round)]:
+                raise matchround.InputError(matchround.Problem("", fault) for fault in faults) from None
+            raise
     return by_tickets(market)
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import chain
 from typing import TypeAlias
 
 from django.utils.translation import gettext as _
@@ -28,8 +29,9 @@ def obstacles(round: Round, market: matchround.Market) -> list[str]:
     alike: dict[Profile, list[matchround.Student]] = defaultdict(list)
     for student in market.students:
         alike[student.type or "", student.tags].append(student)
-    open_to = {profile: [p.id for p in market.projects if admits(limits.get(p.id, ()), *profile)] for profile in alike}
-    found = []
+    with_seats = [project.id for project in market.projects if project.upper]
+    open_to = {profile: [id for id in with_seats if admits(limits.get(id, ()), *profile)] for profile in alike}
+    found = _closed_but_listed(market)
     if shut_out := [student for profile in alike if not open_to[profile] for student in alike[profile]]:
         found.append(_("No project is open to %(students)s.") % {"students": _names(shut_out)})
     if len(market.projects) < round.min_choices:
@@ -46,6 +48,16 @@ def obstacles(round: Round, market: matchround.Market) -> list[str]:
         words = _("There are too few seats: %(seats)s for %(students)s students.")
         found.append(words % {"seats": f"{seats:,}", "students": f"{len(market.students):,}"})
     return [*found, *_unmeetable_rules(market, alike, open_to)]
+
+
+def _closed_but_listed(market: matchround.Market) -> list[str]:
+    closed = {project.id: project.name or project.id for project in market.projects if not project.upper}
+    applicants = defaultdict(list)
+    for student in market.students if closed else ():
+        for id in () if student.leftover else filter(closed.__contains__, chain.from_iterable(student.choices)):
+            applicants[id].append(student)
+    words = _("%(project)s has no seats, so it is closed. It is on the list of %(students)s.")
+    return [words % {"project": closed[id], "students": _names(students)} for id, students in applicants.items()]
 
 
 def _unmeetable_rules(

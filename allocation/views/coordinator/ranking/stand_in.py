@@ -1,12 +1,17 @@
-"""A coordinator on the pages of a student or a company: to enter a list, or to look without storing anything."""
+"""A coordinator on the pages of a student or a company: to change a list, or to look without storing anything."""
 
 from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from allocation.models import Company, Project, Round, Student
+from allocation.services.ranking import rankings
 from allocation.views.applicants import ApplicantsPage
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
+from allocation.views.base.submission import attempt
 from allocation.views.company.round import projects_page
+from allocation.views.coordinator.base.pages import confirmation_page
 from allocation.views.student.ranking import RankingPage
 from allocation.views.student.round import standing_page
 
@@ -15,6 +20,21 @@ from allocation.views.student.round import standing_page
 def enter_list(request: SignedInRequest, round: Round, student: Student) -> HttpResponse:
     back = reverse("student", args=[round.pk, student.pk])
     return RankingPage(request, student, back=back).respond()
+
+
+@change_view
+def remove_list(request: SignedInRequest, round: Round, student: Student) -> HttpResponse:
+    back = reverse("student", args=[round.pk, student.pk])
+    if request.method == "POST":
+        success = _("The list of %(student)s is removed.") % {"student": student}
+        attempt(request, success, rankings.remove_list, actor=request.user, student=student)
+        return redirect(back)
+    lead = _(
+        "They stay in the round as a student without a list, and are told if they have a receipt for it. Earlier runs "
+        "stay as they are. This cannot be undone."
+    )
+    title = _("Remove the list of %(student)s?") % {"student": student}
+    return confirmation_page(request, title=title, lead=lead, button=_("Remove the list"), back=back)
 
 
 @coordinator_view.get

@@ -11,7 +11,7 @@ from allocation.roster_fields.projects import PROJECT_FIELDS, ProjectForm
 from allocation.services.ranking.applicants import count_by_project
 from allocation.services.ranking.assessments import applications_to
 from allocation.services.roster import projects
-from allocation.services.roster.withdrawals import WITHDRAW_FIRST, needs_withdrawing_first
+from allocation.services.roster.withdrawals import WITHDRAW_FIRST, affected_by, needs_withdrawing_first
 from allocation.views.applicants import ApplicantsPage
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of, searched
@@ -32,6 +32,9 @@ def _project_page(request: SignedInRequest, round: Round, project: Project | Non
     initial = PROJECT_FIELDS.values_of(project) | {"name": str(project)} if project else {}
     form, back = bind(request, ProjectForm, round=round, initial=initial), reverse("projects", args=[round.pk])
     if saved := submit(form, projects.save_project, actor=request.user, round=round, project=project):
+        if initial.get("upper") and not saved.upper and not saved.withdrawn_at and affected_by(saved).exists():
+            closed = _("%(project)s has no seats now, so it is closed. To tell those who listed it, withdraw it.")
+            return done(request, closed % {"project": saved}, "project-withdraw", round.pk, saved.pk)
         return done(request, _("%(project)s is saved.") % {"project": saved}, back)
     removal = project and reverse("project-remove", args=[round.pk, project.pk])
     withdrawal = project and {

@@ -1,11 +1,11 @@
-from django.db.models import Model
-from django.forms import model_to_dict
+from django.db.models import Manager, Model
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from allocation.models import Round
+from allocation.rule_kinds.common_quotas import make_plain_maximums
 from allocation.rule_kinds.kind import RuleKind
 from allocation.rule_kinds.shares import CohortMixForm, mirror_cohort
 from allocation.rule_kinds.table import RULE_KINDS
@@ -24,6 +24,11 @@ def _kind(slug: str) -> RuleKind:
 def _table_row(kind: RuleKind, row: Model) -> tuple[int, object, list[tuple[object, object]]]:
     name, *details = kind.cells(row)
     return row.pk, name, list(zip(kind.columns[1:], details, strict=True))
+
+
+def _initial(kind: RuleKind, row: Model) -> dict[str, object]:
+    values = kind.form_values(row).items()
+    return {name: list(value.all()) if isinstance(value, Manager) else value for name, value in values}
 
 
 @coordinator_view.get
@@ -50,6 +55,7 @@ def of_kind(request: SignedInRequest, round: Round, slug: str) -> HttpResponse:
         "form": form,
         "page": page,
         "rows": [_table_row(kind, row) for row in page],
+        "faults": kind.faults(round),
         "lacks_types": bool(kind.label_fields()) and not round.labels.exists(),
     }
     return render(request, "allocation/coordinator/rules/rules_of_kind.html", context)
@@ -61,7 +67,7 @@ def edit(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> Htt
     if not kind.is_editable:
         raise Http404
     row = get_object_or_404(kind.rows(round), pk=rule_id)
-    form = bind(request, kind.Form, round=round, initial=model_to_dict(row))
+    form = bind(request, kind.Form, round=round, initial=_initial(kind, row))
     if submit(form, kind.save, actor=request.user, round=round, row=row):
         return done(request, _("Saved."), back)
     return form_page(request, form, title=str(row), button=_("Save"), back=back)
@@ -73,6 +79,13 @@ def remove(request: SignedInRequest, round: Round, slug: str, rule_id: int) -> H
     row = get_object_or_404(kind.rows(round), pk=rule_id)
     attempt(request, _("Removed."), kind.remove, actor=request.user, round=round, row=row)
     return redirect("rules-of-kind", round.pk, slug)
+
+
+@coordinator_view.post
+def make_plain(request: SignedInRequest, round: Round) -> HttpResponse:
+    if attempt(request, _("They are now maximums under Quotas."), make_plain_maximums, actor=request.user, round=round):
+        return redirect("rules-of-kind", round.pk, "quotas")
+    return redirect("rules-of-kind", round.pk, "shared-limits")
 
 
 @coordinator_view
