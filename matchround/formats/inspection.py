@@ -26,9 +26,10 @@ from matchround.formats.sheets.roster import read_people
 from matchround.formats.sheets.scores import read_scores
 from matchround.formats.sheets.supervisors import lists_supervisors, read_supervisors
 from matchround.formats.source import Source, error_in_file, read_json_market
-from matchround.formats.tables.decoding import decode
+from matchround.formats.tables.decoding import decode, rough_text
+from matchround.formats.tables.sheet import Sheet
 from matchround.formats.tables.table import Table
-from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
+from matchround.formats.tables.workbooks import is_workbook, read_sheets
 from matchround.market import Market
 from matchround.phrases import counted
 
@@ -103,7 +104,7 @@ class _Reader:
     def read(self) -> None:
         main = self.sources.get("preferences")
         if main and not main.is_json and is_workbook(main):
-            self.sheets = read_sheets(main)
+            self.sheets = read_sheets(main, self.findings)
             if not self.sheets:
                 raise InputError.at(main.name, "It is empty.")
         if main and (main.is_json or is_market_workbook(self.sheets)):
@@ -170,7 +171,7 @@ class _Reader:
 
     def _read_research(self, main: Source) -> bool:
         # Only ASCII tells these formats, and a table's code page is reported when the table is read.
-        start = decode(main, Findings(self.findings.options))[:5000]
+        start = rough_text(main).read(5000).removeprefix("\ufeff")
         if is_preflib(main, start):
             self.inspection.draft.rankings = read_preflib(main.name, decode(main, self.findings), self.context)
         elif is_glasgow(start):

@@ -11,9 +11,9 @@ from matchround.formats.market_json import parse
 from matchround.formats.output.spreadsheets import Cell, xlsx_bytes
 from matchround.formats.source import error_in_file
 from matchround.formats.tables.cells import fold, number
+from matchround.formats.tables.sheet import Sheet
 from matchround.formats.tables.table import Column
 from matchround.formats.tables.vocabulary import yes_or_no
-from matchround.formats.tables.workbooks import Sheet
 from matchround.market import FORMAT, Market, Score, score_to_json
 from matchround.rules.kind import Row, SheetLayout
 from matchround.rules.table import IN_WORKBOOK

@@ -9,11 +9,11 @@ from matchround.formats.findings import Findings, Question, some
 from matchround.formats.scrutiny.weighing import likeliest_frame
 from matchround.formats.source import Source
 from matchround.formats.tables.cells import fold
-from matchround.formats.tables.decoding import decode
-from matchround.formats.tables.delimited import split_rows
+from matchround.formats.tables.delimited import read_rows
+from matchround.formats.tables.sheet import Sheet
 from matchround.formats.tables.table import Frame, Table, table_of
 from matchround.formats.tables.vocabulary import plain
-from matchround.formats.tables.workbooks import Sheet, is_workbook, read_sheets
+from matchround.formats.tables.workbooks import is_workbook, read_sheets
 
 _SHEET_NAMES = {
     "scores": r"((company|project|supervisor) )?scores|(company|project|supervisor) (preferences|rankings)",
@@ -28,8 +28,8 @@ _PROSE = re.compile(r"notes?|read ?me|instructions|info|about|cover|help")
 
 def sheets_of(source: Source, findings: Findings) -> list[Sheet]:
     if not is_workbook(source):
-        return [Sheet("", source.name, split_rows(source.name, decode(source, findings)))]
-    if sheets := read_sheets(source):
+        return [Sheet("", source.name, read_rows(source, findings))]
+    if sheets := read_sheets(source, findings):
         return sheets
     raise InputError.at(source.name, "It is empty.")
 

@@ -13,8 +13,8 @@ from matchround.formats.options import DIRECTIONS
 from matchround.formats.scrutiny.doubts import Doubt, doubts_about
 from matchround.formats.scrutiny.trial import try_layout
 from matchround.formats.shapes.recognition import recognise
-from matchround.formats.tables.table import Frame, letter_of, stated_frame, table_of
-from matchround.formats.tables.workbooks import Sheet
+from matchround.formats.tables.sheet import Sheet, letter_of
+from matchround.formats.tables.table import Frame, stated_frame, table_of
 
 _SAMPLE_ROWS = 80
 _HEADERS_TRIED = 8

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from matchround.formats.shapes.layout import Evidence
+from matchround.formats.tables.sheet import Sheet
 from matchround.formats.tables.vocabulary import plain
-from matchround.formats.tables.workbooks import Sheet
 
 DIRECTION: Evidence = "lowest", "a pdn workbook holds ranks"
 SUPERVISOR_SEPARATOR = ","

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from matchround.formats.findings import Findings, Question, quote
-from matchround.formats.tables.cells import fold, is_error, number
+from matchround.formats.tables.cells import error_cause, fold, is_error, number
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import label_rank, says_nothing
 
@@ -51,7 +51,9 @@ def cell_values(table: Table, columns: Sequence[Column], findings: Findings) -> 
             if text in doubtful:
                 cause = f"{text} could be a decimal or a thousand. Write it with a point, or without the comma."
                 findings.fault(table.at(position, column), cause)
-            elif text in words and values[text] is None and (len(words) > MAX_LABELS or is_error(text)):
+            elif text in words and values[text] is None and is_error(text):
+                findings.fault(table.at(position, column), error_cause(text))
+            elif text in words and values[text] is None and len(words) > MAX_LABELS:
                 findings.fault(table.at(position, column), f"Expected a number, found {quote(text)}.")
             elif text in words:
                 answer = None if values[text] is None else told[fold(text)]

@@ -12,7 +12,10 @@ _NUMBER = re.compile(r"[+-]?(\d{1,15}([.,]\d{0,40})?|[.,]\d{1,40})(e[+-]?\d{1,2}
 _WHOLE_WITH_POINT = re.compile(r"(\d+)[.,]0{1,2}")
 _EMAIL = re.compile(r"[^@\s<>,;]+@[^@\s<>,;]+")
 _TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|NV|N/B|Н/Д|GETTING_DATA|[¡¿]?[A-ZÀ-ÞА-Я/0_]+[!?])|Err:[57]\d\d")
+
+UNCOMPUTED = "#UNCOMPUTED!"
+"""Stands for a formula whose value the workbook does not hold."""
 
 
 def clean(text: str) -> str:
@@ -58,4 +61,19 @@ def is_email(text: str) -> bool:
 
 def is_error(text: str) -> bool:
     """Whether it is what a broken formula shows."""
-    return text[:1] == "#" and bool(_SPREADSHEET_ERROR.fullmatch(text))
+    return text[:1] in "#E" and bool(_SPREADSHEET_ERROR.fullmatch(text))
+
+
+def error_cause(text: str) -> str:
+    if text == UNCOMPUTED:
+        return "The cell has a formula that was never computed. Open the workbook, recalculate it and save it."
+    return f"The cell shows the spreadsheet error {text}."
+
+
+def as_error(shown: str) -> str:
+    """An error cell's text, which `is_error` knows in any language."""
+    return shown if is_error(shown) else "#ERROR!"
+
+
+def number_text(value: float) -> str:
+    return str(int(value)) if value.is_integer() else str(value)

@@ -1,6 +1,8 @@
 """A table's bytes as text, in whatever encoding they were saved."""
 
+import io
 import re
+from typing import TextIO
 
 from matchround.errors import InputError
 from matchround.formats.findings import Findings, Question
@@ -24,16 +26,19 @@ CODE_PAGES = {
     "mac_roman": "Western, from a Mac",
     "cp850": "Western, from DOS",
 }
+_START = 20_000
 _BINARY = re.compile("[\x00-\x08\x0e-\x19]")
 
 
-def decode(source: Source, findings: Findings) -> str:
-    import chardet
+def rough_text(source: Source) -> TextIO:
+    """A stream in the encoding that the file's start suggests: good for its structure, but not for its accents."""
+    encoding = _guess(source.content[:_START]) or "utf-8"
+    return io.TextIOWrapper(io.BytesIO(source.content), encoding, errors="replace", newline="")
 
+
+def decode(source: Source, findings: Findings) -> str:
     # The only accent of a long file may be in its last row.
-    every_byte, known = len(source.content) or 1, (*UNICODE, *CODE_PAGES)
-    guess = chardet.detect(source.content, max_bytes=every_byte, include_encodings=known, compat_names=False)
-    encoding = guess["encoding"]
+    encoding = _guess(source.content)
     # One answer serves all the files of an import, so it leaves those in Unicode alone.
     if encoding not in UNICODE and (encoding := findings.options.encoding or encoding):
         findings.note(source.name, f"It is not UTF-8, and was read as {encoding}. Check its accents.")
@@ -50,3 +55,10 @@ def decode(source: Source, findings: Findings) -> str:
     except ValueError:
         raise InputError.at(source.name, f"It is not valid {encoding}. Save it as UTF-8, or give --encoding.") from None
     raise InputError.at(source.name, "This is no table. Give a CSV, TSV, xlsx or ods file.")
+
+
+def _guess(content: bytes) -> str | None:
+    import chardet
+
+    known = (*UNICODE, *CODE_PAGES)
+    return chardet.detect(content, max_bytes=len(content) or 1, include_encodings=known, compat_names=False)["encoding"]

@@ -11,10 +11,10 @@ from typing import NamedTuple
 from matchround.errors import InputError
 from matchround.formats.findings import Findings, Grid, GridRow, quote
 from matchround.formats.limits import check_extent
-from matchround.formats.tables.cells import clean, is_error, number, one_line
+from matchround.formats.tables.cells import clean, error_cause, is_error, number, one_line
 from matchround.formats.tables.header import first_of_table, header_position, holds_values
+from matchround.formats.tables.sheet import Sheet, letter_of
 from matchround.formats.tables.vocabulary import is_total, meaning_of
-from matchround.formats.tables.workbooks import Sheet
 from matchround.json_values import MAX_COUNT
 
 _HEADER_SEARCH = 30
@@ -97,14 +97,6 @@ class Table:
         kept = [position not in positions for position in range(len(self.rows))]
         columns = [replace(column, cells=list(compress(column.cells, kept))) for column in self.columns]
         return replace(self, columns=columns, rows=list(compress(self.rows, kept)))
-
-
-def letter_of(number: int) -> str:
-    letters = ""
-    while number:
-        number, last = divmod(number - 1, 26)
-        letters = chr(ord("A") + last) + letters
-    return letters
 
 
 def stated_frame(role: str, findings: Findings) -> Frame:
@@ -204,7 +196,7 @@ def check_errors(table: Table, columns: Sequence[Column], findings: Findings) ->
         if errors := set(filter(is_error, column.counts)):
             for position, cell in enumerate(column.cells):
                 if cell in errors:
-                    findings.fault(table.at(position, column), f"The cell shows the spreadsheet error {cell}.")
+                    findings.fault(table.at(position, column), error_cause(cell))
 
 
 def seats_in(table: Table, position: int, column: Column, findings: Findings) -> int | None:

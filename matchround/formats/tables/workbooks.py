@@ -1,19 +1,17 @@
 """The sheets of an xlsx or ods workbook, as rows of text."""
 
-import io
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 from matchround.errors import InputError
-from matchround.formats.limits import check_cells, check_extent
+from matchround.formats.findings import Findings
+from matchround.formats.limits import check_cells
 from matchround.formats.source import Source
-from matchround.formats.tables.workbook_bounds import checked_content
-
-
-class Sheet(NamedTuple):
-    name: str
-    place: str
-    rows: Sequence[Sequence[str]]
+from matchround.formats.tables import ods
+from matchround.formats.tables.archive import Archive
+from matchround.formats.tables.merged_cells import unmerged
+from matchround.formats.tables.sheet import SavedSheet, Sheet
+from matchround.formats.tables.xlsx import read_xlsx
+from matchround.formats.tables.xlsx_package import workbook_part
 
 
 def is_workbook(source: Source) -> bool:
@@ -23,38 +21,31 @@ def is_workbook(source: Source) -> bool:
     return source.content.startswith(b"PK\x03\x04")
 
 
-def read_sheets(source: Source) -> list[Sheet]:
-    """The visible sheets that hold something."""
-    try:
-        return _read_sheets(source)
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    # Damage surfaces as any error of zipfile, zlib or calamine, whose panics are no Exception.
-    except BaseException as error:
-        raise InputError.at(source.name, "The workbook is damaged. Open it and save it again.") from error
-
-
-def _read_sheets(source: Source) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(checked_content(source)))
-    sheets = []
-    cells = 0
-    for entry in workbook.sheets_metadata:
-        if entry.visible != SheetVisibleEnum.Visible or entry.typ != SheetTypeEnum.WorkSheet:
-            continue
-        place = f"{source.name}, sheet {entry.name}"
-        sheet = workbook.get_sheet_by_name(entry.name)
-        if sheet.end is None:
-            continue
-        check_extent(place, sheet.end[0] + 1, sheet.end[1] + 1)
-        cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
+def read_sheets(source: Source, findings: Findings | None = None) -> list[Sheet]:
+    """The visible sheets that hold something. `findings` learn of hidden sheets and merged cells."""
+    findings = findings or Findings()
+    sheets, cells = [], 0
+    for sheet, merged, is_hidden in _saved_sheets(source):
+        cells += len(sheet.rows) * max(map(len, sheet.rows), default=0)
         check_cells(source.name, cells)
-        rows = [[c if isinstance(c, str) else _text(c) for c in row] for row in sheet.to_python(skip_empty_area=False)]
-        if any(map(any, rows)):
-            sheets.append(Sheet(entry.name, place, rows))
+        if is_hidden:
+            findings.skip(sheet.place, "This sheet is hidden, and was not read.")
+        elif any("".join(row).strip() for row in sheet.rows):
+            sheets.append(unmerged(sheet, merged, findings))
     return sheets
 
 
-def _text(value: object) -> str:
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+def _saved_sheets(source: Source) -> Iterator[SavedSheet]:
+    try:
+        archive = Archive(source)
+        if ods.CONTENT in archive.parts:
+            yield from ods.read_ods(archive)
+        elif workbook := workbook_part(archive):
+            yield from read_xlsx(archive, workbook, source.content)
+        else:
+            raise InputError.at(source.name, "This is a zip archive, but no xlsx or ods workbook.")
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    # Damage surfaces as any error of zipfile, zlib, expat or calamine, whose panics are no Exception.
+    except BaseException as error:
+        raise InputError.at(source.name, "The workbook is damaged. Open it and save it again.") from error
