@@ -123,11 +123,37 @@ _KINDS = (
         ),
     ),
     LetterKind(
+        "student-list-gone",
+        _("A whole list is withdrawn"),
+        _("When you withdraw the last project on a student's list, until the allocation is published."),
+        _("{round}: no project on your list is left"),
+        _(
+            "{project} has been withdrawn from {round}, and no other project on your list is on offer. {next_step}"
+            "\n\nThe round's page:"
+        ),
+        {"project": _PROJECT, "next_step": Placeholder(_("What they can do"), _("Please make a new list."))},
+    ),
+    LetterKind(
+        "student-project-back",
+        _("A project is back"),
+        _("When you bring a project back, to the students who were told that it was withdrawn."),
+        _("{round}: {project} is back"),
+        _("We wrote that {project} was withdrawn from {round}. It is on offer again.\n\nSee where you stand:"),
+        {"project": _PROJECT},
+    ),
+    LetterKind(
         "student-withdrawn",
         _("Withdrawal"),
         _("When a student is withdrawn from the round."),
         _("{round}: you have been withdrawn"),
         _("You no longer take part in {round}. If that is a mistake, please contact {contact}.\n\nThe round's page:"),
+    ),
+    LetterKind(
+        "student-reinstated",
+        _("Taking part again"),
+        _("When you bring back a student who was told of their withdrawal."),
+        _("{round}: you take part again"),
+        _("You take part in {round} again.\n\nSee where you stand:"),
     ),
     LetterKind(
         "student-placed",
@@ -159,6 +185,27 @@ _KINDS = (
         {"change": Placeholder(_("What has changed for them"), _("Your project is now Routing vans."))},
     ),
     LetterKind(
+        "student-stranded",
+        _("Result: project withdrawn"),
+        _("When you publish a run that places a student at a project that has been withdrawn since."),
+        _("{round}: the allocation is published"),
+        _(
+            "The allocation for {round} is published. It had a place for you at {project}, but that project has been "
+            "withdrawn. Please contact {contact} to talk about what comes next.\n\nThe round's page:"
+        ),
+        {"project": _PROJECT},
+    ),
+    LetterKind(
+        "student-retracted",
+        _("Result: taken back"),
+        _("When you withdraw the allocation, to the students who have been told of it."),
+        _("{round}: the allocation is withdrawn"),
+        _(
+            "The allocation for {round} has been withdrawn, so what we wrote to you about your place no longer holds. "
+            "You will get a mail when it is published again.\n\nThe round's page:"
+        ),
+    ),
+    LetterKind(
         "student-accepted",
         _("Place accepted"),
         _("When a student accepts their place."),
@@ -176,6 +223,16 @@ _KINDS = (
             "round's page:"
         ),
         {"project": _PROJECT},
+    ),
+    LetterKind(
+        "student-reopened",
+        _("Decline undone"),
+        _("When you let a student answer again whose place has gone since they declined it."),
+        _("{round}: your decline no longer counts"),
+        _(
+            "Your decline in {round} no longer counts. You have no place at present, and will get a mail when the "
+            "allocation is next published.\n\nThe round's page:"
+        ),
     ),
     LetterKind(
         "company-invitation",
@@ -253,6 +310,14 @@ _KINDS = (
         {"project": _PROJECT},
     ),
     LetterKind(
+        "company-project-back",
+        _("A project is back"),
+        _("When you bring a project back, to the contacts who were told that it was withdrawn."),
+        _("{round}: {project} is back"),
+        _("We wrote that {project} was withdrawn from {round}. It is on offer again.\n\nYour projects:"),
+        {"project": _PROJECT},
+    ),
+    LetterKind(
         "company-result",
         _("Result"),
         _("When you publish."),
@@ -266,6 +331,16 @@ _KINDS = (
         _("{round}: your teams have changed"),
         _("The allocation for {round} has changed. {change}\n\nSee who is in your teams now:"),
         {"change": Placeholder(_("What has changed for them"), _("The team of Routing vans has changed."))},
+    ),
+    LetterKind(
+        "company-retracted",
+        _("Result: taken back"),
+        _("When you withdraw the allocation, to the contacts who have been told of it."),
+        _("{round}: the allocation is withdrawn"),
+        _(
+            "The allocation for {round} has been withdrawn, so your teams may still change. You will get a mail when "
+            "it is published again.\n\nYour projects:"
+        ),
     ),
 )
 

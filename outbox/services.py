@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
@@ -74,6 +74,16 @@ def retry_mail(*, mail: Mail) -> bool:
 def retry_mails(*, mails: QuerySet[Mail]) -> int:
     """Give those that failed a fresh set of attempts. Returns how many they were."""
     return mails.filter(state=Mail.State.FAILED).update(state=Mail.State.QUEUED, attempts=0, due_at=timezone.now())
+
+
+def unsent_mail() -> QuerySet[Mail]:
+    """Mail that has reached nobody, and is not on its way at this moment. Deleting it stops it.
+
+    While there is no mail server, kept mail is all that anyone gets, so it is not among these.
+    """
+    first_attempt = Q(attempts__gt=0, error="")
+    unsent = Q(state=Mail.State.FAILED) | (Q(state=Mail.State.QUEUED) & ~first_attempt)
+    return Mail.objects.filter(unsent | Q(state=Mail.State.KEPT) if settings.EMAIL_CONFIGURED else unsent)
 
 
 def wake_worker_if_mail_is_due() -> None:

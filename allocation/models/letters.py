@@ -3,6 +3,7 @@ from django.db import models
 
 from allocation.models.projects import Contact
 from allocation.models.rounds import Round
+from allocation.models.runs import Publication
 from allocation.models.students import Student
 from outbox.models import Mail
 
@@ -30,6 +31,8 @@ class Letter(models.Model):
     student = models.ForeignKey(Student, models.CASCADE, null=True, blank=True, related_name="letters")
     contact = models.ForeignKey(Contact, models.CASCADE, null=True, blank=True, related_name="letters")
     sender = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    publication = models.ForeignKey(Publication, models.CASCADE, null=True, blank=True, related_name="letters")
+    """The one that it announces or takes back."""
     details = models.JSONField(default=dict, blank=True)
     """The values of its kind's own placeholders."""
     mail = models.ForeignKey(Mail, models.CASCADE, null=True, blank=True, related_name="+")

@@ -85,6 +85,8 @@ class Round(models.Model):
     students_close_at = models.DateTimeField(null=True, blank=True)
     companies_close_at = models.DateTimeField(null=True, blank=True)
     """Each of the three ends a phase. Without it, that phase lasts until a coordinator ends it."""
+    opening_held_at = models.DateTimeField(null=True, blank=True, editable=False)
+    """The set time at which the round did not open, since it was empty."""
     reminder_hours = models.PositiveIntegerField(null=True, blank=True, default=48)
     """How long before their deadline the silent are reminded."""
     reminded_for = models.DateTimeField(null=True, blank=True, editable=False)

@@ -142,8 +142,9 @@ class Publication(models.Model):
     ended_at = models.DateTimeField(null=True, blank=True)
     explains = models.BooleanField(default=False)
     """Whether each student sees why they did not get the projects that they ranked higher."""
-    students_told = models.PositiveIntegerField(default=0)
-    contacts_told = models.PositiveIntegerField(default=0)
+    anonymised_students_told = models.PositiveIntegerField(default=0)
+    anonymised_contacts_told = models.PositiveIntegerField(default=0)
+    """Its letters say who was told. These counts stand in for them once the round is anonymised."""
 
     class Meta:
         constraints = [

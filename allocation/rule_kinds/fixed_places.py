@@ -37,7 +37,10 @@ class FixedPlaces(RuleKind):
                 self.add_error("project", _("Either choose a project or leave them unplaced."))
 
     def cells(self, row: Pin) -> tuple[object, ...]:
-        return row.student, row.project or _("Left unplaced"), row.reason, row.author or ""
+        place: object = row.project or _("Left unplaced")
+        if row.project and row.project.withdrawn_at:
+            place = _("%(project)s (withdrawn, so this does not count)") % {"project": row.project}
+        return row.student, place, row.reason, row.author or ""
 
     def form_values(self, row: Pin) -> dict[str, Any]:
         return super().form_values(row) | {"unplaced": row.project is None}

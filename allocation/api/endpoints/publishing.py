@@ -1,3 +1,4 @@
+from collections import Counter
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +13,12 @@ from allocation.api.endpoints.runs import RunSerializer
 from allocation.api.fields import IdField, MomentField, RequestKeyField
 from allocation.api.operations import COORDINATOR, MEMBER, Call, Endpoint, operation
 from allocation.api.reading import Input
-from allocation.models import Placement, PlannedPublication, Publication, Round, Run
+from allocation.models import Placement, PlannedPublication, Round, Run
 from allocation.services.base.visibility import places_seen_by
 from allocation.services.publishing import amendments, publications
+from allocation.services.publishing.announcements import Announcement
+from allocation.services.publishing.told import delivery_of
+from allocation.services.runs.aftermath import Fate, with_fates
 from allocation.services.runs.amended_market import placed_by_hand
 
 
@@ -22,14 +26,31 @@ class NewPublication(Input):
     explains = serializers.BooleanField(required=False, help_text="Whether students see why they got their place.")
     despite_faults = serializers.BooleanField(required=False, help_text="For a run that was adjusted to break rules.")
     at = MomentField(required=False, allow_null=True, help_text="Publish then, and not now.")
+    previewed = serializers.CharField(required=False, help_text="A preview's `version`. If that is outdated, 409.")
+
+
+class NewsSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField(help_text="The kind of letter, such as `student-placed`.")
+    count = serializers.IntegerField()
+
+
+class PreviewSerializer(serializers.Serializer[Any]):
+    version = serializers.CharField(help_text="Give it as `previewed` to publish this, or nothing.")
+    obstacle = serializers.CharField(allow_null=True, help_text="Why it cannot be published now.")
+    warnings = serializers.ListField(child=serializers.CharField())
+    letters = NewsSerializer(many=True)
+    without_address = serializers.IntegerField(help_text="Students for whom it is news, and who get no letter.")
 
 
 class PublicationSerializer(serializers.Serializer[Any]):
-    run = IdField(source="run_id")
-    published_at = serializers.DateTimeField()
-    explains = serializers.BooleanField()
-    students_told = serializers.IntegerField()
+    run = IdField(source="publication.run_id")
+    published_at = serializers.DateTimeField(source="publication.published_at")
+    explains = serializers.BooleanField(source="publication.explains")
+    students_told = serializers.IntegerField(help_text="Those whose letter the mail server has taken.")
     contacts_told = serializers.IntegerField()
+    letters_waiting = serializers.IntegerField(source="waiting")
+    letters_failed = serializers.IntegerField(source="failed")
+    letters_kept = serializers.IntegerField(source="kept", help_text="Not sent, for want of a mail server.")
 
 
 class PlannedPublicationSerializer(serializers.Serializer[Any]):
@@ -55,6 +76,7 @@ class PlaceSerializer(serializers.Serializer[Any]):
     student_name = serializers.CharField(source="student")
     student_email = serializers.CharField(source="student.user.email", allow_null=True)
     has_withdrawn = serializers.SerializerMethodField()
+    fate = serializers.ChoiceField(Fate.choices, help_text="What has become of the place since the run.")
     project = IdField(source="team.project_id", allow_null=True)
     project_key = serializers.CharField(source="team.key", allow_null=True)
     project_name = serializers.CharField(source="team.name", allow_null=True, help_text="Null without a place.")
@@ -85,17 +107,33 @@ class RunPublish(Endpoint, route="runs/<int:run_id>/publish/"):
         return run
 
 
+class RunPreview(Endpoint, route="runs/<int:run_id>/publication-preview/"):
+    @operation(COORDINATOR, gives=PreviewSerializer)
+    def get(self, call: Call, run: Run) -> dict[str, Any]:
+        """What publishing the run would do now."""
+        version, obstacle = publications.preview_version(run), publications.obstacle(run)
+        news = [] if obstacle else Announcement(run).news
+        counts = Counter(each.kind for each in news if each.has_address)
+        return {
+            "version": version,
+            "obstacle": obstacle,
+            "warnings": [] if obstacle else list(publications.warnings(run)),
+            "letters": [{"kind": kind, "count": count} for kind, count in counts.items()],
+            "without_address": len(news) - counts.total(),
+        }
+
+
 class RoundPublication(Endpoint, route="rounds/<int:round_id>/publication/"):
     @operation(COORDINATOR, gives=PublicationSerializer)
-    def get(self, call: Call, round: Round) -> Publication:
+    def get(self, call: Call, round: Round) -> dict[str, Any]:
         """Which run is published."""
         if (publication := publications.current_publication(round)) is None:
             raise Http404
-        return publication
+        return {"publication": publication, **delivery_of(publication)._asdict()}
 
     @operation(COORDINATOR)
     def delete(self, call: Call, round: Round) -> None:
-        """Withdraw the published run."""
+        """Withdraw the published run. Unsent letters are stopped, and whoever has had theirs is told."""
         publications.withdraw_publication(actor=call.user, round=round)
 
 
@@ -127,4 +165,4 @@ class PublishedPlacements(Endpoint, route="rounds/<int:round_id>/placements/"):
     @operation(MEMBER, lists=PlaceSerializer)
     def get(self, call: Call, round: Round) -> QuerySet[Placement]:
         """The published places: all of them, a company's teams, or a student's own."""
-        return places_seen_by(call.user, round).select_related("student__user", "team").order_by("pk")
+        return with_fates(places_seen_by(call.user, round)).select_related("student__user", "team").order_by("pk")

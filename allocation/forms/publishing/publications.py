@@ -8,7 +8,7 @@ from allocation.models import Run
 
 
 class PublishForm(forms.Form):
-    follows = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    previewed = forms.CharField(widget=forms.HiddenInput, required=False)
     explains = SwitchField(
         _("Let each student see why they did not get their higher choices"),
         _("It names no other student and shows no scores. It does say where a project refused them."),

@@ -4,26 +4,28 @@ Send a letter in the transaction that causes it. That stores one small row for e
 batch as mail. The scheduler writes out the rest, so that a letter to 80,000 students holds up nobody.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from django.db import transaction
-from django.db.models import Max, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from accounts.links import create_links
 from accounts.models import User
 from accounts.services import INVITATION_LIFETIME
 from allocation.letter_kinds import LETTER_KINDS
-from allocation.models import Contact, Letter, Round, Student
+from allocation.models import Contact, Letter, Publication, Round, Student
 from allocation.permissions import company_window, student_window
 from allocation.services.base.bulk import insert_rows
 from allocation.services.mail.letter_texts import deadline_sentence, texts_of, whom_to_contact
-from outbox.services import Message, queue_mails
+from outbox.models import Mail
+from outbox.services import Message, queue_mails, unsent_mail
 
 Details: TypeAlias = Mapping[str, str]
 
 BATCH = 200
+_IDS_AT_ONCE = 900
 _RECEIPT = "student-receipt"
 
 
@@ -54,9 +56,19 @@ def send_to_all(
     return send_each(kind, round, ((pk, details) for pk in people.values()), sender=sender)
 
 
-def send_each(kind: str, round: Round, readers: Iterable[tuple[int, Details]], *, sender: User | None = None) -> int:
+def send_each(
+    kind: str,
+    round: Round,
+    readers: Iterable[tuple[int, Details]],
+    *,
+    sender: User | None = None,
+    publication: Publication | None = None,
+) -> int:
     """`readers` pairs the id of a student or a contact with their details. Students without an address are skipped."""
-    rows = [(round.pk, kind, sender and sender.pk, pk, dict(details)) for pk, details in readers]
+    rows = [
+        (round.pk, kind, sender and sender.pk, publication and publication.pk, pk, dict(details))
+        for pk, details in readers
+    ]
     for row in rows:
         _check_details(kind, row[-1])
     if rows:
@@ -64,9 +76,31 @@ def send_each(kind: str, round: Round, readers: Iterable[tuple[int, Details]], *
         with transaction.atomic():
             held = Round.objects.select_for_update().get(pk=round.pk)
             last = held.letters.aggregate(last=Max("pk", default=0))["last"]
-            insert_rows(Letter, ("round", "kind", "sender", reader, "details"), rows)
+            insert_rows(Letter, ("round", "kind", "sender", "publication", reader, "details"), rows)
             _write_out(held, held.letters.filter(pk__gt=last))
     return len(rows)
+
+
+def unsent(letters: QuerySet[Letter]) -> QuerySet[Letter]:
+    return letters.filter(Q(mail=None) | Exists(unsent_mail().filter(pk=OuterRef("mail"))))
+
+
+def hold_unsent(round: Round) -> None:
+    """Keeps the worker from the round's mail until the transaction ends, so that what is unsent stays so."""
+    list(unsent_mail().filter(topic=round.mail_topic).select_for_update().values_list("pk"))
+
+
+def stop(letters: QuerySet[Letter]) -> None:
+    """Deletes those that are unsent, with their mail. Call it with the round locked."""
+    letters.filter(mail=None).delete()
+    mails = list(unsent_mail().filter(pk__in=letters.values("mail")).select_for_update().values_list("pk", flat=True))
+    for start in range(0, len(mails), _IDS_AT_ONCE):
+        Mail.objects.filter(pk__in=mails[start : start + _IDS_AT_ONCE]).only("pk").delete()
+
+
+def stop_each(round: Round, ids: Sequence[int]) -> None:
+    for start in range(0, len(ids), _IDS_AT_ONCE):
+        stop(round.letters.filter(pk__in=ids[start : start + _IDS_AT_ONCE]))
 
 
 def _check_details(kind: str, details: Details) -> None:

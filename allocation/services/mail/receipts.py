@@ -40,6 +40,11 @@ def confirm_reply(reply: Reply) -> None:
         _tell_coordinators(round, news, reverse("replies", args=[round.pk]))
 
 
+def announce_withdrawal(student: Student) -> None:
+    news = _("%(student)s has withdrawn from the round") % {"student": student}
+    _tell_coordinators(student.round, news, reverse("student", args=[student.round_id, student.pk]))
+
+
 def announce_proposal(proposal: Proposal) -> None:
     round = proposal.company.round
     news = _("%(company)s proposes a change to %(name)s") if proposal.project_id else _("%(company)s proposes %(name)s")

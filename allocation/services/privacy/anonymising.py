@@ -13,6 +13,7 @@ from allocation.permissions import rankings_are_closed
 from allocation.services.base.audit import locks, record
 from allocation.services.privacy import erasure
 from allocation.services.privacy.free_text import free_text_of
+from allocation.services.publishing import told
 from outbox.models import Mail
 from solverworker.models import Job
 
@@ -27,6 +28,7 @@ def anonymise_round(*, actor: User, round: Round) -> None:
     if round.runs.filter(job__state__in=Job.ACTIVE_STATES).exists():
         raise ValidationError(_("A run is under way. Wait for it, or cancel it."))
     accounts = _accounts_known_to(round)
+    told.keep_counts(round)
     _delete_what_is_only_personal(round)
     round.students.update(user=None, name="", key=Concat(Value("anonymous-"), "ticket"))
     for rows, fields in free_text_of(round):

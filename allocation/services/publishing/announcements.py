@@ -1,15 +1,22 @@
-"""Who is told what when a run is published. After the first publication, that is only those whom it affects."""
+"""Who is told what when a run is published or withdrawn: whoever would otherwise believe something that is not so."""
 
 from collections import defaultdict
+from collections.abc import Collection
+from functools import cache
 from typing import NamedTuple
 
+from django.utils import timezone
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
 from accounts.models import User
 from allocation.collation import by_name
-from allocation.models import Publication, Reply, Round, Run
+from allocation.models import Placement, Publication, Round, Run, Team
 from allocation.services.mail import letters
+from allocation.services.publishing.told import Knowledge, Place, Teams, known_to_contacts, known_to_students
+from allocation.services.runs.aftermath import Fate, declines_in, with_fates
+
+_NOWHERE = Place()
 
 
 class News(NamedTuple):
@@ -27,90 +34,132 @@ class News(NamedTuple):
 
     @property
     def gist(self) -> str:
+        if self.kind == "student-stranded":
+            return _("%(project)s is withdrawn") % self.details
         standard = _("No place") if self.is_for_student else _("Their teams")
         return self.details.get("change") or self.details.get("project") or standard
 
 
-class _Place(NamedTuple):
-    key: str | None
-    name: str | None
+class Announcement:
+    """The letters that would bring everyone up to date with a run. An unsent one that is still true just goes out."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.round = run, run.round
+        self.news: list[News] = []
+        self._overtaken: list[int] = []
+        # After a withdrawal, people's pages promise them a letter whatever they were told before.
+        self._in_force = self.round.runs.filter(publications__isnull=False, publications__ended_at=None).first()
+        self._write_to_students()
+        self._write_to_contacts()
+
+    def _write_to_students(self) -> None:
+        round, places, students = self.round, _places(self.run), self.round.students.active()
+        known, declined, names = known_to_students(round), _declined(round), _names(round)
+        passed_on = _places(self._in_force) if self._in_force and students.filter(user=None).exists() else {}
+        late = students.filter(entered_late=True, extended_until__gt=timezone.now())
+        still_ranking = set(late.values_list("pk", flat=True))
+        for pk, name, key, user in students.order_by(by_name(), "pk").values_list("pk", "name", "key", "user"):
+            own = known[pk] if user else Knowledge(passed_on.get(pk), passed_on.get(pk))
+            old, soon = (self._still_believed(place, declined[pk]) for place in (own.now, own.soon))
+            new = places.get(pk, _NOWHERE)
+            if soon == new and self._in_force:
+                continue
+            self._overtaken += own.unsent
+            is_premature = old is None and new == _NOWHERE and pk in still_ranking
+            if old != new and not is_premature:
+                kind, details = _letter(old, new, names)
+                self.news.append(News(kind, pk, name or key, details, user is not None))
+
+    def _still_believed(self, told: Place | None, declined: Collection[str]) -> Place | None:
+        """Who declines a place knows that they have none."""
+        if told and told.key in declined:
+            return _NOWHERE
+        return told if self._in_force else None
+
+    def _write_to_contacts(self) -> None:
+        known, after, members = known_to_contacts(self.round), _members(self.run.pk), cache(_members)
+        offers = defaultdict(list)
+        offered = self.round.projects.offered().order_by(by_name(), "pk")
+        for company, key, name in offered.values_list("company", "key", "name"):
+            offers[company].append((key, name or key))
+        contacts = list(letters.contacts_with_projects(self.round))
+        projects = defaultdict(list)
+        for contact in contacts:
+            projects[contact.user_id] += offers[contact.company_id]
+
+        def changed(told: Teams | None, user: int) -> list[str] | None:
+            if told is None or told.is_outdated or not self._in_force:
+                return None
+            return [name for key, name in projects[user] if members(told.run).get(key) != after.get(key)]
+
+        for user, contact in {contact.user_id: contact for contact in contacts}.items():
+            if changed(known[user].soon, user) == []:
+                continue
+            self._overtaken += known[user].unsent
+            if (names := changed(known[user].now, user)) is None:
+                self.news.append(News("company-result", contact.pk, str(contact), {}))
+            elif names:
+                sentence = _("There are changes in who is placed at %(projects)s.")
+                change = sentence % {"projects": get_text_list(list(names), _("and"))}
+                self.news.append(News("company-change", contact.pk, str(contact), {"change": change}))
+
+    def send(self, publication: Publication, sender: User | None) -> None:
+        letters.stop_each(self.round, self._overtaken)
+        by_kind = defaultdict(list)
+        for each in self.news:
+            if each.has_address:
+                by_kind[each.kind].append((each.reader, each.details))
+        for kind, readers in by_kind.items():
+            letters.send_each(kind, self.round, readers, sender=sender, publication=publication)
 
 
-_NOWHERE = _Place(None, None)
+def retract(publication: Publication, sender: User) -> None:
+    """Stops what is still unsent, and writes to those for whom that comes too late."""
+    round = publication.round
+    letters.stop(round.letters.exclude(publication=None))
+    declined, active = _declined(round), set(round.students.active().values_list("pk", flat=True))
+    told = {pk: own.now for pk, own in known_to_students(round).items() if own.now and pk in active}
+    students = [pk for pk, place in told.items() if place.key not in declined[pk]]
+    known, hosts = known_to_contacts(round), letters.contacts_with_projects(round).values_list("user", "pk")
+    contacts = {user: pk for user, pk in hosts if known[user].now}
+    for kind, readers in (("student-retracted", students), ("company-retracted", contacts.values())):
+        letters.send_each(kind, round, ((pk, {}) for pk in readers), sender=sender, publication=publication)
 
 
-def last_publication(round: Round) -> Publication | None:
-    """What people were last told. A withdrawal sends no mail, so a withdrawn one counts."""
-    return round.publications.select_related("run").order_by("pk").last()
+def _places(run: Run) -> dict[int, Place]:
+    rows = with_fates(run.placements.all()).values_list("student", "team__key", "fate")
+    return {pk: _NOWHERE if fate == Fate.DECLINED else Place(key, fate == Fate.STRANDED) for pk, key, fate in rows}
 
 
-def news_of(run: Run) -> list[News]:
-    last = last_publication(run.round)
-    before, after = _places(last.run) if last else None, _places(run)
-    return [*_for_students(run.round, before, after), *_for_contacts(run.round, before, after)]
+def _members(run: int) -> dict[str, set[str]]:
+    members = defaultdict(set)
+    for key, ticket in Placement.objects.filter(run=run).exclude(team=None).values_list("team__key", "ticket"):
+        members[key].add(ticket)
+    return members
 
 
-def send_news(round: Round, news: list[News], sender: User | None) -> None:
-    by_kind = defaultdict(list)
-    for each in news:
-        if each.has_address:
-            by_kind[each.kind].append((each.reader, each.details))
-    for kind, readers in by_kind.items():
-        letters.send_each(kind, round, readers, sender=sender)
+def _declined(round: Round) -> dict[int, set[str]]:
+    declined = defaultdict(set)
+    for student, key in declines_in(round).values_list("student", "project__key"):
+        declined[student].add(key)
+    return declined
 
 
-def _places(run: Run) -> dict[int | str, _Place]:
-    """By the student's id, or by the ticket of one who has been removed from the round."""
-    rows = run.placements.values_list("student", "ticket", "team__key", "team__name")
-    return {student or ticket: _Place(key, name) for student, ticket, key, name in rows}
+def _names(round: Round) -> dict[str | None, str]:
+    """By key, as pages show them. A removed project has only the name that runs kept."""
+    removed = Team.objects.filter(run__round=round, project=None).order_by("pk").values_list("key", "name")
+    return {key: name or key for key, name in (*removed, *round.projects.values_list("key", "name"))}
 
 
-def _for_students(round: Round, before: dict[int | str, _Place] | None, after: dict[int | str, _Place]) -> list[News]:
-    declined = set(Reply.objects.filter(student__round=round, accepted=False).values_list("student", "project__key"))
-    news = []
-    for pk, name, key, user in (
-        round.students.active().order_by(by_name(), "pk").values_list("pk", "name", "key", "user")
-    ):
-        old, new = (before or {}).get(pk), after.get(pk, _NOWHERE)
-        if before is None or (old is None and pk in after):
-            kind, details = ("student-placed", {"project": new.name}) if new.name else ("student-unplaced", {})
-        elif old is None or old.key == new.key or (new.key is None and (pk, old.key) in declined):
-            continue
-        else:
-            kind, details = "student-change", {"change": _describe_change(old, new)}
-        news.append(News(kind, pk, name or key, details, user is not None))
-    return news
-
-
-def _describe_change(old: _Place, new: _Place) -> str:
+def _letter(old: Place | None, new: Place, names: dict[str | None, str]) -> tuple[str, dict[str, str]]:
+    if new.is_withdrawn:
+        return "student-stranded", {"project": names[new.key]}
+    if old is None or old.key == new.key:
+        return ("student-placed", {"project": names[new.key]}) if new.key else ("student-unplaced", {})
     if new.key is None:
-        return _("Unfortunately you no longer have a place at %(old)s, or any other.") % {"old": old.name}
-    if old.key is None:
-        return _("You now have a place at %(new)s.") % {"new": new.name}
-    return _("Your project is now %(new)s, and no longer %(old)s.") % {"new": new.name, "old": old.name}
-
-
-def _for_contacts(round: Round, before: dict[int | str, _Place] | None, after: dict[int | str, _Place]) -> list[News]:
-    contacts = list(letters.contacts_with_projects(round))
-    if before is None:
-        return [News("company-result", c.pk, str(c), {}) for c in {c.user_id: c for c in contacts}.values()]
-    pairs = ((before.get(who, _NOWHERE).key, after.get(who, _NOWHERE).key) for who in before.keys() | after.keys())
-    changed = {key for old, new in pairs if old != new for key in (old, new)}
-    by_company: dict[int | None, list[str]] = defaultdict(list)
-    by_person: dict[int, list[str]] = defaultdict(list)
-    for company, key, name in round.projects.offered().order_by(by_name(), "pk").values_list("company", "key", "name"):
-        if key in changed:
-            by_company[company].append(name or key)
-    for contact in contacts:
-        by_person[contact.user_id] += by_company[contact.company_id]
-    sentence = _("There are changes in who is placed at %(projects)s.")
-    return [
-        News(
-            "company-change",
-            contact.pk,
-            str(contact),
-            {"change": sentence % {"projects": get_text_list(names, _("and"))}},
-        )
-        for contact in {contact.user_id: contact for contact in contacts}.values()
-        if (names := by_person[contact.user_id])
-    ]
+        change = _("Unfortunately you no longer have a place at %(old)s, or any other.")
+    elif old.key is None:
+        change = _("You now have a place at %(new)s.")
+    else:
+        change = _("Your project is now %(new)s, and no longer %(old)s.")
+    return "student-change", {"change": change % {"old": names.get(old.key), "new": names.get(new.key)}}

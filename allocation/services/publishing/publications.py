@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
@@ -15,8 +16,11 @@ from allocation.moments import spell_moment
 from allocation.permissions import rankings_are_closed, running_extensions
 from allocation.services.base.audit import lock, locks, record
 from allocation.services.base.lottery import settle_seed
+from allocation.services.base.versions import StaleError, version_of
+from allocation.services.mail import letters
 from allocation.services.mail.receipts import write_to_coordinators
-from allocation.services.publishing.announcements import last_publication, news_of, send_news
+from allocation.services.publishing.announcements import Announcement, retract
+from allocation.services.runs.aftermath import Fate, with_fates
 
 # A cutoff is the score of the last student admitted. In a smaller group, people could tell whose it is.
 SMALLEST_GROUP_SHOWN = 3
@@ -24,6 +28,11 @@ SMALLEST_GROUP_SHOWN = 3
 
 def current_publication(round: Round) -> Publication | None:
     return round.publications.filter(ended_at=None).select_related("run__job", "author").first()
+
+
+def last_publication(round: Round) -> Publication | None:
+    """Withdrawn or not."""
+    return round.publications.select_related("run").order_by("pk").last()
 
 
 def published_run(round: Round) -> Run | None:
@@ -49,9 +58,11 @@ def obstacle(run: Run) -> str | None:
 def warnings(run: Run) -> Iterator[str]:
     """What to weigh before the run is published. None of it stands in the way."""
     round = run.round
+    if not (settings.EMAIL_CONFIGURED or settings.DEMO):
+        yield _("This installation has no mail server, so no letter will be sent. You must tell everyone yourself.")
     if run.is_stale:
         yield _("The round has changed since this run, so it may not reflect the latest lists and rules.")
-    if unplaced := run.placements.filter(team=None).count():
+    if unplaced := with_fates(run.placements.filter(team=None)).filter(fate=Fate.STANDS).count():
         yield ngettext("%d student has no place.", "%d students have no place.", unplaced) % unplaced
     if run.kind == Run.Kind.ADJUSTMENT:
         yield _("This allocation was changed by hand, so it is not proved best.")
@@ -66,6 +77,19 @@ def warnings(run: Run) -> Iterator[str]:
         yield _("This cancels the publication of %(run)s that is scheduled.") % {"run": plan.run}
 
 
+def preview_version(run: Run) -> str:
+    """Changes with whatever decides who is told what, apart from the progress of mail that is on its way."""
+    round = run.round
+    parts = (
+        round.publications.values_list("pk", "ended_at"),
+        PlannedPublication.objects.filter(round=round).values_list("pk", "failure"),
+        round.students.values_list("pk", "user", "extended_until"),
+        letters.contacts_with_projects(round).values_list("pk", "user"),
+        round.letter_texts.values_list("kind", "subject", "body"),
+    )
+    return version_of((run.pk, round.revision, [list(rows.order_by("pk")) for rows in parts]))
+
+
 @locks("run.round")
 def publish_run(
     *,
@@ -73,20 +97,18 @@ def publish_run(
     run: Run,
     explains: bool = False,
     despite_faults: bool = False,
-    follows: int | None = None,
+    previewed: str = "",
     at: datetime | None = None,
 ) -> None:
     """Shows everyone their own part of the run in place of any earlier one, and writes to those whom that affects.
 
-    With `at`, that happens then. `follows` is the id of the last publication that the actor knew of, or 0 for none.
+    With `at`, that happens then. `previewed` is the `preview_version` that the actor saw.
     """
     round = run.round
     if cause := obstacle(run):
         raise ValidationError(cause)
-    last = last_publication(round)
-    if last and follows is not None and follows != last.pk:
-        cause = _("%(run)s was published after you opened this page. Look again at who will be told what.")
-        raise ValidationError(cause % {"run": last.run})
+    if previewed and previewed != preview_version(run):
+        raise StaleError(_("The round has changed since you saw the preview. Look again at who will be told what."))
     if not (run.job.checked or despite_faults):
         raise ValidationError({"despite_faults": _("This run breaks rules. Confirm that you publish it all the same.")})
     if at is not None and at <= timezone.now():
@@ -102,15 +124,15 @@ def publish_run(
 
 
 def _publish(actor: User | None, run: Run, explains: bool) -> None:
-    round, news = run.round, news_of(run)
-    students = sum(each.is_for_student and each.has_address for each in news)
-    contacts = sum(not each.is_for_student for each in news)
+    round = run.round
+    letters.hold_unsent(round)
+    announcement = Announcement(run)
     round.publications.filter(ended_at=None).update(ended_at=timezone.now())
-    round.publications.create(run=run, author=actor, explains=explains, students_told=students, contacts_told=contacts)
+    publication = round.publications.create(run=run, author=actor, explains=explains)
     settle_seed(round, actor)
     round.phase = Phase.PUBLISHED
     round.save(update_fields=["phase"])
-    send_news(round, news, actor)
+    announcement.send(publication, actor)
     action = gettext_noop("Published a run") if run.job.checked else gettext_noop("Published a run that breaks rules")
     record(round, actor, action, run)
 
@@ -160,13 +182,14 @@ def allow_explanations(*, actor: User, round: Round, explains: bool) -> None:
 
 @locks("round")
 def withdraw_publication(*, actor: User, round: Round) -> None:
-    run = published_run(round)
-    if run is None:
+    publication = current_publication(round)
+    if publication is None:
         raise ValidationError(_("Nothing is published."))
     round.publications.filter(ended_at=None).update(ended_at=timezone.now())
     round.phase = Phase.REVIEW
     round.save(update_fields=["phase"])
-    record(round, actor, gettext_noop("Withdrew the published run"), run)
+    retract(publication, actor)
+    record(round, actor, gettext_noop("Withdrew the published run"), publication.run)
 
 
 def run_with_public_cutoffs(round: Round) -> Run | None:

@@ -1,5 +1,7 @@
 """Students accept or decline their published place."""
 
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
@@ -9,47 +11,54 @@ from accounts.models import User
 from allocation.models import Placement, Project, Reply, Run, Student
 from allocation.services.base.audit import locks, record, record_change
 from allocation.services.base.features import features_of
-from allocation.services.mail import receipts
+from allocation.services.mail import letters, receipts
 from allocation.services.publishing import publications
+from allocation.services.runs.aftermath import Fate, declines_in, standing_places, with_fates
 from allocation.tickets import mention
 
-ANSWERS = {"declined": Q(accepted=False), "waiting": Q(accepted__isnull=True), "accepted": Q(accepted=True)}
+ANSWERS = {
+    "declined": Q(has_declined=True),
+    "waiting": Q(fate=Fate.STANDS, accepted__isnull=True),
+    "accepted": Q(fate=Fate.STANDS, accepted=True),
+    "void": Q(fate__in=(Fate.WITHDRAWN, Fate.STRANDED)),
+}
+"""Someone who declined and was given another place is under two of these. A void place needs no answer."""
 
 
 def reply_to(student: Student, project: Project) -> Reply | None:
     return student.replies.filter(project=project).first()
 
 
-def declined_placements(run: Run) -> QuerySet[Placement]:
-    return run.placements.filter(Exists(_reply_to_placement().filter(accepted=False)))
+def with_replies(placements: QuerySet[Placement]) -> QuerySet[Any]:
+    """Adds `fate`, and `accepted`, which is None until the student replies."""
+    reply = Reply.objects.filter(student=OuterRef("student"), project=OuterRef("team__project"))
+    return with_fates(placements).annotate(accepted=Subquery(reply.values("accepted")))
 
 
-def with_replies(placements: QuerySet[Placement]) -> QuerySet[Placement]:
-    """Adds `accepted`, which is None until the student replies, and `reason_given`."""
-    reply = _reply_to_placement()
-    return placements.annotate(
-        accepted=Subquery(reply.values("accepted")), reason_given=Subquery(reply.values("reason"))
+def students_asked(run: Run) -> QuerySet[Any]:
+    """Those whom the run places, with that `place`, its `fate` and `accepted`, and all who have ever declined."""
+    own = with_replies(run.placements.filter(student=OuterRef("pk")).exclude(team=None))
+    students = run.round.students.annotate(
+        place=Subquery(own.values("team__name")),
+        fate=Subquery(own.values("fate")),
+        accepted=Subquery(own.values("accepted")),
+        has_declined=Exists(declines_in(run.round).filter(student=OuterRef("pk"))),
     )
-
-
-def answered_places(run: Run) -> QuerySet[Placement]:
-    return with_replies(run.placements.exclude(team=None).exclude(student=None))
+    return students.filter(Q(pk__in=run.placements.exclude(team=None).values("student")) | Q(has_declined=True))
 
 
 def count_answers(run: Run) -> dict[str, int]:
     """By the names in `ANSWERS`."""
-    counts = answered_places(run).aggregate(**{f"_{name}": Count("pk", filter=test) for name, test in ANSWERS.items()})
-    return {name: counts[f"_{name}"] for name in ANSWERS}
-
-
-def _reply_to_placement() -> QuerySet[Reply]:
-    return Reply.objects.filter(student=OuterRef("student"), project=OuterRef("team__project"))
+    places = with_replies(run.placements.exclude(team=None).exclude(student=None))
+    tests = {f"_{name}": Count("pk", filter=test) for name, test in ANSWERS.items() if name != "declined"}
+    counts = {name.removeprefix("_"): count for name, count in places.aggregate(**tests).items()}
+    return counts | {"declined": declines_in(run.round).values("student").distinct().count()}
 
 
 def may_reply(student: Student, project: Project) -> bool:
     """Whether the round asks, and this is the place that is published for them."""
     run = publications.published_run(student.round)
-    if run is None or student.withdrawn_at or not features_of(student.round).replies:
+    if run is None or student.withdrawn_at or project.withdrawn_at or not features_of(student.round).replies:
         return False
     return run.placements.filter(student=student, team__project=project).exists()
 
@@ -58,6 +67,8 @@ def may_reply(student: Student, project: Project) -> bool:
 def give_reply(*, actor: User, student: Student, project: Project, accepted: bool, reason: str = "") -> None:
     """An accepted place can still be declined. A declined one may have gone to someone else, so that is final."""
     round = student.round
+    student.refresh_from_db(fields=["withdrawn_at"])
+    project.refresh_from_db(fields=["withdrawn_at"])
     if not may_reply(student, project):
         raise ValidationError(_("That place is not open for an answer any more, so yours was not saved."))
     earlier = reply_to(student, project)
@@ -78,7 +89,20 @@ def give_reply(*, actor: User, student: Student, project: Project, accepted: boo
 
 @locks("student.round")
 def clear_replies(*, actor: User, student: Student) -> None:
-    """Lets the student answer again."""
-    log = record_change if student.replies.filter(accepted=False).exists() else record
+    """Lets the student answer again, and tells them so if they had declined."""
+    round, declined = student.round, student.replies.filter(accepted=False).exists()
     if student.replies.all().delete()[0]:
-        log(student.round, actor, gettext_noop("Cleared a student's reply"), student)
+        (record_change if declined else record)(round, actor, gettext_noop("Cleared a student's reply"), student)
+    if declined and round.students.active().filter(pk=student.pk).exists():
+        _take_back_decline(actor, student)
+
+
+def _take_back_decline(actor: User, student: Student) -> None:
+    publication = publications.current_publication(student.round)
+    place = publication and standing_places(publication.run).filter(student=student).first()
+    letters.stop(student.letters.exclude(publication=None))
+    if place and place.team:
+        reader = (student.pk, {"project": str(place.team.project)})
+        letters.send_each("student-placed", student.round, [reader], sender=actor, publication=publication)
+    else:
+        letters.send("student-reopened", student, sender=actor)

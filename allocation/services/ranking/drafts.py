@@ -59,6 +59,8 @@ def working_list(student: Student) -> WorkingList:
 def save_draft(*, student: Student, entries: Sequence[Entry] | None, version: str) -> WorkingList:
     """A draft may break the round's rules. Without `entries`, it goes back to the submitted list."""
     if not permissions.student_may_rank(student):
+        if student.withdrawn_at:
+            raise ValidationError(_("You no longer take part in this round, so this change was not saved."))
         raise ValidationError(_("Ranking is closed, so this change was not saved."))
     current = working_list(student)
     entries = current.submitted if entries is None else list(entries)

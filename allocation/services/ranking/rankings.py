@@ -57,6 +57,8 @@ def submit_list(
     student.round = round
     is_own = actor.pk == student.user_id
     if not (permissions.student_may_rank(student) or permissions.is_coordinator(actor, round)):
+        if student.withdrawn_at:
+            raise ValidationError(_("You no longer take part in this round, so this list was not saved."))
         raise ValidationError(_("Ranking is closed, so this list was not saved."))
     current = list_for(actor, student)
     texts = {entry.project.pk: entry.motivation for entry in current.submitted} | dict(motivations or {})

@@ -1,19 +1,25 @@
 """Students and projects that leave a round, and come back. Nothing of theirs is deleted, and no run changes."""
 
 from datetime import datetime
+from functools import partial
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet, TextField
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import User
-from allocation.models import Contact, Phase, Project, Student
+from allocation.models import Contact, Phase, Pin, Placement, Project, Student
 from allocation.permissions import is_coordinator, student_may_withdraw, students_may_rank
-from allocation.services.base.audit import locks, record_change
-from allocation.services.mail import letters
+from allocation.services.base.audit import locks, record, record_change
+from allocation.services.mail import letters, receipts
+from allocation.services.mail.letter_texts import whom_to_contact
+from allocation.tickets import mention
 
+_NEWS_OF_A_WITHDRAWN_PROJECT = ("student-ask-again", "student-list-gone", "student-stranded", "company-withdrawn")
 WITHDRAW_FIRST = gettext_lazy("Students have chosen this project. Withdraw it first, so that they are told.")
 
 
@@ -29,8 +35,12 @@ def withdraw_student(*, actor: User, student: Student) -> None:
     student.withdrawn_at = timezone.now()
     student.save(update_fields=["withdrawn_at"])
     record_change(round, actor, gettext_noop("Withdrew a student"), student)
-    if student.invited_at or student.submitted_at or round.phase == Phase.PUBLISHED or not by_coordinator:
+    knows_of_round = student.invited_at or student.submitted_at or student.letters.exists()
+    letters.stop(student.letters.exclude(publication=None))
+    if knows_of_round or round.phase == Phase.PUBLISHED or not by_coordinator:
         letters.send("student-withdrawn", student, sender=actor if by_coordinator else None)
+    if not by_coordinator:
+        receipts.announce_withdrawal(student)
 
 
 @locks("student.round")
@@ -39,6 +49,8 @@ def reinstate_student(*, actor: User, student: Student) -> None:
         raise ValidationError(_("%(student)s is not withdrawn.") % {"student": student})
     student.withdrawn_at = None
     record_change(student.round, actor, gettext_noop("Brought back a student"), student)
+    if student.letters.filter(kind="student-withdrawn").exists():
+        letters.send("student-reinstated", student, sender=actor)
 
 
 def affected_by(project: Project) -> QuerySet[Student]:
@@ -46,9 +58,22 @@ def affected_by(project: Project) -> QuerySet[Student]:
     return Student.objects.active().filter(pk__in=project.choices.values("student"), leftover=False)
 
 
+def pins_at(project: Project) -> QuerySet[Pin]:
+    """They do not count while it is withdrawn."""
+    return (
+        project.round.pins.filter(project=project, student__withdrawn_at=None).select_related("student").order_by("pk")
+    )
+
+
+def _published_team(project: Project) -> QuerySet[Placement]:
+    published = project.round.publications.filter(ended_at=None).values("run")
+    return Placement.objects.filter(run__in=published, team__project=project)
+
+
 def needs_withdrawing_first(project: Project) -> bool:
-    """Removing it would take it off lists that students submitted, and tell none of them."""
-    return not project.withdrawn_at and affected_by(project).exclude(submitted_at=None).exists()
+    """Removing it would take it off submitted lists, or out of the published allocation, and tell nobody."""
+    is_counted_on = affected_by(project).exclude(submitted_at=None).exists() or _published_team(project).exists()
+    return is_counted_on and not project.withdrawn_at
 
 
 @locks("project.round")
@@ -56,6 +81,7 @@ def withdraw_project(*, actor: User, project: Project, until: datetime | None = 
     """Asks those who listed it to look at their lists again, and gives them until `until` to do so.
 
     Nobody is asked who cannot answer: not once ranking has closed, without `until`, and never after publication.
+    Until then, whoever is left with an empty list is told all the same.
     """
     round, now = project.round, timezone.now()
     project.refresh_from_db(fields=["withdrawn_at"])
@@ -68,30 +94,51 @@ def withdraw_project(*, actor: User, project: Project, until: datetime | None = 
     project.withdrawn_at = now
     project.save(update_fields=["withdrawn_at"])
     record_change(round, actor, gettext_noop("Withdrew a project"), project)
-    asked = affected_by(project)
+    if pinned := ", ".join(mention(pin.student.ticket) for pin in pins_at(project)):
+        record(round, actor, gettext_noop("Pins lapsed with their project"), f"{project}: {pinned}")
     if until:
-        asked.exclude(extended_until__gt=until).update(extended_until=until)
-    if not students_may_rank(round):
-        asked = (
-            asked.none()
-            if round.current_phase in (Phase.SETUP, Phase.PUBLISHED)
-            else asked.filter(extended_until__gt=now)
-        )
+        affected_by(project).exclude(extended_until__gt=until).update(extended_until=until)
+    _tell_students(actor, project)
+    letters.send_to_all("company-withdrawn", round, _informed_contacts(project), sender=actor, project=str(project))
+
+
+def _tell_students(actor: User, project: Project) -> None:
+    round, listers, now = project.round, affected_by(project), timezone.now()
+    letters.stop(round.letters.exclude(publication=None).filter(student__in=_published_team(project).values("student")))
+    if round.current_phase in (Phase.SETUP, Phase.PUBLISHED):
+        return
+    asked = listers if students_may_rank(round) else listers.filter(extended_until__gt=now)
     asked.update(asked_again_at=now)
-    letters.send_to_all("student-ask-again", round, asked, sender=actor, project=str(project))
-    if project.company_id:
-        contacts = Contact.objects.filter(company=project.company_id).exclude(invited_at=None)
-        letters.send_to_all("company-withdrawn", round, contacts, sender=actor, project=str(project))
+    tell = partial(letters.send_to_all, round=round, sender=actor, project=str(project))
+    tell("student-ask-again", readers=asked.listed())
+    advice = _("Please make a new list while ranking is open.")
+    tell("student-list-gone", readers=asked.silent(), next_step=advice)
+    knows_of_round = Q(invited_at__isnull=False) | Q(submitted_at__isnull=False)
+    too_late = listers.silent().filter(knows_of_round).exclude(pk__in=asked)
+    advice = _("Ranking has closed, so please contact %(contact)s.") % {"contact": whom_to_contact(round)}
+    tell("student-list-gone", readers=too_late, next_step=advice)
+
+
+def _informed_contacts(project: Project) -> QuerySet[Contact]:
+    """Those who have heard from the round, if only of their team."""
+    written_to = project.round.letters.exclude(contact=None).values("contact__user")
+    return Contact.objects.filter(Q(invited_at__isnull=False) | Q(user__in=written_to), company=project.company_id)
 
 
 @locks("project.round")
 def reinstate_project(*, actor: User, project: Project) -> None:
-    """It returns to its place on every list that has not been submitted again since."""
+    """It returns to its place on every list that has not been submitted again since. Who heard that it went is told."""
     round = project.round
     project.refresh_from_db(fields=["withdrawn_at"])
     if not project.withdrawn_at:
         raise ValidationError(_("%(project)s is not withdrawn.") % {"project": project})
-    project.withdrawn_at = None
+    since, project.withdrawn_at = project.withdrawn_at, None
     project.save(update_fields=["withdrawn_at"])
     affected_by(project).exclude(choices__project__withdrawn_at__isnull=False).update(asked_again_at=None)
     record_change(round, actor, gettext_noop("Brought back a project"), project)
+    recent = round.letters.filter(Q(mail=None) | Q(mail__created_at__gte=since), kind__in=_NEWS_OF_A_WITHDRAWN_PROJECT)
+    told = recent.alias(about=Cast(KT("details__project"), TextField())).filter(about=str(project))
+    students = round.students.active().filter(pk__in=told.values("student"))
+    letters.send_to_all("student-project-back", round, students, sender=actor, project=str(project))
+    contacts = Contact.objects.filter(pk__in=told.values("contact"))
+    letters.send_to_all("company-project-back", round, contacts, sender=actor, project=str(project))

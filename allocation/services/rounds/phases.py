@@ -2,9 +2,11 @@
 
 from datetime import datetime
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
@@ -14,6 +16,7 @@ from allocation.permissions import companies_may_rank
 from allocation.services.base.audit import lock, record, record_change
 from allocation.services.base.lottery import settle_seed
 from allocation.services.mail import letters
+from allocation.services.mail.receipts import write_to_coordinators
 from allocation.services.roster import invitations
 
 ORDER = list(Phase)
@@ -37,8 +40,30 @@ def follow_clock(round: Round) -> None:
     if round.current_phase != round.phase:
         with transaction.atomic():
             lock(round)
-            if (phase := round.current_phase) != round.phase:
+            if (phase := round.current_phase) == round.phase:
+                return
+            if round.phase == Phase.SETUP and is_empty(round):
+                _hold_back(round)
+            else:
                 enter(round, phase, actor=None)
+
+
+def is_empty(round: Round) -> bool:
+    return not (round.projects.offered().exists() and round.students.active().exists())
+
+
+def _hold_back(round: Round) -> None:
+    round.opening_held_at = round.opens_at
+    round.save(update_fields=["opening_held_at"])
+    fit_times(round, Phase.SETUP)
+    record(round, None, gettext_noop("A scheduled opening was held back"))
+    lack = _("It has no students.") if round.projects.offered().exists() else _("It has no projects.")
+    words = {"round": round, "lack": lack, "url": settings.SITE_URL + round.get_absolute_url()}
+    body = _(
+        "%(round)s did not open at its set time. %(lack)s Nobody else has been told.\n\n"
+        "Add what is missing, then open ranking or set a new time:\n\n%(url)s"
+    )
+    write_to_coordinators(round, _("%(round)s: ranking did not open") % words, body % words)
 
 
 def follow_clocks() -> None:
@@ -53,8 +78,8 @@ def enter(round: Round, phase: Phase, actor: User | None) -> None:
     """Call this with the round locked. Nobody is asked to rank in a phase that the clock has already passed over."""
     before = round.phase
     settle_seed(round, actor)
-    round.phase = phase
-    round.save(update_fields=["phase"])
+    round.phase, round.opening_held_at = phase, None
+    round.save(update_fields=["phase", "opening_held_at"])
     alters_market = round.silent_companies == SilentCompanies.LEFT_OUT and Phase.REVIEW in (before, phase)
     action = gettext_noop("Moved the round to a phase") if actor else gettext_noop("A phase began at its set time")
     (record_change if alters_market else record)(round, actor, action, phase.label)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from allocation.models import Contact, Letter, Phase, Round, Student
+from allocation.models import Choice, Contact, Letter, Phase, Round, Student
 from allocation.permissions import companies_may_rank, companies_may_see_applicants, students_may_rank
 from allocation.services.base.audit import lock, locks, record
 from allocation.services.mail import letters
@@ -81,8 +81,16 @@ def _remind_on_time(round: Round) -> None:
 
 
 def _remind_students(round: Round, sender: User | None, *unless_just_sent: str) -> int:
-    readers = students_to_remind(round).exclude(pk__in=_recent(round, unless_just_sent).values("student"))
-    return letters.send_to_all("student-reminder", round, readers, sender=sender)
+    recent = _recent(round, (*unless_just_sent, "student-list-gone"))
+    readers = students_to_remind(round).exclude(pk__in=recent.values("student"))
+    # They hold a receipt, so it would be false to say that they have submitted nothing.
+    emptied = Choice.objects.filter(student__in=readers, student__leftover=False).select_related("project")
+    advice = _("Please make a new list while ranking is open.")
+    details = {
+        each.student_id: {"project": str(each.project), "next_step": advice} for each in emptied.order_by("-rank")
+    }
+    reminded = letters.send_each("student-list-gone", round, details.items(), sender=sender)
+    return reminded + letters.send_to_all("student-reminder", round, readers.exclude(pk__in=details), sender=sender)
 
 
 def _remind_contacts(round: Round, sender: User | None, *unless_just_sent: str) -> int:

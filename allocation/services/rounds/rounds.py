@@ -12,7 +12,7 @@ from allocation.models import Phase, Round
 from allocation.permissions import companies_may_rank, rules_are_locked
 from allocation.services.base.audit import locks, record, record_change
 from allocation.services.mail import letters
-from allocation.services.rounds.phases import enter, fit_times, follow_clock
+from allocation.services.rounds.phases import enter, fit_times, follow_clock, is_empty
 from outbox.models import Mail
 from solverworker.models import Job
 
@@ -91,7 +91,7 @@ def move_to_phase(*, actor: User, round: Round, phase: str, seen: str = "") -> N
 
 
 def check_not_empty(round: Round) -> None:
-    if not (round.projects.offered().exists() and round.students.active().exists()):
+    if is_empty(round):
         raise ValidationError(_("Add projects and students first."))
 
 

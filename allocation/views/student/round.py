@@ -17,6 +17,7 @@ from allocation.services.publishing import publications, replies
 from allocation.services.ranking import rankings
 from allocation.services.roster import eligibility, profiles
 from allocation.services.roster.withdrawals import withdraw_student
+from allocation.services.runs.aftermath import Fate, declines_in, with_fates
 from allocation.views.base.access import SignedInRequest, student_view
 from allocation.views.base.paging import page_of
 from allocation.views.base.submission import attempt, bind, done, submit
@@ -31,8 +32,8 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
     """Where the student stands: their list, and their place once it is published."""
     round = student.round
     run = publications.published_run(round) if round.phase == Phase.PUBLISHED else None
-    placement = run.placements.filter(student=student).select_related("team__project__company").first() if run else None
-    team = placement.team if placement else None
+    placement = with_fates(student.placements.filter(run=run)).select_related("team__project__company").first()
+    team = placement.team if placement and placement.fate != Fate.DECLINED else None
     features, lists = features_of(round), rankings.list_for(request.user, student)
     context = {
         "student": student,
@@ -50,6 +51,8 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
         "has_about": features.profiles and not preview and bool(profiles.about(student)),
         "has_cv": features.cvs and not preview and profiles.cv_of(student) is not None,
         "is_published": run is not None,
+        "declines": declines_in(round).filter(student=student).select_related("project").order_by("pk"),
+        "is_explained": placement and placement.fate == Fate.STANDS,
         "coordinators": [] if round.help_contact else list(Coordinator.objects.filter(round=round).named()),
     }
     return render(
@@ -58,8 +61,8 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
 
 
 def _place(request: SignedInRequest, student: Student, team: Team) -> dict[str, Any]:
-    declined = replies.declined_placements(team.run).filter(team=team).values("student")
-    teammates = student.round.students.active().filter(placements__team=team).exclude(pk__in=declined)
+    staying = with_fates(team.placements.all()).filter(fate=Fate.STANDS).values("student")
+    teammates = student.round.students.filter(pk__in=staying)
     project = team.project
     return {
         "team": team,

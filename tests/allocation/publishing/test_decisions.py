@@ -151,7 +151,8 @@ def test_the_preview_warns_and_a_double_click_publishes_once(cast, desk, run):
     page = text(desk.get(url := at("run-publish", run)))
     for words in ("1 student has no place", "has changed since", "Bo Chen (Bank)", "Your project is Bank"):
         assert words in page
-    assert desk.post(url, {"follows": 0}).url == desk.post(url, {"follows": 0}).url == run.get_absolute_url()
+    seen = {"previewed": desk.get(url).context["previewed"]}
+    assert desk.post(url, seen).url == desk.post(url, seen).url == run.get_absolute_url()
     assert cast.round.publications.count() == 1
     assert cast.round.letters.filter(kind="student-placed").count() == 2
 

@@ -37,8 +37,10 @@ def test_the_first_publication_tells_everyone_and_a_later_one_only_those_affecte
     assert mail.keys() == {"cy", "di", "miller"}
     assert "no longer have a place at Mill" in mail["cy"]
     assert "You now have a place at Mill" in mail["di"]
-    record = cast.round.publications.order_by("pk").values_list("run", "students_told", "contacts_told")
-    assert list(record) == [(first.pk, 4, 2), (second.pk, 2, 1)]
+    assert [(each.run, each.letters.count()) for each in cast.round.publications.order_by("pk")] == [
+        (first, 6),
+        (second, 3),
+    ]
     assert publications.published_run(cast.round) == second
 
 
@@ -51,9 +53,10 @@ def test_broken_rules_need_a_confirmation(cast):
 
 def test_a_second_coordinator_who_missed_a_publication_is_stopped(cast):
     one, other = cast.advance_to(Phase.REVIEW).solve(), cast.solve()
-    publications.publish_run(actor=cast.coordinator, run=one, follows=0)
-    with pytest.raises(ValidationError, match="Run 1 was published after you opened"):
-        publications.publish_run(actor=cast.coordinator, run=other, follows=0)
+    seen = publications.preview_version(other)
+    publications.publish_run(actor=cast.coordinator, run=one, previewed=publications.preview_version(one))
+    with pytest.raises(ValidationError, match="changed since you saw the preview"):
+        publications.publish_run(actor=cast.coordinator, run=other, previewed=seen)
     with pytest.raises(IntegrityError), transaction.atomic():
         cast.round.publications.create(run=other)
 

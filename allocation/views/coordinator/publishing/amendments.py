@@ -2,9 +2,9 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from allocation.forms.publishing.publications import AmendmentForm
-from allocation.models import Reply, Round, Run
+from allocation.models import Round, Run
 from allocation.services.publishing import amendments, publications
-from allocation.services.runs.aftermath import changes_since
+from allocation.services.runs.aftermath import changes_since, declines_in
 from allocation.services.runs.amended_market import placed_by_hand
 from allocation.views.base.access import SignedInRequest, change_view
 from allocation.views.base.submission import bind, request_key, submit
@@ -24,7 +24,7 @@ def amend(request: SignedInRequest, round: Round) -> HttpResponse:
         request,
         AmendmentForm,
         has_by_hand=bool(placed_by_hand(published)),
-        has_declines=Reply.objects.filter(student__round=round, accepted=False).exists(),
+        has_declines=declines_in(round).exists(),
         initial={"relaxed": "1" if impossible else "0"},
     )
     if run := submit(

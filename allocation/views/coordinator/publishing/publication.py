@@ -12,8 +12,9 @@ from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import PlannedPublication, Round, Run
 from allocation.services.base import lottery
 from allocation.services.mail import letter_texts
-from allocation.services.publishing import announcements, publications
-from allocation.services.publishing.announcements import News
+from allocation.services.publishing import publications
+from allocation.services.publishing.announcements import Announcement, News
+from allocation.services.publishing.told import delivery_of
 from allocation.services.runs.aftermath import changes_since
 from allocation.tickets import with_names
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
@@ -28,11 +29,13 @@ NEWS_PER_PAGE = 20
 @coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     current = publications.current_publication(round)
+    page = page_of(request, round.publications.select_related("run", "author").order_by("-pk"))
     context = {
         "current": current,
         "plan": PlannedPublication.objects.filter(round=round).select_related("run", "author").first(),
         "changes_since": changes_in_words(changes_since(current.run)) if current else [],
-        "page": page_of(request, round.publications.select_related("run", "author").order_by("-pk")),
+        "page": page,
+        "record": [(publication, delivery_of(publication)) for publication in page],
         "other_seeds": lottery.runs_with_other_seeds(round),
     }
     return render(request, "allocation/coordinator/publishing/publication.html", context)
@@ -40,9 +43,8 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
 
 @change_view
 def publish(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
-    last = announcements.last_publication(round)
-    follows = last.pk if last else 0
-    form = bind(request, PublishForm, run=run, initial={"follows": follows, "explains": last and last.explains})
+    last = publications.last_publication(round)
+    form = bind(request, PublishForm, run=run, initial={"explains": last and last.explains})
     if submit(form, publications.publish_run, actor=request.user, run=run):
         if form.cleaned_data["at"] is not None:
             return done(request, _("The publication is scheduled."), "publication", round.pk)
@@ -53,12 +55,14 @@ def publish(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
         messages.warning(request, context["obstacle"])
         return redirect(run)
     if not context["obstacle"]:
-        context |= _preview(request, run) | {"form": form, "last": last, "follows": follows}
+        # Read first: a change while the preview is drawn must not pass as seen.
+        context["previewed"] = publications.preview_version(run)
+        context |= _preview(request, run) | {"form": form, "in_force": last if last and not last.ended_at else None}
     return render(request, "allocation/coordinator/publishing/publish.html", context)
 
 
 def _preview(request: SignedInRequest, run: Run) -> dict[str, Any]:
-    news = announcements.news_of(run)
+    news = Announcement(run).news
     text = fold(request.GET.get("q", "").strip())
     listed = [each for each in news if text in fold(f"{each.name} {each.gist}")] if text else news
     return {
@@ -115,6 +119,7 @@ def withdraw(request: SignedInRequest, round: Round) -> HttpResponse:
         return redirect(round)
     title, back = _("Withdraw the allocation?"), round.get_absolute_url()
     lead = _(
-        "Students and companies no longer see their places. They get no mail about it, and keep the one they have."
+        "Students and companies no longer see their places. Letters that have not gone out are stopped, and whoever "
+        "has had theirs is told that it no longer holds."
     )
     return confirmation_page(request, title=title, lead=lead, button=_("Withdraw the allocation"), back=back)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import F, Prefetch, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -11,6 +11,7 @@ from allocation.collation import by_name
 from allocation.models import Round, Student
 from allocation.services.base import features
 from allocation.services.publishing import publications, replies
+from allocation.services.runs.aftermath import declines_in
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from allocation.views.base.narrowing import narrowed
 from allocation.views.base.paging import page_of, searched
@@ -22,14 +23,14 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     run, answer = publications.published_run(round), request.GET.get("answer", "")
     context: dict[str, Any] = {"run": run, "is_asked": features.features_of(round).replies}
     if run:
-        rows = replies.answered_places(run).filter(replies.ANSWERS.get(answer, Q())).select_related("student", "team")
-        rows = narrowed(request, searched(request, rows, "student__name", "student__key", "team__name"))
+        declines = Prefetch("replies", declines_in(round).select_related("project").order_by("pk"), "declines")
+        rows = replies.students_asked(run).filter(replies.ANSWERS.get(answer, Q())).prefetch_related(declines)
+        rows = narrowed(request, searched(request, rows, "name", "key", "place"))
         context |= {
             "counts": replies.count_answers(run),
             "answer": answer if answer in replies.ANSWERS else "",
             "page": page_of(
-                request,
-                rows.order_by(F("accepted").asc(nulls_last=True), by_name("student__"), "pk"),
+                request, rows.order_by("-has_declined", F("accepted").asc(nulls_last=True), by_name(), "pk")
             ),
         }
     return render(request, "allocation/coordinator/publishing/replies.html", context)

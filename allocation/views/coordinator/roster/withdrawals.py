@@ -1,7 +1,9 @@
 from django import forms
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
 from allocation.collation import by_name
@@ -49,11 +51,14 @@ def withdraw_project(request: SignedInRequest, round: Round, project: Project) -
     page = page_of(request, withdrawals.affected_by(project).select_related("user").order_by(by_name(), "pk"))
     can_ask = bool(page) and round.phase not in (Phase.SETUP, Phase.PUBLISHED)
     form = bind(request, AskAgainForm, round=round) if can_ask else bind(request, forms.Form)
+    pinned = get_text_list([str(pin.student) for pin in withdrawals.pins_at(project)], _("and"))
     if submit(form, withdrawals.withdraw_project, actor=request.user, project=project):
+        if pinned:
+            messages.warning(request, _("The pins of %(students)s no longer count.") % {"students": pinned})
         back = reverse("projects", args=[round.pk])
         return done(request, _("%(project)s is withdrawn.") % {"project": project}, _onwards(round, back))
     context = {"project": project, "page": page, "form": form, "can_ask": can_ask, "is_open": students_may_rank(round)}
-    return render(request, "allocation/coordinator/roster/withdraw_project.html", context)
+    return render(request, "allocation/coordinator/roster/withdraw_project.html", context | {"pinned": pinned})
 
 
 @coordinator_view.post

@@ -19,7 +19,9 @@ def add_coordinator(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, CoordinatorForm), reverse("round-settings", args=[round.pk])
     if submit(form, overseers.add_coordinator, actor=request.user, round=round):
         return done(request, _("They now coordinate this round, and their invitation is in the outbox."), back)
-    lead = _("They can do everything in this round that you can.")
+    lead = _(
+        "They can run this round just as you do. Copying it makes a new round, so only those who may create rounds can."
+    )
     return form_page(request, form, title=_("Invite a coordinator"), lead=lead, button=_("Invite"), back=back)
 
 
