@@ -4,8 +4,11 @@ from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.utils.translation import gettext_lazy as _
 
+from accounts.addresses import AddressField
+
 
 def _email_field(autocomplete: str = "email") -> forms.EmailField:
+    """For signing in, where an address that is no longer accepted must still work."""
     widget = forms.EmailInput(attrs={"autocomplete": autocomplete})
     return forms.EmailField(label=_("Email address"), max_length=254, widget=widget)
 
@@ -29,7 +32,7 @@ class NameForm(forms.Form):
 
 
 class FirstCoordinatorForm(NameForm):
-    email = _email_field("username")
+    email = AddressField(label=_("Email address"), widget=forms.EmailInput({"autocomplete": "username"}))
     password = _password_field(
         _("Password (optional)"),
         "new-password",
@@ -53,5 +56,5 @@ class NewPasswordForm(forms.Form):
 
 
 class InvitationForm(forms.Form):
-    email = _email_field("off")
+    email = AddressField(label=_("Email address"), widget=forms.EmailInput({"autocomplete": "off"}))
     name = forms.CharField(label=_("Name (optional)"), max_length=200, required=False)

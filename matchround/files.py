@@ -5,9 +5,12 @@ from matchround.formats.collection import without_collection
 from matchround.formats.details import PROJECT_DETAILS, STUDENT_DETAILS, Detail, Details
 from matchround.formats.directory import Person
 from matchround.formats.draft import Draft
-from matchround.formats.findings import MAX_LISTED, ColumnUse, Findings, Grid, GridRow, Question, quote
+from matchround.formats.findings import MAX_LISTED, ColumnUse, Findings, Grid, GridRow, Note, Question, quote
 from matchround.formats.inspection import inspect
 from matchround.formats.json_text import MAX_JSON_BYTES, load_json
+from matchround.formats.known.likeness import name_key
+from matchround.formats.known.register import ConflictError, Register
+from matchround.formats.known.whole import fit_to_round
 from matchround.formats.lengths import (
     MAX_COMPANY_LENGTH,
     MAX_DESCRIPTION_LENGTH,
@@ -18,7 +21,7 @@ from matchround.formats.lengths import (
 )
 from matchround.formats.limits import MAX_FILE_BYTES
 from matchround.formats.market_workbook import market_xlsx
-from matchround.formats.options import COLUMN_MEANINGS, DIRECTIONS, TOPICS, Options
+from matchround.formats.options import COLUMN_MEANINGS, DIRECTIONS, NEW, SKIP, TOPICS, Options
 from matchround.formats.output.blank_forms import BLANK_FORMS
 from matchround.formats.output.result_tables import result_xlsx
 from matchround.formats.output.spreadsheets import XLSX_CONTENT_TYPE, Cell, csv_bytes, unguard_formula, xlsx_bytes

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from accounts.addresses import fault_in_address
 from allocation.forms.base import fields as form_fields
 from allocation.models import fields as model_fields
 from matchround.files import ValueReader
@@ -93,6 +94,14 @@ class DocumentField(serializers.Field[Any, Any, Any, Any]):
         return value
 
 
+class AddressField(serializers.EmailField):
+    def to_internal_value(self, data: Any) -> str:
+        address = super().to_internal_value(data)
+        if cause := fault_in_address(address):
+            raise serializers.ValidationError(cause)
+        return address
+
+
 class WordsField(serializers.ListField):
     child = serializers.CharField()
 
@@ -136,5 +145,5 @@ def field_like(field: forms.Field, **overrides: Any) -> serializers.Field[Any, A
         case forms.IntegerField():
             bounds: dict[str, Any] = {"min_value": field.min_value, "max_value": field.max_value}
             return serializers.IntegerField(allow_null=optional, **bounds, **common)
-    kind = serializers.EmailField if isinstance(field, forms.EmailField) else serializers.CharField
+    kind = AddressField if isinstance(field, forms.EmailField) else serializers.CharField
     return kind(allow_blank=optional, max_length=getattr(field, "max_length", None), **common)

@@ -62,6 +62,10 @@ class Student(models.Model):
     user = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="student_roles"
     )
+    number = models.TextField(blank=True)
+    """Their student number, where that is not their key."""
+    formerly = models.JSONField(default=list, blank=True)
+    """Addresses, names and numbers that were corrected. Erasure must still find them."""
     name = models.TextField(blank=True)
     type = models.TextField(blank=True)
     tags = models.JSONField(default=list, blank=True)

@@ -63,6 +63,12 @@ class Import(models.Model):
     """The fields of `matchround.formats.options.Options` that have been given."""
     replaces_own = models.BooleanField(null=True)
     """Whether it may replace what students and companies entered themselves. Null until that has been asked."""
+    decisions = models.JSONField(default=dict)
+    """The answers that have been given to `importing.decisions.MATTERS`."""
+    only_enrols = models.BooleanField(default=False)
+    """Whether it came from Add students, where marks leave it open how the projects rank."""
+    default_type = models.TextField(blank=True)
+    """For the students in the files who would have none."""
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:

@@ -2,7 +2,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 import matchround
-from allocation.addresses import MAX_ADDRESS_LENGTH
+from accounts.addresses import AddressField
 from allocation.forms.base.fields import LabelField, RoundForm, ScoreField, WordsField
 from allocation.models import Student
 from allocation.roster_fields.declaration import Declaration
@@ -11,10 +11,9 @@ from matchround.files import MAX_NAME_LENGTH, STUDENT_DETAILS
 
 class StudentForm(RoundForm):
     name = forms.CharField(label=_("Name"), required=False, max_length=MAX_NAME_LENGTH)
-    email = forms.EmailField(
+    email = AddressField(
         label=_("Email address"),
         required=False,
-        max_length=MAX_ADDRESS_LENGTH,
         help_text=_("Without one they cannot sign in."),
     )
     type = LabelField(label=_("Type"), blank=_("No type"), required=False)

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -80,12 +80,28 @@ def apply_standing_quotas(round: Round, new_projects: Sequence[Project]) -> None
         _copy_to_projects(standing, new_projects)
 
 
+def follow_titles(round: Round, earlier: Mapping[Project, str]) -> None:
+    """Call this with the titles that changed projects had. A copy that someone has named keeps its name."""
+    renamed = {project: title for project, title in earlier.items() if str(project) != title}
+    taken = set(round.quotas.values_list("key", flat=True)) if renamed else set()
+    for project, title in renamed.items():
+        for quota in round.quotas.filter(projects=project).exclude(standing=None):
+            if quota.key.startswith((_name(title, quota.who), _name(project.key, quota.who))):
+                quota.key = free_key(_name(str(project), quota.who), taken - {quota.key})
+                quota.save(update_fields=["key"])
+                taken.add(quota.key)
+
+
+def _name(title: str, who: str) -> str:
+    return f"{title}: {who}"
+
+
 def _copy_to_projects(standing: StandingQuota, projects: Sequence[Project]) -> None:
     taken = set(standing.round.quotas.values_list("key", flat=True))
     copies = Quota.objects.bulk_create(
         Quota(
             round=standing.round,
-            key=free_key(f"{project.key}: {standing.who}", taken),
+            key=free_key(_name(str(project), standing.who), taken),
             who=standing.who,
             lower=standing.lower,
             upper=standing.upper,

@@ -2,6 +2,7 @@
 
 from django.urls import path
 
+from allocation.views.coordinator.markets import imports
 from allocation.views.coordinator.publishing import replies
 from allocation.views.coordinator.ranking import stand_in
 from allocation.views.coordinator.roster import companies, projects, proposals, students, withdrawals
@@ -27,7 +28,7 @@ urlpatterns = [
         "companies/<int:company_id>/preview/<int:project_id>/", stand_in.preview_applicants, name="company-preview-rank"
     ),
     path("students/", students.index, name="students"),
-    path("students/new/", students.enrol, name="students-add"),
+    path("students/new/", imports.add_students, name="students-add"),
     path("students/<int:student_id>/", students.edit, name="student"),
     path("students/<int:student_id>/remove/", students.remove, name="student-remove"),
     path("students/<int:student_id>/extend/", schedule.extend_student, name="student-extend"),

@@ -30,16 +30,14 @@ class Offer(NamedTuple):
 
 
 class Catalogue:
-    def __init__(self, findings: Findings, known: Iterable[Offer] = ()) -> None:
+    def __init__(self, findings: Findings) -> None:
         self.findings = findings
         self.offers: dict[str, Offer] = {}
         self._by_key: dict[str, str] = {}
         self._by_name: dict[str, str | None] = {}
         self._found: dict[str, str] = {}
         self._meant = {fold(written): meant for written, meant in findings.options.same.items()}
-        for offer in known:
-            self.put(offer)
-        self.is_complete = bool(self.offers)
+        self.is_complete = False
 
     def put(self, offer: Offer) -> None:
         self.offers[offer.id] = offer
@@ -53,6 +51,16 @@ class Catalogue:
             return title
         key = _key(title)
         return self._by_key.get(key) or self._by_name.get(key)
+
+    def entry(self, id: str, title: str, place: str) -> Offer | None:
+        """The project in a row of a list of projects, which gives an id, a title or both. None leaves the row out."""
+        found = self.find(id or title) or (title if title in self.offers else None)
+        offer = self.offers[found] if found else Offer(identifier(id or title))
+        return offer._replace(name=title) if id and title else offer
+
+    def settle(self) -> dict[str, Offer]:
+        """The projects, once all files are read."""
+        return dict(self.offers)
 
     def knows(self, title: str) -> bool:
         return self.find(title) is not None or self._meant.get(fold(title), SKIP) != SKIP
@@ -68,7 +76,7 @@ class Catalogue:
     def resolve(self, title: str, place: str) -> str | None:
         """The id of the project, which is added unless the list is complete. None where it cannot be used."""
         meant = self._meant.get(fold(title))
-        found = self.find(title) if meant in (None, NEW) else self.find(meant)
+        found = self.find(title) if meant in (None, NEW) else meant if meant in self.offers else self.find(meant)
         if meant is not None:
             self._ask(title, place, meant)
         if meant == SKIP:
@@ -81,8 +89,7 @@ class Catalogue:
                 self.findings.fault(place, f"{quote(title)} is said to mean {quote(meant)}, which is no project.")
             return None
         if found is None:
-            found = identifier(title if meant in (None, NEW) else meant)
-            self.put(Offer(found, place=place))
+            found = self._add(title if meant in (None, NEW) else meant, place)
         self._found[title] = found
         return found
 
@@ -109,6 +116,10 @@ class Catalogue:
                     self.findings.ask(Question("same", text, choices, [place], title))
                 else:
                     self.findings.note(place, f"{text} They were kept apart; --same joins them.")
+
+    def _add(self, title: str, place: str) -> str:
+        self.put(Offer(identifier(title), place=place))
+        return identifier(title)
 
     def _ask(self, title: str, place: str, answer: str | None) -> None:
         choices = {}

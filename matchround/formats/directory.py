@@ -2,7 +2,7 @@
 
 import difflib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
 
@@ -33,20 +33,20 @@ class Person(NamedTuple):
 
 
 class Directory:
-    def __init__(self, findings: Findings, known: Iterable[Person] = ()) -> None:
+    def __init__(self, findings: Findings) -> None:
         self.findings = findings
         self.people: dict[str, Person] = {}
         self.mentioned: dict[str, None] = {}
         """The ids that the files name, in order."""
         self.is_complete = False
+        self._written: dict[str, str] = {}
+        """Each one's id as a file gave it, and as it is in `people`. They differ only in a round."""
         self._by_key: dict[str, str] = {}
         self._by_name: defaultdict[str, list[str]] = defaultdict(list)
         self._earlier: dict[str, list[str]] | None = None
         self._earlier_count = 0
         self._is_authority = False
         self._meant = {fold(written): meant for written, meant in findings.options.student.items()}
-        for person in known:
-            self._add(person)
 
     def start_file(self, is_authority: bool = False) -> None:
         """From here on, those already known can also be found without leading zeros, or with surname first.
@@ -54,7 +54,7 @@ class Directory:
         A list of students is an authority on their details. Other files only fill gaps.
         """
         self._is_authority = is_authority
-        self._earlier, self._earlier_count = None, len(self.people)
+        self._earlier, self._earlier_count = None, len(self._written)
 
     def resolve(self, person: Person) -> str | None:
         """The id of the student whom this row means, who is added if new. None where the row cannot be used."""
@@ -69,32 +69,52 @@ class Directory:
                 return None
             self._ask(person, [] if meant == NEW else [meant], answer=meant)
             person = person if meant == NEW else Person(meant, place=person.place)
-        matches = self._matches(person)
+        matches = [meant] if meant in self.people else self._matches(person)
         if len(matches) > 1:
             cause = f"This row could mean {some(matches)}. Correct it, or leave one column out with --column."
             self.findings.fault(person.place, cause)
             return None
         if matches:
             return self._merge(matches[0], person)
-        if self.is_complete and self.findings.given("unknown") != "add" and meant != NEW:
-            self._unknown(person)
-            return None
-        self._add(person)
-        self.mentioned[person.id] = None
-        return person.id
+        return self._first_mention(person, is_new=meant == NEW)
+
+    def admit(self, person: Person, id: str) -> str:
+        self.people[id] = person if id == person.id else person._replace(id=id)
+        self.mentioned[id] = None
+        self._written.setdefault(person.id, id)
+        for key in self._keys(person):
+            self._by_key.setdefault(key, id)
+        if person.name:
+            self._by_name[fold(person.name)].append(id)
+        return id
+
+    def settle(self) -> dict[str, Person]:
+        """Those whom the files name, once all are read."""
+        return {id: self.people[id] for id in self.mentioned}
 
     def add_namesake(self, person: Person, count: int) -> str:
         id = f"{person.id} ({count})"
         self.people[id] = self.people.get(id) or person._replace(id=id)
         self.mentioned[id] = None
+        self._written.setdefault(id, id)
         return id
 
     def knows(self, text: str) -> bool:
         return bool(self._matches(Person(text)))
 
+    @property
+    def _refuses_strangers(self) -> bool:
+        return self.is_complete and self.findings.given("unknown") != "add"
+
+    def _first_mention(self, person: Person, is_new: bool) -> str | None:
+        if self._refuses_strangers and not is_new:
+            self._unknown(person)
+            return None
+        return self.admit(person, person.id)
+
     def _matches(self, person: Person) -> list[str]:
-        if not (person.email or person.aliases) and person.id in self.people:
-            return [person.id]
+        if not (person.email or person.aliases) and person.id in self._written:
+            return [self._written[person.id]]
         keys = self._keys(person)
         if found := {self._by_key[key]: None for key in keys if key in self._by_key}:
             return list(found)
@@ -105,9 +125,10 @@ class Directory:
             return []
         if self._earlier is None:
             self._earlier = defaultdict(list)
-            for known in islice(self.people.values(), self._earlier_count):
-                for key in {_loose(text) for text in (known.id, known.number, known.name, *known.aliases) if text}:
-                    self._earlier[key].append(known.id)
+            for written, id in islice(self._written.items(), self._earlier_count):
+                known = self.people[id]
+                for key in {_loose(text) for text in (written, known.number, known.name, *known.aliases) if text}:
+                    self._earlier[key].append(id)
         return self._earlier.get(_loose(person.id), [])[:20]
 
     @staticmethod
@@ -118,13 +139,6 @@ class Directory:
         return [
             fold(key) for key in ("" if by_name else person.id, person.email, person.number, *person.aliases) if key
         ]
-
-    def _add(self, person: Person) -> None:
-        self.people[person.id] = person
-        for key in self._keys(person):
-            self._by_key.setdefault(key, person.id)
-        if person.name:
-            self._by_name[fold(person.name)].append(person.id)
 
     def _merge(self, id: str, row: Person) -> str | None:
         known = self.people[id]
@@ -149,7 +163,8 @@ class Directory:
         )
         if merged != known:
             self.people[id] = merged
-            self._by_key.setdefault(fold(merged.email or id), id)
+            if merged.email:
+                self._by_key.setdefault(fold(merged.email), id)
             if merged.name != known.name:
                 self._by_name[fold(merged.name)].append(id)
         return id
@@ -166,11 +181,14 @@ class Directory:
             self.findings.skip(person.place, f"{quote(person.id)} is not among the students, and is left out.")
             self.findings.decide("unknown", person.place)
         elif len(self.findings.questions) < _SUGGESTED:
-            spellings = list(islice(self._by_key, 5000)) + list(islice(self._by_name, 5000))
-            close = difflib.get_close_matches(fold(person.id)[:100], spellings, n=3, cutoff=0.85)
-            self._ask(person, [self._by_key.get(key) or self._by_name[key][0] for key in close])
+            self._ask(person, self._close_to(person))
         else:
             self.findings.decide("unknown", person.place)
+
+    def _close_to(self, person: Person) -> list[str]:
+        spellings = list(islice(self._by_key, 5000)) + list(islice(self._by_name, 5000))
+        close = difflib.get_close_matches(fold(person.id)[:100], spellings, n=3, cutoff=0.85)
+        return [self._by_key.get(key) or self._by_name[key][0] for key in close]
 
     def _ask(self, person: Person, candidates: list[str], answer: str | None = None) -> None:
         choices = {id: _describe(self.people.get(id, Person(id))) for id in candidates} | _OTHER_ANSWERS

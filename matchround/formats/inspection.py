@@ -11,6 +11,8 @@ from matchround.formats.details import Details
 from matchround.formats.directory import Directory
 from matchround.formats.draft import Draft
 from matchround.formats.findings import Findings, quote
+from matchround.formats.known.projects import RoundCatalogue
+from matchround.formats.known.students import RoundDirectory
 from matchround.formats.lengths import overlong_in_market
 from matchround.formats.market_workbook import is_market_workbook, read_market_workbook
 from matchround.formats.options import Options
@@ -87,7 +89,9 @@ class _Reader:
         self.sources, self.inspection, self.known = sources, inspection, known
         self.findings = findings = inspection.findings
         self.context = Context(
-            findings, Directory(findings, known.people.values()), Catalogue(findings, known.offers.values())
+            findings,
+            RoundDirectory(findings, known.people.values()) if known.people else Directory(findings),
+            RoundCatalogue(findings, known.offers.values()) if known.offers else Catalogue(findings),
         )
         self.sheets: Sequence[Sheet] = ()
         """Those of the preferences workbook, which may hold the other tables too."""
@@ -160,8 +164,7 @@ class _Reader:
         with self.step():
             if (resources := self._table("resources")) and has_preferences:
                 draft.resources = read_resources(resources, context)
-        draft.people = {id: context.directory.people[id] for id in context.directory.mentioned}
-        draft.offers = dict(context.catalogue.offers)
+        draft.people, draft.offers = context.directory.settle(), context.catalogue.settle()
         self.findings.problems += draft.overlong(self.known)
         if not self.is_cut_short:
             place = next(iter(self.sources.values())).name if main is None else main.name

@@ -28,6 +28,8 @@ def run(args: argparse.Namespace) -> int:
         validate_email(email if len(email) <= LONGEST_EMAIL else "")
     except ValidationError:
         raise InputError.at("EMAIL", f"{args.email!r} is not an email address.") from None
+    if not email.rpartition("@")[0].isascii():
+        raise InputError.at("EMAIL", "Before the @, an address can only have the plain letters a to z.")
     _open_database(DataFolder.chosen(args.data))
     # These need Django's models.
     from accounts.services import make_coordinator

@@ -1,5 +1,6 @@
 """Send files, see how they were read and what they would change, answer what is open, and confirm."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -14,9 +15,10 @@ from allocation.api.reading import Faults, Input, Values
 from allocation.forms.markets.imports import ROLES, UploadForm
 from allocation.models import Import, Round
 from allocation.services.markets.importing import steps
+from allocation.services.markets.importing.decisions import MATTERS
 from allocation.services.markets.importing.planning import Plan, plan_import
 from matchround import InputError
-from matchround.files import MAX_COUNT, MAX_LISTED, TOPICS, Options
+from matchround.files import MAX_COUNT, MAX_LISTED, TOPICS, Note, Options
 
 
 class QuestionSerializer(serializers.Serializer[Any]):
@@ -41,6 +43,14 @@ class ChangeSerializer(serializers.Serializer[Any]):
     after = serializers.CharField()
 
 
+class DecisionSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField(help_text="The key of `decisions` that answers it.")
+    title = serializers.CharField()
+    choices = serializers.DictField(child=serializers.CharField())
+    answer = serializers.CharField(allow_null=True, help_text="Null while it is open.")
+    cases = ChangeSerializer(many=True)
+
+
 class ImportSerializer(serializers.Serializer[Any]):
     """Each list holds its first 1,000 entries."""
 
@@ -54,6 +64,7 @@ class ImportSerializer(serializers.Serializer[Any]):
     counts = serializers.DictField(child=serializers.IntegerField(), help_text="How many changes of each kind.")
     changes = serializers.DictField(child=ChangeSerializer(many=True))
     own_answers = ChangeSerializer(many=True, help_text="What people entered themselves, and the files contradict.")
+    decisions = DecisionSerializer(many=True, help_text="About lists that break a rule, and students who are absent.")
 
 
 class Files(Input):
@@ -105,8 +116,17 @@ class Answers(Input):
         return values
 
 
+class Decisions(Input):
+    def get_fields(self) -> dict[str, Any]:
+        return {
+            name: serializers.ChoiceField(list(matter.answers), required=False, help_text=matter.title)
+            for name, matter in MATTERS.items()
+        }
+
+
 class NewAnswers(Input):
     answers = Answers(required=False)
+    decisions = Decisions(required=False)
     replaces_own = serializers.BooleanField(required=False, allow_null=True)
 
 
@@ -128,7 +148,8 @@ def _preview(plan: Plan) -> dict[str, Any]:
         "replaces_own": plan.upload.replaces_own,
         "faults": findings.problems[:MAX_LISTED],
         "questions": sorted(findings.questions.values(), key=lambda asked: asked.answer is not None)[:MAX_LISTED],
-        "notes": findings.notes[:MAX_LISTED],
+        "notes": [*(Note("", remark) for remark in plan.remarks), *findings.notes][:MAX_LISTED],
+        "decisions": [replace(decision, cases=decision.cases[:MAX_LISTED]) for decision in plan.decisions.values()],
         "counts": {kind: len(listed) for kind, listed in changes.items()},
         "changes": {kind: listed[:MAX_LISTED] for kind, listed in changes.items()},
         "own_answers": plan.own_answers[:MAX_LISTED],
@@ -160,7 +181,7 @@ class ImportAnswers(Endpoint, route="rounds/<int:round_id>/import/answers/"):
     def put(self, call: Call, round: Round) -> dict[str, Any]:
         """Answer the import's questions, in place of all earlier answers."""
         upload, body = _pending(call, round), call.body()
-        steps.answer_import(upload=upload, answers=body.get("answers", {}), replaces_own=body.get("replaces_own"))
+        steps.answer_import(upload=upload, **{"answers": {}, "decisions": {}, "replaces_own": None} | body)
         return _preview(plan_import(_pending(call, round)))
 
 

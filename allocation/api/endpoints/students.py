@@ -20,8 +20,20 @@ class StudentSerializer(RowSerializer):
 
     class Meta:
         model = Student
-        fields = ["id", "key", "ticket", *StudentForm.base_fields, "invited_at", "submitted_at", "withdrawn_at"]
-        extra_kwargs = {"key": {"help_text": "Their id in markets and results."}}
+        fields = [
+            "id",
+            "key",
+            "number",
+            "ticket",
+            *StudentForm.base_fields,
+            "invited_at",
+            "submitted_at",
+            "withdrawn_at",
+        ]
+        extra_kwargs = {
+            "key": {"help_text": "Their id in markets and results."},
+            "number": {"help_text": "Their student number, where it came later than their key."},
+        }
 
 
 class StudentDetails(FormFields):
@@ -43,15 +55,6 @@ class Enrolment(StudentDetails):
 
 class Enrolments(Input):
     students = Enrolment(many=True)
-
-    def refine(self, values: Values, faults: Faults) -> Values:
-        seen: set[tuple[str, str]] = set()
-        for at, student in enumerate(values.get("students", ())):
-            known_by = {("key", student["key"]), ("email", canonical_email(student.get("email", "")))} - {("email", "")}
-            if repeated := known_by & seen:
-                faults[f"students[{at}].{min(repeated)[0]}"] = [_("They are listed twice.")]
-            seen |= known_by
-        return values
 
 
 class EnrolledSerializer(serializers.Serializer[Any]):
@@ -75,15 +78,18 @@ class Students(Endpoint, route="rounds/<int:round_id>/students/"):
     def get(self, call: Call, round: Round) -> QuerySet[Student]:
         """The round's students."""
         found, wanted = round.students.select_related("user").order_by("pk"), call.query
-        lookups = {"key": "key", "type": "type", "tag": "tags__holds"}
+        lookups = {"type": "type", "tag": "tags__holds"}
         found = found.filter(**{lookup: wanted[name] for name, lookup in lookups.items() if name in wanted})
+        if (key := wanted.get("key")) is not None:
+            found = found.filter(key=key) if found.filter(key=key).exists() else found.filter(number=key)
         return found.filter(user__email=canonical_email(wanted["email"])) if "email" in wanted else found
 
     @operation(COORDINATOR, takes=Enrolments, gives=EnrolledSerializer)
     def post(self, call: Call, round: Round) -> students.Enrolled:
         """Enrol students, all or none.
 
-        One who is known by address or key is updated, and keeps whatever is not given.
+        One who is known by address or key is updated, and keeps whatever is not given. A known key with both another
+        address and another name is refused, as is a known address with another student number.
         """
         enrolments = [students.Enrolment(**student) for student in call.body()["students"]]
         return students.enrol_students(actor=call.user, round=round, enrolments=enrolments)

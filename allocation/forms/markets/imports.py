@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.faults import refusal_for
+from allocation.services.markets.importing.decisions import Decision
 from allocation.services.markets.importing.planning import Plan
 from matchround import InputError, files
 from matchround.files import ColumnUse, Question, Source, check_size
@@ -93,6 +94,25 @@ class ReadingForm(forms.Form):
                 self.fields[f"{role}:{use.letter}"] = forms.ChoiceField(
                     label=use.header or gettext("No heading"), choices=choices, initial=use.meaning, required=False
                 )
+        self.doubts = [q for q in plan.findings.open_questions if q.option == "student" and q.subject is not None]
+        if len(self.doubts) > 1:
+            self.fields["doubts"] = forms.ChoiceField(
+                label=gettext("Or answer all other questions about students at once"),
+                choices=[
+                    ("", gettext("One by one")),
+                    ("first", gettext("Each is the student who is suggested first")),
+                    (files.NEW, gettext("Each is a new student")),
+                ],
+                required=False,
+            )
+        for name, decision in plan.decisions.items():
+            self.fields[name] = forms.ChoiceField(
+                label=gettext("What should happen?"),
+                choices=list(decision.choices.items()),
+                initial=decision.answer,
+                widget=forms.RadioSelect,
+                required=False,
+            )
         if plan.own_answers:
             self.fields["own"] = forms.ChoiceField(
                 label=gettext("Which should count?"),
@@ -107,6 +127,9 @@ class ReadingForm(forms.Form):
 
     def settled_questions(self) -> list[BoundField]:
         return [self[name] for name, question in self.questions.items() if question.answer is not None]
+
+    def decisions(self) -> list[tuple[Decision, BoundField]]:
+        return [(decision, self[name]) for name, decision in self.plan.decisions.items()]
 
     def column_tables(self) -> list[tuple[str, list[tuple[ColumnUse, BoundField]]]]:
         return [
@@ -124,6 +147,11 @@ class ReadingForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         changed, upload = self.answered(), self.plan.upload
         answers = copy.deepcopy(upload.answers)
+        for doubt in self.doubts if "doubts" in changed else ():
+            suggested = (choice for choice in doubt.choices if choice not in (files.NEW, files.SKIP))
+            answer = next(suggested, None) if changed["doubts"] == "first" else files.NEW
+            if answer in doubt.choices:
+                answers.setdefault("student", {})[doubt.subject] = answer
         for name in changed.keys() & self.questions.keys():
             question = self.questions[name]
             if question.subject is None:
@@ -136,12 +164,12 @@ class ReadingForm(forms.Form):
             if not changed.keys().isdisjoint(shown):
                 answers.setdefault("column", {}).update({name: changed.get(name, shown[name]) for name in shown})
         replaces_own = changed["own"] == "replace" if "own" in changed else upload.replaces_own
-        return {"answers": answers, "replaces_own": replaces_own}
+        decisions = upload.decisions | {name: changed[name] for name in changed.keys() & self.plan.decisions.keys()}
+        return {"answers": answers, "replaces_own": replaces_own, "decisions": decisions}
 
     @property
     def alters_the_reading(self) -> bool:
-        upload = self.plan.upload
-        return self.cleaned_data != {"answers": upload.answers, "replaces_own": upload.replaces_own}
+        return any(value != getattr(self.plan.upload, name) for name, value in self.cleaned_data.items())
 
 
 def _name_of(question: Question) -> str:

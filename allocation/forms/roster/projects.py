@@ -4,8 +4,25 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from allocation.addresses import MAX_ADDRESS_LENGTH, is_address
+from accounts.addresses import AddressField, fault_in_address
+from allocation.forms.base.fields import SwitchField
 from allocation.roster_fields.projects import PROPOSED_FIELDS, ProjectForm
+
+
+class CoordinatorsProjectForm(ProjectForm):
+    """It asks about a title that another project has, once the service has found one."""
+
+    despite_namesake = SwitchField(_("It is another project with the same title"))
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.order_fields(["name", "despite_namesake"])
+        self.fields["despite_namesake"].widget = forms.HiddenInput()
+
+    def add_error(self, field: str | None, error: Any) -> None:
+        if field == "despite_namesake":
+            self.fields[field].widget = forms.CheckboxInput()
+        super().add_error(field, error)
 
 
 class ProposalForm(ProjectForm):
@@ -25,7 +42,7 @@ class ReturnForm(forms.Form):
 
 class ColleagueForm(forms.Form):
     name = forms.CharField(label=_("Their name"), max_length=200, required=False)
-    email = forms.EmailField(label=_("Their email address"), max_length=MAX_ADDRESS_LENGTH)
+    email = AddressField(label=_("Their email address"))
 
 
 class CompanyForm(forms.Form):
@@ -45,9 +62,8 @@ class CompanyForm(forms.Form):
             if not line.strip():
                 continue
             name, address = _split_contact(line.strip())
-            if not is_address(address) or len(name) > 200:
-                fault = _("Line %(number)d: “%(line)s” is not one email address.")
-                faults.append(fault % {"number": number, "line": line.strip()[:80]})
+            if cause := fault_in_address(address) or (len(name) > 200 and _("A name has at most 200 characters.")):
+                faults.append(_("Line %(number)d: %(cause)s") % {"number": number, "cause": cause})
             contacts[address] = name
         if faults:
             raise ValidationError(faults)

@@ -5,7 +5,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from allocation.addresses import MAX_ADDRESS_LENGTH
+from accounts.addresses import AddressField
 from allocation.forms.base.fields import CountField, SwitchField
 from allocation.models.rounds import CompanyPhase
 
@@ -60,7 +60,7 @@ class RoundCopyForm(forms.Form):
 
 
 class CoordinatorForm(forms.Form):
-    email = forms.EmailField(label=_("Email address"), max_length=MAX_ADDRESS_LENGTH)
+    email = AddressField(label=_("Email address"))
 
 
 class RoundRemovalForm(forms.Form):

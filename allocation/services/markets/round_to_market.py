@@ -6,7 +6,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import TypeAlias
 
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 
 import matchround
 from allocation.models import Assessment, BasePlace, Choice, Project, Round, Student
@@ -22,29 +22,31 @@ from matchround.market import Score
 Keys: TypeAlias = dict[int, str]
 
 
-def market_of(round: Round) -> matchround.Market:
+def market_of(round: Round, *, with_absent: bool = False) -> matchround.Market:
     """The round as it stands, with the students' own ids, names and tickets. `round.revision` is the one that was read.
 
-    Whoever is withdrawn is left out, and so is every rule that was only about them.
+    Whoever is withdrawn is left out, and so is every rule that was only about them, unless `with_absent`.
     The rows can break a rule of markets, so solve only what `readiness.valid_market_of` gives.
     """
     with snapshot(round):
-        return _market(round)
+        return _market(round, with_absent)
 
 
-def _market(round: Round) -> matchround.Market:
-    students: Keys = dict(round.students.active().values_list("pk", "key"))
-    projects: Keys = dict(projects_in_market(round).order_by("pk").values_list("pk", "key"))
+def _market(round: Round, with_absent: bool) -> matchround.Market:
+    enrolled = round.students.all() if with_absent else round.students.active()
+    offered = round.projects.all() if with_absent else projects_in_market(round)
+    students: Keys = dict(enrolled.values_list("pk", "key"))
+    projects: Keys = dict(offered.order_by("pk").values_list("pk", "key"))
     keys: dict[type[Model], Keys] = {Student: students, Project: projects}
     return matchround.Market(
-        students=_students(round, projects),
+        students=_students(round, enrolled, projects),
         projects=_projects(round, students, projects),
         base=places_in_market(BasePlace.objects.filter(student__round=round), keys) if round.has_base else None,
         **{name: rules for kind in RULE_KINDS.values() for name, rules in kind.to_market(round, keys).items()},
     )
 
 
-def _students(round: Round, projects: Keys) -> tuple[matchround.Student, ...]:
+def _students(round: Round, enrolled: QuerySet[Student], projects: Keys) -> tuple[matchround.Student, ...]:
     entries = Choice.objects.filter(student__round=round).order_by("student", "rank", "pk")
     lists: dict[int, list[tuple[str, ...]]] = defaultdict(list)
     for (student, _rank), tie in groupby(entries.values_list("student", "rank", "project"), itemgetter(0, 1)):
@@ -61,7 +63,7 @@ def _students(round: Round, projects: Keys) -> tuple[matchround.Student, ...]:
             leftover=row["leftover"] or row["pk"] in leftovers,
             **STUDENT_FIELDS.to_market(row),
         )
-        for row in round.students.active().order_by("pk").values(*fields)
+        for row in enrolled.order_by("pk").values(*fields)
     )
 
 
@@ -81,8 +83,10 @@ def _leftover_lists(round: Round, projects: Keys) -> dict[int, tuple[tuple[str, 
 def _projects(round: Round, students: Keys, projects: Keys) -> tuple[matchround.Project, ...]:
     scores: dict[int, dict[str, Score]] = defaultdict(dict)
     refuses: dict[int, set[str]] = defaultdict(set)
-    assessments = Assessment.objects.filter(project__round=round, student__withdrawn_at=None).order_by("pk")
+    assessments = Assessment.objects.filter(project__round=round).order_by("pk")
     for project, student, score, refused in assessments.values_list("project", "student", "score", "refused"):
+        if student not in students:
+            continue
         if score is not None:
             scores[project][students[student]] = score
         if refused:

@@ -1,5 +1,7 @@
 """An old round without its people. Lists, scores and runs stay under tickets, and so does every figure."""
 
+from itertools import chain
+
 from django.core.exceptions import ValidationError
 from django.db.models import Q, Value
 from django.db.models.functions import Concat
@@ -30,7 +32,7 @@ def anonymise_round(*, actor: User, round: Round) -> None:
     accounts = _accounts_known_to(round)
     told.keep_counts(round)
     _delete_what_is_only_personal(round)
-    round.students.update(user=None, name="", key=Concat(Value("anonymous-"), "ticket"))
+    round.students.update(user=None, name="", number="", formerly=[], key=Concat(Value("anonymous-"), "ticket"))
     for rows, fields in free_text_of(round):
         rows.update(**dict.fromkeys(fields, ""))
     for rows, field in erasure.signed_rows(round):
@@ -45,11 +47,14 @@ def anonymise_round(*, actor: User, round: Round) -> None:
 def _accounts_known_to(round: Round) -> list[int]:
     known = User.objects.filter(
         Q(pk__in=round.students.values("user"))
+        | Q(email__in=round.students.values("key"))
         | Q(pk__in=Contact.objects.filter(company__round=round).values("user"))
         | Q(pk__in=round.audit_entries.values("actor"))
         | Q(email__in=Mail.objects.filter(topic=round.mail_topic).values("to"))
     )
-    return list(known.values_list("pk", flat=True))
+    earlier = chain.from_iterable(round.students.exclude(formerly=[]).values_list("formerly", flat=True))
+    corrected = User.objects.in_bulk(list(earlier), field_name="email").values()
+    return [*known.values_list("pk", flat=True), *(user.pk for user in corrected)]
 
 
 def _delete_what_is_only_personal(round: Round) -> None:

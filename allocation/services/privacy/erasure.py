@@ -5,16 +5,26 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import SignInLink, User, canonical_email
 from accounts.services import find_or_create_user
-from allocation.models import AuditEntry, Import, MarketUpload, PlannedPublication, Proposal, Readiness, Round, Student
+from allocation.models import (
+    AuditEntry,
+    Contact,
+    Import,
+    MarketUpload,
+    PlannedPublication,
+    Proposal,
+    Readiness,
+    Round,
+    Student,
+)
 from allocation.rule_kinds.table import rules_with
 from allocation.services.base.audit import lock, locks, record
-from allocation.services.privacy.free_text import free_text_of, strike_out
+from allocation.services.privacy.free_text import free_text_of, is_mentioned, strike_out
 from allocation.services.privacy.people import Person, find_person, person_in, rounds_that_know
 from allocation.services.roster.students import remove_student
 from outbox.models import Mail
@@ -25,14 +35,29 @@ SHORTEST_WORD_SOUGHT = 3
 
 
 @locks("round")
-def erase_from_round(*, actor: User, round: Round, who: str, also: Collection[str] = ()) -> None:
-    """`who` is an address or a student's id, and `also` what else they were called. An account left idle goes too."""
+def erase_from_round(*, actor: User, round: Round, who: str, also: Collection[str] = ()) -> list[Round]:
+    """`who` is an address or a student's id, and `also` what else they were called. An account left idle goes too.
+
+    Returns the actor's other rounds that still name them, such as a copy of this one. Each gets a line in its log.
+    """
     person = find_person(round, who)
     if person.user == actor:
         raise ValidationError({"who": _("You cannot erase yourself. Ask another coordinator of this round.")})
-    _erase(person, actor, also)
+    words = _erase(person, actor, also)
     if person.user:
         delete_idle_accounts(User.objects.filter(pk=person.user.pk))
+    others = Round.objects.filter(coordinators__user=actor).exclude(pk=round.pk).order_by("pk")
+    naming = [other for other in others if _names(other, words)]
+    for other in naming:
+        record(other, actor, gettext_noop("Erased from another round a person who is still named here"))
+    return naming
+
+
+def _names(round: Round, words: Collection[str]) -> bool:
+    students = round.students.filter(Q(key__in=words) | Q(name__in=words) | Q(user__email__in=words))
+    contacts = Contact.objects.filter(company__round=round, user__email__in=words)
+    in_prose = (is_mentioned(rows, fields, words) for rows, fields in free_text_of(round))
+    return students.exists() or contacts.exists() or any(in_prose)
 
 
 @transaction.atomic
@@ -44,13 +69,14 @@ def erase_everywhere(*, email: str, also: Collection[str] = (), successor: str =
     people += [Person(s.round, None, s) for s in Student.objects.filter(key__iexact=email, user=None)]
     if not (user or people):
         raise ValidationError(_("Nobody has the address %(email)s.") % {"email": email})
+    addresses = {email, *(address for person in people for address in person.earlier_addresses())}
     for person in people:
         lock(person.round)
         _hand_over(person, successor)
         _erase(person, None, also)
     for round in Round.objects.all():
         for rows, fields in free_text_of(round):
-            strike_out(rows, fields, [email])
+            strike_out(rows, fields, addresses)
     # A spreadsheet cannot be searched with certainty, and its owner still has it.
     Import.objects.all().delete()
     strike_out(MarketUpload.objects.all(), ["faults"], [email, *also])
@@ -72,22 +98,29 @@ def _hand_over(person: Person, successor: str) -> None:
         record(round, None, gettext_noop("Added a coordinator"), heir.email)
 
 
-def _erase(person: Person, actor: User | None, also: Collection[str]) -> None:
-    round, user, words = person.round, person.user, {*_words_for(person), *also} - {""}
+def _erase(person: Person, actor: User | None, also: Collection[str]) -> set[str]:
+    """Returns all that they were called."""
+    round, earlier = person.round, person.earlier_addresses()
+    words = {*_words_for(person), *earlier, *also} - {""}
     person.mail.delete()
+    Mail.objects.filter(topic=round.mail_topic, to__in=earlier).delete()
     if person.student:
         remove_student(actor=actor, student=person.student)
-    if user:
+    if user := person.user:
         for roles in (person.contacts, round.coordinators.filter(user=user), round.observers.filter(user=user)):
             roles.delete()
+    for account in filter(None, (user, *User.objects.filter(email__in=earlier))):
         for rows, field in signed_rows(round):
-            rows.filter(**{field: user}).update(**{field: None})
-        links_into(round).filter(user=user).delete()
-        Mail.objects.filter(topic=round.mail_topic, reply_to=user.email).update(reply_to="")
+            rows.filter(**{field: account}).update(**{field: None})
+        links_into(round).filter(user=account).delete()
+        Mail.objects.filter(topic=round.mail_topic, reply_to=account.email).update(reply_to="")
+    delete_idle_accounts(User.objects.filter(email__in=earlier))
     discard_working_copies(round)
     for rows, fields in free_text_of(round):
         strike_out(rows, fields, words)
+    _forget_in_others(round, words)
     record(round, actor, gettext_noop("Erased a person's data"))
+    return words
 
 
 def _words_for(person: Person) -> Iterator[str]:
@@ -95,8 +128,18 @@ def _words_for(person: Person) -> Iterator[str]:
         yield from (person.user.email, person.user.name, *person.contacts.values_list("name", flat=True))
     if student := person.student:
         yield student.name
-        if len(student.key) >= (SHORTEST_WORD_SOUGHT if student.key.isalpha() else SHORTEST_ID_SOUGHT):
-            yield student.key
+        earlier = (text for text in student.formerly if "@" not in text)
+        names = set(person.round.students.exclude(pk=student.pk).values_list("name", flat=True))
+        for text in {student.key, student.number, *earlier} - names:
+            if "@" not in text and len(text) >= (SHORTEST_WORD_SOUGHT if text.isalpha() else SHORTEST_ID_SOUGHT):
+                yield text
+
+
+def _forget_in_others(round: Round, words: Collection[str]) -> None:
+    """Their address may once have been given to another student by mistake."""
+    for student in round.students.exclude(formerly=[]).only("formerly"):
+        if (kept := [text for text in student.formerly if text not in words]) != student.formerly:
+            round.students.filter(pk=student.pk).update(formerly=kept)
 
 
 def signed_rows(round: Round) -> Iterator[tuple[QuerySet[Any], str]]:

@@ -67,7 +67,10 @@ def _in_round(person: Person, for_self: bool) -> dict[str, Any]:
 
 def _record(student: Student) -> dict[str, Any]:
     published = student.placements.filter(run__publications__isnull=False).distinct()
-    return {name: getattr(student, name) for name in ("key", "ticket", *STUDENT_FIELDS.names, *_MOMENTS)} | {
+    return {
+        name: getattr(student, name)
+        for name in ("key", "number", "formerly", "ticket", *STUDENT_FIELDS.names, *_MOMENTS)
+    } | {
         "list": _with_project(student.choices.filter(student__leftover=False), "rank", "applied_at"),
         "replies": _with_project(student.replies.all(), "accepted", "reason", "replied_at"),
         "published_places": list(published.order_by("run").values("run_id", "rank", place=F("team__name"))),

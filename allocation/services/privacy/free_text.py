@@ -42,6 +42,16 @@ def free_text_of(round: Round) -> Iterator[tuple[QuerySet[Any], Collection[str]]
 
 def strike_out(rows: QuerySet[Any], fields: Collection[str], words: Collection[str]) -> None:
     """Replaces each of `words` where it stands whole, in any case."""
+    for pk, name, struck in _mentions(rows, fields, words):
+        rows.filter(pk=pk).update(**{name: struck})
+
+
+def is_mentioned(rows: QuerySet[Any], fields: Collection[str], words: Collection[str]) -> bool:
+    return any(_mentions(rows, fields, words))
+
+
+def _mentions(rows: QuerySet[Any], fields: Collection[str], words: Collection[str]) -> Iterator[tuple[int, str, Any]]:
+    """Each row and field that has one of the words, and its value without them."""
     if not words:
         return
     pattern = re.compile("|".join(map(_whole, sorted(words, key=len, reverse=True))), re.IGNORECASE)
@@ -56,7 +66,7 @@ def strike_out(rows: QuerySet[Any], fields: Collection[str], words: Collection[s
         ):
             struck = _struck(value, pattern)
             if struck != value:
-                rows.filter(pk=pk).update(**{name: struck[: field.max_length] if field.max_length else struck})
+                yield pk, name, struck[: field.max_length] if field.max_length else struck
 
 
 def _whole(word: str) -> str:

@@ -29,6 +29,19 @@ class Person(NamedTuple):
             own |= Q(pk__in=self.student.letters.values("mail"))
         return Mail.objects.filter(own)
 
+    def earlier_addresses(self) -> set[str]:
+        """A student's, unless someone else in the round has one by now. Release 0.1.0 left only keys and letters."""
+        if not self.student:
+            return set()
+        written_to = self.student.letters.exclude(mail=None).values_list("mail__to", flat=True)
+        texts = (self.student.key, *self.student.formerly, *written_to)
+        addresses = {canonical_email(text) for text in texts if "@" in text}
+        others = self.round.students.exclude(pk=self.student.pk)
+        contacts = Contact.objects.filter(company__round=self.round)
+        for roles in (others, contacts, self.round.coordinators.all(), self.round.observers.all()):
+            addresses -= set(roles.filter(user__email__in=addresses).values_list("user__email", flat=True))
+        return addresses - {self.user.email} if self.user else addresses
+
 
 def person_in(round: Round, user: User) -> Person:
     return Person(round, user, round.students.filter(user=user).first())
@@ -40,7 +53,7 @@ def find_person(round: Round, who: str) -> Person:
     if user and rounds_that_know(user).filter(pk=round.pk).exists():
         person = person_in(round, user)
         return person._replace(student=person.student or round.students.filter(key=who, user=None).first())
-    if student := round.students.filter(key=who).first():
+    if student := round.students.filter(key=who).first() or round.students.filter(number=who).first():
         return Person(round, student.user, student)
     raise ValidationError({"who": _("Nobody in this round has this address or id.")})
 

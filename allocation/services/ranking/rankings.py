@@ -1,12 +1,11 @@
 """The students' own lists."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop, ngettext
+from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation import permissions
@@ -15,6 +14,7 @@ from allocation.models import Choice, Project, Round, Student
 from allocation.services.base.audit import locks, record, record_change
 from allocation.services.base.versions import StaleError
 from allocation.services.mail import letters, receipts
+from allocation.services.ranking import list_rules
 from allocation.services.ranking.drafts import WorkingList, discard_draft, submitted_entries, working_list
 from allocation.services.roster import eligibility
 
@@ -36,7 +36,7 @@ def is_asked_again(student: Student) -> bool:
 
 
 def fewest_choices(round: Round, offer: eligibility.Eligibility) -> int:
-    return min(round.min_choices, len(offer.projects) - len(offer.closed))
+    return list_rules.fewest_choices(round, len(offer.projects) - len(offer.closed))
 
 
 @locks("student.round")
@@ -112,26 +112,15 @@ def _store(student: Student, entries: Sequence[Entry]) -> None:
 def faults_of(student: Student, ranking: Sequence[Sequence[Project]]) -> list[str]:
     # Read again, since a project may have been limited or removed while this request waited for the round.
     round, offer = student.round, eligibility.offer_to(student)
-    listed = Counter(project for tie in ranking for project in tie)
-    faults = [_("%(project)s is on your list twice.") % {"project": p} for p, times in listed.items() if times > 1]
-    if len(listed) < (fewest := max(1, fewest_choices(round, offer))):
-        faults.append(ngettext("Choose at least %d project.", "Choose at least %d projects.", fewest) % fewest)
-    if len(listed) > (most := round.max_choices):
-        faults.append(ngettext("Choose at most %d project.", "Choose at most %d projects.", most) % most)
-    if not round.allow_ties and any(len(tie) > 1 for tie in ranking):
-        faults.append(_("This round does not allow ties."))
-    if any(project.pk not in offer.projects for project in listed):
+    promised = student.at_least
+    breaches = list_rules.breaches_of(
+        round,
+        ranking,
+        open_projects=len(offer.projects) - len(offer.closed),
+        obstacle=lambda project: eligibility.describe(offer.closed[project.pk]) if project.pk in offer.closed else None,
+        promised=promised if promised and promised.upper and not promised.withdrawn_at else None,
+    )
+    faults = [breach.for_student() for breach in breaches]
+    if any(project.pk not in offer.projects for tie in ranking for project in tie):
         faults.append(_("Choose only projects of this round."))
-    for project in listed:
-        if project.pk in offer.closed:
-            cause = eligibility.describe(offer.closed[project.pk])
-            faults.append(_("Take %(project)s off your list. %(cause)s.") % {"project": project, "cause": cause})
-    if (
-        student.at_least
-        and student.at_least not in listed
-        and not student.at_least.withdrawn_at
-        and student.at_least.upper
-    ):
-        promise = _("Keep %(project)s on your list: you were promised it or one that you like better.")
-        faults.append(promise % {"project": student.at_least})
     return faults

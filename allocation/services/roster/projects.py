@@ -2,22 +2,26 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.bounds import check_bounds
 from allocation.models import Project, Proposal, Round
 from allocation.roster_fields.projects import PROJECT_FIELDS
-from allocation.rule_kinds.standing_quotas import apply_standing_quotas
+from allocation.rule_kinds.standing_quotas import apply_standing_quotas, follow_titles
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import locks, record_change
 from allocation.services.base.keys import free_key
 from allocation.services.roster.eligibility import check_labels
 from allocation.services.roster.withdrawals import WITHDRAW_FIRST, needs_withdrawing_first
+from matchround.files import name_key
 
 
 @locks("round")
-def save_project(*, actor: User, round: Round, project: Project | None = None, **values: Any) -> Project:
+def save_project(
+    *, actor: User, round: Round, project: Project | None = None, despite_namesake: bool = True, **values: Any
+) -> Project:
     """Adds a project, or changes `project`. `values` are of `PROJECT_FIELDS`, and what they leave out stays."""
     is_new = project is None
     if project is None:
@@ -25,14 +29,27 @@ def save_project(*, actor: User, round: Round, project: Project | None = None, *
         project = Project(round=round, key=key, uses_marks=round.uses_marks)
     else:
         project.refresh_from_db()
+    title = str(project)
     check_and_assign(round, project, values)
+    if not despite_namesake and (is_new or str(project) != title):
+        _check_title(round, project)
     project.save()
     if is_new:
         apply_standing_quotas(round, [project])
+    else:
+        follow_titles(round, {project: title})
     record_change(
         round, actor, gettext_noop("Added a project") if is_new else gettext_noop("Changed a project"), project
     )
     return project
+
+
+def _check_title(round: Round, project: Project) -> None:
+    title = name_key(str(project))
+    for other in round.projects.exclude(pk=project.pk).only("key", "name", "round"):
+        if name_key(str(other)) == title:
+            cause = _("The round already has a project called “%(title)s”. Is this another one?") % {"title": other}
+            raise ValidationError({"despite_namesake": cause})
 
 
 def check_and_assign(round: Round, row: Project | Proposal, values: Mapping[str, Any]) -> None:

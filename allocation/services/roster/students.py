@@ -6,7 +6,7 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from accounts.models import User
+from accounts.models import User, canonical_email
 from accounts.services import find_or_create_user, find_or_create_users
 from allocation.models import Label, Round, Student
 from allocation.roster_fields.declaration import BLANK
@@ -16,20 +16,30 @@ from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import locks, record, record_change
 from allocation.services.base.bulk import insert_rows
 from allocation.services.roster.invitations import admit_late
-from matchround.files import Person
+from allocation.services.roster.register import number_of, people_of
+from matchround.files import ConflictError, Person, Register, overlong_in_entry
 
 
 class Enrolment:
-    """A student's key and address, with any of `STUDENT_FIELDS`. What is blank counts as not given."""
+    """A student's key, address and number, with any of `STUDENT_FIELDS`. What is blank counts as not given."""
 
-    def __init__(self, key: str, email: str = "", name: str = "", type: str = "", **values: Any) -> None:
-        self.key, self.email = key, email
+    def __init__(
+        self, key: str, email: str = "", name: str = "", type: str = "", *, number: str = "", **values: Any
+    ) -> None:
+        self.key, self.email, self.number = key, email, number
         given = {"name": name, "type": type, **values}
         self.values = {field: value for field, value in given.items() if value not in BLANK}
 
     @classmethod
     def of(cls, person: Person) -> Self:
-        return cls(person.id, person.email, **STUDENT_FIELDS.from_market(person), **STUDENT_FIELDS.from_cells(person))
+        values = STUDENT_FIELDS.from_market(person) | STUDENT_FIELDS.from_cells(person)
+        return cls(person.id, person.email, number=person.number, **values)
+
+    def as_person(self) -> Person:
+        name, type, tags = self.values.get("name", ""), self.values.get("type", ""), self.values.get("tags", ())
+        return Person(
+            self.key, name, canonical_email(self.email), number_of(self.key, name), type=type, tags=tuple(tags)
+        )
 
 
 class Enrolled(NamedTuple):
@@ -39,40 +49,86 @@ class Enrolled(NamedTuple):
 
 @locks("round")
 def enrol_students(*, actor: User, round: Round, enrolments: Sequence[Enrolment]) -> Enrolled:
-    """Adds students. One who is known by address or id is updated, and keeps whatever the enrolment leaves blank."""
+    """For a program. One who is known by address or key is updated, and what would need a question is refused."""
+    register = Register(people_of(round).values())
+    faults, identified, seen = {}, [], set()
+    for at, enrolment in enumerate(enrolments):
+        row = enrolment.as_person()
+        try:
+            key = register.identify_without_asking(row)
+        except ConflictError as conflict:
+            faults[f"students[{at}].{conflict.field}"] = [_describe_conflict(conflict)]
+            continue
+        known_by = {("key", key or enrolment.key), ("email", row.email)} - {("email", "")}
+        if repeated := known_by & seen:
+            faults[f"students[{at}].{min(repeated)[0]}"] = [_("They are listed twice.")]
+        elif key is None and (causes := overlong_in_entry(row)):
+            faults[f"students[{at}]"] = causes
+        seen |= known_by
+        number = row.number if key and key != enrolment.key else ""
+        identified.append(Enrolment(key or enrolment.key, enrolment.email, number=number, **enrolment.values))
+    if faults:
+        raise ValidationError(faults)
+    return store_students(actor=actor, round=round, enrolments=identified)
+
+
+def _describe_conflict(conflict: ConflictError) -> str:
+    student = conflict.student
+    words = {"key": student.id, "name": student.name or student.id, "email": student.email}
+    if conflict.field == "key":
+        return _("The address %(email)s belongs to %(name)s, who has another key: “%(key)s”.") % words
+    cause = _(
+        "The key “%(key)s” belongs to %(name)s, and this has both another name and another address. For someone new, "
+        "give another key. To change both, use PATCH."
+    )
+    return cause % words
+
+
+def store_students(*, actor: User, round: Round, enrolments: Sequence[Enrolment]) -> Enrolled:
+    """Adds or updates by key alone, so it must be settled who is who. Call it under the round's lock."""
     users = find_or_create_users(emails=[enrolment.email for enrolment in enrolments if enrolment.email])
     labels = LabelRegister(round)
-    by_key = {student.key: student for student in round.students.all()}
-    by_user = {student.user_id: student for student in by_key.values() if student.user_id}
-    added, changed, seen = [], [], set()
+    by_key = {student.key: student for student in round.students.select_related("user")}
+    added, changed, readdressed = [], [], []
     for enrolment in enrolments:
-        user = users.get(enrolment.email)
-        student = (user and by_user.get(user.pk)) or by_key.get(enrolment.key)
-        if student is None:
-            student = by_key[enrolment.key] = Student(round=round, key=enrolment.key)
-            added.append(student)
-        if student.key in seen:
-            raise ValidationError(_("%(student)s is listed twice.") % {"student": enrolment.email or enrolment.key})
-        seen.add(student.key)
-        before = _stored(student)
+        student = by_key.get(enrolment.key) or Student(round=round, key=enrolment.key)
+        before, known_as, user = _stored(student), _known_as(student), users.get(enrolment.email)
         if user and student.user_id != user.pk:
-            student.user, student.invited_at, by_user[user.pk] = user, None, student
+            readdressed += [student] if student.user_id else []
+            student.user, student.invited_at = user, None
+        if enrolment.number not in ("", student.key):
+            student.number = enrolment.number
         _assign(student, enrolment.values, labels)
-        if student.pk and _stored(student) != before:
+        if not student.pk:
+            added.append(student)
+        elif _stored(student) != before:
+            _remember(student, known_as)
             changed.append(student)
-    rows = ((round.pk, student.key, student.ticket, *_stored(student)) for student in added)
+    # An address may pass from one student to another, and is unique at every step.
+    Student.objects.bulk_update([Student(pk=student.pk) for student in readdressed], ["user"], batch_size=200)
+    fields = ["user", "number", *STUDENT_FIELDS.names]
+    Student.objects.bulk_update(changed, [*fields, "invited_at", "formerly"], batch_size=200)
     newcomers = round.students.filter(pk__gt=round.students.aggregate(last=Max("pk", default=0))["last"])
-    insert_rows(Student, ("round", "key", "ticket", "user", *STUDENT_FIELDS.names), rows)
+    rows = ((round.pk, student.key, student.ticket, *_stored(student)) for student in added)
+    insert_rows(Student, ("round", "key", "ticket", *fields), rows)
     if added:
         admit_late(round, newcomers, actor)
-    Student.objects.bulk_update(changed, ["user", "invited_at", *STUDENT_FIELDS.names], batch_size=200)
     if added or changed:
         record_change(round, actor, gettext_noop("Enrolled students"), len(added) + len(changed))
     return Enrolled(len(added), len(changed))
 
 
 def _stored(student: Student) -> tuple[object, ...]:
-    return student.user_id, *STUDENT_FIELDS.values_of(student).values()
+    return student.user_id, student.number, *STUDENT_FIELDS.values_of(student).values()
+
+
+def _known_as(student: Student) -> list[str]:
+    return [student.user.email if student.user else "", student.name, student.number]
+
+
+def _remember(student: Student, earlier: Sequence[str]) -> None:
+    now = ("", *_known_as(student))
+    student.formerly = [text for text in dict.fromkeys([*student.formerly, *earlier]) if text not in now]
 
 
 def _assign(student: Student, values: Mapping[str, Any], labels: LabelRegister) -> None:
@@ -88,6 +144,7 @@ def update_student(*, actor: User, student: Student, email: str | None = None, *
     """`values` are of `STUDENT_FIELDS`. What is not given stays, and what is given blank is cleared."""
     round = student.round
     student.refresh_from_db()
+    known_as = _known_as(student)
     if email is not None:
         user = find_or_create_user(email=email) if email else None
         if user and round.students.filter(user=user).exclude(pk=student.pk).exists():
@@ -97,6 +154,7 @@ def update_student(*, actor: User, student: Student, email: str | None = None, *
     # A run knows no names, so a new one leaves it fresh.
     before = {name: getattr(student, name) for name in STUDENT_FIELDS.in_market if name != "name"}
     _assign(student, values, LabelRegister(round))
+    _remember(student, known_as)
     student.save()
     log = record if before.items() <= STUDENT_FIELDS.values_of(student).items() else record_change
     log(round, actor, gettext_noop("Changed a student"), student)

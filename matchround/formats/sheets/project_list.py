@@ -37,14 +37,12 @@ def read_projects(table: Table, context: Context, supervisor_separator: str = ";
             if any(cells.values()):
                 findings.fault(place, "The project's title is missing.")
             continue
-        name = one_line(cells.get("project", "")) if "id" in columns else ""
-        known = catalogue.find(text) or (catalogue.find(name) if name in catalogue.offers else None)
-        offer = catalogue.offers[known] if known else Offer(identifier(text))
+        if (offer := catalogue.entry(cells.get("id", ""), one_line(cells.get("project", "")), place)) is None:
+            continue
         if first_places.setdefault(offer.id, place) != place:
             findings.fault(place, f"{quote(text)} is listed twice. The first is at {first_places[offer.id]}.")
         supervisors = filter(None, map(str.strip, one_line(cells.get("supervisor", "")).split(supervisor_separator)))
         offer = offer._replace(
-            name=name or offer.name,
             supervisors=tuple(map(identifier, supervisors)) or offer.supervisors,
             details={**offer.details, **{key: cells[key] for key in PROJECT_DETAILS if cells.get(key)}},
             place=place,

@@ -16,7 +16,7 @@ LEFT_OUT = {
         "what happened": {"withdrawn_at"},
     },
     Student: {
-        "what they are known by": {"id", "round", "key", "ticket", "user"},
+        "what they are known by": {"id", "round", "key", "ticket", "user", "number", "formerly"},
         "set by a rule or an extension": {"at_least", "leftover", "extended_until"},
         "what happened": {"invited_at", "submitted_at", "asked_again_at", "entered_late", "withdrawn_at"},
     },

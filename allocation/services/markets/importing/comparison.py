@@ -32,6 +32,7 @@ class Differences:
     scores: list[Difference] = field(default_factory=list)
     limits: list[Difference] = field(default_factory=list)
     resources: list[Difference] = field(default_factory=list)
+    withdrawals: list[Difference] = field(default_factory=list)
 
     def __len__(self) -> int:
         return sum(map(len, vars(self).values()))
@@ -49,7 +50,9 @@ def compare(known: Draft, draft: Draft, market: Market) -> Differences:
     for id, offer in draft.offers.items():
         earlier = known.offers.get(id)
         if earlier is None or _project_facts(earlier) != _project_facts(offer):
-            changes.projects.append(Difference(id, titles[id], earlier and _project(earlier), _project(offer)))
+            is_renamed = earlier is not None and (earlier.name or id) != titles[id]
+            was, now = earlier and _project(earlier, is_renamed), _project(offer, is_renamed)
+            changes.projects.append(Difference(id, titles[id], was, now))
     for id, person in draft.people.items():
         before = known.people.get(id)
         if before is None or _student_facts(before) != _student_facts(person):
@@ -91,7 +94,7 @@ def _project_facts(offer: Offer) -> tuple[object, ...]:
 
 def _student_facts(person: Person) -> tuple[object, ...]:
     labels = {"type": person.type.casefold(), "tags": {tag.casefold() for tag in person.tags}}
-    return STUDENT_FIELDS.from_market(person) | labels, person.email.lower(), person.details
+    return STUDENT_FIELDS.from_market(person) | labels, person.email.lower(), person.number, person.details
 
 
 def _excerpts(entry: Offer | Person) -> list[str]:
@@ -102,16 +105,16 @@ def _words(parts: Iterable[object]) -> str:
     return " · ".join(str(part) for part in parts if part)
 
 
-def _project(offer: Offer) -> str:
+def _project(offer: Offer, with_title: bool) -> str:
     size = _("%(lower)d to %(upper)d students") % {"lower": offer.lower or 0, "upper": offer.upper or 0}
-    return _words([size, offer.may_close and _("may close"), *offer.supervisors[:1], *_excerpts(offer)])
+    title = with_title and (offer.name or offer.id)
+    return _words([title, size, offer.may_close and _("may close"), *offer.supervisors[:1], *_excerpts(offer)])
 
 
 def _student(person: Person) -> str:
     mark = person.score is not None and _("mark %s") % person.score
-    return _words(
-        dict.fromkeys([person.id, person.name, person.email, person.type, *person.tags, mark, *_excerpts(person)])
-    )
+    who = [person.number, person.name, person.email] if person.name or person.email else [person.id]
+    return _words(dict.fromkeys([*who, person.type, *person.tags, mark, *_excerpts(person)]))
 
 
 def _opinion(opinion: Opinion, names: dict[str, Person]) -> str:

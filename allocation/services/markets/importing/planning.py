@@ -2,22 +2,24 @@
 
 import hashlib
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
 from typing import TypeVar
 
 from django.utils.translation import gettext as _
 
-from allocation.addresses import is_address
-from allocation.models import Assessment, Import, Round
+from accounts.addresses import fault_in_address
+from allocation.models import Import
 from allocation.roster_fields.declaration import Declaration
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.services.markets.importing.comparison import Difference, Differences, compare
+from allocation.services.markets.importing.decisions import CLEAR, KEEP, SKIP, Decision, absences, broken_rules
+from allocation.services.markets.importing.known import Standing, standing_of
 from allocation.services.markets.round_to_market import market_of
 from matchround import InputError, Market
-from matchround.files import Details, Draft, Findings, Offer, Options, Person, Source, inspect, without_collection
+from matchround.files import Draft, Findings, Offer, Options, Person, Source, fit_to_round, inspect, without_collection
 
 Entry = TypeVar("Entry", Offer, Person)
 
@@ -25,15 +27,21 @@ Entry = TypeVar("Entry", Offer, Person)
 @dataclass
 class Plan:
     upload: Import
-    revision: int
+    standing: Standing
     findings: Findings
-    known: Draft
     draft: Draft
-    changes: Differences
-    own_answers: list[Difference]
-    """The lists and scores that students and companies entered themselves, and that the files contradict."""
     whole: Market | None
     """A market with its rules, where the files are one and the round is still empty."""
+    changes: Differences = field(default_factory=Differences)
+    own_answers: list[Difference] = field(default_factory=list)
+    """The lists and scores that students and companies entered themselves, and that the files contradict."""
+    decisions: dict[str, Decision] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+    """What stays as it is, though the files may suggest otherwise."""
+
+    @property
+    def known(self) -> Draft:
+        return self.standing.draft
 
     @property
     def is_read(self) -> bool:
@@ -41,67 +49,69 @@ class Plan:
 
     @property
     def is_ready(self) -> bool:
-        return self.is_read and not (self.own_answers and self.upload.replaces_own is None)
+        is_decided = all(decision.answer for decision in self.decisions.values())
+        return self.is_read and is_decided and not (self.own_answers and self.upload.replaces_own is None)
 
     @cached_property
     def fingerprint(self) -> str:
-        """Differs whenever the preview would."""
-        upload = self.upload
-        facts = upload.pk, upload.created_at, upload.answers, upload.replaces_own, self.changes, self.own_answers
+        """Differs whenever the preview would, or anything that it shows cut short."""
+        upload, known, changes = self.upload, self.known, self.changes
+        students = [
+            (known.people.get(change.key), known.rankings.get(change.key))
+            for change in (*changes.students, *changes.lists, *changes.withdrawals)
+            if change.key in known.people
+        ]
+        projects = [(known.offers.get(c.key), known.opinions.get(c.key)) for c in (*changes.projects, *changes.scores)]
+        given = upload.pk, upload.created_at, upload.answers, upload.replaces_own
+        facts = given, changes, self.own_answers, self.decisions, students, projects
         return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
-def details_of(round: Round) -> Details:
-    emails = dict(round.students.exclude(user=None).values_list("key", "user__email"))
-    companies = dict(round.projects.exclude(company=None).values_list("key", "company__name"))
-    return Details(
-        students={"email": emails, **STUDENT_FIELDS.cells_of(round.students.all())},
-        projects={"company": companies, **PROJECT_FIELDS.cells_of(round.projects.all())},
-    )
-
-
 @without_collection()
-def plan_import(upload: Import) -> Plan:
-    round = upload.round
-    market = market_of(round)
-    known = Draft.of_market(market, details_of(round))
-    submitted = set(round.students.exclude(submitted_at=None).values_list("key", flat=True))
-    known.settled = set() if upload.replaces_own else submitted
-    sources = {file.role: Source(file.name, bytes(file.content)) for file in upload.files.order_by("pk")}
+def plan_import(upload: Import, sources: Mapping[str, Source] | None = None) -> Plan:
+    """`sources` stand in for the files of an import that is not saved."""
+    standing = standing_of(upload.round)
+    known = standing.draft
+    known.settled = set() if upload.replaces_own else standing.submitted
+    sources = sources or {file.role: Source(file.name, bytes(file.content)) for file in upload.files.order_by("pk")}
     inspection = inspect(sources, Options(**upload.answers), known, interactive=True)
-    findings, draft, whole = inspection.findings, inspection.draft, inspection.whole
-    if whole:
-        draft = Draft.of_market(whole, inspection.details)
-        awaiting_projects = (round.standing_quotas, round.shares, round.resources)
-        if known.people or known.offers or market.rules() or any(rows.exists() for rows in awaiting_projects):
-            _keep_what_is_not_said(draft.people, known.people)
-            _keep_what_is_not_said(draft.offers, known.offers)
-            if _rules_of(whole) != _rules_of(market):
-                findings.skip(
-                    "", _("The file's rules differ from the round's. Only an empty round takes a file's rules.")
-                )
-            whole = None
-    plan = Plan(upload, round.revision, findings, known, draft, Differences(), [], whole)
+    findings = inspection.findings
+    plan = Plan(upload, standing, findings, inspection.draft, inspection.whole)
+    if inspection.whole:
+        plan.draft = Draft.of_market(inspection.whole, inspection.details)
+        _fit_market_to_round(plan, inspection.whole, sources["preferences"].name)
     if not plan.is_read:
         return plan
+    draft = plan.draft
+    if upload.default_type:
+        draft.people = {id: p._replace(type=p.type or upload.default_type) for id, p in draft.people.items()}
     _check_addresses(known, draft, findings)
     _check_details(draft.people, STUDENT_FIELDS, findings)
     _check_details(draft.offers, PROJECT_FIELDS, findings)
-    plan.changes = compare(known, draft, market)
-    _set_apart_own_answers(plan, submitted)
-    _check_promises(plan, market)
+    _spare_the_withdrawn(plan)
+    plan.changes = compare(known, draft, standing.market)
+    lists_all = {role: bool(inspection.whole) or role in findings.columns for role in ("students", "projects")}
+    _decide_on_absences(plan, has_lists="preferences" in sources, has_roster=lists_all["students"])
+    if lists_all["projects"]:
+        _name_missing_projects(plan)
+    _set_apart_own_answers(plan)
+    _decide_on_breaches(plan)
     return plan
+
+
+def _fit_market_to_round(plan: Plan, whole: Market, place: str) -> None:
+    round, known = plan.upload.round, plan.known
+    awaiting_projects = (round.standing_quotas, round.shares, round.resources)
+    if known.people or known.offers or plan.standing.market.rules() or any(rows.exists() for rows in awaiting_projects):
+        plan.draft, plan.whole = fit_to_round(plan.draft, known, plan.findings, place), None
+        if _rules_of(whole) != _rules_of(market_of(round)):
+            cause = _("The file's rules differ from the round's. Only an empty round takes a file's rules.")
+            plan.findings.skip("", cause)
 
 
 def _rules_of(market: Market) -> tuple[object, ...]:
     promises = {student.id: student.at_least for student in market.students if student.at_least}
     return replace(market, students=(), projects=()), promises
-
-
-def _keep_what_is_not_said(entries: dict[str, Entry], known: dict[str, Entry]) -> None:
-    for id in entries.keys() & known.keys():
-        kept = {key: getattr(known[id], key) for key, value in entries[id]._asdict().items() if value in ("", (), None)}
-        entries[id] = entries[id]._replace(**kept, details={**known[id].details, **entries[id].details})
 
 
 def _check_details(entries: dict[str, Entry], fields: Declaration, findings: Findings) -> None:
@@ -116,26 +126,67 @@ def _check_details(entries: dict[str, Entry], fields: Declaration, findings: Fin
 
 def _check_addresses(known: Draft, draft: Draft, findings: Findings) -> None:
     holders = Counter(person.email.lower() for person in (known.people | draft.people).values())
-    for person in (person for person in draft.people.values() if person.email):
-        if not is_address(person.email):
-            findings.fault(person.place or person.id, _("“%s” is not an email address.") % person.email[:80])
-        if holders[person.email.lower()] > 1:
-            findings.fault(person.place or person.id, _("Another student has the address %s.") % person.email[:80])
+    for id, person in draft.people.items():
+        if person.email and (id not in known.people or known.people[id].email != person.email):
+            if cause := fault_in_address(person.email):
+                findings.fault(person.place or id, cause)
+            if holders[person.email.lower()] > 1:
+                findings.fault(person.place or id, _("Another student has the address %s.") % person.email[:80])
 
 
-def _set_apart_own_answers(plan: Plan, submitted: set[str]) -> None:
-    round, changes = plan.upload.round, plan.changes
-    typed = Assessment.objects.filter(project__round=round).exclude(tier=None)
-    ranked = set(typed.values_list("project__key", flat=True).distinct())
+def _spare_the_withdrawn(plan: Plan) -> None:
+    """They stay withdrawn, and lose nothing by being left out of a file, since they may come back."""
+    standing, known, draft = plan.standing, plan.known, plan.draft
+    students, projects = standing.withdrawn_students, standing.withdrawn_projects
+    named = [draft.people[id].name or id for id in draft.people if id in students]
+    named += [offer.name or id for id, offer in draft.offers.items() if id in projects and offer.place]
+    plan.remarks += [_("%s is withdrawn, and stays withdrawn.") % name for name in named]
+    for id in draft.rankings.keys() & known.rankings.keys() if projects else ():
+        rest = [set(tie) - projects for tie in known.rankings[id]]
+        if draft.rankings[id] and list(filter(None, rest)) == list(map(set, draft.rankings[id])):
+            draft.rankings[id] = known.rankings[id]
+    for id in draft.opinions.keys() & known.opinions.keys() if students else ():
+        opinion, held = draft.opinions[id], known.opinions[id]
+        left_out = students - draft.people.keys()
+        opinion.scores |= {student: score for student, score in held.scores.items() if student in left_out}
+        opinion.refuses = list(dict.fromkeys([*opinion.refuses, *left_out.intersection(held.refuses)]))
+
+
+def _decide_on_absences(plan: Plan, *, has_lists: bool, has_roster: bool) -> None:
+    for name, cases in absences(plan.standing, plan.draft, has_lists=has_lists, has_roster=has_roster).items():
+        if not cases:
+            continue
+        decision = plan.decisions[name] = Decision(name, cases, plan.upload.decisions.get(name, KEEP))
+        if decision.answer == CLEAR:
+            cleared = [case._replace(after=_("No list")) for case in cases if case.key in plan.standing.listed]
+            plan.changes.lists += cleared
+            plan.draft.rankings |= {case.key: [] for case in cleared}
+        elif decision.answer != KEEP:
+            plan.changes.withdrawals += [case._replace(before=_("Takes part"), after=_("Withdrawn")) for case in cases]
+
+
+def _name_missing_projects(plan: Plan) -> None:
+    absent = (id for id, offer in plan.draft.offers.items() if id in plan.known.offers and not offer.place)
+    titles = [plan.known.offers[id].name or id for id in absent if id not in plan.standing.withdrawn_projects]
+    plan.remarks += [_("The project %s is missing from the file, and stays in the round.") % title for title in titles]
+
+
+def _set_apart_own_answers(plan: Plan) -> None:
+    changes, submitted, ranked = plan.changes, plan.standing.submitted, plan.standing.ranked_by_hand
     plan.own_answers = [c for c in changes.lists if c.key in submitted] + [c for c in changes.scores if c.key in ranked]
     if not plan.upload.replaces_own:
         changes.lists = [change for change in changes.lists if change.key not in submitted]
         changes.scores = [change for change in changes.scores if change.key not in ranked]
 
 
-def _check_promises(plan: Plan, market: Market) -> None:
-    promised = {student.id: student.at_least for student in market.students if student.at_least}
-    for change in plan.changes.lists:
-        if change.key in promised and promised[change.key] not in chain.from_iterable(plan.draft.rankings[change.key]):
-            cause = _("They were promised %s or better, and their new list lacks it.") % promised[change.key]
-            plan.findings.fault(change.subject, cause)
+def _decide_on_breaches(plan: Plan) -> None:
+    cases, usual = broken_rules(plan.upload.round, plan.standing, plan.draft, plan.changes.lists, plan.findings)
+    if not cases:
+        return
+    decision = plan.decisions["breaches"] = Decision("breaches", cases, plan.upload.decisions.get("breaches", usual))
+    if decision.answer == SKIP:
+        left_out = decision.keys
+        plan.changes.lists = [change for change in plan.changes.lists if change.key not in left_out]
+        if plan.whole:
+            students = (s._replace(choices=(), at_least=None) if s.id in left_out else s for s in plan.whole.students)
+            plan.whole = replace(plan.whole, students=tuple(students))

@@ -11,9 +11,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
+from allocation.faults import first_faults
 from allocation.models import Import, Phase, Round
 from allocation.services.base.audit import lock, locks, record_change
-from allocation.services.markets.importing.planning import Plan
+from allocation.services.markets.importing.known import last_action_in
+from allocation.services.markets.importing.planning import Plan, plan_import
 from allocation.services.markets.importing.storing import store_plan
 from allocation.services.rounds.rounds import move_to_phase
 from matchround.files import Source
@@ -22,17 +24,37 @@ KEPT_FOR = timedelta(days=1)
 
 
 @locks("round")
-def start_import(*, actor: User, round: Round, sources: Mapping[str, Source]) -> Import:
+def start_import(*, actor: User, round: Round, sources: Mapping[str, Source], **settings: Any) -> Import:
     """Replaces the actor's pending import. The round itself does not change."""
     round.imports.filter(author=actor).delete()
-    upload = round.imports.create(author=actor)
+    upload = round.imports.create(author=actor, **settings)
     for role, source in sources.items():
         upload.files.create(role=role, name=source.name, content=source.content)
     return upload
 
 
-def answer_import(*, upload: Import, answers: Mapping[str, Any], replaces_own: bool | None) -> None:
-    Import.objects.filter(pk=upload.pk).update(answers=answers, replaces_own=replaces_own)
+def add_students(*, actor: User, round: Round, source: Source, default_type: str = "") -> Plan:
+    """Stores a list that only adds. Any other becomes the actor's pending import: the plan's upload is then saved."""
+    sources, settings = {"students": source}, {"only_enrols": True, "default_type": default_type}
+    upload = Import(round=round, author=actor, **settings)
+    plan = plan_import(upload, sources)
+    with transaction.atomic():
+        lock(round)
+        if last_action_in(round) != plan.standing.last_action:
+            plan = plan_import(upload, sources)
+        if plan.findings.problems:
+            raise ValidationError({"source": first_faults(plan.findings.problems)})
+        if plan.is_ready and not any(change.before for change in plan.changes.students):
+            store_plan(actor, round, plan)
+        else:
+            plan.upload = start_import(actor=actor, round=round, sources=sources, **settings)
+    return plan
+
+
+def answer_import(
+    *, upload: Import, answers: Mapping[str, Any], replaces_own: bool | None, decisions: Mapping[str, str]
+) -> None:
+    Import.objects.filter(pk=upload.pk).update(answers=answers, replaces_own=replaces_own, decisions=decisions)
 
 
 def forget_abandoned_imports() -> None:
@@ -52,7 +74,7 @@ def confirm_import(*, actor: User, plan: Plan, fingerprint: str, ready_to_alloca
     if not plan.is_ready:
         raise ValidationError(_("Nothing was imported. Answer the questions and correct the faults first."))
     is_pending = Import.objects.filter(pk=plan.upload.pk).exists()
-    if fingerprint != plan.fingerprint or round.revision != plan.revision or not is_pending:
+    if fingerprint != plan.fingerprint or last_action_in(round) != plan.standing.last_action or not is_pending:
         raise ValidationError(_("Nothing was imported, because the round has changed. Look at the changes again."))
     if plan.changes:
         store_plan(actor, round, plan)

@@ -10,13 +10,14 @@ from accounts.models import User
 from allocation.models import Assessment, Choice, Project, Round, Student
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.rule_kinds.resources import list_projects
-from allocation.rule_kinds.standing_quotas import apply_standing_quotas
+from allocation.rule_kinds.standing_quotas import apply_standing_quotas, follow_titles
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD
 from allocation.services.base.bulk import insert_rows
 from allocation.services.markets.importing.comparison import Difference
 from allocation.services.markets.importing.planning import Plan
 from allocation.services.markets.market_to_round import fill_round
-from allocation.services.roster.students import Enrolment, enrol_students
+from allocation.services.roster.students import Enrolment, store_students
+from allocation.services.roster.withdrawals import withdraw_student
 from matchround.files import Draft
 
 Ids: TypeAlias = dict[str, int]
@@ -31,7 +32,7 @@ def store_plan(actor: User, round: Round, plan: Plan) -> None:
         fill_round(actor=actor, round=round, market=plan.whole)
     _store_projects(round, plan)
     enrolments = [Enrolment.of(draft.people[change.key]) for change in changes.students]
-    enrol_students(actor=actor, round=round, enrolments=enrolments)
+    store_students(actor=actor, round=round, enrolments=enrolments)
     if plan.whole:
         return
     students, projects = dict(round.students.values_list("key", "pk")), dict(round.projects.values_list("key", "pk"))
@@ -39,7 +40,10 @@ def store_plan(actor: User, round: Round, plan: Plan) -> None:
     _store_scores(draft, changes.scores, students, projects)
     _store_limits(round, plan, projects)
     _store_resources(round, plan, projects)
-    if any("score" in enrolment.values for enrolment in enrolments):
+    for batch in _batches(changes.withdrawals, students):
+        for student in round.students.filter(pk__in=batch):
+            withdraw_student(actor=actor, student=student)
+    if not plan.upload.only_enrols and any("score" in enrolment.values for enrolment in enrolments):
         round.projects.filter(ranked_at=None).update(uses_marks=True)
 
 
@@ -50,6 +54,7 @@ def _batches(changes: Sequence[Difference], ids: Ids) -> Iterator[list[int]]:
 def _store_projects(round: Round, plan: Plan) -> None:
     companies = {company.name.casefold(): company for company in round.companies.all()}
     held = {project.key: project for project in round.projects.all()}
+    titles = {project.pk: str(project) for project in held.values()}
     added: list[Project] = []
     changed: list[Project] = []
     for offer in (plan.draft.offers[change.key] for change in plan.changes.projects):
@@ -61,6 +66,7 @@ def _store_projects(round: Round, plan: Plan) -> None:
                 companies[name.casefold()] = round.companies.create(name=name)
             project.company = companies[name.casefold()]
     Project.objects.bulk_update(changed, PROJECT_FIELDS.names, batch_size=100)
+    follow_titles(round, {project: titles[project.pk] for project in changed})
     apply_standing_quotas(round, Project.objects.bulk_create(added))
 
 

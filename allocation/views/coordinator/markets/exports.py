@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 
 from allocation.downloads import download
 from allocation.models import Round
-from allocation.services.markets.importing.planning import details_of
+from allocation.services.markets.importing.known import details_of
 from allocation.services.markets.round_to_market import market_of
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from matchround import InputError

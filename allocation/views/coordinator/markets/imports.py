@@ -8,19 +8,24 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from allocation.forms.markets.imports import ReadingForm, UploadForm
+from allocation.forms.roster.students import RosterForm
 from allocation.models import Phase, Round
 from allocation.services.markets.importing import steps
 from allocation.services.markets.importing.comparison import Difference, describe_list, describe_tie
 from allocation.services.markets.importing.planning import Plan, plan_import
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
-from allocation.views.base.submission import attempt, bind, submit
+from allocation.views.base.submission import attempt, bind, done, submit
+from allocation.views.coordinator.base.pages import form_page
 from matchround.files import MAX_LISTED
 
 SAMPLE_STUDENTS = 3
 LISTED_CHANGES = 200
+LISTED_MESSAGES = 6
 
 
 @coordinator_view
@@ -34,6 +39,34 @@ def upload(request: SignedInRequest, round: Round) -> HttpResponse:
         "has_content": round.students.exists() or round.projects.exists(),
     }
     return render(request, "allocation/coordinator/markets/import_upload.html", context)
+
+
+@change_view
+def add_students(request: SignedInRequest, round: Round) -> HttpResponse:
+    form, back = bind(request, RosterForm, round=round), reverse("students", args=[round.pk])
+    if plan := submit(form, steps.add_students, actor=request.user, round=round):
+        if plan.upload.pk:
+            return redirect("import-preview", round.pk)
+        for line in _left_aside(plan):
+            messages.warning(request, line)
+        return done(request, _("Students added: %d.") % len(plan.changes.students), back)
+    lead = _("If the list changes anyone in the round, you see that first. Nobody gets mail until you invite them.")
+    if round.phase not in (Phase.SETUP, Phase.STUDENTS):
+        late = {"policy": round.get_late_entries_display()}
+        lead = _("Ranking has closed, so new students are late entries. %(policy)s.") % late
+    return form_page(request, form, title=_("Add students"), lead=lead, button=_("Add the students"), back=back)
+
+
+def _left_aside(plan: Plan) -> list[str]:
+    """What a list held, and the round did not take."""
+    lines = [*(_without_flags(str(note)) for note in plan.findings.notes if note.skipped), *plan.remarks]
+    unused = [use.header or use.letter for use in plan.findings.columns["students"] if use.meaning == "ignore"]
+    if unused:
+        text = _("Columns not used: %s. To give one a meaning, bring the list in under Import and export.")
+        lines.insert(0, text % Truncator(", ".join(unused)).chars(300))
+    if (more := len(lines) - LISTED_MESSAGES + 1) > 1:
+        lines[LISTED_MESSAGES - 1 :] = [_("And %(more)d more.") % {"more": more}]
+    return lines
 
 
 @change_view
@@ -59,7 +92,7 @@ def preview(request: SignedInRequest, round: Round) -> HttpResponse:
     arguments = {"plan": plan, "fingerprint": request.POST["confirm"], "ready_to_allocate": allocate}
     if not attempt(request, _("The files are imported."), steps.confirm_import, actor=request.user, **arguments):
         return redirect("import-preview", round.pk)
-    return redirect("launch" if allocate else "overview", round.pk)
+    return redirect("launch" if allocate else "students" if pending.only_enrols else "overview", round.pk)
 
 
 def _preview_context(plan: Plan) -> dict[str, Any]:
@@ -72,6 +105,7 @@ def _preview_context(plan: Plan) -> dict[str, Any]:
         (_("Projects' scores"), changes.scores),
         (_("Supervisors' limits"), changes.limits),
         (_("Resources"), changes.resources),
+        (_("Withdrawals"), changes.withdrawals),
     )
     return {
         "plan": plan,
@@ -80,6 +114,7 @@ def _preview_context(plan: Plan) -> dict[str, Any]:
         "notes": [_without_flags(str(note)) for note in findings.notes if not note.skipped][:LISTED_CHANGES],
         "skipped": skipped[:LISTED_CHANGES],
         "skipped_count": len(skipped),
+        "remarks": plan.remarks[:LISTED_CHANGES],
         "own": plan.own_answers[:LISTED_CHANGES],
         "samples": _samples(plan) if plan.is_read else [],
         "groups": [_group(title, listed) for title, listed in kinds if listed],

@@ -1,3 +1,4 @@
+from django.contrib import messages
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -27,7 +28,10 @@ def export(request: SignedInRequest, round: Round) -> HttpResponse:
 @change_view
 def erase(request: SignedInRequest, round: Round) -> HttpResponse:
     form, back = bind(request, ErasureForm), reverse("round-settings", args=[round.pk])
-    if submit(form, erase_from_round, actor=request.user, round=round):
+    if (naming := submit(form, erase_from_round, actor=request.user, round=round)) is not None:
+        if naming:
+            text = _("Other rounds of yours still name them: %s. Look there too.")
+            messages.warning(request, text % ", ".join(map(str, naming)))
         return done(request, _("Their data is erased from this round."), back)
     lead = _(
         "Their answers, profile, CV and mail are deleted, and their name is struck out of notes, reasons and the log. "

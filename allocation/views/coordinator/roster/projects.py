@@ -6,8 +6,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from allocation.collation import by_name
+from allocation.forms.roster.projects import CoordinatorsProjectForm
 from allocation.models import Project, Round
-from allocation.roster_fields.projects import PROJECT_FIELDS, ProjectForm
+from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.services.ranking.applicants import count_by_project
 from allocation.services.ranking.assessments import applications_to
 from allocation.services.roster import projects
@@ -30,7 +31,8 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
 
 def _project_page(request: SignedInRequest, round: Round, project: Project | None = None) -> HttpResponse:
     initial = PROJECT_FIELDS.values_of(project) | {"name": str(project)} if project else {}
-    form, back = bind(request, ProjectForm, round=round, initial=initial), reverse("projects", args=[round.pk])
+    form = bind(request, CoordinatorsProjectForm, round=round, initial=initial)
+    back = reverse("projects", args=[round.pk])
     if saved := submit(form, projects.save_project, actor=request.user, round=round, project=project):
         if initial.get("upper") and not saved.upper and not saved.withdrawn_at and affected_by(saved).exists():
             closed = _("%(project)s has no seats now, so it is closed. To tell those who listed it, withdraw it.")

@@ -5,8 +5,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from allocation.collation import by_name
-from allocation.forms.roster.students import RosterForm
-from allocation.models import Choice, Phase, Round, Student
+from allocation.models import Choice, Round, Student
 from allocation.permissions import student_window
 from allocation.roster_fields.students import STUDENT_FIELDS, StudentForm
 from allocation.services.ranking import rankings
@@ -15,31 +14,19 @@ from allocation.views.base.access import SignedInRequest, change_view, coordinat
 from allocation.views.base.narrowing import narrowed
 from allocation.views.base.paging import page_of, searched
 from allocation.views.base.submission import bind, done, submit
-from allocation.views.coordinator.base.pages import confirmation_page, form_page
+from allocation.views.coordinator.base.pages import confirmation_page
 
 LATEST_LETTERS = 10
 
 
 @coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
-    found = searched(request, round.students.select_related("user"), "name", "key", "user__email", "type")
+    found = searched(request, round.students.select_related("user"), "name", "key", "number", "user__email", "type")
     page = page_of(request, narrowed(request, found).order_by(by_name(), "pk"))
     choices = Choice.objects.filter(student__in=[student.pk for student in page], project__withdrawn_at=None)
     lengths = dict(choices.values_list("student").annotate(Count("pk")))
     context = {"page": page, "rows": [(student, lengths.get(student.pk, 0)) for student in page]}
     return render(request, "allocation/coordinator/roster/students.html", context)
-
-
-@change_view
-def enrol(request: SignedInRequest, round: Round) -> HttpResponse:
-    form, back = bind(request, RosterForm, round=round), reverse("students", args=[round.pk])
-    if enrolled := submit(form, students.enrol_students, actor=request.user, round=round):
-        return done(request, _("Students added: %(added)d. Updated: %(changed)d.") % enrolled._asdict(), back)
-    lead = _("Those who are already in the round are updated. Nobody gets mail until you send the invitations.")
-    if round.phase not in (Phase.SETUP, Phase.STUDENTS):
-        late = {"policy": round.get_late_entries_display()}
-        lead = _("Ranking has closed, so new students are late entries. %(policy)s.") % late
-    return form_page(request, form, title=_("Add students"), lead=lead, button=_("Add the students"), back=back)
 
 
 @coordinator_view

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from allocation.downloads import download
 from allocation.models import Round, Run
-from allocation.services.markets.importing.planning import details_of
+from allocation.services.markets.importing.known import details_of
 from allocation.services.markets.own_ids import OwnIds
 from allocation.services.runs.bundles import bundle_of
 from allocation.tickets import with_names

@@ -1,0 +1,61 @@
+"""The round that files are read against."""
+
+from dataclasses import dataclass
+
+from allocation.models import Assessment, Round
+from allocation.roster_fields.projects import PROJECT_FIELDS
+from allocation.roster_fields.students import STUDENT_FIELDS
+from allocation.services.markets.round_to_market import market_of
+from allocation.services.roster.register import people_of
+from matchround import Market
+from matchround.files import Details, Draft
+
+
+@dataclass
+class Standing:
+    """Who and what stands how, by key. `market` and `draft` hold those who are withdrawn too."""
+
+    market: Market
+    draft: Draft
+    last_action: int | None
+    withdrawn_students: set[str]
+    withdrawn_projects: set[str]
+    listed: set[str]
+    """The students who take part with a list."""
+    submitted: set[str]
+    """Those whose list did not come from a file."""
+    ranked_by_hand: set[str]
+
+
+def details_of(round: Round) -> Details:
+    emails = dict(round.students.exclude(user=None).values_list("key", "user__email"))
+    companies = dict(round.projects.exclude(company=None).values_list("key", "company__name"))
+    return Details(
+        students={"email": emails, **STUDENT_FIELDS.cells_of(round.students.all())},
+        projects={"company": companies, **PROJECT_FIELDS.cells_of(round.projects.all())},
+    )
+
+
+def last_action_in(round: Round) -> int | None:
+    """Unlike the revision, it also moves when a name or an address changes."""
+    return round.audit_entries.order_by("-pk").values_list("pk", flat=True).first()
+
+
+def standing_of(round: Round) -> Standing:
+    last_action = last_action_in(round)
+    market = market_of(round, with_absent=True)
+    draft = Draft.of_market(market, details_of(round))
+    for key, person in people_of(round).items():
+        if key in draft.people:
+            draft.people[key] = draft.people[key]._replace(number=person.number, aliases=person.aliases)
+    typed = Assessment.objects.filter(project__round=round).exclude(tier=None)
+    return Standing(
+        market,
+        draft,
+        last_action,
+        withdrawn_students=set(round.students.withdrawn().values_list("key", flat=True)),
+        withdrawn_projects=set(round.projects.exclude(withdrawn_at=None).values_list("key", flat=True)),
+        listed=set(round.students.listed().values_list("key", flat=True)),
+        submitted=set(round.students.exclude(submitted_at=None).values_list("key", flat=True)),
+        ranked_by_hand=set(typed.values_list("project__key", flat=True).distinct()),
+    )

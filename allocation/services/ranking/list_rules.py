@@ -1,0 +1,77 @@
+"""What a round asks of every list, whether a student, a coordinator, a program or a file hands it in."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from enum import Enum, auto
+from typing import NamedTuple, TypeVar
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from allocation.models import Round
+
+P = TypeVar("P", bound=Hashable)
+
+
+class Rule(Enum):
+    ONCE_EACH = auto()
+    FEWEST = auto()
+    MOST = auto()
+    NO_TIES = auto()
+    OPEN = auto()
+    PROMISE = auto()
+
+
+class Breach(NamedTuple):
+    rule: Rule
+    project: object = ""
+    limit: int = 0
+    cause: str = ""
+
+    def for_student(self) -> str:
+        return {
+            Rule.ONCE_EACH: _("%(project)s is on your list twice."),
+            Rule.FEWEST: ngettext(
+                "Choose at least %(limit)d project.", "Choose at least %(limit)d projects.", self.limit
+            ),
+            Rule.MOST: ngettext("Choose at most %(limit)d project.", "Choose at most %(limit)d projects.", self.limit),
+            Rule.NO_TIES: _("This round does not allow ties."),
+            Rule.OPEN: _("Take %(project)s off your list. %(cause)s."),
+            Rule.PROMISE: _("Keep %(project)s on your list: you were promised it or one that you like better."),
+        }[self.rule] % self._asdict()
+
+    def for_coordinator(self) -> str:
+        return {
+            Rule.ONCE_EACH: _("It has %(project)s twice."),
+            Rule.FEWEST: _("It is too short: the round asks for at least %(limit)d."),
+            Rule.MOST: _("It is too long: the round allows at most %(limit)d."),
+            Rule.NO_TIES: _("It has a tie, and the round allows no ties."),
+            Rule.OPEN: _("%(project)s is closed to them. %(cause)s."),
+            Rule.PROMISE: _("They were promised %(project)s or better, and their new list lacks it."),
+        }[self.rule] % self._asdict()
+
+
+def fewest_choices(round: Round, open_projects: int) -> int:
+    return min(round.min_choices, open_projects)
+
+
+def breaches_of(
+    round: Round,
+    ranking: Sequence[Sequence[P]],
+    *,
+    open_projects: int,
+    obstacle: Callable[[P], str | None],
+    promised: P | None,
+) -> Iterator[Breach]:
+    """`open_projects` counts those that the student may take, and `obstacle` says why they may not take one."""
+    listed = Counter(project for tie in ranking for project in tie)
+    yield from (Breach(Rule.ONCE_EACH, project) for project, times in listed.items() if times > 1)
+    if len(listed) < (fewest := max(1, fewest_choices(round, open_projects))):
+        yield Breach(Rule.FEWEST, limit=fewest)
+    if len(listed) > round.max_choices:
+        yield Breach(Rule.MOST, limit=round.max_choices)
+    if not round.allow_ties and any(len(tie) > 1 for tie in ranking):
+        yield Breach(Rule.NO_TIES)
+    yield from (Breach(Rule.OPEN, project, cause=cause) for project in listed if (cause := obstacle(project)))
+    if promised and promised not in listed:
+        yield Breach(Rule.PROMISE, promised)

@@ -1,0 +1,1 @@
+"""How rows meet the students and projects that a round already has."""
