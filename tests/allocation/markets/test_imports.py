@@ -44,6 +44,10 @@ class ImportPage:
     def paste(self, **fields):
         return self._show(self.client.post(reverse("import", args=[self.round.pk]), fields, follow=True))
 
+    def add_students(self, pasted):
+        url = reverse("students-add", args=[self.round.pk])
+        return self._show(self.client.post(url, {"pasted": pasted}, follow=True))
+
     def send(self, **changes):
         shown = {field.name: field.value() for field in self.context["form"] if field.value() is not None}
         return self._show(self.client.post(self.url, shown | changes, follow=True))
@@ -52,6 +56,10 @@ class ImportPage:
         fields = self.context["form"].fields
         return self.send(**{next(n for n in fields if n.startswith(f"ask-{o}")): a for o, a in answers.items()})
 
+    def answer_open(self, *answers):
+        names = [field.name for field in self.context["form"].open_questions()]
+        return self.send(**dict(zip(names, answers, strict=True)))
+
     def confirm(self, **more):
         return self.send(confirm=self.context["plan"].fingerprint, **more)
 
@@ -59,6 +67,14 @@ class ImportPage:
         assert response.status_code == 200
         self.context, self.text = response.context, response.content.decode()
         return self
+
+    @property
+    def questions(self):
+        return self.context["plan"].findings.open_questions
+
+    @property
+    def cases(self):
+        return {name: [case.subject for case in d.cases] for name, d in self.context["plan"].decisions.items()}
 
     @property
     def counts(self):

@@ -12,7 +12,7 @@ from allocation.services.markets.round_to_market import market_of
 from allocation.services.roster import projects, students, withdrawals
 from allocation.services.rounds.rounds import create_round
 from tests.allocation.api.client import Api
-from tests.allocation.markets.import_page import ImportPage, page_of
+from tests.allocation.markets.test_imports import ImportPage, page_of
 
 PROJECTS = "Title,Max\nSolar Maps,2\nWind Forecast,2"
 SURVEY = "Email,Name,Choice 1\nada@uni.example,Ada Byron,Solar Maps\nben@uni.example,Ben Okri,Wind Forecast"
@@ -116,7 +116,7 @@ def test_a_known_address_with_someone_elses_name_is_asked_about(surveyed, name):
 def test_two_students_can_trade_addresses(page):
     sheet = "Student ID,Name,Email\n20271,Ada Byron,{}@uni.example\n20272,Ben Okri,{}@uni.example"
     page.add_students(sheet.format("b", "a")).add_students(sheet.format("a", "b"))
-    page.send(**dict(zip(page.asked_fields, ("20271", "20272"), strict=True))).confirm()
+    page.answer_open("20271", "20272").confirm()
     assert addresses(page) == {"Ada Byron": "a@uni.example", "Ben Okri": "b@uni.example"}
 
 
@@ -195,7 +195,7 @@ def test_the_api_corrects_an_address_and_refuses_what_would_need_a_question(page
     assert addresses(page) == {"ada byron": "a.byron@uni.example", "Ben O.": "ben@uni.example"}
 
 
-@pytest.mark.parametrize("address", ["İpek@uni.example", "yılmaz@uni.example"])  # noqa: RUF001
+@pytest.mark.parametrize("address", ["İpek@uni.example", "yılmaz@uni.example"])
 def test_an_address_that_mail_would_change_is_refused_on_every_way_in(cast, address):
     page, api, reason = page_of(cast), Api(cast.coordinator), "only have the plain letters"
     assert reason in page.add_students(address).text
@@ -293,7 +293,12 @@ def test_lists_that_break_the_rounds_rules_are_named_with_the_rule(cast):
     file = "Email,Ranking\n" + "\n".join(f"{name}@example.edu,{ranking}" for name, ranking in lists.items())
     page = page_of(cast).upload(preferences=file)
     cases = page.context["plan"].decisions["breaches"].cases
-    expected = {"Bo Chen": "at least 3", "Cy Walker": "at most 3", "Di Morgan": "no ties", "ed@example.edu": "Embassy is"}
+    expected = {
+        "Bo Chen": "at least 3",
+        "Cy Walker": "at most 3",
+        "Di Morgan": "no ties",
+        "ed@example.edu": "Embassy is",
+    }
     assert [case.subject for case in cases] == list(expected)
     assert all(expected[case.subject] in case.after for case in cases)
     assert "Nothing was imported" in page.confirm().text
