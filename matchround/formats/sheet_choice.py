@@ -26,9 +26,9 @@ _SHEET_NAMES = {
 _PROSE = re.compile(r"notes?|read ?me|instructions|info|about|cover|help")
 
 
-def sheets_of(source: Source, findings: Findings) -> list[Sheet]:
+def sheets_of(source: Source, findings: Findings, role: str = "") -> list[Sheet]:
     if not is_workbook(source):
-        return [Sheet("", source.name, read_rows(source, findings))]
+        return [Sheet("", source.name, read_rows(source, findings, of_people=role == "students"))]
     if sheets := read_sheets(source, findings):
         return sheets
     raise InputError.at(source.name, "It is empty.")
@@ -39,7 +39,7 @@ def role_of(sheet: Sheet) -> str | None:
 
 
 def choose_table(role: str, source: Source, context: Context) -> Table:
-    return table_among(role, sheets_of(source, context.findings), source.name, context)
+    return table_among(role, sheets_of(source, context.findings, role), source.name, context)
 
 
 def table_among(role: str, sheets: Sequence[Sheet], place: str, context: Context) -> Table:

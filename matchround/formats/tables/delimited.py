@@ -12,6 +12,7 @@ from matchround.formats.findings import Findings
 from matchround.formats.limits import MAX_CELLS, MAX_ROW_BYTES, MAX_ROWS, MEGABYTE, check_extent, check_limit
 from matchround.formats.output.spreadsheets import unguard_formula
 from matchround.formats.source import Source
+from matchround.formats.tables.address_lists import address_rows
 from matchround.formats.tables.decoding import decode, rough_text
 
 _SEPARATORS = "\t;,|"
@@ -22,10 +23,11 @@ _SAMPLE = 200_000
 _SMALL_FILE = 2 * MEGABYTE
 
 
-def read_rows(source: Source, findings: Findings) -> list[list[str]]:
+def read_rows(source: Source, findings: Findings, of_people: bool = False) -> list[list[str]]:
     if len(source.content) > _SMALL_FILE:
         _check_size(source)
-    return split_rows(source.name, decode(source, findings))
+    text = decode(source, findings)
+    return (of_people and address_rows(text)) or split_rows(source.name, text)
 
 
 def split_rows(place: str, text: str) -> list[list[str]]:

@@ -47,6 +47,12 @@ def _names_students(row: list[str]) -> bool:
     return any(meaning_of(cell) in ("id", "email", "student") for cell in row[:30] if not cell.endswith(":"))
 
 
+def _is_plain_list(rows: list[list[str]]) -> bool:
+    """Names or titles and nothing else, so that nothing sets the first line apart as a heading."""
+    is_heading = _known([cell.rstrip(":").removesuffix("s") for cell in rows[0]]) or "".join(rows[0]).endswith(":")
+    return not is_heading and not any("@" in cell or number(cell) is not None for row in rows for cell in row)
+
+
 def holds_values(rows: list[list[str]], role: str) -> bool:
     """Whether the first row is no header, but already one of the table's own."""
     first, below = rows[0], rows[1:]
@@ -57,6 +63,8 @@ def holds_values(rows: list[list[str]], role: str) -> bool:
         first[:1] if role == "scores" else first if role != "preferences" else [first[0], *filter(is_email, first)]
     )
     if any("@" in cell or number(cell) is not None for cell in telling):
+        return True
+    if role in ("students", "projects") and _is_plain_list(rows):
         return True
     words = {fold(cell) for cell in first if cell and number(cell) is None}
     recurring = words & {fold(cell) for row in below for cell in row}

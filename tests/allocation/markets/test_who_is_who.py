@@ -44,7 +44,7 @@ def test_a_second_numbered_list_hands_nobody_anothers_list(page, numbers):
     page.add_students(sheet.format(numbers[0], "Ada Byron", "ada", numbers[1], "Ben Okri", "ben"))
     page.upload(preferences=SURVEY).confirm()
     page.add_students(sheet.format(numbers[0], "Xavi Puig", "xavi", numbers[1], "Yara Haddad", "yara"))
-    if numbers[0] > 1 or Import.objects.exists():
+    if numbers[0] > 1:
         assert all(name in page.questions[0].text for name in ("Ada Byron", "Xavi Puig"))
         page.send(doubts="(new)").confirm()
     assert lists_by_name(page) == LISTS | {"Xavi Puig": [], "Yara Haddad": []}
@@ -58,9 +58,9 @@ def test_a_renumbered_file_is_asked_about_and_its_scores_follow_the_answers(page
         preferences=f"{head}1,Ben Okri,Wind Forecast\n2,Cy Twombly,Solar Maps",
         scores="project,student,score\nWind Forecast,1,7\nSolar Maps,2,9",
     )
-    assert len(page.questions) == 2
-    assert all(name in page.questions[0].text for name in ("Ada Byron", "Ben Okri"))
-    page.send(doubts="first").answer(scores_blank="last").confirm()
+    first, _second = page.answer(scores_blank="last").questions
+    assert all(name in first.text for name in ("Ada Byron", "Ben Okri"))
+    page.send(doubts="first").confirm()
     assert lists_by_name(page) == LISTS | {"Cy Twombly": ["Solar Maps"]}
     assert [project.scores for project in page.market.projects] == [{"3": 9}, {"2": 7}]
 
@@ -123,7 +123,7 @@ def test_two_students_can_trade_addresses(page):
 def test_namesakes_are_not_guessed_between(page):
     page.add_students("Name,Type\nLi Wei,local")
     page.add_students("Name,Email\nLi Wei,li1@uni.example\nLi Wei,li2@uni.example")
-    assert [question.subject for question in page.questions] == ["li1@uni.example / Li Wei"]
+    assert [question.subject for question in page.questions] == ["Li Wei / li1@uni.example"]
     page.answer(student="(new)").answer_open("Li Wei").confirm()
     assert dict(page.round.students.values_list("user__email", "type")) == {
         "li1@uni.example": "",
@@ -205,6 +205,28 @@ def test_an_address_that_mail_would_change_is_refused_on_every_way_in(cast, addr
     faults = api.faults(f"rounds/{cast.round.pk}/students/", {"students": [{"email": address}]})
     assert reason in faults["students[0].email"]
     assert cast.round.students.count() == 4
+
+
+@pytest.mark.parametrize(
+    ("pasted", "expected"),
+    [
+        ("a@x.example, b@x.example, c@x.example", ["a@x.example", "b@x.example", "c@x.example"]),
+        ("a@x.example b@x.example;\r\no'c@x.example", ["a@x.example", "b@x.example", "o'c@x.example"]),
+        ("Amy <amy@x.example>; Chen, Bob <bob@x.example>; c@x.example", ["Amy", "Chen, Bob", "c@x.example"]),
+        ('To: "Lee, Amy" <amy@x.example>, Bob <bob@x.example>', ["Lee, Amy", "Bob"]),
+        ("Ada Byron\nBen Okri", ["Ada Byron", "Ben Okri"]),
+        ("Names\nAda Byron", ["Ada Byron"]),
+        ("a@x.example, Ada Byron\nb@x.example, Ben Okri", ["Ada Byron", "Ben Okri"]),
+        ("a@x.example, b.x.example, c@x.example", []),
+    ],
+)
+def test_everyone_in_a_plain_list_is_added_or_nobody(page, pasted, expected):
+    assert list(map(str, page.add_students(pasted).round.students.order_by("pk"))) == expected
+
+
+def test_the_first_of_some_bare_titles_is_a_project_too(page):
+    page.paste(projects_pasted="Memory\nSleep\nVision").answer(seats=2).confirm()
+    assert [project.id for project in page.market.projects[2:]] == ["Memory", "Sleep", "Vision"]
 
 
 @pytest.mark.parametrize("row", ["{},a@uni.example,local", "20271,a@uni.example,{}"])

@@ -115,7 +115,9 @@ def _breaches(
     offers = standing.draft.offers | draft.offers
     titles: dict[object, str] = {id: offer.name or id for id, offer in offers.items()}
     limits = dict(round.projects.values_list("key", "open_to"))
-    promises = {s.id: s.at_least for s in standing.market.students if s.at_least not in standing.withdrawn_projects}
+    shut = {id: eligibility.describe(()) for id, offer in offers.items() if offer.upper == 0}
+    shut |= dict.fromkeys(standing.withdrawn_projects, _("It is withdrawn"))
+    promises = {student.id: student.at_least for student in standing.market.students if student.at_least not in shut}
 
     @cache
     def closed_to(type: str, tags: tuple[str, ...]) -> dict[str, str]:
@@ -126,8 +128,7 @@ def _breaches(
             for id, who in limits.items()
             if not eligibility.admits([name.casefold() for name in who], *labels)
         }
-        closed |= {id: _("It has no seats") for id, offer in offers.items() if offer.upper == 0}
-        return closed | dict.fromkeys(standing.withdrawn_projects, _("It is withdrawn"))
+        return closed | shut
 
     for change in lists:
         if change.key not in draft.leftovers and change.key not in standing.withdrawn_students:

@@ -16,6 +16,7 @@ from allocation.services.base.bulk import insert_rows
 from allocation.services.markets.importing.comparison import Difference
 from allocation.services.markets.importing.planning import Plan
 from allocation.services.markets.market_to_round import fill_round
+from allocation.services.ranking.rankings import remove_list
 from allocation.services.roster.students import Enrolment, store_students
 from allocation.services.roster.withdrawals import withdraw_student
 from matchround.files import Draft
@@ -36,6 +37,9 @@ def store_plan(actor: User, round: Round, plan: Plan) -> None:
     if plan.whole:
         return
     students, projects = dict(round.students.values_list("key", "pk")), dict(round.projects.values_list("key", "pk"))
+    for change in changes.lists:
+        if change.key in plan.standing.submitted and not draft.rankings[change.key]:
+            remove_list(actor=actor, student=round.students.get(key=change.key))
     _store_lists(draft, changes.lists, students, projects)
     _store_scores(draft, changes.scores, students, projects)
     _store_limits(round, plan, projects)
