@@ -4,7 +4,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('allocation', '0001_initial'),
+        ('allocation', '0003_link_letters'),
     ]
 
     operations = [
