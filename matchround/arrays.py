@@ -107,6 +107,12 @@ class Arrays:
         return max((len(student.choices) for student in self.market.students if not student.leftover), default=0)
 
     @cached_property
+    def end_of_tie(self) -> Ints:
+        """For each application, where those end that its student likes at least as much."""
+        ties = self.student * (self.largest_rank + 1) + self.rank
+        return np.searchsorted(ties, ties, side="right")
+
+    @cached_property
     def by_project(self) -> list[Ints]:
         """Each project's applications, in lottery order."""
         return group(self.project, len(self.projects))

@@ -8,6 +8,7 @@ import numpy as np
 
 from matchround import lottery
 from matchround.arrays import NONE, Arrays, AssignmentVector, Ints
+from matchround.cpsat.scope import Scope
 from matchround.result import ObjectiveValue
 
 _MAXIMISED = ("size", "greedy", "leftover")
@@ -26,10 +27,20 @@ class Criterion(NamedTuple):
 
     def floor(self, arrays: Arrays) -> int:
         """The value if each student could take their cheapest option."""
+        return self.constant + int(self._cheapest(arrays).sum())
+
+    def narrow(self, arrays: Arrays, scope: Scope, cap: int) -> Scope:
+        """Without the options that alone would take the value over the cap."""
+        if self.costs is None:
+            return scope
+        dearest = self._cheapest(arrays) + cap - self.floor(arrays)
+        return Scope(scope.allowed & (self.costs <= dearest[arrays.student]), scope.must_place | (dearest < 0))
+
+    def _cheapest(self, arrays: Arrays) -> Ints:
         cheapest = np.zeros(len(arrays.students), dtype=np.int64)
         if self.costs is not None:
             np.minimum.at(cheapest, arrays.student, self.costs)
-        return self.constant + int(cheapest.sum())
+        return cheapest
 
 
 def criteria_for(arrays: Arrays, objectives: Sequence[str]) -> list[Criterion]:

@@ -19,6 +19,12 @@ class Fairness(Enum):
         """Whether it rules out envy of other types too."""
         return self in (Fairness.NO_ENVY, Fairness.NO_BLOCKING)
 
+    def without_any(self, objective: str) -> "Fairness":
+        """What this comes to where an objective is 0."""
+        counted = BREACHES_COUNTED.get(objective)
+        is_stricter = counted is Fairness.NO_BLOCKING or self is Fairness.NO_ENVY_WITHIN_TYPES
+        return counted if counted and is_stricter and self is not Fairness.NO_BLOCKING_WITH_BONUSES else self
+
 
 BREACHES_COUNTED = {
     "cross-type-envy": Fairness.NO_ENVY,

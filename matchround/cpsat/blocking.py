@@ -1,12 +1,12 @@
 """Blocking pairs and their deficiencies, (4), (10), (11), with common quotas and projects that may close."""
 
 from collections import defaultdict
-from functools import cached_property
+from functools import cache
 
 import numpy as np
 
 from matchround.arrays import CountConstraint, Ints, group
-from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
+from matchround.cpsat.placement import Cutoff, Expr, Literal, PlacementModel, negate, total
 from matchround.cpsat.sweep import RunningCount, ascending_ties
 
 
@@ -15,6 +15,8 @@ class Blocking:
         self.placement = placement
         self._level = level
         self._blocking: dict[int, Literal] = {}
+        # Python 3.11's `cached_property` holds one lock for all instances, and a thread may give way while in these.
+        self._defences, self._excused = cache(self._find_defences), cache(self._find_excused)
         arrays = placement.arrays
         wanted = np.flatnonzero(placement.may_want)
         self._wanted = [wanted[own].tolist() for own in group(arrays.project[wanted], len(arrays.projects))]
@@ -25,15 +27,27 @@ class Blocking:
             self.placement.clock.check()
             if self.placement.closed[project] is False:
                 for application in wanted:
-                    self.placement.require_any(self._defences[application])
+                    self.placement.require_any(self._defences()[application])
+                self._note_cutoffs(project)
             else:
                 for application in wanted:
-                    self.placement.require_any([negate(self._blocks(application)), self._excused[project]])
+                    self.placement.require_any([negate(self._blocks(application)), self._excused()[project]])
+
+    def _note_cutoffs(self, project: int) -> None:
+        """Where only the project's own limit can shut anyone out, and by the plain scores."""
+        arrays = self.placement.arrays
+        if len(arrays.limits_of[project]) == 1 and self._has_plain_scores:
+            shut = {int(arrays.level[a]): self._defences()[a][1] for a in self._wanted[project]}
+            self.placement.cutoffs += [Cutoff(negate(shut[level]), project, None, level, True) for level in shut]
+
+    @property
+    def _has_plain_scores(self) -> bool:
+        return self._level is self.placement.arrays.level
 
     def pairs(self) -> Expr:
         """(11), summed."""
         return total(
-            self.placement.unless_any([negate(self._blocks(application)), self._excused[project]])
+            self.placement.unless_any([negate(self._blocks(application)), self._excused()[project]])
             for project, wanted in enumerate(self._wanted)
             for application in wanted
         )
@@ -61,7 +75,7 @@ class Blocking:
             smallest, paid = (placement.model.new_int_var(0, int(arrays.upper[project]), "") for _ in range(2))
             placement.model.add_min_equality(smallest, options)
             placement.require(
-                paid >= smallest, [negate(placement.content(application)), negate(self._excused[project])]
+                paid >= smallest, [negate(placement.content(application)), negate(self._excused()[project])]
             )
             terms.append(paid)
         return total(terms)
@@ -113,8 +127,7 @@ class Blocking:
         own = range(arrays.first[student], arrays.first[student + 1])
         return [self.placement.holds(a) for a in own if a != application and arrays.project[a] in limit.projects]
 
-    @cached_property
-    def _defences(self) -> dict[int, list[Literal]]:
+    def _find_defences(self) -> dict[int, list[Literal]]:
         """For each possibly wanted application, the literals of which any one keeps it from blocking."""
         placement = self.placement
         defences = {a: [placement.content(a)] for wanted in self._wanted for a in wanted}
@@ -127,11 +140,10 @@ class Blocking:
 
     def _blocks(self, application: int) -> Literal:
         if application not in self._blocking:
-            self._blocking[application] = self.placement.unless_any(self._defences[application])
+            self._blocking[application] = self.placement.unless_any(self._defences()[application])
         return self._blocking[application]
 
-    @cached_property
-    def _excused(self) -> list[Literal]:
+    def _find_excused(self) -> list[Literal]:
         """For each project: it is closed, and too few would block with it to open it."""
         placement = self.placement
         excused: list[Literal] = [False] * len(self._wanted)

@@ -41,6 +41,8 @@ class BonusScale:
 class ChosenBonuses(Blocking):
     """Each limit has a cutoff: no holder is below it, and it shuts out only those who are not above it."""
 
+    _has_plain_scores = False
+
     def __init__(self, placement: PlacementModel, scale: BonusScale) -> None:
         super().__init__(placement, placement.arrays.level)
         self._scale = scale

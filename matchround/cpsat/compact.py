@@ -10,7 +10,7 @@ from matchround.cpsat.formulation import Answer, Formulation
 from matchround.cpsat.placement import Expr, PlacementModel
 from matchround.cpsat.rules import Relaxation
 from matchround.criteria import Criterion
-from matchround.fairness import Fairness
+from matchround.fairness import BREACHES_COUNTED, Fairness
 
 
 class Compact(Formulation):
@@ -20,6 +20,7 @@ class Compact(Formulation):
         """With a `scale`, the model chooses the bonuses."""
         super().__init__(placement, relaxation)
         self.rules.add_all()
+        self.rules.add_share_hulls()
         self._fairness = fairness
         self._chosen = None if scale is None else ChosenBonuses(placement, scale)
         if fairness is Fairness.NO_BLOCKING:
@@ -27,8 +28,9 @@ class Compact(Formulation):
         elif fairness is Fairness.NO_BLOCKING_WITH_BONUSES:
             (self._chosen or Blocking(placement, placement.arrays.level_with_bonuses)).forbid()
         if fairness is not Fairness.NONE:
-            # Stability implies this, but it propagates better when it is stated.
-            envy.forbid_envy(placement, within_type_only=not fairness.spans_types)
+            # Stability implies this. Where it has no plain cutoffs, it propagates better when this is stated too.
+            spared = {cutoff.project for cutoff in placement.cutoffs}
+            envy.forbid_envy(placement, within_type_only=not fairness.spans_types, spared=spared)
 
     @cached_property
     def _blocking(self) -> Blocking:
@@ -50,7 +52,10 @@ class Compact(Formulation):
 
     def cap(self, criterion: Criterion, value: int) -> None:
         """A cap of zero is a rule, and rules make far tighter models than sums do."""
-        if value == 0 and criterion.objective == "cross-type-envy":
+        counted = BREACHES_COUNTED.get(criterion.objective)
+        if counted and self._fairness in (counted, Fairness.NO_BLOCKING):
+            self.placement.require(value >= 0)
+        elif value == 0 and criterion.objective == "cross-type-envy":
             if self._fairness is Fairness.NONE:
                 envy.forbid_cross_type_envy(self.placement)
             else:

@@ -1,22 +1,27 @@
 """Justified envy, (12)–(14), in a size that is linear in the applications."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 
 from matchround.arrays import Ints, Mask
-from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
+from matchround.cpsat.placement import Cutoff, Expr, Literal, PlacementModel, negate, total
 from matchround.cpsat.sweep import RunningCount, ascending_ties
 
-Contest = Iterator[tuple[list[Literal], list[Literal]]]
-"""Going up the scores: whether each possible wanter at this score is content, and whether each applicant is in."""
+Contest = Iterator[tuple[int, list[Literal], list[Literal]]]
+"""Going up the levels: each, whether its possible wanters are content, and whether its applicants are in."""
 
 
-def forbid_envy(placement: PlacementModel, *, within_type_only: bool) -> None:
+def forbid_envy(placement: PlacementModel, *, within_type_only: bool, spared: Container[int] = ()) -> None:
     """(13), or with every type in one pool, (12)."""
     for applications, types in _projects(placement):
-        for pool in (types == t for t in np.unique(types)) if within_type_only else [np.full(len(types), True)]:
-            _forbid(placement, _contest(placement, applications, envious=pool, enviable=pool))
+        project = int(placement.arrays.project[applications[0]])
+        if project in spared:
+            continue
+        for kind in np.unique(types).tolist() if within_type_only and len(placement.arrays.types) > 1 else [None]:
+            pool = np.full(len(types), True) if kind is None else types == kind
+            cutoffs = _forbid(placement, _contest(placement, applications, envious=pool, enviable=pool))
+            placement.cutoffs += [Cutoff(is_low, project, kind, level) for level, is_low in cutoffs.items()]
 
 
 def forbid_cross_type_envy(placement: PlacementModel) -> None:
@@ -32,21 +37,24 @@ def cross_type_envy(placement: PlacementModel) -> Expr:
         seats = int(placement.arrays.upper[placement.arrays.project[applications[0]]])
         for t in np.unique(types):
             below = RunningCount(placement, seats)
-            for contents, holders in _contest(placement, applications, envious=types == t, enviable=types != t):
+            for _, contents, holders in _contest(placement, applications, envious=types == t, enviable=types != t):
                 terms += map(below.unless, contents)
                 below.extend(holders)
     return total(terms)
 
 
-def _forbid(placement: PlacementModel, contest: Contest) -> None:
+def _forbid(placement: PlacementModel, contest: Contest) -> dict[int, Literal]:
     """One cutoff literal for each score says that someone lower is in. If so, nobody at this score may want in."""
     lower_holders: list[Literal] = []
-    for contents, holders in contest:
+    cutoffs = {}
+    for level, contents, holders in contest:
         if contents and lower_holders:
-            lower_holders = [placement.implied_by(lower_holders)]
+            cutoffs[level] = placement.implied_by(lower_holders)
+            lower_holders = [cutoffs[level]]
             for content in contents:
-                placement.require_any([negate(lower_holders[0]), content])
+                placement.require_any([negate(cutoffs[level]), content])
         lower_holders += holders
+    return cutoffs
 
 
 def _projects(placement: PlacementModel) -> Iterator[tuple[Ints, Ints]]:
@@ -66,4 +74,5 @@ def _contest(placement: PlacementModel, applications: Ints, *, envious: Mask, en
     wanting = set(wanters[level[wanters] > level[holders].min()].tolist())
     holding = set(holders[level[holders] < level[wanters].max()].tolist())
     for tie in ascending_ties(np.array(sorted(wanting | holding), dtype=np.int64), level):
-        yield [placement.content(a) for a in tie if a in wanting], [placement.holds(a) for a in tie if a in holding]
+        contents = [placement.content(a) for a in tie if a in wanting]
+        yield int(level[tie[0]]), contents, [placement.holds(a) for a in tie if a in holding]

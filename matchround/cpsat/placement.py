@@ -1,8 +1,9 @@
 """The variables that every model shares. Whatever a scope decides is a plain bool, and never reaches the solver."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import groupby
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from ortools.sat.python import cp_model, cp_model_helper
@@ -29,14 +30,26 @@ def total(terms: Iterable[Expr | Literal]) -> Expr:
     return cp_model.LinearExpr.sum(variables) + constant if variables else constant
 
 
+class Cutoff(NamedTuple):
+    """If `is_low`, every applicant from this level up is content. If not, nobody below it is in."""
+
+    is_low: Literal
+    project: int
+    type: int | None
+    level: int
+    is_full_otherwise: bool = False
+
+
 class PlacementModel:
     """One literal for each application, and at most one held by each student: (1)."""
 
-    def __init__(self, arrays: Arrays, scope: Scope, clock: Clock) -> None:
+    def __init__(self, arrays: Arrays, scope: Scope, clock: Clock, *, eager: bool = False) -> None:
+        """With `eager`, the literals of `content` are made at once, not when they are asked for."""
         self.arrays = arrays
         self.clock = clock
         self.model = cp_model.CpModel()
-        self.allowed = scope.allowed
+        self.allowed, self.must_place = scope
+        self.cutoffs: list[Cutoff] = []
 
         open_to = arrays.student[scope.allowed]
         options = np.bincount(open_to, minlength=len(arrays.students))
@@ -53,7 +66,10 @@ class PlacementModel:
         self._contents: dict[int, Literal] = {}
         for student in np.unique(arrays.student[self.free]).tolist():
             clock.check()
-            self._add_student(student, must_place=bool(scope.must_place[student]))
+            choose = self.model.add_exactly_one if scope.must_place[student] else self.model.add_at_most_one
+            choose(self._options(student))
+            if eager:
+                self._add_contents(student)
         if (scope.must_place & (options == 0)).any():
             self.require_any([])
 
@@ -62,11 +78,18 @@ class PlacementModel:
         self.minimum: list[Expr] = list(arrays.lower.tolist())
         """Each project's `lower`; a variable while a repair is sought."""
 
-    def _add_student(self, student: int, *, must_place: bool) -> None:
+    def _options(self, student: int) -> list[cp_model.IntVar]:
         start, end = self.arrays.first[student : student + 2].tolist()
-        ranks = self.arrays.rank[start:end].tolist()
-        options = [self.variables[a] for a in range(start, end) if a in self.variables]
-        (self.model.add_exactly_one if must_place else self.model.add_at_most_one)(options)
+        return [self.variables[a] for a in range(start, end) if a in self.variables]
+
+    def _add_contents(self, student: int) -> None:
+        start, end = self.arrays.first[student : student + 2].tolist()
+        ranks, options, must_place = (
+            self.arrays.rank[start:end].tolist(),
+            self._options(student),
+            self.must_place[student],
+        )
+        self._contents.update(dict.fromkeys(range(start, end), False))
         content: Literal = False
         passed = 0
         for _, positions in groupby(range(start, end), key=lambda a: ranks[a - start]):
@@ -94,7 +117,23 @@ class PlacementModel:
 
     def content(self, application: int) -> Literal:
         """Whether the applicant has a place that they rank at least as high, or for another reason does not want it."""
-        return self._contents.get(application, False) if self.may_want[application] else True
+        if not self.may_want[application]:
+            return True
+        if self.surely_wants[application]:
+            return False
+        if application not in self._contents:
+            self._add_contents(int(self.arrays.student[application]))
+        return self._contents[application]
+
+    def reference(self, literal: Literal) -> int:
+        """As the model's constraints name it."""
+        if isinstance(literal, bool):
+            return self._true if literal else ~self._true
+        return literal.index
+
+    @cached_property
+    def _true(self) -> int:
+        return self.model.new_constant(1).index
 
     def count(self, applications: Ints) -> Expr:
         free = applications[self.free[applications]].tolist()
@@ -144,11 +183,12 @@ class PlacementModel:
         self.model.add_bool_or([result, *undecided])
         return result
 
-    def hint(self, held: AssignmentVector) -> None:
-        self.model.proto.clear_solution_hint()
-        is_held = (held[self.arrays.student] == np.arange(len(self.arrays))).tolist()
-        for application, variable in self.variables.items():
-            self.model.add_hint(variable, is_held[application])
+    def hint(self, held: AssignmentVector, copy: cp_model.CpModel | None = None) -> None:
+        proto = (copy or self.model).proto
+        proto.clear_solution_hint()
+        is_held = held[self.arrays.student] == np.arange(len(self.arrays))
+        proto.solution_hint.vars.extend(range(len(self.variables)))
+        proto.solution_hint.values.extend(is_held[self.free].astype(np.int64).tolist())
 
     def read(self, solution: Ints) -> AssignmentVector:
         """The assignment in a solution, which lists every variable's value."""

@@ -7,6 +7,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from matchround.arrays import NONE, CountConstraint
+from matchround.cpsat.intakes import share_hull
 from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
 from matchround.market import Rule, Share
 
@@ -60,6 +61,22 @@ class HardRules:
         for number, ids in enumerate(arrays.market.apart):
             self._add_apart(Rule("apart", str(number)), [arrays.student_index[student] for student in ids])
 
+    def add_share_hulls(self) -> None:
+        """The shares imply these, but they tell a linear relaxation that students are whole."""
+        placement = self._placement
+        for share, constraint in placement.arrays.shares if self._relaxation is Relaxation.NONE else ():
+            part, size = self._part_and_size(constraint)
+            is_open = total([negate(placement.closed[constraint.projects[0]])])
+            for a, b, c in share_hull(placement.arrays, share, constraint):
+                placement.require(a * size + b * part >= c * is_open)
+
+    def _part_and_size(self, constraint: CountConstraint) -> tuple[Expr, Expr]:
+        placement = self._placement
+        placement.clock.check()
+        project = placement.arrays.limits[constraint.projects[0]]
+        part, size = (placement.count(each.applications) + each.fixed for each in (constraint, project))
+        return part, size
+
     def _slack(self, rule: Rule, most: int, *, is_minimum: bool = False) -> Expr:
         if self._relaxation is Relaxation.NONE or (self._relaxation is Relaxation.MINIMUMS and not is_minimum):
             return 0
@@ -94,10 +111,8 @@ class HardRules:
 
     def _add_share(self, share: Share, constraint: CountConstraint) -> None:
         placement = self._placement
-        placement.clock.check()
         project = placement.arrays.limits[constraint.projects[0]]
-        part = placement.count(constraint.applications) + constraint.fixed
-        size = placement.count(project.applications) + project.fixed
+        part, size = self._part_and_size(constraint)
         slack = self._slack(constraint.rule, len(project.applications) + project.fixed)
         if share.lower > 0:
             placement.require((part + slack) * share.lower.denominator >= size * share.lower.numerator)

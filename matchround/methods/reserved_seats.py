@@ -16,7 +16,7 @@ from matchround.market import Rule
 from matchround.methods.deferred_acceptance import defer, reserved_seats, reserves_from_quotas
 from matchround.rules.table import with_minimums
 from matchround.search.incumbent import Incumbent
-from matchround.search.stages import Prover
+from matchround.search.proof import Prover
 from matchround.task import Attempt, Goal, Task
 
 _MOST_REPAIR_TRIALS = 200
@@ -47,14 +47,14 @@ def _allocate(
     decided = Scope.between(arrays, held)
     scope = Scope(decided.allowed | (arrays.rank == 0), decided.must_place)
 
-    def build() -> Compact:
+    def build(*_: object) -> Compact:
         model = Compact(PlacementModel(arrays, scope, clock), relaxation, Fairness.NONE, None)
         for rule, slack in model.rules.slacks:
             if rule in firm:
                 model.placement.require(slack == 0)
         return model
 
-    incumbent = Incumbent(arrays, criteria)
+    incumbent = Incumbent(arrays, criteria, may_give_up=relaxation is not Relaxation.NONE)
     Prover(build, incumbent, clock.part(), {}).prove()
     return held, incumbent
 

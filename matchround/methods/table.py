@@ -54,7 +54,7 @@ class Method:
     shortcut: str | None = None
     """Like `entry`: a function of market and settings that gives an easy market's result without arrays, or None."""
     fairness: Fairness = Fairness.NONE
-    """What `optimising:run` holds every answer to. A method with an entry of its own keeps its own promise."""
+    """What `optimising.route:run` holds every answer to. A method with an entry of its own keeps its own promise."""
 
     @property
     def has_tie_policy(self) -> bool:
@@ -70,7 +70,7 @@ def load(entry: str) -> Any:
     return getattr(import_module(f"matchround.methods.{module}"), function)
 
 
-_optimising = partial(Method, entry="optimising:run", misreporting=_CAN_GAIN)
+_optimising = partial(Method, entry="optimising.route:run", misreporting=_CAN_GAIN)
 _mechanism = partial(
     Method,
     misreporting="No student can gain by misreporting.",

@@ -2,7 +2,6 @@
 
 import math
 import os
-import threading
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -13,19 +12,14 @@ from matchround.arrays import Ints
 from matchround.clock import Clock
 from matchround.cpsat.placement import Expr
 from matchround.result import Status
-from matchround.search.turns import standing_aside
+from matchround.search.linear.reading import domains
+from matchround.search.parameters import LEAN_LP
+from matchround.search.turns import watched
 
-_POLL_SECONDS = 0.02
-LEAN_LP = {
-    # The cutoff clauses are what makes the LP tight, so it gets them all at once. General cuts only slow it down.
-    "add_lp_constraints_lazily": False,
-    "root_lp_iterations": 100_000,
-    "cut_level": 0,
-    # On these models, the following cost more than they save.
-    "symmetry_level": 0,
-    "presolve_inclusion_work_limit": 0,
-    "max_presolve_iterations": 1,
-    "find_big_linear_overlap": False,
+_PROBING = LEAN_LP | {
+    "stop_after_presolve": True,
+    "keep_all_feasible_solutions_in_presolve": True,
+    "fill_tightened_domains_in_response": True,
 }
 _STATUSES: dict[Any, Status] = {
     cp_model.OPTIMAL: "optimal",
@@ -61,14 +55,7 @@ def minimise(
     if clock.expired:
         return Response("unknown", None, None)
     model.minimize(objective)
-    solver = cp_model.CpSolver()
-    # CP-SAT's own handler of Ctrl-C would abort a worker's process.
-    settings = {"num_workers": 1, "linearization_level": 2, "catch_sigint_signal": False, **(parameters or {})}
-    for name, value in settings.items():
-        if isinstance(value, list):
-            getattr(solver.parameters, name).extend(value)
-        else:
-            setattr(solver.parameters, name, value)
+    solver = _solver(parameters or {})
     bounds: list[int] = []
 
     def note_bound(bound: float) -> None:
@@ -78,32 +65,48 @@ def minimise(
 
     # The response's own bound is 0, not missing, when a search stops before it has one.
     solver.best_bound_callback = note_bound
-    finished = threading.Event()
-
-    def watch() -> None:
-        """Stands in for CP-SAT's own time limit, which on a busy machine ends a search seconds too early."""
-        while not finished.wait(_POLL_SECONDS):
-            # A stop that comes before the search has begun is ignored, so it is repeated.
-            if clock.expired or is_pointless():
-                solver.stop_search()
-
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        with standing_aside():
-            code = solver.solve(model, _Relay(on_solution) if on_solution else None)
-    finally:
-        finished.set()
-        watcher.join()
-    if code not in _STATUSES:
-        raise RuntimeError(f"CP-SAT rejects the model: {model.validate() or solver.solution_info()}")
-    status = _STATUSES[code]
+    status = _solve(solver, model, clock, is_pointless, _Relay(on_solution) if on_solution else None)
     if status == "optimal":
         bounds.append(solver.value(objective))
     solution = (
         np.array(list(solver.response_proto.solution), dtype=np.int64) if status in ("optimal", "feasible") else None
     )
     return Response(status, solution, bounds[-1] if bounds else None)
+
+
+def probe(model: cp_model.CpModel, clock: Clock) -> tuple[Ints, Ints] | None:
+    """Bounds that every solution keeps, for each variable. None if there is no solution."""
+    solver = _solver(_PROBING)
+    if _solve(solver, model, clock, lambda: False, None) == "infeasible":
+        return None
+    clock.check()
+    return domains(solver.response_proto.tightened_variables or model.proto.variables)
+
+
+def _solver(parameters: Mapping[str, Any]) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    # CP-SAT's own handler of Ctrl-C would abort a worker's process.
+    settings = {"num_workers": 1, "linearization_level": 2, "catch_sigint_signal": False, **parameters}
+    for name, value in settings.items():
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
+    return solver
+
+
+def _solve(
+    solver: cp_model.CpSolver,
+    model: cp_model.CpModel,
+    clock: Clock,
+    is_pointless: Callable[[], bool],
+    relay: "_Relay | None",
+) -> Status:
+    with watched(clock, is_pointless, solver.stop_search):
+        code = solver.solve(model, relay)
+    if code not in _STATUSES:
+        raise RuntimeError(f"CP-SAT rejects the model: {model.validate() or solver.solution_info()}")
+    return _STATUSES[code]
 
 
 class _Relay(cp_model.CpSolverSolutionCallback):

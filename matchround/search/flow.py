@@ -5,23 +5,37 @@ from numpy.typing import ArrayLike
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
 from matchround.arrays import UNRANKED, Arrays, AssignmentVector, CountConstraint, Ints
+from matchround.cpsat.scope import Scope
 from matchround.criteria import Criterion
 from matchround.market import Rule
+from matchround.rules.kind import Effect
+from matchround.rules.table import KINDS
 
 _SINK, _RANKED_SOURCE, _LEFTOVER_SOURCE = range(3)
+_COUNTED = (Effect.COUNT, Effect.LIMIT)
+_SEEN = {"lower", "fixed", "at_least", "leftover", "reserves", "bonuses"}
+"""The other kinds of rule that are arcs too, or bind nobody."""
+_CONFIGURED = {"together", "apart", "shares"}
 
 
 class Network:
     """A circulation: source, student, application, ever wider constraints, sink. What does not fit is left out."""
 
-    def __init__(self, arrays: Arrays) -> None:
+    def __init__(
+        self, arrays: Arrays, scope: Scope | None = None, constraints: list[CountConstraint] | None = None
+    ) -> None:
+        """`constraints` stand in for the market's, and for its groups and shares."""
+        allowed, must_place = scope or Scope.whole(arrays)
         self._arrays = arrays
         market = arrays.market
-        self.is_exact = not (market.together or market.apart or market.shares or market.resources)
+        unseen = {kind.name for kind in KINDS if kind.effect not in _COUNTED and kind.is_used(market)} - _SEEN
+        self.is_exact = not (unseen if constraints is None else unseen - _CONFIGURED)
         """Whether every hard rule is in the network. If not, it allows more than the market does."""
         students, applications = len(arrays.students), len(arrays)
         self._first_constraint = 3 + students
-        constraints, parents, innermost = self._nest()
+        constraints, parents, innermost = self._nest(
+            [*arrays.limits, *arrays.quotas] if constraints is None else constraints
+        )
         promised = np.full(students, UNRANKED)
         for student, rank in arrays.promised_rank.items():
             self.is_exact &= student not in arrays.fixed
@@ -31,9 +45,11 @@ class Network:
         constraint_nodes = self._first_constraint + np.arange(len(constraints))
         self._tail = _join(3 + arrays.student, [_SINK, _SINK], sources, constraint_nodes)
         self._head = _join(innermost, [_RANKED_SOURCE, _LEFTOVER_SOURCE], 3 + np.arange(students), parents)
-        self._low = _join(np.zeros(applications + 2), promised < UNRANKED, [self._minimum(t) for t in constraints])
+        self._low = _join(
+            np.zeros(applications + 2), (promised < UNRANKED) | must_place, [self._minimum(t) for t in constraints]
+        )
         self._high = _join(
-            arrays.rank <= promised[arrays.student],
+            allowed & (arrays.rank <= promised[arrays.student]),
             [students, students],
             np.ones(students),
             [students if t.upper is None else t.upper - t.fixed for t in constraints],
@@ -41,8 +57,7 @@ class Network:
         self._constraints = constraints
         self._node_count = self._first_constraint + len(constraints)
 
-    def _nest(self) -> tuple[list[CountConstraint], list[int], Ints]:
-        constraints = [*self._arrays.limits, *self._arrays.quotas]
+    def _nest(self, constraints: list[CountConstraint]) -> tuple[list[CountConstraint], list[int], Ints]:
         nested = self._forest(constraints)
         if len(nested[0]) == len(constraints):
             return nested
@@ -58,8 +73,8 @@ class Network:
         kept: list[CountConstraint] = []
         parents: list[int] = []
         for constraint in sorted(constraints, key=lambda constraint: -len(constraint.applications)):
-            around = np.unique(innermost[constraint.applications])
-            if len(around) <= 1:
+            around = innermost[constraint.applications]
+            if (around == around[:1]).all():
                 innermost[constraint.applications] = self._first_constraint + len(kept)
                 kept.append(constraint)
                 parents.append(int(around[0]) if len(around) else _SINK)

@@ -13,9 +13,10 @@ from matchround.cpsat.formulation import Formulation
 from matchround.cpsat.placement import Expr
 from matchround.cpsat.rules import Relaxation
 from matchround.cpsat.scope import Scope
-from matchround.search.cpsat_solver import LEAN_LP, minimise
+from matchround.search.cpsat_solver import minimise
 from matchround.search.cutoffs import Cutoffs
 from matchround.search.incumbent import Incumbent, Measured
+from matchround.search.parameters import LEAN_LP
 from matchround.search.penalties import complaints
 
 # Probing costs a neighbourhood more than it saves. The limit is about a second of work.

@@ -1,4 +1,4 @@
-"""Shares the cores between the proof and the searches that improve an answer."""
+"""Shares the cores between the proof and the moves that improve an answer."""
 
 import threading
 import time
@@ -11,27 +11,26 @@ from functools import partial
 import numpy as np
 
 from matchround.clock import Clock, OutOfTimeError
+from matchround.search import parameters
 from matchround.search.cpsat_solver import cores
 from matchround.search.incumbent import Incumbent
-from matchround.search.stages import Prover
-from matchround.search.turns import give_way, in_turn, standing_aside
+from matchround.search.proof import Prover
+from matchround.search.stage import Stage
+from matchround.search.turns import Turns, give_way, standing_aside
 
-_MOST_THREADS = 8
-_PROVABLE_SIZE = 4000
-"""Above so many applications a proof is a long shot, and waits until the searches have stopped paying."""
-_FAILURES_BEFORE_PROVING = 25
-_SHARE_FOR_THE_OPENING = 0.3
 _MEMORY = 0.8
+_IDLE_SECONDS = 0.02
 
 
 @dataclass
-class Improver:
-    """A search that works in turns of about a second, and how it has fared of late."""
+class Move:
+    """A way to improve the incumbent that works in turns of about a second, and how it has fared of late."""
 
     take_turn: Callable[[np.random.Generator], bool]
     """Says whether it gained anything."""
-    seats: int = _MOST_THREADS
+    seats: int = parameters.MOST_THREADS
     """How many threads may be in it at once."""
+    has_had_a_turn: bool = False
     _free: threading.Semaphore = field(init=False)
     _gains: float = 1.0
     _seconds: float = 1.0
@@ -50,6 +49,7 @@ class Improver:
         try:
             started = time.monotonic()
             gained = self.take_turn(rng)
+            self.has_had_a_turn = True
             self._gains = self._gains * _MEMORY + gained
             self._seconds = self._seconds * _MEMORY + time.monotonic() - started
             return gained
@@ -57,48 +57,72 @@ class Improver:
             self._free.release()
 
 
-def run_portfolio(prover: Prover, improvers: Sequence[Improver], incumbent: Incumbent, clock: Clock) -> None:
-    """Returns when the incumbent is settled or time is up, and stops `clock` either way.
+class Portfolio:
+    def __init__(
+        self, prover: Prover, moves: Sequence[Move], incumbent: Incumbent, clock: Clock, provable_size: int
+    ) -> None:
+        """The first of `moves` should be the best at finding a first answer."""
+        self._prover = prover
+        self._moves = moves
+        self._incumbent = incumbent
+        self._clock = clock
+        self._provable_size = provable_size
+        self._threads = max(2, min(cores(), parameters.MOST_THREADS))
+        self._opening = clock.part(parameters.SHARE_FOR_THE_OPENING)
+        self._turns = Turns()
+        self._failures_in_a_row = 0
 
-    The first of `improvers` should be the best at finding a first answer.
-    """
-    opening = clock.part(_SHARE_FOR_THE_OPENING)
-    threads = max(2, min(cores(), _MOST_THREADS))
-    python = threading.Lock()
-    failures_in_a_row = 0
+    def run(self) -> None:
+        """Returns when the incumbent is settled or time is up, and stops the clock either way."""
+        jobs: list[Callable[[], None]] = [self._lead]
+        jobs += (partial(self._improve, seed) for seed in range(1, self._threads))
+        with ThreadPoolExecutor(self._threads) as pool:
+            for future in [pool.submit(self._work, job) for job in jobs]:
+                future.result()
 
-    def improve(seed: int, until: Callable[[], bool] = lambda: False) -> None:
-        nonlocal failures_in_a_row
-        rng = np.random.default_rng(seed)
-        while not (incumbent.is_settled or clock.expired or until()):
-            if incumbent.best is None:
-                with standing_aside():
-                    clock.wait(0.05)
-                continue
-            give_way()
-            gained = improvers[0].try_turn(rng) if incumbent.open_stage == 0 and not opening.expired else None
-            if gained is None:
-                promise = np.array([improver.promise for improver in improvers])
-                gained = improvers[rng.choice(len(promise), p=promise / promise.sum())].try_turn(rng)
-            if gained is not None:
-                failures_in_a_row = 0 if gained else failures_in_a_row + 1
-
-    def lead() -> None:
-        if len(incumbent.arrays) > _PROVABLE_SIZE:
-            prover.find_any()
-            if threads == 2 and incumbent.best is not None:
-                improve(0, until=lambda: failures_in_a_row >= _FAILURES_BEFORE_PROVING)
-        prover.try_zero_first()
-        prover.prove()
-
-    def work(job: Callable[[], None]) -> None:
+    def _work(self, job: Callable[[], None]) -> None:
         try:
-            with in_turn(python), suppress(OutOfTimeError):
+            with self._turns.taken(), suppress(OutOfTimeError):
                 job()
         finally:
-            clock.stop()
+            self._clock.stop()
 
-    jobs: list[Callable[[], None]] = [lead, *(partial(improve, seed) for seed in range(1, threads))]
-    with ThreadPoolExecutor(threads) as pool:
-        for future in [pool.submit(work, job) for job in jobs]:
-            future.result()
+    def _lead(self) -> None:
+        if len(self._incumbent.arrays) > self._provable_size:
+            self._prover.find_any()
+        self._prover.prove(self._help_out)
+
+    def _help_out(self, stage: Stage, is_unwanted: Callable[[], bool]) -> None:
+        def is_time_to_prove() -> bool:
+            has_stalled = self._failures_in_a_row >= parameters.FAILURES_BEFORE_PROVING
+            return has_stalled or self._incumbent.is_settling or is_unwanted()
+
+        if self._threads == 2 and self._incumbent.best is not None and stage.is_a_long_shot(self._provable_size):
+            self._improve(0, until=is_time_to_prove)
+
+    def _improve(self, seed: int, until: Callable[[], bool] = lambda: False) -> None:
+        incumbent, rng = self._incumbent, np.random.default_rng(seed)
+        while not (incumbent.is_settled or self._clock.expired or until()):
+            give_way()
+            if seed == 1 and self._gives_a_second_opinion():
+                continue
+            if incumbent.best is None or incumbent.is_settling:
+                with standing_aside():
+                    self._clock.wait(_IDLE_SECONDS)
+                continue
+            is_opening = not self._moves[0].has_had_a_turn or (incumbent.open_stage == 0 and not self._opening.expired)
+            gained = self._moves[0].try_turn(rng) if is_opening else None
+            if gained is None:
+                promise = np.array([move.promise for move in self._moves])
+                gained = self._moves[rng.choice(len(promise), p=promise / promise.sum())].try_turn(rng)
+            if gained is not None:
+                self._failures_in_a_row = 0 if gained else self._failures_in_a_row + 1
+
+    def _gives_a_second_opinion(self) -> bool:
+        """Once the moves have stalled, joins the proof's search of a small relaxed stage, with other settings."""
+        stage = self._prover.searching
+        has_stalled = self._failures_in_a_row >= parameters.FAILURES_BEFORE_A_SECOND_OPINION
+        if stage is None or not stage.is_worth_a_second_opinion(has_stalled=has_stalled, largest=self._provable_size):
+            return False
+        stage.search(lambda: self._prover.searching is not stage, is_second_opinion=True)
+        return True

@@ -3,6 +3,8 @@
 A flow meets the quotas and places as many as it is told to, and can move every student at once. It proves nothing.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from matchround.arrays import AssignmentVector
@@ -26,11 +28,11 @@ _STEPS_BEFORE_ASKING_LESS_AT_FIRST = 300
 
 
 class PricedFlow:
-    def __init__(self, incumbent: Incumbent, required: Fairness) -> None:
-        """Offers `incumbent` only what has the `required` fairness, and meets the rules that a `Network` knows."""
+    def __init__(self, incumbent: Incumbent, required: Fairness, network: Network) -> None:
+        """Offers `incumbent` only what has the `required` fairness, and meets the rules that the network knows."""
         self._incumbent = incumbent
         self._arrays = arrays = incumbent.arrays
-        self._network = Network(arrays)
+        self._network = network
         self._required = None if required is Fairness.NONE else required
         self._prices = {fairness: Prices(arrays, fairness) for fairness in self._kinds()}
         self._rng = np.random.default_rng(0)
@@ -94,12 +96,20 @@ class PricedFlow:
                 return costs + criterion.costs * (_WEIGHT_OF_THE_OPEN_SUM if k <= stage else _WEIGHT_OF_A_LATER_SUM)
         return costs
 
+    @cached_property
+    def _room(self) -> int:
+        """The most students that this network can place, which in one configuration may be fewer than in the market."""
+        size = self._incumbent.criteria[1]
+        self._network.require_placed(0)
+        held = self._network.minimise(size)
+        return 0 if held is None else size.constant - size.sum_over(held)
+
     def _students_to_place(self) -> int:
         """Where `size` comes first: at first all that its bound allows. A failure halves the gain that is asked for."""
         incumbent = self._incumbent
         if len(incumbent.criteria) < 2 or (size := incumbent.criteria[1]).objective != "size":
             return 0
-        most = size.constant - incumbent.bounds[1]
+        most = min(size.constant - incumbent.bounds[1], self._room)
         best = incumbent.best
         placed = 0 if best is None or best.values[0] else size.constant - best.values[1]
         if self._target is None or self._target <= placed:

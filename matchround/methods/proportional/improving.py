@@ -1,7 +1,8 @@
-"""One thread's work on the best answer: random walks, which are quick, and neighbourhoods, which see far."""
+"""The moves of `proportional`: random walks, which are quick, and neighbourhoods, which see far."""
 
-import time
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from random import Random
 
 import numpy as np
@@ -18,52 +19,47 @@ from matchround.methods.proportional.neighbourhoods import neighbourhood, tradin
 from matchround.methods.proportional.walk import Walk
 from matchround.search.cpsat_solver import minimise
 from matchround.search.incumbent import Incumbent
+from matchround.search.portfolio import Move
+from matchround.search.turns import PoliteClock, give_way
 
 _STEPS_PER_WALK = 1500
 _WORK_PER_NEIGHBOURHOOD = 1.0
 """In CP-SAT's deterministic seconds."""
 _REACHES = (2, 4, 6, 10)
 _LARGEST_WEIGHT = 2**40
-_MEMORY = 0.7
-_LEAST_GAIN = 0.1
 
 
 class Improvements:
-    def __init__(
-        self, groups: Groups, criteria: Sequence[Criterion], incumbent: Incumbent, clock: Clock, seed: int
-    ) -> None:
+    def __init__(self, groups: Groups, criteria: Sequence[Criterion], incumbent: Incumbent, clock: Clock) -> None:
         self._groups = groups
         self._criteria = criteria
         self._incumbent = incumbent
-        self._clock = clock
-        self._random = Random(seed)
-        self._moves = (self._walk, self._search_neighbourhood)
-        self._turns = [0.0] * len(self._moves)
-        """The time that each move has had, which counts for less while it has been gaining."""
-        self._gains = [1.0] * len(self._moves)
+        self._clock = PoliteClock(math.inf, clock)
         self._neighbourhood_size = 100.0
         """Projects times reach."""
 
-    def improve(self) -> None:
-        move = min(range(len(self._moves)), key=self._turns.__getitem__)
-        before, started = self._incumbent.best, time.monotonic()
-        assert before is not None
-        if (held := self._moves[move](before.answer.held)) is not None:
-            values = self._incumbent.offer(Answer(held, {})).values
-            has_gained = values[:-1] < before.values[:-1]
-            self._gains[move] = _MEMORY * self._gains[move] + (1 - _MEMORY) * has_gained
-        self._turns[move] += (time.monotonic() - started) / max(self._gains[move], _LEAST_GAIN)
+    def moves(self) -> list[Move]:
+        return [Move(partial(self._try, self._walk), seats=1), Move(partial(self._try, self._search_neighbourhood))]
 
-    def _walk(self, held: AssignmentVector) -> AssignmentVector:
-        walk = Walk(self._groups, held, self._criteria, self._random)
+    def _try(
+        self, move: Callable[[AssignmentVector, Random], AssignmentVector | None], rng: np.random.Generator
+    ) -> bool:
+        before = self._incumbent.best
+        assert before is not None
+        held = move(before.answer.held, Random(int(rng.integers(2**31))))
+        return held is not None and self._incumbent.offer(Answer(held, {})).values[:-1] < before.values[:-1]
+
+    def _walk(self, held: AssignmentVector, random: Random) -> AssignmentVector:
+        walk = Walk(self._groups, held, self._criteria, random)
         for _ in range(_STEPS_PER_WALK):
             if self._clock.expired:
                 break
+            give_way()
             walk.step()
         return walk.held()
 
-    def _search_neighbourhood(self, held: AssignmentVector) -> AssignmentVector | None:
-        groups, random = self._groups, self._random
+    def _search_neighbourhood(self, held: AssignmentVector, random: Random) -> AssignmentVector | None:
+        groups = self._groups
         adjusted = fewest_adjustments(groups, held)
         centre = groups.project[random.choice(adjusted)[0] if adjusted else random.randrange(len(groups))]
         reach = random.choice(_REACHES)

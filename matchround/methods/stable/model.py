@@ -22,7 +22,8 @@ class CutoffModel:
         self._narrowing = narrowing
         self._contest = contest = narrowing.contest
         self._arrays = arrays = contest.arrays
-        self.placement = placement = PlacementModel(arrays, self._scope(), clock)
+        # The solver's path settles equal optima here, so published lotteries rest on this very model.
+        self.placement = placement = PlacementModel(arrays, self._scope(), clock, eager=True)
         for project in np.flatnonzero(arrays.may_close & ~narrowing.may_open_or_close[: len(arrays.projects)]).tolist():
             placement.closed[project] = bool(narrowing.closed[project])
         self.rules = HardRules(placement, relaxation)

@@ -9,12 +9,13 @@ import matchround
 from matchround.arrays import Arrays
 from matchround.clock import Clock
 from matchround.methods.dispatch import run_method
+from matchround.search import parameters
 from matchround.task import Task
 from tests.matchround.enumeration import Oracle
 from tests.matchround.tiny_markets import add_base, add_bonuses, add_reserves, shuffled, tiny_market
 from tests.random_cases import draws, scaled
 
-METHODS = [name for name, m in matchround.METHODS.items() if m.entry in ("optimising:run", "reserved_seats:run")]
+METHODS = [name for name, m in matchround.METHODS.items() if m.entry in ("optimising.route:run", "reserved_seats:run")]
 PRINTED = [name for name in METHODS if "printed" in matchround.METHODS[name].formulations]
 
 
@@ -74,13 +75,15 @@ def test_every_rule_and_objective(method):
 
 
 @pytest.mark.parametrize("method", PRINTED)
-def test_the_route_of_large_markets_gives_the_same(method, monkeypatch):
-    """With its size thresholds at zero, a tiny market gets the starts, the neighbourhoods and the threads."""
-    monkeypatch.setattr("matchround.search.driver._SMALL_MARKET", 0)
-    monkeypatch.setattr("matchround.search.portfolio._PROVABLE_SIZE", 0)
-    monkeypatch.setattr("matchround.search.portfolio._FAILURES_BEFORE_PROVING", 2)
-    rng, seen = Random(f"team {method}"), Counter()
-    for _ in draws(30, until=lambda: seen["optimal"] >= scaled(8)):
+@pytest.mark.parametrize("provable_size", [0, 1000])
+def test_the_route_of_large_markets_gives_the_same(method, provable_size, monkeypatch):
+    """With its size thresholds at zero, a tiny market gets the relaxations, the starts, the moves and the threads."""
+    monkeypatch.setattr(parameters, "SMALL_MARKET", 0)
+    monkeypatch.setattr(parameters, "PROVABLE_SIZE", provable_size)
+    monkeypatch.setattr(parameters, "FAILURES_BEFORE_PROVING", 2)
+    monkeypatch.setattr(parameters, "FAILURES_BEFORE_A_SECOND_OPINION", 0)
+    rng, seen = Random(f"large {method} {provable_size}"), Counter()
+    for _ in draws(100, until=lambda: seen["optimal"] >= scaled(25)):
         market, objectives = draw_case(rng, method)
         seen[assert_equals_enumeration(market, method, objectives)] += 1
 

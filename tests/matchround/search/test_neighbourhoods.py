@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import matchround
-from matchround.arrays import NONE, Arrays
+from matchround.arrays import Arrays
 from matchround.clock import Clock
 from matchround.cpsat.compact import Compact
 from matchround.cpsat.placement import PlacementModel
@@ -18,27 +18,9 @@ from matchround.search.cpsat_solver import minimise
 from matchround.search.cutoffs import Cutoffs
 from matchround.search.penalties import PENALTIES
 from tests.matchround.enumeration import Oracle
+from tests.matchround.search.cases import FAIRNESS, held_of, is_within
 from tests.matchround.tiny_markets import tiny_market
 from tests.random_cases import scaled
-
-FAIRNESS = {
-    "best-ranks": Fairness.NONE,
-    "cwtefm": Fairness.NO_ENVY_WITHIN_TYPES,
-    "envy-free": Fairness.NO_ENVY,
-    "weakly-stable": Fairness.NO_BLOCKING,
-}
-
-
-def held_of(arrays, assignment):
-    held = arrays.nobody()
-    for application, (i, j) in enumerate(zip(arrays.student, arrays.project, strict=True)):
-        if assignment[arrays.students[i].id] == arrays.projects[j].id:
-            held[i] = application
-    return held
-
-
-def is_within(scope, held):
-    return scope.allowed[held[held != NONE]].all() and (held != NONE)[scope.must_place].all()
 
 
 @pytest.mark.parametrize("method", FAIRNESS)

@@ -16,7 +16,7 @@ from matchround.search.incumbent import Incumbent
 from matchround.search.priced_flow import PricedFlow
 from matchround.search.prices import Prices
 from tests.matchround.enumeration import Oracle
-from tests.matchround.search.test_neighbourhoods import held_of
+from tests.matchround.search.cases import held_of
 from tests.matchround.tiny_markets import tiny_market
 from tests.random_cases import scaled
 
@@ -78,7 +78,7 @@ def test_it_offers_only_what_is_allowed_and_nearly_always_places_the_most(method
         criteria = criteria_for(arrays, ["size", "cross-type-envy", "rank"])
         incumbent = Incumbent(arrays, criteria, lambda changed, offered=offered: offered.append(changed.best))
         incumbent.bounds[1] = criteria[0].sum_over(network.minimise(criteria[0]))
-        PricedFlow(incumbent, FAIRNESS[method]).run(Clock(60), patience=40)
+        PricedFlow(incumbent, FAIRNESS[method], Network(arrays)).run(Clock(60), patience=40)
         assert all(arrays.assignment(measured.answer.held) in allowed for measured in offered), market
         if allowed and not asks_for_more(method, arrays):
             most = min(criteria[0].sum_over(held_of(arrays, at)) for at in allowed)

@@ -2,29 +2,51 @@ import threading
 
 import pytest
 
-from matchround.search.turns import in_turn, standing_aside
+from matchround.search.turns import PoliteClock, Turns, standing_aside
+
+
+def take_a_turn(turns, taken):
+    def work():
+        with turns.taken():
+            taken.set()
+
+    thread = threading.Thread(target=work)
+    thread.start()
+    return thread
 
 
 def test_the_turn_is_free_only_while_its_holder_stands_aside():
-    lock = threading.Lock()
-    with in_turn(lock):
+    turns, first, second = Turns(), threading.Event(), threading.Event()
+    with turns.taken():
         with standing_aside():
-            assert not lock.locked()
+            take_a_turn(turns, first).join()
         with pytest.raises(ZeroDivisionError), standing_aside():
             raise ZeroDivisionError
-        assert lock.locked()
-    assert not lock.locked()
+        waiting = take_a_turn(turns, second)
+        assert first.is_set()
+        assert not second.wait(0.05)
+    waiting.join()
 
 
 def test_a_thread_without_the_turn_cannot_give_it_away():
-    lock, seen = threading.Lock(), []
+    turns, taken, seen = Turns(), threading.Event(), []
 
     def outsider():
         with standing_aside():
-            seen.append(lock.locked())
+            seen.append(taken.wait(0.05))
 
-    with in_turn(lock):
-        thread = threading.Thread(target=outsider)
+    with turns.taken():
+        waiting, thread = take_a_turn(turns, taken), threading.Thread(target=outsider)
         thread.start()
         thread.join()
-    assert seen == [True]
+    waiting.join()
+    assert seen == [False]
+
+
+def test_looking_at_a_polite_clock_lets_a_waiting_thread_in():
+    turns, taken, clock = Turns(), threading.Event(), PoliteClock(60)
+    with turns.taken():
+        waiting = take_a_turn(turns, taken)
+        while not taken.is_set():
+            clock.check()
+    waiting.join()

@@ -1,0 +1,1 @@
+"""The methods that optimise objectives under a kind of fairness: all of the project-allocation paper's but one."""

@@ -1,0 +1,132 @@
+"""The priced flow as a move, also where the market has rules that a flow cannot see.
+
+A configuration settles those: which projects run, where groups go, and each share's part of its team. What is left are
+bounds on arcs, so a flow moves everyone else at once.
+"""
+
+from collections.abc import Callable, Sequence
+from math import ceil, floor
+
+import numpy as np
+
+from matchround.arrays import NONE, Arrays, AssignmentVector, CountConstraint, Ints, Mask
+from matchround.clock import Clock
+from matchround.cpsat.intakes import share_counts
+from matchround.cpsat.scope import Scope
+from matchround.fairness import Fairness
+from matchround.search import parameters
+from matchround.search.flow import Network
+from matchround.search.incumbent import Incumbent
+from matchround.search.narrowing import narrow
+from matchround.search.priced_flow import PricedFlow
+
+_STEPS_FOR_A_START = 20
+
+
+class FlowSearch:
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        fairness: Fairness,
+        scope: Scope,
+        starts: Sequence[AssignmentVector],
+        admit: Callable[[AssignmentVector], object],
+        clock: Clock,
+    ) -> None:
+        """`starts` may break rules. What grows from them goes to `admit`, which holds it against a model."""
+        self._incumbent = incumbent
+        self._arrays = incumbent.arrays
+        self._fairness = fairness
+        self._scope = scope
+        self._starts = list(starts)
+        self._admit = admit
+        self._clock = clock
+        network = Network(self._arrays, scope)
+        self._everywhere = PricedFlow(incumbent, fairness, network) if network.is_exact else None
+
+    def improve(self, _rng: np.random.Generator) -> bool:
+        incumbent, patience = self._incumbent, parameters.PRICED_STEPS_WITHOUT_GAIN
+        if self._everywhere:
+            return self._everywhere.run(self._turn(), patience)
+        before = incumbent.best
+        assert before is not None
+        if self._starts:
+            self._mend_the_starts()
+        elif incumbent.open_stage > 0 and (network := self._network_around(before.answer.held)).is_exact:
+            PricedFlow(incumbent, self._fairness, network).run(self._turn(), patience)
+        return incumbent.best is not None and incumbent.best.values[:-1] < before.values[:-1]
+
+    def _mend_the_starts(self) -> None:
+        arrays, starts, self._starts = self._arrays, self._starts, []
+        if arrays.market.shares or self._incumbent.open_stage == 0:
+            loose = Network(arrays, self._scope, [*arrays.limits, *arrays.quotas, *share_counts(arrays)])
+            starts = [*self._best_in(loose), *starts]
+        for start in starts:
+            for held in self._best_in(self._workable_network_around(start)):
+                self._admit(held)
+
+    def _workable_network_around(self, held: AssignmentVector) -> Network:
+        """Closes the projects that cannot reach their minimum once the groups are in place."""
+        arrays = self._arrays
+        while True:
+            network = self._network_around(held)
+            short = network.least_shortfall() or {}
+            closing = [
+                limit.waived_by for limit in arrays.limits if limit.rule in short and limit.waived_by is not None
+            ]
+            is_there = np.isin(np.append(arrays.project, NONE)[held], closing)
+            if not is_there.any():
+                return network
+            held = np.where(is_there, NONE, held)
+
+    def _best_in(self, network: Network) -> list[AssignmentVector]:
+        apart = Incumbent(self._arrays, self._incumbent.criteria[1:])
+        apart.bounds = list(self._incumbent.bounds)
+        PricedFlow(apart, self._fairness, network).run(self._turn(), _STEPS_FOR_A_START)
+        return [] if apart.best is None else [apart.best.answer.held]
+
+    def _turn(self) -> Clock:
+        return Clock(parameters.SECONDS_FOR_FLOWS, self._clock)
+
+    def _network_around(self, held: AssignmentVector) -> Network:
+        scope, constraints = configuration_of(self._arrays, held)
+        return Network(self._arrays, narrow(self._arrays, self._fairness, scope, self._clock), constraints)
+
+
+def configuration_of(arrays: Arrays, held: AssignmentVector) -> tuple[Scope, list[CountConstraint]]:
+    """If the assignment meets every rule but resources, so does all that these allow, and they allow it."""
+    is_held = held[arrays.student] == np.arange(len(arrays))
+    sizes = arrays.fixed_count + np.bincount(arrays.project[is_held], minlength=len(arrays.projects))
+    is_closed = arrays.may_close & (sizes == 0)
+    least, most, parts = arrays.lower.tolist(), arrays.upper.tolist(), []
+    for share, constraint in arrays.shares:
+        j, part = constraint.projects[0], constraint.fixed + int(is_held[constraint.applications].sum())
+        parts.append(constraint._replace(lower=part, upper=part))
+        least[j] = max(least[j], ceil(part / share.upper)) if share.upper else least[j]
+        most[j] = min(most[j], floor(part / share.lower)) if share.lower else most[j]
+    own = [limit._replace(lower=least[j], upper=most[j]) for j, limit in enumerate(arrays.limits[: len(sizes)])]
+    in_force = [
+        constraint._replace(waived_by=None)
+        for constraint in (*own, *arrays.limits[len(sizes) :], *arrays.quotas, *parts)
+        if constraint.waived_by is None or not is_closed[constraint.waived_by]
+    ]
+    allowed, must_place = _pin_groups(arrays, held, np.where(is_closed, 0, arrays.upper - arrays.fixed_count))
+    return Scope(allowed & ~is_closed[arrays.project], must_place), in_force
+
+
+def _pin_groups(arrays: Arrays, held: AssignmentVector, seats: Ints) -> tuple[Mask, Mask]:
+    """Those who must be apart stay. A group that is split gathers at the first of its choices that has room."""
+    place = np.append(arrays.project, NONE)[held]
+    is_pinned = np.zeros(len(held), dtype=bool)
+    is_pinned[[arrays.student_index[student] for ids in arrays.market.apart for student in ids]] = True
+    groups = [[arrays.student_index[student] for student in ids] for ids in arrays.market.together if ids]
+    for members in sorted(groups, key=lambda members: len(set(place[members])) > 1):
+        if len(set(place[members])) > 1:
+            first, *others = (arrays.project[arrays.first[i] : arrays.first[i + 1]].tolist() for i in members)
+            possible = (j for j in first if seats[j] >= len(members) and all(j in own for own in others))
+            place[members] = next(possible, NONE)
+        if place[members[0]] != NONE:
+            seats[place[members[0]]] -= len(members)
+        is_pinned[members] = True
+    allowed = ~is_pinned[arrays.student] | (arrays.project == place[arrays.student])
+    return allowed, is_pinned & (np.bincount(arrays.student[allowed], minlength=len(held)) > 0)

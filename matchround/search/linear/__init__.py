@@ -1,0 +1,1 @@
+"""Linear relaxations: bounds that are exact, and what they rule out."""

@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+
+from matchround.criteria import Criterion
+from matchround.search.configurations import configuration_of
+from matchround.search.flow import Network
+from tests.matchround.search.cases import is_within, tiny_cases
+from tests.random_cases import scaled
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_configuration_holds_its_assignment_and_nothing_that_breaks_a_rule(seed):
+    generator, moved = np.random.default_rng(seed), 0
+    for market, oracle, arrays, allowed in tiny_cases("best-ranks", range(scaled(1000))):
+        if not allowed or Network(arrays).is_exact:
+            continue
+        held = allowed[generator.integers(len(allowed))]
+        scope, constraints = configuration_of(arrays, held)
+        assert is_within(scope, held), market
+        network = Network(arrays, scope, constraints)
+        is_held = held[arrays.student] == np.arange(len(arrays))
+        assert (network.minimise(Criterion("same", np.where(is_held, -1, 1))) == held).all(), market
+        for _ in range(4 * network.is_exact):
+            other = network.minimise(Criterion("any", generator.integers(-5, 4, len(arrays))))
+            assert oracle.keeps_hard_rules(arrays.assignment(other)), market
+            moved += (other != held).any()
+    assert moved > scaled(200)

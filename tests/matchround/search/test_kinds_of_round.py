@@ -1,0 +1,109 @@
+"""Medium markets of each kind that universities run. Work is counted in steps, so a slow machine changes nothing."""
+
+import math
+
+import numpy as np
+import pytest
+
+import matchround
+from benchmarks.markets import KINDS
+from matchround.arrays import Arrays
+from matchround.clock import Clock
+from matchround.methods.optimising.route import OptimisingSearch
+from matchround.search import parameters
+from matchround.task import Task
+from tests.random_cases import scaled
+
+A_DAY = 86_400
+
+
+def search_of(kind, students, method):
+    market = matchround.parse(KINDS[kind](students, 1))
+    task = Task(Arrays(market, "0"), matchround.validate_settings(market, method), Clock(A_DAY))
+    return OptimisingSearch(task, matchround.METHODS[method].fairness)
+
+
+def checked(search):
+    """The size and the rank sum of the incumbent, by the checker."""
+    assignment = search.arrays.assignment(search.incumbent.best.answer.held)
+    verdict = matchround.check(search.arrays.market, {"method": search.task.settings.method, "assignment": assignment})
+    assert verdict.ok
+    return verdict.metrics["placed"], verdict.metrics["rank_sum"]
+
+
+class LongSearchError(Exception):
+    pass
+
+
+def refuse_a_long_search(*_):
+    raise LongSearchError
+
+
+@pytest.mark.parametrize(
+    ("kind", "students", "method", "placed", "most_ranks", "least_bound"),
+    [
+        ("closing", 300, "best-ranks", 300, 428, 427),
+        ("friends", 300, "best-ranks", 300, 438, 437),
+        ("topics", 300, "best-ranks", 300, 355, 355),
+        ("closing", 300, "envy-free", 300, 528, 522),
+        ("theses", 600, "envy-free", 597, 1496, 1494),
+        ("hospitals", 750, "weakly-stable", 749, 1116, 1112),
+        ("mixed", 120, "cwtefm", 120, 446, 400),
+        ("companies", 120, "min-def-cwtefm", 120, 442, 436),
+    ],
+)
+def test_relaxations_and_their_cores_alone_come_close(kind, students, method, placed, most_ranks, least_bound):
+    search = search_of(kind, students, method)
+    search.use_flows()
+    with pytest.raises(LongSearchError):
+        search.prover().prove(refuse_a_long_search)
+    size, ranks = checked(search)
+    assert size == placed
+    assert least_bound <= search.objectives()[-1].bound <= ranks <= most_ranks
+
+
+@pytest.mark.parametrize(
+    ("kind", "students", "method"),
+    [
+        ("closing", 300, "best-ranks"),
+        ("friends", 300, "best-ranks"),
+        ("friends", 1000, "best-ranks"),
+        ("topics", 300, "best-ranks"),
+        ("closing", 300, "envy-free"),
+        ("theses", 300, "envy-free"),
+        ("hospitals", 750, "weakly-stable"),
+        ("mixed", 120, "cwtefm"),
+    ],
+)
+def test_a_start_and_one_turn_of_flows_place_nearly_everyone(kind, students, method, monkeypatch):
+    monkeypatch.setattr(parameters, "SECONDS_FOR_FLOWS", A_DAY)
+    monkeypatch.setattr(parameters, "PRICED_STEPS_WITHOUT_GAIN", 30)
+    search = search_of(kind, students, method)
+    search.use_flows()
+    search.moves()[0].take_turn(np.random.default_rng(0))
+    assert checked(search)[0] >= math.ceil(0.95 * students)
+
+
+@pytest.mark.parametrize(
+    ("kind", "students", "method", "objectives"),
+    [
+        ("closing", 40, "best-ranks", "size,greedy"),
+        ("closing", 40, "envy-free", None),
+        ("closing", 30, "weakly-stable", None),
+        ("friends", 40, "best-ranks", None),
+        ("topics", 30, "best-ranks", "size,generous"),
+        ("theses", 40, "envy-free", None),
+        ("hospitals", 70, "weakly-stable", None),
+        ("mixed", 30, "cwtefm", None),
+        ("companies", 30, "min-def-cwtefm", None),
+    ],
+)
+def test_the_plain_proof_settles_on_the_same_answer(kind, students, method, objectives, monkeypatch):
+    """That one is held against enumeration, and has no narrowing, relaxation, cut or thread."""
+    for seed in range(scaled(5)):
+        market, results = matchround.parse(KINDS[kind](students, seed)), []
+        for small in (0, math.inf):
+            monkeypatch.setattr(parameters, "SMALL_MARKET", small)
+            results.append(matchround.solve(market, method, objectives=objectives, time_limit=A_DAY))
+        assert results[0] == results[1]
+        assert results[0].repeatable
