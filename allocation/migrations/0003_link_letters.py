@@ -1,9 +1,11 @@
 from django.db import migrations, models
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+from django.db.migrations.state import StateApps
 
 RESULTS = ("student-placed", "student-unplaced", "student-change", "company-result", "company-change")
 
 
-def link_letters(apps, schema_editor):
+def link_letters(apps: StateApps, _editor: BaseDatabaseSchemaEditor) -> None:
     """A result belongs to the last publication before its mail was written. The letters now say who was told."""
     publications, letters = (apps.get_model("allocation", name).objects for name in ("Publication", "Letter"))
     for publication in publications.order_by("-pk"):

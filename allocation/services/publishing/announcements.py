@@ -83,7 +83,7 @@ class Announcement:
         for company, key, name in offered.values_list("company", "key", "name"):
             offers[company].append((key, name or key))
         contacts = list(letters.contacts_with_projects(self.round))
-        projects = defaultdict(list)
+        projects: dict[int, list[tuple[str, str]]] = defaultdict(list)
         for contact in contacts:
             projects[contact.user_id] += offers[contact.company_id]
 

@@ -32,7 +32,7 @@ def reply_to(student: Student, project: Project) -> Reply | None:
 def with_replies(placements: QuerySet[Placement]) -> QuerySet[Any]:
     """Adds `fate`, and `accepted`, which is None until the student replies."""
     reply = Reply.objects.filter(student=OuterRef("student"), project=OuterRef("team__project"))
-    return with_fates(placements).annotate(accepted=Subquery(reply.values("accepted")))
+    return with_fates(placements.annotate(accepted=Subquery(reply.values("accepted"))))
 
 
 def students_asked(run: Run) -> QuerySet[Any]:

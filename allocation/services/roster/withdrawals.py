@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from accounts.models import User
 from allocation.models import Contact, Phase, Pin, Placement, Project, Student
+from allocation.models.students import StudentQuerySet
 from allocation.permissions import is_coordinator, student_may_withdraw, students_may_rank
 from allocation.services.base.audit import locks, record, record_change
 from allocation.services.mail import letters, receipts
@@ -53,7 +54,7 @@ def reinstate_student(*, actor: User, student: Student) -> None:
         letters.send("student-reinstated", student, sender=actor)
 
 
-def affected_by(project: Project) -> QuerySet[Student]:
+def affected_by(project: Project) -> StudentQuerySet:
     """The students who have it on their list."""
     return Student.objects.active().filter(pk__in=project.choices.values("student"), leftover=False)
 

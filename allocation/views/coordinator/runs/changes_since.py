@@ -1,6 +1,7 @@
+from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from allocation.models import Pin, Placement, Student
+from allocation.models import Pin, Placement
 from allocation.services.runs.aftermath import ChangesSince
 
 MOST_NAMED = 5
@@ -18,11 +19,11 @@ def changes_in_words(changes: ChangesSince) -> list[dict[str, object]]:
     kinds = []
     for title, rows in zip(titles, changes, strict=True):
         if first := list(rows[:MOST_NAMED]):
-            kinds.append({"title": title, "names": list(map(_named, first)), "more": rows.count() - len(first)})
+            kinds.append({"title": title, "names": [_named(row) for row in first], "more": rows.count() - len(first)})
     return kinds
 
 
-def _named(row: Placement | Pin | Student) -> str:
+def _named(row: Model) -> str:
     if isinstance(row, Pin):
         return f"{row.student} ({row.project or _('No place')})"
     return f"{row} ({row.team})" if isinstance(row, Placement) else str(row)
