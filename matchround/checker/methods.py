@@ -11,6 +11,7 @@ from matchround.checker.reserved_seats import reserved_seat_faults
 from matchround.checker.resources import MECHANISMS, ResourceAudit
 from matchround.checker.stable import stable_faults
 from matchround.errors import InputError
+from matchround.fairness import Fairness
 from matchround.market import Assignment, Market
 from matchround.result import Result
 
@@ -40,6 +41,8 @@ class Promise(NamedTuple):
     fairness_faults: Callable[[Case], Iterable[Fault]] = lambda case: ()
     honours: tuple[str, ...] = ()
     """Beyond the hard rules."""
+    fairness: Fairness = Fairness.NONE
+    """What an optimising method's reasons may appeal to."""
 
 
 def _envy_within_types(case: Case) -> Iterator[Fault]:
@@ -57,13 +60,13 @@ def _blocking_with_bonuses(case: Case) -> Iterator[Fault]:
 
 
 PROMISES: dict[str, Promise] = {
-    "min-def-cwtefm": Promise(_envy_within_types, ("resources",)),
-    "cwtefm": Promise(_envy_within_types, ("resources",)),
-    "envy-free": Promise(_any_envy, ("resources",)),
-    "weakly-stable": Promise(lambda case: blocking_faults(case.outcome)),
+    "min-def-cwtefm": Promise(_envy_within_types, ("resources",), Fairness.NO_ENVY_WITHIN_TYPES),
+    "cwtefm": Promise(_envy_within_types, ("resources",), Fairness.NO_ENVY_WITHIN_TYPES),
+    "envy-free": Promise(_any_envy, ("resources",), Fairness.NO_ENVY),
+    "weakly-stable": Promise(lambda case: blocking_faults(case.outcome), fairness=Fairness.NO_BLOCKING),
     "min-deficiency": Promise(),
     "almost-stable": Promise(),
-    "type-scores": Promise(_blocking_with_bonuses, ("bonuses",)),
+    "type-scores": Promise(_blocking_with_bonuses, ("bonuses",), Fairness.NO_BLOCKING_WITH_BONUSES),
     "reserved-seats": Promise(lambda case: reserved_seat_faults(case.outcome, case.seed), ("reserves",)),
     "stable": Promise(
         lambda case: stable_faults(case.outcome, case.ties, case.seed, case.result.cutoffs), ("cutoffs",)

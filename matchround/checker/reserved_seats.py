@@ -27,7 +27,7 @@ def reserved_seat_faults(outcome: Outcome, seed: str) -> Iterator[Fault]:
 
 def _deferred_acceptance(outcome: Outcome, seed: str) -> dict[str, str]:
     market = outcome.market
-    seats, reserves = {project.id: project.upper for project in market.projects}, _reserves(market)
+    seats, reserves = {project.id: project.upper for project in market.projects}, reserves_of(market)
     for fixed, place in market.fixed.items():
         if place is not None:
             seats[place] -= 1
@@ -74,7 +74,7 @@ def _in_line(best_first: list[Proposal], reserved: Counter[str]) -> list[Proposa
     return first + rest
 
 
-def _reserves(market: Market) -> dict[str, Counter[str]]:
+def reserves_of(market: Market) -> dict[str, Counter[str]]:
     """Without `reserves`, each single-project lower quota on a type is one."""
     reserves: dict[str, Counter[str]] = defaultdict(Counter)
     for reserve in market.reserves:

@@ -24,6 +24,8 @@ Kind: TypeAlias = Literal[
 
 
 class Obstacle(NamedTuple):
+    """A confirmed claim, in words."""
+
     kind: Kind
     clause: str
     """For the coordinator."""
@@ -31,8 +33,10 @@ class Obstacle(NamedTuple):
     """It holds no other student's name or place, and no score."""
     rules: tuple[Rule, ...] = ()
     """The rules that stand in the way. That is a fact of this assignment: only a rerun shows one to be the cause."""
+    background: str = ""
+    """Whole sentences on how the method works, for both."""
 
     @classmethod
-    def impersonal(cls, kind: Kind, clause: str, *rules: Rule) -> "Obstacle":
+    def impersonal(cls, kind: Kind, clause: str, *rules: Rule, background: str = "") -> "Obstacle":
         """One whose clause says nothing of any single student, so that anyone may read it."""
-        return cls(kind, clause, clause, rules)
+        return cls(kind, clause, clause, rules, background)

@@ -7,8 +7,9 @@ from matchround.checker.outcome import position
 from matchround.checker.rules import shape_faults
 from matchround.errors import InputError
 from matchround.explain.causes import Finding, judge
-from matchround.explain.obstacle import Kind, Obstacle
+from matchround.explain.obstacle import Kind
 from matchround.explain.obstacles import Obstacles
+from matchround.explain.sentences import as_sentence
 from matchround.market import Market, Rule, Student
 from matchround.phrases import listing
 from matchround.result import Result
@@ -103,9 +104,11 @@ class Explainer:
 
     def _reason(self, student: Student, project_id: str, rank: int, reruns: Mapping[str, Result]) -> Reason:
         project, name = self.words.projects[project_id], self.words.project(project_id)
-        obstacle = self._own_move(student, rank) or self._obstacles.between(student, project)
-        shared = [self._weighing()] if obstacle.kind == "objectives" else []
-        text, to_student = [_sentence(obstacle.clause), *shared], [_sentence(obstacle.to_student), *shared]
+        obstacle = self._obstacles.between(student, project)
+        shared = [obstacle.background] if obstacle.background else []
+        text, to_student = [as_sentence(obstacle.clause), *shared], [as_sentence(obstacle.to_student), *shared]
+        if obstacle.kind == "objectives" and self.result.status != "optimal" and not self.result.by_hand:
+            text.append("This allocation is not proved best.")
         findings = {
             rule: judge(self.market, self.result, reruns[rule], student.id, project_id) if rule in reruns else None
             for rule in map(str, obstacle.rules)
@@ -115,34 +118,15 @@ class Explainer:
                 text.append(self._finding(Rule.parse(rule), finding, name))
         if "cause" in findings.values():
             to_student.append("A rerun confirms that this is the cause.")
-        envied = () if student.id in self.market.fixed else tuple(self._obstacles.envied(student, project))
-        if envied:
-            names = listing([self.words.student(holder) for holder in envied])
-            text.append(f"Their envy is justified: {name} took {names}, scored lower.")
-            to_student.append(f"You have grounds to feel passed over: {name} took someone whom it scored lower.")
-        return Reason(project_id, rank, obstacle.kind, " ".join(text), " ".join(to_student), findings, envied)
-
-    def _own_move(self, student: Student, rank: int) -> Obstacle | None:
-        """Where the student was pinned, or was moved by hand from a place at least as good."""
-        if student.id in self.market.fixed:
-            return Obstacle(
-                "moved",
-                "their place is fixed by hand, so their list played no part",
-                "your place is fixed by hand, so your list played no part",
-                (Rule("fixed", student.id),),
-            )
-        before = (self.result.by_hand or {}).get(student.id)
-        if before is None or (position(student, before) or rank + 1) > rank:
-            return None
-        moved = f"by hand from {self.words.project(before)}"
-        return Obstacle("moved", f"they were moved {moved}", f"you were moved {moved}")
-
-    def _weighing(self) -> str:
-        if self.result.method == "best-ranks":
-            weighed = "Scores play no part in this method: the seats went by the objectives for the whole round."
-        else:
-            weighed = "The seats went by the method's fairness and its objectives for the whole round."
-        return weighed if self.result.status == "optimal" else f"{weighed} This allocation is not proved best."
+        if envied := self._obstacles.envied(student, project):
+            names = listing([self.words.student(holder.id) for holder in envied])
+            is_scored = not any(holder.leftover for holder in envied)
+            below = "scored lower" if is_scored else "scored lower or without a list"
+            text.append(f"Their envy is justified: {name} took {names}, {below}.")
+            whom = "whom it scored lower" if is_scored else "who comes after you in its order"
+            to_student.append(f"You have grounds to feel passed over: {name} took someone {whom}.")
+        holders = tuple(holder.id for holder in envied)
+        return Reason(project_id, rank, obstacle.kind, " ".join(text), " ".join(to_student), findings, holders)
 
     def _finding(self, rule: Rule, finding: Finding, name: str) -> str:
         rerun = "A rerun without " + (f"“{self.words.rule(rule)}”" if rule.key else self.words.rule(rule))
@@ -151,9 +135,3 @@ class Explainer:
         if finding == "not-alone":
             return f"{rerun} still does not give them {name}, so that alone is not the cause."
         return f"{rerun} proves nothing either way."
-
-
-def _sentence(clause: str) -> str:
-    """A name at its start stays as it was typed."""
-    opens_with_word = clause.startswith(("the ", "their ", "they ", "you ", "your ", "a ", "no room "))
-    return f"{clause[0].upper()}{clause[1:]}." if opens_with_word else f"{clause}."

@@ -1,103 +1,139 @@
-"""Why each unplaced student has no place: the obstacles at all their projects, in one sentence."""
+"""Why each unplaced student has no place: the reasons of their explanation, in short."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
 
+from matchround.checker.resources import MECHANISMS
 from matchround.explain.obstacle import Obstacle
-from matchround.explain.obstacles import OUTSCORED, Obstacles
+from matchround.explain.obstacles import Obstacles
 from matchround.market import Market, Rule, Student
-from matchround.phrases import counted, listing, sentence
+from matchround.phrases import counted, sentence
 from matchround.result import Result, Unplaced
 
 _MOST_CLAUSES = 3
+_CODES = {
+    "by-hand": "by-hand",
+    "resources": "resources",
+    "turn": "turn",
+    **dict.fromkeys(("queue", "closed", "objectives"), "objectives"),
+    **dict.fromkeys(("cutoff", "bonus", "tie", "lottery", "outscored"), "outscored"),
+    "no-seats": "no-seats",
+    "refused": "refused",
+}
+"""A student's code for each kind of obstacle. The first that they meet decides, unless a rule stands in the way."""
+_PRECEDENCE = {kind: at for at, kind in enumerate(_CODES)}
 
 
 def explain_unplaced(market: Market, result: Result) -> dict[str, Unplaced]:
+    """For a result that has passed the checker, or that departs from such a result by hand."""
     assert result.assignment is not None
     unplaced = [student for student in market.students if result.assignment[student.id] is None]
-    return _Summariser(market, result).explain(unplaced) if unplaced else {}
+    return _Summariser(market, result).explain(unplaced)
 
 
 class _Summariser:
     def __init__(self, market: Market, result: Result) -> None:
-        self._market = market
-        self._result = result
-        self._obstacles = Obstacles(market, result)
-        self._words = self._obstacles.words
+        self._market, self._result = market, result
 
     def explain(self, unplaced: list[Student]) -> dict[str, Unplaced]:
-        market = self._market
-        has_other_causes = market.fixed or market.together or any(p.may_close or p.refuses for p in market.projects)
-        if self._result.cutoffs is None or has_other_causes:
-            return self._explain_each(unplaced)
-        # Only cutoffs stand in the way, so lists of one length have one explanation.
-        lengths = [sum(map(len, student.choices)) for student in unplaced]
-        examples = dict(zip(lengths, unplaced, strict=True))
-        whys = {length: self._summarise(student, [OUTSCORED] * length) for length, student in examples.items()}
-        return {student.id: whys[length] for student, length in zip(unplaced, lengths, strict=True)}
+        whys = {student.id: self._without_competing(student) for student in unplaced}
+        if self._result.cutoffs is not None:
+            whys |= self._below_cutoffs([student for student in unplaced if whys[student.id] is None])
+        obstacles = self._obstacles_of([student for student in unplaced if whys[student.id] is None])
+        return {student.id: whys[student.id] or self._summarise(student, obstacles[student.id]) for student in unplaced}
 
-    def _explain_each(self, unplaced: list[Student]) -> dict[str, Unplaced]:
-        applicants: dict[str, list[Student]] = defaultdict(list)
-        for student in unplaced:
-            for project_id in chain.from_iterable(student.choices):
-                applicants[project_id].append(student)
-        obstacles: dict[str, list[Obstacle]] = defaultdict(list)
-        for project in map(self._words.projects.__getitem__, sorted(applicants)):
-            students = [student for student in applicants[project.id] if student.id not in project.refuses]
-            found = self._obstacles.at(project, students)
-            if self._obstacles.follows_mechanism:
-                full = f"{self._words.project(project.id)} is full of students scored at least as high"
-                found = [Obstacle.impersonal("outscored", full) if each is OUTSCORED else each for each in found]
-            for student, obstacle in zip(students, found, strict=True):
-                obstacles[student.id].append(obstacle)
-        return {student.id: self._summarise(student, obstacles[student.id]) for student in unplaced}
-
-    def _summarise(self, student: Student, obstacles: list[Obstacle]) -> Unplaced:
+    def _without_competing(self, student: Student) -> Unplaced | None:
+        if self._result.by_hand and student.id in self._result.by_hand:
+            return Unplaced("by-hand", "The coordinator took their place away by hand.", [])
         if student.id in self._market.fixed:
             return Unplaced("rule", "The coordinator keeps this student unplaced.", [str(Rule("fixed", student.id))])
-        if student.id in (self._result.by_hand or ()):
-            return Unplaced("by-hand", "The coordinator took their place away by hand.", [])
         if not student.choices:
             return Unplaced("short-list", "They listed no project.", [])
-        if not obstacles:
-            return Unplaced("refused", "Every project on their list found them not acceptable.", [])
-        if self._obstacles.follows_mechanism:
-            return _under_mechanism(obstacles)
-        if by_rule := self._by_rule(student, obstacles):
-            return by_rule
-        applied = f"They applied to {counted(len(obstacles), 'project')}"
-        if others := [each.clause for each in obstacles if each.kind not in ("outscored", "queue")]:
-            cause = f"{listing(others)}, but the method's other rules and objectives left them out"
-        elif self._result.cutoffs is not None:
-            cause = "they passed the cutoff of none"
-        else:
-            cause = "each has enough students ahead of them, scored at least as high"
-        if sum(map(len, student.choices)) < self._usual_length:
-            return Unplaced("short-list", f"{applied}, a shorter list than most, and {cause}.", [])
-        return Unplaced("objectives" if others else "outscored", f"{applied}: {cause}.", [])
+        if student.leftover:
+            return Unplaced("short-list", "They gave no list, and got none of the seats left over.", [])
+        return None
 
-    def _by_rule(self, student: Student, obstacles: list[Obstacle]) -> Unplaced | None:
-        ruled = [obstacle for obstacle in obstacles if obstacle.rules]
-        rules = dict.fromkeys(rule for obstacle in ruled for rule in obstacle.rules)
-        partners = [rule for rule in self._obstacles.side_rules.together_rules.get(student.id, ()) if rule not in rules]
-        if not rules and not partners:
-            return None
-        clauses = dict.fromkeys([*(obstacle.clause for obstacle in ruled), *map(self._words.rule, partners)])
-        text = sentence("; ".join(list(clauses)[:_MOST_CLAUSES]))
-        return Unplaced("rule", f"A rule stands in the way: {text}", list(map(str, [*rules, *partners])))
+    def _below_cutoffs(self, students: list[Student]) -> dict[str, Unplaced]:
+        """`check` has confirmed that they pass no cutoff. Where that is all, it is said at once: they can be many."""
+        market = self._market
+        special = {p.id for p in market.projects if p.may_close or p.refuses or not p.upper}
+        special.update(project for project in market.fixed.values() if project)
+        special.update(p for quota in market.common_quotas if market.fixed or not quota.upper for p in quota.projects)
+        if special:
+            students = [student for student in students if special.isdisjoint(chain.from_iterable(student.choices))]
+        lengths = list(map(_length, students))
+        whys = {
+            length: Unplaced(
+                self._code("outscored", length), f"{_applied(length)}: they passed the cutoff of none.", []
+            )
+            for length in set(lengths)
+        }
+        return {student.id: whys[length] for student, length in zip(students, lengths, strict=True)}
+
+    def _obstacles_of(self, students: list[Student]) -> dict[str, dict[str, Obstacle]]:
+        applicants: dict[str, list[Student]] = defaultdict(list)
+        for student in students:
+            for project in chain.from_iterable(student.choices):
+                applicants[project].append(student)
+        found: dict[str, dict[str, Obstacle]] = defaultdict(dict)
+        for project, own in applicants.items():
+            for student, obstacle in self._obstacles.at(self._obstacles.words.projects[project], own):
+                found[student.id][project] = obstacle
+        return found
+
+    def _summarise(self, student: Student, by_project: dict[str, Obstacle]) -> Unplaced:
+        kinds, length = {obstacle.kind for obstacle in by_project.values()}, len(by_project)
+        if kinds == {"refused"}:
+            return Unplaced("refused", "Every project on their list found them not acceptable.", [])
+        if kinds <= {"outscored", "lottery", "tie"} and not (self._market.bonuses or self._result.bonuses):
+            cause = "each has enough students ahead of them, scored at least as high"
+            return Unplaced(self._code("outscored", length), f"{_applied(length)}: {cause}.", [])
+        obstacles = [self._brief(project, by_project[project]) for project in chain.from_iterable(student.choices)]
+        obstacles.sort(key=lambda obstacle: _PRECEDENCE.get(obstacle.kind, 0))
+        if ruled := [obstacle for obstacle in obstacles if obstacle.rules]:
+            others = [obstacle for obstacle in obstacles if not obstacle.rules]
+            message = f"A rule stands in the way: {sentence(_clauses(ruled))}"
+            message += f" Elsewhere on their list: {_clauses(others)}." if others else ""
+            rules = dict.fromkeys(str(rule) for obstacle in ruled for rule in obstacle.rules)
+            return Unplaced("rule", message, list(rules))
+        background = next((f" {each.background}" for each in obstacles if each.kind == "objectives"), "").rstrip()
+        message = f"{_applied(length)}: {_clauses(obstacles)}.{background}"
+        return Unplaced(self._code(_CODES[obstacles[0].kind], length), message, [])
+
+    def _brief(self, project: str, obstacle: Obstacle) -> Obstacle:
+        """A round's market also refuses a student a place that they declined, or are not eligible for."""
+        if obstacle.kind != "refused":
+            return obstacle
+        return obstacle._replace(clause=f"{self._obstacles.words.project(project)} is not open to them")
+
+    def _code(self, code: str, length: int) -> str:
+        is_short = code in ("outscored", "objectives") and length < self._usual_length
+        return "short-list" if is_short and self._result.method not in MECHANISMS else code
+
+    @cached_property
+    def _obstacles(self) -> Obstacles:
+        return Obstacles(self._market, self._result)
 
     @cached_property
     def _usual_length(self) -> float:
         """The median."""
-        lengths = sorted(sum(map(len, student.choices)) for student in self._obstacles.outcome.competing) or [0]
+        fixed = self._market.fixed
+        lengths = sorted(_length(s) for s in self._market.students if not s.leftover and s.id not in fixed) or [0]
         return (lengths[(len(lengths) - 1) // 2] + lengths[len(lengths) // 2]) / 2
 
 
-def _under_mechanism(obstacles: list[Obstacle]) -> Unplaced:
-    clauses = [obstacle.clause for obstacle in obstacles[:_MOST_CLAUSES]]
-    if len(obstacles) > _MOST_CLAUSES:
-        clauses.append(f"and {counted(len(obstacles) - _MOST_CLAUSES, 'more project')} had no seat for them")
-    kinds = {obstacle.kind for obstacle in obstacles}
-    kind = next(kind for kind in ("resources", "turn", "outscored", "no-seats") if kind in kinds)
-    return Unplaced(kind, f"They applied to {counted(len(obstacles), 'project')}: {'; '.join(clauses)}.", [])
+def _length(student: Student) -> int:
+    return sum(map(len, student.choices))
+
+
+def _applied(length: int) -> str:
+    return f"They applied to {counted(length, 'project')}"
+
+
+def _clauses(obstacles: Sequence[Obstacle]) -> str:
+    clauses = list(dict.fromkeys(obstacle.clause for obstacle in obstacles))
+    if len(clauses) > _MOST_CLAUSES + 1:
+        clauses[_MOST_CLAUSES:] = [f"and {len(clauses) - _MOST_CLAUSES:,} more reasons"]
+    return "; ".join(clauses)

@@ -57,6 +57,10 @@ class Method:
     """What `optimising.route:run` holds every answer to. A method with an entry of its own keeps its own promise."""
 
     @property
+    def optimises(self) -> bool:
+        return self.entry.startswith("optimising.")
+
+    @property
     def has_tie_policy(self) -> bool:
         return "ties" in self.options
 

@@ -48,6 +48,44 @@ def _solved_so_far(method):
 def changed_by_hand(method, until):
     rng = Random(method)
     for document, market, result in solved(method, until):
-        places = [None, *(project.id for project in market.projects)]
-        moves = {student.id: rng.choice(places) for student in rng.sample(market.students, 2)}
-        yield document, market, matchround.adjust(market, result, moves).result
+        yield document, market, _changed(rng, market, result)
+
+
+def _changed(rng, market, result):
+    """Two students swap, or each goes anywhere."""
+    movers = [student.id for student in rng.sample(market.students, 2)]
+    places = [result.assignment[student] for student in reversed(movers)]
+    if places[0] == places[1] or rng.random() < 0.5:
+        places = rng.choices([None, *(project.id for project in market.projects)], k=2)
+    return matchround.adjust(market, result, dict(zip(movers, places, strict=True))).result
+
+
+def with_closures(method, until):
+    """Markets whose projects need teams that groups and quotas make hard to form, each also changed by hand."""
+    rng = Random(method)
+    for _ in draws(100, until):
+        students = [
+            {
+                "id": f"s{i}",
+                "choices": [[p] for p in rng.sample("ab", rng.choice([1, 2, 2]))],
+                "type": rng.choice("xxy"),
+            }
+            | {"leftover": rng.random() < 0.1}
+            for i in range(6)
+        ]
+        ids = rng.sample([student["id"] for student in students], 6)
+        document = {
+            "format": 1,
+            "students": students,
+            "projects": [
+                {"id": p, "lower": 2, "upper": rng.choice([2, 3]), "may_close": True}
+                | {"scores": {student: rng.randint(1, 3) for student in ids}}
+                for p in "ab"
+            ],
+            "quotas": [{"id": "q", "projects": ["a"], "who": "y", "lower": rng.randint(0, 2)}],
+            "together": [ids[:2], ids[2:4]][: rng.randint(1, 2)],
+            "apart": [ids[3:5]][: rng.randint(0, 1)],
+        }
+        result = matchround.solve(market := matchround.parse(document), method)
+        yield document, market, result
+        yield document, market, _changed(rng, market, result)

@@ -9,8 +9,8 @@ import pytest
 import matchround
 from tests.matchround.checker.rounds import market
 from tests.matchround.enumeration import Oracle
-from tests.matchround.explain.claims import Claims
-from tests.matchround.explain.solved import changed_by_hand, solved
+from tests.matchround.explain.claims import Claims, confirm_summary
+from tests.matchround.explain.solved import changed_by_hand, solved, with_closures
 from tests.random_cases import scaled
 
 # The markets must bring these out, or the test of their method would pass on nothing.
@@ -39,6 +39,9 @@ def assert_reasons_are_true(cases_of, method, kinds):
             for reason in reasons:
                 Claims(document, result.to_json(), student, reason.project).confirm(reason)
                 seen.add(reason.kind)
+                seen.update(words for words in kinds if " " in words and words in reason.text)
+            if result.assignment[student] is None:
+                confirm_summary(document, result.to_json(), student, reasons)
 
 
 @pytest.mark.parametrize("method", matchround.METHODS)
@@ -49,6 +52,28 @@ def test_every_higher_choice_has_a_true_reason(method):
 @pytest.mark.parametrize("method", matchround.METHODS)
 def test_reasons_stay_true_after_a_change_by_hand(method):
     assert_reasons_are_true(changed_by_hand, method, {"by-hand", "moved"})
+
+
+@pytest.mark.parametrize("method", ["envy-free", "min-def-cwtefm"])
+def test_the_cause_given_for_a_closure_is_true(method):
+    assert_reasons_are_true(with_closures, method, {"and only", "too few could join", "free of envy", "moved by hand."})
+
+
+@pytest.mark.parametrize("method", matchround.METHODS)
+def test_a_change_by_hand_leaves_the_reasons_that_it_does_not_touch(method):
+    compared = []
+    for document, parsed, changed in changed_by_hand(method, until=lambda: len(compared) > 5):
+        moved, oracle = changed.by_hand, Oracle(document)
+        touched = {*moved.values(), *(changed.assignment[student] for student in moved)}
+        touched |= {p for projects, _ in oracle.limits if touched.intersection(projects) for p in projects}
+        earlier = replace(changed, assignment=changed.assignment | moved, by_hand=None)
+        before, after = matchround.Explainer(parsed, earlier), matchround.Explainer(parsed, changed)
+        for student in changed.assignment.keys() - moved.keys():
+            for old, new in zip(before.explain(student).reasons, after.explain(student).reasons, strict=True):
+                # These rest on who waits, or on counts elsewhere.
+                if old.project not in touched and old.kind not in ("queue", "rule", "closed", "cutoff"):
+                    assert new.to_student == old.to_student
+                    compared.append(old)
 
 
 def disguised(parsed):

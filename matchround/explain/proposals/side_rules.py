@@ -5,34 +5,29 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 
 from matchround.checker import Outcome
+from matchround.checker.reasons.claims import Breach, RulesInTheWay
 from matchround.checker.shares import has_label, headcount
-from matchround.explain.obstacle import Obstacle
-from matchround.explain.wording import Wording
 from matchround.market import Rule, Share, Student
 from matchround.rules.kind import Count, Effect
 from matchround.rules.table import counts
 
-_MOST_CLAUSES = 3
-_PERSONAL = "a rule that the coordinator set for particular students forbids the move"
-
 
 class SideRules:
-    def __init__(self, outcome: Outcome, shares: Sequence[Share], words: Wording) -> None:
+    def __init__(self, outcome: Outcome, shares: Sequence[Share]) -> None:
         """`shares` are those that the assignment was held to: the market's own, or adjusted ones."""
         self._outcome = outcome
         self._shares = shares
-        self._words = words
-        self._verdicts: dict[tuple[Hashable, ...], Obstacle | None] = {}
+        self._verdicts: dict[tuple[Hashable, ...], list[RulesInTheWay]] = {}
 
     def profile(self, student: Student) -> Hashable:
         """The rules treat students with equal profiles alike."""
-        is_named = student.id in self._apart_groups or student.id in self.together_rules or student.at_least
+        is_named = student.id in self._apart_groups or student.id in self._together_rules or student.at_least
         return student.id if is_named else (student.type, student.tags)
 
-    def against(self, student: Student, project: str, rivals: Sequence[Student | None]) -> Obstacle | None:
+    def against(self, student: Student, project: str, rivals: Sequence[Student | None]) -> list[RulesInTheWay]:
         """The student would take the seat of one of `rivals`, where None is a free seat.
 
-        There is an obstacle only if each of those moves breaks a rule.
+        There is a claim only if each of those moves breaks a rule.
         """
         others = frozenset(rival and self.profile(rival) for rival in rivals)
         case = (self.profile(student), self._outcome.assignment[student.id], project, others)
@@ -40,24 +35,11 @@ class SideRules:
             self._verdicts[case] = self._against(student, project, rivals)
         return self._verdicts[case]
 
-    def _against(self, student: Student, project: str, rivals: Sequence[Student | None]) -> Obstacle | None:
-        found: dict[Rule, Obstacle] = {}
-        for rival in rivals:
-            broken = {obstacle.rules[0]: obstacle for obstacle in self._broken_by(student, project, rival)}
-            if not broken:
-                return None
-            found = broken | found
-        if not found:
-            return None
-        obstacles = [found[rule] for rule in sorted(found)]
-        return Obstacle(
-            "rule",
-            "; ".join(obstacle.clause for obstacle in obstacles[:_MOST_CLAUSES]),
-            "; ".join(list(dict.fromkeys(obstacle.to_student for obstacle in obstacles))[:_MOST_CLAUSES]),
-            tuple(sorted(found)),
-        )
+    def _against(self, student: Student, project: str, rivals: Sequence[Student | None]) -> list[RulesInTheWay]:
+        broken = [set(self._broken_by(student, project, rival)) for rival in rivals]
+        return [RulesInTheWay(tuple(sorted(set().union(*broken))))] if broken and all(broken) else []
 
-    def _broken_by(self, student: Student, project: str, rival: Student | None) -> Iterator[Obstacle]:
+    def _broken_by(self, student: Student, project: str, rival: Student | None) -> Iterator[Breach]:
         place = self._outcome.assignment[student.id]
         steps = [(student, project, 1)]
         steps += [(student, place, -1)] if place is not None else []
@@ -65,13 +47,13 @@ class SideRules:
         yield from self._quotas(steps, project, place)
         yield from self._unmet_shares(steps)
         for rule in self._personal_rules(student, project, rival):
-            yield Obstacle("rule", self._words.rule(rule), _PERSONAL, (rule,))
+            yield Breach(rule, "personal")
         if place is not None and not self._closes(place):
             lower = self._outcome.projects[place].lower
             if len(self._outcome.holders[place]) <= lower:
-                yield self._needed(Rule("lower", place))
+                yield Breach(Rule("lower", place), "needed")
 
-    def _quotas(self, steps: list[tuple[Student, str, int]], project: str, place: str | None) -> Iterator[Obstacle]:
+    def _quotas(self, steps: list[tuple[Student, str, int]], project: str, place: str | None) -> Iterator[Breach]:
         changes: Counter[Rule] = Counter()
         for who, where, step in steps:
             for rule, quota in self._quotas_at[where]:
@@ -83,26 +65,20 @@ class SideRules:
             count += change
             opens = quota.projects == (project,) and project in self._outcome.closed
             if change > 0 and quota.upper is not None and count > quota.upper:
-                yield Obstacle.impersonal("rule", f"{self._words.rule(rule)}, and has reached that", rule)
+                yield Breach(rule, "maximum")
             elif opens and count < quota.lower:
-                yield Obstacle.impersonal("rule", self._words.rule(rule), rule)
+                yield Breach(rule, "opening")
             elif change < 0 and count < quota.lower:
-                if quota.projects is None or project in quota.projects:
-                    clause = f"{self._words.rule(rule)}, which holds a seat at {self._words.project(project)}"
-                    yield Obstacle.impersonal("rule", clause, rule)
-                else:
-                    yield self._needed(rule)
+                yield Breach(rule, "held-seat" if quota.projects is None or project in quota.projects else "needed")
 
-    def _unmet_shares(self, steps: list[tuple[Student, str, int]]) -> Iterator[Obstacle]:
+    def _unmet_shares(self, steps: list[tuple[Student, str, int]]) -> Iterator[Breach]:
         for project in dict.fromkeys(where for _, where, _ in steps):
             for share, count, size in self._shares_at[project]:
                 here = [(who, step) for who, where, step in steps if where == project]
                 new_count = count + sum(step for who, step in here if has_label(who, share.type))
                 new_size = size + sum(step for _, step in here)
                 if _meets(share, count, size) and not _meets(share, new_count, new_size):
-                    rule = Rule("share", share.key)
-                    clause = f"{self._words.rule(rule)}, and the move would upset that balance"
-                    yield Obstacle.impersonal("rule", clause, rule)
+                    yield Breach(Rule("share", share.key), "balance")
 
     def _personal_rules(self, student: Student, project: str, rival: Student | None) -> Iterator[Rule]:
         assignment, apart = self._outcome.assignment, self._outcome.market.apart
@@ -111,20 +87,16 @@ class SideRules:
             if any(assignment[other] == project for other in apart[number] if other not in movers):
                 yield Rule("apart", str(number))
         for mover in sorted(movers):
-            yield from self.together_rules.get(mover, ())
+            yield from self._together_rules.get(mover, ())
         if rival is not None and rival.at_least is not None:
             yield Rule("at-least", rival.id)
-
-    def _needed(self, rule: Rule) -> Obstacle:
-        short = f"{self._words.rule(rule)}, and would fall short without"
-        return Obstacle("rule", f"{short} them", f"{short} you", (rule,))
 
     def _closes(self, place: str) -> bool:
         """Once its only student leaves."""
         return self._outcome.projects[place].may_close and len(self._outcome.holders[place]) == 1
 
     @cached_property
-    def together_rules(self) -> dict[str, list[Rule]]:
+    def _together_rules(self) -> dict[str, list[Rule]]:
         """For each student, the rules that keep them with someone who has the same place."""
         rules, assignment = defaultdict(list), self._outcome.assignment
         for number, group in enumerate(self._outcome.market.together):
