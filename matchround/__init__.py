@@ -14,9 +14,19 @@ from matchround.formats.result_json import parse_result
 from matchround.impossible.plain_causes import count_conflict
 from matchround.market import Bonus, CommonQuota, Market, Project, Quota, Reserve, Resource, Share, Student
 from matchround.methods.table import DEFAULT_METHOD, METHODS, OBJECTIVES, Method
-from matchround.result import Conflict, LoweredMinimum, NearestMiss, ObjectiveValue, Progress, Repair, Result, Unplaced
+from matchround.result import (
+    Ceiling,
+    Conflict,
+    LoweredMinimum,
+    NearestMiss,
+    ObjectiveValue,
+    Progress,
+    Repair,
+    Result,
+    Unplaced,
+)
 from matchround.settings import Settings, validate_settings
-from matchround.solving import solve
+from matchround.solving import solve, with_ceiling
 
 __all__ = [
     "DEFAULT_METHOD",
@@ -24,6 +34,7 @@ __all__ = [
     "OBJECTIVES",
     "Adjustment",
     "Bonus",
+    "Ceiling",
     "CheckFailedError",
     "CommonQuota",
     "Conflict",
@@ -63,6 +74,7 @@ __all__ = [
     "recommend",
     "solve",
     "validate_settings",
+    "with_ceiling",
     "without_rule",
     "write_result",
 ]

@@ -3,20 +3,27 @@
 import math
 from dataclasses import replace
 
-from matchround.arrays import Arrays
+import numpy as np
+
+from matchround.arrays import Arrays, AssignmentVector
 from matchround.checker import check
 from matchround.clock import Clock
+from matchround.criteria import criteria_for
+from matchround.fairness import Fairness
 from matchround.impossible.conflict import find_conflict
 from matchround.impossible.counting import Counting
 from matchround.impossible.repair import find_repair
 from matchround.market import Market
 from matchround.methods.deferred_acceptance import defer
 from matchround.methods.dispatch import run_method
-from matchround.result import NearestMiss, Result
+from matchround.methods.table import METHODS, load
+from matchround.result import Ceiling, NearestMiss, Result
 from matchround.settings import Settings
 from matchround.task import Attempt, Task
 
 _QUICK_TO_DEFER = 100_000
+_MOST_SECONDS_FOR_A_CEILING = 5
+_OVERTIME_FOR_A_CEILING = 1
 
 
 def unchecked_result(market: Market, settings: Settings, clock: Clock) -> Result:
@@ -43,7 +50,21 @@ def unchecked_result(market: Market, settings: Settings, clock: Clock) -> Result
         fractional=attempt.fractional,
         resources=attempt.resources,
         repeatable=attempt.repeatable,
+        ceiling=_ceiling(task, attempt, attempt.held) if METHODS[settings.method].has_ceiling else None,
     )
+
+
+def _ceiling(task: Task, attempt: Attempt, held: AssignmentVector) -> Ceiling | None:
+    arrays, first = task.arrays, attempt.objectives[0]
+    size = criteria_for(arrays, ["size"])[0]
+    if (placed := -size.sum_over(held)) == np.count_nonzero(~arrays.is_leftover):
+        return None
+    if first.name == "size" and METHODS[task.settings.method].fairness is Fairness.NONE:
+        return Ceiling(placed, first.value == first.bound)
+    task.clock.report("Counting how many could be placed")
+    clock = Clock(_MOST_SECONDS_FOR_A_CEILING, task.clock.with_overtime(_OVERTIME_FOR_A_CEILING))
+    ceiling: Ceiling = load("optimising.ceiling:ceiling_above")(arrays, placed, clock, held)
+    return ceiling
 
 
 def _nearest_miss(result: Result, arrays: Arrays, attempt: Attempt) -> NearestMiss | None:

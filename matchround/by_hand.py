@@ -1,14 +1,15 @@
 """Changing a result by hand, and what that would do."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matchround.checker import Envy, Outcome, Verdict, check
 from matchround.checker.rules import shape_faults
 from matchround.errors import InputError, Problem
 from matchround.explain.unplaced import explain_unplaced
 from matchround.market import Assignment, Market
-from matchround.result import Result
+from matchround.result import Ceiling, Result
 
 
 class Adjustment(NamedTuple):
@@ -37,8 +38,14 @@ def adjust(market: Market, result: Result, moves: Assignment) -> Adjustment:
         by_hand={student: place for student, place in solved.items() if place != assignment[student]},
     )
     verdict = check(market, adjusted)
+    adjusted = replace(adjusted, ceiling=_ceiling_after(result.ceiling, verdict.metrics))
     adjusted = replace(adjusted, metrics=verdict.metrics, unplaced=explain_unplaced(market, adjusted))
     return Adjustment(adjusted, verdict, _new_envy(market, result.assignment, assignment))
+
+
+def _ceiling_after(ceiling: Ceiling | None, metrics: Mapping[str, Any] | None) -> Ceiling | None:
+    """It is the market's, so it still holds, unless the moves broke rules to get above it."""
+    return ceiling if ceiling and metrics and metrics["unplaced"] and metrics["placed"] <= ceiling.placed else None
 
 
 def _new_envy(market: Market, before: Assignment, after: Assignment) -> tuple[Envy, ...]:

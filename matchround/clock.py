@@ -46,6 +46,12 @@ class Clock:
         """A clock for a share of the time left. It stops with this one, and keeps its progress to itself."""
         return Clock(self.remaining * share, parent=self)
 
+    def with_overtime(self, seconds: float) -> "Clock":
+        """A clock that runs so much past this one's limit, but heeds its stop button."""
+        longer = Clock(max(0.0, self._deadline - time.monotonic()) + seconds)
+        longer._stopped = self._stopped
+        return longer
+
     def report(self, stage: str | None = None, objectives: tuple[ObjectiveValue, ...] | None = None) -> None:
         if stage is not None:
             self._stage = stage

@@ -23,10 +23,12 @@ class Fairness(Enum):
         """What this comes to where an objective is 0."""
         counted = BREACHES_COUNTED.get(objective)
         is_stricter = counted is Fairness.NO_BLOCKING or self is Fairness.NO_ENVY_WITHIN_TYPES
+        is_stricter |= objective == "envy" and self is Fairness.NONE
         return counted if counted and is_stricter and self is not Fairness.NO_BLOCKING_WITH_BONUSES else self
 
 
 BREACHES_COUNTED = {
+    "envy": Fairness.NO_ENVY,
     "cross-type-envy": Fairness.NO_ENVY,
     "deficiency": Fairness.NO_BLOCKING,
     "blocking-pairs": Fairness.NO_BLOCKING,

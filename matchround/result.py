@@ -70,6 +70,13 @@ class Unplaced(NamedTuple):
     rules: list[str]
 
 
+class Ceiling(NamedTuple):
+    """The most students with a list that were found to fit the rules, without fairness, and whether no more can."""
+
+    placed: int
+    proved: bool
+
+
 class Progress(NamedTuple):
     """A running search: what it is doing, and the best answer so far (no objectives before the first)."""
 
@@ -101,6 +108,8 @@ class Result:
     warnings: tuple[str, ...] = ()
     by_hand: Assignment | None = None
     """Only where a person changed a method's answer: each student who was moved, with the place that it gave them."""
+    ceiling: Ceiling | None = None
+    """Only where a student with a list has no place."""
 
     def to_json(self) -> dict[str, Any]:
         """Plain values that `json.dumps` takes and `matchround.parse_result` reads back."""
@@ -123,6 +132,7 @@ class Result:
             "repeatable": self.repeatable,
             "warnings": list(self.warnings),
             "by_hand": None if self.by_hand is None else dict(self.by_hand),
+            "ceiling": self.ceiling and self.ceiling._asdict(),
         }
         return {key: value for key, value in document.items() if value is not None}
 

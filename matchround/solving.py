@@ -1,12 +1,13 @@
-"""`solve`: the engine's one entry."""
+"""`solve`, the engine's main entry."""
 
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from matchround import pipeline
 from matchround.clock import Clock
 from matchround.market import Market
-from matchround.methods.table import DEFAULT_METHOD
+from matchround.methods.table import DEFAULT_METHOD, load
 from matchround.result import Progress, Result
 from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT, Settings, validate_settings
 
@@ -61,6 +62,17 @@ def solve(
     if isinstance(work.ending, BaseException):
         raise work.ending
     return work.ending
+
+
+def with_ceiling(market: Market, result: Result, *, time_limit: float = 5) -> Result:
+    """A result of any method, with the `ceiling` that `solve` gives the optimising methods.
+
+    It is unchanged if it has one, places everyone with a list, or may exceed the seats, as `admit-all` does.
+    """
+    metrics = result.metrics
+    if result.ceiling or not metrics or not metrics["unplaced"] or result.settings.get("ties") == "admit-all":
+        return result
+    return replace(result, ceiling=load("optimising.ceiling:ceiling_of")(market, metrics["placed"], Clock(time_limit)))
 
 
 class _Work(threading.Thread):

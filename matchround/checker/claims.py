@@ -1,11 +1,11 @@
-"""What a result says of itself: its objectives' values, their bounds, and its metrics."""
+"""What a result says of itself: its objectives' values, their bounds, its ceiling and its metrics."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from matchround.checker.fault import Fault
 from matchround.market import Bonus, Rule
-from matchround.result import Result, Value
+from matchround.result import Ceiling, Result, Value
 
 _METRIC_OF = {
     "size": "placed",
@@ -23,6 +23,7 @@ _MORE_IS_BETTER = {"size", "greedy", "leftover"}
 
 def objective_values(metrics: Mapping[str, Any], bonuses: Iterable[Bonus] | None) -> dict[str, Value]:
     values = {name: metrics[metric] for name, metric in _METRIC_OF.items() if metric in metrics}
+    values["envy"] = metrics["within_type_envy"] + metrics["cross_type_envy"]
     values["generous"] = metrics["rank_profile"][::-1]
     if bonuses is not None:
         points = sum(bonus.points for bonus in bonuses)
@@ -47,6 +48,14 @@ def objective_faults(result: Result, values: Mapping[str, Value], *, reverse: bo
                 or (_counts(value) > _counts(bound)) == more_is_better
             ):
                 yield Fault(rule, f"{bound} is no bound on {name}: this assignment reaches {value}.")
+
+
+def ceiling_faults(ceiling: Ceiling | None, metrics: Mapping[str, Any]) -> Iterator[Fault]:
+    placed, most = metrics["placed"], metrics["placed"] + metrics["unplaced"]
+    if ceiling is not None and ceiling.placed < placed:
+        yield Fault("ceiling", f"The ceiling is {ceiling.placed}, but this assignment places {placed}.")
+    elif ceiling is not None and ceiling.placed > most:
+        yield Fault("ceiling", f"The ceiling is {ceiling.placed}, but only {most} students have a list.")
 
 
 def metric_faults(claimed: Mapping[str, Any] | None, metrics: Mapping[str, Any]) -> Iterator[Fault]:

@@ -63,6 +63,7 @@ PROMISES: dict[str, Promise] = {
     "min-def-cwtefm": Promise(_envy_within_types, ("resources",), Fairness.NO_ENVY_WITHIN_TYPES),
     "cwtefm": Promise(_envy_within_types, ("resources",), Fairness.NO_ENVY_WITHIN_TYPES),
     "envy-free": Promise(_any_envy, ("resources",), Fairness.NO_ENVY),
+    "least-envy": Promise(honours=("resources",)),
     "weakly-stable": Promise(lambda case: blocking_faults(case.outcome), fairness=Fairness.NO_BLOCKING),
     "min-deficiency": Promise(),
     "almost-stable": Promise(),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from matchround.checker.claims import metric_faults, objective_faults, objective_values
+from matchround.checker.claims import ceiling_faults, metric_faults, objective_faults, objective_values
 from matchround.checker.fault import Fault
 from matchround.checker.methods import Case
 from matchround.checker.metrics import measure
@@ -47,6 +47,7 @@ def check(market: Market, result: Result | dict[str, Any]) -> Verdict:
         *(fault for faults_of in CHECKS.values() for fault in faults_of(case)),
         *case.promise.fairness_faults(case),
         *objective_faults(result, values, reverse=case.favour == "projects"),
+        *ceiling_faults(result.ceiling, metrics),
         *metric_faults(result.metrics, metrics),
     )
     return Verdict(faults, metrics)

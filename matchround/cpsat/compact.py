@@ -38,8 +38,8 @@ class Compact(Formulation):
 
     def penalty(self, objective: str) -> Expr:
         match objective:
-            case "cross-type-envy":
-                return envy.cross_type_envy(self.placement)
+            case "envy" | "cross-type-envy":
+                return envy.count_envy(self.placement, across_types_only=objective != "envy")
             case "deficiency":
                 return self._blocking.deficiency()
             case "blocking-pairs":
@@ -55,8 +55,8 @@ class Compact(Formulation):
         counted = BREACHES_COUNTED.get(criterion.objective)
         if counted and self._fairness in (counted, Fairness.NO_BLOCKING):
             self.placement.require(value >= 0)
-        elif value == 0 and criterion.objective == "cross-type-envy":
-            if self._fairness is Fairness.NONE:
+        elif value == 0 and counted is Fairness.NO_ENVY:
+            if self._fairness is Fairness.NONE and criterion.objective == "cross-type-envy":
                 envy.forbid_cross_type_envy(self.placement)
             else:
                 envy.forbid_envy(self.placement, within_type_only=False)

@@ -30,14 +30,14 @@ def forbid_cross_type_envy(placement: PlacementModel) -> None:
             _forbid(placement, _contest(placement, applications, envious=types == t, enviable=types != t))
 
 
-def cross_type_envy(placement: PlacementModel) -> Expr:
-    """(14), summed: whoever wants a project pays a running count of its lower-scored holders of other types."""
+def count_envy(placement: PlacementModel, *, across_types_only: bool) -> Expr:
+    """(14), summed: whoever wants a project pays a running count of its lower-scored holders."""
     terms: list[Expr] = []
     for applications, types in _projects(placement):
         seats = int(placement.arrays.upper[placement.arrays.project[applications[0]]])
-        for t in np.unique(types):
-            below = RunningCount(placement, seats)
-            for _, contents, holders in _contest(placement, applications, envious=types == t, enviable=types != t):
+        for envious in (types == t for t in np.unique(types)) if across_types_only else [np.full(len(types), True)]:
+            below, enviable = RunningCount(placement, seats), ~envious if across_types_only else envious
+            for _, contents, holders in _contest(placement, applications, envious=envious, enviable=enviable):
                 terms += map(below.unless, contents)
                 below.extend(holders)
     return total(terms)

@@ -41,9 +41,9 @@ class Printed(Formulation):
                 for left_side, seats in self._stability_rows(placement.arrays.level):
                     deficiencies.append(model.new_bool_var(""))
                     model.add(left_side + deficiencies[-1] * seats >= seats)  # (11)
-            case "cross-type-envy":
+            case "envy" | "cross-type-envy":
                 for at_least_as_good, lower_held, same_type in self._envy_rows():
-                    if not same_type:
+                    if objective == "envy" or not same_type:
                         deficiencies.append(model.new_bool_var(""))
                         model.add(at_least_as_good + deficiencies[-1] >= lower_held)  # (14)
             case "open-slots":

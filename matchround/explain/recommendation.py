@@ -38,15 +38,16 @@ def recommend(market: Market) -> Recommendation:
         )
     if set(market.rules()) - {"common_quotas", "fixed", "leftover", "resources"}:
         return Recommendation(
-            "envy-free",
+            "least-envy",
             "Minimums and other rules may need a wanted seat left empty, which a stable method cannot do. This one "
-            "can, and still never passes a student over for a lower-scored one.",
+            "places everyone whom the rules allow, and passes nobody over for a lower-scored student unless that "
+            "would cost a place.",
         )
     if market.resources:
         return Recommendation(
-            "envy-free",
+            "least-envy",
             "This round has both resources and other rules. This method gives out the resources along with the "
-            "places, keeps those rules, and never passes a student over for a lower-scored one.",
+            "places, places everyone whom the rules allow, and passes as few as possible over for lower-scored ones.",
         )
     if market.common_quotas or len(market.students) > _NATIONAL_SCALE:
         return Recommendation(

@@ -12,6 +12,7 @@ from matchround.formats.json_text import load_json
 from matchround.json_values import NOT_TEXT, ValueReader, is_storable, show
 from matchround.market import Bonus, Share
 from matchround.result import (
+    Ceiling,
     Conflict,
     LoweredMinimum,
     NearestMiss,
@@ -60,6 +61,7 @@ class _ResultReader(ValueReader):
             "conflict": self._conflict,
             "repair": self._repair,
             "nearest_miss": self._nearest_miss,
+            "ceiling": self._ceiling,
             "repeatable": self.flag,
             "warnings": lambda value, place: tuple(self._texts(value, place)),
         }
@@ -178,6 +180,11 @@ class _ResultReader(ValueReader):
         ]
         proved = self.flag(entry.get("proved", True), f"{place}.proved")
         return Repair(changes, self.text(entry["message"], f"{place}.message"), proved)
+
+    def _ceiling(self, value: Any, place: str) -> Ceiling | None:
+        if not (entry := self.record(value, place, Ceiling._fields, frozenset(Ceiling._fields))):
+            return None
+        return Ceiling(self.count(entry["placed"], f"{place}.placed"), self.flag(entry["proved"], f"{place}.proved"))
 
     def _nearest_miss(self, value: Any, place: str) -> NearestMiss | None:
         if not (entry := self.record(value, place, NearestMiss._fields, frozenset(NearestMiss._fields))):

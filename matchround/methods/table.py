@@ -17,6 +17,7 @@ OBJECTIVES = {
     "generous": "Give the fewest last choices, then the fewest of the next to last, and so on",
     "deficiency": "Keep the sum of deficiencies least",
     "blocking-pairs": "Leave the fewest student and project pairs who would rather have each other",
+    "envy": "Leave the fewest cases of a student passed over for a lower-scored one",
     "cross-type-envy": "Leave the fewest cases of a student passed over for a lower-scored one of another type",
     "open-slots": "Leave the fewest wishes for a project that still has a free seat",
     "bonus": "Add the fewest bonus points",
@@ -26,7 +27,7 @@ OBJECTIVES = {
 
 BLOCKING_OBJECTIVES = ("deficiency", "blocking-pairs", "open-slots")
 
-_GENERAL_OBJECTIVES = ("size", "rank", "greedy", "generous", *BLOCKING_OBJECTIVES, "cross-type-envy", "moves")
+_GENERAL_OBJECTIVES = ("size", "rank", "greedy", "generous", *BLOCKING_OBJECTIVES, "envy", "cross-type-envy", "moves")
 _SIDE_RULES = tuple(kind.name for kind in HARD)
 _CAN_GAIN = "A student can sometimes gain by misreporting, for instance with a shorter list."
 
@@ -56,6 +57,9 @@ class Method:
     fairness: Fairness = Fairness.NONE
     """What `optimising.route:run` holds every answer to. A method with an entry of its own keeps its own promise."""
 
+    has_ceiling: bool = False
+    """Whether a result that leaves a student out says how many the rules alone can place."""
+
     @property
     def optimises(self) -> bool:
         return self.entry.startswith("optimising.")
@@ -74,7 +78,7 @@ def load(entry: str) -> Any:
     return getattr(import_module(f"matchround.methods.{module}"), function)
 
 
-_optimising = partial(Method, entry="optimising.route:run", misreporting=_CAN_GAIN)
+_optimising = partial(Method, entry="optimising.route:run", misreporting=_CAN_GAIN, has_ceiling=True)
 _mechanism = partial(
     Method,
     misreporting="No student can gain by misreporting.",
@@ -120,6 +124,17 @@ METHODS = {
             rules=(*_SIDE_RULES, "resources"),
             fairness=Fairness.NO_ENVY,
             default_objectives=("size", "rank"),
+        ),
+        _optimising(
+            name="least-envy",
+            entry="optimising.least_envy:run",
+            title="Place the most, as fairly as possible",
+            guarantees="Everyone is placed whom the rules allow, and as few as possible lose a place to a lower-scored "
+            "student: nobody, unless that would cost a place.",
+            gives_up="A student may be passed over so that one more is placed, and a wanted seat may stay empty.",
+            source="(14), over all types",
+            rules=(*_SIDE_RULES, "resources"),
+            default_objectives=("size", "envy", "rank"),
         ),
         _optimising(
             name="weakly-stable",

@@ -23,7 +23,7 @@ class Search:
         self.criteria = criteria_for(task.arrays, task.settings.objectives) if task.goal is Goal.BEST else []
         settling = [tie_break(task.arrays)] if task.goal is Goal.BEST else []
         self.incumbent = Incumbent(
-            task.arrays, [*self.criteria, *settling], self._report, penalties, may_give_up=task.goal is Goal.REPAIR
+            task.arrays, [*self.criteria, *settling], self.report, penalties, may_give_up=task.goal is Goal.REPAIR
         )
 
     def share_out(self, prover: Prover, moves: Sequence[Move], provable_size: int | None = None) -> None:
@@ -40,7 +40,7 @@ class Search:
         assert best is not None
         return objective_values(self.arrays, self.criteria, best.values[shown], self.incumbent.bounds[shown])
 
-    def _report(self, incumbent: Incumbent) -> None:
+    def report(self, incumbent: Incumbent) -> None:
         if (stage := incumbent.open_stage) == 0:
             self.task.clock.report("Looking for a first answer")
         elif stage > len(self.criteria):

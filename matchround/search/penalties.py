@@ -5,6 +5,10 @@ import numpy as np
 from matchround.arrays import NONE, Arrays, AssignmentVector, Ints
 
 
+def envy(arrays: Arrays, held: AssignmentVector) -> int:
+    return int(_envied(arrays, held, arrays.project).sum())
+
+
 def cross_type_envy(arrays: Arrays, held: AssignmentVector) -> int:
     return int(_envied_across_types(arrays, held).sum())
 
@@ -24,6 +28,7 @@ def open_slots(arrays: Arrays, held: AssignmentVector) -> int:
 
 
 PENALTIES = {
+    "envy": envy,
     "cross-type-envy": cross_type_envy,
     "deficiency": deficiency,
     "blocking-pairs": blocking_pairs,
@@ -36,6 +41,8 @@ def complaints(arrays: Arrays, held: AssignmentVector, objective: str) -> Ints:
     match objective:
         case "size" | "leftover":
             return np.flatnonzero(held[arrays.student] == NONE)
+        case "envy":
+            return np.flatnonzero(_envied(arrays, held, arrays.project))
         case "cross-type-envy":
             return np.flatnonzero(_envied_across_types(arrays, held))
         case "deficiency" | "blocking-pairs":
@@ -43,13 +50,17 @@ def complaints(arrays: Arrays, held: AssignmentVector, objective: str) -> Ints:
     return np.flatnonzero(arrays.wanted(held))
 
 
-def _envied_across_types(arrays: Arrays, held: AssignmentVector) -> Ints:
+def _envied(arrays: Arrays, held: AssignmentVector, pool: Ints) -> Ints:
+    """For each application, how many holders in its pool its student has justified envy of."""
     holders, wanters = held[held != NONE], np.flatnonzero(arrays.wanted(held))
-    same_type = arrays.project * len(arrays.types) + arrays.type_of[arrays.student]
     envied = np.zeros(len(arrays), dtype=np.int64)
-    envied[wanters] = _count_below(arrays, arrays.project[holders], holders, arrays.project[wanters], wanters)
-    envied[wanters] -= _count_below(arrays, same_type[holders], holders, same_type[wanters], wanters)
+    envied[wanters] = _count_below(arrays, pool[holders], holders, pool[wanters], wanters)
     return envied
+
+
+def _envied_across_types(arrays: Arrays, held: AssignmentVector) -> Ints:
+    same_type = arrays.project * len(arrays.types) + arrays.type_of[arrays.student]
+    return _envied(arrays, held, arrays.project) - _envied(arrays, held, same_type)
 
 
 def _sizes(arrays: Arrays, held: AssignmentVector) -> Ints:

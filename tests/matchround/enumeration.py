@@ -185,6 +185,7 @@ class Oracle:
             "generous": lambda: [ranks.count(rank) for rank in range(longest, 0, -1)],
             "deficiency": lambda: sum(self.deficiencies(at)),
             "blocking-pairs": lambda: len(self.deficiencies(at)),
+            "envy": lambda: len(self.envy(at)),
             "cross-type-envy": lambda: self.envy(at).count(False),
             "open-slots": lambda: sum(
                 size[p] < self.projects[p]["upper"] and not self.is_closed(at, p) for _, p in self.wanted(at)

@@ -135,6 +135,16 @@ def arguments_of(function):
     return " ".join(words)
 
 
+def assert_takes(function, released):
+    """Every call that a release allowed. New arguments are optional, and come after the positional ones."""
+    (positional, _, keywords), (old_positional, _, old_keywords) = (
+        f"{words} ".partition("* ") for words in (arguments_of(function), released)
+    )
+    assert positional.startswith(old_positional.strip()), function
+    assert set(keywords.split()) >= set(old_keywords.split()), function
+    assert all(word.endswith("=") for word in {*positional.split(), *keywords.split()} - set(released.split()))
+
+
 def parser_of(command):
     parser = argparse.ArgumentParser(add_help=False)
     import_module(f"matchround_site.commands.{command}").add_arguments(parser)
@@ -142,14 +152,15 @@ def parser_of(command):
 
 
 def test_the_exports_and_their_arguments():
-    assert set(matchround.__all__) == OTHER_EXPORTS | {name.partition(".")[0] for name in ARGUMENTS}
+    assert set(matchround.__all__) >= OTHER_EXPORTS | {name.partition(".")[0] for name in ARGUMENTS}
     assert set(vars(matchround)) >= OTHER_EXPORTS
-    assert {name: arguments_of(attrgetter(name)(matchround)) for name in ARGUMENTS} == ARGUMENTS
+    for name, released in ARGUMENTS.items():
+        assert_takes(attrgetter(name)(matchround), released)
 
 
 def test_the_methods_and_objectives():
-    assert set(matchround.METHODS) == set(METHODS.split())
-    assert set(matchround.OBJECTIVES) == set(OBJECTIVES.split())
+    assert set(matchround.METHODS) >= set(METHODS.split())
+    assert set(matchround.OBJECTIVES) >= set(OBJECTIVES.split())
     assert set(matchround.Method.__dataclass_fields__) >= set(METHOD_FIELDS.split())
 
 
@@ -175,11 +186,12 @@ def test_the_command_starts(program):
 
 @pytest.mark.parametrize("command", FLAGS)
 def test_the_flags_and_their_values(command):
-    found = [
-        (action.option_strings or [action.metavar])[0] + (f"={'|'.join(action.choices)}" if action.choices else "")
-        for action in parser_of(command)._actions
-    ]
-    assert found == f"{FLAGS[command]} {READING_FLAGS}".split()
+    actions = parser_of(command)._actions
+    released = dict(word.partition("=")[::2] for word in f"{FLAGS[command]} {READING_FLAGS}".split())
+    assert [action.metavar for action in actions if not action.option_strings] == list(filter(str.isupper, released))
+    choices = {name: action.choices for action in actions for name in action.option_strings or [action.metavar]}
+    for name, values in released.items():
+        assert choices[name] is None or (values and set(choices[name]) >= set(values.split("|"))), name
 
 
 def test_the_command_and_the_library_have_the_same_defaults():
@@ -193,5 +205,5 @@ def test_the_command_and_the_library_have_the_same_defaults():
 def test_the_docs_name_every_export_and_flag():
     text = (DOCS / "formats.md").read_text() + (DOCS / "importing.md").read_text()
     named = set(re.findall(r"(?<=`)\w+|--[a-z-]+", text))
-    flags = re.findall(r"--[a-z-]+", " ".join([*FLAGS.values(), READING_FLAGS]))
+    flags = [name for command in FLAGS for action in parser_of(command)._actions for name in action.option_strings[:1]]
     assert {*matchround.__all__, *flags} <= named

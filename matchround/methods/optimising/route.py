@@ -1,9 +1,11 @@
 """The methods' entry: flows first, then starts, then a proof beside the moves."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 
+from matchround.arrays import AssignmentVector
 from matchround.clock import Clock, OutOfTimeError
 from matchround.cpsat.formulation import Answer
 from matchround.cpsat.rules import Relaxation
@@ -37,8 +39,10 @@ def run(task: Task) -> Attempt:
 
 
 class OptimisingSearch(Search):
-    def __init__(self, task: Task, fairness: Fairness) -> None:
+    def __init__(self, task: Task, fairness: Fairness, known: Sequence[AssignmentVector] = ()) -> None:
+        """`known` assignments stand in for the usual starts."""
         super().__init__(task)
+        self._known = known
         self._fairness = fairness
         self._models = Models(task, fairness, self.clock)
 
@@ -55,7 +59,10 @@ class OptimisingSearch(Search):
         if self._models.is_printed or self._models.is_small:
             self.prover().prove()
         else:
-            self.share_out(self.prover(), self.moves())
+            self.use_portfolio()
+
+    def use_portfolio(self) -> None:
+        self.share_out(self.prover(), self.moves())
 
     def prover(self) -> Prover:
         models = self._models
@@ -70,10 +77,10 @@ class OptimisingSearch(Search):
             partial(models.build, clock=clock),
             self.incumbent,
             self.clock,
-            by_type=not self._fairness.spans_types,
+            by_type=not (self._fairness.spans_types or "envy" in self.task.settings.objectives),
             relaxation=Relaxation.ALL if models.relaxation is Relaxation.NONE else models.relaxation,
         )
-        first = list(starts(self.arrays, self._fairness, self.clock))
+        first = [*self._known] or list(starts(self.arrays, self._fairness, self.clock))
         for held in first:
             neighbourhoods.admit(held)
         if self.incumbent.open_stage == 0:

@@ -14,7 +14,7 @@ def test_the_recommended_method_honours_the_markets_rules():
         method = matchround.recommend(market).method
         assert matchround.METHODS[method].refused_rules(market) == []
         recommended.add(method)
-    assert recommended >= {"min-def-cwtefm", "envy-free", "weakly-stable", "stable", "type-scores", "reserved-seats"}
+    assert recommended >= {"min-def-cwtefm", "least-envy", "weakly-stable", "stable", "type-scores", "reserved-seats"}
 
 
 def test_where_only_students_rank_their_ranks_decide():

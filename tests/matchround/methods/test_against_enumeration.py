@@ -37,7 +37,8 @@ def draw_case(rng, method):
 
 
 def assert_equals_enumeration(market, method, objectives, **settings):
-    optima, best = Oracle(market).best(method, objectives)
+    oracle = Oracle(market)
+    optima, best = oracle.best(method, objectives)
     parsed = matchround.parse(market)
     if optima is None:
         # The method itself must prove it, even where counting would have got there first.
@@ -52,6 +53,10 @@ def assert_equals_enumeration(market, method, objectives, **settings):
     assert result.status == "optimal", market
     assert result.objectives == tuple((name, value, value) for name, value in optima), market
     assert result.assignment in best, market
+    most = max(oracle.value("size", at) for at in oracle.feasible)
+    ceiling = (most, True) if result.metrics["unplaced"] else None
+    assert result.ceiling == (ceiling if method != "reserved-seats" else None), market
+    assert matchround.with_ceiling(parsed, result).ceiling == ceiling, market
     return "optimal"
 
 

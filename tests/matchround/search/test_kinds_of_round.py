@@ -89,6 +89,8 @@ def test_a_start_and_one_turn_of_flows_place_nearly_everyone(kind, students, met
     [
         ("closing", 40, "best-ranks", "size,greedy"),
         ("closing", 40, "envy-free", None),
+        ("closing", 40, "least-envy", None),
+        ("theses", 30, "least-envy", None),
         ("closing", 30, "weakly-stable", None),
         ("friends", 40, "best-ranks", None),
         ("topics", 30, "best-ranks", "size,generous"),
@@ -107,3 +109,11 @@ def test_the_plain_proof_settles_on_the_same_answer(kind, students, method, obje
             results.append(matchround.solve(market, method, objectives=objectives, time_limit=A_DAY))
         assert results[0] == results[1]
         assert results[0].repeatable
+
+
+def test_least_envy_gives_the_envy_free_answer_where_that_places_everyone():
+    market = matchround.parse(KINDS["closing"](150, 1))
+    free, least = (matchround.solve(market, method, time_limit=A_DAY) for method in ("envy-free", "least-envy"))
+    assert least.objectives == (("size", 150, 150), ("envy", 0, 0), ("rank", 227, 227))
+    assert least.assignment == free.assignment
+    assert least.repeatable

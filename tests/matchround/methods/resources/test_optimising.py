@@ -17,7 +17,7 @@ from tests.matchround.methods.resources.markets import EXAMPLE_2_2, add_resource
 from tests.matchround.tiny_markets import RULES, add_base, shuffled, tiny_market
 from tests.random_cases import draws, scaled
 
-METHODS = ("best-ranks", "envy-free", "cwtefm", "min-def-cwtefm")
+METHODS = ("best-ranks", "envy-free", "least-envy", "cwtefm", "min-def-cwtefm")
 OBJECTIVES = ("size", "rank", "greedy", "generous", "cross-type-envy", "moves")
 
 
