@@ -1,69 +1,76 @@
-"""A run's figures as comparisons list them. A new figure is one line here."""
+"""A run's figures, and how comparisons list them. A new figure is one line here."""
 
 from collections.abc import Callable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from allocation.models import Run
+from matchround.facts import Category, Tally
 
-Metrics = Mapping[str, Any]
-
-
-def with_place(metrics: Metrics) -> int:
-    return int(metrics["placed"] + metrics["leftover_placed"])
-
-
-def first_choices(metrics: Metrics) -> int:
-    return sum(metrics["rank_profile"][:1])
-
-
-def mean_rank(metrics: Metrics) -> float | None:
-    ranked = sum(metrics["rank_profile"])
-    return metrics["rank_sum"] / ranked if ranked else None
+CATEGORY_TITLES = {
+    Category.RANKED: _("At a choice of theirs"),
+    Category.BY_HAND: _("By hand"),
+    Category.LEFTOVER: _("Leftover"),
+    Category.UNPLACED: _("Unplaced"),
+    Category.DECLINED: _("Declined"),
+    Category.WITHDRAWN: _("Withdrawn"),
+}
 
 
-def worst_rank(metrics: Metrics) -> int | None:
-    return max((rank for rank, count in enumerate(metrics["rank_profile"], 1) if count), default=None)
+class Figures(NamedTuple):
+    """From `services.runs.outcomes.figures.figures_of`."""
 
+    tally: Tally
+    by_type: Mapping[str, Tally]
+    metrics: Mapping[str, Any]
+    """The checker's figures of fairness, as the run was made. Students and ranks are counted in `tally`."""
 
-def envy(metrics: Metrics) -> int:
-    return int(metrics["within_type_envy"] + metrics["cross_type_envy"])
+    @property
+    def envy(self) -> int:
+        return int(self.metrics["within_type_envy"] + self.metrics["cross_type_envy"])
 
-
-def pairs_without_envy(metrics: Metrics) -> float | None:
-    return 100 * metrics["envy_free_pairs"] if "envy_free_pairs" in metrics else None
+    @property
+    def pairs_without_envy(self) -> float | None:
+        return 100 * self.metrics["envy_free_pairs"] if "envy_free_pairs" in self.metrics else None
 
 
 class Figure(NamedTuple):
     title: StrOrPromise
-    read: Callable[[Metrics], float | None]
+    read: Callable[[Figures], float | None]
     better: int
     """1 where more is better, -1 where less is, 0 where neither."""
     decimals: int = 0
+    is_rare: bool = False
+    """Whether a comparison leaves it out while it is 0."""
 
 
-def _key(name: str) -> Callable[[Metrics], float | None]:
-    return lambda metrics: metrics.get(name)
+def _metric(name: str) -> Callable[[Figures], float | None]:
+    return lambda figures: figures.metrics.get(name)
 
 
 FIGURES = {
-    "placed": Figure(_("Placed"), with_place, 1),
-    "first": Figure(_("First choice"), first_choices, 1),
-    "mean": Figure(_("Average choice"), mean_rank, -1, 3),
-    "worst": Figure(_("Worst choice"), worst_rank, -1),
-    "rank_sum": Figure(_("Rank sum"), _key("rank_sum"), -1),
-    "envy": Figure(_("Justified envy"), envy, -1),
-    "within": Figure(_("Envy within a type"), _key("within_type_envy"), -1),
-    "blocking": Figure(_("Blocking pairs"), _key("blocking_pairs"), -1),
-    "open": Figure(_("Wishes for a free seat"), _key("open_slots"), -1),
-    "closed": Figure(_("Closed projects"), _key("closed"), 0),
-    "cutoff": Figure(_("Average cutoff"), _key("mean_cutoff"), 0, 2),
-    "rejections": Figure(_("Rejections"), _key("rejections"), -1),
-    "shares_missed": Figure(_("Shares missed"), _key("shares_missed"), -1),
-    "borda": Figure(_("Average Borda points"), _key("mean_borda"), 1, 2),
-    "envy_free": Figure(_("Pairs without envy, in percent"), pairs_without_envy, 1, 2),
+    "placed": Figure(_("Placed"), attrgetter("tally.placed"), 1),
+    "by_hand": Figure(_("Of those, by hand"), attrgetter("tally.by_hand"), 0, is_rare=True),
+    "leftover": Figure(_("Of those, in leftover seats"), attrgetter("tally.leftover"), 0, is_rare=True),
+    "unplaced": Figure(_("Unplaced"), attrgetter("tally.unplaced"), -1, is_rare=True),
+    "declined": Figure(_("Declined"), attrgetter("tally.declined"), 0, is_rare=True),
+    "withdrawn": Figure(_("Withdrawn"), attrgetter("tally.withdrawn"), 0, is_rare=True),
+    "first": Figure(_("First choice"), attrgetter("tally.first_choices"), 1),
+    "mean": Figure(_("Average choice"), attrgetter("tally.mean_rank"), -1, 3),
+    "worst": Figure(_("Worst choice"), attrgetter("tally.worst_rank"), -1),
+    "rank_sum": Figure(_("Rank sum"), attrgetter("tally.rank_sum"), -1),
+    "envy": Figure(_("Justified envy"), attrgetter("envy"), -1),
+    "within": Figure(_("Envy within a type"), _metric("within_type_envy"), -1),
+    "blocking": Figure(_("Blocking pairs"), _metric("blocking_pairs"), -1),
+    "open": Figure(_("Wishes for a free seat"), _metric("open_slots"), -1),
+    "closed": Figure(_("Closed projects"), _metric("closed"), 0),
+    "cutoff": Figure(_("Average cutoff"), _metric("mean_cutoff"), 0, 2),
+    "rejections": Figure(_("Rejections"), _metric("rejections"), -1),
+    "shares_missed": Figure(_("Shares missed"), _metric("shares_missed"), -1),
+    "borda": Figure(_("Average Borda points"), _metric("mean_borda"), 1, 2),
+    "envy_free": Figure(_("Pairs without envy, in percent"), attrgetter("pairs_without_envy"), 1, 2),
 }
 
 
@@ -82,11 +89,11 @@ class Shift(NamedTuple):
         return "success" if gain > 0 else "error" if gain < 0 else ""
 
 
-def value_of(run: Run, key: str) -> float | None:
-    return FIGURES[key].read(run.summary["metrics"]) if run.has_assignment else None
+def value_of(figures: Figures | None, key: str) -> float | None:
+    return None if figures is None else FIGURES[key].read(figures)
 
 
-def shifts(before: Run, after: Run, keys: Sequence[str] = tuple(FIGURES)) -> list[Shift]:
+def shifts(before: Figures | None, after: Figures | None, keys: Sequence[str] = tuple(FIGURES)) -> list[Shift]:
     """The figures that either run has."""
     rows = (Shift(FIGURES[key], value_of(before, key), value_of(after, key)) for key in keys)
-    return [row for row in rows if row.before is not None or row.after is not None]
+    return [row for row in rows if {row.before, row.after} - ({None, 0} if row.figure.is_rare else {None})]

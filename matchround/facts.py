@@ -1,5 +1,6 @@
 """What the web takes from the checker and the explanations, beyond the public names."""
 
+from matchround.checker.metrics import measure
 from matchround.checker.outcome import Outcome, position
 from matchround.checker.resources import ResourceAudit
 from matchround.checker.resources.allocation import Allocation
@@ -8,5 +9,6 @@ from matchround.checker.shares import headcount
 from matchround.explain.adjusted_shares import adjusted_shares
 from matchround.explain.obstacle import Kind
 from matchround.explain.wording import Wording
+from matchround.formats.output.tally import DEPARTED, Category, Tally, categorise
 from matchround.methods.resources.guarantees import GUARANTEES
 from matchround.phrases import listing, percent

@@ -22,6 +22,7 @@ from matchround.formats.lengths import (
 from matchround.formats.limits import MAX_FILE_BYTES
 from matchround.formats.market_workbook import market_xlsx
 from matchround.formats.options import COLUMN_MEANINGS, DIRECTIONS, NEW, SKIP, TOPICS, Options
+from matchround.formats.output.account import Account, Line
 from matchround.formats.output.blank_forms import BLANK_FORMS
 from matchround.formats.output.result_tables import result_xlsx
 from matchround.formats.output.spreadsheets import XLSX_CONTENT_TYPE, Cell, csv_bytes, unguard_formula, xlsx_bytes

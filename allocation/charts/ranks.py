@@ -1,12 +1,16 @@
 """How many students got each choice, as stacked bars."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
 
 from django.contrib.humanize.templatetags.humanize import ordinal
 from django.utils.translation import gettext as _
 
 from allocation.charts.axes import as_percent
+from allocation.figures import CATEGORY_TITLES, Figures
+from matchround.facts import Category, Tally
 
 MAX_RANK_BARS = 8
 MAX_SERIES = 5
@@ -38,29 +42,38 @@ class Chart(NamedTuple):
     height: int
 
 
-def rank_chart(metrics: Mapping[str, Any]) -> Chart:
-    """A bar for each rank that was given and one for the unplaced, stacked by type. Long tails are summed."""
-    given = max((rank for rank, count in enumerate(metrics["rank_profile"], 1) if count), default=0)
-    spans = [(str(ordinal(rank)), rank - 1, rank) for rank in range(1, min(given, MAX_RANK_BARS) + 1)]
-    if given > MAX_RANK_BARS:
-        spans[-1] = (f"{ordinal(MAX_RANK_BARS)}+", MAX_RANK_BARS - 1, given)
-    series = _series(metrics["by_type"])
+def rank_chart(figures: Figures) -> Chart:
+    """A bar for each rank that was given and for each other category, stacked by type. Long tails are summed."""
+    series = _series(figures.by_type)
     rows = [
-        (label, [sum(sum(kind["rank_profile"][start:end]) for kind in kinds) for _name, kinds in series])
-        for label, start, end in spans
+        (label, query, [sum(map(count, tallies)) for _name, tallies in series])
+        for label, query, count in _rows(figures.tally)
     ]
-    rows.append((_("Unplaced"), [sum(kind["without_place"] for kind in kinds) for _name, kinds in series]))
-    scale = BARS_WIDTH / max(1, *(sum(counts) for _label, counts in rows))
-    queries = [
-        *(f"rank={end}" if end == start + 1 else f"from_rank={start + 1}" for _l, start, end in spans),
-        "unplaced=1",
-    ]
-    bars = [_bar(label, counts, at * BAR_PITCH, scale, queries[at]) for at, (label, counts) in enumerate(rows)]
-    return Chart([name for name, _kinds in series], bars, len(bars) * BAR_PITCH)
+    scale = BARS_WIDTH / max(1, *(sum(counts) for _label, _query, counts in rows))
+    bars = [_bar(label, counts, at * BAR_PITCH, scale, query) for at, (label, query, counts) in enumerate(rows)]
+    return Chart([name for name, _tallies in series], bars, len(bars) * BAR_PITCH)
 
 
-def _series(by_type: Mapping[str, Any]) -> list[tuple[str, list[Any]]]:
-    largest_first = sorted(by_type, key=lambda name: (-by_type[name]["students"], name))
+def _rows(whole: Tally) -> Iterator[tuple[str, str, Callable[[Tally], int]]]:
+    """Each bar's label and query, and how to count it."""
+    worst = len(whole.by_rank)
+    for rank in range(1, min(worst, MAX_RANK_BARS) + 1):
+        if rank == MAX_RANK_BARS < worst:
+            yield f"{ordinal(rank)}+", f"from_rank={rank}", partial(_at_ranks, rank, worst)
+        else:
+            yield str(ordinal(rank)), f"rank={rank}", partial(_at_ranks, rank, rank)
+    for category, title in CATEGORY_TITLES.items():
+        count = attrgetter(category.name.lower())
+        if category == Category.UNPLACED or (category != Category.RANKED and count(whole)):
+            yield str(title), f"category={category}", count
+
+
+def _at_ranks(first: int, last: int, tally: Tally) -> int:
+    return sum(tally.by_rank[first - 1 : last])
+
+
+def _series(by_type: Mapping[str, Tally]) -> list[tuple[str, list[Tally]]]:
+    largest_first = sorted(by_type, key=lambda name: (-by_type[name].students, name))
     series = [(name or _("No type"), [by_type[name]]) for name in largest_first]
     if len(series) > MAX_SERIES:
         series[MAX_SERIES - 1 :] = [(_("Other types"), [by_type[name] for name in largest_first[MAX_SERIES - 1 :]])]

@@ -4,11 +4,38 @@ from fractions import Fraction
 
 from django.db import models
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from allocation.models.fields import FractionField, ScoreField
 from allocation.models.projects import Project
 from allocation.models.runs import Run
 from allocation.models.students import Student
+from matchround.facts import Category
+
+
+class Omission(models.Model):
+    """A project that a student listed, and that the run's market lacks. It is stored when the market is frozen."""
+
+    class Cause(models.TextChoices):
+        WITHDRAWN = "withdrawn", gettext_lazy("was withdrawn")
+        UNRANKED = "unranked", gettext_lazy("was left out, because its company did not rank its applicants")
+        REMOVED = "removed", gettext_lazy("was removed from the round")
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="omissions", db_index=False)
+    ticket = models.TextField()
+    rank = models.PositiveIntegerField()
+    leaves_gap = models.BooleanField()
+    """Whether the market has no other project of this rank, so that its later ranks are one less."""
+    key = models.TextField(blank=True)
+    name = models.TextField(blank=True)
+    """Both are empty where the project had been deleted."""
+    cause = models.CharField(max_length=10, choices=Cause)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="omission_once", fields=["run", "ticket", "rank", "key"])]
+
+    def __str__(self) -> str:
+        return self.name or _("A removed project")
 
 
 class Team(models.Model):
@@ -45,8 +72,13 @@ class Placement(models.Model):
     type = models.TextField(blank=True)
     tags = models.JSONField(default=list)
     team = models.ForeignKey(Team, models.CASCADE, null=True, blank=True, related_name="placements")
+    category = models.CharField(max_length=10, default=Category.RANKED.value)
+    """As the run was made."""
     rank = models.PositiveIntegerField(null=True, blank=True)
+    """The number that they gave the project, whatever became of those above it."""
     fixed = models.BooleanField(default=False)
+    kept = models.BooleanField(default=False)
+    """Fixed only to hold them where the run's origin had them. The figures treat them as they were there."""
     leftover = models.BooleanField(default=False)
     reason = models.CharField(max_length=30, blank=True)
     explanation = models.TextField(blank=True)

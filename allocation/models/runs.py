@@ -92,6 +92,11 @@ class Run(models.Model):
         return self.kind == self.Kind.SIDE or (bool(self.changes) and self.adopted_at is None)
 
     @property
+    def origin(self) -> "Run | None":
+        """The run that it was made from."""
+        return self.base if self.kind == self.Kind.AMENDMENT else self.parent
+
+    @property
     def unadopted_changes(self) -> list[Any]:
         """Those that a run made from this one inherits."""
         return self.changes if self.is_what_if else []

@@ -7,7 +7,6 @@ from allocation.models import Adjustment, Amendment, Round, Run, Student
 from allocation.services.base import lottery
 from allocation.services.base.features import features_of
 from allocation.services.publishing import amendments, explanations, publications, replies
-from allocation.services.runs.explainers import explainer_of
 from allocation.tickets import mention, with_names
 
 register = template.Library()
@@ -34,9 +33,9 @@ def own_explanation(student: Student) -> dict[str, Any]:
     run = explanation and publications.published_run(student.round)
     if explanation is None or run is None:
         return {}
-    words = explainer_of(run).words
+    names = explanations.project_names(run, explanation)
     own = explanation.for_student()
-    return {"text": own["text"], "reasons": [r | {"project": words.project(r["project"])} for r in own["reasons"]]}
+    return {"text": own["text"], "reasons": [r | {"project": names[r["project"]]} for r in own["reasons"]]}
 
 
 @register.inclusion_tag("allocation/publishing/lottery_seed.html")

@@ -2,19 +2,26 @@ from typing import Any
 
 from django import template
 
-from allocation.figures import FIGURES, shifts, value_of
+from allocation.figures import CATEGORY_TITLES, FIGURES, Figures, shifts, value_of
 from allocation.models import Round, Run
 from allocation.services.runs.changes import ChangeKind, read_changes
+from allocation.services.runs.outcomes.figures import figures_alike
 from allocation.services.runs.what_ifs import is_adoptable
 from allocation.templatetags.base import number
 from allocation.tickets import with_names
+from matchround.facts import Category
 
 register = template.Library()
 
 
 @register.filter
-def figure_of(run: Run, key: str) -> str:
-    return number(value_of(run, key), FIGURES[key].decimals)
+def figure(figures: Figures, key: str) -> str:
+    return number(value_of(figures, key), FIGURES[key].decimals)
+
+
+@register.filter
+def category_title(category: str) -> str:
+    return str(CATEGORY_TITLES[Category(category)])
 
 
 @register.filter
@@ -33,7 +40,11 @@ def in_names(changes: list[dict[str, Any]], round: Round) -> list[dict[str, Any]
 
 @register.inclusion_tag("allocation/coordinator/runs/parts/changes.html", takes_context=True)
 def what_if_card(context: template.Context, run: Run) -> dict[str, Any]:
-    source = run.parent if run.is_what_if and run.has_assignment else None
+    source = run.parent if run.changes and run.has_assignment and (run.is_what_if or run.adopted_at) else None
+    changed = []
+    if source and source.has_assignment:
+        figures, _pins = figures_alike(source, run)
+        changed = shifts(figures[source], figures[run], ("placed", "first", "mean", "envy"))
     return {
         "may_change": context.get("may_change"),
         "round": run.round,
@@ -42,5 +53,5 @@ def what_if_card(context: template.Context, run: Run) -> dict[str, Any]:
         "withdraws": any(change.kind == ChangeKind.DROP for change in read_changes(run.changes)),
         "before": source,
         "after": run,
-        "shifts": shifts(source, run, ("placed", "first", "mean", "envy")) if source and source.has_assignment else (),
+        "shifts": changed,
     }

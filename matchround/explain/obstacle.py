@@ -20,6 +20,7 @@ Kind: TypeAlias = Literal[
     "turn",
     "resources",
     "objectives",
+    "not-offered",
 ]
 
 

@@ -1,6 +1,6 @@
 """One student's explanation: for each project that they ranked above their place, why they did not get it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from matchround.checker.outcome import position
@@ -74,18 +74,25 @@ class Explainer:
         self._obstacles = Obstacles(market, result)
         self.words = self._obstacles.words
 
-    def explain(self, student: str, reruns: Mapping[str, Result] | None = None) -> Explanation:
+    def explain(
+        self, student: str, reruns: Mapping[str, Result] | None = None, *, given: Sequence[Sequence[str]] | None = None
+    ) -> Explanation:
+        """`given` is their list as they gave it, where the market lacks some of it. Choices are numbered by that."""
         entry = self.words.students.get(student)
         if entry is None:
             raise InputError.at("student", f"The market has no student {student!r}.")
         place = self._assignment[student]
         rank = position(entry, place)
         better = () if entry.leftover else entry.choices[: None if rank is None else rank - 1]
+        as_given = entry._replace(choices=tuple(map(tuple, given)), leftover=False) if given else entry
         reasons = tuple(
-            self._reason(entry, project, at, reruns or {}) for at, tie in enumerate(better, 1) for project in tie
+            self._reason(entry, project, at, reruns or {})._replace(rank=position(as_given, project) or at)
+            for at, tie in enumerate(better, 1)
+            for project in tie
         )
-        text = f"{self.words.student(student)} has {self._standing(entry, rank, 'their')}."
-        return Explanation(student, place, text, f"You have {self._standing(entry, rank, 'your')}.", reasons)
+        number = position(as_given, place)
+        text = f"{self.words.student(student)} has {self._standing(as_given, number, 'their')}."
+        return Explanation(student, place, text, f"You have {self._standing(as_given, number, 'your')}.", reasons)
 
     def testable_rules(self, explanation: Explanation) -> list[str]:
         """The rules in the student's way that a rerun can leave out."""

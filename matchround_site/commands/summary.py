@@ -77,7 +77,9 @@ def _figures(metrics: Mapping[str, Any]) -> Iterator[str]:
     leftovers = f", and {metrics['leftover_placed']:,} without a list" if metrics["leftover_placed"] else ""
     yield f"Placed: {metrics['placed']:,} of {counted(metrics['students'], 'student')}{leftovers}"
     ranks = [f"{count:,} at rank {rank}" for rank, count in enumerate(metrics["rank_profile"], 1) if count]
-    yield f"Ranks: {', '.join(ranks) or 'none'} (sum {metrics['rank_sum']:,})"
+    by_hand = metrics["placed"] - sum(metrics["rank_profile"])
+    unranked = f", and {by_hand:,} placed by hand" if by_hand else ""
+    yield f"Ranks: {', '.join(ranks) or 'none'} (sum {metrics['rank_sum']:,}){unranked}"
     yield f"Justified envy: {metrics['within_type_envy']:,} within types, {metrics['cross_type_envy']:,} across types"
     yield f"Blocking pairs: {metrics['blocking_pairs']:,} (deficiency {metrics['deficiency']:,})"
     yield from _resource_figures(metrics)

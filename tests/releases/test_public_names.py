@@ -24,7 +24,7 @@ ARGUMENTS = {
     "Conflict": "rules message minimal=",
     "Envy": "student envied project within_type",
     "Explainer": "market result",
-    "Explainer.explain": "student reruns=",
+    "Explainer.explain": "student reruns= * given=",
     "Explainer.testable_rules": "explanation",
     "Explanation": "student place text to_student reasons",
     "Explanation.for_student": "",

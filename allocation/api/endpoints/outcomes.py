@@ -16,8 +16,12 @@ from allocation.models import Placement, Run, Team
 from allocation.services.markets.own_ids import OwnIds
 from allocation.services.publishing.explanations import explain, reruns_about
 from allocation.services.runs.comparison import DIRECTIONS, Comparison
+from allocation.services.runs.outcomes.figures import figures_alike, with_categories
+from allocation.services.runs.outcomes.notes import Notes
 from allocation.tickets import with_names
-from matchround.facts import Kind
+from matchround.facts import Category, Kind
+
+_CATEGORY = "Where the run's `figures` count them today."
 
 
 class PlacementSerializer(serializers.Serializer[Any]):
@@ -28,12 +32,22 @@ class PlacementSerializer(serializers.Serializer[Any]):
     tags = serializers.ListField(child=serializers.CharField())
     project = IdField(source="team.project_id", allow_null=True)
     project_key = serializers.CharField(source="team.key", allow_null=True, help_text="Null without a place.")
-    rank = serializers.IntegerField(allow_null=True)
+    category = serializers.ChoiceField([each.value for each in Category], source="counted_as", help_text=_CATEGORY)
+    rank = serializers.IntegerField(allow_null=True, help_text="The number that the student gave the project.")
     score = ScoreField(allow_null=True)
     fixed = serializers.BooleanField()
     leftover = serializers.BooleanField()
     reason = serializers.CharField(help_text="Why they have no place, as in a result's `unplaced`.")
     explanation = serializers.SerializerMethodField()
+    note = serializers.SerializerMethodField(help_text="As in the exports: who was moved and why, and who has left.")
+
+    @cached_property
+    def _notes(self) -> dict[int, str]:
+        page: Any = self.parent.instance
+        return {placement.pk: note for placement, note in zip(page, Notes(page[0].run).on(page), strict=True)}
+
+    def get_note(self, placement: Placement) -> str:
+        return self._notes[placement.pk]
 
     @cached_property
     def _explanations(self) -> dict[int, str]:
@@ -116,7 +130,7 @@ class RunPlacements(Endpoint, route="runs/<int:run_id>/placements/"):
     @operation(COORDINATOR, lists=PlacementSerializer)
     def get(self, call: Call, run: Run) -> QuerySet[Placement]:
         """Each student of a run, with their place or the reason why they have none."""
-        return allocated(run).placements.select_related("student", "team").order_by("pk")
+        return with_categories(allocated(run).placements.select_related("student", "team").order_by("pk"))
 
 
 class RunExplanation(Endpoint, route="runs/<int:run_id>/explanations/<int:student_id>/"):
@@ -153,11 +167,12 @@ class RunComparison(Endpoint, route="runs/<int:run_id>/comparisons/<int:other_id
         comparison = _comparison(run, other_id)
         differences, directions = comparison.inputs(), [move.direction for move in comparison.moves()]
         labels = with_names(run.round, (difference.label for difference in differences))
+        figures, _pins = figures_alike(*comparison.runs)
         return {
             "figures": [
                 {"name": name, "title": figure.title, "before": before, "after": after}
                 for name, figure in FIGURES.items()
-                for before, after in [[value_of(each, name) for each in comparison.runs]]
+                for before, after in [[value_of(figures[each], name) for each in comparison.runs]]
             ],
             "inputs": [{"what": what, **change._asdict()} for what, change in zip(labels, differences, strict=True)],
             "moves": {direction: directions.count(direction) for direction in DIRECTIONS},

@@ -26,7 +26,11 @@ class RankingSerializer(serializers.Serializer[Any]):
     student = IdField(source="pk")
     student_key = serializers.CharField(source="key")
     choices = serializers.SerializerMethodField(help_text=_CHOICES)
+    ranks = serializers.SerializerMethodField(help_text="The number that the student gave each entry of `choices`.")
     submitted_at = serializers.DateTimeField(allow_null=True)
+
+    def get_ranks(self, student: Student) -> list[int]:
+        return sorted({choice.rank for choice in student.choices.all()})
 
     def get_choices(self, student: Student) -> list[list[int]]:
         ties = groupby(student.choices.all(), lambda choice: choice.rank)

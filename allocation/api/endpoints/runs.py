@@ -14,6 +14,8 @@ from allocation.forms.runs.review import RunNotesForm
 from allocation.models import Round, Run
 from allocation.services.markets.own_ids import OwnIds
 from allocation.services.runs import runs
+from allocation.services.runs.outcomes.accounts import broken_rules
+from allocation.services.runs.outcomes.figures import figures_of
 from allocation.tickets import with_names
 from matchround.settings import ORDERS, SIDES, TIE_POLICIES
 from solverworker.models import Job
@@ -36,7 +38,9 @@ class RunSummarySerializer(serializers.Serializer[Any]):
     status = serializers.SerializerMethodField(help_text="`optimal`, `feasible`, `infeasible` or `unknown`.")
     checked = serializers.BooleanField(source="job.checked", allow_null=True, help_text="The checker's verdict.")
     students = serializers.IntegerField(source="job.students")
-    placed = serializers.IntegerField(source="job.placed", allow_null=True)
+    placed = serializers.IntegerField(
+        source="job.placed", allow_null=True, help_text="As the objective `size` counts: without leftovers."
+    )
     is_stale = serializers.BooleanField(help_text="Whether the round has changed since.")
     is_what_if = serializers.BooleanField()
     is_published = serializers.SerializerMethodField()
@@ -56,10 +60,23 @@ class RunChangeSerializer(serializers.Serializer[Any]):
     after = serializers.JSONField(allow_null=True)
 
 
+class FiguresSerializer(serializers.Serializer[Any]):
+    students = serializers.IntegerField(help_text="The sum of `placed`, `unplaced`, `declined` and `withdrawn`.")
+    placed = serializers.IntegerField(help_text="The sum of `by_rank`, `by_hand` and `leftover`.")
+    by_rank = serializers.ListField(child=serializers.IntegerField(), help_text="By the numbers that students gave.")
+    by_hand = serializers.IntegerField()
+    leftover = serializers.IntegerField()
+    unplaced = serializers.IntegerField()
+    declined = serializers.IntegerField()
+    withdrawn = serializers.IntegerField()
+    mean_rank = serializers.FloatField(allow_null=True)
+
+
 class RunSerializer(RunSummarySerializer):
     changes = serializers.SerializerMethodField(help_text="Where a what-if departs from the round.")
     broken_rules = serializers.SerializerMethodField(help_text="What the checker finds wrong after moves by hand.")
     error = serializers.SerializerMethodField(help_text="Why it failed.")
+    figures = serializers.SerializerMethodField(help_text="As on its page, with who has left since.")
     result = serializers.SerializerMethodField(help_text="Once it has finished. See docs/formats.md.")
 
     @extend_schema_field(RunChangeSerializer(many=True))
@@ -71,8 +88,13 @@ class RunSerializer(RunSummarySerializer):
         ]
 
     def get_broken_rules(self, run: Run) -> list[str]:
-        verdict = run.job.verdict if run.job.checked is False else None
-        return with_names(run.round, (fault["message"] for fault in (verdict or {}).get("faults", ())))
+        return broken_rules(run)
+
+    @extend_schema_field(FiguresSerializer(allow_null=True))
+    def get_figures(self, run: Run) -> dict[str, Any] | None:
+        # The job may have finished since the run's row was read.
+        is_ready = run.has_assignment and "metrics" in run.summary
+        return FiguresSerializer(figures_of(run).tally).data if is_ready else None
 
     def get_error(self, run: Run) -> str | None:
         return with_names(run.round, [run.job.error])[0] if run.job.error else None

@@ -26,7 +26,10 @@ class RunPairForm(RoundForm):
             field.queryset = runs.order_by("-number")
         others = [str(pk) for pk in runs.order_by("-number").values_list("pk", flat=True)[:2]]
         self.initial.setdefault("after", next(iter(others), None))
-        self.initial["before"] = next((pk for pk in others if pk != self.initial["after"]), None)
+        after = str(self.initial["after"])
+        chosen = runs.filter(pk=after).first() if after.isascii() and after.isdigit() and len(after) < 19 else None
+        origin = chosen and runs.filter(pk__in=[chosen.parent_id, chosen.base_id]).order_by("pk").last()
+        self.initial["before"] = origin.pk if origin else next((pk for pk in others if pk != after), None)
 
 
 class StudyForm(forms.Form):

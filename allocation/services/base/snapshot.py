@@ -13,10 +13,13 @@ from allocation.services.base.audit import lock
 def snapshot(round: Round) -> Iterator[None]:
     """Every query inside sees the same moment, and so does `round`. Write nothing inside.
 
-    Within a transaction of the caller's, the round is locked instead.
+    Within a transaction of the caller's, the round is locked instead. Within another snapshot, that one holds.
     """
     if connection.in_atomic_block:
         lock(round)
+        yield
+        return
+    if not transaction.get_autocommit():
         yield
         return
     transaction.set_autocommit(False)

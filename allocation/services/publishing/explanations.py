@@ -1,5 +1,6 @@
 """Why a student got their place, and the reruns that answer what the allocation alone cannot."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -7,14 +8,16 @@ from django.utils.translation import gettext as _
 
 import matchround
 from accounts.models import User
-from allocation.figures import FIGURES, Shift
-from allocation.models import Placement, Project, Run, Student
+from allocation.figures import Shift, shifts
+from allocation.models import Omission, Placement, Project, Run, Student
 from allocation.services.base.audit import locks
 from allocation.services.publishing.publications import current_publication
 from allocation.services.roster import eligibility
 from allocation.services.runs.changes import Change, ChangeKind, read_changes
 from allocation.services.runs.explainers import explainer_of
 from allocation.services.runs.fewest_moves import counts_moves, with_fewest_moves
+from allocation.services.runs.outcomes.figures import figures_alike
+from allocation.services.runs.outcomes.omissions import Choices, GivenLists
 from allocation.services.runs.runs import start_variant
 from allocation.tickets import mention
 
@@ -33,10 +36,13 @@ class Reruns(NamedTuple):
 def explain(placement: Placement, reruns: Reruns) -> matchround.Explanation:
     """In the coordinator's wording, students appear by ticket."""
     explainer = explainer_of(placement.run)
-    explanation = explainer.explain(placement.ticket)
+    lists = GivenLists(placement.run, placement.ticket)
+    given = lists.of(explainer.words.students[placement.ticket])
+    explanation = explainer.explain(placement.ticket, given=given)
     tested = {rule: reruns.without.get(rule) for reason in explanation.reasons for rule in reason.rules}
     if results := {rule: run.job.result for rule, run in tested.items() if run and run.job.result}:
-        explanation = explainer.explain(placement.ticket, results)
+        explanation = explainer.explain(placement.ticket, results, given=given)
+    explanation = _with_omissions(explanation, given, lists.omitted.get(placement.ticket, ()))
     if placement.student is None:
         return explanation
     return explanation._replace(reasons=_with_true_refusals(placement.student, explanation.reasons))
@@ -49,6 +55,24 @@ def own_explanation(student: Student) -> matchround.Explanation | None:
         return None
     placement = publication.run.placements.filter(student=student).first()
     return explain(placement, reruns_about(placement)) if placement else None
+
+
+def _with_omissions(
+    explanation: matchround.Explanation, given: Choices, omitted: Iterable[Omission]
+) -> matchround.Explanation:
+    """A listed project that the market lacks has its reason too."""
+    better = next((at for at, tie in enumerate(given) if explanation.place in tie), len(given))
+    reasons = list(explanation.reasons)
+    for omission in (each for each in omitted if each.rank <= better):
+        text = _("This project %(cause)s.") % {"cause": omission.get_cause_display()}
+        reasons.append(matchround.Reason(omission.key, omission.rank, "not-offered", text, text, {}, ()))
+    return explanation._replace(reasons=tuple(sorted(reasons, key=lambda reason: reason.rank)))
+
+
+def project_names(run: Run, explanation: matchround.Explanation) -> dict[str, str]:
+    """By key, for each of its reasons."""
+    teams = run.teams.filter(key__in=[reason.project for reason in explanation.reasons])
+    return {row.key: str(row) for rows in (teams, run.omissions.filter(ticket=explanation.student)) for row in rows}
 
 
 def _with_true_refusals(student: Student, reasons: tuple[matchround.Reason, ...]) -> tuple[matchround.Reason, ...]:
@@ -143,15 +167,9 @@ def rerun_placing(*, actor: User, placement: Placement, project: str) -> Run:
 
 
 def cost_in_figures(run: Run, rerun: Run) -> list[Shift]:
-    """Those that change, measured without the pin, which would hide the student's rank and all envy of them."""
-    result = rerun.job.result
-    assert result is not None
-    unpinned = matchround.Result("feasible", "best-ranks", assignment=result.assignment, resources=result.resources)
-    before, after = run.summary["metrics"], matchround.check(explainer_of(run).market, unpinned).metrics or {}
-    shifts = (
-        Shift(figure, figure.read(before), figure.read(after)) for figure in map(FIGURES.__getitem__, _COST_FIGURES)
-    )
-    return [shift for shift in shifts if shift.by]
+    """Those that change."""
+    figures, _pins = figures_alike(run, rerun)
+    return [shift for shift in shifts(figures[run], figures[rerun], _COST_FIGURES) if shift.by]
 
 
 def describe_rule(explainer: matchround.Explainer, rule: str) -> str:

@@ -1,5 +1,6 @@
 """The students' own lists."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from django.core.exceptions import ValidationError
@@ -22,6 +23,15 @@ from allocation.services.roster import eligibility
 def list_of(student: Student) -> list[list[Project]]:
     """Best first. Each inner list is one rank: a project, or a tie. A leftover student has no list."""
     return ranking_of(submitted_entries(student))
+
+
+def list_as_given(student: Student) -> list[list[Project]]:
+    """Like `list_of`, with withdrawn projects. The rank of a project that has been deleted is empty."""
+    ties: dict[int, list[Project]] = defaultdict(list)
+    for choice in student.choices.filter(student__leftover=False).select_related("project").order_by("pk"):
+        ties[choice.rank].append(choice.project)
+    has_submitted = student.submitted_at is not None and not student.leftover
+    return [ties[rank] for rank in range(1, max(ties, default=int(has_submitted)) + 1)]
 
 
 def list_for(viewer: User, student: Student) -> WorkingList:

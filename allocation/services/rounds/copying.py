@@ -35,7 +35,7 @@ LEFT_OUT = {
     "students": {"Student", "Profile", "Cv", "BasePlace"},
     "rules about single students": {kind.model.__name__ for kind in RULE_KINDS.values() if kind.is_about_students},
     "answers": {"Choice", "Draft", "Bookmark", "Reply", "Assessment", "Proposal"},
-    "runs": {"Study", "Run", "Adjustment", "Amendment"},
+    "runs": {"Study", "Run", "Omission", "Adjustment", "Amendment"},
     "their results": {"Team", "Placement", "Wish", "Cutoff", "QuotaCount", "ShareCount", "ResourceUse"},
     "what happened": {"AuditEntry", "Letter", "Publication", "PlannedPublication"},
     "those who were let in to look": {"Observer"},

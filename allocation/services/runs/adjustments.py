@@ -10,6 +10,7 @@ from allocation.models import Adjustment, Run
 from allocation.rule_kinds.fixed_places import FixedPlaces
 from allocation.services.base.audit import lock, record
 from allocation.services.runs.by_hand import StartingPoint, Trial
+from allocation.services.runs.outcomes.omissions import store_omissions
 from allocation.services.runs.runs import add_run, repeat_of
 from allocation.tickets import mention
 from matchround.market import Assignment
@@ -61,6 +62,7 @@ def _store(actor: User, source: Run, trial: Trial, **fields: object) -> Run:
         changes=source.unadopted_changes,
         **fields,
     )
+    store_omissions(run, trial.omissions)
     announce(job)
     run.refresh_from_db(fields=["summary"])
     return run

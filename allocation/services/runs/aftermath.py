@@ -57,12 +57,21 @@ def standing_places(run: Run) -> QuerySet[Placement]:
 
 def absent_students(run: Run) -> QuerySet[Any]:
     """The round's students who are not in the run, with `fate`. That of a newcomer is `STANDS`."""
+    return _with_own_fates(run.round.students.exclude(ticket__in=run.placements.values("ticket")))
+
+
+def leavers(round: Round) -> QuerySet[Any]:
+    """The students who have declined a place or are withdrawn, with `fate`."""
+    return _with_own_fates(round.students.all()).exclude(fate=Fate.STANDS)
+
+
+def _with_own_fates(students: QuerySet[Student]) -> QuerySet[Any]:
     fate = Case(
         When(Exists(Reply.objects.filter(student=OuterRef("pk"), accepted=False)), then=Value(Fate.DECLINED)),
         When(withdrawn_at__isnull=False, then=Value(Fate.WITHDRAWN)),
         default=Value(Fate.STANDS),
     )
-    return run.round.students.exclude(ticket__in=run.placements.values("ticket")).annotate(fate=fate)
+    return students.annotate(fate=fate)
 
 
 def is_all_that_changed(run: Run) -> bool:

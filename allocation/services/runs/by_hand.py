@@ -11,6 +11,7 @@ from allocation.models import Run
 from allocation.services.runs import current_market
 from allocation.services.runs.aftermath import declines_in
 from allocation.services.runs.changes import changed_market, read_changes
+from allocation.services.runs.outcomes.omissions import Row, among
 from allocation.tickets import mention, with_names
 from matchround import Market, Result
 from matchround.market import Assignment
@@ -23,6 +24,7 @@ def can_be_adjusted(run: Run) -> bool:
 class Trial(NamedTuple):
     market: Market
     adjustment: matchround.Adjustment
+    omissions: list[Row]
 
 
 class StartingPoint:
@@ -67,7 +69,8 @@ class StartingPoint:
         }
         leavers = self._current.leavers - moves.keys()
         market = self._current._replace(market=replace(self.market, fixed=pins), leavers=leavers).to_solve()
-        return Trial(market, matchround.adjust(market, self._carried_over(market), moves))
+        adjustment = matchround.adjust(market, self._carried_over(market), moves)
+        return Trial(market, adjustment, among(market, self._current.omissions))
 
     def _carried_over(self, market: Market) -> Result:
         """The run's result, cut to the students, projects and rules of `market`."""

@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 from allocation.bounds import describe_bounds
 from allocation.models import Run
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD
-from allocation.services.runs.outcomes.rows import checksum
+from allocation.services.runs.outcomes.inputs import SharedInputs, checksum
 from allocation.tickets import mention
+from matchround.facts import listing
 
 DIRECTIONS = ("up", "down", "across")
 
@@ -49,6 +50,8 @@ class Comparison:
         self.team_of = {team.pk: team for teams in self.teams for team in teams.values()}
         self._keys = {None: None} | {pk: team.key for pk, team in self.team_of.items()}
         self._differing = list(self._differing_seats())
+        students, projects = (one.keys() & other.keys() for one, other in (self.seats, self.teams))
+        self._before, self._after = (SharedInputs(run, students, projects) for run in self.runs)
 
     def _differing_seats(self) -> Iterator[tuple[str, Seat | None, Seat | None]]:
         keys, (before, after) = self._keys, self.seats
@@ -74,7 +77,7 @@ class Comparison:
             sizes = [describe_bounds(each.lower, each.upper) if each else _("absent") for each in (old, new)]
             if sizes[0] != sizes[1]:
                 yield Difference(_("Size of %(project)s") % {"project": team}, *sizes)
-            if old and new and old.inputs != new.inputs:
+            if old and new and old.inputs != new.inputs and self._before.opinions[key] != self._after.opinions[key]:
                 yield Difference(_("Scores or refusals of %(project)s") % {"project": team}, "", _("changed"))
 
     def _quotas(self) -> Iterator[Difference]:
@@ -97,7 +100,7 @@ class Comparison:
         # A run from before a kind of rule existed had none of it.
         none = checksum([])
         for key, title in titles.items():
-            if old.get(key, none) != new.get(key, none):
+            if old.get(key, none) != new.get(key, none) and self._before.rules[key] != self._after.rules[key]:
                 yield Difference(title, "", _("changed"))
 
     def _students(self) -> Iterator[Difference]:
@@ -106,15 +109,23 @@ class Comparison:
                 return _("free")
             return _("pinned to %(project)s") % {"project": self.team_of[seat.team]} if seat.team else _("kept out")
 
+        promised = []
         for ticket, old, new in self._differing:
             if old is None or new is None:
                 yield Difference(mention(ticket), *(_("present") if seat else _("absent") for seat in (old, new)))
                 continue
             if old.inputs != new.inputs:
-                label = _("List, type, tags, mark or promise of %(student)s") % {"student": mention(ticket)}
-                yield Difference(label, "", _("changed"))
+                was, now = self._before.students[ticket], self._after.students[ticket]
+                if was.details != now.details:
+                    label = _("List, type, tags, mark or promise of %(student)s") % {"student": mention(ticket)}
+                    yield Difference(label, "", _("changed"))
+                elif was.promise != now.promise:
+                    promised.append(mention(ticket))
             if (old.fixed or new.fixed) and pin(old) != pin(new):
                 yield Difference(mention(ticket), pin(old), pin(new))
+        if promised:
+            # A repair in which nobody does worse makes a promise to everyone.
+            yield Difference(_("What is promised to %(students)s") % {"students": listing(promised)}, "", _("changed"))
 
 
 def _seats(run: Run) -> dict[str, tuple[Any, ...]]:

@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from allocation.models import Amendment, Placement, Round, Run
+from allocation.services.base.snapshot import snapshot
 from allocation.services.markets.readiness.checking import valid_market_of
 from allocation.services.runs.aftermath import declines_in, is_all_that_changed
 from allocation.services.runs.amended_market import amended_market
 from allocation.services.runs.changes import closing, without_students
+from allocation.services.runs.outcomes.omissions import Row, omissions_in, omissions_of
 from matchround import Market
 
 
@@ -19,6 +21,8 @@ class Current(NamedTuple):
     """The revision of the round that it shows."""
     leavers: Set[str]
     """Those who declined and hold no other place. They are still in `market`, since a person may offer them one."""
+    omissions: list[Row]
+    """What its students listed, and it lacks."""
 
     def to_solve(self) -> Market:
         return without_students(self.market, self.leavers) if self.leavers else self.market
@@ -26,9 +30,11 @@ class Current(NamedTuple):
 
 def of_round(round: Round, *, base: Run | None, terms: Amendment | None = None, source: Run | None = None) -> Current:
     """The round as it is today, or an `InputError`."""
-    market = _without_declined_places(with_base(valid_market_of(round), base), round)
+    with snapshot(round):
+        market, omissions = valid_market_of(round), omissions_in(round)
+    market = _without_declined_places(with_base(market, base), round)
     leavers = _leavers(market, round, terms, source)
-    return Current(amended_market(market, terms) if terms else market, round.revision, leavers)
+    return Current(amended_market(market, terms) if terms else market, round.revision, leavers, omissions)
 
 
 def for_adjusting(source: Run) -> Current:
@@ -77,7 +83,7 @@ def _patched(source: Run) -> Current:
             replace(market, students=students), present - set(round.students.active().values_list("ticket", flat=True))
         )
     market = _without_declined_places(market, round)
-    return Current(market, source.revision, _leavers(market, round, terms, source))
+    return Current(market, source.revision, _leavers(market, round, terms, source), omissions_of(source))
 
 
 def _declined(round: Round) -> set[tuple[str, str]]:

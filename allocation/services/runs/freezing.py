@@ -6,6 +6,7 @@ from allocation.models import Run
 from allocation.services.base.audit import lock
 from allocation.services.runs import current_market
 from allocation.services.runs.changes import changed_market, read_changes
+from allocation.services.runs.outcomes.omissions import Row, among, omissions_of, store_omissions
 from solverworker.models import Document, Job
 from solverworker.services import market_text, supply_market
 
@@ -20,12 +21,13 @@ def freeze_market(*, job: Job, **_signal: object) -> None:
 
 def _freeze_variant(run: Run, source: Run) -> None:
     """A side run answers a question about `source` itself, so nothing that happened later enters it."""
-    market, revision = source.job.market, source.revision
-    if run.kind != Run.Kind.SIDE:
+    if run.kind == Run.Kind.SIDE:
+        market, revision, omissions = source.job.market, source.revision, omissions_of(source)
+    else:
         current = current_market.for_what_if(source)
-        market, revision = current.to_solve(), current.revision
+        market, revision, omissions = current.to_solve(), current.revision, current.omissions
     market = current_market.with_base(changed_market(market, read_changes(run.changes)), run.base)
-    _supply(run, market_text(market), len(market.students), revision)
+    _supply(run, market_text(market), len(market.students), revision, among(market, omissions))
 
 
 def _freeze_round(run: Run) -> None:
@@ -36,7 +38,7 @@ def _freeze_round(run: Run) -> None:
     with transaction.atomic():
         lock(run.round)
         if not _copy_from_study(run):
-            _supply(run, text, len(market.students), current.revision)
+            _supply(run, text, len(market.students), current.revision, among(market, current.omissions))
 
 
 def _copy_from_study(run: Run) -> bool:
@@ -45,11 +47,12 @@ def _copy_from_study(run: Run) -> bool:
         return False
     first = run.study.runs.filter(job__documents__kind=Document.Kind.MARKET).select_related("job").first()
     if first is not None:
-        _supply(run, first.job.document(Document.Kind.MARKET), first.job.students, first.revision)
+        _supply(run, first.job.document(Document.Kind.MARKET), first.job.students, first.revision, omissions_of(first))
     return first is not None
 
 
 @transaction.atomic
-def _supply(run: Run, text: str, students: int, revision: int) -> None:
+def _supply(run: Run, text: str, students: int, revision: int, omissions: list[Row]) -> None:
     if supply_market(job=run.job, text=text, students=students):
         Run.objects.filter(pk=run.pk).update(revision=revision)
+        store_omissions(run, omissions)

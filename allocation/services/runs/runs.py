@@ -17,6 +17,7 @@ from allocation.services.base.audit import locks, record
 from allocation.services.markets.readiness.checking import is_large, known_readiness
 from allocation.services.runs import current_market
 from allocation.services.runs.changes import Change, merged
+from allocation.services.runs.outcomes.omissions import Row, among, store_omissions
 from solverworker.models import Job
 from solverworker.services import cancel_job, launch_job, launch_job_without_market, stop_job
 
@@ -36,22 +37,27 @@ def launch_run(
     if base is not None and not base.has_assignment:
         raise ValidationError({"base": _("%(run)s has no allocation.") % {"run": base}})
     settings = {"seed": round.seed, **settings}
+    omissions: list[Row] = []
     if is_large(round):
         job = job_for_round(round, has_base=base is not None or round.has_base, **settings)
     else:
-        job = _frozen_job(round, base, settings)
-    return add_run(actor=actor, round=round, job=job, base=base, name=name, request_key=request_key)
+        job, omissions = _frozen_job(round, base, settings)
+    run = add_run(actor=actor, round=round, job=job, base=base, name=name, request_key=request_key)
+    store_omissions(run, omissions)
+    return run
 
 
-def _frozen_job(round: Round, base: Run | None, settings: dict[str, Any]) -> Job:
+def _frozen_job(round: Round, base: Run | None, settings: dict[str, Any]) -> tuple[Job, list[Row]]:
     try:
-        market = current_market.of_round(round, base=base).to_solve()
+        current = current_market.of_round(round, base=base)
+        market = current.to_solve()
         chosen = matchround.validate_settings(market, **settings)
     except matchround.InputError as error:
         raise refusal_by_place(error) from None
     if not market.students or not market.projects:
         raise ValidationError(_("Add projects and students first."))
-    return launch_job(market=market, settings=chosen, fairness_key=fairness_key(round))
+    job = launch_job(market=market, settings=chosen, fairness_key=fairness_key(round))
+    return job, among(market, current.omissions)
 
 
 def job_for_round(round: Round, *, has_base: bool = False, **settings: Any) -> Job:

@@ -7,7 +7,6 @@ from django.utils.translation import gettext as _
 
 from allocation import permissions
 from allocation.collation import by_name
-from allocation.entries import ranking_of
 from allocation.forms.roster.profiles import DeclineForm
 from allocation.models import Coordinator, Phase, Project, Student, Team
 from allocation.permissions import student_may_withdraw
@@ -40,7 +39,9 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
         "preview": preview,
         "rank_url": rank_url,
         "features": features,
-        "ranking": ranking_of(lists.submitted),
+        "ranking": rankings.list_as_given(student),
+        "has_choices": bool(lists.submitted),
+        "left_out": set(run.omissions.filter(ticket=student.ticket).values_list("key", flat=True)) if run else (),
         "closed_to_them": [entry.project for entry in lists.submitted if eligibility.obstacle(entry.project, student)],
         "has_draft": lists.draft is not None,
         "is_asked_again": rankings.is_asked_again(student),

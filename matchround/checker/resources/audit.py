@@ -32,10 +32,11 @@ class ResourceAudit:
         """Its projects have the seats that they were given, so blocking and free seats mean what they say."""
 
     def metrics(self) -> dict[str, Any]:
-        if not self._market.resources:
-            return {}
-        replayed = {"replayed": self._expected is not None} if self._replays else {}
-        return figures(self.outcome, self._allocation) | replayed
+        replayed = {"replayed": self._expected is not None} if self._market.resources and self._replays else {}
+        return self.figures() | replayed
+
+    def figures(self) -> dict[str, Any]:
+        return figures(self.outcome, self._allocation) if self._market.resources else {}
 
     def faults(self) -> Iterator[Fault]:
         method = self._result.method

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
-from matchround.checker.outcome import position
+from matchround.formats.output.account import STATUS_WORDS, Account, Line, account_of
 from matchround.formats.output.spreadsheets import Cell, csv_bytes, xlsx_bytes
+from matchround.formats.output.tally import DEPARTED, Category
 from matchround.market import Market, Student
 from matchround.methods.table import METHODS
 from matchround.result import Result, Value
@@ -13,19 +14,7 @@ from matchround.result import Result, Value
 Table: TypeAlias = Iterator[Sequence[Cell]]
 Emails: TypeAlias = Mapping[str, str]
 
-STATUS_WORDS = {
-    "optimal": "Proved best",
-    "feasible": "Allowed, not proved best",
-    "infeasible": "Proved impossible",
-    "unknown": "Out of time, with no allocation",
-}
-FIGURES = {
-    "students": "Students",
-    "placed": "Placed",
-    "unplaced": "Unplaced",
-    "leftover_placed": "Placed without a list",
-    "leftover_unplaced": "Unplaced without a list",
-    "rank_sum": "Sum of ranks",
+METRICS = {
     "blocking_pairs": "Blocking pairs",
     "within_type_envy": "Envy within a type",
     "cross_type_envy": "Envy across types",
@@ -35,58 +24,54 @@ FIGURES = {
 
 def result_csv(market: Market, result: Result, emails: Emails | None = None) -> bytes:
     """One row for each student. `emails`, by student id, adds a column."""
-    return csv_bytes(by_student(market, result, emails))
+    return csv_bytes(by_student(market, account_of(market, result), emails))
 
 
-def result_xlsx(market: Market, result: Result, emails: Emails | None = None) -> bytes:
+def result_xlsx(
+    market: Market, result: Result, emails: Emails | None = None, *, account: Account | None = None
+) -> bytes:
+    account = account or account_of(market, result)
     return xlsx_bytes(
         {
-            "By student": by_student(market, result, emails),
-            "By project": by_project(market, result, emails),
-            "Unplaced": unplaced(market, result, emails),
+            "By student": by_student(market, account, emails),
+            "By project": by_project(market, account, emails),
+            "Unplaced": unplaced(account, emails),
             **({"Resources": resources(market, result)} if result.resources else {}),
-            "Summary": summary(result),
+            "Summary": summary(result, account),
         }
     )
 
 
-def rank_of(market: Market, student: Student, project: str | None) -> int | None:
-    """None for students who are unplaced, were placed by hand or gave no list."""
-    if student.leftover or student.id in market.fixed:
-        return None
-    return position(student, project)
-
-
-def by_student(market: Market, result: Result, emails: Emails | None = None) -> Table:
-    tags = _TagsColumn(market)
-    yield *_student_header(emails), "Project", "Project name", "Rank", "Note", *tags.header
+def by_student(market: Market, account: Account, emails: Emails | None) -> Table:
+    last = _LastColumns(account)
+    yield *_student_header(emails), "Project", "Project name", "Rank", "Note", *last.header
     names = {project.id: project.name for project in market.projects}
-    for student in market.students:
-        project = (result.assignment or {}).get(student.id)
-        placement = project, names.get(project or ""), rank_of(market, student, project)
-        yield *_student_cells(student, emails), *placement, _note(market, result, student), *tags.of(student)
+    for line in account.lines:
+        placement = line.project, names.get(line.project or ""), line.rank
+        yield *_student_cells(line.student, emails), *placement, line.note, *last.of(line)
 
 
-def by_project(market: Market, result: Result, emails: Emails | None = None) -> Table:
-    tags = _TagsColumn(market)
-    yield "Project", "Project name", "Minimum", "Maximum", "Placed", *_student_header(emails), "Rank", *tags.header
+def by_project(market: Market, account: Account, emails: Emails | None) -> Table:
+    last = _LastColumns(account)
+    yield "Project", "Project name", "Minimum", "Maximum", "Placed", *_student_header(emails), "Rank", *last.header
     members = defaultdict(list)
-    for student in market.students:
-        members[(result.assignment or {}).get(student.id)].append(student)
+    for line in account.lines:
+        members[line.project].append(line)
     for project in market.projects:
-        figures = project.id, project.name, project.lower, project.upper, len(members[project.id])
+        placed = sum(line.category not in DEPARTED for line in members[project.id])
+        figures = project.id, project.name, project.lower, project.upper, placed
         if not members[project.id]:
             yield figures
-        for student in members[project.id]:
-            yield *figures, *_student_cells(student, emails), rank_of(market, student, project.id), *tags.of(student)
+        for line in members[project.id]:
+            yield *figures, *_student_cells(line.student, emails), line.rank, *last.of(line)
 
 
-def unplaced(market: Market, result: Result, emails: Emails | None = None) -> Table:
-    tags = _TagsColumn(market)
-    yield *_student_header(emails), "Reason", *tags.header
-    for student in market.students:
-        if (result.assignment or {}).get(student.id) is None:
-            yield *_student_cells(student, emails), _note(market, result, student), *tags.of(student)
+def unplaced(account: Account, emails: Emails | None) -> Table:
+    last = _LastColumns(account, departures=False)
+    yield *_student_header(emails), "Reason", *last.header
+    for line in account.lines:
+        if line.category == Category.UNPLACED:
+            yield *_student_cells(line.student, emails), line.note, *last.of(line)
 
 
 def resources(market: Market, result: Result) -> Table:
@@ -97,11 +82,13 @@ def resources(market: Market, result: Result) -> Table:
         yield resource.id, resource.seats, holder, names.get(holder or "")
 
 
-def summary(result: Result) -> Table:
+def summary(result: Result, account: Account) -> Table:
     yield "Item", "Value"
-    yield "Status", f"{STATUS_WORDS[result.status]} ({result.status})"
+    yield "Status", f"{_status(result, account)} ({result.status})"
+    yield from (("Broken rule", fault) for fault in account.faults)
+    yield from account.notes
     yield "Method", result.method
-    if method := METHODS.get(result.method):
+    if result.by_hand is None and (method := METHODS.get(result.method)):
         yield "It guarantees", method.guarantees
         yield "It gives up", method.gives_up
     for name, setting in result.settings.items():
@@ -110,8 +97,9 @@ def summary(result: Result) -> Table:
         yield f"Objective: {objective.name}", _value(objective.value)
         yield f"Best possible: {objective.name}", _value(objective.bound)
     metrics = result.metrics or {}
-    yield from ((label, metrics[key]) for key, label in FIGURES.items() if key in metrics)
-    yield from ((f"Students at rank {rank}", count) for rank, count in enumerate(metrics.get("rank_profile", ()), 1))
+    if result.assignment is not None:
+        yield from _counts(account, longest_list=len(metrics.get("rank_profile", ())))
+    yield from ((label, metrics[key]) for key, label in METRICS.items() if key in metrics)
     if result.conflict:
         yield "Conflict", result.conflict.message
     if result.repair:
@@ -119,18 +107,43 @@ def summary(result: Result) -> Table:
     yield from (("Warning", warning) for warning in result.warnings)
 
 
+def _status(result: Result, account: Account) -> str:
+    if result.by_hand is None:
+        return STATUS_WORDS[result.status]
+    return "Changed by hand, and breaks rules" if account.faults else "Changed by hand, not proved best"
+
+
+def _counts(account: Account, longest_list: int) -> Table:
+    tally = account.tally
+    by_rank = tally.by_rank + (0,) * (longest_list - len(tally.by_rank))
+    yield "Students", tally.students
+    yield "Placed", tally.placed
+    yield from ((f"Students at rank {rank}", count) for rank, count in enumerate(by_rank, 1))
+    yield "Placed by hand", tally.by_hand
+    yield "Placed without a list", tally.leftover
+    yield "Unplaced", tally.unplaced
+    yield "Unplaced without a list", sum(e.category == Category.UNPLACED and e.student.leftover for e in account.lines)
+    if tally.students > tally.taking_part:
+        yield "Declined", tally.declined
+        yield "Withdrawn", tally.withdrawn
+    yield "Sum of ranks", tally.rank_sum
+
+
 def _value(value: Value | None) -> Cell:
     return ", ".join(map(str, value)) if isinstance(value, list) else value
 
 
-class _TagsColumn:
-    """Only where a student has tags, and last, so that the other columns are always in the same place."""
+class _LastColumns:
+    """Those that few results need. They come last, so that the others are always in the same place."""
 
-    def __init__(self, market: Market) -> None:
-        self.header = ("Tags",) if any(student.tags for student in market.students) else ()
+    def __init__(self, account: Account, *, departures: bool = True) -> None:
+        self._has_tags = any(line.student.tags for line in account.lines)
+        self._has_departures = departures and account.tally.students > account.tally.taking_part
+        self.header = ("Tags",) * self._has_tags + ("Left",) * self._has_departures
 
-    def of(self, student: Student) -> tuple[str, ...]:
-        return ("; ".join(student.tags),) if self.header else ()
+    def of(self, line: Line) -> tuple[str, ...]:
+        left = line.category.capitalize() if line.category in DEPARTED else ""
+        return ("; ".join(line.student.tags),) * self._has_tags + (left,) * self._has_departures
 
 
 def _student_header(emails: Emails | None) -> tuple[str, ...]:
@@ -139,14 +152,3 @@ def _student_header(emails: Emails | None) -> tuple[str, ...]:
 
 def _student_cells(student: Student, emails: Emails | None) -> tuple[Cell, ...]:
     return student.id, student.name, *(() if emails is None else (emails.get(student.id),)), student.type
-
-
-def _note(market: Market, result: Result, student: Student) -> str | None:
-    if result.assignment is None:
-        return STATUS_WORDS[result.status]
-    if result.assignment.get(student.id) is None:
-        why = (result.unplaced or {}).get(student.id)
-        return why.message if why else "Unplaced"
-    if student.id in market.fixed:
-        return "Placed by hand"
-    return "Gave no list" if student.leftover else None

@@ -122,7 +122,7 @@ def test_the_comparison_weighs_welfare_against_fairness_with_the_guarantees(coor
         finish(run)
     page = desk.get(url)
     shown = page.context["resources"]
-    unbeaten = {run.job.method: is_unbeaten for run, is_unbeaten in shown["rows"]}
+    unbeaten = {run.job.method: is_unbeaten for run, is_unbeaten, _figures in shown["rows"]}
     assert unbeaten == {"svda": True, "envy-free": True, "best-ranks": True, "sd": True, "acda": False, "ada": True}
     kept = {each.key: {run.job.method for run, holds in cells if holds} for each, cells in shown["guarantees"]}
     assert (kept["fair"], kept["nonwasteful"]) == ({"acda"}, {"sd", "ada"})

@@ -1,15 +1,24 @@
+from collections import Counter
+
 from allocation.charts.ranks import rank_chart
 from allocation.charts.scatter import Point, scatter
 from allocation.charts.searches import searches
+from allocation.figures import Figures
+from matchround.facts import Category, Tally
 
 
-def metrics_of(**profiles):
-    by_type = {name: {"students": sum(p) + 1, "rank_profile": p, "without_place": 1} for name, p in profiles.items()}
-    return {"rank_profile": [sum(counts) for counts in zip(*profiles.values(), strict=True)], "by_type": by_type}
+def figures_with(**profiles):
+    def tally(*own):
+        counts = Counter({(Category.UNPLACED, None): len(own)})
+        for profile in own:
+            counts.update({(Category.RANKED, rank): count for rank, count in enumerate(profile, 1)})
+        return Tally.of(counts)
+
+    return Figures(tally(*profiles.values()), {name: tally(profile) for name, profile in profiles.items()}, {})
 
 
 def test_ranks_that_nobody_got_at_the_end_are_left_out():
-    chart = rank_chart(metrics_of(small=[1, 0, 1, 0], large=[5, 0, 0, 0]))
+    chart = rank_chart(figures_with(small=[1, 0, 1, 0], large=[5, 0, 0, 0]))
     assert chart.series == ["large", "small"]
     assert [(bar.label, bar.counts) for bar in chart.bars] == [
         ("1st", [5, 1]),
@@ -20,7 +29,7 @@ def test_ranks_that_nobody_got_at_the_end_are_left_out():
 
 
 def test_many_ranks_and_types_are_summed_without_losing_anyone():
-    chart = rank_chart(metrics_of(**{name: [1] * 12 for name in "abcdefg"}))
+    chart = rank_chart(figures_with(**{name: [1] * 12 for name in "abcdefg"}))
     assert (chart.series[-1], chart.bars[-2].label, chart.bars[-2].counts) == ("Other types", "8th+", [5, 5, 5, 5, 15])
     assert sum(bar.total for bar in chart.bars) == 7 * 13
 

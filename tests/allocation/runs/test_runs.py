@@ -14,6 +14,7 @@ from allocation.services.publishing import publications
 from allocation.services.roster import projects, students, withdrawals
 from allocation.services.rounds import rounds
 from allocation.services.runs import runs, studies, what_ifs
+from allocation.services.runs.outcomes.figures import figures_of
 from outbox.models import Mail
 from tests.allocation.cast import finish
 
@@ -46,7 +47,7 @@ def test_a_finished_run_has_its_placements_teams_and_figures(ready):
     }
     assert run.placements.get(team=None).reason == "outscored"
     assert run.teams.get(key="Bank").by_type == [["foreign", 1], ["local", 1]]
-    assert run.summary["metrics"]["by_type"]["local"]["without_place"] == 1
+    assert figures_of(run).by_type["local"].unplaced == 1
 
 
 def test_a_run_is_frozen_when_it_is_launched(ready):

@@ -5,28 +5,29 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
-from zlib import crc32
 
 from django.db.models import Count, Q
 
 from allocation.models import Cutoff, Placement, QuotaCount, ResourceUse, Run, ShareCount, Team, Wish
 from allocation.services.base.bulk import insert_rows
+from allocation.services.runs.outcomes.inputs import checksum
+from allocation.services.runs.outcomes.measuring import Measurement
+from allocation.services.runs.outcomes.omissions import GivenLists
 from matchround import Market, Project, Result
-from matchround.facts import Allocation, Outcome, Standing, adjusted_shares, headcount, position, type_of
+from matchround.facts import Allocation, Outcome, Standing, adjusted_shares, headcount, type_of
 
 
-def checksum(value: object) -> int:
-    return crc32(repr(value).encode())
-
-
-def store_rows(run: Run, market: Market, result: Result, outcome: Outcome | None) -> None:
-    """Without an outcome only pins are stored as places, so that the inputs can still be compared and changed."""
-    facts = outcome or Outcome(market, {student.id: market.fixed.get(student.id) for student in market.students})
+def store_rows(run: Run, market: Market, result: Result, measurement: Measurement) -> None:
+    """Without an allocation only pins are stored as places, so that the inputs can still be compared and changed."""
+    outcome = None if result.assignment is None else measurement.outcome
+    facts = outcome or Outcome(
+        measurement.market, {student.id: market.fixed.get(student.id) for student in market.students}
+    )
     teams = _store_teams(run, market, result, facts)
-    _store_placements(run, result, facts, teams)
+    _store_placements(run, result, facts, measurement, teams)
     _store_quota_counts(run, market, result.metrics or {}, teams)
     if outcome is not None:
-        _store_wishes(run, outcome, teams)
+        _store_wishes(run, outcome, measurement.lists, teams)
         _store_cutoffs(run, result, outcome, teams)
         _store_share_counts(run, market, result, outcome, teams)
         _store_resource_uses(run, market, result, teams)
@@ -51,7 +52,9 @@ def _store_teams(run: Run, market: Market, result: Result, outcome: Outcome) -> 
     return dict(run.teams.values_list("key", "pk"))
 
 
-def _store_placements(run: Run, result: Result, outcome: Outcome, teams: Mapping[str, int]) -> None:
+def _store_placements(
+    run: Run, result: Result, outcome: Outcome, measurement: Measurement, teams: Mapping[str, int]
+) -> None:
     students, unplaced = dict(run.round.students.values_list("ticket", "pk")), result.unplaced or {}
     standings: dict[str, tuple[int, Standing | None]] = {}
     for project in outcome.projects:
@@ -62,21 +65,22 @@ def _store_placements(run: Run, result: Result, outcome: Outcome, teams: Mapping
 
     def rows() -> Iterator[tuple[Any, ...]]:
         for s in outcome.market.students:
-            place, fixed, why = outcome.assignment[s.id], s.id in outcome.market.fixed, unplaced.get(s.id)
+            place, kept, why = outcome.assignment[s.id], s.id in measurement.unpinned, unplaced.get(s.id)
+            fixed, (category, rank) = kept or s.id in outcome.market.fixed, measurement.categorise(s, place)
             yield (
-                *(run.pk, s.id, students.get(s.id), type_of(s), s.tags, fixed, s.leftover, place and teams[place]),
-                None if fixed or s.leftover else position(s, place),
-                *((why.reason, why.message) if why else ("", "")),
+                *(run.pk, s.id, students.get(s.id), type_of(s), s.tags, fixed, kept, s.leftover),
+                *(place and teams[place], category.value, rank),
+                *((why.reason, measurement.lists.completed(s, why.message)) if why else ("", "")),
                 *standings.get(s.id, (None, None)),
                 checksum((s.choices, s.type, s.tags, s.score, s.at_least, s.leftover)),
             )
 
-    who = ("run", "ticket", "student", "type", "tags", "fixed", "leftover")
-    where = ("team", "rank", "reason", "explanation")
+    who = ("run", "ticket", "student", "type", "tags", "fixed", "kept", "leftover")
+    where = ("team", "category", "rank", "reason", "explanation")
     insert_rows(Placement, (*who, *where, "standing", "score", "inputs"), rows())
 
 
-def _store_wishes(run: Run, outcome: Outcome, teams: Mapping[str, int]) -> None:
+def _store_wishes(run: Run, outcome: Outcome, lists: GivenLists, teams: Mapping[str, int]) -> None:
     placements = dict(run.placements.values_list("ticket", "pk"))
 
     def rows(project: Project) -> Iterator[tuple[Any, ...]]:
@@ -87,7 +91,7 @@ def _store_wishes(run: Run, outcome: Outcome, teams: Mapping[str, int]) -> None:
         queue = outcome.queues[project.id]
         for student, score, deficiency in zip(*queue, outcome.deficiencies[project.id], strict=True):
             envied = bisect_left(own.ascending, score), bisect_left(by_type[type_of(student)], score)
-            wish = run.pk, placements[student.id], teams[project.id], position(student, project.id)
+            wish = run.pk, placements[student.id], teams[project.id], lists.number(student, project.id)
             yield *wish, score, deficiency, *envied, is_free
 
     names = ("run", "placement", "team", "rank", "score", "deficiency", "envied", "envied_within_type", "seat_is_free")

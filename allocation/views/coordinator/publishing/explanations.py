@@ -39,7 +39,7 @@ def explain(request: SignedInRequest, round: Round, run: Run, placement_id: int)
     }
     standing, *texts = with_names(round, [explanation.text, *(reason.text for reason in explanation.reasons)])
     teams = {team.key: team for team in run.teams.filter(key__in=[reason.project for reason in explanation.reasons])}
-    publication = current_publication(round)
+    names, publication = explanations.project_names(run, explanation), current_publication(round)
     context = {
         "run": run,
         "placement": placement,
@@ -48,7 +48,8 @@ def explain(request: SignedInRequest, round: Round, run: Run, placement_id: int)
         "rows": [
             {
                 "reason": reason,
-                "team": teams[reason.project],
+                "name": names[reason.project],
+                "team": teams.get(reason.project),
                 "text": text,
                 "tests": [tests[rule] for rule, finding in reason.rules.items() if rule in tests and not finding],
                 "cost": _cost(placement, reruns.placing.get(reason.project)),

@@ -38,7 +38,7 @@ def edit(request: SignedInRequest, round: Round, student: Student) -> HttpRespon
     context = {
         "student": student,
         "form": form,
-        "ranking": rankings.list_of(student),
+        "ranking": rankings.list_as_given(student),
         "window": student_window(student),
         "letters": student.letters.exclude(mail=None).select_related("mail").order_by("-pk")[:LATEST_LETTERS],
     }

@@ -142,7 +142,7 @@ def _rows(request: SignedInRequest, start: StartingPoint, draft: Draft) -> list[
 
 
 def _effects(start: StartingPoint, moves: dict[str, str | None]) -> dict[str, Any]:
-    run, (market, adjustment) = start.run, start.try_moves(moves)
+    run, (market, adjustment, _omissions) = start.run, start.try_moves(moves)
     words = Wording(market)
     enviers = defaultdict(list)
     for envy in adjustment.new_envy:

@@ -10,6 +10,7 @@ from allocation.figures import shifts
 from allocation.forms.runs.review import RunPairForm
 from allocation.models import Round, Run
 from allocation.services.runs.comparison import DIRECTIONS, Comparison, Difference, Move
+from allocation.services.runs.outcomes.figures import figures_alike
 from allocation.tickets import mention, with_names
 from allocation.views.base.access import SignedInRequest, coordinator_view, find_run
 from allocation.views.base.paging import page_of
@@ -29,13 +30,15 @@ def choose(request: SignedInRequest, round: Round) -> HttpResponse:
 @coordinator_view.get
 def compare(request: SignedInRequest, round: Round, run: Run, other_id: int) -> HttpResponse:
     before, after = run, find_run(round, other_id)
+    figures, pins = figures_alike(before, after)
     context = {
         "before": before,
         "after": after,
         "pair": (before, after),
-        "shifts": shifts(before, after),
+        "shifts": shifts(figures.get(before), figures.get(after)),
+        "pins_set_aside": pins,
         "settings": _settings(before, after),
-        "resources": welfare_against_fairness([before, after]),
+        "resources": welfare_against_fairness(figures),
     }
     if before.summary and after.summary:
         comparison = Comparison(before, after)

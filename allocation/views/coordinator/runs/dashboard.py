@@ -6,16 +6,19 @@ from django.db.models import F, IntegerField
 from django.db.models.functions import Coalesce, Least
 from django.utils.translation import gettext as _
 
-from allocation import figures
 from allocation.charts.ranks import rank_chart
 from allocation.charts.searches import SearchChart, searches
 from allocation.collation import as_read
+from allocation.figures import Figures
 from allocation.models import Run
 from allocation.services.runs.changes import merged, read_changes
+from allocation.services.runs.outcomes.figures import figures_of, figures_of_each
+from allocation.services.runs.outcomes.omissions import omitted_projects
 from allocation.services.runs.studies import seats_study_of
 from allocation.tickets import with_names
 from allocation.views.coordinator.runs import run_rows
 from matchround import METHODS, OBJECTIVES
+from matchround.facts import Tally
 
 PREVIEW_ROWS = 6
 PREVIEW_TEAMS = 8
@@ -38,22 +41,20 @@ def searches_of(run: Run) -> list[tuple[str, SearchChart]]:
 
 
 def allocation_context(run: Run) -> dict[str, Any]:
-    metrics = run.summary["metrics"]
+    figures = figures_of(run)
     return {
-        "metrics": metrics,
+        "figures": figures,
+        "tally": figures.tally,
+        "metrics": figures.metrics,
         "method": METHODS[run.job.method],
-        "with_place": figures.with_place(metrics),
-        "without_place": metrics["students"] - figures.with_place(metrics),
-        "first_choices": figures.first_choices(metrics),
-        "ranked": sum(metrics["rank_profile"]),
-        "mean_rank": figures.mean_rank(metrics),
-        "envy": figures.envy(metrics),
-        "chart": rank_chart(metrics),
+        "chart": rank_chart(figures),
+        "kept": run.placements.filter(kept=True).count(),
+        "omitted": omitted_projects(run),
         "objectives": objectives_of(run),
         "warnings": with_names(run.round, run.summary["warnings"]),
         "teams": run_rows.teams_of(run)[:PREVIEW_TEAMS],
         "team_count": run.teams.count(),
-        "unplaced": run_rows.explained(run, list(run_rows.placements_of(run).filter(team=None)[:PREVIEW_ROWS])),
+        "unplaced": run_rows.explained(run, list(run_rows.unplaced_of(run)[:PREVIEW_ROWS])),
         "bonuses": run.summary.get("bonuses", [])[:LISTED_RULES],
     }
 
@@ -64,8 +65,9 @@ def dashboard_context(run: Run) -> dict[str, Any]:
         run.teams.annotate(demand=DEMAND, seats=SEATS).order_by(SEATS - DEMAND, as_read("name"), "pk")[:PREVIEW_ROWS]
     )
     idle = list(run.resource_uses.filter(team=None).order_by("pk")[: PREVIEW_ROWS + 1])
-    return allocation_context(run) | {
-        "types": _types(run.summary["metrics"]),
+    context = allocation_context(run)
+    return context | {
+        "types": _types(context["figures"]),
         "wanted": wanted,
         "demand_scale": max((max(team.demand, team.seats) for team in wanted), default=0),
         "closed": run.teams.filter(closed=True).order_by(as_read("name"), "pk")[:PREVIEW_ROWS],
@@ -79,14 +81,9 @@ def dashboard_context(run: Run) -> dict[str, Any]:
     }
 
 
-def _types(metrics: dict[str, Any]) -> list[dict[str, Any]]:
+def _types(figures: Figures) -> list[tuple[str, Tally]]:
     """The largest types, where there are several."""
-    rows = []
-    for name, own in sorted(metrics["by_type"].items(), key=lambda item: (-item[1]["students"], item[0])):
-        profile = own["rank_profile"]
-        rank_sum = sum(rank * count for rank, count in enumerate(profile, 1))
-        mean = figures.mean_rank(own | {"rank_sum": rank_sum})
-        rows.append(own | {"name": name, "first": figures.first_choices(own), "mean": mean})
+    rows = sorted(figures.by_type.items(), key=lambda item: (-item[1].students, item[0]))
     return rows[:LISTED_RULES] if len(rows) > 1 else []
 
 
@@ -103,7 +100,7 @@ def no_answer_context(run: Run) -> dict[str, Any]:
         "repair": repair,
         "repair_message": repair_message,
         "tried": run.what_ifs.filter(changes=repaired).last(),
-        "metrics": run.summary.get("metrics"),
+        "figures": figures_of_each([run]).get(run),
         "faults": with_names(run.round, faults[:LISTED_RULES]),
         "more_faults": len(faults[LISTED_RULES:]),
         "warnings": with_names(run.round, run.summary.get("warnings", [])),

@@ -1,21 +1,28 @@
 """A run as a workbook, a report, a CSV file or a bundle."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
+from allocation.collation import reading_key
 from allocation.downloads import download
+from allocation.figures import CATEGORY_TITLES
 from allocation.models import Round, Run
 from allocation.services.markets.importing.known import details_of
 from allocation.services.markets.own_ids import OwnIds
 from allocation.services.runs.bundles import bundle_of
-from allocation.tickets import with_names
+from allocation.services.runs.outcomes.accounts import Entry, broken_rules, entries_of, remarks_on
+from allocation.services.runs.outcomes.figures import absentees_of, figures_of
+from allocation.services.runs.outcomes.notes import count_decided_by_hand
 from allocation.views.base.access import SignedInRequest
 from allocation.views.coordinator.runs import dashboard, run_rows
 from allocation.views.coordinator.runs.frame import allocated_run_view, run_context
-from matchround.files import Cell, csv_bytes, result_xlsx
+from matchround import Student
+from matchround.facts import DEPARTED
+from matchround.files import Account, Cell, Line, csv_bytes, result_xlsx
 
 _WORDED_SETTINGS = ("seed", "time_limit", "objectives", "formulation", "ties", "favour")
 
@@ -25,10 +32,24 @@ REPORTED_ROWS = 2000
 
 @allocated_run_view.get
 def run_workbook(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
-    own_ids, result = OwnIds(round), run.job.result
+    own_ids, result, figures = OwnIds(round), run.job.result, figures_of(run)
     assert result is not None
-    content = result_xlsx(own_ids.market(run.job.market), own_ids.result(result), details_of(round).students["email"])
+    lines = [_line(entry, own_ids) for entry in entries_of(run)]
+    content = result_xlsx(
+        own_ids.market(run.job.market),
+        replace(own_ids.result(result), metrics={**(result.metrics or {}), **figures.metrics}),
+        details_of(round).students["email"],
+        account=Account(lines, figures.tally, broken_rules(run), list(remarks_on(run))),
+    )
     return download(content, f"{round} {run}", "xlsx")
+
+
+def _line(entry: Entry, own_ids: OwnIds) -> Line:
+    name = entry.student.name if entry.student else None
+    student = Student(own_ids.id(entry.ticket), (), name, entry.type, tuple(entry.tags), leftover=entry.leftover)
+    # Programs look for these words, which differ between the workbook and the CSV file.
+    note = "Placed by hand" if entry.note == _("Fixed by hand") else entry.note
+    return Line(student, entry.team.key if entry.team else None, entry.category, entry.rank, note)
 
 
 @allocated_run_view.get
@@ -37,14 +58,16 @@ def report(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     context = run_context(run) | dashboard.allocation_context(run)
     context |= {
         "teams": run_rows.teams_of(run)[:REPORTED_ROWS],
-        "unplaced": run_rows.explained(run, list(placements.filter(team=None)[:REPORTED_ROWS])),
-        "placed": placements.exclude(team=None)[:REPORTED_ROWS],
-        "by_hand": placements.filter(fixed=True).count(),
+        "unplaced": run_rows.explained(run, list(run_rows.unplaced_of(run)[:REPORTED_ROWS])),
+        "placed": run_rows.explained(run, list(placements.filter(run_rows.HAS_PLACE)[:REPORTED_ROWS])),
+        "departed": run_rows.explained(run, list(placements.filter(run_rows.HAS_LEFT)[:REPORTED_ROWS])),
+        "absentees": absentees_of(run)[:REPORTED_ROWS],
+        "by_hand": count_decided_by_hand(run),
         "quotas": run.quota_counts.filter(team=None).order_by("pk")[:REPORTED_ROWS],
-        "is_cut_short": max(context["metrics"]["students"], context["team_count"]) > REPORTED_ROWS,
+        "is_cut_short": max(context["tally"].students, context["team_count"]) > REPORTED_ROWS,
         "other_settings": [item for item in run.job.settings.items() if item[0] not in _WORDED_SETTINGS],
         "limit": REPORTED_ROWS,
-        "faults": with_names(round, (fault["message"] for fault in (run.job.verdict or {}).get("faults", ()))),
+        "faults": broken_rules(run),
     }
     return render(request, "allocation/coordinator/runs/report.html", context)
 
@@ -55,18 +78,17 @@ def run_csv(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
 
 
 def _csv_rows(run: Run) -> Iterator[tuple[Cell, ...]]:
-    person = ("student__key", "student__name", "student__user__email", "ticket", "type")
-    place = ("team__name", "team__project__company__name", "rank")
-    rows = list(run_rows.placements_of(run).values_list(*person, *place, "tags", "fixed", "leftover", "explanation"))
-    has_tags = any(row[-4] for row in rows)
+    """The columns that few runs need come last, so that the others are always in the same place."""
+    entries = sorted(entries_of(run), key=lambda entry: reading_key(str(entry.student or "")))
+    has_tags, has_departures = any(e.tags for e in entries), any(e.category in DEPARTED for e in entries)
     header = _("Id"), _("Name"), _("Email"), _("Ticket"), _("Type"), _("Project"), _("Company"), _("Rank"), _("Note")
-    yield (*header, _("Tags")) if has_tags else header
-    by_hand, leftover_seat = _("Fixed by hand"), _("Gave no list")
-    for (*cells, tags, fixed, leftover, _text), reason in zip(
-        rows, with_names(run.round, (r[-1] for r in rows)), strict=True
-    ):
-        note = reason or (by_hand if fixed else leftover_seat if leftover else "")
-        yield (*cells, note, "; ".join(tags)) if has_tags else (*cells, note)
+    yield header + (_("Tags"),) * has_tags + (_("Left"),) * has_departures
+    for ticket, student, kind, tags, _leftover, team, rank, category, note in entries:
+        person = (student.key, student.name, student.user.email if student.user else None) if student else ("",) * 3
+        company = team.project.company if team and team.project else None
+        place = team.name if team else None, company.name if company else None, rank
+        left = str(CATEGORY_TITLES[category]) if category in DEPARTED else ""
+        yield *person, ticket, kind, *place, note, *("; ".join(tags),) * has_tags, *(left,) * has_departures
 
 
 @allocated_run_view.get

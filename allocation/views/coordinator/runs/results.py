@@ -9,12 +9,15 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from allocation.collation import as_read, by_name
+from allocation.figures import CATEGORY_TITLES
 from allocation.models import QuotaCount, Round, Run
+from allocation.services.runs.outcomes.figures import Absentee, absentees_of
 from allocation.views.base.access import SignedInRequest
 from allocation.views.base.narrowing import narrowed
 from allocation.views.base.paging import Columns, asked_number, page_of, searched, sorted_by
 from allocation.views.coordinator.runs import run_rows
 from allocation.views.coordinator.runs.frame import run_table_view, table_page
+from matchround.facts import Category
 
 _STUDENT_FIELDS = ("student__name", "student__key", "student__user__email", "ticket", "type", "team__name")
 _STUDENT_COLUMNS: Columns = {
@@ -29,16 +32,18 @@ _TEAM_COLUMNS: Columns = {"project": as_read("name"), "size": "placed", "turned_
 def _student_filters(request: SignedInRequest, run: Run) -> Iterator[tuple[str, Q]]:
     """What a figure's link asks for, in words and as a condition."""
     flags = {
-        "unplaced": (_("Without a place"), Q(team=None)),
-        "placed": (_("With a place"), ~Q(team=None)),
-        "leftover": (_("Gave no list"), Q(leftover=True)),
+        "unplaced": (_("Without a place"), Q(counted_as=Category.UNPLACED)),
+        "placed": (_("With a place"), run_rows.HAS_PLACE),
+        "leftover": (_("Leftovers"), Q(leftover=True)),
         "untyped": (_("No type"), Q(type="")),
     }
     yield from (flag for name, flag in flags.items() if name in request.GET)
+    if (category := request.GET.get("category")) in CATEGORY_TITLES:
+        yield str(CATEGORY_TITLES[Category(category)]), Q(counted_as=category)
     if rank := asked_number(request, "rank"):
-        yield _("%(rank)s choice") % {"rank": ordinal(rank)}, Q(rank=rank)
+        yield _("%(rank)s choice") % {"rank": ordinal(rank)}, Q(rank=rank, counted_as=Category.RANKED)
     if rank := asked_number(request, "from_rank"):
-        yield _("%(rank)s choice or later") % {"rank": ordinal(rank)}, Q(rank__gte=rank)
+        yield _("%(rank)s choice or later") % {"rank": ordinal(rank)}, Q(rank__gte=rank, counted_as=Category.RANKED)
     for name, is_common in (("quota", False), ("limit", True)):
         key = request.GET.get(name, "").replace("\x00", "")
         if key and (quota := run.quota_counts.filter(key=key, is_common=is_common).first()):
@@ -56,7 +61,19 @@ def students(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     rows = searched(request, run_rows.placements_of(run), *_STUDENT_FIELDS).filter(*(q for _words, q in filters))
     page = page_of(request, sorted_by(request, narrowed(request, rows), _STUDENT_COLUMNS))
     words = [words for words, _q in filters]
-    return table_page(request, run, "students", page=page, rows=run_rows.explained(run, list(page)), filters=words)
+    context = {"rows": run_rows.explained(run, list(page)), "absentees": _absentees(request, run)}
+    return table_page(request, run, "students", page=page, filters=words, **context)
+
+
+def _absentees(request: SignedInRequest, run: Run) -> list[Absentee]:
+    """Only a category or a type can pick one who has no placement."""
+    asked = {name: value for name, value in request.GET.dict().items() if value and name not in ("sort", "page")}
+
+    def is_asked_for(absentee: Absentee) -> bool:
+        kind = absentee.student.type
+        return asked.items() <= {"category": absentee.category, "type": kind, "untyped": "" if kind else "1"}.items()
+
+    return list(filter(is_asked_for, absentees_of(run)))
 
 
 @run_table_view.get

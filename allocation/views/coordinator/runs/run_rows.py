@@ -1,23 +1,34 @@
 """A finished run's rows, in the order in which its pages and files list them."""
 
-from django.db.models import Case, F, Prefetch, QuerySet, When
+from typing import Any
+
+from django.db.models import Case, F, Prefetch, Q, QuerySet, When
 
 from allocation.collation import as_read, by_name
 from allocation.models import Cutoff, Placement, ResourceUse, Run, ShareCount, Team
-from allocation.tickets import with_names
+from allocation.services.runs.outcomes.figures import with_categories
+from allocation.services.runs.outcomes.notes import Notes
+from matchround.facts import DEPARTED, Category
+
+HAS_LEFT = Q(counted_as__in=DEPARTED)
+HAS_PLACE = ~Q(team=None) & ~HAS_LEFT
 
 
 def teams_of(run: Run) -> QuerySet[Team]:
     return run.teams.prefetch_related("quota_counts").order_by(as_read("name"), "pk")
 
 
-def placements_of(run: Run) -> QuerySet[Placement]:
-    return run.placements.select_related("student", "team").order_by(by_name("student__"), "pk")
+def placements_of(run: Run) -> QuerySet[Any]:
+    return with_categories(run.placements.all()).select_related("student", "team").order_by(by_name("student__"), "pk")
+
+
+def unplaced_of(run: Run) -> QuerySet[Any]:
+    return placements_of(run).filter(counted_as=Category.UNPLACED)
 
 
 def explained(run: Run, placements: list[Placement]) -> list[tuple[Placement, str]]:
-    """Each placement with the reason why it has no team, in names."""
-    return list(zip(placements, with_names(run.round, (row.explanation for row in placements)), strict=True))
+    """Each placement with its note, such as the reason why it has no team."""
+    return list(zip(placements, Notes(run).on(placements), strict=True))
 
 
 def cutoffs_of(run: Run) -> QuerySet[Cutoff]:

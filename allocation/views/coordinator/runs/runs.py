@@ -1,4 +1,6 @@
-from django.db.models import Max, Min, Q
+from math import inf
+
+from django.db.models import Max, Min, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -8,6 +10,7 @@ from allocation.forms.runs.review import RunNotesForm
 from allocation.models import Round, Run, Study
 from allocation.services.publishing import publications
 from allocation.services.runs import runs
+from allocation.services.runs.outcomes.figures import figures_of_each
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from allocation.views.base.paging import page_of, searched, sorted_by
 from allocation.views.base.submission import attempt, bind, submit
@@ -30,14 +33,24 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     if not request.GET.get("q"):
         listed = listed.filter(singled_out)
     studies = round.studies.exclude(kind=Study.Kind.SEATS).annotate(first=Min("runs__number"), last=Max("runs__number"))
+    page = page_of(request, _sorted(request, listed))
+    figures = figures_of_each(run for run in page if run.has_assignment)
     context = {
-        "page": page_of(request, sorted_by(request, listed, {"run": "number", "placed": "job__placed"})),
+        "page": page,
+        "rows": [(run, figures.get(run)) for run in page],
         "sortable": True,
         "published": published,
         "studies": page_of(request, studies.order_by("-pk"), LISTED_STUDIES, parameter="studies"),
         "can_compare": numbered[1:].exists(),
     }
     return render(request, "allocation/coordinator/runs/runs.html", context)
+
+
+def _sorted(request: SignedInRequest, runs: QuerySet[Run]) -> QuerySet[Run] | list[Run]:
+    if (sort := request.GET.get("sort")) not in ("placed", "-placed"):
+        return sorted_by(request, runs, {"run": "number"})
+    figures, sign = figures_of_each(run for run in runs if run.has_assignment), -1 if sort == "-placed" else 1
+    return sorted(runs, key=lambda run: sign * figures[run].tally.placed if run in figures else inf)
 
 
 @coordinator_view.get

@@ -6,8 +6,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from allocation.charts.scatter import Point, scatter
-from allocation.figures import FIGURES, Figure, shifts, value_of
+from allocation.figures import FIGURES, Figure, Figures, shifts, value_of
 from allocation.models import Run
+from allocation.services.runs.outcomes.figures import figures_of_each
 from allocation.services.runs.studies import TIE_POLICIES
 from matchround.facts import GUARANTEES
 from matchround.settings import SIDES
@@ -20,6 +21,10 @@ SEAT_FIGURES = ("placed", "first", "rank_sum", "envy")
 _MECHANISMS = {method for guarantee in GUARANTEES for method in guarantee.methods}
 
 
+def _figures(runs: Sequence[Run]) -> dict[Run, Figures]:
+    return figures_of_each(run for run in runs if run.has_assignment)
+
+
 def _unbeaten(gains: Mapping[Run, Sequence[float]]) -> set[Run]:
     """A run is beaten by one that gains as much on every figure, and more on one."""
     return {
@@ -30,30 +35,32 @@ def _unbeaten(gains: Mapping[Run, Sequence[float]]) -> set[Run]:
 
 
 def trade_off(runs: Sequence[Run]) -> dict[str, Any]:
-    gains = {
-        run: [FIGURES[key].better * (value_of(run, key) or 0) for key in WEIGHED] for run in runs if run.has_assignment
-    }
+    figures = _figures(runs)
+    gains = {run: [FIGURES[key].better * (value_of(own, key) or 0) for key in WEIGHED] for run, own in figures.items()}
     unbeaten = _unbeaten(gains)
     points = [
-        Point(str(run.number), mean, value_of(run, "envy") or 0, run in unbeaten)
+        Point(str(run.number), mean, value_of(figures.get(run), "envy") or 0, run in unbeaten)
         for run in gains
-        if (mean := value_of(run, "mean")) is not None
+        if (mean := value_of(figures.get(run), "mean")) is not None
     ]
     return {
         "columns": [FIGURES[key] for key in TRADE_OFF],
-        "rows": [(run, run in unbeaten, [(FIGURES[key], value_of(run, key)) for key in TRADE_OFF]) for run in runs],
+        "rows": [
+            (run, run in unbeaten, [(FIGURES[key], value_of(figures.get(run), key)) for key in TRADE_OFF])
+            for run in runs
+        ],
         "plot": scatter(points) if points else None,
-        "resources": welfare_against_fairness(runs),
-        "sizes_differ": len({value_of(run, "placed") for run in gains}) > 1,
+        "resources": welfare_against_fairness(figures),
+        "sizes_differ": len({value_of(figures.get(run), "placed") for run in gains}) > 1,
     }
 
 
-def welfare_against_fairness(runs: Sequence[Run]) -> dict[str, Any]:
+def welfare_against_fairness(figures: Mapping[Run, Figures]) -> dict[str, Any]:
     """As in Yahiro and Yokoo (2020), with their Table 1. Empty unless some run has resources."""
     scores = {
-        run: (welfare, value_of(run, "envy_free") or 0)
-        for run in runs
-        if (welfare := value_of(run, "borda")) is not None
+        run: (welfare, value_of(figures.get(run), "envy_free") or 0)
+        for run in figures
+        if (welfare := value_of(figures.get(run), "borda")) is not None
     }
     if not scores:
         return {}
@@ -62,7 +69,7 @@ def welfare_against_fairness(runs: Sequence[Run]) -> dict[str, Any]:
     mechanisms = [run for run in scores if run.job.method in _MECHANISMS and run.kind != Run.Kind.ADJUSTMENT]
     return {
         "plot": scatter([Point(str(run.number or run), *own, run in unbeaten) for run, own in scores.items()]),
-        "rows": [(run, run in unbeaten) for run in scores],
+        "rows": [(run, run in unbeaten, figures[run]) for run in scores],
         "mechanisms": mechanisms,
         "guarantees": [(each, [(run, run.job.method in each.methods) for run in mechanisms]) for each in GUARANTEES],
         "has_others": len(mechanisms) < len(scores),
@@ -76,10 +83,14 @@ def tie_policies(runs: Sequence[Run]) -> dict[str, Any]:
         "lottery": (_("Draw lots"), _("as in Ireland")),
         "admit-all": (_("Admit the whole tie"), _("as in Chile")),
     }
+    figures = _figures(runs)
     run_for = {(run.job.settings["ties"], run.job.settings["favour"]): run for run in runs}
 
     def cells(run: Run) -> list[tuple[Figure, float | None]]:
-        return [(FIGURES[key]._replace(decimals=places), value_of(run, key)) for key, places in POLICY_FIGURES.items()]
+        return [
+            (FIGURES[key]._replace(decimals=places), value_of(figures.get(run), key))
+            for key, places in POLICY_FIGURES.items()
+        ]
 
     def row(ties: str) -> tuple[Any, ...]:
         return *titles[ties], [(run_for[ties, side], cells(run_for[ties, side])) for side in SIDES]
@@ -89,15 +100,20 @@ def tie_policies(runs: Sequence[Run]) -> dict[str, Any]:
 
 def seat_gains(source: Run, runs: Sequence[Run]) -> dict[str, Any]:
     """The best first: most more students placed, then the least sum of ranks."""
+    figures = _figures([source, *runs])
 
     def gain(run: Run) -> tuple[float, ...]:
         if not run.has_assignment:
             return (1, 0, 0)
-        placed, ranks = shifts(source, run, ("placed", "rank_sum"))
+        placed, ranks = shifts(figures[source], figures[run], ("placed", "rank_sum"))
         return (0, -placed.by, ranks.by)
 
     rows = [
-        (run, shifts(source, run, SEAT_FIGURES) if run.has_assignment else None, gain(run) < (0, 0, 0))
+        (
+            run,
+            shifts(figures[source], figures[run], SEAT_FIGURES) if run.has_assignment else None,
+            gain(run) < (0, 0, 0),
+        )
         for run in sorted(runs, key=gain)
     ]
     return {"source": source, "columns": [FIGURES[key] for key in SEAT_FIGURES], "rows": rows}

@@ -7,9 +7,9 @@ from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from allocation import figures
 from allocation.collation import as_read, by_name
 from allocation.models import Placement, Round, Run
+from allocation.services.runs.outcomes.figures import figures_of
 from allocation.views.base.access import SignedInRequest
 from allocation.views.base.narrowing import narrowed
 from allocation.views.base.paging import Columns, asked_number, page_of, searched, sorted_by
@@ -51,7 +51,7 @@ KINDS = {
     "fixed": Kind(
         _("Places fixed by hand"),
         _("A student wants a project in which someone was placed by hand."),
-        Q(team__in=Placement.objects.filter(fixed=True).values("team")),
+        Q(team__in=Placement.objects.filter(fixed=True, kept=False).values("team")),
     ),
     "all": Kind(_("All rejections"), _("Every project that a student ranks above their own place."), Q()),
 }
@@ -65,9 +65,10 @@ _COLUMNS: Columns = {
 
 @run_table_view.get
 def index(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
-    metrics = run.summary["metrics"]
+    figures = figures_of(run)
+    metrics = figures.metrics
     counts = {
-        "envy": figures.envy(metrics),
+        "envy": figures.envy,
         "within": metrics["within_type_envy"],
         "across": metrics["cross_type_envy"],
         "blocking": metrics["blocking_pairs"],
