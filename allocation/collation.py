@@ -10,11 +10,11 @@ from typing import Any, TypeAlias, TypeVar
 
 from django.db import connection
 from django.db.backends.base.base import BaseDatabaseWrapper
-from django.db.models import Expression, Func, Model, QuerySet, TextField, Value
+from django.db.models import Expression, Func, QuerySet, TextField, Value
 from django.db.models.functions import Cast, Coalesce, Concat, NullIf
 
-M = TypeVar("M", bound=Model)
-Sql: TypeAlias = tuple[str, list[Any]]
+Rows = TypeVar("Rows", bound=QuerySet[Any])
+Sql: TypeAlias = tuple[str, tuple[Any, ...]]
 
 _ACCENTS = "[\u0300-\u036f]"
 # Unicode does not take these apart.
@@ -49,7 +49,7 @@ def shown_name(way: str = "") -> Expression:
     return Coalesce(NullIf(f"{way}name", Value("")), f"{way}key", output_field=TextField())
 
 
-def matching(rows: QuerySet[M], text: str, *fields: str) -> QuerySet[M]:
+def matching(rows: Rows, text: str, *fields: str) -> Rows:
     """The rows in which one of `fields` holds the text."""
     parts = [part for field in fields for part in (Cast(field, TextField()), Value("\n"))]
     folded = _Folded(Concat(*parts, output_field=TextField()))
@@ -69,19 +69,19 @@ class _Folded(Func):
         # A call into Python is slow, so SQLite does what it can itself.
         text, values = compiler.compile(self.source_expressions[0])
         is_ascii = f"length(CAST({text} AS BLOB)) = length({text})"
-        return f"CASE WHEN {is_ascii} THEN lower({text}) ELSE fold({text}) END", [*values] * 4
+        return f"CASE WHEN {is_ascii} THEN lower({text}) ELSE fold({text}) END", tuple(values) * 4
 
     def as_postgresql(self, compiler: Any, connection: Any, **_context: Any) -> Sql:
         text, values = compiler.compile(self.source_expressions[0])
         if connection.connection.info.parameter_status("server_encoding") != "UTF8":
-            return f"lower({text})", values
+            return f"lower({text})", tuple(values)
         bare = f"regexp_replace(normalize({text}, NFKD), %s, '', 'g')"
         folded = f'translate(lower({bare} COLLATE "{_unicode_collation()}"), %s, %s)'
         for letter, letters in _SPELT_OUT.items():
             folded = f"replace({folded}, '{letter}', '{letters}')"
         is_ascii = f"octet_length({text}) = length({text})"
         sql = f'CASE WHEN {is_ascii} THEN lower({text} COLLATE "C") ELSE {folded} COLLATE "C" END'
-        return sql, [*values * 4, _ACCENTS, "".join(_PLAINER), "".join(_PLAINER.values())]
+        return sql, (*values * 4, _ACCENTS, "".join(_PLAINER), "".join(_PLAINER.values()))
 
 
 class _ReadingKey(_Folded):
@@ -94,7 +94,7 @@ class _ReadingKey(_Folded):
             f" WHEN {text} GLOB '*[0-9]' THEN lower({stem}) || substr('{_ZEROS}', length({number}) + 1) || {number}"
             f" ELSE lower({text}) END"
         )
-        return sql, [*values] * 10
+        return sql, tuple(values) * 10
 
     def as_postgresql(self, compiler: Any, connection: Any, **_context: Any) -> Sql:
         folded, values = super().as_postgresql(compiler, connection)

@@ -20,7 +20,7 @@ from matchround.formats.lengths import (
     overlong_in_market,
 )
 from matchround.formats.limits import MAX_FILE_BYTES
-from matchround.formats.market_workbook import market_xlsx
+from matchround.formats.market_workbook import FURTHER, market_xlsx
 from matchround.formats.options import COLUMN_MEANINGS, DIRECTIONS, NEW, SKIP, TOPICS, Options
 from matchround.formats.output.account import Account, Line
 from matchround.formats.output.blank_forms import BLANK_FORMS
@@ -33,5 +33,6 @@ from matchround.formats.sheets.roster import read_roster
 from matchround.formats.sheets.scores import Opinion
 from matchround.formats.source import Source, check_size
 from matchround.formats.tables.cells import as_score, fold, number
+from matchround.formats.tables.sheet import Sheet
 from matchround.formats.tables.table import Column, Table, table_of
 from matchround.json_values import MAX_COUNT, ValueReader, show

@@ -8,4 +8,4 @@ from allocation.models.rounds import AuditEntry, Coordinator, Features, Observer
 from allocation.models.rules import Bonus, CommonQuota, Group, Pin, Quota, Reserve, Resource, Share, StandingQuota
 from allocation.models.runs import Adjustment, Amendment, PlannedPublication, Publication, Run, Study
 from allocation.models.students import BasePlace, Cv, Label, Profile, Student
-from allocation.models.uploads import Import, ImportFile, MarketFile, MarketUpload
+from allocation.models.uploads import Import, ImportFile, Layout, MarketFile, MarketUpload

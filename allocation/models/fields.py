@@ -13,17 +13,17 @@ else:
 
 
 @models.JSONField.register_lookup
-class Holds(models.Lookup):  # type: ignore[type-arg]
+class Holds(models.Lookup):
     """Whether a list of texts has this one. SQLite lacks Django's `contains`."""
 
     lookup_name = "holds"
     prepare_rhs = False
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
         texts, values = self.process_lhs(compiler, connection)
         if connection.vendor == "postgresql":
-            return f"{texts} ? %s", [*values, self.rhs]
-        return f"EXISTS (SELECT 1 FROM json_each({texts}) WHERE value = %s)", [*values, self.rhs]
+            return f"{texts} ? %s", (*values, self.rhs)
+        return f"EXISTS (SELECT 1 FROM json_each({texts}) WHERE value = %s)", (*values, self.rhs)
 
 
 class FractionField(_Field):

@@ -89,3 +89,21 @@ class ImportFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Layout(models.Model):
+    """How a coordinator said that a file is to be read. The next file with such headings is read alike."""
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="layouts")
+    role = models.CharField(max_length=20)
+    direction = models.CharField(max_length=10)
+    header_row = models.PositiveIntegerField()
+    """0 if it had no headings."""
+    columns = models.JSONField(default=list)
+    """Pairs of a heading and its meaning, which is null where the reader chose."""
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_layout_for_each_role", fields=["round", "role"])]
+
+    def __str__(self) -> str:
+        return self.role

@@ -4,7 +4,7 @@ from django.urls import path
 
 from allocation.views.coordinator.base import activity
 from allocation.views.coordinator.mail import letters
-from allocation.views.coordinator.markets import exports, imports
+from allocation.views.coordinator.markets import exports, grid, imports
 from allocation.views.coordinator.privacy import personal_data
 from allocation.views.coordinator.publishing import amendments, publication
 from allocation.views.coordinator.ranking import progress
@@ -30,6 +30,7 @@ urlpatterns = [
     path("rules/<slug:slug>/<int:rule_id>/remove/", rules.remove, name="rule-remove"),
     path("files/", imports.upload, name="import"),
     path("files/preview/", imports.preview, name="import-preview"),
+    path("files/grid/", grid.grid, name="import-grid"),
     path("files/template/", exports.template, name="import-template"),
     path("files/market.json", exports.market, name="round-market"),
     path("files/round.xlsx", exports.workbook, name="round-workbook"),

@@ -14,7 +14,7 @@ from matchround.formats.findings import Findings, quote
 from matchround.formats.known.projects import RoundCatalogue
 from matchround.formats.known.students import RoundDirectory
 from matchround.formats.lengths import overlong_in_market
-from matchround.formats.market_workbook import is_market_workbook, read_market_workbook
+from matchround.formats.market_workbook import FURTHER, is_market_workbook, is_part_of_workbook, read_market_workbook
 from matchround.formats.options import Options
 from matchround.formats.scrutiny.accounting import name_what_is_unused
 from matchround.formats.shapes import pdn
@@ -43,6 +43,8 @@ class Inspection:
     whole: Market | None = None
     """Where the file is a market or an exported workbook, which needs no interpreting."""
     details: Details = field(default_factory=Details)
+    further: list[Sheet] = field(default_factory=list)
+    """The sheets of an exported workbook that only a round can use."""
 
 
 def inspect(
@@ -122,6 +124,10 @@ class _Reader:
         if self.sheets:
             self.inspection.whole, self.inspection.details = read_market_workbook(main.name, self.sheets)
             self.findings.note(main.name, "Read as a workbook that Matchround exported.")
+            self.inspection.further = [sheet for sheet in self.sheets if sheet.name.startswith(FURTHER)]
+            if self.inspection.further and not self.findings.interactive:
+                self.findings.note(main.name, f"Only a round can use the sheets whose names start with {FURTHER!r}.")
+            self.findings.sheets |= {sheet.place: is_part_of_workbook(sheet) for sheet in self.sheets}
         else:
             self.inspection.whole = read_json_market(main)
         for place, cause in overlong_in_market(self.inspection.whole):

@@ -8,7 +8,7 @@ from matchround.errors import InputError, Problem
 from matchround.formats.details import PROJECT_DETAILS, STUDENT_DETAILS, Details, Texts, texts_of
 from matchround.formats.findings import quote
 from matchround.formats.market_json import parse
-from matchround.formats.output.spreadsheets import Cell, xlsx_bytes
+from matchround.formats.output.spreadsheets import Cell, Rows, xlsx_bytes
 from matchround.formats.source import error_in_file
 from matchround.formats.tables.cells import fold, number
 from matchround.formats.tables.sheet import Sheet
@@ -42,16 +42,18 @@ SHEETS = {
     layout.name: tuple(layout.columns)
     for layout in (_STUDENTS, _PROJECTS, _PREFERENCES, _SCORES, _REFUSALS, _TAGS, *_RULES, _BASE)
 }
+FURTHER = "Round - "
+"""The names of a round's own sheets start so. They hold what a market has no place for."""
 
 
-def market_xlsx(market: Market, details: Details | None = None) -> bytes:
+def market_xlsx(market: Market, details: Details | None = None, further: Mapping[str, Rows] | None = None) -> bytes:
     sheets: dict[str, list[Sequence[Cell]]] = {
         COVER: [("Format", FORMAT), ("Edit the other sheets freely, and keep their names and headers.",)]
     }
     for name, rows in _tables(market, details or Details()).items():
         if rows or name in ("Students", "Projects", "Preferences") or (name == "Base" and market.base is not None):
             sheets[name] = [SHEETS[name], *([_cell(value) for value in row] for row in rows)]
-    return xlsx_bytes(sheets)
+    return xlsx_bytes({**sheets, **(further or {})})
 
 
 def _cell(value: Cell | Score | Fraction) -> Cell:
@@ -94,6 +96,10 @@ def _rule_tables(market: Market) -> Iterator[tuple[str, list[Sequence[Any]]]]:
 
 def is_market_workbook(sheets: Sequence[Sheet]) -> bool:
     return any(sheet.name == COVER for sheet in sheets)
+
+
+def is_part_of_workbook(sheet: Sheet) -> bool:
+    return sheet.name.startswith(FURTHER) or fold(sheet.name) in map(fold, (COVER, *SHEETS))
 
 
 def read_market_workbook(place: str, sheets: Sequence[Sheet]) -> tuple[Market, Details]:

@@ -1,9 +1,12 @@
 """From a survey export to an allocation and its report, without inviting anyone."""
 
+from functools import partial
+
 from playwright.sync_api import expect
 
 from matchround.formats.source import open_source
 from matchround.formats.tables.workbooks import read_sheets
+from tests.allocation.markets.test_grid import ODD, PROJECTS
 from tests.harness.browser import PHONE, assert_accessible
 
 SURVEY = """Timestamp,Email Address,Your name,Rate them [Harbour Bank],Rate them [Flour Mil]
@@ -51,3 +54,43 @@ def test_a_survey_export_becomes_an_allocation(visitors):
     expect(page.get_by_text("3 of 3 students have a place, 3 of them at their first choice.")).to_be_visible()
     expect(page.get_by_role("button", name="Print")).to_be_visible()
     assert_accessible(page)
+
+
+def test_a_coordinator_says_how_to_read_an_odd_file_once(visitors):
+    page = visitors.coordinator(email="griddy@example.edu", width=PHONE)
+    page.get_by_role("link", name="New round").click()
+    page.get_by_label("Name").fill("From an odd sheet")
+    page.get_by_role("button", name="Create the round").click()
+
+    def upload(text):
+        page.get_by_role("link", name="Import and export").click()
+        for label, content in (("Students' preferences", text), ("Projects", PROJECTS)):
+            file = {"name": "odd.csv", "mimeType": "text/csv", "buffer": content.encode()}
+            page.get_by_label(label, exact=True).set_input_files(file)
+        page.get_by_role("button", name="Read the files").click()
+
+    def changing(step):
+        with page.expect_response(page.url):
+            step()
+        expect(page.locator(".htmx-request, .htmx-settling")).to_have_count(0)
+
+    upload(ODD)
+    page.get_by_role("link", name="Say how to read it: Students' preferences").first.click()
+    changing(page.get_by_label("a column, so turn the table").check)
+    expect(page.get_by_label("The headings are in A")).to_be_visible()
+    changing(page.get_by_label("a row", exact=True).check)
+    changing(page.get_by_label("The headings are in 3").check)
+    changing(page.get_by_label("The headings are in 2").check)
+    for letter, meaning in zip("ABCD", ("name", "choice", "choice", "ignore"), strict=True):
+        menu = page.get_by_label(f"Meaning of column {letter}")
+        menu.focus()
+        changing(partial(menu.select_option, meaning))
+    expect(menu).to_be_focused()
+    expect(page.locator("#outcome ol").first).to_have_text("MillBank")
+    assert_accessible(page)
+    page.get_by_role("button", name="Read it this way").click()
+    page.get_by_role("button", name="Import", exact=True).click()
+
+    upload(ODD.replace("Ana Silva,Mill,Bank", "Ana Silva,Bank,Mill"))
+    expect(page.get_by_text("as this round remembers")).to_be_visible()
+    expect(page.get_by_role("heading", name="Ana Silva's first choice is Bank. Right?")).to_be_visible()

@@ -155,7 +155,7 @@ class StudentField(forms.CharField):
         """A student is written in the plainest way that leads back to them."""
         if not isinstance(value, Student):
             return value
-        for text in filter(None, (value.name, value.user and value.user.email)):
+        for text in filter(None, (value.name, value.user.email if value.user else "")):
             with suppress(ValidationError):
                 if self.find(text) == value:
                     return text

@@ -89,7 +89,7 @@ class ReadingForm(forms.Form):
         for name, question in self.questions.items():
             self.fields[name] = _field_for(question)
         for role, uses in self.columns.items():
-            choices = [(meaning, gettext(files.COLUMN_MEANINGS[meaning])) for meaning in (*_MEANINGS[role], "ignore")]
+            choices = meanings_for(role)
             for use in uses:
                 self.fields[f"{role}:{use.letter}"] = forms.ChoiceField(
                     label=use.header or gettext("No heading"), choices=choices, initial=use.meaning, required=False
@@ -170,6 +170,10 @@ class ReadingForm(forms.Form):
     @property
     def alters_the_reading(self) -> bool:
         return any(value != getattr(self.plan.upload, name) for name, value in self.cleaned_data.items())
+
+
+def meanings_for(role: str) -> list[tuple[str, str]]:
+    return [(meaning, gettext(files.COLUMN_MEANINGS[meaning])) for meaning in (*_MEANINGS[role], "ignore")]
 
 
 def _name_of(question: Question) -> str:

@@ -41,6 +41,21 @@ def insert_rows(model: type[models.Model], names: Sequence[str], rows: Iterable[
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", prepared)
 
 
+def update_rows(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Each row is the values of the named fields, then its id. `bulk_update` is as slow as `bulk_create`."""
+    by_name, quote = {field.name: field for field in model._meta.concrete_fields}, connection.ops.quote_name
+    fields = [by_name[name] for name in names]
+    columns = ", ".join(f"{quote(str(field.column))} = %s" for field in fields)
+    prepared = [
+        [*(field.get_db_prep_save(value, connection) for field, value in zip(fields, values, strict=True)), pk]
+        for *values, pk in rows
+    ]
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"UPDATE {quote(model._meta.db_table)} SET {columns} WHERE id = %s", prepared if names else []
+        )
+
+
 def members_by_owner(owners: models.QuerySet[Any], field: Any) -> dict[int, list[int]]:
     """What each row lists in a many-to-many field, in the order in which it was added. One query reads them all."""
     owner, member, members = field.m2m_field_name(), field.m2m_reverse_field_name(), defaultdict(list)

@@ -100,6 +100,7 @@ def _store_students(insert: Insert, round: Round, market: Market, projects: Ids)
 
 def _store_labels(insert: Insert, round: Round, market: Market) -> None:
     tags = {tag for student in market.students for tag in student.tags}
+    tags.update(round.labels.filter(kind=Label.Kind.TAG).values_list("name", flat=True))
     types = {student.type for student in market.students}
     for key, rules in KINDS_BY_MARKET_FIELD.items():
         for field, kinds in rules.label_fields().items():

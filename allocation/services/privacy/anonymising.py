@@ -61,6 +61,7 @@ def _delete_what_is_only_personal(round: Round) -> None:
     for rows in (
         round.letters.all(),
         round.letter_texts.all(),
+        round.layouts.all(),
         Mail.objects.filter(topic=round.mail_topic),
         erasure.links_into(round),
         PlannedPublication.objects.filter(round=round),

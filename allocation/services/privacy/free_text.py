@@ -28,6 +28,7 @@ def free_text_of(round: Round) -> Iterator[tuple[QuerySet[Any], Collection[str]]
     yield from ((rows, ("reason",)) for rows in rules_with("reason", round))
     yield round.runs.all(), ("name", "notes")
     yield round.letter_texts.all(), ("subject", "body")
+    yield round.layouts.all(), ("columns",)
     yield round.letters.all(), ("details",)
     yield Mail.objects.filter(topic=round.mail_topic), ("subject", "body", "error")
     yield Adjustment.objects.filter(run__round=round), ("reason",)

@@ -26,6 +26,7 @@ COPIED = {
     "Coordinator": "round",
     "Features": "round",
     "LetterText": "round",
+    "Layout": "round",
     "Company": "round",
     "Contact": "company__round",
     "Project": "round",

@@ -7,7 +7,6 @@ from django.urls import reverse
 
 from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import Contact, Features, Phase, Round
-from allocation.rule_kinds.common_quotas import CommonQuotas
 from allocation.rule_kinds.quotas import Quotas
 from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.mail import letter_texts
@@ -42,7 +41,8 @@ def set_up_everything(cast):
     round.projects.filter(name="Mill").update(open_to=["local"])
     StandingQuotas().save(**cast.acting, who="foreign", lower=0, upper=1)
     Quotas().save(**cast.acting, key="Everywhere", who="", lower=1, upper=None, projects=[])
-    CommonQuotas().save(**cast.acting, key="Room", upper=2, projects=[cast.bank, cast.mill])
+    round.common_quotas.create(key="Room", upper=2).projects.set([cast.bank, cast.mill])
+    round.layouts.create(role="students", direction="rows", header_row=2, columns=[["Wer", "name"]])
     round.reserves.create(project=cast.mill, type="local", seats=1)
     round.bonuses.create(project=cast.mill, type="local", points=2)
     round.bonuses.create(type="foreign", points=1)

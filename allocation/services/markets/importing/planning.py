@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
@@ -18,6 +19,7 @@ from allocation.services.markets.importing.comparison import Difference, Differe
 from allocation.services.markets.importing.decisions import CLEAR, KEEP, SKIP, Decision, absences, broken_rules
 from allocation.services.markets.importing.known import Standing, standing_of
 from allocation.services.markets.round_to_market import market_of
+from allocation.services.markets.workbook.reading import Entries, read_further_sheets, settings_in
 from matchround import InputError, Market
 from matchround.files import Draft, Findings, Offer, Options, Person, Source, fit_to_round, inspect, without_collection
 
@@ -32,6 +34,8 @@ class Plan:
     draft: Draft
     whole: Market | None
     """A market with its rules, where the files are one and the round is still empty."""
+    further: Entries = field(default_factory=dict)
+    """What else the round's workbook holds, if `whole` came from one."""
     changes: Differences = field(default_factory=Differences)
     own_answers: list[Difference] = field(default_factory=list)
     """The lists and scores that students and companies entered themselves, and that the files contradict."""
@@ -80,6 +84,10 @@ def plan_import(upload: Import, sources: Mapping[str, Source] | None = None) -> 
     if inspection.whole:
         plan.draft = Draft.of_market(inspection.whole, inspection.details)
         _fit_market_to_round(plan, inspection.whole, sources["preferences"].name)
+        if plan.whole:
+            plan.further = read_further_sheets(inspection.further, plan.whole, findings)
+        elif inspection.further:
+            findings.skip("", _("Only an empty round takes a workbook's settings, contacts, withdrawals and reasons."))
     if not plan.is_read:
         return plan
     draft = plan.draft
@@ -180,7 +188,9 @@ def _set_apart_own_answers(plan: Plan) -> None:
 
 
 def _decide_on_breaches(plan: Plan) -> None:
-    cases, usual = broken_rules(plan.upload.round, plan.standing, plan.draft, plan.changes.lists, plan.findings)
+    round = copy(plan.upload.round)
+    vars(round).update(settings_in(plan.further))
+    cases, usual = broken_rules(round, plan.standing, plan.draft, plan.changes.lists, plan.findings)
     if not cases:
         return
     decision = plan.decisions["breaches"] = Decision("breaches", cases, plan.upload.decisions.get("breaches", usual))

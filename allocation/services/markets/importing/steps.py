@@ -14,6 +14,7 @@ from accounts.models import User
 from allocation.faults import first_faults
 from allocation.models import Import, Phase, Round
 from allocation.services.base.audit import lock, locks, record_change
+from allocation.services.markets.importing import layouts
 from allocation.services.markets.importing.known import last_action_in
 from allocation.services.markets.importing.planning import Plan, plan_import
 from allocation.services.markets.importing.storing import store_plan
@@ -23,9 +24,14 @@ from matchround.files import Source
 KEPT_FOR = timedelta(days=1)
 
 
-@locks("round")
 def start_import(*, actor: User, round: Round, sources: Mapping[str, Source], **settings: Any) -> Import:
     """Replaces the actor's pending import. The round itself does not change."""
+    answers = layouts.recall(round, sources)
+    return _replace_import(actor=actor, round=round, sources=sources, answers=answers, **settings)
+
+
+@locks("round")
+def _replace_import(*, actor: User, round: Round, sources: Mapping[str, Source], **settings: Any) -> Import:
     round.imports.filter(author=actor).delete()
     upload = round.imports.create(author=actor, **settings)
     for role, source in sources.items():
@@ -35,7 +41,8 @@ def start_import(*, actor: User, round: Round, sources: Mapping[str, Source], **
 
 def add_students(*, actor: User, round: Round, source: Source, default_type: str = "") -> Plan:
     """Stores a list that only adds. Any other becomes the actor's pending import: the plan's upload is then saved."""
-    sources, settings = {"students": source}, {"only_enrols": True, "default_type": default_type}
+    sources = {"students": source}
+    settings = {"only_enrols": True, "default_type": default_type, "answers": layouts.recall(round, sources)}
     upload = Import(round=round, author=actor, **settings)
     plan = plan_import(upload, sources)
     with transaction.atomic():
@@ -47,7 +54,7 @@ def add_students(*, actor: User, round: Round, source: Source, default_type: str
         if plan.is_ready and not any(change.before for change in plan.changes.students):
             store_plan(actor, round, plan)
         else:
-            plan.upload = start_import(actor=actor, round=round, sources=sources, **settings)
+            plan.upload = _replace_import(actor=actor, round=round, sources=sources, **settings)
     return plan
 
 
@@ -55,6 +62,17 @@ def answer_import(
     *, upload: Import, answers: Mapping[str, Any], replaces_own: bool | None, decisions: Mapping[str, str]
 ) -> None:
     Import.objects.filter(pk=upload.pk).update(answers=answers, replaces_own=replaces_own, decisions=decisions)
+
+
+def lay_out(*, upload: Import, role: str, said: layouts.Said) -> None:
+    """The round remembers at once, since a corrected file often comes before anything is imported."""
+    upload.answers = layouts.with_said(upload.answers, role, said)
+    plan = plan_import(upload)
+    with transaction.atomic():
+        lock(upload.round)
+        if Import.objects.filter(pk=upload.pk).update(answers=upload.answers):
+            upload.round.layouts.filter(role=role).delete()
+            layouts.remember(plan)
 
 
 def forget_abandoned_imports() -> None:
@@ -81,4 +99,5 @@ def confirm_import(*, actor: User, plan: Plan, fingerprint: str, ready_to_alloca
         record_change(round, actor, gettext_noop("Imported files"), subject)
     if ready_to_allocate and round.phase == Phase.SETUP:
         move_to_phase(actor=actor, round=round, phase=Phase.REVIEW)
+    layouts.remember(plan)
     plan.upload.delete()

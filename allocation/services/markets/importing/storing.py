@@ -16,6 +16,7 @@ from allocation.services.base.bulk import insert_rows
 from allocation.services.markets.importing.comparison import Difference
 from allocation.services.markets.importing.planning import Plan
 from allocation.services.markets.market_to_round import fill_round
+from allocation.services.markets.workbook.restoring import laid_over
 from allocation.services.ranking.rankings import remove_list
 from allocation.services.roster.students import Enrolment, store_students
 from allocation.services.roster.withdrawals import withdraw_student
@@ -28,6 +29,11 @@ _BATCH = 500
 
 
 def store_plan(actor: User, round: Round, plan: Plan) -> None:
+    with laid_over(round, plan.further):
+        _store_changes(actor, round, plan)
+
+
+def _store_changes(actor: User, round: Round, plan: Plan) -> None:
     draft, changes = plan.draft, plan.changes
     if plan.whole:
         fill_round(actor=actor, round=round, market=plan.whole)

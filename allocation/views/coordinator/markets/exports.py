@@ -8,11 +8,11 @@ from django.shortcuts import redirect
 
 from allocation.downloads import download
 from allocation.models import Round
-from allocation.services.markets.importing.known import details_of
 from allocation.services.markets.round_to_market import market_of
+from allocation.services.markets.workbook.writing import workbook_of
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from matchround import InputError
-from matchround.files import BLANK_FORMS, csv_bytes, market_xlsx, xlsx_bytes
+from matchround.files import BLANK_FORMS, csv_bytes, xlsx_bytes
 
 
 @coordinator_view.get
@@ -33,7 +33,7 @@ def market(request: SignedInRequest, round: Round) -> HttpResponse:
 @coordinator_view.get
 def workbook(request: SignedInRequest, round: Round) -> HttpResponse:
     try:
-        return download(market_xlsx(market_of(round), details_of(round)), round.name, "xlsx")
+        return download(workbook_of(round), round.name, "xlsx")
     except InputError as error:
         messages.error(request, str(error))
         return redirect("import", round.pk)

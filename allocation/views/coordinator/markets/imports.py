@@ -12,11 +12,12 @@ from django.urls import reverse
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from allocation.forms.markets.imports import ReadingForm, UploadForm
+from allocation.forms.markets.imports import ROLES, ReadingForm, UploadForm
 from allocation.forms.roster.students import RosterForm
 from allocation.models import Phase, Round
 from allocation.services.markets.importing import steps
 from allocation.services.markets.importing.comparison import Difference, describe_list, describe_tie
+from allocation.services.markets.importing.layouts import said_in
 from allocation.services.markets.importing.planning import Plan, plan_import
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.submission import attempt, bind, done, submit
@@ -59,7 +60,7 @@ def add_students(request: SignedInRequest, round: Round) -> HttpResponse:
 
 def _left_aside(plan: Plan) -> list[str]:
     """What a list held, and the round did not take."""
-    lines = [*(_without_flags(str(note)) for note in plan.findings.notes if note.skipped), *plan.remarks]
+    lines = [*(without_flags(str(note)) for note in plan.findings.notes if note.skipped), *plan.remarks]
     unused = [use.header or use.letter for use in plan.findings.columns["students"] if use.meaning == "ignore"]
     if unused:
         text = _("Columns not used: %s. To give one a meaning, bring the list in under Import and export.")
@@ -109,9 +110,11 @@ def _preview_context(plan: Plan) -> dict[str, Any]:
     )
     return {
         "plan": plan,
-        "faults": [(problem.place, _without_flags(problem.cause)) for problem in findings.problems[:MAX_LISTED]],
+        "grids": [(role, title) for role, (title, _help) in ROLES.items() if role in findings.grids],
+        "remembered": _remembered(plan),
+        "faults": [(problem.place, without_flags(problem.cause)) for problem in findings.problems[:MAX_LISTED]],
         "more_faults": len(findings.problems[MAX_LISTED:]),
-        "notes": [_without_flags(str(note)) for note in findings.notes if not note.skipped][:LISTED_CHANGES],
+        "notes": [without_flags(str(note)) for note in findings.notes if not note.skipped][:LISTED_CHANGES],
         "skipped": skipped[:LISTED_CHANGES],
         "skipped_count": len(skipped),
         "remarks": plan.remarks[:LISTED_CHANGES],
@@ -120,6 +123,16 @@ def _preview_context(plan: Plan) -> dict[str, Any]:
         "groups": [_group(title, listed) for title, listed in kinds if listed],
         "may_allocate": round.phase == Phase.SETUP and bool(changes.lists) and not plan.whole,
     }
+
+
+def _remembered(plan: Plan) -> list[tuple[str, str, list[str]]]:
+    """Each file that is read as the round remembers, with the unused columns that its memory lacks."""
+    files = []
+    for layout in plan.upload.round.layouts.filter(role__in=plan.upload.answers.get("header_row", ())):
+        said, uses = said_in(plan.upload.answers, layout.role), plan.findings.columns.get(layout.role, ())
+        new = [use.header or use.letter for use in uses if use.meaning == "ignore" and use.letter not in said.meanings]
+        files.append((layout.role, str(ROLES[layout.role][0]), new if said.meanings else []))
+    return files
 
 
 def _samples(plan: Plan) -> list[dict[str, Any]]:
@@ -148,7 +161,7 @@ def _group(title: str, changes: Sequence[Difference]) -> dict[str, Any]:
     }
 
 
-def _without_flags(text: str) -> str:
+def without_flags(text: str) -> str:
     """The readers name the command line's flags. This page has its own controls for the same things."""
     text = re.sub(r" \(see --[^()]*\)", "", text)
     text = re.sub(r"--column( HEADER=\w+(, and HEADER=\w+ or HEADER=\w+)?)?", _("“Columns” below"), text)
