@@ -1,6 +1,7 @@
 """Medium markets of each kind that universities run. Work is counted in steps, so a slow machine changes nothing."""
 
 import math
+import random
 
 import numpy as np
 import pytest
@@ -117,3 +118,32 @@ def test_least_envy_gives_the_envy_free_answer_where_that_places_everyone():
     assert least.objectives == (("size", 150, 150), ("envy", 0, 0), ("rank", 227, 227))
     assert least.assignment == free.assignment
     assert least.repeatable
+
+
+def pairs_with_skills(seed):
+    """Pairs are scored apart, and a team needs each skill. So few teams are free of envy."""
+    rng, teams = random.Random(seed), [f"t{number}" for number in range(5)]
+    pairs = [[f"a{number}", f"b{number}"] for number in range(18)]
+    lists = {student: choices for pair in pairs for choices in [rng.sample(teams, 3)] for student in pair}
+    return {
+        "format": 1,
+        "students": [{"id": s, "choices": choices, "tags": [rng.choice("xyz")]} for s, choices in lists.items()],
+        "projects": [
+            {"id": team, "lower": 4, "upper": 10, "may_close": True}
+            | {"scores": {student: rng.randint(1, 3) for student in lists if team in lists[student]}}
+            for team in teams
+        ],
+        "quotas": [{"id": team + tag, "projects": [team], "who": tag, "lower": 1} for team in teams for tag in "xyz"],
+        "together": pairs,
+    }
+
+
+def test_least_envy_reaches_the_ceiling_that_envy_free_falls_short_of():
+    market = matchround.parse(pairs_with_skills(1))
+    free, least = (matchround.solve(market, method, time_limit=A_DAY) for method in ("envy-free", "least-envy"))
+    assert free.status == least.status == "optimal"
+    assert free.metrics["placed"] < 36
+    assert free.ceiling == (36, True)
+    assert least.metrics["placed"] == 36
+    assert least.objectives[1].bound > 0
+    assert least.ceiling is None
