@@ -28,7 +28,7 @@ _PROSE = re.compile(r"notes?|read ?me|instructions|info|about|cover|help")
 
 def sheets_of(source: Source, findings: Findings, role: str = "") -> list[Sheet]:
     if not is_workbook(source):
-        return [Sheet("", source.name, read_rows(source, findings, of_people=role == "students"))]
+        return [Sheet("", source.name, read_rows(source, findings, role))]
     if sheets := read_sheets(source, findings):
         return sheets
     raise InputError.at(source.name, "It is empty.")

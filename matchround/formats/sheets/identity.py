@@ -15,7 +15,8 @@ from matchround.formats.tables.vocabulary import is_anonymous, plain, speaks_of_
 
 _OWN_MEANINGS = ("id", "email", "name", "first-name", "last-name", "alias", "type", "tags", "time")
 _SHORTENED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
-_NAMED_ADDRESS = re.compile(r'"?([^<>"]*)"?\s?<([^<>\s]+@[^<>\s]+)>')
+_NAMED_ADDRESS = re.compile(r'"?([^<>"]{0,300})"?\s?[<(]([^<>()\s]+@[^<>()\s]+)[>)]')
+_NAME_THEN_ADDRESS = re.compile(r"((?:[^\W\d_][^\s\d@]{0,40} ){1,4})([^<>()\s@]+@[^<>()\s@]+\.\w+)")
 _SOMEONE_ELSE = re.compile(r"supervis|partner|compan|advis|tutor|friend|contact|betreu")
 _SOMETHING_ELSE = re.compile(r"proje|topic|course|program|group|team|school|file|user ?name|nick")
 _NAME_WORD = re.compile(r"\b(name|nom|nombre|nome|naam|namn|navn|nimi)\b")
@@ -83,7 +84,7 @@ class Identity:
         for position, row in enumerate(zip(*texts, strict=True)):
             person = seen.get(row)
             if person is None or not person.id:
-                person = seen[row] = _person(self.table.at(position, key), *row)
+                person = seen[row] = _person(self.table.at(position, key), len(self.table.columns) == 1, *row)
                 if counts_rows and person.number:
                     person = seen[row] = person._replace(is_row_number=True)
                 if "+" in person.number and _SHORTENED.fullmatch(person.number):
@@ -134,7 +135,7 @@ def _meaning(column: Column, table: Table, is_survey: bool, context: Context) ->
         )
     if column is not table.columns[0] and column.is_numeric and context.catalogue.knows(column.header):
         return None
-    if column.share(lambda text: is_email(text) or _NAMED_ADDRESS.fullmatch(text)) >= 0.5:
+    if column.share(lambda text: is_email(text) or _named_address(text, is_alone=len(table.columns) == 1)) >= 0.5:
         return "ignore" if _SOMEONE_ELSE.search(plain(column.header)) else "email"
     if meaning in (*_OWN_MEANINGS, "student") and column.share(lambda text: not is_anonymous(text)) == 0:
         return "ignore"
@@ -143,6 +144,38 @@ def _meaning(column: Column, table: Table, is_survey: bool, context: Context) ->
     if meaning == "id" and _is_bare(column) and (is_survey or _students_repeat(table)) and _counts_rows(column):
         return "ignore"
     return meaning
+
+
+def _named_address(text: str, is_alone: bool) -> re.Match[str] | None:
+    """Beside other columns, words before a bare address are more often a remark or a slip than a name."""
+    if "@" not in text:
+        return None
+    return _NAMED_ADDRESS.fullmatch(text) or (_NAME_THEN_ADDRESS.fullmatch(text) if is_alone else None)
+
+
+def name_unheaded_columns(identity: Identity) -> None:
+    """In a list of students without a header, a name and then a type stand beside the address or the number."""
+    columns, words = identity.columns, [column for column in identity.rest if not column.is_numeric]
+    if emails := columns.get("email"):
+        is_split = len(words) > 1 and _is_surname(words[1], words[0], emails)
+        meanings = ("first-name", "last-name", "type") if is_split else ("name", "type")
+        for meaning, column in zip(meanings, words, strict=False):
+            columns.setdefault(meaning, column)
+    elif words and identity.rest[0].is_numeric and words[0].share(lambda t: " " in t and _looks_like_name(t)) > 0.5:
+        columns.setdefault("id", identity.rest.pop(0))
+        columns.setdefault("name", words[0])
+
+
+def _is_surname(column: Column, first: Column, emails: Column) -> bool:
+    """Unlike a type, it differs from row to row, or is part of the address."""
+    if column.index != first.index + 1 or first.share(lambda text: " " in text) >= 0.5 or not all(column.cells):
+        return False
+    rows = list(zip(column.cells[:50], emails.cells, strict=False))
+    echoes = sum(len(word) > 1 and plain(word) in email.partition("@")[0].lower() for word, email in rows)
+    is_varied = (
+        len(column.counts) > max(1, 0.8 * len(column.cells)) and column.share(lambda text: text[0].isupper()) > 0.8
+    )
+    return 2 * echoes > len(rows) or (is_varied and (column.index < emails.index or len(column.counts) > 4))
 
 
 def _find_names(identity: Identity, context: Context) -> None:
@@ -233,10 +266,10 @@ def _kind_of_key(column: Column) -> str:
 
 
 def _person(
-    place: str, id: str, email: str, name: str, first: str, last: str, alias: str, type: str, tags: str
+    place: str, is_alone: bool, id: str, email: str, name: str, first: str, last: str, alias: str, type: str, tags: str
 ) -> Person:
     name = one_line(name or f"{first} {last}".strip())
-    if named := _NAMED_ADDRESS.fullmatch(email):
+    if named := _named_address(email, is_alone):
         name, email = name or named[1].strip(), named[2]
     if is_email(id):
         id, email = "", email or id

@@ -8,7 +8,7 @@ from matchround.formats.directory import Directory, Person
 from matchround.formats.findings import Findings, quote
 from matchround.formats.lengths import overlong_in_entries
 from matchround.formats.sheet_choice import choose_table
-from matchround.formats.sheets.identity import find_identity
+from matchround.formats.sheets.identity import find_identity, name_unheaded_columns
 from matchround.formats.sheets.marks import with_marks
 from matchround.formats.source import Source
 from matchround.formats.tables.cells import is_email
@@ -31,10 +31,9 @@ def read_people(role: str, table: Table, context: Context) -> None:
     findings, told = context.findings, context.told(role, table)
     identity = find_identity(table, told, context)
     if not table.header_row:
-        words = [column for column in identity.rest if not column.is_numeric]
-        if "email" in identity.columns:
-            for meaning, column in zip(("name", "type"), words, strict=False):
-                identity.columns.setdefault(meaning, column)
+        name_unheaded_columns(identity)
+    elif len(table.columns) == 1 and not meaning_of(table.columns[0].header.removesuffix("s")):
+        findings.skip(table.at_header(table.columns[0]), f"{quote(table.columns[0].header)} is taken for a heading.")
     marks = [column for column in identity.rest if told.get(column) == "score"]
     marks = marks or [c for c in identity.rest if c.meaning == "score" and c.is_numeric]
     if len(marks) > 1:
@@ -48,7 +47,7 @@ def read_people(role: str, table: Table, context: Context) -> None:
     findings.note(table.place, f"Read {counted(len(table.rows), 'student')}. {identity.describe()}")
     people = with_marks(identity.people(context), table, mark, findings) if mark else identity.people(context)
     context.directory.start_file(is_authority=True)
-    first_rows: dict[str, Person] = {}
+    first_rows: dict[str, tuple[int, Person]] = {}
     for position, person in enumerate(people):
         if person.email and not is_email(person.email):
             findings.fault(table.at(position, identity.columns["email"]), f"{quote(person.email)} is no email address.")
@@ -56,12 +55,12 @@ def read_people(role: str, table: Table, context: Context) -> None:
             person = person._replace(details=texts)
         if (id := context.directory.resolve(person)) is None:
             continue
-        first = first_rows.setdefault(id, person)
-        if first is not person and first._replace(place="") != person._replace(place=""):
+        first_position, first = first_rows.setdefault(id, (position, person))
+        if first._replace(place="") != person._replace(place=""):
             findings.fault(
                 table.at(position), f"{quote(id)} is listed again, with other details than at {first.place}."
             )
-        elif first is not person:
+        elif position != first_position:
             findings.skip(table.at(position), f"{quote(id)} is listed again.")
 
 

@@ -12,8 +12,8 @@ from matchround.formats.findings import Findings
 from matchround.formats.limits import MAX_CELLS, MAX_ROW_BYTES, MAX_ROWS, MEGABYTE, check_extent, check_limit
 from matchround.formats.output.spreadsheets import unguard_formula
 from matchround.formats.source import Source
-from matchround.formats.tables.address_lists import address_rows
 from matchround.formats.tables.decoding import decode, rough_text
+from matchround.formats.tables.plain_lists import plain_rows
 
 _SEPARATORS = "\t;,|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
@@ -23,11 +23,11 @@ _SAMPLE = 200_000
 _SMALL_FILE = 2 * MEGABYTE
 
 
-def read_rows(source: Source, findings: Findings, of_people: bool = False) -> list[list[str]]:
+def read_rows(source: Source, findings: Findings, role: str = "") -> list[list[str]]:
     if len(source.content) > _SMALL_FILE:
         _check_size(source)
     text = decode(source, findings)
-    return (of_people and address_rows(text)) or split_rows(source.name, text)
+    return plain_rows(text, role) or split_rows(source.name, text)
 
 
 def split_rows(place: str, text: str) -> list[list[str]]:

@@ -1,7 +1,12 @@
 """A first guess at where a table's header is. `scrutiny` weighs it against the others."""
 
+import re
+
 from matchround.formats.tables.cells import fold, is_email, number
-from matchround.formats.tables.vocabulary import meaning_of
+from matchround.formats.tables.vocabulary import meaning_of, plain
+
+_NAMING = ("id", "email", "name", "first-name", "last-name", "alias", "student", "project", "project-id")
+_CAPTION = re.compile(r"\b(roster|students|participants|(class)?list)\b")
 
 
 def first_of_table(top: list[list[str]]) -> int:
@@ -53,9 +58,21 @@ def _is_plain_list(rows: list[list[str]]) -> bool:
     return not is_heading and not any("@" in cell or number(cell) is not None for row in rows for cell in row)
 
 
+def _heads_one_column(first: str, below: list[str], role: str) -> bool:
+    """Mark, Progress and Age head columns too, but never the only one."""
+    if first.endswith(":") or any(meaning_of(word) in _NAMING for word in (first, first.removesuffix("s"))):
+        return not is_email(first)
+    if "@" in first or number(first) is not None:
+        return False
+    are_unlike = bool(below) and all("@" in cell or number(cell) is not None for cell in below)
+    return are_unlike or (role == "students" and bool(_CAPTION.search(plain(first))))
+
+
 def holds_values(rows: list[list[str]], role: str) -> bool:
     """Whether the first row is no header, but already one of the table's own."""
     first, below = rows[0], rows[1:]
+    if role in ("students", "projects") and all(sum(map(bool, row)) <= 1 for row in rows):
+        return not _heads_one_column("".join(first), ["".join(row) for row in below], role)
     if _known(first):
         return False
     # The header of a matrix may hold numbers and addresses: they name projects or students.

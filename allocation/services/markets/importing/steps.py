@@ -51,11 +51,18 @@ def add_students(*, actor: User, round: Round, source: Source, default_type: str
             plan = plan_import(upload, sources)
         if plan.findings.problems:
             raise ValidationError({"source": first_faults(plan.findings.problems)})
-        if plan.is_ready and not any(change.before for change in plan.changes.students):
+        if plan.is_ready and _only_adds(plan):
             store_plan(actor, round, plan)
         else:
             plan.upload = _replace_import(actor=actor, round=round, sources=sources, **settings)
     return plan
+
+
+def _only_adds(plan: Plan) -> bool:
+    """Without a header or addresses, a column that is not used may well hold more students, or half of each name."""
+    meanings = {use.meaning for use in plan.findings.columns["students"]}
+    is_guessed = not plan.findings.grids["students"].header_row and "ignore" in meanings and "email" not in meanings
+    return not is_guessed and not any(change.before for change in plan.changes.students)
 
 
 def answer_import(
