@@ -7,11 +7,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from matchround.formats.findings import Findings, Question, quote, some
+from matchround.formats.known.likeness import are_other_people
 from matchround.formats.options import NEW, SKIP
 from matchround.formats.tables.cells import fold
 from matchround.market import Score
 
 _SUGGESTED = 30
+_MOST_CLASHES = 5
 _OTHER_ANSWERS = {SKIP: "Leave them out", NEW: "Add them as a new student"}
 
 
@@ -46,6 +48,7 @@ class Directory:
         self._earlier: dict[str, list[str]] | None = None
         self._earlier_count = 0
         self._is_authority = False
+        self._clashes: set[str] = set()
         self._meant = {fold(written): meant for written, meant in findings.options.student.items()}
 
     def start_file(self, is_authority: bool = False) -> None:
@@ -149,6 +152,8 @@ class Directory:
                 "Correct one, or leave one column out with --column.",
             )
             return None
+        if not self._is_authority and are_other_people(known.name, row.name) and not self._is_the_same(known, row):
+            return None
         self.mentioned[id] = None
         first, second = (row, known) if self._is_authority else (known, row)
         labelled, other = (row, known) if self._is_authority or not self.is_complete else (known, row)
@@ -168,6 +173,24 @@ class Directory:
             if merged.name != known.name:
                 self._by_name[fold(merged.name)].append(id)
         return id
+
+    def _is_the_same(self, known: Person, row: Person) -> bool:
+        """Asks about a row that has one student's number or address, and quite another name."""
+        subject = f"{row.name} as {row.id}"
+        choices = {known.id: f"The same student: {_describe(known)}", SKIP: "Leave this row out"}
+        answer = given if (given := self._meant.get(fold(subject))) in choices else None
+        if answer is None:
+            self._clashes.add(subject)
+        clash = f"{quote(_describe(row))} and {quote(_describe(known))}{known.place and f' ({known.place})'}"
+        if answer or len(self._clashes) <= _MOST_CLASHES:
+            text = f"Are {clash} the same student? If not, correct the file or leave this row out."
+            self.findings.ask(Question("student", text, choices, [row.place], subject, answer))
+        elif len(self._clashes) == _MOST_CLASHES + 1:
+            cause = f"Many rows have one student's id and another's name, such as {clash}."
+            self.findings.fault(row.place, f"{cause} Correct them, or leave one column out with --column.")
+        if answer == SKIP:
+            self.findings.skip(row.place, f"{quote(_describe(row))} is left out.")
+        return answer == known.id
 
     def _unidentified(self, place: str, cause: str) -> None:
         if self.findings.options.unknown == "skip":

@@ -100,7 +100,7 @@ class ReadingForm(forms.Form):
                 label=gettext("Or answer all other questions about students at once"),
                 choices=[
                     ("", gettext("One by one")),
-                    ("first", gettext("Each is the student who is suggested first")),
+                    ("first", gettext("Take the first answer to each")),
                     (files.NEW, gettext("Each is a new student")),
                 ],
                 required=False,
@@ -148,9 +148,8 @@ class ReadingForm(forms.Form):
         changed, upload = self.answered(), self.plan.upload
         answers = copy.deepcopy(upload.answers)
         for doubt in self.doubts if "doubts" in changed else ():
-            suggested = (choice for choice in doubt.choices if choice not in (files.NEW, files.SKIP))
-            answer = next(suggested, None) if changed["doubts"] == "first" else files.NEW
-            if answer in doubt.choices:
+            answer = next(iter(doubt.choices)) if changed["doubts"] == "first" else files.NEW
+            if answer in doubt.choices and answer != files.SKIP:
                 answers.setdefault("student", {})[doubt.subject] = answer
         for name in changed.keys() & self.questions.keys():
             question = self.questions[name]

@@ -53,8 +53,14 @@ def find_person(round: Round, who: str) -> Person:
     if user and rounds_that_know(user).filter(pk=round.pk).exists():
         person = person_in(round, user)
         return person._replace(student=person.student or round.students.filter(key=who, user=None).first())
-    if student := round.students.filter(key=who).first() or round.students.filter(number=who).first():
-        return Person(round, student.user, student)
+    keyed, numbered = round.students.filter(key=who).first(), list(round.students.filter(number=who).exclude(key=who))
+    # One who has no address can only be named by their key.
+    students = [keyed] if keyed and not keyed.user else [*filter(None, [keyed]), *numbered]
+    if len(students) > 1:
+        cause = _("Several students have this number: %s. Give an address.") % ", ".join(map(str, students[:5]))
+        raise ValidationError({"who": cause})
+    if students:
+        return Person(round, students[0].user, students[0])
     raise ValidationError({"who": _("Nobody in this round has this address or id.")})
 
 

@@ -40,6 +40,13 @@ def are_alike(one: str, other: str) -> bool:
     return is_cut_short or (matcher.quick_ratio() >= _LEAST_RATIO and matcher.ratio() >= _LEAST_RATIO)
 
 
+def are_other_people(one: str, other: str) -> bool:
+    """Whether two full names have nothing in common. One word alone may be a nickname."""
+    if one == other or " " not in one or " " not in other:
+        return False
+    return _words(one).isdisjoint(_words(other)) and not are_alike(one, other)
+
+
 def slips_of(text: str, shortest: int, in_digits: bool = False) -> set[str]:
     """The text, and itself less any one character. Two texts that are one slip apart have one of these in common.
 

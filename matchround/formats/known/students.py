@@ -8,7 +8,7 @@ from itertools import islice
 from matchround.formats.directory import Directory, Person
 from matchround.formats.findings import Findings, Question, quote
 from matchround.formats.known.keys import free_key
-from matchround.formats.known.likeness import name_key
+from matchround.formats.known.likeness import are_other_people, name_key
 from matchround.formats.known.register import Register, Verdict, corrected, has_number
 from matchround.formats.options import NEW, SKIP
 from matchround.formats.tables.cells import fold
@@ -149,7 +149,10 @@ class RoundDirectory(Directory):
                 choices[student.id] = f"The same student, to be corrected from the file: {_describe(student)}"
                 choices[KEEP + student.id] = f"The same student, who stays as in the round: {_describe(student)}"
         if not any(whole.email and student.email == whole.email for student in likely) or answer == NEW:
-            choices[NEW] = "Someone else. Add them as a new student"
+            new = {NEW: "Someone else. Add them as a new student"}
+            # The first answer can be given to all questions at once, so it must not hand anyone's data to a stranger.
+            is_stranger = all(are_other_people(student.name, whole.name) for student in likely)
+            choices = new | choices if is_stranger else choices | new
         choices[SKIP] = "Leave this row out"
         held = " and ".join(quote(_describe(student)) for student in likely)
         text = f"Is this the same student? The file has {quote(_describe(whole))}"

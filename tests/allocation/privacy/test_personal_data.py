@@ -19,11 +19,12 @@ from allocation.rule_kinds.groups import Groups
 from allocation.rule_kinds.refusals import Refusals
 from allocation.services.base import features
 from allocation.services.markets.importing.steps import start_import
+from allocation.services.privacy.anonymising import anonymise_round
 from allocation.services.privacy.erasure import erase_from_round, signed_rows
 from allocation.services.publishing import publications, replies
 from allocation.services.ranking import drafts, rankings
-from allocation.services.roster import invitations, profiles, proposals, students
-from allocation.services.rounds import overseers, rounds
+from allocation.services.roster import invitations, profiles, projects, proposals, students
+from allocation.services.rounds import copying, overseers, rounds
 from allocation.services.runs import adjustments, runs
 from matchround.formats.source import Source
 from outbox.models import Mail
@@ -129,6 +130,40 @@ def test_no_table_knows_an_erased_student_and_runs_stay_whole(cast, past, by):
     assert cast.round.pins.get().reason == "About [erased] ([erased], [erased])."
     assert (cast.round.students.count(), Mail.objects.count()) == (4, others_mail)
     assert_runs_are_whole(past, documents)
+
+
+def test_no_table_knows_what_an_erased_student_was_called_earlier(cast):
+    earlier = ("zq@mistyped.example", "zoe@mistyped.example", "Kworrington")
+    students.enrol_students(**cast.acting, enrolments=[students.Enrolment(earlier[0], earlier[0], "Zoë Kworrington")])
+    cast.advance_to(Phase.STUDENTS)
+    zoe = cast.round.students.get(key=earlier[0])
+    students.update_student(actor=cast.coordinator, student=zoe, email=earlier[1])
+    students.enrol_students(**cast.acting, enrolments=[students.Enrolment(ID, earlier[1], NAME)])
+    students.update_student(actor=cast.coordinator, student=zoe, email=ADDRESS)
+    Groups().save(**cast.acting, kind="apart", students=[cast.di, cast.cy], reason=f"Zoë Kworrington, {earlier[1]}")
+    assert all(map(tables_with, (*earlier, *TRACES)))
+    erase_from_round(**cast.acting, who=ID)
+    assert not tables_with(*earlier, *TRACES)
+
+
+def test_a_copy_of_the_round_that_names_an_erased_student_is_pointed_out(cast):
+    students.enrol_students(**cast.acting, enrolments=[students.Enrolment(ID, ADDRESS, NAME)])
+    copying.copy_round(**cast.acting, name="Copied before")
+    projects.save_project(**cast.acting, project=cast.mill, description=f"Continues the work of {NAME}.")
+    copy = copying.copy_round(**cast.acting, name="Copied after")
+    url = reverse("person-erase", args=[cast.round.pk])
+    page = client_of(cast.coordinator).post(url, {"who": ADDRESS, "understood": "on"}, follow=True)
+    assert "Other rounds of yours still name them: Copied after." in page.text
+    assert copy.audit_entries.filter(action__contains="still named here").exists()
+
+
+def test_an_anonymised_round_keeps_no_later_number_and_no_earlier_address(cast):
+    students.enrol_students(**cast.acting, enrolments=[students.Enrolment("zq@old.example", "zq@old.example")])
+    students.enrol_students(**cast.acting, enrolments=[students.Enrolment(ID, "zq@old.example")])
+    for email in ("zq@older.example", ADDRESS):
+        students.update_student(actor=cast.coordinator, student=cast.round.students.get(number=ID), email=email)
+    anonymise_round(**cast.advance_to(Phase.REVIEW).acting)
+    assert not tables_with("zq@", ID)
 
 
 def test_no_table_knows_an_erased_contact_observer_or_coordinator(cast, past):

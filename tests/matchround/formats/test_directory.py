@@ -67,3 +67,14 @@ def test_a_roster_lists_its_faults():
         "file.csv, row 4, column A",
         "file.csv, row 5, column C",
     ]
+
+
+def test_one_number_with_two_names_is_asked_about_once_for_each_row_or_once_for_all():
+    table = "id,name,Choice 1\n1,Ada Byron,Bank\n1,Xavi Puig,Mill"
+    assert "--student 'Xavi Puig as 1=(skip)'" in faults_of(table)
+    assert lists_of(table, student={"Xavi Puig as 1": "(skip)"}) == {"1": "Bank"}
+    assert lists_of(table, student={"Xavi Puig as 1": "1"}) == {"1": "Mill"}
+    assert lists_of(table.replace("Xavi Puig", "Ada Lovelace")) == {"1": "Mill"}
+    roster = "id,name\n" + "\n".join(f"{n},Ada Byron" for n in range(50))
+    faults = faults_of("id,name,Choice 1\n" + "\n".join(f"{n},Xavi Puig,Bank" for n in range(50)), students=roster)
+    assert (faults.count("Xavi Puig' and"), faults.count("Many rows")) == (6, 1)
