@@ -19,7 +19,7 @@ from allocation.forms.rounds.schedule import ScheduleForm
 from allocation.models import Phase, Round
 from allocation.models.rounds import PHASE_ENDS
 from allocation.services.base.visibility import Role, roles_by_round, rounds_of
-from allocation.services.markets.market_to_round import fill_round
+from allocation.services.markets.market_to_round import check_lists, fill_round
 from allocation.services.roster import invitations
 from allocation.services.rounds import rounds, schedule
 
@@ -106,12 +106,14 @@ class Rounds(Endpoint, route="rounds/"):
         """Create a round.
 
         With a market, it is ready to be run and published, and the market decides the settings that are not given.
+        Its lists must keep to those that are.
         """
         settings = call.body()
         market, given = settings.pop("market", None), settings.pop("given")
         with transaction.atomic():
             round = rounds.create_round(actor=call.user, **settings)
             if market is not None:
+                check_lists(round, market, given)
                 fill_round(actor=call.user, round=round, market=market)
                 if overruled := {name: settings[name] for name in given if settings[name] != getattr(round, name)}:
                     rounds.update_round(actor=call.user, round=round, **overruled)

@@ -1,6 +1,6 @@
 """A market as a new round. `market_of` gives the same market back, with a ticket for every student."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
 from django.core.exceptions import ValidationError
@@ -17,6 +17,7 @@ from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD, RULE_KINDS
 from allocation.services.base.audit import locks, record_change
 from allocation.services.base.bulk import Insert, insert_rows
+from allocation.services.ranking.list_rules import SETTINGS, breaches_of
 from allocation.services.rounds.rounds import create_round
 from allocation.tickets import tickets_for
 from matchround import Market
@@ -35,19 +36,19 @@ def create_round_from_market(*, actor: User, name: str, market: Market) -> Round
 
 
 @locks("round")
-def fill_round(*, actor: User, round: Round, market: Market) -> None:
+def fill_round(*, actor: User, round: Round, market: Market, keeps_list_rules: bool = False) -> None:
     """Stores a market in a round that has no projects, students or rules yet. It may have types and tags."""
     rules = (kind.rows(round) for kind in RULE_KINDS.values() if kind.occupies_round and not kind.is_about_students)
     held = (round.projects.all(), round.students.all(), *rules)
     if round.phase == Phase.PUBLISHED or any(rows.exists() for rows in held):
         raise ValidationError(_("A whole market can only be stored in an empty round."))
     check_storable(market)
-    store_market(actor=actor, round=round, market=market, insert=insert_rows)
+    store_market(actor=actor, round=round, market=market, insert=insert_rows, keeps_list_rules=keeps_list_rules)
 
 
-def store_market(*, actor: User, round: Round, market: Market, insert: Insert) -> None:
+def store_market(*, actor: User, round: Round, market: Market, insert: Insert, keeps_list_rules: bool = False) -> None:
     """It opens no transaction, so either the caller does or nobody can see the round yet."""
-    _store_settings(round, market)
+    _store_settings(round, market, keeps_list_rules)
     projects = _store_projects(insert, round, market)
     students = _store_students(insert, round, market, projects)
     _store_labels(insert, round, market)
@@ -59,9 +60,10 @@ def store_market(*, actor: User, round: Round, market: Market, insert: Insert) -
     record_change(round, actor, gettext_noop("Uploaded a market"))
 
 
-def _store_settings(round: Round, market: Market) -> None:
-    round.max_choices = max([round.min_choices, *(sum(map(len, student.choices)) for student in market.students)])
-    round.allow_ties = any(len(tie) > 1 for student in market.students for tie in student.choices)
+def _store_settings(round: Round, market: Market, keeps_list_rules: bool) -> None:
+    if not keeps_list_rules:
+        round.max_choices = max([round.min_choices, *(sum(map(len, student.choices)) for student in market.students)])
+        round.allow_ties = any(len(tie) > 1 for student in market.students for tie in student.choices)
     has_marks = any(student.score is not None for student in market.students)
     round.uses_marks = has_marks and all(project.scores is None for project in market.projects)
     round.phase, round.has_base = Phase.REVIEW, market.base is not None
@@ -71,6 +73,20 @@ def _store_settings(round: Round, market: Market) -> None:
 def check_storable(market: Market) -> None:
     if faults := [f"{place}: {cause}" for place, cause in overlong_in_market(market)]:
         raise ValidationError({"market": faults[:MAX_FAULTS_SHOWN]})
+
+
+def check_lists(round: Round, market: Market, settings: Collection[str]) -> None:
+    """Refuses a market whose lists break one of these of the round's settings."""
+    faults, open_projects = {}, sum(project.upper > 0 for project in market.projects)
+    for at, student in enumerate(market.students):
+        if student.choices and not student.leftover and len(faults) < MAX_FAULTS_SHOWN:
+            breaches = breaches_of(
+                round, student.choices, open_projects=open_projects, obstacle=lambda _id: None, promised=None
+            )
+            if causes := [breach.for_coordinator() for breach in breaches if SETTINGS.get(breach.rule) in settings]:
+                faults[f"market.students[{at}].choices"] = causes
+    if faults:
+        raise ValidationError(faults)
 
 
 def _store_projects(insert: Insert, round: Round, market: Market) -> Ids:

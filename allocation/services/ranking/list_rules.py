@@ -22,6 +22,9 @@ class Rule(Enum):
     PROMISE = auto()
 
 
+SETTINGS = {Rule.FEWEST: "min_choices", Rule.MOST: "max_choices", Rule.NO_TIES: "allow_ties"}
+
+
 class Breach(NamedTuple):
     rule: Rule
     project: object = ""
@@ -49,6 +52,11 @@ class Breach(NamedTuple):
             Rule.OPEN: _("%(project)s is closed to them. %(cause)s."),
             Rule.PROMISE: _("They were promised %(project)s or better, and their new list lacks it."),
         }[self.rule] % self._asdict()
+
+
+def has_own_list_rules(round: Round) -> bool:
+    """Whether they differ from those that every round starts with."""
+    return any(getattr(round, name) != getattr(Round(), name) for name in SETTINGS.values())
 
 
 def fewest_choices(round: Round, open_projects: int) -> int:

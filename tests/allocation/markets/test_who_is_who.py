@@ -38,15 +38,17 @@ def addresses(page):
     return dict(page.round.students.values_list("name", "user__email"))
 
 
-@pytest.mark.parametrize("numbers", [(1, 2), (20271, 20272)])
-def test_a_second_numbered_list_hands_nobody_anothers_list(page, numbers):
+@pytest.mark.parametrize(("numbers", "to_all"), [((1, 2), None), ((20271, 20272), "(new)"), ((20271, 20272), "first")])
+def test_a_second_numbered_list_hands_nobody_anothers_list(page, coordinator, numbers, to_all):
     sheet = "No,Name,Email\n{},{},{}@uni.example\n{},{},{}@uni.example"
     page.add_students(sheet.format(numbers[0], "Ada Byron", "ada", numbers[1], "Ben Okri", "ben"))
     page.upload(preferences=SURVEY).confirm()
     page.add_students(sheet.format(numbers[0], "Xavi Puig", "xavi", numbers[1], "Yara Haddad", "yara"))
-    if numbers[0] > 1:
+    if to_all:
         assert all(name in page.questions[0].text for name in ("Ada Byron", "Xavi Puig"))
-        page.send(doubts="(new)").confirm()
+        page.send(doubts=to_all).confirm()
+        faults = Api(coordinator).faults(f"rounds/{page.round.pk}/personal-data/erase/", {"who": "20271"})
+        assert "Ada Byron, Xavi Puig" in faults["who"]
     assert lists_by_name(page) == LISTS | {"Xavi Puig": [], "Yara Haddad": []}
     assert addresses(page)["Ada Byron"] == "ada@uni.example"
 
@@ -218,15 +220,35 @@ def test_an_address_that_mail_would_change_is_refused_on_every_way_in(cast, addr
         ("Names\nAda Byron", ["Ada Byron"]),
         ("a@x.example, Ada Byron\nb@x.example, Ben Okri", ["Ada Byron", "Ben Okri"]),
         ("a@x.example, b.x.example, c@x.example", []),
+        ("Amy Lee (amy@x.example); Bob Ray (bob@x.example)", ["Amy Lee", "Bob Ray"]),
+        ("Amy Lee amy@x.example\nBob Ray bob@x.example", ["Amy Lee", "Bob Ray"]),
+        ("Ada,Byron,a@x.example\nBen,Okri,b@x.example", ["Ada Byron", "Ben Okri"]),
+        ("a@x.example, Ada, Home\nb@x.example, Ben, Overseas", ["Ada", "Ben"]),
+        ("Ada Byron, Ben Okri, Cy Twombly", ["Ada Byron", "Ben Okri", "Cy Twombly"]),
+        ("Byron, Ada; Okri, Ben", ["Byron, Ada", "Okri, Ben"]),
+        ("20271, 20272, 20273", ["20271", "20272", "20273"]),
+        ("20271\tAda Byron\n20272\tBen Okri", ["Ada Byron", "Ben Okri"]),
+        ("Mark\nBen", ["Mark", "Ben"]),
+        ("Class list 2027\nAda Byron", ["Ada Byron"]),
     ],
 )
 def test_everyone_in_a_plain_list_is_added_or_nobody(page, pasted, expected):
     assert list(map(str, page.add_students(pasted).round.students.order_by("pk"))) == expected
 
 
-def test_the_first_of_some_bare_titles_is_a_project_too(page):
-    page.paste(projects_pasted="Memory\nSleep\nVision").answer(seats=2).confirm()
-    assert [project.id for project in page.market.projects[2:]] == ["Memory", "Sleep", "Vision"]
+@pytest.mark.parametrize(
+    ("titles", "between"),
+    [
+        (["Memory", "Sleep", "Vision"], "\n"),
+        (["Memory", "Sleep", "Vision"], ", "),
+        (["Age", "Sleep"], "\n"),
+        (["Web services", "1984", "Sleep"], "\n"),
+        (["Sleep, memory and dreams", "Vision"], "\n"),
+    ],
+)
+def test_each_of_some_bare_titles_is_a_project(page, titles, between):
+    page.paste(projects_pasted=between.join(titles)).answer(seats=2).confirm()
+    assert [project.id for project in page.market.projects[2:]] == titles
 
 
 @pytest.mark.parametrize("row", ["{},a@uni.example,local", "20271,a@uni.example,{}"])
@@ -356,3 +378,48 @@ def test_a_program_decides_too_and_a_students_own_list_needs_a_second_yes(cast):
     preview = api.put(f"{path}answers/", {"decisions": {"missing": "clear"}, "replaces_own": True})
     api.post(f"{path}confirm/", {"fingerprint": preview["fingerprint"]}, 204)
     assert [bool(student.choices) for student in market_of(cast.round).students] == [True, False, False, False]
+
+
+def test_a_whole_market_neither_breaks_nor_changes_the_rules_that_a_round_has_set(coordinator, desk):
+    rules = {"min_choices": 2, "max_choices": 4, "allow_ties": False}
+    lists = {"ada": ["a", "b"], "ben": ["a"], "cy": [["a", "b"]], "di": []}
+    market = {
+        "format": 1,
+        "students": [{"id": id, "choices": choices} for id, choices in lists.items()],
+        "projects": [{"id": "a", "upper": 2}, {"id": "b", "upper": 2}],
+    }
+    api = Api(coordinator)
+    faults = api.faults("rounds/", {"name": "Spring", "market": market, **rules})
+    assert list(faults) == ["market.students[1].choices", "market.students[2].choices"]
+    assert not api.rows("rounds/")
+    page = ImportPage(desk, create_round(actor=coordinator, name="Spring", **rules))
+    assert page.upload(preferences=("m.json", json.dumps(market).encode())).cases == {"breaches": ["ben", "cy"]}
+    page.send(breaches="skip").confirm()
+    assert page.lists == {"ada": ["a", "b"], "ben": [], "cy": [], "di": []}
+    assert api.get(f"rounds/{page.round.pk}/").items() > rules.items()
+
+
+@pytest.mark.parametrize(("answer", "first"), [("(skip)", "Solar Maps"), ("ada@uni.example", "Wind Forecast")])
+def test_a_second_row_with_her_address_and_another_name_is_not_her_later_answer(surveyed, answer, first):
+    (question,) = surveyed.upload(preferences=f"{SURVEY}\nada@uni.example,Xavi Puig,Wind Forecast").questions
+    assert all(name in question.text for name in ("Ada Byron", "Xavi Puig"))
+    assert lists_by_name(surveyed.answer(student=answer).confirm()) == LISTS | {"Ada Byron": [first]}
+
+
+@pytest.mark.parametrize(
+    ("pasted", "said"),
+    [
+        ("Email,Fee status\na@x.example,Home\nb@x.example,Overseas", "Columns not used: Fee status."),
+        ("Email,Mark\na@x.example,NaN\nb@x.example,abs\nc@x.example,71", "Columns not used: Mark."),
+        ("Email,Mark\na@x.example,60\nb@x.example,abs\nc@x.example,71", "row 3, column B: Expected a number"),
+        ("Name\nLi Wei\nLi Wei", "is listed again"),
+        ("Ada Byron\nb@x.example\nc@x.example", "is taken for a heading"),
+    ],
+)
+def test_what_a_paste_does_not_use_is_named(page, pasted, said):
+    assert said in page.add_students(pasted).text
+
+
+def test_bare_columns_that_may_hold_more_students_are_shown_first(page):
+    assert page.add_students("Ada Byron, Ben Okri").counts == {"Students": (1, 0)}
+    assert not page.round.students.exists()

@@ -12,7 +12,7 @@ from django_stubs_ext import StrOrPromise
 from allocation.models import Phase, Round
 from allocation.services.markets.importing.comparison import Difference, describe_list
 from allocation.services.markets.importing.known import Standing
-from allocation.services.ranking.list_rules import Breach, Rule, breaches_of
+from allocation.services.ranking.list_rules import Breach, Rule, breaches_of, has_own_list_rules
 from allocation.services.roster import eligibility
 from matchround.files import Draft, Findings
 
@@ -103,9 +103,7 @@ def broken_rules(
 
 def _has_set_no_rules(round: Round, standing: Standing) -> bool:
     """A round that is only there to take a survey's answers still has the rules that every round starts with."""
-    names = ("min_choices", "max_choices", "allow_ties")
-    is_as_new = all(getattr(round, name) == getattr(Round(), name) for name in names)
-    return is_as_new and round.phase in (Phase.SETUP, Phase.REVIEW) and not standing.submitted
+    return not has_own_list_rules(round) and round.phase in (Phase.SETUP, Phase.REVIEW) and not standing.submitted
 
 
 def _breaches(

@@ -17,6 +17,7 @@ from allocation.services.markets.importing.comparison import Difference
 from allocation.services.markets.importing.planning import Plan
 from allocation.services.markets.market_to_round import fill_round
 from allocation.services.markets.workbook.restoring import laid_over
+from allocation.services.ranking.list_rules import has_own_list_rules
 from allocation.services.ranking.rankings import remove_list
 from allocation.services.roster.students import Enrolment, store_students
 from allocation.services.roster.withdrawals import withdraw_student
@@ -36,7 +37,7 @@ def store_plan(actor: User, round: Round, plan: Plan) -> None:
 def _store_changes(actor: User, round: Round, plan: Plan) -> None:
     draft, changes = plan.draft, plan.changes
     if plan.whole:
-        fill_round(actor=actor, round=round, market=plan.whole)
+        fill_round(actor=actor, round=round, market=plan.whole, keeps_list_rules=has_own_list_rules(round))
     _store_projects(round, plan)
     enrolments = [Enrolment.of(draft.people[change.key]) for change in changes.students]
     store_students(actor=actor, round=round, enrolments=enrolments)
