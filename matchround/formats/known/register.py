@@ -115,6 +115,8 @@ class Register:
             return Verdict(id)
         if named:
             return _doubt(*named, id) if student.name and not row.email else None
+        if share_a_word(student.name, row.name) and not self._addresses_differ(id, row):
+            return _doubt(id)
         can_compare = (student.name and row.name) or (student.email and row.email)
         return None if can_compare else Verdict(id, rests_on="row number")
 

@@ -164,8 +164,8 @@ class RoundDirectory(Directory):
         text = "The file's numbers only count its rows. Do they mean the round's students who have those numbers?"
         student = self.register.students.get(id) or self.register.students.get(row.number) or row
         choices = {
-            _SAME: f"Yes: row {quote(_describe(row))} is {_describe(student)}, and so on",
             NEW: "No: these are other students",
+            _SAME: f"Yes: row {quote(_describe(row))} is {_describe(student)}, and so on",
         }
         answer = self._meant.get(_ROW_NUMBERS)
         self.findings.ask(Question("student", text, choices, [row.place], _ROW_NUMBERS, answer))

@@ -108,6 +108,13 @@ def test_a_corrected_name_changes(surveyed, name):
     assert addresses(surveyed.confirm())[name] == "ada@uni.example"
 
 
+def test_a_new_surname_in_the_same_numbered_row_is_asked_about(page):
+    file = "No,Name,Choice 1\n1,Ada {},Solar Maps\n2,Ben Okri,Wind Forecast"
+    page.upload(preferences=file.format("Byron")).confirm()
+    page.upload(preferences=file.format("Lovelace")).answer(student="1").confirm()
+    assert lists_by_name(page) == {"Ada Lovelace": ["Solar Maps"], "Ben Okri": ["Wind Forecast"]}
+
+
 @pytest.mark.parametrize("name", ["Xavi Puig", "Ben Okri"])
 def test_a_known_address_with_someone_elses_name_is_asked_about(surveyed, name):
     (question,) = surveyed.add_students(f"Email,Name\nada@uni.example,{name}").questions
