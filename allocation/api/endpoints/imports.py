@@ -181,7 +181,8 @@ class ImportAnswers(Endpoint, route="rounds/<int:round_id>/import/answers/"):
     def put(self, call: Call, round: Round) -> dict[str, Any]:
         """Answer the import's questions, in place of all earlier answers."""
         upload, body = _pending(call, round), call.body()
-        steps.answer_import(upload=upload, **{"answers": {}, "decisions": {}, "replaces_own": None} | body)
+        unanswered: Values = {"answers": {}, "decisions": {}, "replaces_own": None}
+        steps.answer_import(upload=upload, **unanswered | body)
         return _preview(plan_import(_pending(call, round)))
 
 

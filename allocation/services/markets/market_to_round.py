@@ -77,7 +77,8 @@ def check_storable(market: Market) -> None:
 
 def check_lists(round: Round, market: Market, settings: Collection[str]) -> None:
     """Refuses a market whose lists break one of these of the round's settings."""
-    faults, open_projects = {}, sum(project.upper > 0 for project in market.projects)
+    faults: dict[str, list[str]] = {}
+    open_projects = sum(project.upper > 0 for project in market.projects)
     for at, student in enumerate(market.students):
         if student.choices and not student.leftover and len(faults) < MAX_FAULTS_SHOWN:
             breaches = breaches_of(

@@ -73,7 +73,7 @@ def approve_proposal(*, actor: User, proposal: Proposal, version: str | None = N
     if version not in (None, version_of_proposal(proposal)):
         raise StaleError(_("The company changed this proposal while you were reading. This is the new text."))
     values = proposed_values(proposal) | ({} if proposal.project else {"company": proposal.company})
-    project = projects.save_project(actor=actor, round=round, project=proposal.project, **values)
+    project = projects.save_project(actor=actor, round=round, project=proposal.project, despite_namesake=True, **values)
     record(round, actor, gettext_noop("Approved a proposal"), proposal)
     proposal.returned_at = None
     receipts.answer_proposal(actor, proposal)

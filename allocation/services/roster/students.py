@@ -51,7 +51,8 @@ class Enrolled(NamedTuple):
 def enrol_students(*, actor: User, round: Round, enrolments: Sequence[Enrolment]) -> Enrolled:
     """For a program. One who is known by address or key is updated, and what would need a question is refused."""
     register = Register(people_of(round).values())
-    faults, identified, seen = {}, [], set()
+    faults, identified = {}, []
+    seen: set[tuple[str, str]] = set()
     for at, enrolment in enumerate(enrolments):
         row = enrolment.as_person()
         try:
