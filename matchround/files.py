@@ -2,7 +2,15 @@
 
 from matchround.formats.catalogue import Offer
 from matchround.formats.collection import without_collection
-from matchround.formats.details import PROJECT_DETAILS, STUDENT_DETAILS, Detail, Details
+from matchround.formats.details import (
+    OPEN_TO,
+    PROJECT_DETAILS,
+    STUDENT_DETAILS,
+    Detail,
+    Details,
+    labels_in,
+    labels_text,
+)
 from matchround.formats.directory import Person
 from matchround.formats.draft import Draft
 from matchround.formats.findings import MAX_LISTED, ColumnUse, Findings, Grid, GridRow, Note, Question, quote

@@ -45,6 +45,7 @@ class Project(models.Model):
     name = models.TextField(blank=True)
     company = models.ForeignKey(Company, models.SET_NULL, null=True, blank=True, related_name="projects")
     description = models.TextField(blank=True)
+    keywords = models.TextField(blank=True)
     lower = models.PositiveIntegerField(default=0)
     upper = models.PositiveIntegerField()
     may_close = models.BooleanField(default=False)

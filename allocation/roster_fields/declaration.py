@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 import matchround
-from matchround.files import Detail, Offer, Person
+from matchround.files import Detail, Offer, Person, labels_in, labels_text
 
 Values: TypeAlias = dict[str, Any]
 Record: TypeAlias = matchround.Project | matchround.Student
@@ -51,7 +51,10 @@ class Declaration:
         return {name: self.defaults[name] if value is None else value for name, value in values}
 
     def to_cell(self, name: str, value: object) -> str:
-        return str(self.form.base_fields[name].prepare_value(value))
+        field = self.form.base_fields[name]
+        if isinstance(field, forms.MultipleChoiceField) and isinstance(value, list):
+            return labels_text(value)
+        return str(field.prepare_value(value))
 
     def cells_of(self, rows: models.QuerySet[Any]) -> dict[str, dict[str, str]]:
         """The details that are filled in, by name and then by key."""
@@ -61,10 +64,13 @@ class Declaration:
         }
 
     def from_cells(self, entry: Offer | Person) -> Values:
-        """Its details, read as if typed on the page. Prose is taken as it is."""
-        values = {}
+        """Its details, read as if typed on the page. Prose is taken as it is, and choices may be new ones."""
+        values: Values = {}
         for name, text in entry.details.items():
             field = self.form.base_fields[name]
+            if isinstance(field, forms.MultipleChoiceField):
+                values[name] = labels_in(text)
+                continue
             try:
                 values[name] = text if isinstance(field.widget, forms.Textarea) else field.clean(text)
             except ValidationError as refusal:

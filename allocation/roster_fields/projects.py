@@ -13,7 +13,7 @@ from matchround.files import MAX_DESCRIPTION_LENGTH, MAX_NAME_LENGTH, PROJECT_DE
 
 
 class ProjectForm(RoundForm):
-    field_order = ["name", "company", "description", "lower", "upper", "may_close"]
+    field_order = ["name", "company", "description", "keywords", "lower", "upper", "may_close"]
 
     name = forms.CharField(label=_("Title"), max_length=MAX_NAME_LENGTH)
     description = forms.CharField(
@@ -22,6 +22,9 @@ class ProjectForm(RoundForm):
         max_length=MAX_DESCRIPTION_LENGTH,
         widget=forms.Textarea({"rows": 8}),
         help_text=_("Students read this when they rank. You can use **bold**, - lists and [links](https://…)."),
+    )
+    keywords = forms.CharField(
+        label=_("Keywords"), required=False, max_length=1000, help_text=_("Students can search the catalogue for them.")
     )
     lower = CountField(label=_("Fewest students"), initial=0)
     upper = CountField(label=_("Most students"))

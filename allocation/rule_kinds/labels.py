@@ -72,3 +72,8 @@ class LabelRegister:
         if (kind, name.casefold()) not in self.spellings:
             self.round.labels.create(kind=kind, name=name)
         return self.spellings.setdefault((kind, name.casefold()), name)
+
+    def spell_any(self, name: str) -> str:
+        """As a tag if the round has that tag, and otherwise as a type."""
+        is_tag = (Label.Kind.TYPE, name) not in self.exact and (Label.Kind.TAG, name.casefold()) in self.spellings
+        return self.spell(Label.Kind.TAG if is_tag else Label.Kind.TYPE, name)

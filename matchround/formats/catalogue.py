@@ -27,6 +27,8 @@ class Offer(NamedTuple):
     supervisors: tuple[str, ...] = ()
     details: Mapping[str, str] = {}
     place: str = ""
+    contacts: tuple[str, ...] = ()
+    """Addresses that the files give for its company."""
 
 
 class Catalogue:

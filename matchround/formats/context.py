@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from matchround.errors import InputError
 from matchround.formats.catalogue import Catalogue
 from matchround.formats.directory import Directory
 from matchround.formats.findings import ColumnUse, Findings, quote, shortened, some
+from matchround.formats.mentions import Mentions
 from matchround.formats.options import written_flag
-from matchround.formats.tables.cells import fold, one_line
+from matchround.formats.tables.cells import error_cause, fold, is_error, one_line
 from matchround.formats.tables.table import Column, Table, check_errors
 
 _MOST_NAMED = 200
@@ -22,6 +23,7 @@ class Context:
     findings: Findings
     directory: Directory
     catalogue: Catalogue
+    mentions: Mentions = field(default_factory=Mentions)
 
     def project(self, title: str, table: Table, position: int, column: Column) -> str | None:
         return self.catalogue.cached(title) or self.catalogue.resolve(title, table.at(position, column))
@@ -50,6 +52,8 @@ class Context:
         meanings = {column: meaning for column, meaning in uses if column}
         texts = [c for c, meaning in meanings.items() if meaning not in ("answer", "rating") or not c.is_numeric]
         check_errors(table, texts, self.findings)
+        for column in (column for column in meanings if is_error(column.header)):
+            self.findings.fault(table.at_header(column), error_cause(column.header))
         self.show_columns(role, table, meanings)
         if unused := [quote(c.label) for c in table.columns if c not in meanings and c.counts]:
             more = f" and {len(unused) - _MOST_NAMED:,} more" if len(unused) > _MOST_NAMED else ""

@@ -1,5 +1,7 @@
 """What sheets say of a project or a student, and a market does not hold. It is carried as text, for a round to keep."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -13,11 +15,24 @@ class Detail(NamedTuple):
     """A pattern for the whole header, in lower case and without accents."""
 
 
+OPEN_TO = "open_to"
 # Each name is also a column of the workbook, a meaning for --column, and the round's field.
 PROJECT_DETAILS = {
     "description": Detail("Description", r"(project )?(description|abstract|summary|details|beschreibung|descripcion)"),
+    "keywords": Detail("Keywords", r"key ?words?|schlag(wort|worte|worter)|stichworte|mots cles|palabras clave"),
+    OPEN_TO: Detail(
+        "Open only to",
+        r"(only )?(open|available|restricted|limited)( only)? (to|for)|only for|eligibility|offen fur|ouvert a"
+        r"|eligible( students| programm?e?s| types| degrees)?",
+    ),
 }
+# It belongs to a project's company, and lets that person sign in. So no workbook carries it to another round.
+CONTACT = Detail(
+    "Contact's email address",
+    r"((contact|supervisor|company|lecturer|staff)( s)? )?e ?mails?( address(es)?)?|contacts?",
+)
 STUDENT_DETAILS: dict[str, Detail] = {}
+_LABEL = re.compile(r' *"((?:[^"]|"")+)"(?=;|$)|([^;\n]+)')
 
 
 @dataclass
@@ -30,3 +45,13 @@ class Details:
 
 def texts_of(id: str, texts: Texts) -> dict[str, str]:
     return {name: column[id] for name, column in texts.items() if id in column}
+
+
+def labels_text(labels: Iterable[str]) -> str:
+    """Types and tags in one cell. One that holds a separator is quoted, as in CSV."""
+    quoted = ('"' + label.replace('"', '""') + '"' if re.search(r'[;\n]|^"', label) else label for label in labels)
+    return "; ".join(dict.fromkeys(quoted))
+
+
+def labels_in(text: str) -> list[str]:
+    return list(filter(None, (quoted.replace('""', '"') or bare.strip() for quoted, bare in _LABEL.findall(text))))

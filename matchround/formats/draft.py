@@ -7,13 +7,14 @@ from typing import Any
 
 from matchround.errors import Problem
 from matchround.formats.catalogue import Offer
-from matchround.formats.details import Details, texts_of
+from matchround.formats.details import OPEN_TO, Details, texts_of
 from matchround.formats.directory import Person
 from matchround.formats.findings import Findings, Question, some
 from matchround.formats.lengths import overlong_ids, overlong_in_entries
 from matchround.formats.limits import check_cells
 from matchround.formats.market_json import parse
 from matchround.formats.shapes.layout import Ranking
+from matchround.formats.sheets.eligibility import closed_to
 from matchround.formats.sheets.scores import Opinion, applicants_by_project
 from matchround.formats.sheets.supervisors import Load
 from matchround.market import FORMAT, Market, Project, Resource, record_to_json
@@ -92,9 +93,23 @@ class Draft:
             self.leftovers.update(silent)
             self.rankings |= {id: [list(self.offers)] for id in silent if self.offers}
 
+    def refuse(self, barred: Mapping[str, set[str]], known: "Draft") -> None:
+        """Also those who have no list yet. A project without scores goes on ranking the others by their marks."""
+        people = known.people | self.people if barred else {}
+        lists = known.rankings | self.rankings if barred else {}
+        applicants = applicants_by_project(lists)
+        for project, students in barred.items():
+            if refused := students.intersection(applicants[project]) | {id for id in students if not lists.get(id)}:
+                marks = {id: mark for id in applicants[project] if (mark := people[id].score) is not None}
+                held = self.opinions.get(project) or known.opinions.get(project) or Opinion(marks)
+                scores = {student: score for student, score in held.scores.items() if student not in refused}
+                self.opinions[project] = Opinion(scores, sorted(refused.union(held.refuses)))
+
     def to_market(self) -> Market:
         students = [self._student(person) for person in self.people.values()]
-        projects = [self._project(offer) for offer in self.offers.values()]
+        is_restricted = any(offer.details.get(OPEN_TO) for offer in self.offers.values())
+        applicants = applicants_by_project(self.rankings) if is_restricted else {}
+        projects = [self._project(offer, applicants.get(id, [])) for id, offer in self.offers.items()]
         rules = {**self.load_rules(), "resources": [record_to_json(resource) for resource in self.resources]}
         return parse({"format": FORMAT, "students": students, "projects": projects, **rules})
 
@@ -132,8 +147,10 @@ class Draft:
             entry["leftover"] = True
         return entry
 
-    def _project(self, offer: Offer) -> dict[str, Any]:
+    def _project(self, offer: Offer, applicants: list[str]) -> dict[str, Any]:
         entry = {key: getattr(offer, key) for key in Project._fields if key in Offer._fields}
         if opinion := self.opinions.get(offer.id):
             entry |= {"scores": opinion.scores, "refuses": opinion.refuses}
+        if closed := closed_to(offer, (self.people[id] for id in applicants)):
+            entry["refuses"] = sorted({*entry.get("refuses", ()), *closed})
         return entry

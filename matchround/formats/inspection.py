@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from matchround.errors import InputError
 from matchround.formats.catalogue import Catalogue
@@ -15,12 +15,14 @@ from matchround.formats.known.projects import RoundCatalogue
 from matchround.formats.known.students import RoundDirectory
 from matchround.formats.lengths import overlong_in_market
 from matchround.formats.market_workbook import FURTHER, is_market_workbook, is_part_of_workbook, read_market_workbook
+from matchround.formats.mentions import Mentions
 from matchround.formats.options import Options
 from matchround.formats.scrutiny.accounting import name_what_is_unused
 from matchround.formats.shapes import pdn
 from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow
 from matchround.formats.shapes.preflib import is_preflib, read_preflib
-from matchround.formats.sheet_choice import choose_table, role_of, table_among
+from matchround.formats.sheet_choice import choose_table, table_among
+from matchround.formats.sheets.eligibility import check_open_to, read_eligibility
 from matchround.formats.sheets.preferences import read_preferences
 from matchround.formats.sheets.project_list import read_projects
 from matchround.formats.sheets.resource_list import read_resources
@@ -30,6 +32,7 @@ from matchround.formats.sheets.supervisors import lists_supervisors, read_superv
 from matchround.formats.source import Source, error_in_file, read_json_market
 from matchround.formats.tables.decoding import decode, rough_text
 from matchround.formats.tables.sheet import Sheet
+from matchround.formats.tables.sheet_names import role_of
 from matchround.formats.tables.table import Table
 from matchround.formats.tables.workbooks import is_workbook, read_sheets
 from matchround.market import Market
@@ -134,7 +137,8 @@ class _Reader:
             self.findings.fault(f"{main.name}, {place}", cause)
 
     def _read_parts(self, main: Source | None) -> None:
-        context, draft = self.context, self.inspection.draft
+        context = self.context = replace(self.context, mentions=Mentions(self.sources, self.sheets))
+        draft = self.inspection.draft
         is_pdn = pdn.is_pdn(self.sheets)
         direction = pdn.DIRECTION if is_pdn else None
         with self.step():
@@ -170,6 +174,10 @@ class _Reader:
         with self.step():
             if (resources := self._table("resources")) and has_preferences:
                 draft.resources = read_resources(resources, context)
+        barred = {}
+        with self.step():
+            if (sheet := next((s for s in self.sheets if role_of(s) == "eligibility"), None)) and has_preferences:
+                barred = read_eligibility(sheet, context)
         draft.people, draft.offers = context.directory.settle(), context.catalogue.settle()
         self.findings.problems += draft.overlong(self.known)
         if not self.is_cut_short:
@@ -177,6 +185,8 @@ class _Reader:
             draft.settle_seats(place, self.findings, len(context.directory.people))
             if main:
                 draft.settle_missing_lists(place, self.findings, self.known.rankings)
+            draft.refuse(barred, self.known)
+            check_open_to(draft.offers.values(), context.directory.people, self.findings)
 
     def _read_research(self, main: Source) -> bool:
         # Only ASCII tells these formats, and a table's code page is reported when the table is read.

@@ -8,6 +8,7 @@ from dataclasses import fields
 
 from matchround.errors import Problem
 from matchround.formats.catalogue import Offer
+from matchround.formats.details import OPEN_TO, labels_in
 from matchround.formats.directory import Person
 from matchround.market import Market
 
@@ -16,7 +17,8 @@ MAX_ID_LENGTH = 500
 MAX_NAME_LENGTH = 500
 """Of a student's name, and of a project's title."""
 MAX_COMPANY_LENGTH = 200
-MAX_DESCRIPTION_LENGTH = 20_000
+MAX_DESCRIPTION_LENGTH = 32_000
+"""It must fit a cell of a workbook."""
 
 _LIMITS = {
     "id": ("An id or title", MAX_ID_LENGTH),
@@ -27,13 +29,17 @@ _LIMITS = {
     "tags": ("A tag", MAX_ID_LENGTH),
     "who": ("A type or tag", MAX_ID_LENGTH),
     "supervisors": ("The name of a company or supervisor", MAX_COMPANY_LENGTH),
+    "contacts": ("An address", MAX_ID_LENGTH),
     "description": ("A description", MAX_DESCRIPTION_LENGTH),
+    OPEN_TO: ("A type or tag", MAX_ID_LENGTH),
 }
 
 
 def overlong_in_entry(entry: Person | Offer) -> list[str]:
     """A cause for each text that is too long."""
-    return list(_causes({**entry._asdict(), **entry.details}))
+    return list(
+        _causes({**entry._asdict(), **entry.details, OPEN_TO: tuple(labels_in(entry.details.get(OPEN_TO, "")))})
+    )
 
 
 def overlong_in_entries(entries: Iterable[Person | Offer], known: Mapping[str, Person | Offer]) -> Iterator[Problem]:

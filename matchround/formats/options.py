@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from matchround.errors import InputError, Problem
-from matchround.formats.details import PROJECT_DETAILS, STUDENT_DETAILS
+from matchround.formats.details import CONTACT, PROJECT_DETAILS, STUDENT_DETAILS
 
 ROLES = ("preferences", "projects", "scores", "students", "supervisors", "resources")
 BY_ROLE = ("sheet", "direction", "header_row")
@@ -33,6 +33,7 @@ COLUMN_MEANINGS = {
     "supervisor": "Supervisor or company",
     "resource": "Resource",
     **{name: detail.label for name, detail in (PROJECT_DETAILS | STUDENT_DETAILS).items()},
+    "contact": CONTACT.label,
     "ignore": "Not used",
 }
 SKIP = "(skip)"

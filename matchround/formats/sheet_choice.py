@@ -1,29 +1,21 @@
 """Which sheet of a file to read for which purpose."""
 
-import re
 from collections.abc import Sequence
+from functools import partial
 
 from matchround.errors import InputError
 from matchround.formats.context import Context
 from matchround.formats.findings import Findings, Question, some
+from matchround.formats.limits import check_extent
 from matchround.formats.scrutiny.weighing import likeliest_frame
 from matchround.formats.source import Source
 from matchround.formats.tables.cells import fold
 from matchround.formats.tables.delimited import read_rows
 from matchround.formats.tables.sheet import Sheet
+from matchround.formats.tables.sheet_names import is_prose, role_of
+from matchround.formats.tables.spaced_lines import as_lists, as_sized_entries
 from matchround.formats.tables.table import Frame, Table, table_of
-from matchround.formats.tables.vocabulary import plain
 from matchround.formats.tables.workbooks import is_workbook, read_sheets
-
-_SHEET_NAMES = {
-    "scores": r"((company|project|supervisor) )?scores|(company|project|supervisor) (preferences|rankings)",
-    "preferences": r"(students? )?(preferences|choices|rankings)|(form )?responses( \d+)?",
-    "projects": r"projects|topics|projekte|projets|proyectos",
-    "students": r"students|roster|studierende|etudiants",
-    "supervisors": r"supervisors",
-    "resources": r"resources",
-}
-_PROSE = re.compile(r"notes?|read ?me|instructions|info|about|cover|help")
 
 
 def sheets_of(source: Source, findings: Findings, role: str = "") -> list[Sheet]:
@@ -34,10 +26,6 @@ def sheets_of(source: Source, findings: Findings, role: str = "") -> list[Sheet]
     raise InputError.at(source.name, "It is empty.")
 
 
-def role_of(sheet: Sheet) -> str | None:
-    return next((role for role, names in _SHEET_NAMES.items() if re.fullmatch(names, plain(sheet.name))), None)
-
-
 def choose_table(role: str, source: Source, context: Context) -> Table:
     return table_among(role, sheets_of(source, context.findings, role), source.name, context)
 
@@ -45,7 +33,7 @@ def choose_table(role: str, source: Source, context: Context) -> Table:
 def table_among(role: str, sheets: Sequence[Sheet], place: str, context: Context) -> Table:
     for sheet in sheets:
         context.findings.sheets.setdefault(sheet.place, False)
-    sheet = _choose_sheet(role, sheets, place, context)
+    sheet = _split_at_spaces(role, _choose_sheet(role, sheets, place, context), context)
     frame = likeliest_frame(role, sheet, context) if role in ("preferences", "scores") else None
     table = table_of(sheet, context.findings, role, frame)
     # Someone can then name its columns even if no shape is found.
@@ -74,6 +62,21 @@ def _choose_sheet(role: str, sheets: Sequence[Sheet], place: str, context: Conte
     return fitting[0]
 
 
+def _split_at_spaces(role: str, sheet: Sheet, context: Context) -> Sheet:
+    rows = None
+    if role == "preferences":
+        rows = as_lists(sheet.rows, context.catalogue.share_known)
+    elif role == "projects":
+        rows = as_sized_entries(sheet.rows, partial(context.mentions.share, "preferences"))
+    elif role in ("supervisors", "resources"):
+        rows = as_sized_entries(sheet.rows, None)
+    if rows is None:
+        return sheet
+    check_extent(sheet.place, len(rows), max(map(len, rows)))
+    context.findings.note(sheet.place, "Spaces were read as separating its cells.")
+    return sheet._replace(rows=rows)
+
+
 def _is_table(sheet: Sheet) -> bool:
     wide_rows = sum(sum(map(bool, row)) > 1 for row in sheet.rows[:50])
-    return wide_rows > 1 and not _PROSE.fullmatch(plain(sheet.name))
+    return wide_rows > 1 and not is_prose(sheet)

@@ -34,8 +34,8 @@ _MEANINGS = {
     "preferences": (*_STUDENT, "choice", "rating", "list", "answer", "project", "score"),
     "scores": (*_STUDENT, "rating", "answer", "project", "score"),
     "students": (*_STUDENT, "score", *files.STUDENT_DETAILS),
-    "projects": ("id", "project", "min", "max", "may-close", "supervisor", *files.PROJECT_DETAILS),
-    "supervisors": ("supervisor", "max", "project"),
+    "projects": ("id", "project", "min", "max", "may-close", "supervisor", "contact", *files.PROJECT_DETAILS),
+    "supervisors": ("supervisor", "min", "max", "project", "contact", *files.PROJECT_DETAILS),
     "resources": ("resource", "max", "project"),
 }
 MAX_QUESTIONS = 100

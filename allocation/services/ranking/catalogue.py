@@ -19,11 +19,11 @@ class CatalogueQuery(NamedTuple):
 
 
 def find_projects(student: Student, search: CatalogueQuery, closed: Collection[int]) -> QuerySet[Project]:
-    """Each word must occur in the title, the company or the description. `closed` are those that they may not take."""
+    """Each word must occur in the title, company, description or keywords. `closed` are those they may not take."""
     found = student.round.projects.offered().select_related("company").order_by(by_name(), "pk")
     found = found.alias(title=shown_name())
     for word in search.text.split()[:_MOST_WORDS]:
-        found = matching(found, word, "title", "company__name", "description")
+        found = matching(found, word, "title", "company__name", "description", "keywords")
     if search.company is not None:
         found = found.filter(company=search.company)
     if search.only_open:

@@ -1,16 +1,21 @@
 """Supervisors' loads: how many students each takes, over all of their projects."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from matchround.errors import InputError
 from matchround.formats.context import Context
-from matchround.formats.findings import quote
+from matchround.formats.findings import quote, some
+from matchround.formats.sheets.project_details import DetailReader, detail_columns
+from matchround.formats.sheets.supervisor_names import Supervisions
 from matchround.formats.tables.cells import fold, identifier
 from matchround.formats.tables.table import Column, Table, seats_in
 from matchround.formats.tables.vocabulary import plain, says_unlimited
 from matchround.phrases import counted
+
+_NAMINGS = ("supervisor", "name", "id", "email", "alias", "last-name")
 
 
 class Load(NamedTuple):
@@ -26,38 +31,115 @@ def lists_supervisors(table: Table) -> bool:
 
 
 def read_supervisors(table: Table, context: Context, zero_is_closed: bool = False) -> list[Load]:
-    findings, told = context.findings, context.told("supervisors", table)
-    columns = {column.meaning: column for column in reversed(table.columns) if column not in told}
-    columns |= {meaning: column for column, meaning in told.items()}
-    names, limits, lists = columns.get("supervisor", table.columns[0]), columns.get("max"), columns.get("project")
-    if limits is None:
-        raise InputError.at(table.place, "No column holds the supervisors' limits. Name it with --column HEADER=max.")
-    context.record_columns("supervisors", table, [(names, "supervisor"), (limits, "max"), (lists, "project")])
-    for column in table.columns:
-        if re.fullmatch(r"max\w* (number of )?projects", plain(column.header)) and column.counts:
-            findings.skip(table.at_header(column), "Limits on a supervisor's number of projects are left out.")
-    offered = defaultdict(list)
-    for offer in context.catalogue.offers.values():
-        for supervisor in offer.supervisors:
-            offered[fold(supervisor)].append(offer.id)
-    by_number = _by_number(context)
-    loads, seen = [], set()
+    findings, catalogue = context.findings, context.catalogue
+    columns, namings = _columns(table, context)
+    supervisions = Supervisions(context, (name for naming in namings for name in naming.cells if name))
+    namings.sort(key=lambda naming: -supervisions.count_known(naming.counts))
+    names, lists = namings[0], columns.get("project")
+    used = [naming for naming in namings if naming is names or supervisions.count_known(naming.counts)]
+    _record(table, columns, used, context)
+    details, by_number = DetailReader(table, columns, context), _by_number(context)
+    loads, seen, idle = [], set(), {}
     for position, name in enumerate(names.cells):
+        place = table.at(position, names)
         if not name or fold(name) in seen:
-            cause = f"{quote(name)} is listed twice." if name else "The supervisor's name is missing."
-            findings.fault(table.at(position, names), cause)
-        seen.add(fold(name))
-        projects = _listed(table, position, lists, by_number, context) if lists else offered[fold(name)]
-        text = limits.cells[position]
-        upper = None if not text or says_unlimited(text) else seats_in(table, position, limits, findings)
-        if upper == 0 and not zero_is_closed and findings.decide("zero_seats", table.at(position, limits)) != "closed":
+            findings.fault(place, f"{quote(name)} is listed twice." if name else "The supervisor's name is missing.")
             continue
-        if upper is not None and projects:
-            loads.append(Load(identifier(name), tuple(dict.fromkeys(projects)), upper))
-        elif upper is not None:
-            findings.skip(table.at(position, names), f"{quote(name)} has no projects, so their limit is left out.")
+        seen.add(fold(name))
+        keys = [] if lists else supervisions.keys_of([n.cells[position] for n in used if n.cells[position]], place)
+        projects = [project for key in keys or () for project in supervisions.projects[key]]
+        projects = _listed(table, position, lists, by_number, context) if lists else projects
+        for offer in (catalogue.offers[project] for project in projects if details.columns):
+            offer = offer._replace(supervisors=offer.supervisors or (identifier(name),))
+            is_first = supervisions.key(offer.supervisors[0]) in (supervisions.key(name), *(keys or ()))
+            catalogue.put(details.of_supervisor(offer, position, is_first))
+        load = _load(Load(identifier(name), tuple(dict.fromkeys(projects)), 0), table, position, columns, context)
+        if load and load.upper == 0 and not zero_is_closed:
+            load = load if findings.decide("zero_seats", table.at(position, columns["max"])) == "closed" else None
+        if load and projects:
+            loads.append(load)
+        elif keys is not None and not projects and (load or details.columns):
+            idle[place] = name
+    _name_the_unmatched(table, idle, [] if lists else list(supervisions.unlisted.values()), context)
     findings.note(table.place, f"Read the limits of {counted(len(loads), 'supervisor')}.")
     return loads
+
+
+def _columns(table: Table, context: Context) -> tuple[dict[str, Column], list[Column]]:
+    """By meaning, and then those that may name the supervisors, the likeliest first."""
+    told = context.told("supervisors", table)
+    free = [column for column in table.columns if column not in told]
+    columns = {c.meaning: c for c in reversed(free) if c.meaning in ("min", "max", "project")}
+    columns |= {meaning: column for column, meaning in told.items() if meaning in ("min", "max", "project")}
+    details = detail_columns(table, told, context)
+    free = [column for column in free if column not in columns.values() and column.counts]
+    numbers = [c for c in free if c.is_numeric and c.meaning is None and c is not table.columns[0]]
+    if "max" not in columns and len(numbers) == 1 and len(table.columns) == 2:
+        columns["max"] = numbers[0]
+    elif "max" not in columns and (numbers or not details):
+        raise context.which_column("supervisors", table, "max", "Which column holds the supervisors' limits?", numbers)
+    namings = [column for column, meaning in told.items() if meaning in _NAMINGS]
+    if not namings:
+        described = [column for name, column in details.items() if name != "contact"]
+        namings = [c for c in free if c not in (*columns.values(), *described) and _may_name(c, table)]
+    namings += _full_names([*namings, *free])
+    if not namings:
+        raise InputError.at(table.place, "No column names the supervisors.")
+    namings.sort(key=lambda c: _NAMINGS.index(c.meaning) if c.meaning in _NAMINGS else len(_NAMINGS))
+    return {**columns, **details}, namings
+
+
+def _may_name(column: Column, table: Table) -> bool:
+    is_distinct = not column.is_numeric and len(column.counts) == len(table.rows)
+    return column.meaning in _NAMINGS or column is table.columns[0] or is_distinct
+
+
+def _full_names(columns: Sequence[Column]) -> list[Column]:
+    first, last = (next((c for c in columns if c.meaning == part), None) for part in ("first-name", "last-name"))
+    if first is None or last is None:
+        return []
+    return [
+        Column(last.index, "Name", [" ".join(parts).strip() for parts in zip(first.cells, last.cells, strict=True)])
+    ]
+
+
+def _record(table: Table, columns: Mapping[str, Column], namings: Sequence[Column], context: Context) -> None:
+    places = {naming.index for naming in namings}
+    is_joined = any(naming not in table.columns for naming in namings)
+    names = [c for c in table.columns if c.index in places or (is_joined and c.meaning == "first-name")]
+    uses = [(column, "supervisor") for column in names] + [(column, meaning) for meaning, column in columns.items()]
+    context.record_columns("supervisors", table, uses)
+    for column in table.columns:
+        if re.fullmatch(r"max\w* (number of )?projects", plain(column.header)) and column.counts:
+            context.findings.skip(table.at_header(column), "Limits on a supervisor's number of projects are left out.")
+
+
+def _load(load: Load, table: Table, position: int, columns: Mapping[str, Column], context: Context) -> Load | None:
+    """With the row's bounds, if it has any."""
+    lower, upper = (
+        seats_in(table, position, column, context.findings)
+        if column and column.cells[position] and not says_unlimited(column.cells[position])
+        else None
+        for column in (columns.get("min"), columns.get("max"))
+    )
+    if lower and upper is None:
+        context.findings.skip(table.at(position, columns["min"]), "A minimum without a maximum is left out.")
+    elif lower and upper is not None and lower > upper:
+        context.findings.fault(table.at(position), f"The maximum, {upper}, is below the minimum, {lower}.")
+    return None if upper is None else load._replace(upper=upper, lower=lower or 0)
+
+
+def _name_the_unmatched(table: Table, idle: Mapping[str, str], unlisted: Sequence[str], context: Context) -> None:
+    findings = context.findings
+    if len(idle) == len(table.rows):
+        theirs = f"name {some(unlisted)}" if unlisted else "need a column of supervisors, or this list one of projects"
+        cause = f"None of {some(list(idle.values()))} has a project, so no limit would hold. The projects {theirs}."
+        findings.fault(table.place, cause)
+        return
+    for place, name in idle.items():
+        findings.skip(place, f"{quote(name)} has no projects, so their limit is left out.")
+    if unlisted:
+        findings.note(table.place, f"These supervise projects but are not listed, so have no limit: {some(unlisted)}.")
 
 
 def _by_number(context: Context) -> dict[str, str]:

@@ -82,7 +82,7 @@ def _fit(sample: str, separator: str) -> float:
         return 0.5
     reader = csv.reader(_lines(sample), delimiter=separator, skipinitialspace=True)
     try:
-        rows = list(islice((row for row in reader if "".join(row).strip()), 200))
+        rows = list(islice((row for row in reader if "".join(row).strip()[:2] not in ("", "# ")), 200))
     except csv.Error:
         return 0
     if not rows:

@@ -14,7 +14,8 @@ from matchround.formats.limits import check_extent
 from matchround.formats.tables.cells import clean, error_cause, is_error, number, one_line
 from matchround.formats.tables.header import first_of_table, header_position, holds_values
 from matchround.formats.tables.sheet import Sheet, letter_of
-from matchround.formats.tables.vocabulary import is_total, meaning_of
+from matchround.formats.tables.stray_rows import stray_rows
+from matchround.formats.tables.vocabulary import meaning_of
 from matchround.json_values import MAX_COUNT
 
 _HEADER_SEARCH = 30
@@ -131,6 +132,12 @@ def table_of(sheet: Sheet, findings: Findings, role: str, frame: Frame | None = 
         first = f"column {letter_of(numbers[start])}, after" if turned else f"row {numbers[start]}, below"
         findings.note(sheet.place, f"The table starts at {first} {quote(title)}.")
     numbers, rows = numbers[start + has_header :], rows[start + has_header :]
+    if stray := stray_rows(header, rows, are_students=role in ("preferences", "students")):
+        lines = Table(sheet.place, (), numbers, turned=turned)
+        for position, why in stray.items():
+            findings.skip(lines.at(position), why)
+        kept = [position not in stray for position in range(len(rows))]
+        numbers, rows = list(compress(numbers, kept)), list(compress(rows, kept))
     if not rows:
         raise InputError.at(sheet.place, "It has a header, but no rows below it.")
     columns = []
@@ -141,7 +148,8 @@ def table_of(sheet: Sheet, findings: Findings, role: str, frame: Frame | None = 
     if not columns:
         raise InputError.at(sheet.place, "It is empty.")
     table = Table(sheet.place, columns, numbers, header_row, title, turned)
-    return _without_stray_rows(table, len(header), findings)
+    _check_widths(table, len(header), findings)
+    return table
 
 
 def _filled(place: str, lines: Iterable[Sequence[str]]) -> tuple[list[int], list[Sequence[str]]]:
@@ -175,19 +183,12 @@ def _grid(place: str, frame: Frame, numbers: Sequence[int], rows: Sequence[Seque
     return Grid(place, frame.direction, frame.header_row or 0, [across(n + 1) for n in range(width)], lines)
 
 
-def _without_stray_rows(table: Table, header_width: int, findings: Findings) -> Table:
-    stray = set()
-    last = len(table.rows) - 1
-    label, *figures = list(filter(None, (column.cells[last] for column in table.columns))) or [""]
-    if last and is_total(label) and all(number(cell) is not None for cell in figures):
-        findings.skip(table.at(last), "This row of totals is left out.")
-        stray.add(last)
+def _check_widths(table: Table, header_width: int, findings: Findings) -> None:
     for column in table.columns:
         if header_width and column.index >= header_width:
             for position in (position for position, cell in enumerate(column.cells) if cell):
                 cause = "This row has more cells than the header. Put quotes around a title that holds the separator."
                 findings.fault(table.at(position, column), cause)
-    return table.without(stray) if stray else table
 
 
 def check_errors(table: Table, columns: Sequence[Column], findings: Findings) -> None:

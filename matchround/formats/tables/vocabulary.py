@@ -24,7 +24,7 @@ _SEATS = (
     r"|capacidade?|plazas|vagas|posti|capaciteit|plaatsen|miejsca|ferohely)"
 )
 _HOW_MANY = rf"( (number|no|num|of|team|group|{_STUDENT}|{_SEATS}|bound|anzahl|teilnehmer))*"
-_SUPERVISOR = r"(supervisors?|lecturer|advis[eo]r|company|partner|betreuer(in)?|firma|encadrant|entreprise|empresa)"
+_SUPERVISOR = r"(supervisors?|lecturers?|advis[eo]r|company|partner|betreuer(in)?|firma|encadrant|entreprise|empresa)"
 
 # In order: the first pattern that matches the whole header gives its meaning.
 _MEANINGS = {
@@ -48,10 +48,10 @@ _MEANINGS = {
     "may-close": r"(may|can) close|optional",
     "min": rf"{_MIN}{_HOW_MANY}",
     "max": rf"{_MAX}{_HOW_MANY}|(project |number of |no of )?{_SEATS}|(number|no) of {_STUDENT}",
-    "supervisor": rf"{_SUPERVISOR}( name| id)?",
-    "project-id": rf"{_PROJECT} ?{_KEY}",
+    "supervisor": rf"{_SUPERVISOR}( name| {_KEY})?",
+    "project-id": rf"({_PROJECT}|proj) ?{_KEY}",
     "project": rf"({_PROJECT} )?(title|titel|titre|titulo|titolo|tytul)|{_PROJECT}( ?name)?",
-    **{name: detail.headers for name, detail in PROJECT_DETAILS.items()},
+    "description": PROJECT_DETAILS["description"].headers,
 }
 _PATTERNS = {meaning: re.compile(pattern) for meaning, pattern in _MEANINGS.items()}
 # Apart, since elsewhere such a header may mean something else: a group can be what students choose.

@@ -64,6 +64,6 @@ def test_a_cell_is_read_as_its_field_on_the_page_would_be():
         fields.from_cells(offer._replace(details={"upper": "many"}))
 
 
-def test_prose_in_a_sheet_may_be_longer_than_a_page_takes():
+def test_prose_in_a_sheet_is_taken_as_it_is():
     details = {"description": "word " * 5000}
     assert PROJECT_FIELDS.from_cells(Offer("bank", details=details)) == details

@@ -18,7 +18,7 @@ LONG = "x" * 501
         ({"students": f"id,type\na,{LONG}"}, "students.csv, row 2, column A: A type has at most 500"),
         ({"students": f"id,tags\na,short;{LONG}"}, "A tag has at most 500 characters, and this has 501."),
         ({"projects": f"title,company\nBank,{'x' * 201}"}, "supervisor has at most 200"),
-        ({"projects": f"title,description\nBank,{'x' * 20_001}"}, "A description has at most 20,000"),
+        ({"projects": f"title,description\nBank,{'x' * 32_001}"}, "A description has at most 32,000"),
         ({"supervisors": f"supervisor,max,projects\n{LONG},1,Bank"}, "An id or title has at most 500"),
     ],
 )

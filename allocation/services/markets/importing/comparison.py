@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.roster_fields.students import STUDENT_FIELDS
 from matchround import Market, Resource
-from matchround.files import Draft, Offer, Opinion, Person, Ranking
+from matchround.files import OPEN_TO, Draft, Offer, Opinion, Person, Ranking
 
 _LISTED_RANKS = 8
 
@@ -32,6 +32,7 @@ class Differences:
     scores: list[Difference] = field(default_factory=list)
     limits: list[Difference] = field(default_factory=list)
     resources: list[Difference] = field(default_factory=list)
+    contacts: list[Difference] = field(default_factory=list)
     withdrawals: list[Difference] = field(default_factory=list)
 
     def __len__(self) -> int:
@@ -89,7 +90,8 @@ def _shortened(parts: Collection[str], separator: str) -> str:
 
 def _project_facts(offer: Offer) -> tuple[object, ...]:
     company = offer.supervisors[0].casefold() if offer.supervisors else ""
-    return PROJECT_FIELDS.from_market(offer) | {"name": offer.name or offer.id}, company, offer.details
+    details = {**offer.details, OPEN_TO: offer.details.get(OPEN_TO, "").casefold()}
+    return PROJECT_FIELDS.from_market(offer) | {"name": offer.name or offer.id}, company, details
 
 
 def _student_facts(person: Person) -> tuple[object, ...]:
@@ -98,7 +100,9 @@ def _student_facts(person: Person) -> tuple[object, ...]:
 
 
 def _excerpts(entry: Offer | Person) -> list[str]:
-    return [text[:60] for text in entry.details.values()]
+    return [
+        _("open only to %s") % text if name == OPEN_TO else text[:60] for name, text in entry.details.items() if text
+    ]
 
 
 def _words(parts: Iterable[object]) -> str:

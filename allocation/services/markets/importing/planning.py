@@ -16,6 +16,7 @@ from allocation.roster_fields.declaration import Declaration
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.services.markets.importing.comparison import Difference, Differences, compare
+from allocation.services.markets.importing.contacts import give_companies, new_contacts
 from allocation.services.markets.importing.decisions import CLEAR, KEEP, SKIP, Decision, absences, broken_rules
 from allocation.services.markets.importing.known import Standing, standing_of
 from allocation.services.markets.round_to_market import market_of
@@ -97,7 +98,9 @@ def plan_import(upload: Import, sources: Mapping[str, Source] | None = None) -> 
     _check_details(draft.people, STUDENT_FIELDS, findings)
     _check_details(draft.offers, PROJECT_FIELDS, findings)
     _spare_the_withdrawn(plan)
+    give_companies(draft)
     plan.changes = compare(known, draft, standing.market)
+    plan.changes.contacts = new_contacts(upload.round, known, draft, findings)
     lists_all = {role: bool(inspection.whole) or role in findings.columns for role in ("students", "projects")}
     _decide_on_absences(plan, has_lists="preferences" in sources, has_roster=lists_all["students"])
     if lists_all["projects"]:

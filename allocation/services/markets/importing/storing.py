@@ -9,11 +9,13 @@ from django.utils import timezone
 from accounts.models import User
 from allocation.models import Assessment, Choice, Project, Round, Student
 from allocation.roster_fields.projects import PROJECT_FIELDS
+from allocation.rule_kinds.labels import LabelRegister
 from allocation.rule_kinds.resources import list_projects
 from allocation.rule_kinds.standing_quotas import apply_standing_quotas, follow_titles
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD
 from allocation.services.base.bulk import insert_rows
 from allocation.services.markets.importing.comparison import Difference
+from allocation.services.markets.importing.contacts import store_contacts
 from allocation.services.markets.importing.planning import Plan
 from allocation.services.markets.market_to_round import fill_round
 from allocation.services.markets.workbook.restoring import laid_over
@@ -21,7 +23,7 @@ from allocation.services.ranking.list_rules import has_own_list_rules
 from allocation.services.ranking.rankings import remove_list
 from allocation.services.roster.students import Enrolment, store_students
 from allocation.services.roster.withdrawals import withdraw_student
-from matchround.files import Draft
+from matchround.files import OPEN_TO, Draft
 
 Ids: TypeAlias = dict[str, int]
 
@@ -41,6 +43,8 @@ def _store_changes(actor: User, round: Round, plan: Plan) -> None:
     _store_projects(round, plan)
     enrolments = [Enrolment.of(draft.people[change.key]) for change in changes.students]
     store_students(actor=actor, round=round, enrolments=enrolments)
+    _register_labels(round, plan)
+    store_contacts(round, changes.contacts)
     if plan.whole:
         return
     students, projects = dict(round.students.values_list("key", "pk")), dict(round.projects.values_list("key", "pk"))
@@ -79,6 +83,16 @@ def _store_projects(round: Round, plan: Plan) -> None:
     Project.objects.bulk_update(changed, PROJECT_FIELDS.names, batch_size=100)
     follow_titles(round, {project: titles[project.pk] for project in changed})
     apply_standing_quotas(round, Project.objects.bulk_create(added))
+
+
+def _register_labels(round: Round, plan: Plan) -> None:
+    """Whom a project is open to is spelt as the round's types and tags are. What is neither becomes a type."""
+    if not any(plan.draft.offers[change.key].details.get(OPEN_TO) for change in plan.changes.projects):
+        return
+    labels, projects = LabelRegister(round), list(round.projects.exclude(open_to=[]))
+    for project in projects:
+        project.open_to = list(dict.fromkeys(map(labels.spell_any, project.open_to)))
+    Project.objects.bulk_update(projects, ["open_to"], batch_size=100)
 
 
 def _store_lists(draft: Draft, changes: Sequence[Difference], students: Ids, projects: Ids) -> None:

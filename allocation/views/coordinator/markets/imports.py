@@ -101,6 +101,7 @@ def _preview_context(plan: Plan) -> dict[str, Any]:
     skipped = [str(note) for note in findings.notes if note.skipped]
     kinds = (
         (_("Projects"), changes.projects),
+        (_("Contacts"), changes.contacts),
         (_("Students"), changes.students),
         (_("Lists"), changes.lists),
         (_("Projects' scores"), changes.scores),

@@ -57,3 +57,31 @@ def test_without_a_list_of_projects_like_titles_are_pointed_out():
     notes = notes_of("id,Choice 1,Choice 2\na,Demand Forecast,Lab 1\nb,Demand Forcast,Lab 2")
     assert "'Demand Forcast' is much like 'Demand Forecast'" in notes
     assert "'Lab 2' is much like" not in notes
+
+
+@pytest.mark.parametrize(
+    ("projects", "first", "second"),
+    [
+        ("Proj. Num.,Section,Capacity\n1,Craft,1\n2,Craft,2\n3,Print,3", "2", "3"),
+        ("Strand,Ref,Capacity\nCraft,11,1\nCraft,12,2\nPrint,13,3", "12", "13"),
+        ("Course,Slot,Capacity\nCraft,Mon,1\nCraft,Tue,2\nPrint,Wed,3", "Tue", "Wed"),
+        ("Title,Short,Capacity\nClay work,K1,1\nWeaving,L1,2\nCoins,M1,3", "L1", "M1"),
+        ("Host,Offer,Capacity\nIda,Kiln,1\nUgo,Loom,2\nEva,Mint,3", "Loom", "Mint"),
+    ],
+)
+def test_projects_are_known_by_the_column_that_the_lists_use(projects, first, second):
+    market = market_of(f"Student,1st,2nd\nana,{first},{second}\nbo,{second},{first}", projects=projects)
+    seats = {project.id: project.upper for project in market.projects}
+    assert [seats[project] for [project] in market.students[0].choices] == [2, 3]
+
+
+def test_ranks_in_a_matrix_are_not_taken_for_mentions_of_a_project():
+    market = market_of("id,Bank,Mill\na,1,2\nb,2,1", projects="Title,Nafasi\nBank,2\nMill,1", best="lowest")
+    assert [(project.id, project.upper) for project in market.projects] == [("Bank", 2), ("Mill", 1)]
+
+
+def test_titles_that_repeat_give_one_question():
+    projects = "Course,Slot,Max\n" + "\n".join(f"Craft,Slot {number},2" for number in range(50))
+    faults = faults_of(LISTS, projects=projects)
+    assert "Which column tells them apart? Answer with --column Slot=id" in faults
+    assert "listed twice" not in faults

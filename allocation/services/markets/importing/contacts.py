@@ -1,0 +1,48 @@
+"""The contacts that a list of projects or of supervisors gives. They are added to companies, and get no mail."""
+
+from django.utils.translation import gettext as _
+
+from accounts.addresses import fault_in_address
+from accounts.services import find_or_create_users
+from allocation.models import Contact, Round
+from allocation.services.markets.importing.comparison import Difference
+from matchround.files import MAX_COMPANY_LENGTH, Draft, Findings
+
+
+def give_companies(draft: Draft) -> None:
+    """Only a company has contacts. A project that has a contact and no company becomes its own."""
+    for id, offer in draft.offers.items():
+        if offer.contacts and not offer.supervisors:
+            draft.offers[id] = offer._replace(supervisors=((offer.name or id)[:MAX_COMPANY_LENGTH],))
+
+
+def new_contacts(round: Round, known: Draft, draft: Draft, findings: Findings) -> list[Difference]:
+    """Each has the project as its key, the company as its subject, and the address as what comes after."""
+    offers = [offer for offer in draft.offers.values() if offer.contacts]
+    if not offers:
+        return []
+    rows = Contact.objects.filter(company__round=round).values_list("company__name", "user__email")
+    held = {(company.casefold(), address) for company, address in rows}
+    students = {person.email.lower() for person in (known.people | draft.people).values()}
+    added = []
+    for offer in offers:
+        company = offer.supervisors[0]
+        for address in offer.contacts:
+            if (company.casefold(), address) in held:
+                continue
+            held.add((company.casefold(), address))
+            if cause := fault_in_address(address):
+                findings.fault(offer.place or company, cause)
+            elif address in students:
+                cause = _("%s is a student's address. A contact sees who applied, so it cannot be one.") % address
+                findings.fault(offer.place or company, cause)
+            else:
+                added.append(Difference(offer.id, company, None, address))
+    return added
+
+
+def store_contacts(round: Round, added: list[Difference]) -> None:
+    if added:
+        users = find_or_create_users(emails=[change.after for change in added])
+        companies = dict(round.projects.values_list("key", "company"))
+        Contact.objects.bulk_create(Contact(company_id=companies[c.key], user=users[c.after]) for c in added)

@@ -1,0 +1,25 @@
+"""What a sheet's name says that it holds."""
+
+import re
+
+from matchround.formats.tables.sheet import Sheet
+from matchround.formats.tables.vocabulary import plain
+
+_NAMES = {
+    "scores": r"((company|project|supervisor) )?scores|(company|project|supervisor) (preferences|rankings)",
+    "preferences": r"(students? )?(preferences|choices|rankings)|(form )?responses( \d+)?",
+    "projects": r"projects|project list|topics|projekte|projets|proyectos",
+    "students": r"students|student list|roster|studierende|etudiants",
+    "supervisors": r"supervisors|lecturers|(supervisor|staff) (limits|loads)",
+    "resources": r"resources",
+    "eligibility": r"(student |project )?(eligibility|eligible)",
+}
+_PROSE = re.compile(r"notes?|read ?me|instructions|info|about|cover|help")
+
+
+def role_of(sheet: Sheet) -> str | None:
+    return next((role for role, names in _NAMES.items() if re.fullmatch(names, plain(sheet.name))), None)
+
+
+def is_prose(sheet: Sheet) -> bool:
+    return bool(_PROSE.fullmatch(plain(sheet.name)))

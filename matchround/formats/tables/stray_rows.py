@@ -1,0 +1,71 @@
+"""Rows that stand in a table without being one of its entries. Each is left out, and named."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from matchround.formats.findings import quote
+from matchround.formats.tables.cells import clean, is_error, number
+from matchround.formats.tables.vocabulary import is_total, plain
+
+Rows = Sequence[Sequence[str]]
+
+_COMMENT_SIGNS = ("#", "//")
+_NUMBERED = re.compile(r"#\s?\d+")
+_CANVAS_ROWS = 3
+_CANVAS_TEST_STUDENT = ("student test", "test student")
+
+
+def stray_rows(header: Sequence[str], rows: Rows, are_students: bool) -> dict[int, str]:
+    """By position, why each is left out."""
+    starts = [next(filter(None, row)).lstrip() for row in rows]
+    return dict(
+        sorted(
+            [
+                *_comments(rows, starts, are_students),
+                *_totals(rows),
+                *_canvas_rows(rows, starts),
+                *_repeated_headers(header, rows, starts),
+            ]
+        )
+    )
+
+
+def _comments(rows: Rows, starts: Sequence[str], are_students: bool) -> Iterator[tuple[int, str]]:
+    signed = [at for at, text in enumerate(starts) if text.startswith(_COMMENT_SIGNS) and not is_error(text)]
+    is_one_column = bool(signed) and all(len(_filled(row)) < 2 for row in rows[:100])
+    for at in signed:
+        text, is_alone = starts[at], len(_filled(rows[at])) == 1
+        # '#12' is a number, '#MeToo in film' a title, and where every row starts so, it is how ids are written.
+        is_comment = (is_alone and not is_one_column) or (are_students and len(signed) < len(rows))
+        if not _NUMBERED.fullmatch(text) and (is_comment or not text.lstrip("#/")[:1].strip()):
+            yield at, f"This comment is left out: {quote(clean(text))}."
+
+
+def _totals(rows: Rows) -> Iterator[tuple[int, str]]:
+    """Only at the foot, since Total is also a company."""
+    for at in range(len(rows) - 1, 0, -1):
+        label, *figures = _filled(rows[at]) or [""]
+        if not is_total(label) or any(number(cell) is None for cell in figures):
+            return
+        yield at, "This row of totals is left out."
+
+
+def _canvas_rows(rows: Rows, starts: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """A gradebook has rows about its assignments below the header, and a made-up student at its foot."""
+    points = next((at for at, text in enumerate(starts[:_CANVAS_ROWS]) if plain(text) == "points possible"), None)
+    if points is not None:
+        about = [at for at in range(points) if not rows[at][0].strip()] + [points]
+        made_up = [at for at, text in enumerate(starts) if plain(text) in _CANVAS_TEST_STUDENT]
+        yield from ((at, f"{quote(clean(starts[at]))} is no student, and is left out.") for at in about + made_up)
+
+
+def _repeated_headers(header: Sequence[str], rows: Rows, starts: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """Where two exports were joined."""
+    headings = _filled(header)
+    for at in (at for at, text in enumerate(starts) if text == headings[0]) if len(headings) > 1 else ():
+        if _filled(rows[at]) == headings:
+            yield at, "This row repeats the header, and is left out."
+
+
+def _filled(row: Sequence[str]) -> list[str]:
+    return list(filter(None, map(clean, filter(None, row))))

@@ -1,0 +1,89 @@
+import pytest
+
+from tests.matchround.formats.files import faults_of, market_of, notes_of, xlsx_file
+
+CHOICES = [["Student", "Choice 1", "Choice 2"], ["ana", "Bank", "Mill"], ["bo", "Mill", "Bank"], ["cy", "Bank", "Mill"]]
+MATRIX = [["", "Bank", "Mill"], ["ana", 0, 1], ["bo", 1, 0], ["cy", 0, 1]]
+REFUSALS = {"Bank": {"ana", "cy"}, "Mill": {"bo"}}
+LISTS = "id,Choice 1,Choice 2\nana,Bank,Mill\nbo,Mill,Bank\ncy,Bank,Mill"
+STUDENTS = "id,type,tags,mark\nana,BSc,,70\nbo,MSc,,60\ncy,BSc,German,50"
+
+
+def refusals(*arguments, **options):
+    return {project.id: project.refuses for project in market_of(*arguments, **options).projects}
+
+
+def worded(no, yes):
+    return [[{0: no, 1: yes}.get(cell, cell) for cell in row] for row in MATRIX]
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        MATRIX,
+        list(zip(*MATRIX, strict=True)),
+        worded("No", "Yes"),
+        worded("", "x"),
+        worded("n", ""),
+        [["Student", "Project", "Eligible"], ["ana", "Bank", "no"], ["bo", "Mill", "no"], ["cy", "bank", "no"]],
+    ],
+)
+def test_a_sheet_of_yes_and_no_bars_students(sheet):
+    assert refusals(xlsx_file(Answers=CHOICES, Eligibility=sheet)) == REFUSALS
+
+
+def test_the_others_keep_their_marks_or_scores():
+    marked = market_of(xlsx_file(Answers=CHOICES, Eligibility=MATRIX), students=STUDENTS)
+    assert marked.projects[1].scores == {"ana": 70, "cy": 50}
+    scores = "project,student,score\nMill,ana,1\nMill,bo,2\nMill,cy,3"
+    scored = market_of(xlsx_file(Answers=CHOICES, Eligibility=MATRIX), scores=scores)
+    assert scored.projects[1].scores == {"ana": 1, "cy": 3}
+
+
+def test_a_student_without_a_list_takes_no_leftover_seat_that_is_barred():
+    workbook = xlsx_file(Answers=[*CHOICES[:3], ["cy"]], Eligibility=MATRIX)
+    assert refusals(workbook, no_list="anywhere") == REFUSALS
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        ([*MATRIX[:3], ["cy", "", 1]], "sheet Eligibility, row 4, column B: Expected 1 or yes"),
+        ([*MATRIX[:3], ["cy", "maybe", 1]], "found 'maybe'"),
+        ([["", "Bnak", "Mill"], *MATRIX[1:]], "--same Bnak=Bank"),
+        ([*MATRIX, ["di", 0, 1]], "'di'"),
+    ],
+)
+def test_what_is_unclear_in_the_sheet_is_refused(sheet, message):
+    assert message in faults_of(xlsx_file(Answers=CHOICES, Eligibility=sheet))
+
+
+def test_a_sheet_of_prose_is_named_as_unused():
+    prose = [["Rule", "Text"], ["Credits", "At least 90"], ["Language", "B2"]]
+    assert "sheet Eligibility: This sheet is not used" in notes_of(xlsx_file(Answers=CHOICES, Eligibility=prose))
+
+
+@pytest.mark.parametrize("header", ["open to", "Open only to", "Restricted to", "Programmes"])
+@pytest.mark.parametrize(("cell", "barred"), [("msc", {"ana", "cy"}), ("MSc / German", {"ana"}), ("all", set())])
+def test_a_project_refuses_those_whom_it_is_not_open_to(header, cell, barred):
+    projects = f"title,max,{header}\nBank,2,{cell}\nMill,2,"
+    assert refusals(LISTS, projects=projects, students=STUDENTS) == {"Bank": barred, "Mill": set()}
+    assert market_of(LISTS, projects=projects, students=STUDENTS).projects[0].scores is None
+
+
+def test_a_type_that_nobody_has_is_pointed_out():
+    projects = "title,max,open to\nBank,2,PhD\nMill,2,"
+    assert "open to 'PhD', but no student has that type" in notes_of(LISTS, projects=projects, students=STUDENTS)
+    assert "Give the students' types with --students" in faults_of(LISTS, projects=projects)
+    assert refusals(LISTS, projects=projects, column={"open to": "ignore"}) == {"Bank": set(), "Mill": set()}
+
+
+def test_programmes_that_no_student_has_restrict_nothing_until_told():
+    files = {"projects": "title,max,Programmes\nBank,2,Physics\nMill,2,", "students": STUDENTS}
+    assert "Columns not used: 'Programmes'" in notes_of(LISTS, **files)
+    assert refusals(LISTS, **files, column={"Programmes": "open_to"})["Bank"] == {"ana", "bo", "cy"}
+
+
+def test_a_supervisors_programmes_hold_where_the_project_names_none():
+    projects = "title,max,supervisor,open to\nBank,2,Oak,\nMill,2,Oak,BSc"
+    assert refusals(LISTS, projects=projects, students=STUDENTS, supervisors="Name,Programmes\nOak,MSc") == REFUSALS
