@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from allocation.services.markets.readiness import checking
+from allocation.services.markets.readiness import trying
 from allocation.services.markets.uploads import store_upload
 
 __all__ = ["check_round", "store_upload"]
@@ -8,4 +8,4 @@ __all__ = ["check_round", "store_upload"]
 
 @shared_task
 def check_round(round_id: int) -> None:
-    checking.check_round(round_id)
+    trying.check_round(round_id)

@@ -15,24 +15,28 @@ from matchround.impossible.plain_causes import count_conflict
 from matchround.market import Bonus, CommonQuota, Market, Project, Quota, Reserve, Resource, Share, Student
 from matchround.methods.table import DEFAULT_METHOD, METHODS, OBJECTIVES, Method
 from matchround.result import (
+    Alternative,
     Ceiling,
     Conflict,
     LoweredMinimum,
     NearestMiss,
     ObjectiveValue,
     Progress,
+    RaisedMaximum,
     Repair,
     Result,
+    Trial,
     Unplaced,
 )
 from matchround.settings import Settings, validate_settings
-from matchround.solving import solve, with_ceiling
+from matchround.solving import solve, try_rules, with_ceiling
 
 __all__ = [
     "DEFAULT_METHOD",
     "METHODS",
     "OBJECTIVES",
     "Adjustment",
+    "Alternative",
     "Bonus",
     "Ceiling",
     "CheckFailedError",
@@ -52,6 +56,7 @@ __all__ = [
     "Progress",
     "Project",
     "Quota",
+    "RaisedMaximum",
     "Reason",
     "Recommendation",
     "Repair",
@@ -61,6 +66,7 @@ __all__ = [
     "Settings",
     "Share",
     "Student",
+    "Trial",
     "Unplaced",
     "Verdict",
     "adjust",
@@ -73,6 +79,7 @@ __all__ = [
     "read",
     "recommend",
     "solve",
+    "try_rules",
     "validate_settings",
     "with_ceiling",
     "without_rule",

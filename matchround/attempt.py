@@ -35,7 +35,8 @@ def unchecked_result(market: Market, settings: Settings, clock: Clock) -> Result
         clock.report("Finding the rules in conflict")
         conflict = find_conflict(market, settings, clock.part(0.5))
         clock.report("Finding the smallest repair")
-        return replace(result, conflict=conflict, repair=find_repair(task, is_plainly_impossible=is_plainly_impossible))
+        repair = find_repair(task, conflict, is_plainly_impossible=is_plainly_impossible)
+        return replace(result, conflict=conflict, repair=repair)
     if attempt.status == "unknown":
         note = "The run ended before it found an answer. That does not mean that there is none: allow more time."
         return replace(result, warnings=(note,), nearest_miss=_nearest_miss(result, task.arrays, attempt))

@@ -7,6 +7,7 @@ from functools import cached_property
 from matchround.market import Market, Project, Student
 
 MOST_NAMED = 6
+_OWN_OPENINGS = ("the round", "the group", "the shared limit")
 
 
 def listing(items: Sequence[str], conjunction: str = "and") -> str:
@@ -27,7 +28,7 @@ def percent(part: Fraction) -> str:
 
 def sentence(text: str) -> str:
     """Starts with a capital, unless it starts with a name, which stays as it was typed."""
-    return f"{text[0].upper()}{text[1:]}." if text.startswith(("the round", "the group")) else f"{text}."
+    return f"{text[0].upper()}{text[1:]}." if text.startswith(_OWN_OPENINGS) else f"{text}."
 
 
 class Names:

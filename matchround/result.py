@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from matchround.market import Assignment, Bonus, Market, Rule, Share, record_to_json
-from matchround.rules.table import with_minimums
+from matchround.rules.table import with_maximums, with_minimums, without
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 Value: TypeAlias = int | float | list[int]
@@ -28,6 +28,13 @@ class Conflict(NamedTuple):
     minimal: bool = True
 
 
+class Trial(NamedTuple):
+    """Whether the hard rules allow any assignment: `feasible`, `infeasible` with a conflict, or `unknown`."""
+
+    status: Status
+    conflict: Conflict | None = None
+
+
 class LoweredMinimum(NamedTuple):
     """`rule` is one with a minimum, such as `lower:PROJECT` or `quota:ID`."""
 
@@ -36,12 +43,39 @@ class LoweredMinimum(NamedTuple):
     after: int
 
 
+class RaisedMaximum(NamedTuple):
+    """`rule` is `upper:PROJECT`, `common-quota:ID` or `quota:ID`."""
+
+    rule: str
+    before: int
+    after: int
+
+
+class Alternative(NamedTuple):
+    """Another way to an answer. `proved` is false where time only sufficed to show that the hard rules then hold."""
+
+    raised: list[RaisedMaximum]
+    dropped: list[str]
+    lowered: list[LoweredMinimum]
+    message: str
+    proved: bool = True
+
+    def apply(self, market: Market) -> Market:
+        market = with_maximums(market, {Rule.parse(change.rule): change.after for change in self.raised})
+        market = with_minimums(market, {Rule.parse(change.rule): change.after for change in self.lowered})
+        return without(market, map(Rule.parse, self.dropped))
+
+
 class Repair(NamedTuple):
     """The fewest seats of minimums to give up. Without `changes` there is none, and `message` says what to do."""
 
     changes: list[LoweredMinimum]
     message: str
     proved: bool = True
+    alternatives: tuple[Alternative, ...] = ()
+    """Each stands in place of `changes`."""
+    rules_can_hold: bool | None = None
+    """Whether the hard rules alone have an answer, so that a method which promises less has one. None if not known."""
 
     @property
     def seats(self) -> int:
@@ -142,4 +176,13 @@ def _fractions_to_json(fractional: Mapping[str, Mapping[str, Fraction]]) -> dict
 
 
 def _repair_to_json(repair: Repair) -> dict[str, Any]:
-    return {**repair._asdict(), "changes": [change._asdict() for change in repair.changes], "seats": repair.seats}
+    alternatives = [
+        each._asdict() | {"raised": _changes_to_json(each.raised), "lowered": _changes_to_json(each.lowered)}
+        for each in repair.alternatives
+    ]
+    changes = _changes_to_json(repair.changes)
+    return repair._asdict() | {"changes": changes, "seats": repair.seats, "alternatives": alternatives}
+
+
+def _changes_to_json(changes: list[LoweredMinimum] | list[RaisedMaximum]) -> list[dict[str, Any]]:
+    return [change._asdict() for change in changes]

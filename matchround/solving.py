@@ -3,13 +3,18 @@
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Generic, TypeVar
 
 from matchround import pipeline
 from matchround.clock import Clock
+from matchround.impossible.any_answer import any_answer
 from matchround.market import Market
 from matchround.methods.table import DEFAULT_METHOD, load
-from matchround.result import Progress, Result
-from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT, Settings, validate_settings
+from matchround.result import Progress, Result, Trial
+from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT, validate_settings
+
+T = TypeVar("T")
 
 _REPORT_SECONDS = 0.2
 
@@ -46,8 +51,32 @@ def solve(
         order=order,
         sample=sample,
     )
-    clock = Clock(settings.time_limit)
-    work = _Work(market, settings, clock)
+    return _watched(partial(pipeline.run, market, settings), Clock(settings.time_limit), on_progress, should_stop)
+
+
+def with_ceiling(market: Market, result: Result, *, time_limit: float = 5) -> Result:
+    """A result of any method, with the `ceiling` that `solve` gives the optimising methods.
+
+    It is unchanged if it has one, places everyone with a list, or may exceed the seats, as `admit-all` does.
+    """
+    metrics = result.metrics
+    if result.ceiling or not metrics or not metrics["unplaced"] or result.settings.get("ties") == "admit-all":
+        return result
+    return replace(result, ceiling=load("optimising.ceiling:ceiling_of")(market, metrics["placed"], Clock(time_limit)))
+
+
+def try_rules(market: Market, *, time_limit: float = 5, should_stop: Callable[[], bool] | None = None) -> Trial:
+    """Looks for any assignment that keeps the hard rules. With no time at all it only counts."""
+    return _watched(partial(any_answer, market), Clock(time_limit), None, should_stop)
+
+
+def _watched(
+    function: Callable[[Clock], T],
+    clock: Clock,
+    on_progress: Callable[[Progress], object] | None,
+    should_stop: Callable[[], bool] | None,
+) -> T:
+    work = _Work(partial(function, clock))
     work.start()
     try:
         while not work.is_done.is_set():
@@ -64,30 +93,19 @@ def solve(
     return work.ending
 
 
-def with_ceiling(market: Market, result: Result, *, time_limit: float = 5) -> Result:
-    """A result of any method, with the `ceiling` that `solve` gives the optimising methods.
-
-    It is unchanged if it has one, places everyone with a list, or may exceed the seats, as `admit-all` does.
-    """
-    metrics = result.metrics
-    if result.ceiling or not metrics or not metrics["unplaced"] or result.settings.get("ties") == "admit-all":
-        return result
-    return replace(result, ceiling=load("optimising.ceiling:ceiling_of")(market, metrics["placed"], Clock(time_limit)))
-
-
-class _Work(threading.Thread):
+class _Work(threading.Thread, Generic[T]):
     """A run has a thread of its own, so that the calling one stays free for the callbacks and for Ctrl-C."""
 
-    ending: Result | BaseException
+    ending: T | BaseException
 
-    def __init__(self, market: Market, settings: Settings, clock: Clock) -> None:
+    def __init__(self, function: Callable[[], T]) -> None:
         super().__init__()
-        self._arguments = market, settings, clock
+        self._function = function
         self.is_done = threading.Event()
 
     def run(self) -> None:
         try:
-            self.ending = pipeline.run(*self._arguments)
+            self.ending = self._function()
         except BaseException as error:
             self.ending = error
         self.is_done.set()

@@ -181,7 +181,7 @@ class Observer(models.Model):
 
 
 class Readiness(models.Model):
-    """What can be said of one revision of a round without solving it. Kept, since a large round takes seconds."""
+    """What can be said of one revision of a round before a run. Kept, since a large round takes seconds."""
 
     round = models.OneToOneField(Round, models.CASCADE, related_name="readiness")
     revision = models.PositiveBigIntegerField()
@@ -194,7 +194,16 @@ class Readiness(models.Model):
     refused_rules = models.JSONField(default=dict)
     """For each method, the rules of the round that it cannot honour."""
     obstacles = models.JSONField(default=list)
-    """Why some students could not make a valid list, or some rule could not be met whatever the lists."""
+    """Why some students could not make a valid list, or could have no place whatever the lists."""
+    clashes = models.JSONField(default=list)
+    """The groups that can only be kept by leaving their students out."""
+    status = models.CharField(max_length=10, blank=True)
+    """Whether the hard rules allow any allocation, as in a `matchround.Trial`. `conflict` says why not."""
+    hopeful_status = models.CharField(max_length=10, blank=True)
+    """The same, if each student without a list applied everywhere."""
+    hopeful_conflict = models.TextField(blank=True)
+    is_tried = models.BooleanField(default=False)
+    """Whether the worker has searched. Until then, `unknown` only means that counting did not decide."""
 
     def __str__(self) -> str:
         return f"revision {self.revision} of {self.round}"

@@ -2,6 +2,7 @@
 
 from itertools import chain
 
+from matchround.explain.groups import group_warnings
 from matchround.market import Market
 from matchround.phrases import counted, listing
 from matchround.rules.kind import Effect
@@ -32,4 +33,4 @@ def count_warnings(market: Market) -> list[str]:
         labels = {label for student in market.students for label in (student.type, *student.tags)}
         if unused := sorted(f"{label!r}" for label in named - labels if label):
             warnings.append(f"A rule names {listing(unused)}, but no student has that type or tag.")
-    return warnings
+    return [*warnings, *group_warnings(market)]

@@ -5,9 +5,9 @@ from typing import Any
 
 from matchround.errors import InputError
 from matchround.market import Market, Rule
-from matchround.phrases import MOST_NAMED, Names, listing
-from matchround.rules.kind import Count, RuleKind
-from matchround.rules.table import BY_PREFIX
+from matchround.phrases import MOST_NAMED, Names, counted, listing
+from matchround.rules.kind import Count, Effect, RuleKind
+from matchround.rules.table import BY_PREFIX, UPPER
 
 
 class Wording(Names):
@@ -42,6 +42,25 @@ class Wording(Names):
         if len(clauses) > MOST_NAMED:
             clauses[MOST_NAMED - 1 :] = [f"{len(clauses) - MOST_NAMED + 1} more rules apply"]
         return ", and ".join(clauses) if len(clauses) == 2 else "; ".join(clauses)
+
+    def limit(self, rule: Rule) -> str:
+        """One clause about a project's own maximum or a shared one, such as "Bank has 2 seats"."""
+        if rule.kind == UPPER:
+            return f"{self.project(rule.key)} has {counted(self.projects[rule.key].upper, 'seat')}"
+        count = self.bounds(rule)
+        assert count is not None
+        projects = listing([self.project(project) for project in count.projects or ()])
+        return f"{self.maximum(rule)} allows {counted(count.upper or 0, 'student')} in {projects}"
+
+    def maximum(self, rule: Rule) -> str:
+        """What a maximum of any kind is called, such as "the maximum of Bank"."""
+        if rule.kind == UPPER:
+            return f"the maximum of {self.project(rule.key)}"
+        kind, entry = self._find(rule)
+        count = kind.count(entry)
+        if count is None or kind.effect is Effect.LIMIT:
+            return f"the shared limit “{rule.key}”"
+        return f"the maximum of {self.place(count.projects)}{f' for {count.who} students' if count.who else ''}"
 
     def _find(self, rule: Rule | str) -> tuple[RuleKind[Any], Any]:
         prefix, key = Rule.parse(rule) if isinstance(rule, str) else rule

@@ -12,11 +12,13 @@ from matchround.formats.json_text import load_json
 from matchround.json_values import NOT_TEXT, ValueReader, is_storable, show
 from matchround.market import Bonus, Share
 from matchround.result import (
+    Alternative,
     Ceiling,
     Conflict,
     LoweredMinimum,
     NearestMiss,
     ObjectiveValue,
+    RaisedMaximum,
     Repair,
     Result,
     Status,
@@ -171,15 +173,31 @@ class _ResultReader(ValueReader):
     def _repair(self, value: Any, place: str) -> Repair | None:
         if not (entry := self.record(value, place, ("changes", "message"), frozenset({"seats", *Repair._fields}))):
             return None
+        keys, can_hold = Alternative._fields, entry.get("rules_can_hold")
+        alternatives = self.records(entry.get("alternatives", []), f"{place}.alternatives", keys, keys)
+        return Repair(
+            [LoweredMinimum(*change) for change in self._changes(entry["changes"], f"{place}.changes")],
+            self.text(entry["message"], f"{place}.message"),
+            self.flag(entry.get("proved", True), f"{place}.proved"),
+            tuple(self._alternative(each, here) for here, each in alternatives),
+            None if can_hold is None else self.flag(can_hold, f"{place}.rules_can_hold"),
+        )
+
+    def _alternative(self, entry: Mapping[str, Any], place: str) -> Alternative:
+        return Alternative(
+            [RaisedMaximum(*change) for change in self._changes(entry["raised"], f"{place}.raised")],
+            self._texts(entry["dropped"], f"{place}.dropped"),
+            [LoweredMinimum(*change) for change in self._changes(entry["lowered"], f"{place}.lowered")],
+            self.text(entry["message"], f"{place}.message"),
+            self.flag(entry["proved"], f"{place}.proved"),
+        )
+
+    def _changes(self, value: Any, place: str) -> list[tuple[str, int, int]]:
         keys = LoweredMinimum._fields
-        changes = [
-            LoweredMinimum(
-                self.text(change["rule"], here), self.count(change["before"], here), self.count(change["after"], here)
-            )
-            for here, change in self.records(entry["changes"], f"{place}.changes", keys, keys)
+        return [
+            (self.text(change["rule"], here), self.count(change["before"], here), self.count(change["after"], here))
+            for here, change in self.records(value, place, keys, keys)
         ]
-        proved = self.flag(entry.get("proved", True), f"{place}.proved")
-        return Repair(changes, self.text(entry["message"], f"{place}.message"), proved)
 
     def _ceiling(self, value: Any, place: str) -> Ceiling | None:
         if not (entry := self.record(value, place, Ceiling._fields, frozenset(Ceiling._fields))):

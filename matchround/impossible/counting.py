@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from matchround.arrays import NONE, Arrays, CountConstraint
 from matchround.explain.wording import Wording
 from matchround.market import Rule
 from matchround.phrases import counted, listing, sentence
+from matchround.rules.table import UPPER
 
 
 class PlainCause(NamedTuple):
@@ -38,6 +40,7 @@ class Counting:
         minimums.sort(key=lambda constraint: constraint.rule)
         yield from self._too_many_pinned()
         yield from self._broken_promises()
+        yield from self._pins_against_groups()
         for constraint in minimums:
             yield from self._shortage([constraint])
         side_by_side: dict[tuple[str, object], list[CountConstraint]] = defaultdict(list)
@@ -50,6 +53,7 @@ class Counting:
                 yield from self._shortage(constraints)
         if len(minimums) > 1 and self._are_disjoint(minimums):
             yield from self._shortage(minimums)
+        yield from self._minimums_over_a_maximum(minimums)
 
     def _are_disjoint(self, constraints: Sequence[CountConstraint]) -> bool:
         applications = np.concatenate([constraint.applications for constraint in constraints])
@@ -100,12 +104,53 @@ class Counting:
                 if j != NONE and j in constraint.projects and (counts is None or counts[i])
             )[: constraint.upper + 1]
             is_quota = number >= len(limits)
-            place = words.place([arrays.projects[j].id for j in constraint.projects])
-            limit = words.rule(constraint.rule) if is_quota else f"{place} has {counted(constraint.upper, 'seat')}"
+            limit = self._maximum(constraint, is_quota=is_quota)
             names = listing([words.student(student) for student in pinned])
             rules = [*([constraint.rule] if is_quota else []), *(Rule("fixed", student) for student in pinned)]
             verb = "is" if len(pinned) == 1 else "are"
             yield PlainCause(rules, sentence(f"{limit}, but {names} {verb} pinned there"))
+
+    def _maximum(self, constraint: CountConstraint, *, is_quota: bool) -> str:
+        if is_quota:
+            return self._words.rule(constraint.rule)
+        return self._words.limit(
+            Rule(UPPER, constraint.rule.key) if constraint.rule.kind == "lower" else constraint.rule
+        )
+
+    def _minimums_over_a_maximum(self, minimums: Sequence[CountConstraint]) -> Iterator[PlainCause]:
+        """One minimum of each project under a shared limit or a quota's maximum needs more than that allows."""
+        arrays = self._arrays
+        of_project: dict[int, list[CountConstraint]] = defaultdict(list)
+        for minimum in minimums:
+            if len(minimum.projects) == 1:
+                of_project[minimum.projects[0]].append(minimum)
+        shared = arrays.limits[len(arrays.projects) :] if self._seats_bind else []
+        for number, maximum in enumerate([*shared, *arrays.quotas]):
+            if maximum.upper is None:
+                continue
+            inside = ([m for m in of_project.get(j, ()) if maximum.who in (None, m.who)] for j in maximum.projects)
+            largest = sorted(
+                (max(own, key=lambda m: m.lower) for own in inside if own), key=lambda m: (-m.lower, m.rule)
+            )
+            for count, need in enumerate(accumulate(minimum.lower for minimum in largest), 1):
+                if need > maximum.upper:
+                    rules, is_quota = [minimum.rule for minimum in largest[:count]], number >= len(shared)
+                    demand = self._words.rules(rules) + (f", {need:,} in all" if count > 1 else "")
+                    message = sentence(f"{demand}, but {self._maximum(maximum, is_quota=is_quota)}")
+                    yield PlainCause([*rules, *([maximum.rule] if is_quota else [])], message)
+                    break
+
+    def _pins_against_groups(self) -> Iterator[PlainCause]:
+        market = self._arrays.market
+        for kind, groups in (("together", market.together), ("apart", market.apart)):
+            for number, group in enumerate(groups):
+                pinned = sorted(student for student in group if student in market.fixed)
+                for one, other in combinations(pinned, 2):
+                    is_same = market.fixed[one] == market.fixed[other]
+                    if (is_same and market.fixed[one] is not None) if kind == "apart" else not is_same:
+                        rule, pins = Rule(kind, str(number)), [Rule("fixed", one), Rule("fixed", other)]
+                        message = sentence(f"{self._words.rule(rule)}, but {self._words.rules(pins)}")
+                        yield PlainCause([rule, *pins], message)
 
     def _broken_promises(self) -> Iterator[PlainCause]:
         arrays, words = self._arrays, self._words

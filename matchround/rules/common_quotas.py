@@ -1,6 +1,6 @@
 """One maximum over several projects. Like a project's own, it has a cutoff and may justify a rejection."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain
 
 from matchround.json_values import show
@@ -56,6 +56,9 @@ class CommonQuotas(KeyedKind[CommonQuota]):
     def droppable(self, market: Market) -> list[str]:
         """None: like a project's seats, it is part of what a conflict takes as given."""
         return []
+
+    def with_maximums(self, market: Market, maximums: Mapping[str, int]) -> Market:
+        return self.replacing(market, (q._replace(upper=maximums.get(q.id, q.upper)) for q in market.common_quotas))
 
 
 def _scored(score: Score | None) -> str:

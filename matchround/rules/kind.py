@@ -100,6 +100,10 @@ class RuleKind(ABC, Generic[Entry]):
         """For a repair. A kind whose counts have a `lower` must say how to change it."""
         return market
 
+    def with_maximums(self, market: Market, maximums: Mapping[str, int]) -> Market:
+        """Likewise for an `upper`."""
+        return market
+
 
 class ListedKind(RuleKind[Entry]):
     """A field of the market, with a list of its own in JSON and a sheet of its own. The defaults suit named tuples."""

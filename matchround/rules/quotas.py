@@ -34,3 +34,6 @@ class Quotas(KeyedKind[Quota]):
 
     def with_minimums(self, market: Market, minimums: Mapping[str, int]) -> Market:
         return self.replacing(market, (q._replace(lower=minimums.get(q.id, q.lower)) for q in market.quotas))
+
+    def with_maximums(self, market: Market, maximums: Mapping[str, int]) -> Market:
+        return self.replacing(market, (q._replace(upper=maximums.get(q.id, q.upper)) for q in market.quotas))

@@ -1,6 +1,7 @@
 """Every kind of rule, and what follows from them for a whole market. A new kind goes at the end of `KINDS`."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from matchround.market import Market, Rule
@@ -46,6 +47,10 @@ IN_JSON = _led_by(_LISTED, "quotas", "common_quotas", "reserves", "bonuses", "sh
 IN_WORKBOOK = _led_by(_LISTED, "quotas", "common_quotas", "shares", "resources", "reserves", "bonuses")
 IN_CONFLICTS = _led_by(HARD, "lower", "quotas", "shares", "at_least", "together", "apart")
 """Those listed last are the last to be dropped from a conflict."""
+ABOUT_STUDENTS = [BY_PREFIX[prefix] for prefix in ("together", "apart", "fixed", "at-least")]
+"""The kinds whose rules a repair may drop."""
+UPPER = "upper"
+"""A project's own maximum is of no kind, but is named as if it were: `upper:PROJECT`."""
 
 
 def names_student(rule: Rule) -> bool:
@@ -83,3 +88,19 @@ def with_minimums(market: Market, minimums: Mapping[Rule, int]) -> Market:
         if own := {rule.key: lower for rule, lower in minimums.items() if rule.kind == prefix}:
             market = kind.with_minimums(market, own)
     return market
+
+
+def maximums(market: Market) -> dict[Rule, int]:
+    """The projects' own, and those of every kind."""
+    own = {Rule(UPPER, project.id): project.upper for project in market.projects}
+    return own | {rule: count.upper for rule, count in counts(market, *Effect).items() if count.upper is not None}
+
+
+def with_maximums(market: Market, uppers: Mapping[Rule, int]) -> Market:
+    for prefix, kind in BY_PREFIX.items():
+        if own := {rule.key: upper for rule, upper in uppers.items() if rule.kind == prefix}:
+            market = kind.with_maximums(market, own)
+    projects = (
+        project._replace(upper=uppers.get(Rule(UPPER, project.id), project.upper)) for project in market.projects
+    )
+    return replace(market, projects=tuple(projects))

@@ -45,6 +45,7 @@ def describe_result(path: str, market: Market, result: Result, *, with_places: b
         lines += [f"Why: {result.conflict.message}", f"Rules in conflict: {', '.join(result.conflict.rules) or 'none'}"]
     if result.repair is not None:
         lines.append(f"Repair: {result.repair.message}")
+        lines += [f"Or: {alternative.message}" for alternative in result.repair.alternatives]
     if result.nearest_miss is not None:
         lines += ["The nearest miss:", *_some(result.nearest_miss.faults)]
     lines += [f"Warning: {warning}" for warning in result.warnings]

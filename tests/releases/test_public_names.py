@@ -19,6 +19,8 @@ from outbox.services import queue_mail
 # An argument that ends in = has a default.
 ARGUMENTS = {
     "Adjustment": "result verdict new_envy",
+    "Alternative": "raised dropped lowered message proved=",
+    "Alternative.apply": "market",
     "Bonus": "type points project=",
     "CommonQuota": "id projects upper",
     "Conflict": "rules message minimal=",
@@ -45,7 +47,8 @@ ARGUMENTS = {
     "Quota": "id projects= who= lower= upper=",
     "Reason": "project rank kind text to_student rules envied",
     "Recommendation": "method reason",
-    "Repair": "changes message proved=",
+    "RaisedMaximum": "rule before after",
+    "Repair": "changes message proved= alternatives= rules_can_hold=",
     "Repair.apply": "market",
     "Reserve": "project type seats",
     "Resource": "id seats projects",
@@ -62,6 +65,8 @@ ARGUMENTS = {
     "Verdict.to_json": "",
     "adjust": "market result moves",
     "check": "market result",
+    "Trial": "status conflict=",
+    "try_rules": "market * time_limit= should_stop=",
     "count_conflict": "market * ties=",
     "count_warnings": "market",
     "explain_student": "market result student reruns=",

@@ -52,6 +52,10 @@ class Launch(Input):
     request_key = RequestKeyField()
 
 
+class RepairToTry(Launch):
+    alternative = _count(required=False, help_text="One of the repair's `alternatives`, from 0, instead of `changes`.")
+
+
 class NewWhatIf(Launch):
     name = field_like(WhatIfForm.base_fields["name"])
     projects = serializers.ListField(child=ProjectChange(), required=False, max_length=MOST_CHANGES)
@@ -102,7 +106,7 @@ class RunWhatIfs(Endpoint, route="runs/<int:run_id>/what-ifs/"):
 
 
 class RunTryRepair(Endpoint, route="runs/<int:run_id>/try-repair/"):
-    @operation(COORDINATOR, takes=Launch, gives=RunSerializer, status=202)
+    @operation(COORDINATOR, takes=RepairToTry, gives=RunSerializer, status=202)
     def post(self, call: Call, run: Run) -> Run:
         """Start a what-if with the changes that an infeasible result's `repair` proposes."""
         return what_ifs.try_repair(actor=call.user, run=run, **call.body())

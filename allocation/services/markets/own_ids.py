@@ -80,6 +80,12 @@ class OwnIds:
         }
         if conflict:
             conflict = conflict._replace(rules=self._rules(conflict.rules), message=self.text(conflict.message))
+        if repair:
+            alternatives = tuple(
+                each._replace(dropped=self._rules(each.dropped), message=self.text(each.message))
+                for each in repair.alternatives
+            )
+            repair = repair._replace(message=self.text(repair.message), alternatives=alternatives)
         if miss:
             miss = miss._replace(assignment=self._by_id(miss.assignment), faults=list(map(self.text, miss.faults)))
         return replace(
@@ -89,7 +95,7 @@ class OwnIds:
             by_hand=result.by_hand and self._by_id(result.by_hand),
             unplaced=unplaced,
             conflict=conflict,
-            repair=repair and repair._replace(message=self.text(repair.message)),
+            repair=repair,
             nearest_miss=miss,
             warnings=tuple(map(self.text, result.warnings)),
         )

@@ -7,6 +7,7 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 from allocation.services.markets.own_ids import with_student_ids
+from allocation.services.runs.personal_rules import PersonalRule
 from matchround import Market, without_rule
 from matchround.rules import Rule
 
@@ -27,6 +28,8 @@ class ChangeKind(StrEnum):
     """The student goes to the project `after`, or with None stays unplaced."""
     LIFT = "without"
     """Its key is a rule that a conflict can name."""
+    FREE = "free"
+    """A pin, a promise or a group goes. Its key is a `PersonalRule`'s."""
 
 
 # For each kind that sets a number to `after`: the entries and their field, named alike in a market and in a round.
@@ -85,6 +88,8 @@ def _changed(market: Market, change: Change) -> Market:
             return without_students(market, {change.key})
         case ChangeKind.PIN:
             return replace(market, fixed={**market.fixed, change.key: change.after})
+        case ChangeKind.FREE:
+            return PersonalRule.from_key(change.key).dropped_from(market)
         case ChangeKind.LIFT:
             lifted = without_rule(market, change.key)
             return replace(

@@ -13,8 +13,11 @@ from allocation.models import QuotaCount, Round, Run, Team
 from allocation.services.base.audit import locks, record_change
 from allocation.services.roster.withdrawals import withdraw_student
 from allocation.services.runs.changes import CLOSED, NUMBERS, Change, ChangeKind, read_changes
+from allocation.services.runs.personal_rules import PersonalRule
 from allocation.services.runs.runs import next_number, start_variant
 from allocation.tickets import mention
+
+_ADOPTABLE = {*NUMBERS, ChangeKind.CLOSE, ChangeKind.DROP, ChangeKind.FREE}
 
 
 def seats_change(team: Team, upper: int) -> Change:
@@ -43,9 +46,14 @@ def dropping(ticket: str) -> Change:
     return Change(ChangeKind.DROP, ticket, _("Drop %(student)s") % {"student": mention(ticket)})
 
 
-def try_repair(*, actor: User, run: Run, request_key: str = "") -> Run:
-    """A what-if with the smallest repair of an impossible run."""
-    changes = read_changes(run.summary.get("repair", {}).get("changes", ()))
+def try_repair(*, actor: User, run: Run, alternative: int | None = None, request_key: str = "") -> Run:
+    """A what-if with the smallest repair of an impossible run, or with one of its alternatives, counted from 0."""
+    repair = run.summary.get("repair", {})
+    if alternative is not None:
+        if alternative not in range(len(repair.get("alternatives", ()))):
+            raise ValidationError({"alternative": _("This run's repair has no such alternative.")})
+        repair = repair["alternatives"][alternative]
+    changes = read_changes(repair.get("changes", ()))
     if not changes:
         raise ValidationError(_("This run has no repair to try."))
     return start_variant(actor=actor, source=run, changes=changes, request_key=request_key)
@@ -53,9 +61,7 @@ def try_repair(*, actor: User, run: Run, request_key: str = "") -> Run:
 
 def is_adoptable(run: Run) -> bool:
     kinds = {change.kind for change in read_changes(run.changes)}
-    return (
-        run.is_what_if and run.has_assignment and bool(kinds) and kinds <= {*NUMBERS, ChangeKind.CLOSE, ChangeKind.DROP}
-    )
+    return run.is_what_if and run.has_assignment and bool(kinds) and kinds <= _ADOPTABLE
 
 
 @locks("run.round")
@@ -72,6 +78,8 @@ def adopt_changes(*, actor: User, run: Run) -> None:
         if change.kind == ChangeKind.CLOSE:
             round.pins.filter(project__key=change.key).delete()
             round.reserves.filter(project__key=change.key).delete()
+        elif change.kind == ChangeKind.FREE:
+            PersonalRule.from_key(change.key).remove(actor=actor, round=round)
         elif change.kind == ChangeKind.DROP and (student := round.students.active().filter(ticket=change.key).first()):
             withdraw_student(actor=actor, student=student)
     record_change(round, actor, gettext_noop("Adopted a what-if"), "; ".join(map(_in_words, changes)))

@@ -56,4 +56,4 @@ def request_key(request: HttpRequest) -> str:
     """The same for both posts of a double click. Django masks the CSRF token anew on each page, so a reload differs."""
     if "csrfmiddlewaretoken" not in request.POST:
         return ""
-    return sha256(f"{request.path}?{request.POST.urlencode()}".encode()).hexdigest()
+    return sha256(f"{request.get_full_path()}?{request.POST.urlencode()}".encode()).hexdigest()

@@ -104,6 +104,7 @@ def summary(result: Result, account: Account) -> Table:
         yield "Conflict", result.conflict.message
     if result.repair:
         yield "Repair", result.repair.message
+        yield from (("Or", alternative.message) for alternative in result.repair.alternatives)
     yield from (("Warning", warning) for warning in result.warnings)
 
 

@@ -13,7 +13,7 @@ import matchround
 from accounts.services import make_coordinator
 from allocation.models import Choice, MarketFile, MarketUpload, Round, Run
 from allocation.services.markets import uploads
-from allocation.services.markets.readiness import checking
+from allocation.services.markets.readiness import checking, trying
 from allocation.services.markets.round_to_market import market_of
 from tests.allocation.cast import client_of, finish
 
@@ -73,7 +73,7 @@ def test_a_large_market_is_stored_checked_and_frozen_by_the_worker(desk):
     assert "Checking the round" in desk.get(launch).text
     poll = reverse("launch-check", args=[round.pk], query={"revision": run.revision})
     assert "HX-Refresh" not in desk.get(poll)
-    checking.check_round(round.pk)
+    trying.check_round(round.pk)
     assert "HX-Refresh" in desk.get(poll)
     assert "Recommended" in desk.get(launch).text
 

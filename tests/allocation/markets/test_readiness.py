@@ -6,7 +6,7 @@ from django.urls import reverse
 from allocation.models import Project, Readiness
 from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.base.audit import record_change
-from allocation.services.markets.readiness import checking, refreshing
+from allocation.services.markets.readiness import refreshing, trying
 from allocation.services.markets.readiness.findings import check_of
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.roster import students, withdrawals
@@ -53,7 +53,7 @@ def test_a_large_round_is_checked_by_the_worker_and_not_in_the_request(cast, cas
     cast.round.refresh_from_db()
     assert cast.round.check_asked_at
     assert not Readiness.objects.exists()
-    checking.check_round(cast.round.pk)
+    trying.check_round(cast.round.pk)
     assert (
         "203 for 204" in cast_desk.get(reverse("readiness", args=[cast.round.pk]), headers={"HX-Request": "true"}).text
     )

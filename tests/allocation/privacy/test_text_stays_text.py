@@ -57,7 +57,7 @@ NOT_TYPED = {
     "allocation.Placement": {"reason"},
     "allocation.PlannedPublication": {"failure"},
     "allocation.QuotaCount": {"teams"},
-    "allocation.Readiness": {"recommended", "reason", "refused_rules"},
+    "allocation.Readiness": {"recommended", "reason", "refused_rules", "status", "hopeful_status"},
     "allocation.Round": {"seed", "time_zone"},
     "outbox.Mail": {"to", "reply_to", "message_id", "topic", "error"},
     "solverworker.Job": {"method", "fairness_key", "stage", "objectives", "history", "status"},

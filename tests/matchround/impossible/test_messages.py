@@ -94,3 +94,77 @@ def test_a_large_round_gets_the_repair_that_counting_shows_at_once():
     repair = matchround.solve(large).repair
     assert (repair.changes, repair.proved) == ([("quota:foreign-p0", 2, 0)], False)
     assert "No smaller repair exists" in repair.message
+
+
+FOUR = [*THREE, ("di", "local", BOTH)]
+PAIRS = {"bank": {"lower": 2, "upper": 2}, "mill": {"lower": 2, "upper": 2}}
+OAK = {"id": "Dr Oak", "projects": BOTH, "upper": 3}
+
+
+def pins(project, *students):
+    return [{"student": student, "project": project} for student in students]
+
+
+def test_a_shared_limit_below_its_minimums_is_named_and_raising_it_is_offered():
+    impossible = market(FOUR, PAIRS, common_quotas=[OAK])
+    message = "Bank and Mill each need 2 students, 4 in all, "
+    message += "but the shared limit “Dr Oak” allows 3 students in Bank and Mill."
+    result = matchround.solve(impossible)
+    assert matchround.count_conflict(impossible).message == result.conflict.message == message
+    assert result.repair.seats == 1
+    (other,) = result.repair.alternatives
+    assert other.raised == [("common-quota:Dr Oak", 3, 4)]
+    assert other.message == "Add 1 seat: raise the shared limit “Dr Oak” from 3 to 4."
+    assert matchround.solve(other.apply(impossible)).metrics["placed"] == 4
+
+
+def test_a_quotas_maximum_below_its_projects_minimums_is_found_by_counting():
+    impossible = market(FOUR, PAIRS, quotas=[OAK])
+    assert matchround.count_conflict(impossible)[:2] == (
+        ["lower:bank", "lower:mill", "quota:Dr Oak"],
+        "Bank and Mill each need 2 students, 4 in all, but the group of Bank and Mill takes at most 3 students.",
+    )
+    assert matchround.solve(impossible).repair.alternatives[0].raised == [("quota:Dr Oak", 3, 4)]
+
+
+def test_a_conflict_that_counting_misses_names_its_maximums_and_no_others():
+    impossible = market(
+        THREE,
+        {"bank": {"upper": 3}, "mill": {"upper": 3}, "yard": {"upper": 1}},
+        common_quotas=[OAK | {"upper": 1}, {"id": "Dr Elm", "projects": ["mill", "yard"], "upper": 1}],
+        together=[["ana", "bo"]],
+        fixed=pins("bank", "ana"),
+    )
+    assert matchround.try_rules(impossible, time_limit=0) == ("unknown", None)
+    assert matchround.try_rules(impossible, time_limit=60).conflict.message == (
+        "Ana and Bo must stay together, and Ana is pinned to Bank. The shared limit “Dr Oak” allows 1 student in Bank "
+        "and Mill. With the seats and applications there are, all of that cannot be met, whatever the method."
+    )
+
+
+@pytest.mark.parametrize("settings", [{}, {"method": "stable"}, {"method": "stable", "ties": "admit-all"}])
+def test_a_clash_of_pins_and_groups_offers_to_drop_each_and_no_other_method(settings):
+    impossible = market(THREE, ROOMY, apart=[["ana", "bo"]], fixed=pins("mill", "ana", "bo"))
+    result = matchround.solve(impossible, **settings)
+    assert result.conflict.message == "Ana and Bo must stay apart, but Ana is pinned to Mill, and Bo is pinned to Mill."
+    assert "method" not in result.repair.message
+    assert result.repair.rules_can_hold is False
+    assert [each.dropped for each in result.repair.alternatives] == [["apart:0"], ["fixed:ana"], ["fixed:bo"]]
+    assert result.repair.alternatives[0].message == "Drop the rule that Ana and Bo must stay apart."
+
+
+def test_two_causes_are_mended_together():
+    impossible = market(THREE, PAIRS, apart=[["ana", "bo"]], fixed=pins("bank", "ana", "bo"))
+    repair = matchround.solve(impossible, "best-ranks").repair
+    (other,) = repair.alternatives
+    assert (repair.changes, repair.seats, len(other.dropped), len(other.lowered)) == ([], 0, 1, 1)
+    assert matchround.solve(other.apply(impossible), "best-ranks").status == "optimal"
+
+
+def test_a_pair_that_is_both_together_and_apart_is_warned_of():
+    doomed = market(THREE, ROOMY, together=[["ana", "bo"]], apart=[["bo", "ana"]])
+    assert matchround.count_warnings(doomed) == [
+        "Ana and Bo must stay together, but they must also stay apart. So neither can have a place."
+    ]
+    chained = market(THREE, ROOMY, together=[["ana", "bo"], ["bo", "cy"]], apart=[["ana", "cy"]])
+    assert "but Ana and Cy must also stay apart" in matchround.count_warnings(chained)[0]

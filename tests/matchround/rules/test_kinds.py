@@ -13,7 +13,7 @@ from matchround.formats.market_workbook import market_xlsx
 from matchround.formats.source import Source
 from matchround.rules import KINDS, Rule, names_student
 from matchround.rules.kind import Effect, ListedKind
-from matchround.rules.table import HARD, counts, droppable, with_minimums
+from matchround.rules.table import HARD, counts, droppable, maximums, with_maximums, with_minimums
 
 ANA, BO = {"id": "ana:1", "choices": ["bank:1", "mill"], "type": "x"}, {"id": "bo", "choices": ["bank:1", "mill"]}
 BANK, MILL = {"id": "bank:1", "name": "Bank", "upper": 2}, {"id": "mill", "upper": 2}
@@ -117,6 +117,12 @@ def test_a_repair_can_lower_each_minimum(kind):
     market = example(kind)
     lowered = with_minimums(market, {rule: 0 for rule, count in counts(market, *Effect).items() if count.lower})
     assert not any(count.lower for count in counts(lowered, *Effect).values())
+
+
+@each(KINDS)
+def test_a_repair_can_raise_each_maximum(kind):
+    market = example(kind)
+    assert set(maximums(with_maximums(market, dict.fromkeys(maximums(market), 9))).values()) == {9}
 
 
 @each(KINDS)

@@ -1,1 +1,1 @@
-"""What can be said of a round before any solving."""
+"""What can be said of a round before a run."""

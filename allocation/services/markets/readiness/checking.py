@@ -1,11 +1,17 @@
 """Checks one revision of a round, and keeps what it finds."""
 
+from collections.abc import Callable
+from functools import partial
+
+from django.utils.translation import gettext as _
+
 import matchround
 from allocation.models import Choice, Readiness, Round
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.markets.own_ids import by_tickets
-from allocation.services.markets.readiness.obstacles import obstacles
+from allocation.services.markets.readiness.obstacles import hopeful_market, obstacles
 from allocation.services.markets.round_to_market import market_of
+from matchround.facts import group_warnings
 
 # Above this, reading a round takes too long for a request.
 LARGE_ROUND_CHOICES = 50_000
@@ -34,34 +40,44 @@ def valid_market_of(round: Round) -> matchround.Market:
 
 
 def readiness_of(round: Round) -> Readiness:
-    """Students appear in `conflict`, `warnings` and `obstacles` by ticket."""
+    """What counting shows. Its texts know students by ticket."""
     if known := known_readiness(round):
         return known
     try:
         market = valid_market_of(round)
     except matchround.InputError as error:
         return _keep(round, problems=[str(problem) for problem in error.problems])
-    conflict, recommendation = matchround.count_conflict(market), matchround.recommend(market)
+    recommendation = matchround.recommend(market)
     return _keep(
         round,
-        conflict=conflict.message if conflict else "",
         warnings=matchround.count_warnings(market),
         obstacles=obstacles(round, market),
+        clashes=group_warnings(market),
         recommended=recommendation.method,
         reason=recommendation.reason,
         refused_rules={name: method.refused_rules(market) for name, method in matchround.METHODS.items()},
+        **trial_findings(round, market, partial(matchround.try_rules, time_limit=0)),
     )
 
 
-def check_round(round_id: int) -> None:
-    """The worker's part: see `refreshing`."""
-    if round := Round.objects.filter(pk=round_id).first():
-        readiness_of(round)
-        Round.objects.filter(pk=round_id).update(check_asked_at=None)
+def trial_findings(
+    round: Round, market: matchround.Market, try_rules: Callable[[matchround.Market], matchround.Trial]
+) -> dict[str, str]:
+    """The fields of `Readiness` that say whether the rules can be met."""
+    real = hopeful = try_rules(market)
+    findings = {"status": real.status, "conflict": real.conflict.message if real.conflict else ""}
+    if not market.students or not market.projects:
+        return findings
+    if real.status != "feasible" and (imagined := hopeful_market(round, market)) is not market:
+        hopeful = try_rules(imagined) if imagined else matchround.Trial("unknown")
+    message = hopeful.conflict.message if hopeful.conflict else ""
+    if message and message != findings["conflict"]:
+        message += " " + _("This counts each student without a list as applying everywhere.")
+    return findings | {"hopeful_status": hopeful.status, "hopeful_conflict": message}
 
 
 def _keep(round: Round, **findings: object) -> Readiness:
     readiness = Readiness(round=round, revision=round.revision, **findings)
-    fields = ["revision", "problems", "conflict", "warnings", "obstacles", "recommended", "reason", "refused_rules"]
+    fields = [field.name for field in Readiness._meta.fields if field.name not in ("id", "round")]
     Readiness.objects.bulk_create([readiness], update_conflicts=True, unique_fields=["round"], update_fields=fields)
     return readiness

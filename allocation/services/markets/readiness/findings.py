@@ -1,16 +1,26 @@
 """The readiness check, as a coordinator reads it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from allocation.models import Phase, Round
-from allocation.services.markets.readiness.refreshing import latest_readiness
+from allocation.models import Phase, Readiness, Round
+from allocation.services.markets.readiness.refreshing import ask_for_trial, latest_readiness
 from allocation.tickets import with_names
 
 MOST_PROBLEMS = 5
+
+
+class RulesCheck(NamedTuple):
+    """Whether the hard rules can all be met."""
+
+    status: str
+    """`feasible`, `infeasible`, `unknown` if time ran out, `pending`, or empty if there is nothing to try."""
+    conflict: str = ""
+    clashes: Sequence[str] = ()
 
 
 class Check(NamedTuple):
@@ -18,18 +28,36 @@ class Check(NamedTuple):
     is_current: bool
     is_closed: bool
     """Whether it speaks of the lists as they are, rather than as they could be."""
+    rules: RulesCheck
 
 
 def check_of(round: Round) -> Check:
     readiness = latest_readiness(round)
     is_closed = round.phase not in (Phase.SETUP, Phase.STUDENTS)
+    is_current = readiness is not None and readiness.revision == round.revision
     findings = []
     if readiness:
-        counted = [readiness.conflict, *readiness.warnings] if is_closed else readiness.obstacles
+        counted = [readiness.conflict, *readiness.warnings]
+        if not is_closed:
+            counted = [readiness.hopeful_conflict, *readiness.clashes, *readiness.obstacles]
         findings = with_names(round, filter(None, [*readiness.problems[:MOST_PROBLEMS], *counted]))
     if not is_closed:
         findings += _practical_faults(round)
-    return Check(findings, readiness is not None and readiness.revision == round.revision, is_closed)
+    return Check(findings, is_current, is_closed, rules_check(round, readiness, as_lists_are=is_closed))
+
+
+def rules_check(round: Round, readiness: Readiness | None, *, as_lists_are: bool) -> RulesCheck:
+    """Asks the worker for what counting has left open."""
+    if readiness is None or readiness.revision != round.revision:
+        return RulesCheck("pending")
+    status, conflict = readiness.hopeful_status, readiness.hopeful_conflict
+    if as_lists_are:
+        status, conflict = readiness.status, readiness.conflict
+    if status == "unknown" and not readiness.is_tried:
+        ask_for_trial(round)
+        status = "pending"
+    conflict, *clashes = with_names(round, [conflict, *readiness.clashes[:MOST_PROBLEMS]])
+    return RulesCheck(status, conflict, clashes)
 
 
 def _practical_faults(round: Round) -> list[str]:

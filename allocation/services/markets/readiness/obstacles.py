@@ -17,7 +17,6 @@ Profile: TypeAlias = tuple[str, tuple[str, ...]]
 """A type and tags: all that decides which projects a student may take."""
 
 NAMED = 5
-# Counting imagines an application from each student without a list to each project with a minimum.
 MAX_IMAGINED_APPLICATIONS = 2_000_000
 
 
@@ -25,12 +24,7 @@ def obstacles(round: Round, market: matchround.Market) -> list[str]:
     """`market` is the round's, by tickets, and so are the messages."""
     if not market.students or not market.projects:
         return []
-    limits = dict(round.projects.values_list("key", "open_to"))
-    alike: dict[Profile, list[matchround.Student]] = defaultdict(list)
-    for student in market.students:
-        alike[student.type or "", student.tags].append(student)
-    with_seats = [project.id for project in market.projects if project.upper]
-    open_to = {profile: [id for id in with_seats if admits(limits.get(id, ()), *profile)] for profile in alike}
+    alike, open_to = _profiles(round, market)
     found = _closed_but_listed(market)
     if shut_out := [student for profile in alike if not open_to[profile] for student in alike[profile]]:
         found.append(_("No project is open to %(students)s.") % {"students": _names(shut_out)})
@@ -47,7 +41,44 @@ def obstacles(round: Round, market: matchround.Market) -> list[str]:
     if (seats := sum(project.upper for project in market.projects)) < len(market.students):
         words = _("There are too few seats: %(seats)s for %(students)s students.")
         found.append(words % {"seats": f"{seats:,}", "students": f"{len(market.students):,}"})
-    return [*found, *_unmeetable_rules(market, alike, open_to)]
+    return found
+
+
+def hopeful_market(round: Round, market: matchround.Market) -> matchround.Market | None:
+    """As if each student without a list had applied wherever they may, and a rule could need them.
+
+    It is `market` itself if all have a list, and None if there would be too many applications.
+    """
+    alike, open_to = _profiles(round, market)
+    needy = {project.id for project in market.projects if project.lower} | {share.project for share in market.shares}
+    for quota in market.quotas:
+        if quota.lower:
+            needy.update(quota.projects or (project.id for project in market.projects))
+    in_groups, imagined = set(chain.from_iterable(market.together)), {}
+    for profile, students in alike.items():
+        everywhere = tuple((key,) for key in open_to[profile])
+        where_needed = tuple(tie for tie in everywhere if tie[0] in needy)
+        for student in students:
+            if student.leftover or not student.choices:
+                imagined[student.id] = everywhere if student.id in in_groups else where_needed
+    if not imagined:
+        return market
+    if sum(map(len, imagined.values())) > MAX_IMAGINED_APPLICATIONS:
+        return None
+    hopeful = tuple(s._replace(choices=imagined[s.id]) if s.id in imagined else s for s in market.students)
+    return replace(market, students=hopeful)
+
+
+def _profiles(
+    round: Round, market: matchround.Market
+) -> tuple[dict[Profile, list[matchround.Student]], dict[Profile, list[str]]]:
+    """The students of each profile, and the projects that are open to it."""
+    limits = dict(round.projects.values_list("key", "open_to"))
+    alike: dict[Profile, list[matchround.Student]] = defaultdict(list)
+    for student in market.students:
+        alike[student.type or "", student.tags].append(student)
+    with_seats = [project.id for project in market.projects if project.upper]
+    return alike, {profile: [id for id in with_seats if admits(limits.get(id, ()), *profile)] for profile in alike}
 
 
 def _closed_but_listed(market: matchround.Market) -> list[str]:
@@ -58,35 +89,6 @@ def _closed_but_listed(market: matchround.Market) -> list[str]:
             applicants[id].append(student)
     words = _("%(project)s has no seats, so it is closed. It is on the list of %(students)s.")
     return [words % {"project": closed[id], "students": _names(students)} for id, students in applicants.items()]
-
-
-def _unmeetable_rules(
-    market: matchround.Market, alike: dict[Profile, list[matchround.Student]], open_to: dict[Profile, list[str]]
-) -> list[str]:
-    """Counts as if each student without a list had applied wherever they may, and a minimum needs them."""
-    needy = {project.id for project in market.projects if project.lower}
-    for quota in market.quotas:
-        if quota.lower:
-            needy.update(quota.projects or (project.id for project in market.projects))
-    lists = {profile: tuple((key,) for key in keys if key in needy) for profile, keys in open_to.items()}
-    imagined = {
-        student.id: lists[profile]
-        for profile, students in alike.items()
-        for student in students
-        if student.leftover or not student.choices
-    }
-    if sum(map(len, imagined.values())) > MAX_IMAGINED_APPLICATIONS:
-        return [_("The minimums have not been counted: in a round of this size, that has to wait for more lists.")]
-    hopeful = tuple(s._replace(choices=imagined[s.id]) if s.id in imagined else s for s in market.students)
-    conflict = matchround.count_conflict(replace(market, students=hopeful))
-    if conflict is None:
-        return []
-    if not imagined:
-        return [conflict.message]
-    return [
-        _("%(conflict)s This counts each student without a list as applying everywhere.")
-        % {"conflict": conflict.message}
-    ]
 
 
 def _names(students: list[matchround.Student]) -> str:

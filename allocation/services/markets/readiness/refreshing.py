@@ -1,4 +1,4 @@
-"""Keeps a round's readiness up to date: at once if it is small, and otherwise through the worker."""
+"""Keeps a round's readiness up to date. A small round is counted at once, and all else is the worker's."""
 
 import logging
 from datetime import timedelta
@@ -10,6 +10,7 @@ from kombu.exceptions import OperationalError
 
 from allocation.models import Phase, Readiness, Round
 from allocation.services.markets.readiness.checking import readiness_of
+from allocation.services.markets.readiness.trying import is_being_solved
 from allocation.tasks import check_round
 
 logger = logging.getLogger(__name__)
@@ -29,6 +30,11 @@ def latest_readiness(round: Round) -> Readiness | None:
         return readiness_of(round)
     ask_for_check(round.pk)
     return latest
+
+
+def ask_for_trial(round: Round) -> None:
+    if not is_being_solved(round):
+        ask_for_check(round.pk)
 
 
 def check_changed_rounds() -> None:

@@ -4,14 +4,13 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 import matchround
 from allocation.models import Run
 from allocation.services.base.audit import lock
 from allocation.services.runs.outcomes.figures import stored_tally
 from allocation.services.runs.outcomes.inputs import rule_checksums
 from allocation.services.runs.outcomes.measuring import Measurement, kept_places
+from allocation.services.runs.outcomes.repairs import repair_summary
 from allocation.services.runs.outcomes.rows import share_figures, store_rows
 from matchround.facts import Outcome, Wording
 from matchround.market import score_to_json
@@ -54,10 +53,7 @@ def _summary(market: matchround.Market, result: matchround.Result) -> dict[str, 
     if result.conflict:
         summary["conflict"] = result.conflict._asdict() | {"demands": [words.rule(r) for r in result.conflict.rules]}
     if result.repair:
-        changes = [
-            change._asdict() | {"label": _describe_minimum(words, change.rule)} for change in result.repair.changes
-        ]
-        summary["repair"] = result.repair._asdict() | {"changes": changes, "seats": result.repair.seats}
+        summary["repair"] = repair_summary(words, result.repair)
     if result.nearest_miss:
         summary["miss"] = {"faults": result.nearest_miss.faults}
     if result.bonuses:
@@ -71,11 +67,3 @@ def _summary(market: matchround.Market, result: matchround.Result) -> dict[str, 
             if bonus.points
         ]
     return summary
-
-
-def _describe_minimum(words: Wording, rule: str) -> str:
-    """What a `lower:` or `quota:` rule counts."""
-    quota = words.bounds(rule)
-    assert quota is not None
-    label = _("“%(who)s” students in %(place)s") if quota.who else _("Students in %(place)s")
-    return label % {"who": quota.who, "place": words.place(quota.projects)}

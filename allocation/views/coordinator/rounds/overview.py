@@ -5,7 +5,8 @@ from django.utils.translation import gettext as _
 
 from allocation.models import Phase, Round
 from allocation.permissions import running_extensions
-from allocation.services.markets.readiness.findings import check_of
+from allocation.services.markets.readiness.findings import check_of, rules_check
+from allocation.services.markets.readiness.refreshing import latest_readiness
 from allocation.services.publishing import publications
 from allocation.services.ranking import progress
 from allocation.services.roster import invitations
@@ -41,10 +42,15 @@ def overview(request: SignedInRequest, round: Round) -> HttpResponse:
 
 @coordinator_view.get
 def readiness(request: SignedInRequest, round: Round) -> HttpResponse:
-    """The overview's card, which asks for itself again while the worker checks a large round."""
+    """The overview's card, or the notice of another `page`. Each asks for itself again while the worker checks."""
     if "HX-Request" not in request.headers:
         return redirect(round)
-    return render(request, "allocation/coordinator/markets/readiness.html", {"check": check_of(round)})
+    if "page" not in request.GET:
+        return render(request, "allocation/coordinator/markets/readiness.html", {"check": check_of(round)})
+    is_launch = request.GET["page"] == "launch"
+    rules = rules_check(round, latest_readiness(round), as_lists_are=True) if is_launch else check_of(round).rules
+    context = {"rules": rules, "is_launch": is_launch, "is_update": True}
+    return render(request, "allocation/coordinator/markets/rules_check.html", context)
 
 
 @coordinator_view.post

@@ -90,7 +90,8 @@ def _types(figures: Figures) -> list[tuple[str, Tally]]:
 def no_answer_context(run: Run) -> dict[str, Any]:
     conflict, repair, miss = (run.summary.get(part, {}) for part in ("conflict", "repair", "miss"))
     demands, faults = conflict.get("demands", []), miss.get("faults", [])
-    repaired = merged(run.unadopted_changes, read_changes(repair.get("changes", ())))
+    alternatives = repair.get("alternatives", [])
+    offers = with_names(run.round, (each["message"] for each in alternatives))
     conflict_message, repair_message = with_names(run.round, [conflict.get("message", ""), repair.get("message", "")])
     return {
         "conflict": conflict,
@@ -99,12 +100,17 @@ def no_answer_context(run: Run) -> dict[str, Any]:
         "more_demands": len(demands[LISTED_RULES:]),
         "repair": repair,
         "repair_message": repair_message,
-        "tried": run.what_ifs.filter(changes=repaired).last(),
+        "tried": _tried(run, repair),
+        "alternatives": [(offer, _tried(run, each)) for offer, each in zip(offers, alternatives, strict=True)],
         "figures": figures_of_each([run]).get(run),
         "faults": with_names(run.round, faults[:LISTED_RULES]),
         "more_faults": len(faults[LISTED_RULES:]),
         "warnings": with_names(run.round, run.summary.get("warnings", [])),
     }
+
+
+def _tried(run: Run, repair: dict[str, Any]) -> Run | None:
+    return run.what_ifs.filter(changes=merged(run.unadopted_changes, read_changes(repair.get("changes", ())))).last()
 
 
 def unfinished_context(run: Run) -> dict[str, Any]:

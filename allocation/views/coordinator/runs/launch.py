@@ -11,6 +11,7 @@ from allocation.forms.runs.launch import MAX_TIME_LIMIT, LaunchForm
 from allocation.models import Round
 from allocation.permissions import rankings_are_closed
 from allocation.services.markets.readiness.checking import is_large, known_readiness, readiness_of
+from allocation.services.markets.readiness.findings import rules_check
 from allocation.services.markets.readiness.refreshing import ask_for_check
 from allocation.services.runs.runs import launch_run
 from allocation.tickets import with_names
@@ -32,12 +33,11 @@ def launch(request: SignedInRequest, round: Round) -> HttpResponse:
     form = bind(request, LaunchForm, round=round, readiness=readiness, initial=_longer_run(request, round))
     if run := submit(form, launch_run, actor=request.user, round=round, request_key=request_key(request)):
         return redirect(run)
-    conflict, *warnings = with_names(round, [readiness.conflict, *readiness.warnings])
     context = {
         "form": form,
         "readiness": readiness,
-        "conflict": conflict,
-        "warnings": warnings,
+        "rules": rules_check(round, readiness, as_lists_are=True),
+        "warnings": with_names(round, readiness.warnings),
         "is_trial": not rankings_are_closed(round),
     }
     return render(request, "allocation/coordinator/runs/launch.html", context)

@@ -9,7 +9,7 @@ from allocation.models import Round, Run
 from allocation.services.runs import what_ifs
 from allocation.services.runs.runs import start_variant
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
-from allocation.views.base.paging import PAGE_SIZE, searched
+from allocation.views.base.paging import PAGE_SIZE, asked_number, searched
 from allocation.views.base.submission import attempt, bind, request_key, submit
 from allocation.views.coordinator.runs.frame import run_context
 
@@ -31,10 +31,9 @@ def ask(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
 @coordinator_view.post
 def try_repair(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     success = _("Trying the repair. The round itself is unchanged.")
-    tried = attempt(
-        request, success, what_ifs.try_repair, actor=request.user, run=run, request_key=request_key(request)
-    )
-    return redirect(tried or run)
+    alternative = asked_number(request, "alternative")
+    which = {"run": run, "alternative": alternative, "request_key": request_key(request)}
+    return redirect(attempt(request, success, what_ifs.try_repair, actor=request.user, **which) or run)
 
 
 @coordinator_view.post
