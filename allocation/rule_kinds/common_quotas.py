@@ -10,7 +10,7 @@ import matchround
 from accounts.models import User
 from allocation.bounds import describe_bounds
 from allocation.forms.base.fields import CountField, ProjectsField, RoundForm
-from allocation.models import Assessment, Choice, CommonQuota, Project, Round
+from allocation.models import Assessment, Choice, CommonQuota, Phase, Project, Round
 from allocation.rule_kinds.records import RecordKind, describe_projects
 from allocation.services.base.audit import locks, record_change
 from allocation.services.base.keys import free_key
@@ -107,7 +107,7 @@ def _scored_apart(projects: Collection[Project]) -> Pair | None:
 
 def _to_be_ranked_apart(round: Round, projects: Collection[Project]) -> Pair | None:
     """Two of them that different companies have yet to rank."""
-    if not round.has_company_phase:
+    if not round.has_company_phase or round.phase in (Phase.REVIEW, Phase.PUBLISHED):
         return None
     waiting = list({p.company_id: p for p in projects if p.company_id and not p.ranked_at}.values())
     return (waiting[0], waiting[1]) if len(waiting) > 1 else None

@@ -64,7 +64,7 @@ def add_rules_of_each_kind(cast):
     both = [cast.bank, cast.mill]
     details = {
         "every-project": {"who": "local", "lower": 0, "upper": 1},
-        "shared-limits": {"key": "Site", "upper": 3, "projects": both},
+        "shared-limits": {"key": "Site", "upper": 3, "projects": [cast.bank]},
         "shares": {"type": "local", "lower": Fraction(0), "upper": Fraction(1, 2)},
         "resources": {"key": "Hall", "seats": 2, "projects": both},
         "reserves": {"project": cast.bank, "type": "local", "seats": 1},
@@ -77,6 +77,9 @@ def add_rules_of_each_kind(cast):
     }
     for slug, rule in details.items():
         RULE_KINDS[slug].save(**cast.acting, **rule)
+    # Its projects come to rank apart, which offers a remedy.
+    cast.round.common_quotas.get().projects.add(cast.mill)
+    cast.mill.assessments.create(student=cast.ana, score=1)
     assert [slug for slug, kind in RULE_KINDS.items() if not kind.rows(cast.round).exists()] == []
 
 

@@ -246,8 +246,11 @@ def spoil_a_round(api, desk):
     market["projects"][0]["scores"] = {student["id"]: 7 for student in market["students"]}
     here = f"rounds/{(round_id := api.upload(market))}/"
     both = [project["id"] for project in api.rows(f"{here}projects/")]
-    api.post(f"{here}rules/shared-limits/", {"key": TEXT, "upper": 1, "projects": both}, 201)
-    job = runs.job_for_round(round := Round.objects.get(pk=round_id))
+    api.post(f"{here}rules/shared-limits/", {"key": TEXT, "upper": 1, "projects": both}, 400)
+    round = Round.objects.get(pk=round_id)
+    round.common_quotas.create(key=TEXT, upper=1).projects.set(both)
+    assert visit(desk, reverse("rules-of-kind", args=[round_id, "shared-limits"]), posts=False)
+    job = runs.job_for_round(round)
     failed = finish(runs.add_run(actor=round.coordinators.get().user, round=round, job=job))
     assert "<script>" in api.get(f"runs/{failed.pk}/")["error"]
     assert visit(desk, failed.get_absolute_url())

@@ -54,7 +54,8 @@ def test_a_shared_limit_over_different_rankings_blocks_the_launch(ready, desk):
     assessments.save_standings(
         actor=ready.coordinator, project=ready.mill, standings={ready.di.pk: assessments.Standing(1)}
     )
-    assert "common_quotas (Site)" in desk.post(launch_url(ready), {"method": "cwtefm", "time_limit": 5}).text
+    text = desk.post(launch_url(ready), {"method": "cwtefm", "time_limit": 5}).text
+    assert "The shared limit “Site” needs one ranking of students" in text
     assert not ready.round.runs.exists()
 
 
