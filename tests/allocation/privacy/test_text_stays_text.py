@@ -30,6 +30,8 @@ from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base import features
 from allocation.services.mail import letter_texts
 from allocation.services.markets import uploads
+from allocation.services.markets.importing import steps
+from allocation.services.markets.importing.layouts import Said
 from allocation.services.publishing import publications, replies
 from allocation.services.ranking import assessments, drafts, rankings
 from allocation.services.roster import companies, profiles, projects, proposals, students
@@ -51,6 +53,7 @@ NOT_TYPED = {
     "allocation.Adjustment": {"tickets"},
     "allocation.AuditEntry": {"action"},
     "allocation.ImportFile": {"role"},
+    "allocation.Layout": {"role", "direction"},
     "allocation.Letter": {"kind"},
     "allocation.LetterText": {"kind"},
     "allocation.MarketUpload": {"digest", "stage"},
@@ -92,9 +95,11 @@ def set_up(cast):
     Quotas().save(**acting, key=TEXT, who=kind, lower=0, upper=9, projects=[])
     FixedPlaces().save(**acting, student=cast.cy, project=None, reason=TEXT)
     Groups().save(**acting, kind="apart", students=[cast.ana, cast.di], reason=TEXT)
-    roster = "id,name\n9,<zq <script>zq</script>\n"
+    roster = "id,name,<script>zq</script>\n9,<zq <script>zq</script>,x\n"
     preview = send_file(client_of(actor), reverse("import", args=[round.pk]), "students", roster)
     assert "&lt;script&gt;zq&lt;script&gt;" in preview.text
+    assert visit(client_of(actor), reverse("import-grid", args=[round.pk], query={"file": "students"}))
+    steps.lay_out(upload=round.imports.get(), role="students", said=Said("rows", 1))
     assert send_file(Api(actor).client, f"/api/v1/rounds/{round.pk}/import/", "students", roster).status_code == 201
     Api(actor).put(f"rounds/{round.pk}/import/answers/", {"answers": {"same": {TEXT: TEXT}}})
     return proposal, kind
