@@ -187,7 +187,7 @@ _KINDS = (
     LetterKind(
         "student-stranded",
         _("Result: project withdrawn"),
-        _("When you publish a run that places a student at a project that has been withdrawn since."),
+        _("In place of the result, to a student whose project is withdrawn before their letter goes out."),
         _("{round}: the allocation is published"),
         _(
             "The allocation for {round} is published. It had a place for you at {project}, but that project has been "

@@ -99,13 +99,27 @@ def withdraw_project(*, actor: User, project: Project, until: datetime | None = 
         record(round, actor, gettext_noop("Pins lapsed with their project"), f"{project}: {pinned}")
     if until:
         affected_by(project).exclude(extended_until__gt=until).update(extended_until=until)
+    _replace_unsent_results(actor, project)
     _tell_students(actor, project)
     letters.send_to_all("company-withdrawn", round, _informed_contacts(project), sender=actor, project=str(project))
 
 
+def _replace_unsent_results(actor: User, project: Project) -> None:
+    """No letter may give a place at it now. Those who have had theirs are told with the next publication."""
+    round = project.round
+    letters.hold_unsent(round)
+    team = _published_team(project).values("student")
+    unsent = letters.unsent(round.letters.exclude(publication=None).filter(student__in=team))
+    declined = set(project.replies.filter(accepted=False).values_list("student", flat=True))
+    readers = sorted(set(unsent.values_list("student", flat=True)) - declined)
+    letters.stop(unsent)
+    publication = round.publications.filter(ended_at=None).first()
+    news = [(pk, {"project": str(project)}) for pk in readers]
+    letters.send_each("student-stranded", round, news, sender=actor, publication=publication)
+
+
 def _tell_students(actor: User, project: Project) -> None:
     round, listers, now = project.round, affected_by(project), timezone.now()
-    letters.stop(round.letters.exclude(publication=None).filter(student__in=_published_team(project).values("student")))
     if round.current_phase in (Phase.SETUP, Phase.PUBLISHED):
         return
     asked = listers if students_may_rank(round) else listers.filter(extended_until__gt=now)

@@ -30,7 +30,7 @@ READINGS = {
     r"project has been withdrawn": STRANDED,
     r"no place for you|no longer have a place|You have no place in this": NO_PLACE,
     r"(?:Your project is (?:now )?|You now have a place at |Your place</p>.*?<h2>)(Bank|Mill)": None,
-    r"the allocation is withdrawn|mail when the allocation is|you take part again|is back": NOTHING,
+    r"the allocation is withdrawn|mail when the allocation is|you take part again": NOTHING,
 }
 
 
@@ -59,6 +59,8 @@ class Week:
         self.teams_known = dict.fromkeys(self.hosts)
         self.may_repeat = set()
         """Readers who may hear the same again: a page has promised them a mail."""
+        self.left_to_look = set()
+        """Students who are back in the round, and whom a letter has only pointed to their page."""
         self.runs, self.published, self.is_announced = [], None, False
         self.post.deliver()
         self.solve()
@@ -83,7 +85,9 @@ class Week:
         return self.browsers[name].get(reverse(route, args=[self.round.pk]))
 
     def someone(self):
-        return self.random.choice(list(self.students.items()))
+        name = self.random.choice(list(self.students))
+        self.story[-1] += f" {name}"
+        return name, self.students[name]
 
     def somewhere(self):
         return self.random.choice([*self.hosts.values(), None])
@@ -143,6 +147,7 @@ class Week:
         seen = publications.preview_version(run)
         publications.publish_run(actor=self.actor, run=run, explains=True, despite_faults=True, previewed=seen)
         self.published, self.is_announced = run, True
+        self.story[-1] += f" {self.places(run)}"
 
     def retract(self):
         publications.withdraw_publication(**self.cast.acting)
@@ -173,6 +178,7 @@ class Week:
 
     def toggle_project(self):
         host, project = self.random.choice(list(self.hosts.items()))
+        self.story[-1] += f" {project}"
         change = withdrawals.reinstate_project if project.name in self.gone else withdrawals.withdraw_project
         change(actor=self.actor, project=project)
         self.gone ^= {project.name}
@@ -212,22 +218,39 @@ class Week:
     def check_mail(self, pages):
         """Often the mail server is slow, so that the next step finds letters unsent."""
         for name, letter in self.post.deliver(self.random.choice([0, 2, None, None])):
+            self.story.append(f"to {name}: {letter.splitlines()[0]}")
             if name in self.students:
                 self.read_by_student(name, letter, pages[name])
             elif name in self.hosts:
                 self.read_by_host(name, letter)
-        if not self.is_announced or Mail.objects.filter(state=Mail.State.QUEUED).exists():
+        if Mail.objects.filter(state=Mail.State.QUEUED).exists():
+            return
+        for name, page in pages.items():
+            assert self.believed[name] in self.fair_beliefs(name, page), (name, page, self.story)
+        if not self.is_announced:
             return
         self.seen["everyone is up to date"] += 1
-        for name, page in pages.items():
-            alike = {DECLINED, NO_PLACE, NOTHING} if page == DECLINED else {page}
-            assert self.believed[name] in alike or (page, self.believed[name]) == (NOTHING, DECLINED), self.story
         for host in (host for host, project in self.hosts.items() if project.name not in self.gone):
             assert self.teams_known[host] == (self.published and self.team_of(host)), self.story
 
+    def fair_beliefs(self, name, page):
+        """What their mail may have left a student believing, once all of it has gone out."""
+        beliefs = {DECLINED, NO_PLACE, NOTHING} if page == DECLINED else {page}
+        if page == NOTHING:
+            beliefs.add(DECLINED)
+        if not self.is_announced and page == STRANDED:
+            beliefs.add(self.places(self.published)[name])
+        if not self.is_announced and name in self.left_to_look:
+            beliefs.add(NOTHING)
+        return beliefs
+
     def read_by_student(self, name, letter, page):
+        if (back := re.match(r".*(Bank|Mill) is back", letter)) and self.believed[name] == STRANDED:
+            self.believed[name] = back[1]
         if (reading := reading_of(letter)) is None:
             return
+        is_pointer = re.search("you take part again|no longer counts", letter)
+        (self.left_to_look.add if is_pointer else self.left_to_look.discard)(name)
         if re.match(r".*(is published|place has changed)", letter):
             self.seen["told again"] += "place has changed" in letter
             assert reading != self.believed[name] or name in self.may_repeat, self.story

@@ -129,6 +129,16 @@ def test_a_letter_that_is_overtaken_before_it_is_sent_is_replaced(cast, run, pos
     assert "Your project is Mill" in mail["di"]
 
 
+def test_an_unsent_letter_gives_no_place_at_a_withdrawn_project_and_leaves_no_old_belief(cast, run, post, publish):
+    publish(run)
+    post.deliver()
+    publish(moved(cast, run, ana=cast.mill, cy=cast.bank))
+    withdrawals.withdraw_project(actor=cast.coordinator, project=cast.mill)
+    assert "at Mill, but that project has been withdrawn" in dict(post.deliver())["ana"]
+    withdrawals.reinstate_project(actor=cast.coordinator, project=cast.mill)
+    assert "Mill is back" in post.one_each()["ana"]
+
+
 def test_whom_a_letter_never_reached_gets_it_with_the_next_publication(cast, run, post, publish):
     publish(run)
     Mail.objects.filter(to=cast.ana.user.email, state=Mail.State.QUEUED).update(state=Mail.State.FAILED)
