@@ -124,6 +124,12 @@ def is_checked(folder, round_id):
         return bool(database.execute("SELECT 1 FROM allocation_readiness WHERE round_id = ?", [round_id]).fetchone())
 
 
+def count_mail(folder):
+    """Mails and letters, sent or not."""
+    with closing(sqlite3.connect(folder / "data" / "matchround.sqlite3", timeout=30)) as database:
+        return [database.execute(f"SELECT COUNT(*) FROM {t}").fetchone() for t in ("outbox_mail", "allocation_letter")]
+
+
 def ask_for_check(round_id):
     """As the scheduler does."""
     app.send_task("allocation.tasks.check_round", [round_id])

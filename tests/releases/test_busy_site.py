@@ -19,6 +19,7 @@ class Site(NamedTuple):
     pages: dict
     answers: dict
     reruns: dict
+    wrote_mail: bool
 
 
 @pytest.fixture(scope="module")
@@ -31,12 +32,13 @@ def site(release, then, tmp_path_factory):
     """Its pages and answers are read before any test changes them, with the cookies and the token of that release."""
     folder = tmp_path_factory.mktemp("busy")
     busy_site.unpack(release, folder)
+    mail_before = busy_site.count_mail(folder)
     with MailServer() as mail, Server(folder, "--no-worker", "--no-scheduler", mail=mail) as server:
         api, people = shown.Api(server, then["token"]), {r: returning(server, c) for r, c in then["cookies"].items()}
         pages = {role: {path: people[role].get(path) for path in paths} for role, paths in then["pages"].items()}
         answers = {path: api("GET", path) for path in then["answers"]}
         reruns = {path: shown.reruns_on(people["coordinator"].get(path)) for path in then["reruns"]}
-        yield Site(server, api, pages, answers, reruns)
+        yield Site(server, api, pages, answers, reruns, busy_site.count_mail(folder) != mail_before)
         assert "Traceback" not in server.console
 
 
@@ -72,6 +74,19 @@ def test_the_api_gives_the_same_rounds_rules_runs_and_markets(site, then):
 
 def test_an_explanation_still_finds_its_reruns(site, then):
     assert site.reruns == then["reruns"]
+
+
+def test_nobody_is_told_again_what_that_release_told_them(site, then):
+    api, round = site.api, f"rounds/{then['rounds']['Published']}/"
+    assert not site.wrote_mail
+    hosted = {project["id"] for project in api("GET", f"{round}projects/")["results"] if project["company"]}
+    place = next(each for each in api("GET", f"{round}placements/")["results"] if each["project"] not in hosted)
+    adjustment = {"moves": [{"student": place["student"], "project": None}], "reason": "Fell ill"}
+    run = api("POST", f"runs/{api('GET', f'{round}publication/')['run']}/adjustments/", adjustment)["id"]
+    letters = api("GET", f"runs/{run}/publication-preview/")["letters"]
+    assert [(each["kind"], each["count"]) for each in letters] == [("student-change", 1)]
+    api("POST", f"runs/{run}/publish/", {"despite_faults": True})
+    assert api("GET", f"{round}publication/")["letters_waiting"] == 1
 
 
 def test_a_what_if_and_a_repair_can_be_adopted_and_published(site, then):
