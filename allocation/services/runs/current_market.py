@@ -9,7 +9,7 @@ from allocation.services.base.snapshot import snapshot
 from allocation.services.markets.readiness.checking import valid_market_of
 from allocation.services.runs.aftermath import declines_in, is_all_that_changed
 from allocation.services.runs.amended_market import amended_market
-from allocation.services.runs.changes import closing, without_students
+from allocation.services.runs.changes import Change, ChangeKind, closing, read_changes, without_students
 from allocation.services.runs.outcomes.omissions import Row, omissions_in, omissions_of
 from matchround import Market
 
@@ -47,6 +47,16 @@ def for_adjusting(source: Run) -> Current:
 def for_what_if(source: Run) -> Current:
     """`source`'s market with its aftermath. Any other change to the round stays out, and leaves the what-if stale."""
     return for_adjusting(source) if is_all_that_changed(source) else _patched(source)
+
+
+def changes_to_make(run: Run) -> list[Change]:
+    """A what-if's own changes, but for those that would reopen a project that has been withdrawn."""
+    changes = read_changes(run.changes)
+    if run.kind == Run.Kind.SIDE:
+        return changes
+    offered = set(run.round.projects.offered().values_list("key", flat=True))
+    sizes = (ChangeKind.SEATS, ChangeKind.MINIMUM_SIZE)
+    return [change for change in changes if change.kind not in sizes or change.key in offered]
 
 
 def with_base(market: Market, base: Run | None) -> Market:

@@ -5,7 +5,7 @@ from django.db import transaction
 from allocation.models import Run
 from allocation.services.base.audit import lock
 from allocation.services.runs import current_market
-from allocation.services.runs.changes import changed_market, read_changes
+from allocation.services.runs.changes import changed_market
 from allocation.services.runs.outcomes.omissions import Row, among, omissions_of, store_omissions
 from solverworker.models import Document, Job
 from solverworker.services import market_text, supply_market
@@ -26,7 +26,7 @@ def _freeze_variant(run: Run, source: Run) -> None:
     else:
         current = current_market.for_what_if(source)
         market, revision, omissions = current.to_solve(), current.revision, current.omissions
-    market = current_market.with_base(changed_market(market, read_changes(run.changes)), run.base)
+    market = current_market.with_base(changed_market(market, current_market.changes_to_make(run)), run.base)
     _supply(run, market_text(market), len(market.students), revision, among(market, omissions))
 
 

@@ -67,6 +67,15 @@ def test_a_what_if_takes_in_the_aftermath_and_nothing_else(cast, run, has_other_
     assert what_if.is_stale == has_other_changes
 
 
+def test_a_what_if_cannot_reopen_a_withdrawn_project(cast, desk, run):
+    projects.save_project(**cast.acting, name="Shop", upper=3)
+    earlier = one_more_seat(cast, run, "Mill")
+    withdrawals.withdraw_project(actor=cast.coordinator, project=cast.mill)
+    assert [str(team) for team in desk.get(at("run-what-if", run)).context["form"].teams] == ["Bank"]
+    for what_if in (one_more_seat(cast, run, "Mill"), one_more_seat(cast, earlier, "Bank")):
+        assert set(places(what_if).values()) == {"Bank", None}
+
+
 def test_adjusting_starts_from_todays_round(cast, desk, run):
     withdrawals.withdraw_student(actor=cast.coordinator, student=cast.bo)
     withdrawals.withdraw_project(actor=cast.coordinator, project=cast.mill)

@@ -19,7 +19,8 @@ def ask(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     if not run.summary:
         messages.error(request, _("A what-if starts from a run that has finished."))
         return redirect(run)
-    teams = searched(request, run.teams.order_by("-turned_away", as_read("name"), "pk"), "name")
+    offered = run.teams.filter(project__in=round.projects.offered())
+    teams = searched(request, offered.order_by("-turned_away", as_read("name"), "pk"), "name")
     quotas = searched(request, run.quota_counts.order_by("pk"), "key", "who", "team__name")
     form = bind(request, WhatIfForm, run=run, teams=list(teams[:PAGE_SIZE]), quotas=list(quotas[:PAGE_SIZE]))
     if what_if := submit(form, start_variant, actor=request.user, source=run, request_key=request_key(request)):
