@@ -128,8 +128,8 @@ _KINDS = (
         _("When you withdraw the last project on a student's list, until the allocation is published."),
         _("{round}: no project on your list is left"),
         _(
-            "{project} has been withdrawn from {round}, and no other project on your list is on offer. {next_step}"
-            "\n\nThe round's page:"
+            "{project} has been withdrawn from {round}, and no other project on your list is on offer. {next_step} "
+            "{deadline}\n\nThe round's page:"
         ),
         {"project": _PROJECT, "next_step": Placeholder(_("What they can do"), _("Please make a new list."))},
     ),

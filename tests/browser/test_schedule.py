@@ -134,7 +134,7 @@ def test_a_round_runs_itself(visitors, width):
     sees(page, "Ana Silva")
     page.get_by_label("Give them until").fill("2090-03-30T12:00")
     do("Withdraw the project")
-    assert "30 March 2090, 12:00 CEST" in mail.next_for(f"ana@{domain}", "look at your list again").body
+    assert "30 March 2090, 12:00 CEST" in mail.next_for(f"ana@{domain}", "no project on your list is left").body
 
     go("Settings")
     expect(page.get_by_label("Most projects")).to_be_disabled()

@@ -154,7 +154,8 @@ def _deadline(round: Round, reader: Student | Contact) -> str:
     if isinstance(reader, Contact):
         return deadline_sentence(round, company_window(round, reader.company))
     reader.round = round
-    return deadline_sentence(round, student_window(reader))
+    window = student_window(reader)
+    return "" if window.has_passed else deadline_sentence(round, window)
 
 
 def ask_students_to_rank(sender: User | None, round: Round) -> None:

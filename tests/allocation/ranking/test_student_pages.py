@@ -17,6 +17,7 @@ from allocation.services.publishing import replies
 from allocation.services.ranking import drafts
 from allocation.services.ranking.rankings import list_of
 from allocation.services.roster import profiles, withdrawals
+from allocation.services.runs.aftermath import changes_since
 from outbox.models import Mail
 from tests.allocation.cast import client_of
 
@@ -235,9 +236,9 @@ def test_a_place_is_answered_only_where_asked_and_declining_is_final(cast, desk)
     choose_features(**cast.acting, replies=True)
     assert answer("accept", cast.mill) == []
     assert [answer(verb, cast.bank) for verb in ("accept", "decline", "accept")] == [[True], [False], [False]]
-    assert [place.student for place in replies.declined_placements(cast.run)] == [cast.ana]
+    assert [place.student for place in changes_since(cast.run).declined] == [cast.ana]
     assert Mail.objects.get(subject__contains="Ana Silva declined").to == cast.coordinator.email
-    assert replies.count_answers(cast.run) == {"declined": 1, "waiting": 2, "accepted": 0}
+    assert replies.count_answers(cast.run) == {"declined": 1, "waiting": 2, "accepted": 0, "void": 0}
     company = client_of(cast.banker).get(reverse("company-round", args=[cast.round.pk])).text
     assert ("Declined" in company, "A job" in company) == (True, False)
     assert "Ana Silva" not in client_of(cast.bo.user).get(reverse("student-round", args=[cast.round.pk])).text

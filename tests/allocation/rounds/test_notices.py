@@ -45,6 +45,16 @@ def test_a_timed_opening_of_an_empty_round_is_held_back(clock, cast, lacking):
     assert (cast.round.current_phase, cast.round.students_close_at is None) == (Phase.SETUP, False)
 
 
+@pytest.mark.parametrize("days", [1, 8])
+def test_a_student_whose_whole_list_is_withdrawn_reads_the_deadline_unless_it_has_passed(clock, cast, days):
+    declare(cast.advance_to(Phase.STUDENTS), students_close_at=clock.after(days=7))
+    rankings.submit_list(actor=cast.ana.user, student=cast.ana, ranking=[[cast.mill]])
+    clock.advance(days=days)
+    mail = told(lambda: withdrawals.withdraw_project(actor=cast.coordinator, project=cast.mill))
+    assert "no other project on your list" in mail["ana"]
+    assert ("The deadline is" in mail["ana"]) == (days == 1)
+
+
 def test_an_invited_coordinator_is_not_promised_a_copy(cast):
     assert "only those who may create rounds can" in page(cast.coordinator, "coordinator-add", cast.round)
     overseers.add_coordinator(**cast.acting, email="ben@example.edu")
