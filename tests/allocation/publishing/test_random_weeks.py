@@ -1,7 +1,5 @@
 """A round goes through random sequences of all that can happen after a run, and its account of itself stays one."""
 
-import csv
-import io
 import re
 from collections import Counter
 from random import Random
@@ -15,13 +13,15 @@ from allocation.services.base.features import choose_features
 from allocation.services.publishing import amendments, publications, replies
 from allocation.services.roster import withdrawals
 from allocation.services.runs import adjustments, runs, what_ifs
+from allocation.services.runs.outcomes.figures import figures_of
 from outbox.models import Mail
 from tests.allocation.api.client import Api
 from tests.allocation.cast import Cast, client_of, finish
 from tests.allocation.publishing.post_office import PostOffice
+from tests.allocation.runs.told import Told
 from tests.random_cases import draws
 
-STEPS = 22
+STEPS = 14
 NOTHING, NO_PLACE, DECLINED, LEFT, STRANDED = "nothing", "no place", "declined", "left", "stranded"
 # What a reader takes from a page or a letter: the first of these that it says. None stands for the project named.
 READINGS = {
@@ -56,6 +56,7 @@ class Week:
         choose_features(**cast.acting, replies=True)
         self.left, self.gone, self.declined, self.pins = set(), set(), set(), {}
         self.believed = dict.fromkeys(self.students, NOTHING)
+        self.stranded_at = {}
         self.teams_known = dict.fromkeys(self.hosts)
         self.may_repeat = set()
         """Readers who may hear the same again: a page has promised them a mail."""
@@ -67,6 +68,14 @@ class Week:
         self.publish()
 
     def step(self):
+        """One thing happens. What is refused, or does not apply, is not counted as that."""
+        while not self.attempt():
+            pass
+        pages = {name: reading_of(self.page(name, "student-round").text) for name in self.students}
+        self.check_pages_and_exports(pages)
+        self.check_mail(pages)
+
+    def attempt(self):
         steps = {self.publish: 5, self.repair: 3, self.adjust: 3, self.decline: 3, self.toggle_student: 2}
         rarer = (self.solve, self.what_if, self.pin, self.toggle_project, self.clear_decline, self.retract)
         steps |= dict.fromkeys(rarer, 1.5)
@@ -74,12 +83,12 @@ class Week:
         self.story.append(action.__name__)
         self.is_announced = False
         try:
-            self.seen[action.__name__] += action() is not False
+            has_happened = action() is not False
         except ValidationError as refusal:
             self.story[-1] += f" refused: {refusal}"
-        pages = {name: reading_of(self.page(name, "student-round").text) for name in self.students}
-        self.check_pages_and_exports(pages)
-        self.check_mail(pages)
+            return False
+        self.seen[action.__name__] += has_happened
+        return has_happened
 
     def page(self, name, route):
         return self.browsers[name].get(reverse(route, args=[self.round.pk]))
@@ -203,14 +212,33 @@ class Week:
         listed = self.api.rows(f"rounds/{self.round.pk}/placements/")
         held = [row for row in listed if row["project"] and row["fate"] == "stands"]
         assert {row["student_key"].partition("@")[0]: row["project_name"] for row in held} == holders, self.story
-        export = self.desk.get(reverse("run-csv", args=[self.round.pk, self.published.pk])).content.decode("utf-8-sig")
-        exported = {row["Id"].partition("@")[0]: row["Project"] for row in csv.DictReader(io.StringIO(export))}
-        assert holders.items() <= exported.items(), self.story
+        self.check_figures(pages, places)
         counts = self.desk.get(reverse("replies", args=[self.round.pk])).context["counts"]
         assert (counts["waiting"], counts["declined"]) == (len(holders), len(dict(self.declined))), self.story
         host = self.random.choice(list(self.hosts))
         waiting = self.page(host, "company-round").text.count("No answer yet")
         assert waiting == Counter(holders.values())[self.hosts[host].name], self.story
+
+    def check_figures(self, pages, places):
+        """They are what the students' own pages add up to. Who came back after the run is in none of them."""
+        counted = {name: page for name, page in pages.items() if name in places or page in (LEFT, DECLINED)}
+        seen, tally = Counter(counted.values()), figures_of(self.published).tally
+        assert tally.placed == seen["Bank"] + seen["Mill"] + seen[STRANDED], self.story
+        assert (tally.unplaced, tally.declined + tally.withdrawn) == (seen[NO_PLACE], seen[DECLINED] + seen[LEFT])
+        assert tally.declined >= seen[DECLINED], self.story
+        told = Told(self.published)
+        match self.random.choice(["csv", "workbook", "dashboard", "api"]):
+            case "dashboard":
+                assert f"Placed {tally.placed} of {tally.taking_part} student" in told.page(), self.story
+            case "api":
+                figures = self.api.get(f"runs/{self.published.pk}/")["figures"]
+                assert (tuple(figures["by_rank"]), *(figures[name] for name in tally._fields[1:])) == tally, self.story
+            case export:
+                rows = {key.partition("@")[0]: row for key, row in getattr(told, export)().items()}
+                assert rows.keys() == counted.keys(), self.story
+                for name, row in rows.items():
+                    assert bool(row.get("Left")) == (pages[name] in (LEFT, DECLINED)), self.story
+                    assert pages[name] not in ("Bank", "Mill") or row["Project"] == pages[name], self.story
 
     def team_of(self, host):
         return {name for name, place in self.places(self.published).items() if place == self.hosts[host].name}
@@ -251,6 +279,9 @@ class Week:
             return
         is_pointer = re.search("you take part again|no longer counts", letter)
         (self.left_to_look.add if is_pointer else self.left_to_look.discard)(name)
+        if stranded := re.search(r"a place for you at (\w+), but", letter):
+            self.may_repeat |= {name} if stranded[1] != self.stranded_at.get(name) else set()
+            self.stranded_at[name] = stranded[1]
         if re.match(r".*(is published|place has changed)", letter):
             self.seen["told again"] += "place has changed" in letter
             assert reading != self.believed[name] or name in self.may_repeat, self.story
