@@ -13,6 +13,10 @@ from matchround.formats.tables.vocabulary import plain
 
 _SUGGESTED = 50
 _COMPARED = 300
+_CODE_AND_TITLE = (
+    re.compile(r"[(\[]?(?P<id>\S+?)[)\].:]?( [-–—:|])? (?P<title>.+)"),
+    re.compile(r"(?P<title>.+) [(\[](?P<id>\S+)[)\]]"),
+)
 
 
 class Offer(NamedTuple):
@@ -81,6 +85,8 @@ class Catalogue:
         found = self.find(title) if meant in (None, NEW) else meant if meant in self.offers else self.find(meant)
         if meant is not None:
             self._ask(title, place, meant)
+        elif found is None and self.is_complete:
+            found = self._with_code_and_title(title)
         if meant == SKIP:
             self.findings.skip(place, f"{quote(title)} is left out.")
             return None
@@ -118,6 +124,15 @@ class Catalogue:
                     self.findings.ask(Question("same", text, choices, [place], title))
                 else:
                     self.findings.note(place, f"{text} They were kept apart; --same joins them.")
+
+    def _with_code_and_title(self, text: str) -> str | None:
+        """A form's options are often 'P1 - Kiln' or 'Kiln (P1)'. Both must be one project's."""
+        for pattern in _CODE_AND_TITLE:
+            parts = pattern.fullmatch(text[:600])
+            id = self._by_key.get(_key(parts["id"])) if parts else None
+            if parts and id and fold(self.offers[id].name or "") == fold(parts["title"]):
+                return id
+        return None
 
     def _add(self, title: str, place: str) -> str:
         self.put(Offer(identifier(title), place=place))

@@ -22,8 +22,8 @@ PROJECT_DETAILS = {
     "keywords": Detail("Keywords", r"key ?words?|schlag(wort|worte|worter)|stichworte|mots cles|palabras clave"),
     OPEN_TO: Detail(
         "Open only to",
-        r"(only )?(open|available|restricted|limited)( only)? (to|for)|only for|eligibility|offen fur|ouvert a"
-        r"|eligible( students| programm?e?s| types| degrees)?",
+        r"(only )?(open|available|restricted|limited)( only)? (to|for)|only for|offen fur|ouvert a"
+        r"|eligible (students|programm?e?s|types|degrees)",
     ),
 }
 # It belongs to a project's company, and lets that person sign in. So no workbook carries it to another round.

@@ -14,7 +14,7 @@ from matchround.formats.lengths import overlong_ids, overlong_in_entries
 from matchround.formats.limits import check_cells
 from matchround.formats.market_json import parse
 from matchround.formats.shapes.layout import Ranking
-from matchround.formats.sheets.eligibility import closed_to
+from matchround.formats.sheets.open_to import closed_to
 from matchround.formats.sheets.scores import Opinion, applicants_by_project
 from matchround.formats.sheets.supervisors import Load
 from matchround.market import FORMAT, Market, Project, Resource, record_to_json

@@ -21,8 +21,9 @@ from matchround.formats.scrutiny.accounting import name_what_is_unused
 from matchround.formats.shapes import pdn
 from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow
 from matchround.formats.shapes.preflib import is_preflib, read_preflib
-from matchround.formats.sheet_choice import choose_table, table_among
-from matchround.formats.sheets.eligibility import check_open_to, read_eligibility
+from matchround.formats.sheet_choice import choose_table, sheets_of, table_among
+from matchround.formats.sheets.eligibility import read_eligibility
+from matchround.formats.sheets.open_to import settle_open_to
 from matchround.formats.sheets.preferences import read_preferences
 from matchround.formats.sheets.project_list import read_projects
 from matchround.formats.sheets.resource_list import read_resources
@@ -100,6 +101,8 @@ class _Reader:
         )
         self.sheets: Sequence[Sheet] = ()
         """Those of the preferences workbook, which may hold the other tables too."""
+        self.side_sheets: list[Sheet] = []
+        """Those of the other files that say who may take what."""
         self.is_cut_short = False
 
     @contextmanager
@@ -176,9 +179,11 @@ class _Reader:
                 draft.resources = read_resources(resources, context)
         barred = {}
         with self.step():
-            if (sheet := next((s for s in self.sheets if role_of(s) == "eligibility"), None)) and has_preferences:
+            if (sheet := self._eligibility()) and has_preferences:
                 barred = read_eligibility(sheet, context)
         draft.people, draft.offers = context.directory.settle(), context.catalogue.settle()
+        if not self.is_cut_short:
+            settle_open_to(draft.offers, self.known.offers, context.directory.people.values(), self.findings)
         self.findings.problems += draft.overlong(self.known)
         if not self.is_cut_short:
             place = next(iter(self.sources.values())).name if main is None else main.name
@@ -186,7 +191,6 @@ class _Reader:
             if main:
                 draft.settle_missing_lists(place, self.findings, self.known.rankings)
             draft.refuse(barred, self.known)
-            check_open_to(draft.offers.values(), context.directory.people, self.findings)
 
     def _read_research(self, main: Source) -> bool:
         # Only ASCII tells these formats, and a table's code page is reported when the table is read.
@@ -199,14 +203,19 @@ class _Reader:
             return False
         return True
 
+    def _eligibility(self) -> Sheet | None:
+        return next((s for s in (*self.sheets, *self.side_sheets) if role_of(s) == "eligibility"), None)
+
     def _preferences(self, main: Source) -> Table:
         if self.sheets:
             return table_among("preferences", self.sheets, main.name, self.context)
         return choose_table("preferences", main, self.context)
 
     def _table(self, role: str) -> Table | None:
-        if role in self.sources:
-            return choose_table(role, self.sources[role], self.context)
+        if source := self.sources.get(role):
+            sheets = sheets_of(source, self.findings, role)
+            self.side_sheets += (sheet for sheet in sheets if role_of(sheet) == "eligibility")
+            return table_among(role, sheets, source.name, self.context)
         wanted = self.findings.options.sheet
         if len(self.sheets) > 1 and (
             role in wanted or any(role_of(s) == role and s.name != wanted.get("preferences") for s in self.sheets)

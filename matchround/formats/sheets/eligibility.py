@@ -1,22 +1,23 @@
-"""Who may not take which project: from a sheet of yes and no, or from the types that a project is open to."""
+"""Who may not take which project, from a sheet of yes and no."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from matchround.formats.catalogue import Offer
 from matchround.formats.context import Context
-from matchround.formats.details import OPEN_TO, labels_in
-from matchround.formats.directory import Person
 from matchround.formats.findings import Findings, quote, some
 from matchround.formats.sheets.identity import find_identity
 from matchround.formats.tables.cells import fold, identifier
 from matchround.formats.tables.sheet import Sheet
 from matchround.formats.tables.table import Column, Frame, Table, table_of
-from matchround.formats.tables.vocabulary import yes_or_no
+from matchround.formats.tables.vocabulary import plain, yes_or_no
 from matchround.phrases import counted
 
 _ROLE = "eligibility"
+_MAY = re.compile(r"eligible|allowed|permitted|may|ok")
+_MAY_NOT = re.compile(r"(is )?(not (eligible|allowed|permitted)|ineligible|barred|excluded|forbidden|blocked|may not)")
+_MARKS = {"t": True, "f": False, "✓": True, "✔": True, "✗": False}
 
 
 class _Cell(NamedTuple):
@@ -43,6 +44,8 @@ def read_eligibility(sheet: Sheet, context: Context) -> dict[str, set[str]]:
     context.directory.start_file()
     students = [context.directory.resolve(person) for person in identity.people(context)]
     values = {text: _answer(text) for column in answers for text in column.counts}
+    if titles and _MAY_NOT.fullmatch(plain(answers[0].header)):
+        values = {t: v if v is None or _word(t) is not None else not v for t, v in values.items()}
     given = set(values.values()) - {None}
     # Ticks alone name who may, and crosses alone who may not.
     values[""] = not given.pop() if len(given) == 1 else None
@@ -56,34 +59,20 @@ def read_eligibility(sheet: Sheet, context: Context) -> dict[str, set[str]]:
             barred[project].add(student)
     blanks = "" if values[""] is None else f" A blank means that they {'may' if values[''] else 'may not'}."
     pairs = counted(sum(map(len, barred.values())), "pair")
-    findings.note(table.place, f"Read who may take which project: {pairs} are barred.{blanks}")
+    findings.note(table.place, f"Read who may take which project. It bars {pairs}.{blanks}")
+    listed = set(students)
+    if not titles and (absent := [id for id in context.directory.people if id not in listed]):
+        findings.note(table.place, f"These students are not on it, so may take any project: {some(absent)}.")
     return barred
-
-
-def closed_to(offer: Offer, people: Iterable[Person]) -> list[str]:
-    """Those who have none of the types and tags that it is open to."""
-    if not (labels := set(map(fold, labels_in(offer.details.get(OPEN_TO, ""))))):
-        return []
-    return [person.id for person in people if labels.isdisjoint(map(fold, (person.type, *person.tags)))]
-
-
-def check_open_to(offers: Iterable[Offer], people: Mapping[str, Person], findings: Findings) -> None:
-    """A misspelt type, or a missing list of students, would close a project to everyone."""
-    wanted = {label: offer.place for offer in offers for label in labels_in(offer.details.get(OPEN_TO, ""))}
-    held = {fold(label) for p in people.values() for label in (p.type, *p.tags) if label} if wanted else set()
-    if not (missing := [label for label, place in wanted.items() if place and fold(label) not in held]):
-        return
-    text = f"Projects are open to {some(missing)}, but no student has that type or tag."
-    if held or findings.interactive:
-        findings.note(wanted[missing[0]], text)
-    else:
-        findings.fault(wanted[missing[0]], f"{text} Give the students' types with --students, or ignore this column.")
 
 
 def _table(sheet: Sheet, context: Context) -> Table | None:
     """With a row for each student."""
-    # The header of a matrix may have an empty corner, and name a single project.
+    # The header of a matrix may have an empty corner, and name a single project. Above it may stand a title or a key.
     numbers = [at for at, row in enumerate(sheet.rows[:200], 1) if any(row[1:])]
+    first = next((n for n, at in enumerate(numbers) if any(_answer(c) is not None for c in sheet.rows[at - 1][1:])), 0)
+    if first > 1 and _width(sheet.rows[numbers[0] - 1]) < _width(sheet.rows[numbers[first - 1] - 1]):
+        numbers = numbers[first - 1 :]
     filled = [sheet.rows[at - 1] for at in numbers]
     if len(filled) < 2:
         return None
@@ -94,6 +83,10 @@ def _table(sheet: Sheet, context: Context) -> Table | None:
     aside = Findings(context.findings.options, problems=context.findings.problems, notes=context.findings.notes)
     first_column = next(at for at, cell in enumerate(filled[1], 1) if cell)
     return table_of(sheet, aside, _ROLE, Frame("columns", first_column) if is_turned else Frame("rows", numbers[0]))
+
+
+def _width(row: Sequence[str]) -> int:
+    return sum(map(bool, row[1:]))
 
 
 def _cells(table: Table, answers: Iterable[Column], titles: Column | None, context: Context) -> Iterator[_Cell]:
@@ -115,4 +108,10 @@ def _names_projects(column: Column, context: Context) -> bool:
 
 
 def _answer(text: str) -> bool | None:
-    return {"t": True, "f": False, "✓": True, "✔": True, "✗": False}.get(fold(text), yes_or_no(identifier(text)))
+    word = _word(text)
+    return _MARKS.get(fold(text), yes_or_no(identifier(text))) if word is None else word
+
+
+def _word(text: str) -> bool | None:
+    """An answer that means the same under any heading."""
+    return True if _MAY.fullmatch(plain(text)) else False if _MAY_NOT.fullmatch(plain(text)) else None

@@ -18,6 +18,8 @@ _MEANINGS = {
     **{meaning: meaning for meaning in ("min", "max", "may-close", "supervisor")},
 }
 _SEATS_QUESTION = re.compile(r"(maximum number of|how many) (students|places|seats)(?!.*(least|minimum|last year))")
+_NUMBERED_SUPERVISOR = re.compile(r"(supervisor|advis[eo]r|lecturer) ?\d")
+_CO_SUPERVISOR = re.compile(r"(co|second|2nd) ?(supervisor|advis[eo]r)")
 _MOSTLY = 0.5
 _SELDOM = 0.1
 
@@ -51,6 +53,17 @@ def project_columns(table: Table, context: Context) -> dict[str, Column]:
     return columns
 
 
+def supervisor_columns(table: Table, first: Column | None, context: Context) -> list[Column]:
+    """A project counts for each. Whether it does for a co-supervisor is for the coordinator to say."""
+    told = context.told("projects", table)
+    numbered = [c for c in table.columns if c not in told and _NUMBERED_SUPERVISOR.fullmatch(plain(c.header))]
+    named = [column for column, meaning in told.items() if meaning == "supervisor"]
+    found = [c for c in table.columns if c is first or c in named or c in numbered]
+    if len(named) == 1 and _CO_SUPERVISOR.match(plain(named[0].header)):
+        return [c for c in table.columns if c in found or (c not in told and c.meaning == "supervisor")]
+    return found
+
+
 def _find_key(
     table: Table, columns: dict[str, Column], free: Sequence[Column], told: Mapping[Column, str], context: Context
 ) -> None:
@@ -71,7 +84,7 @@ def _find_key(
             raise InputError.at(table.place, "No column holds the projects' titles.")
         likely = [best] if best and mentioned(best) and (best.header or worded) else []
         columns["project"] = (likely + sorted(distinct or free, key=lambda column: column.is_numeric))[0]
-    elif best and mentioned(best) >= _MOSTLY and not any(mentioned(c) for c in named if not (worded and c.is_numeric)):
+    elif best and mentioned(best) > _SELDOM and not any(mentioned(c) for c in named if not (worded and c.is_numeric)):
         columns["id" if "project" in columns or best.is_numeric else "project"] = best
     elif named[0] not in told and len(named[0].counts) <= 0.75 * named[0].counts.total():
         text = f"{quote(named[0].label)} is the same for several projects. Which column tells them apart?"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from matchround.formats.catalogue import Offer
 from matchround.formats.context import Context
 from matchround.formats.findings import Findings, quote
-from matchround.formats.sheets.project_columns import project_columns
+from matchround.formats.sheets.project_columns import project_columns, supervisor_columns
 from matchround.formats.sheets.project_details import DetailReader
 from matchround.formats.tables.cells import identifier, one_line
 from matchround.formats.tables.table import Column, Table, seats_in
@@ -16,9 +16,12 @@ from matchround.phrases import counted
 def read_projects(table: Table, context: Context, supervisor_separator: str = ";") -> None:
     findings, catalogue = context.findings, context.catalogue
     columns = project_columns(table, context)
-    context.record_columns("projects", table, [(column, meaning) for meaning, column in columns.items()])
-    findings.note(table.place, f"Read {counted(len(table.rows), 'project')}.")
+    supervising = supervisor_columns(table, columns.get("supervisor"), context)
+    uses = [(column, meaning) for meaning, column in columns.items()] + [(c, "supervisor") for c in supervising]
+    context.record_columns("projects", table, uses)
     key = columns.get("id") or columns["project"]
+    titled = [position for position, text in enumerate(key.cells) if text]
+    findings.note(table.place, f"Read {counted(len(titled), 'project')}.")
     details = DetailReader(table, columns, context)
     first_places: dict[str, str] = {}
     for position, text in enumerate(key.cells):
@@ -32,12 +35,14 @@ def read_projects(table: Table, context: Context, supervisor_separator: str = ";
             continue
         if first_places.setdefault(offer.id, place) != place:
             findings.fault(place, f"{quote(text)} is listed twice. The first is at {first_places[offer.id]}.")
-        supervisors = filter(None, map(str.strip, one_line(cells.get("supervisor", "")).split(supervisor_separator)))
+        names = (name for c in supervising for name in one_line(c.cells[position]).split(supervisor_separator))
+        supervisors = dict.fromkeys(filter(None, map(str.strip, names)))
         offer = offer._replace(
             supervisors=tuple(map(identifier, supervisors)) or offer.supervisors,
             place=place,
         )
         catalogue.put(_sized(details.of_project(offer, position), table, position, columns, findings))
+    context.record_rows(table, titled)
     catalogue.is_complete = True
 
 

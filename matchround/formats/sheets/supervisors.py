@@ -58,9 +58,13 @@ def read_supervisors(table: Table, context: Context, zero_is_closed: bool = Fals
             load = load if findings.decide("zero_seats", table.at(position, columns["max"])) == "closed" else None
         if load and projects:
             loads.append(load)
+        elif projects and "max" in columns and not columns["max"].cells[position]:
+            findings.note(table.at(position, columns["max"]), f"It is blank, so {quote(name)} has no limit.")
         elif keys is not None and not projects and (load or details.columns):
             idle[place] = name
     _name_the_unmatched(table, idle, [] if lists else list(supervisions.unlisted.values()), context)
+    if loads and not lists and (alone := [o.name or id for id, o in catalogue.offers.items() if not o.supervisors]):
+        findings.note(table.place, f"These projects name no supervisor, so no limit covers them: {some(alone)}.")
     findings.note(table.place, f"Read the limits of {counted(len(loads), 'supervisor')}.")
     return loads
 

@@ -10,18 +10,23 @@ from matchround.formats.tables.vocabulary import is_total, plain
 Rows = Sequence[Sequence[str]]
 
 _COMMENT_SIGNS = ("#", "//")
+_REMARK = re.compile(r"(%|;|\*+|--+) |(notes?|nb|n\.b\.):", re.IGNORECASE)
+_REMARK_STARTS = frozenset("%;*-nN")
+# Longer than most names, with a word that no name has.
+_SENTENCE = re.compile(r"(?=(\S+\s+){3}\S).*(\d|:|\b([a-z]{4,}|on|by|at|is|are|as|to)\b)")
 _NUMBERED = re.compile(r"#\s?\d+")
 _CANVAS_ROWS = 3
 _CANVAS_TEST_STUDENT = ("student test", "test student")
 
 
-def stray_rows(header: Sequence[str], rows: Rows, are_students: bool) -> dict[int, str]:
-    """By position, why each is left out."""
+def stray_rows(header: Sequence[str], rows: Rows, numbers: Sequence[int], are_students: bool) -> dict[int, str]:
+    """By position, why each is left out. `numbers` are those of the rows in their sheet."""
     starts = [next(filter(None, row)).lstrip() for row in rows]
     return dict(
         sorted(
             [
                 *_comments(rows, starts, are_students),
+                *(_remarks(header, rows, starts, numbers) if are_students else ()),
                 *_totals(rows),
                 *_canvas_rows(rows, starts),
                 *_repeated_headers(header, rows, starts),
@@ -39,6 +44,22 @@ def _comments(rows: Rows, starts: Sequence[str], are_students: bool) -> Iterator
         is_comment = (is_alone and not is_one_column) or (are_students and len(signed) < len(rows))
         if not _NUMBERED.fullmatch(text) and (is_comment or not text.lstrip("#/")[:1].strip()):
             yield at, f"This comment is left out: {quote(clean(text))}."
+
+
+def _remarks(
+    header: Sequence[str], rows: Rows, starts: Sequence[str], numbers: Sequence[int]
+) -> Iterator[tuple[int, str]]:
+    """A row of one cell that no id or name begins like, or a sentence that stands apart at the foot."""
+    if len(_filled(header or (rows[0] if rows else ()))) < 2:
+        return
+    remarks = {at for at, text in enumerate(starts) if text[:1] in _REMARK_STARTS and _REMARK.match(text)}
+    foot = len(rows)
+    while foot > 1 and len(_filled(rows[foot - 1])) == 1 and _SENTENCE.match(starts[foot - 1]):
+        foot -= 1
+        if numbers[foot] > numbers[foot - 1] + 1:
+            remarks.update(range(foot, len(rows)))
+    for at in (at for at in remarks if len(_filled(rows[at])) == 1):
+        yield at, f"This comment is left out: {quote(clean(starts[at]))}."
 
 
 def _totals(rows: Rows) -> Iterator[tuple[int, str]]:

@@ -132,7 +132,7 @@ def table_of(sheet: Sheet, findings: Findings, role: str, frame: Frame | None = 
         first = f"column {letter_of(numbers[start])}, after" if turned else f"row {numbers[start]}, below"
         findings.note(sheet.place, f"The table starts at {first} {quote(title)}.")
     numbers, rows = numbers[start + has_header :], rows[start + has_header :]
-    if stray := stray_rows(header, rows, are_students=role in ("preferences", "students")):
+    if stray := stray_rows(header, rows, numbers, are_students=role in ("preferences", "students")):
         lines = Table(sheet.place, (), numbers, turned=turned)
         for position, why in stray.items():
             findings.skip(lines.at(position), why)
@@ -204,6 +204,8 @@ def seats_in(table: Table, position: int, column: Column, findings: Findings) ->
     """The number of seats in a cell, or None after a fault."""
     text = column.cells[position]
     value = number(text)
+    if is_error(text):
+        return None  # `check_errors` has named it.
     if _THOUSANDS.fullmatch(text):
         cause = f"{text} could be a decimal or a thousand. Write it without the separator."
     elif value is None or value != int(value) or not 0 <= value <= MAX_COUNT:

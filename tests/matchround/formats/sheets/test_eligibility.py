@@ -25,11 +25,24 @@ def worded(no, yes):
         worded("No", "Yes"),
         worded("", "x"),
         worded("n", ""),
+        worded("Not eligible", "Eligible"),
+        [["Who may take what", "1 = may"], [], *MATRIX],
+        [["Student", "Project", "Barred"], ["ana", "Bank", "x"], ["bo", "Mill", "x"], ["cy", "Bank", "x"]],
+        [["Student", "Project", "Barred"], ["ana", "Bank", 1], ["bo", "Mill", 1], ["cy", "Bank", 1], ["bo", "Bank", 0]],
         [["Student", "Project", "Eligible"], ["ana", "Bank", "no"], ["bo", "Mill", "no"], ["cy", "bank", "no"]],
     ],
 )
 def test_a_sheet_of_yes_and_no_bars_students(sheet):
     assert refusals(xlsx_file(Answers=CHOICES, Eligibility=sheet)) == REFUSALS
+
+
+def test_the_sheet_may_stand_beside_the_projects():
+    projects = xlsx_file(Projects=[["Title", "Max"], ["Bank", 1], ["Mill", 1]], **{"Eligibility matrix": MATRIX})
+    assert refusals(LISTS, projects=projects) == REFUSALS
+
+
+def test_students_who_are_not_on_the_sheet_are_named():
+    assert "so may take any project: 'cy'" in notes_of(xlsx_file(Answers=CHOICES, Eligibility=MATRIX[:3]))
 
 
 def test_the_others_keep_their_marks_or_scores():
@@ -64,7 +77,10 @@ def test_a_sheet_of_prose_is_named_as_unused():
 
 
 @pytest.mark.parametrize("header", ["open to", "Open only to", "Restricted to", "Programmes"])
-@pytest.mark.parametrize(("cell", "barred"), [("msc", {"ana", "cy"}), ("MSc / German", {"ana"}), ("all", set())])
+@pytest.mark.parametrize(
+    ("cell", "barred"),
+    [("msc", {"ana", "cy"}), ("MSc / German", {"ana"}), ("all", set()), ("MSc students only", {"ana", "cy"})],
+)
 def test_a_project_refuses_those_whom_it_is_not_open_to(header, cell, barred):
     projects = f"title,max,{header}\nBank,2,{cell}\nMill,2,"
     assert refusals(LISTS, projects=projects, students=STUDENTS) == {"Bank": barred, "Mill": set()}
@@ -87,3 +103,23 @@ def test_programmes_that_no_student_has_restrict_nothing_until_told():
 def test_a_supervisors_programmes_hold_where_the_project_names_none():
     projects = "title,max,supervisor,open to\nBank,2,Oak,\nMill,2,Oak,BSc"
     assert refusals(LISTS, projects=projects, students=STUDENTS, supervisors="Name,Programmes\nOak,MSc") == REFUSALS
+
+
+@pytest.mark.parametrize(
+    ("cell", "answer", "barred"),
+    [("MScs", "MSc", {"ana", "cy"}), ("not BSc", "(skip)", set()), ("none", "(new)", {"ana", "bo", "cy"})],
+)
+def test_what_is_nearly_a_type_or_is_prose_is_asked_and_closes_nothing_by_itself(cell, answer, barred):
+    files = {"projects": f"title,max,open to\nBank,2,{cell}\nMill,2,", "students": STUDENTS}
+    assert f"{cell}={answer}" in faults_of(LISTS, **files)
+    assert refusals(LISTS, **files, same={cell: answer})["Bank"] == barred
+
+
+def test_types_may_come_with_the_lists():
+    lists = "id,Type,Choice 1\nana,BSc,Bank\nbo,MSc,Bank\ncy,PhD,Bank"
+    assert refusals(lists, projects="title,max,open to\nBank,2,MSc/PhD") == {"Bank": {"ana"}}
+
+
+def test_a_column_of_prerequisites_is_named_as_unused():
+    projects = "title,max,Eligibility\nBank,2,A pass in Statistics\nMill,2,"
+    assert "Columns not used: 'Eligibility'" in notes_of(LISTS, projects=projects, students=STUDENTS)

@@ -85,3 +85,25 @@ def test_titles_that_repeat_give_one_question():
     faults = faults_of(LISTS, projects=projects)
     assert "Which column tells them apart? Answer with --column Slot=id" in faults
     assert "listed twice" not in faults
+
+
+def test_the_key_is_found_though_most_projects_go_unchosen():
+    projects = "Ref,Topic,Max\n" + "\n".join(f"{41 + at},{letter * 5},2" for at, letter in enumerate("abcdefghij"))
+    assert lists_of("Student,1st,2nd\nana,42,43\nbo,41,42", projects=projects) == {"ana": "42 > 43", "bo": "41 > 42"}
+
+
+@pytest.mark.parametrize("form", ["{} - {}", "{}: {}", "{} {}", "[{}] {}", "{1} ({0})"])
+def test_a_list_may_give_code_and_title_together_if_they_agree(form):
+    projects = "Code,Title,Seats\nP1,Bank vaults,1\nP2,Mill,1"
+    assert lists_of(f"id,Choice 1\na,{form.format('P1', 'Bank vaults')}", projects=projects) == {"a": "P1"}
+    assert "Which is meant?" in faults_of(f"id,Choice 1\na,{form.format('P2', 'Bank vaults')}", projects=projects)
+
+
+def test_a_row_without_a_project_is_named():
+    notes = notes_of(LISTS, projects="Title,Max,Notes\nBank,3,\n,,ask Ida")
+    assert "Read 1 project." in notes
+    assert "row 3: Not used: 'ask Ida'." in notes
+
+
+def test_a_broken_formula_for_a_capacity_is_one_fault():
+    assert faults_of(LISTS, projects="Title,Max\nBank,#REF!").count("row 2, column B") == 1

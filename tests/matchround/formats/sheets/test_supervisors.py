@@ -1,6 +1,6 @@
 import pytest
 
-from tests.matchround.formats.files import faults_of, market_of, notes_of
+from tests.matchround.formats.files import faults_of, market_of, notes_of, xlsx_file
 
 LISTS = "id,Choice 1,Choice 2\na,Bank,Lab\nb,Mill,Lab"
 PROJECTS = "Title,Supervisor,Max\nBank,Ida Oak,1\nMill,Ida Oak,1\nLab,Ugo Elm,2"
@@ -73,3 +73,23 @@ def test_the_column_of_limits_is_asked_for():
     supervisors = "Name,Hours,Load\nIda Oak,40,1\nUgo Elm,20,2"
     assert "--column Hours=max or --column Load=max" in faults_of(LISTS, projects=PROJECTS, supervisors=supervisors)
     assert limits(supervisors, column={"Load": "max"}) == EXPECTED
+
+
+def test_each_column_of_supervisors_counts_but_co_supervisors_only_when_told():
+    rows, shared = "Max\nBank,Ida Oak,,1\nMill,Ida Oak,Ugo Elm,1\nLab,Ugo Elm,,2", [EXPECTED[0], (("Mill", "Lab"), 2)]
+    assert limits(projects=f"Title,Supervisor 1,Supervisor 2,{rows}") == shared
+    assert limits(projects=f"Title,Supervisor,Co-supervisor,{rows}") == EXPECTED
+    assert limits(projects=f"Title,Supervisor,Co-supervisor,{rows}", column={"Co-supervisor": "supervisor"}) == shared
+
+
+def test_a_blank_that_lifts_a_limit_is_named():
+    notes = notes_of(LISTS, projects=PROJECTS.replace("Mill,Ida Oak", "Mill,"), supervisors=LIMITS.replace(",2", ","))
+    assert "so no limit covers them: 'Mill'" in notes
+    assert "row 3, column B: It is blank, so 'Ugo Elm' has no limit." in notes
+
+
+def test_a_sheet_of_staff_is_read_if_it_has_limits():
+    lists, projects, staff = ([line.split(",") for line in text.split("\n")] for text in (LISTS, PROJECTS, LIMITS))
+    assert len(market_of(xlsx_file(Choices=lists, Projects=projects, Staff=staff)).common_quotas) == 2
+    rooms = [["Name", "Room"], ["Ida Oak", "B12"]]
+    assert "sheet Staff: This sheet is not used" in notes_of(xlsx_file(Choices=lists, Projects=projects, Staff=rooms))

@@ -49,3 +49,13 @@ def test_a_canvas_gradebook_gives_only_its_students():
     ]
     notes = notes_of("email,Choice 1\nana@example.edu,Bank", students=gradebook)
     assert "students.csv, row 3: 'Points Possible' is no student, and is left out." in notes
+
+
+@pytest.mark.parametrize("foot", ["% late", "* late", "Note: Cy is away", "\nExported on 3 May"])
+def test_a_remark_at_the_foot_is_no_student(foot):
+    assert lists_of(f"{HEADER}\n{ANA}\n{BO}\n{foot}") == LISTS
+    assert "This comment is left out" in notes_of(f"{HEADER}\n{ANA}\n{BO}\n{foot}")
+
+
+def test_a_long_name_without_a_list_is_a_student():
+    assert "Maria de la Cruz" in lists_of(f"{HEADER}\n{ANA}\n\nMaria de la Cruz")
