@@ -26,7 +26,7 @@ PROJECT_DETAILS = {
         r"|eligible (students|programm?e?s|types|degrees)",
     ),
 }
-# It belongs to a project's company, and lets that person sign in. So no workbook carries it to another round.
+# Apart, since it belongs to a project's company.
 CONTACT = Detail(
     "Contact's email address",
     r"((contact|supervisor|company|lecturer|staff)( s)? )?e ?mails?( address(es)?)?|contacts?",
