@@ -7,21 +7,22 @@ from itertools import islice
 from matchround.errors import InputError
 from matchround.formats.context import Context
 from matchround.formats.findings import Question, some
-from matchround.formats.options import ALL, TOPICS
+from matchround.formats.options import ALL
+from matchround.formats.scrutiny.numbers import ratings_or_choices
 from matchround.formats.scrutiny.trial import try_layout
 from matchround.formats.shapes.branches import can_join, joined, respondents
-from matchround.formats.shapes.choice_columns import ChoiceColumns, stated_choices
+from matchround.formats.shapes.choice_columns import ChoiceColumns
 from matchround.formats.shapes.layout import Layout
 from matchround.formats.shapes.matrix import Matrix
+from matchround.formats.shapes.number_columns import share_of_rankings
 from matchround.formats.shapes.one_cell import OneCell
 from matchround.formats.shapes.recognition import recognise
 from matchround.formats.sheets.identity import Identity
-from matchround.formats.tables.cells import fold, number
+from matchround.formats.tables.cells import fold
 from matchround.formats.tables.table import Table
-from matchround.formats.tables.vocabulary import header_ordinal, plain, speaks_of_choice
+from matchround.formats.tables.vocabulary import plain, speaks_of_choice
 
 _SAMPLE = 200
-_LONGEST_SCALE = 10
 _MOST_OFFERED = 12
 
 
@@ -39,7 +40,7 @@ def choose_layout(role: str, table: Table, context: Context) -> tuple[Identity, 
     is_stated = bool(shape) and all(column in told for layout in found for column in layout.columns)
     layout = joined(found if is_stated else _questions_to_read(identity, _by_name(found), context))
     if role == "preferences" and shape is None:
-        layout = _ratings_or_choices(identity, layout, context)
+        layout = ratings_or_choices(identity, layout, context)
     identity.fall_back(layout.columns)
     if identity.key is None:
         text = "No column says which student a row is. It needs their email address, number or name."
@@ -110,9 +111,9 @@ def _looks_like_ranking(layout: Layout) -> bool:
     if speaks_of_choice(layout.heading):
         return True
     if isinstance(layout, Matrix):
-        return len(layout.columns) > 2 or layout.is_ordinal
+        return len(layout.columns) > 2 or layout.is_ordinal or share_of_rankings(layout.columns, full=True) == 1
     if isinstance(layout, OneCell):
-        return layout.varies_in_order
+        return layout.varies_in_order or layout.orders_the_same_things
     first, *others = ({fold(text) for text in islice(column.counts, _SAMPLE)} for column in layout.columns)
     return (
         isinstance(layout, ChoiceColumns) and layout.is_ordered and 2 * len(first & set().union(*others)) > len(first)
@@ -141,30 +142,3 @@ def _seldom_both(names: Sequence[str], found: Mapping[str, Layout]) -> bool:
 def _share_of_both(names: Sequence[str], found: Mapping[str, Layout]) -> float:
     answered = Counter(position for name in names for position in respondents(found[name]))
     return sum(count > 1 for count in answered.values()) / (len(answered) or 1)
-
-
-def _ratings_or_choices(identity: Identity, layout: Layout, context: Context) -> Layout:
-    """Under 'Project 1' and 'Project 2', whole numbers may rate those projects, or be the projects that were chosen."""
-    catalogue, findings = context.catalogue, context.findings
-    if not isinstance(layout, Matrix) or layout.direction or catalogue.share_known(layout.labels) > 0:
-        return layout
-    ordinals = [header_ordinal(label) for label in layout.labels]
-    if not all(ordinals) or len({ordinal.template for ordinal in ordinals if ordinal}) > 1:
-        return layout
-    rows = [list(filter(None, row)) for row in zip(*(c.cells[:_SAMPLE] for c in layout.columns), strict=True)]
-    values = {number(cell) for row in rows for cell in row}
-    numbers = [value for value in values if value is not None and value == int(value) and value >= 0]
-    if len(numbers) < len(values) or sum(len(set(row)) < len(row) for row in rows) > 0.1 * len(rows):
-        return layout
-    choices = stated_choices(layout.table, layout.columns, context)
-    if catalogue.offers and catalogue.share_known(choices.titles()) > 0.5:
-        if max(numbers) > len(layout.columns):
-            return choices
-    elif max(numbers, default=0) <= max(len(layout.columns), _LONGEST_SCALE if findings.options.best else 0):
-        return layout
-    topic = TOPICS["shape"]
-    examples = {"choices": try_layout(identity, choices).example, "ratings": try_layout(identity, layout).example}
-    answers = {shape: f"{topic.answers[shape]}: {example}" for shape, example in examples.items()}
-    text = "Are the numbers projects, or ratings?"
-    findings.ask(Question("shape", text, answers, [layout.table.place], shows_outcomes=True))
-    raise InputError([])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from matchround.formats.context import Context
 from matchround.formats.findings import Grid
 from matchround.formats.scrutiny.trial import Trial
+from matchround.formats.shapes.choice_columns import ChoiceColumns
 from matchround.formats.shapes.layout import ListLayout
 from matchround.formats.shapes.long import Long
 from matchround.formats.shapes.matrix import Matrix
@@ -55,6 +56,15 @@ def _of_students(trial: Trial, titles: list[str], context: Context) -> Iterable[
     yield Doubt(min(3, 6 * _share(ids, _is_heading)), "headings become students")
     if trial.identity.is_guessed:
         yield Doubt(2 * (key.meaning in ("project", "project-id")), "the column of students is headed as projects")
+        yield Doubt(2 * (key.meaning == "rank" and not trial.identity.table.turned), "ranks become students")
+        is_unordered = (
+            isinstance(trial.layout, ChoiceColumns)
+            and not trial.layout.is_ordered
+            and bool(trial.identity.table.header_row)
+        )
+        yield Doubt(0.9 * (is_unordered and _is_ranking(list(map(number, ids)))), "ranks become students")
+        are_projects = all(map(context.catalogue.knows, ids)) and not words and not _is_ascending(ids)
+        yield Doubt(1.5 * are_projects, "students bear projects' numbers")
         if isinstance(trial.layout, Long):
             yield Doubt(2 * (len(trial.layout.columns[0].counts) == len(trial.people)), "no two rows share a project")
         else:
@@ -101,6 +111,8 @@ def _of_header(trial: Trial, grid: Grid) -> Iterable[Doubt]:
         yield Doubt(3 * _share(words, lambda word: fold(word) in pool), "the headings recur as answers")
         key = trial.identity.key
         is_a_student = key and (is_email(key.header) or number(key.header) is not None)
+        if key and key.header and not key.meaning and not _is_ascending([c.header for c in trial.layout.columns]):
+            is_a_student = is_a_student or all(column.header.isdigit() for column in trial.layout.columns)
         yield Doubt(2 * bool(is_a_student), "the header is a student's row")
     else:
         yield Doubt(2 * any(map(_starts_with_heading, table.columns)), "the first row is unlike the others")
@@ -108,7 +120,7 @@ def _of_header(trial: Trial, grid: Grid) -> Iterable[Doubt]:
     width = sum(bool(column.header or column.counts) for column in table.columns)
     above = [row.cells for row in grid.rows if row.number < first]
     full = [cells for cells in above if sum(map(bool, cells)) >= max(3, 0.8 * width)]
-    yield Doubt(1.0 * bool(full), "a full row above the header is left out")
+    yield Doubt(min(3, len(full)), "a full row above the header is left out")
 
 
 def _starts_with_heading(column: Column) -> bool:
@@ -118,6 +130,11 @@ def _starts_with_heading(column: Column) -> bool:
 
 def _is_heading(text: str) -> bool:
     return label_rank(text) is not None or meaning_of(text) in _HEADINGS
+
+
+def _is_ascending(texts: Sequence[str]) -> bool:
+    numbers = [number(text) or 0 for text in texts]
+    return numbers == sorted(numbers)
 
 
 def _is_ranking(values: Collection[object]) -> bool:

@@ -11,6 +11,7 @@ from matchround.formats.findings import Findings, Question
 from matchround.formats.limits import MAX_COLUMNS
 from matchround.formats.options import DIRECTIONS
 from matchround.formats.scrutiny.doubts import Doubt, doubts_about
+from matchround.formats.scrutiny.numbers import as_choices
 from matchround.formats.scrutiny.trial import try_layout
 from matchround.formats.shapes.recognition import recognise
 from matchround.formats.tables.sheet import Sheet, letter_of
@@ -92,9 +93,12 @@ def _read(role: str, sheet: Sheet, frame: Frame, context: Context) -> Reading:
     aside = replace(context, findings=findings)
     readings = [Reading(frame, [Doubt(9, "no lists are found")])]
     try:
-        identity, layouts, _ = recognise(role, table_of(_sample(sheet, frame), findings, role, frame), aside)
+        identity, layouts, shape = recognise(role, table_of(_sample(sheet, frame), findings, role, frame), aside)
         grid = findings.grids[role]
-        for layout in layouts[:_LAYOUTS_TRIED]:
+        tried = layouts[:_LAYOUTS_TRIED]
+        if role == "preferences" and shape is None:
+            tried += [other[0] for layout in tried if (other := as_choices(layout, aside))]
+        for layout in tried:
             trial = try_layout(identity, layout)
             doubts = doubts_about(role, trial, grid, context)
             readings.append(Reading(Frame(frame.direction, grid.header_row), doubts, trial.example))

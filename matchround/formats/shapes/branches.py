@@ -57,6 +57,20 @@ def respondents(layout: Layout) -> set[int]:
     return {position for column in layout.columns for position, cell in enumerate(column.cells) if cell}
 
 
+def branches_among(columns: Sequence[Column]) -> list[list[Column]]:
+    """Cuts columns into runs that different students answered, for branches that share one wording."""
+    runs: list[list[Column]] = []
+    answered: set[int] = set()
+    for column in columns:
+        own = {position for position, cell in enumerate(column.cells) if cell}
+        if not runs or (own and answered and answered.isdisjoint(own)):
+            runs.append([])
+            answered = set()
+        runs[-1].append(column)
+        answered |= own
+    return runs
+
+
 def can_join(parts: Sequence[Layout]) -> bool:
     return len({(part.direction or [None])[0] if isinstance(part, ScaleLayout) else "list" for part in parts}) == 1
 

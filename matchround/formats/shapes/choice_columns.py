@@ -1,18 +1,26 @@
 """A column for each choice, with titles in the cells."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
 from matchround.errors import InputError
 from matchround.formats.context import Context
 from matchround.formats.findings import quote, some
+from matchround.formats.shapes.branches import branches_among
 from matchround.formats.shapes.layout import ListLayout, Ranking
 from matchround.formats.shapes.scale_cells import is_ordinal
 from matchround.formats.tables.cells import fold
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.tables.vocabulary import header_ordinal, is_remark, meaning_of, says_nothing, speaks_of_choice
+from matchround.formats.tables.vocabulary import (
+    header_ordinal,
+    is_remark,
+    is_reserve,
+    meaning_of,
+    says_nothing,
+    speaks_of_choice,
+)
 
 
 @dataclass(frozen=True)
@@ -33,7 +41,7 @@ class ChoiceColumns(ListLayout):
             findings, is_bare = context.findings, not self.table.header_row
             if is_bare and columns[0].is_numeric and findings.options.list_order is None:
                 cause = "There is no header, so the numbers could be ranks or projects. Add one, or say that they are "
-                raise InputError.at(self.table.place, f"{cause}projects with --shape choices.")
+                raise InputError.at(self.table.place, f"{cause}projects. Answer with --shape choices.")
             default = "best-first" if is_bare else None
             if findings.decide("list_order", self.table.at_header(columns[0]), default=default) == "best-last":
                 columns = columns[::-1]
@@ -56,7 +64,7 @@ def find_choice_columns(table: Table, columns: Sequence[Column], context: Contex
     groups: defaultdict[str, list[tuple[int, Column]]] = defaultdict(list)
     for column in columns:
         ordinal = header_ordinal(column.header)
-        if ordinal and not is_remark(column.header) and not context.catalogue.knows(column.header):
+        if ordinal and not (column.is_title or is_remark(column.header) or context.catalogue.knows(column.header)):
             holds_titles = not (column.is_numeric or is_ordinal([column]))
             holds_titles |= _holds_numbered_projects(column, columns, context)
             # Over numbers, 'First Aid' is a project, and '1st' and 'First project' are choices.
@@ -69,10 +77,13 @@ def find_choice_columns(table: Table, columns: Sequence[Column], context: Contex
             joined += group
         else:
             questions.append(group)
+    numbered = {column for group in groups.values() for _, column in group}
+    unnumbered = {column.index: column for column in columns if column not in numbered}
     return [
-        _layout(table, question, context)
+        _layout(table, _with_unnumbered(branch, unnumbered, context), context)
         for question in questions
         if len(question) > 1 and any(column.counts for _, column in question)
+        for branch in _branches(question, context)
     ]
 
 
@@ -97,6 +108,38 @@ def stated_choices(table: Table, columns: Sequence[Column], context: Context) ->
     elif context.findings.given("list_order") == "best-last":
         columns = columns[::-1]
     return ChoiceColumns(table, columns, columns[0].label)
+
+
+def _branches(question: list[tuple[int, Column]], context: Context) -> list[list[tuple[int, Column]]]:
+    """Branches of a form may repeat 'Choice 1'. Forms also numbers a repeated heading, over cells that are lists."""
+    ranks = {column: rank for rank, column in question}
+    is_repeated = len(set(ranks.values())) < len(ranks)
+    are_lists = all(c.share(lambda t: ";" in t and not context.catalogue.knows(t)) > 0.8 for c in ranks if c.counts)
+    runs = branches_among(list(ranks)) if is_repeated or are_lists else []
+    if are_lists and len(runs) == sum(bool(column.counts) for column in ranks) > 1:
+        return []
+    if is_repeated and all(1 < len(run) == len({ranks[column] for column in run}) for run in runs):
+        return [[(ranks[column], column) for column in run] for run in runs]
+    return [question]
+
+
+def _with_unnumbered(
+    question: list[tuple[int, Column]], unnumbered: Mapping[int, Column], context: Context
+) -> list[tuple[int, Column]]:
+    """With a 'Favourite' that stands before the second choice, and a 'Reserve' after the last."""
+    ranks, columns = [rank for rank, _ in question], [column for _, column in question]
+
+    def holds_choices(column: Column) -> bool:
+        is_alike = _overlap([column], columns) >= 0.5 or context.catalogue.share_known(column.counts) > 0.5
+        return is_alike and not is_remark(column.header)
+
+    before = unnumbered.get(min(column.index for column in columns) - 1)
+    if before and min(ranks) == 2 and holds_choices(before):
+        question = [(1, before), *question]
+    after = unnumbered.get(max(column.index for column in columns) + 1)
+    if after and is_reserve(after.header) and holds_choices(after):
+        question = [*question, (max(ranks) + 1, after)]
+    return question
 
 
 def _holds_numbered_projects(column: Column, columns: Sequence[Column], context: Context) -> bool:

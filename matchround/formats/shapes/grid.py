@@ -2,10 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from matchround.formats.context import Context
+from matchround.formats.shapes.branches import branches_among
 from matchround.formats.shapes.choice_columns import ChoiceColumns
 from matchround.formats.shapes.layout import Layout
 from matchround.formats.shapes.matrix import Matrix, direction_of, holds_marks
@@ -15,15 +16,24 @@ from matchround.formats.tables.vocabulary import header_ordinal, label_rank, spe
 
 
 def find_grids(table: Table, columns: Sequence[Column], context: Context) -> list[Layout]:
-    questions: defaultdict[str, list[tuple[str, Column]]] = defaultdict(list)
+    questions: defaultdict[str, dict[Column, str]] = defaultdict(dict)
     for column in columns:
         if (parts := _split_header(column.header)) and not context.catalogue.knows(column.header):
-            questions[parts[0]].append((parts[1], column))
+            questions[parts[0]][column] = parts[1]
     return [
-        grid_layout(table, question, [label for label, _ in rows], [column for _, column in rows], context)
-        for question, rows in questions.items()
-        if len(rows) > 1 and any(column.counts for _, column in rows)
+        grid_layout(table, question, [labels[column] for column in branch], branch, context)
+        for question, labels in questions.items()
+        if len(labels) > 1 and any(column.counts for column in labels)
+        for branch in _branches(labels)
     ]
+
+
+def _branches(labels: Mapping[Column, str]) -> list[list[Column]]:
+    if len(set(labels.values())) < len(labels):
+        runs = branches_among(list(labels))
+        if all(1 < len(run) == len({labels[column] for column in run}) for run in runs):
+            return runs
+    return [list(labels)]
 
 
 def grid_layout(

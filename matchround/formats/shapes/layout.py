@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import ClassVar, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 from matchround.formats.context import Context
 from matchround.formats.tables.table import Column, Table
@@ -58,3 +58,11 @@ class ScaleLayout(Layout):
     @abstractmethod
     def marks(self, context: Context) -> list[list[Mark]]:
         """One list for each row."""
+
+
+class Survey(NamedTuple):
+    table: Table
+    """The real answers, under one header."""
+    questions: Sequence[Layout] = ()
+    """Those that have a column for each item."""
+    bookkeeping: Sequence[Column] = ()

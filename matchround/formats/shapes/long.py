@@ -3,15 +3,16 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 
 from matchround.formats.context import Context
 from matchround.formats.findings import Findings, Question, quote
 from matchround.formats.shapes.layout import Evidence, Mark, ScaleLayout
 from matchround.formats.shapes.matrix import direction_of, holds_marks
-from matchround.formats.shapes.scale_cells import cell_values, is_ordinal
+from matchround.formats.shapes.scale_cells import cell_value, cell_values, is_ordinal
 from matchround.formats.sheets.identity import Identity
 from matchround.formats.tables.table import Column
-from matchround.formats.tables.vocabulary import header_ordinal, plain, speaks_of_choice
+from matchround.formats.tables.vocabulary import header_ordinal, is_remark, plain, speaks_of_choice
 
 
 @dataclass(frozen=True)
@@ -64,16 +65,21 @@ def find_long(identity: Identity, told: Mapping[Column, str], context: Context, 
         project = min(rest, key=holds_marks)
         if any(header_ordinal(column.header) for column in rest):
             return None
+    by_structure = _only_text_that_varies(rest, student) if repeats else None
+    project = project or by_structure
     if project is None:
         return None
     numbers = [column for column in rest if column is not project and holds_marks(column)]
     named = [c for c in numbers if told.get(c) in ("answer", "score")] or [c for c in numbers if _is_named(c)]
     if len(student.counts) < student.counts.total():
-        numbers = named or [column for column in numbers if _varies_within_students(column, student)]
+        varying = [column for column in named or numbers if _varies_within(column, student)]
+        named = named and (varying or named)
+        numbers = named or [column for column in varying if not _ranks_nothing(column, project)]
     if not (repeats or project in told or (len(numbers) == 1 and (named or len(rest) == 2))):
         return None
     if not numbers:
-        if len(rest) > 1 and project not in told and project.meaning is None and not _is_listed(project, context):
+        is_sure = project is by_structure or project in told or project.meaning or _is_listed(project, context)
+        if len(rest) > 1 and not is_sure:
             return None
         return Long(identity.table, [project], project.label, ("lowest", "the rows are in order"), is_ordinal=True)
     value = _pick(named or numbers, identity, context)
@@ -98,10 +104,30 @@ def _is_listed(column: Column, context: Context) -> bool:
     return context.catalogue.share_known(column.counts) > 0.5
 
 
-def _varies_within_students(column: Column, student: Column) -> bool:
+def _only_text_that_varies(columns: Sequence[Column], student: Column) -> Column | None:
+    """Under any heading: it is filled in every row, students share its values, and none has one twice."""
+    varying = [column for column in columns if not holds_marks(column) and _varies_within(column, student)]
+    if len(varying) != 1 or is_remark(varying[0].header) or header_ordinal(varying[0].header):
+        return None
+    column = varying[0]
+    pairs = set(zip(student.cells, column.cells, strict=True))
+    is_list = column.share(lambda text: ";" in text or ">" in text) > 0.5
+    fits = all(column.cells) and len(column.counts) < len(pairs) and len(pairs) > 0.9 * len(column.cells)
+    return column if fits and not is_list else None
+
+
+def _varies_within(column: Column, groups: Column) -> bool:
     """A term's code or a year of study is the same in all of a student's rows, and ranks nothing."""
     firsts: dict[str, str] = {}
-    return any(firsts.setdefault(id, cell) != cell for id, cell in zip(student.cells, column.cells, strict=True))
+    return any(firsts.setdefault(id, cell) != cell for id, cell in zip(groups.cells, column.cells, strict=True))
+
+
+def _ranks_nothing(column: Column, project: Column) -> bool:
+    """It counts the rows, or it belongs to the project, as credits do."""
+    values = [cell_value(cell) or 0 for cell in column.cells[:200]]
+    if len(values) > 3 and all(later == earlier + 1 for earlier, later in pairwise(values)):
+        return True
+    return 1 not in values and len(project.counts) < len(project.cells) and not _varies_within(column, project)
 
 
 def _is_named(column: Column) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from matchround.formats.context import Context
 from matchround.formats.findings import quote
 from matchround.formats.shapes.layout import Evidence, Mark, ScaleLayout
+from matchround.formats.shapes.number_columns import share_of_rankings
 from matchround.formats.shapes.scale_cells import cell_value, cell_values, is_ordinal
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import stated_direction
@@ -115,17 +116,11 @@ def _off_the_scale(columns: Sequence[Column]) -> Column | None:
         least = min(value for text in _few(candidate) if (value := cell_value(text)) is not None)
         if least > 2 * max(top, len(columns)):
             return candidate
-    for candidate in (columns[0], columns[-1]) if len(columns) > 3 and len(columns[0].cells) >= 5 else ():
+    for candidate in (columns[0], columns[-1]) if len(columns) > 3 and len(columns[0].cells) >= 3 else ():
         others = [column for column in columns if column is not candidate]
-        if _share_of_full_rankings(others) == 1 and not _share_of_full_rankings(columns):
+        if share_of_rankings(others, full=True) == 1 and share_of_rankings(columns) < 0.5:
             return candidate
     return None
-
-
-def _share_of_full_rankings(columns: Sequence[Column]) -> float:
-    rows = list(zip(*(column.cells[:20] for column in columns), strict=True))
-    ranks = set(range(1, len(columns) + 1))
-    return sum(set(map(cell_value, row)) == ranks for row in rows) / len(rows)
 
 
 def _few(column: Column) -> list[str]:

@@ -55,8 +55,17 @@ class OneCell(ListLayout):
 
     @property
     def varies_in_order(self) -> bool:
+        return _orders_differ(self._sample())
+
+    @property
+    def orders_the_same_things(self) -> bool:
+        """A ranking question gives every item in every answer, which tick boxes seldom do."""
+        items, *others = set(map(frozenset, self._sample())) or [frozenset()]
+        return len(items) > 2 and not others and self.columns[0].counts.total() > 1
+
+    def _sample(self) -> Iterator[list[str]]:
         cells = islice(self.columns[0].counts, 500)
-        return _orders_differ(list(filter(None, map(str.strip, text.split(self.separator)))) for text in cells)
+        return (list(filter(None, map(str.strip, text.split(self.separator)))) for text in cells)
 
     def _order_matters(self, rankings: list[Ranking]) -> Evidence | None:
         if self.separator == ">" or any(len(tie) > 1 for ranking in rankings for tie in ranking):
@@ -82,9 +91,13 @@ def find_one_cell(table: Table, columns: Sequence[Column], context: Context, is_
         pieces = _pieces(column, separator)
         is_asked = speaks_of_choice(column.header) or speaks_of_order(column.header)
         is_named = is_told or (is_asked and not is_remark(column.header))
-        recur = len(pieces) <= 0.6 * pieces.total() and separator != ","
+        layout = OneCell(table, [column], column.label, separator)
+        # Commas also stand in names and sentences.
+        recur = len(pieces) <= 0.6 * pieces.total() and (
+            separator != "," or (not column.meaning and layout.varies_in_order)
+        )
         if is_named or (not column.is_numeric and (recur or catalogue.share_known(pieces) > 0.3)):
-            found.append(OneCell(table, [column], column.label, separator))
+            found.append(layout)
     return found
 
 

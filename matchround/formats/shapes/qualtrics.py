@@ -3,13 +3,11 @@
 import os.path
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from matchround.formats.context import Context
 from matchround.formats.shapes.grid import grid_layout
-from matchround.formats.shapes.layout import Layout
+from matchround.formats.shapes.layout import Layout, Survey
 from matchround.formats.shapes.matrix import Matrix
 from matchround.formats.shapes.scale_cells import cell_value
 from matchround.formats.tables.cells import identifier
@@ -35,29 +33,25 @@ _DASH = re.compile(" [-–—] ")
 _NOT_REAL = re.compile(r"^(1|2|8|9|12|17)$|preview|test|spam")
 
 
-class Survey(NamedTuple):
-    table: Table
-    """The real answers, under one header."""
-    questions: Sequence[Layout] = ()
-    """Those that have a column for each item."""
-    bookkeeping: Sequence[Column] = ()
-
-
 def unwrap_qualtrics(table: Table, context: Context) -> Survey | None:
     marker = next(
         (row for row in range(min(2, len(table.rows))) if any(_IMPORT_ID.search(c.cells[row]) for c in table.columns)),
         None,
     )
-    if marker is None:
+    has_wording = marker != 0
+    if marker is not None:
+        ids = {c.index: match[1] if (match := _IMPORT_ID.search(c.cells[marker])) else "" for c in table.columns}
+    elif _has_lost_its_ids(table):
+        marker, ids = 0, {c.index: re.sub(r"^Q(?=\d)", "QID", c.header) for c in table.columns}
+    else:
         return None
-    ids = {c.index: match[1] if (match := _IMPORT_ID.search(c.cells[marker])) else "" for c in table.columns}
-    headers = {c.index: c.cells[0].replace("\n", " ") if marker else c.header for c in table.columns}
+    headers = {c.index: c.cells[0].replace("\n", " ") if has_wording else c.header for c in table.columns}
     table = table.without({*range(marker + 1), *_rows_to_skip(table, marker + 1, ids, context)})
     columns = [
         replace(column, header=_HEADERS.get(ids[column.index].lower(), headers[column.index]), code=column.header)
         for column in table.columns
     ]
-    table = replace(table, columns=columns, header_row=(table.header_row or 1) + marker)
+    table = replace(table, columns=columns, header_row=(table.header_row or 1) + has_wording)
     questions: defaultdict[str, list[Column]] = defaultdict(list)
     for column in columns:
         item = _ITEM.fullmatch(ids[column.index])
@@ -66,6 +60,14 @@ def unwrap_qualtrics(table: Table, context: Context) -> Survey | None:
     used = [items for items in questions.values() if len(items) > 1 and any(column.counts for column in items)]
     bookkeeping = [c for c in columns if ids[c.index].lower() in _BOOKKEEPING or ids[c.index].endswith("_GROUP")]
     return Survey(table, [_layout(table, items, context) for items in used], bookkeeping)
+
+
+def _has_lost_its_ids(table: Table) -> bool:
+    """People often delete the third header row."""
+    items = [column for column in table.columns if re.fullmatch(r"Q\d+_\d+", column.header) and column.cells]
+    return len(items) > 1 and all(
+        _DASH.search(c.cells[0]) and c.counts[c.cells[0]] == 1 and c.is_numeric for c in items
+    )
 
 
 def _rows_to_skip(table: Table, start: int, ids: dict[int, str], context: Context) -> list[int]:
@@ -93,7 +95,8 @@ def _layout(table: Table, columns: list[Column], context: Context) -> Layout:
     labels = [column.header[cut:] for column in columns]
     if all(map(_DASH.search, labels)) and len(endings := {_DASH.split(label)[-1] for label in labels}) == 1:
         shorter = [label[: -len(" - ") - len(*endings)] for label in labels]
-        if context.catalogue.share_known(labels) == 0 and speaks_of_order(*endings):
+        is_rank = columns[0].code.endswith("_RANK") or speaks_of_order(*endings)
+        if is_rank and context.catalogue.share_known(labels) == 0:
             labels = shorter
     layout = grid_layout(table, shared[: max(cut - 3, 0)], labels, columns, context)
     if not isinstance(layout, Matrix):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from matchround.errors import InputError
 from matchround.formats.context import Context
 from matchround.formats.options import SHAPES
+from matchround.formats.shapes.blackboard import unwrap_blackboard
 from matchround.formats.shapes.choice_columns import (
     ChoiceColumns,
     find_choice_columns,
@@ -13,12 +14,13 @@ from matchround.formats.shapes.choice_columns import (
     stated_choices,
 )
 from matchround.formats.shapes.grid import find_grids, grid_layout
-from matchround.formats.shapes.layout import Layout
+from matchround.formats.shapes.layout import Layout, Survey
 from matchround.formats.shapes.long import find_long
 from matchround.formats.shapes.matrix import Matrix, find_matrix, holds_marks, stated_ratings
 from matchround.formats.shapes.moodle import find_moodle
+from matchround.formats.shapes.number_columns import with_odd_titles
 from matchround.formats.shapes.one_cell import find_one_cell, stated_list
-from matchround.formats.shapes.qualtrics import Survey, unwrap_qualtrics
+from matchround.formats.shapes.qualtrics import unwrap_qualtrics
 from matchround.formats.sheets.identity import Identity, find_identity
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import plain, speaks_of_choice
@@ -33,10 +35,12 @@ class Recognised(NamedTuple):
 
 
 def recognise(role: str, table: Table, context: Context) -> Recognised:
-    table, questions, bookkeeping = unwrap_qualtrics(table, context) or Survey(table)
+    table, questions, bookkeeping = unwrap_qualtrics(table, context) or unwrap_blackboard(table) or Survey(table)
     if not table.rows:
         raise InputError.at(table.place, "It holds no real answers.")
     told = context.told(role, table)
+    if not questions:
+        table = with_odd_titles(table, [*told, *bookkeeping])
     shape = next((SHAPES[meaning] for meaning in told.values() if meaning in SHAPES), None)
     if shape is None and role == "preferences":
         shape = context.findings.given("shape")

@@ -1,7 +1,7 @@
 """The columns that say whose row it is, and when it was written."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -11,7 +11,7 @@ from matchround.formats.findings import quote
 from matchround.formats.tables.cells import fold, identifier, is_email, number, one_line
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.timestamps import is_timestamp
-from matchround.formats.tables.vocabulary import is_anonymous, plain, speaks_of_choice
+from matchround.formats.tables.vocabulary import header_ordinal, is_anonymous, plain, speaks_of_choice
 
 _OWN_MEANINGS = ("id", "email", "name", "first-name", "last-name", "alias", "type", "tags", "time")
 _SHORTENED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
@@ -57,6 +57,8 @@ class Identity:
         if self.key is not None or not free:
             return
         self.is_guessed = True
+        if _names_groups(free, min((column.index for column in answers), default=0)):
+            del free[0]
         halves = free[1:] and _are_halves_of_a_name(free[0], free[1])
         for meaning, column in zip(
             ("first-name", "last-name") if halves else [_kind_of_key(free[0])], free, strict=False
@@ -111,6 +113,8 @@ def find_identity(table: Table, told: Mapping[Column, str], context: Context) ->
         elif column not in times and meaning != "ignore":
             identity.rest.append(column)
     _find_names(identity, context)
+    if "id" in identity.columns and identity.columns["id"] not in told and _is_shared(identity.columns):
+        del identity.columns["id"]
     if "id" not in identity.columns and "alias" in identity.columns and identity.key is None:
         identity.columns["id"] = identity.columns.pop("alias")
     if "first-name" in identity.columns and identity.key is None:
@@ -119,6 +123,8 @@ def find_identity(table: Table, told: Mapping[Column, str], context: Context) ->
         name = identity.columns["name"]
         if plain(name.header) in ("name", "nom"):  # Beside a first name, these mean the surname.
             identity.columns["last-name"] = identity.columns.pop("name")
+    if "last-name" in identity.columns and "first-name" not in identity.columns:
+        _find_first_names(identity, told)
     rest = set(identity.rest)
     identity.rest = [c for c in table.columns if c in rest or told.get(c) in ("answer", "project", "score")]
     return identity
@@ -126,7 +132,7 @@ def find_identity(table: Table, told: Mapping[Column, str], context: Context) ->
 
 def _meaning(column: Column, table: Table, is_survey: bool, context: Context) -> str | None:
     meaning = column.meaning
-    if table.turned and column is table.columns[0] and meaning in ("project", "project-id"):
+    if table.turned and column is table.columns[0] and meaning in ("project", "project-id", "rank"):
         # The corner of a turned matrix says what the headings are.
         return (
             meaning
@@ -193,12 +199,52 @@ def _find_names(identity: Identity, context: Context) -> None:
     identity.rest = [column for column in identity.rest if column not in found.values()]
 
 
+def _is_shared(columns: Mapping[str, Column]) -> bool:
+    """A bare 'Code' that several people have each is their course's."""
+    ids, names = columns["id"], columns.get("name") or columns.get("last-name")
+    if names is None or " " in plain(ids.header) or ids.is_numeric:
+        return False
+    people = {(id, fold(name)) for id, name in zip(ids.cells[:500], names.cells, strict=False) if id and name}
+    return len(people) > 3 and 2 * len({id for id, _ in people}) <= len(people)
+
+
+def _find_first_names(identity: Identity, told: Collection[Column]) -> None:
+    """Beside a surname, a 'Name' that lacks it is the first name. So is a neighbour whose heading speaks of a name."""
+    columns, last = identity.columns, identity.columns["last-name"]
+    if name := columns.get("name"):
+        rows = list(zip(name.cells[:50], last.cells, strict=False))
+        if name not in told and 2 * sum(bool(b) and plain(b) in plain(a) for a, b in rows) < len(rows):
+            columns["first-name"] = columns.pop("name")
+        return
+    for column in identity.rest:
+        header = plain(column.header)
+        if abs(column.index - last.index) == 1 and _NAME_WORD.search(header) and _is_own_name(header):
+            columns["first-name"] = column
+            identity.rest.remove(column)
+            return
+
+
+def _is_own_name(header: str) -> bool:
+    is_choice = speaks_of_choice(header.removeprefix("preferred "))
+    return not (_SOMEONE_ELSE.search(header) or _SOMETHING_ELSE.search(header) or is_choice)
+
+
+def _names_groups(free: Sequence[Column], first_answer: int) -> bool:
+    """Whether the first is a class or a campus, and the second, before the answers, tells the rows apart."""
+    if len(free) < 2 or free[1].index > first_answer or _are_halves_of_a_name(free[0], free[1]):
+        return False
+    rows = len(free[0].cells)
+    return len(free[0].counts) <= 0.7 * rows and len(free[1].counts) > 0.9 * rows
+
+
 def _holds_names(column: Column, emails: Column | None) -> bool:
     header = plain(column.header)
-    if _SOMEONE_ELSE.search(header) or _SOMETHING_ELSE.search(header) or speaks_of_choice(header):
+    if not _is_own_name(header) or column.share(_looks_like_name) < 0.8 or column.meaning:
         return False
-    if column.share(_looks_like_name) < 0.8 or column.meaning:
-        return False
+    # In any language, names come first and the address follows.
+    leads = emails and column.index == 0 and len(column.counts) >= len(emails.counts) > 1
+    if leads and not header_ordinal(header) and column.share(lambda text: " " in text and text.istitle()) >= 0.7:
+        return True
     if _NAME_WORD.search(header) and column.share(lambda text: " " in text) >= 0.5:
         return True
     rows = list(zip(column.cells[:50], emails.cells, strict=False)) if emails else []
@@ -219,7 +265,8 @@ def _are_halves_of_a_name(first: Column, second: Column) -> bool:
         return False
     pairs = set(zip(first.cells, second.cells, strict=True))
     is_varied = 2 * len(second.counts) > len(pairs) and all(second.cells)
-    return is_varied and first.share(lambda text: " " in text) < 0.5 and len(pairs) > len(set(first.cells))
+    are_single = all(column.share(lambda text: " " in text) < 0.5 for column in (first, second))
+    return is_varied and are_single and len(pairs) > len(set(first.cells))
 
 
 def _only_counts_rows(column: Column) -> bool:

@@ -6,7 +6,8 @@ from decimal import Decimal
 from itertools import chain
 
 from matchround.formats.context import Context
-from matchround.formats.findings import Findings, quote
+from matchround.formats.findings import Findings, Question, quote
+from matchround.formats.known.likeness import are_alike, are_other_people
 from matchround.formats.limits import check_cells
 from matchround.formats.scrutiny.choosing import choose_layout
 from matchround.formats.shapes.layout import Evidence, ListLayout, Mark, Ranking, ScaleLayout
@@ -77,6 +78,7 @@ def _counted_rows(identity: Identity, answered: Sequence[bool], context: Context
             groups[id].append(position)
     if identity.is_guessed or identity.columns.keys().isdisjoint({"id", "email"}):
         _part_namesakes(groups, identity, context)
+    _doubt_shared_keys(groups.values(), identity, context)
     for group in groups.values():
         if len(group) > 1:
             group[:] = [position for position in group if answered[position]] or group[-1:]
@@ -89,12 +91,38 @@ def _part_namesakes(groups: dict[str, list[int]], identity: Identity, context: C
     directory = context.directory
     for id, group in list(groups.items()):
         person = directory.people[id]
-        if len(group) == 1 or person.email or any(map(str.isdigit, person.number)):
+        # A number identifies a student, but '7A' under a heading that we do not know may be their class.
+        is_sure = not identity.is_guessed or "time" in identity.columns or len(person.number) > 3
+        if len(group) == 1 or person.email or (is_sure and any(map(str.isdigit, person.number))):
             continue
         if context.findings.decide("namesakes", identity.table.at(group[1], identity.key)) == "different":
             for count, position in enumerate(group[1:], 2):
                 groups[directory.add_namesake(person, count)] = [position]
             del group[1:]
+
+
+def _doubt_shared_keys(groups: Iterable[list[int]], identity: Identity, context: Context) -> None:
+    """Two children may give one parent's address. `Directory` asks where the names have nothing in common."""
+    key, table, role = identity.key, identity.table, identity.table.role
+    names = [
+        identity.columns[meaning] for meaning in ("name", "first-name", "last-name") if meaning in identity.columns
+    ]
+    meaning = next((meaning for meaning in ("id", "email") if meaning in identity.columns), None)
+    if key is None or meaning is None or not names or key in context.told(role, table):
+        return
+    for first, *others in (group for group in groups if len(group) > 1):
+        for position in others:
+            one, other = (" ".join(column.cells[at] for column in names).strip() for at in (first, position))
+            if one and other and key.cells[first] and not (are_alike(one, other) or are_other_people(one, other)):
+                text = f"{quote(one)} and {quote(other)} share {quote(key.cells[first])}. Are they one student?"
+                choices = {
+                    "ignore": f"They are different, and {quote(key.label)} is not used",
+                    meaning: "They are one, and the latest answer counts",
+                }
+                subject = f"{role}:{key.letter}"
+                context.findings.ask(
+                    Question("column", text, choices, [table.at(position, key)], subject, shows_outcomes=True)
+                )
 
 
 def _keep_latest(groups: Iterable[list[int]], identity: Identity, context: Context) -> None:

@@ -41,6 +41,8 @@ class Column:
     """A second name, where a survey tool gives one."""
     is_row: bool = False
     """Whether the file has it as a row."""
+    is_title: bool = False
+    """Whether its header is known to name a project, whatever else the word may mean."""
 
     @cached_property
     def counts(self) -> Counter[str]:
@@ -49,7 +51,7 @@ class Column:
 
     @cached_property
     def meaning(self) -> str | None:
-        return meaning_of(self.header)
+        return None if self.is_title else meaning_of(self.header)
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -79,6 +81,7 @@ class Table:
     title: str = ""
     """Whatever stood above the header."""
     turned: bool = False
+    role: str = ""
 
     def at(self, position: int, column: Column | None = None) -> str:
         if self.turned:
@@ -147,7 +150,7 @@ def table_of(sheet: Sheet, findings: Findings, role: str, frame: Frame | None = 
             columns.append(Column(index, name, list(map(cleaned.__getitem__, cells)), is_row=turned))
     if not columns:
         raise InputError.at(sheet.place, "It is empty.")
-    table = Table(sheet.place, columns, numbers, header_row, title, turned)
+    table = Table(sheet.place, columns, numbers, header_row, title, turned, role)
     _check_widths(table, len(header), findings)
     return table
 

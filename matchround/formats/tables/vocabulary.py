@@ -37,7 +37,7 @@ _MEANINGS = {
     "alias": r"user ?name|user id|login|net ?id|external (data )?reference|anmeldename",
     "first-name": r"(recipient )?(first|given) ?names?|forename|vorname|prenom|voornaam|imie|keresztnev",
     "last-name": r"(recipient )?(last|family) ?name|surname|nachname|nom de famille|apellidos?|cognome|achternaam"
-    r"|nazwisko|sobrenome|vezeteknev",
+    r"|nazwisko|sobrenome|vezeteknev|фамилия",
     "name": rf"({_STUDENT} |full )*(name|nom( complet)?|nombre( completo)?|nome|naam|nev|namn|navn|nimi|имя|фио|姓名)",
     "student": rf"{_STUDENT}|{_STUDENT} ?id project ?id",
     "type": rf"({_STUDENT} )?(type|typ|tipo|category|kategorie|categorie)",
@@ -63,6 +63,7 @@ _CHOICE = re.compile(
     r"|opcion|eleccion|opcao|escolha|scelta|keuze|voorkeur|wybor|valasztas|tercih|\bval\b|toive|выбор|志望|志愿|지망"
 )
 _ORDER = re.compile(r"rank|order|rang|reihenfolge|sortier|classe[rz]|orden|^(preferences|choices)$")
+_RESERVE = re.compile(r"reserv|riserva|back ?up|fall ?back|alternat|ersatz|secours|last (choice|resort)")
 _REMARK = re.compile(
     r"\bwhy\b|reason|comment|motiv|explain|justif|warum|grund|pourquoi|\bnot (want|like|wish|interested)|avoid|veto"
     r"|^(?!.*(most|\d|first|second|third|fourth|fifth)).*(?<!at )\bleast\b"
@@ -123,6 +124,11 @@ def speaks_of_choice(header: str) -> bool:
 
 def speaks_of_order(header: str) -> bool:
     return bool(_ORDER.search(plain(header)))
+
+
+def is_reserve(header: str) -> bool:
+    """Whether it asks for a choice to fall back on."""
+    return bool(_RESERVE.search(plain(header)))
 
 
 def is_remark(header: str) -> bool:
