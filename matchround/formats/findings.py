@@ -27,6 +27,8 @@ class Question:
     """Why it has this answer, where nobody gave one."""
     shows_outcomes: bool = False
     """Whether each choice's text shows where it leads, so that a terminal has to print them."""
+    way_out: str = ""
+    """For a terminal: what to do where the question rests on a wrong reading."""
 
     @property
     def flag(self) -> str:
@@ -36,7 +38,7 @@ class Question:
 
     def __str__(self) -> str:
         outcomes = [f" {text}." for text in self.choices.values()] if self.shows_outcomes else []
-        return f"{self.text} Answer with {self.flag}.{''.join(outcomes)}"
+        return f"{self.text} Answer with {self.flag}.{''.join(outcomes)} {self.way_out}".rstrip()
 
 
 class Note(NamedTuple):

@@ -207,5 +207,7 @@ def flag_of(option: str) -> str:
 def written_flag(option: str, value: object, subject: str | None = None) -> str:
     """As it is typed into a shell."""
     is_bare = subject is None or (option in ("direction", "header_row") and subject == "preferences")
+    if subject and subject.endswith("\\"):
+        subject += " "  # Or it would escape the equals sign.
     text = str(value) if is_bare else f"{subject}=" + str(value).replace("=", "\\=")
     return flag_of(option) + ("=" if text.startswith("-") else " ") + shlex.quote(text)

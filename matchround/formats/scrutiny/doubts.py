@@ -16,7 +16,13 @@ from matchround.formats.shapes.matrix import Matrix
 from matchround.formats.tables.cells import fold, is_email, number
 from matchround.formats.tables.table import Column
 from matchround.formats.tables.timestamps import is_timestamp
-from matchround.formats.tables.vocabulary import label_rank, meaning_of, speaks_of_choice
+from matchround.formats.tables.vocabulary import (
+    asks_for_anything,
+    header_ordinal,
+    label_rank,
+    meaning_of,
+    speaks_of_choice,
+)
 
 _SAMPLE = 60
 _HEADINGS = ("id", "email", "name", "first-name", "last-name", "student", "time", "project", "project-id", "rank")
@@ -54,6 +60,7 @@ def _of_students(trial: Trial, titles: list[str], context: Context) -> Iterable[
         "students bear projects' titles",
     )
     yield Doubt(min(3, 6 * _share(ids, _is_heading)), "headings become students")
+    yield Doubt(3 * _share(ids, _is_part_of_a_question), "headings become students")
     if trial.identity.is_guessed:
         yield Doubt(2 * (key.meaning in ("project", "project-id")), "the column of students is headed as projects")
         yield Doubt(2 * (key.meaning == "rank" and not trial.identity.table.turned), "ranks become students")
@@ -92,6 +99,9 @@ def _of_lists(role: str, trial: Trial, context: Context) -> Iterable[Doubt]:
         titles = Counter(title for answer in answers for title, _ in answer)
         is_attested = speaks_of_choice(trial.layout.heading) or context.catalogue.share_known(titles)
         yield Doubt(1.5 * (not is_attested and len(titles) == titles.total()), "no two students name the same project")
+    if isinstance(trial.layout, Matrix) and not context.findings.options.label:
+        are_words = any(all(isinstance(value, str) for _, value in answer) for answer in answers)
+        yield Doubt(1.2 * are_words, "words stand where numbers belong")
     if isinstance(trial.layout, Matrix) and len(answers) > 1 and not trial.identity.table.turned:
         by_project: dict[str, list[object]] = {}
         for title, value in (mark for answer in trial.answers for mark in answer):
@@ -111,15 +121,16 @@ def _of_header(trial: Trial, grid: Grid) -> Iterable[Doubt]:
         yield Doubt(3 * _share(words, lambda word: fold(word) in pool), "the headings recur as answers")
         key = trial.identity.key
         is_a_student = key and (is_email(key.header) or number(key.header) is not None)
-        if key and key.header and not key.meaning and not _is_ascending([c.header for c in trial.layout.columns]):
-            is_a_student = is_a_student or all(column.header.isdigit() for column in trial.layout.columns)
+        headings = [column.header for column in sorted(trial.layout.columns, key=lambda column: column.index)]
+        if key and key.header and not key.meaning and all(map(str.isdigit, headings)):
+            is_a_student = is_a_student or not _is_ascending(headings)
         yield Doubt(2 * bool(is_a_student), "the header is a student's row")
     else:
         yield Doubt(2 * any(map(_starts_with_heading, table.columns)), "the first row is unlike the others")
     first = grid.header_row or table.rows[0]
     width = sum(bool(column.header or column.counts) for column in table.columns)
     above = [row.cells for row in grid.rows if row.number < first]
-    full = [cells for cells in above if sum(map(bool, cells)) >= max(3, 0.8 * width)]
+    full = [cells for cells in above if sum(map(bool, cells)) >= max(3, int(0.8 * width))]
     yield Doubt(min(3, len(full)), "a full row above the header is left out")
 
 
@@ -130,6 +141,13 @@ def _starts_with_heading(column: Column) -> bool:
 
 def _is_heading(text: str) -> bool:
     return label_rank(text) is not None or meaning_of(text) in _HEADINGS
+
+
+def _is_part_of_a_question(text: str) -> bool:
+    ordinal = header_ordinal(text) if len(text) < 30 else None
+    return text.endswith("]") or bool(
+        ordinal and (asks_for_anything(text) or meaning_of(ordinal.template) == "project")
+    )
 
 
 def _is_ascending(texts: Sequence[str]) -> bool:

@@ -1,6 +1,7 @@
 """Under 'Project 1' and 'Project 2', whole numbers may rate those projects, or be the projects that were chosen."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from string import ascii_lowercase
 
 from matchround.errors import InputError
@@ -13,7 +14,7 @@ from matchround.formats.shapes.layout import Layout
 from matchround.formats.shapes.matrix import Matrix
 from matchround.formats.sheets.identity import Identity
 from matchround.formats.tables.cells import number
-from matchround.formats.tables.vocabulary import header_ordinal, plain
+from matchround.formats.tables.vocabulary import asks_for_anything, header_ordinal, plain
 
 _SAMPLE = 200
 _LONGEST_SCALE = 10
@@ -36,7 +37,8 @@ def as_choices(layout: Layout, context: Context) -> tuple[ChoiceColumns, bool] |
         are_points = len(set(map(sum, rows))) == 1 < len(rows) or not any(n % 5 for row in rows for n in row)
         is_open = exceeds_ranks and top > _LONGEST_SCALE and not are_points and _are_numbered(layout.labels)
     else:
-        is_open = exceeds_ranks and (_are_numbered(layout.labels) or _are_lettered(layout.labels))
+        are_slots = all(map(asks_for_anything, layout.labels)) or _fill_from_the_left(layout)
+        is_open = (exceeds_ranks or are_slots) and _are_a_series(layout.labels)
     return (choices, False) if is_open else None
 
 
@@ -54,6 +56,11 @@ def ratings_or_choices(identity: Identity, layout: Layout, context: Context) -> 
     raise InputError([])
 
 
+def could_be_choices(layout: Layout) -> bool:
+    """Ranks from 1 to 3 under three numbered headings look exactly like three numbered projects."""
+    return isinstance(layout, Matrix) and _are_a_series(layout.labels) and bool(_distinct_whole_numbers(layout))
+
+
 def _distinct_whole_numbers(layout: Matrix) -> list[list[int]]:
     """The first answers, if they could be lists of numbered projects."""
     cells = zip(*(column.cells[:_SAMPLE] for column in layout.columns), strict=True)
@@ -61,6 +68,17 @@ def _distinct_whole_numbers(layout: Matrix) -> list[list[int]]:
     rows = [[int(value) for value in row if value is not None and value == int(value) >= 0] for row in values]
     is_repeating = sum(len(set(row)) < len(row) for row in rows) > 0.1 * len(rows)
     return [] if is_repeating or sum(map(len, rows)) < sum(map(len, values)) else rows
+
+
+def _fill_from_the_left(layout: Matrix) -> bool:
+    """Short lists do, and ranks or ratings of some projects do not."""
+    cells = zip(*(column.cells[:_SAMPLE] for column in layout.columns), strict=True)
+    short = [row for row in cells if any(row) and not all(row)]
+    return len(short) > 1 and not any(later and not cell for row in short for cell, later in pairwise(row))
+
+
+def _are_a_series(labels: Sequence[str]) -> bool:
+    return _are_numbered(labels) or _are_lettered(labels)
 
 
 def _are_numbered(labels: Sequence[str]) -> bool:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from matchround.errors import InputError
+from matchround.formats.findings import Findings
 from matchround.formats.shapes.layout import Survey
 from matchround.formats.tables.cells import clean, one_line
 from matchround.formats.tables.table import Column, Table
@@ -12,13 +12,13 @@ _HEADER = re.compile(r"(question id|question|answer|possible points|auto score|m
 _MARKUP = re.compile(r"<Unanswered>|</?(p|div|span|br|b|i|em|strong)\b[^<>]*>")
 
 
-def unwrap_blackboard(table: Table) -> Survey | None:
+def unwrap_blackboard(table: Table, findings: Findings) -> Survey | None:
     """Each answer gets its question as a heading."""
     parts = {(match[1].lower(), match[2]): c for c in table.columns if (match := _HEADER.fullmatch(c.header))}
     if not {("question", "1"), ("answer", "1"), ("question id", "1")} <= parts.keys():
         return None
     answers = {
-        column: _under_its_question(table, column, parts["question", n])
+        column: _under_its_question(table, column, parts["question", n], findings)
         for (part, n), column in parts.items()
         if part == "answer" and ("question", n) in parts
     }
@@ -26,11 +26,12 @@ def unwrap_blackboard(table: Table) -> Survey | None:
     return Survey(table, bookkeeping=[column for column in parts.values() if column not in answers])
 
 
-def _under_its_question(table: Table, answers: Column, questions: Column) -> Column:
+def _under_its_question(table: Table, answers: Column, questions: Column, findings: Findings) -> Column:
     wordings = {one_line(_text(cell)) for cell in questions.counts}
     if len(wordings) > 1:
         cause = "Students had different questions here. Download the results by question and user instead."
-        raise InputError.at(table.at_header(questions), cause)
+        findings.fault(table.at_header(questions), cause)
+        wordings = set()
     header = f"{''.join(wordings)} ({answers.header})".strip()
     return replace(answers, header=header, code=answers.header, cells=list(map(_text, answers.cells)))
 

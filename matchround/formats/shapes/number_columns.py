@@ -21,9 +21,9 @@ def with_odd_titles(table: Table, told: Collection[Column]) -> Table:
     """A project may be called 'Time' or 'Score'. Such a column is one where it fills the gaps in everyone's ranks."""
     numeric = [column for column in table.columns[1:] if column not in told and column.is_numeric]
     usual = {column for column in numeric if not (column.meaning or speaks_of_choice(column.header))}
-    odd = [c for c in numeric if c not in usual]
+    odd = [c for c in numeric if c not in usual and len(c.counts) > 1]
     odd = [c for c in odd if c.share(lambda text: 1 <= (cell_value(text) or 0) <= len(numeric)) == 1]
-    if not odd or len(usual) < 2 or len(table.rows) < 2 or share_of_rankings(usual) > 0.7:
+    if not odd or len(usual) < 2 or (len(odd) == 1 and share_of_rankings(usual) > 0.7):
         return table
     for titles in (odd, *([column] for column in odd[:5])):
         if share_of_rankings([*usual, *titles]) > 0.9:

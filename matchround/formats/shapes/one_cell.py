@@ -96,7 +96,8 @@ def find_one_cell(table: Table, columns: Sequence[Column], context: Context, is_
         recur = len(pieces) <= 0.6 * pieces.total() and (
             separator != "," or (not column.meaning and layout.varies_in_order)
         )
-        if is_named or (not column.is_numeric and (recur or catalogue.share_known(pieces) > 0.3)):
+        are_decimals = column.is_numeric and separator == ","
+        if is_named or (not are_decimals and (recur or catalogue.share_known(pieces) > 0.3)):
             found.append(layout)
     return found
 
@@ -116,7 +117,7 @@ def _separator(column: Column, context: Context) -> str | None:
     if " " in present and not all(any(map(str.isdigit, piece)) for piece in _pieces(column, " ")):
         present = present if context.catalogue.share_known(_pieces(column, " ")) > 0.9 else present[:-1]
     if column.is_numeric and column.share(lambda text: text.count(",") > 1) == 0:
-        return None
+        present = [mark for mark in present if mark in ";>|"]
     return max(present, key=lambda mark: context.catalogue.share_known(_pieces(column, mark)) > 0.5, default=None)
 
 

@@ -35,7 +35,8 @@ class Recognised(NamedTuple):
 
 
 def recognise(role: str, table: Table, context: Context) -> Recognised:
-    table, questions, bookkeeping = unwrap_qualtrics(table, context) or unwrap_blackboard(table) or Survey(table)
+    survey = unwrap_qualtrics(table, context) or unwrap_blackboard(table, context.findings)
+    table, questions, bookkeeping = survey or Survey(table)
     if not table.rows:
         raise InputError.at(table.place, "It holds no real answers.")
     told = context.told(role, table)

@@ -10,6 +10,7 @@ from matchround.formats.findings import Findings, Question, quote
 from matchround.formats.known.likeness import are_alike, are_other_people
 from matchround.formats.limits import check_cells
 from matchround.formats.scrutiny.choosing import choose_layout
+from matchround.formats.scrutiny.numbers import could_be_choices
 from matchround.formats.shapes.layout import Evidence, ListLayout, Mark, Ranking, ScaleLayout
 from matchround.formats.shapes.long import Long
 from matchround.formats.sheets.identity import Identity
@@ -107,8 +108,7 @@ def _doubt_shared_keys(groups: Iterable[list[int]], identity: Identity, context:
     names = [
         identity.columns[meaning] for meaning in ("name", "first-name", "last-name") if meaning in identity.columns
     ]
-    meaning = next((meaning for meaning in ("id", "email") if meaning in identity.columns), None)
-    if key is None or meaning is None or not names or key in context.told(role, table):
+    if key is None or key is not identity.columns.get("email") or not names or key in context.told(role, table):
         return
     for first, *others in (group for group in groups if len(group) > 1):
         for position in others:
@@ -117,7 +117,7 @@ def _doubt_shared_keys(groups: Iterable[list[int]], identity: Identity, context:
                 text = f"{quote(one)} and {quote(other)} share {quote(key.cells[first])}. Are they one student?"
                 choices = {
                     "ignore": f"They are different, and {quote(key.label)} is not used",
-                    meaning: "They are one, and the latest answer counts",
+                    "email": "They are one, and the latest answer counts",
                 }
                 subject = f"{role}:{key.letter}"
                 context.findings.ask(
@@ -163,7 +163,10 @@ def _best_end(layout: ScaleLayout, direction: Evidence | None, has_scores: bool,
     if direction and (layout.is_direction_certain or is_for_scores):
         findings.note(layout.table.place, f"The {direction[0]} number is best: {direction[1]}.")
         return direction[0]
-    return findings.decide("best", layout.table.place, direction)
+    best = findings.decide("best", layout.table.place, direction)
+    if best is None and findings.options.shape is None and could_be_choices(layout):
+        findings.questions["best", None].way_out = "If the numbers are projects, use --shape choices."
+    return best
 
 
 def _rank(

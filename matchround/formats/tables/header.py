@@ -14,11 +14,18 @@ def first_of_table(top: list[list[str]]) -> int:
     widths = [sum(map(bool, row)) for row in top]
     typical = sorted(widths)[len(widths) * 3 // 4]
     wide = (position for position, width in enumerate(widths) if width >= min(2, typical) and 2 * width > typical)
-    start = next((position for position in wide if not top[position][0].startswith("# ")), 0)
+    start = next((position for position in wide if not _is_remark(top[position], top[-1])), 0)
     below = {cell for row in top[start + 1 :] for cell in row[1:] if cell and number(cell) is None}
     while start and widths[start - 1] > 1 and below.intersection(top[start - 1][1:]):
         start -= 1
     return start
+
+
+def _is_remark(row: list[str], last: list[str]) -> bool:
+    """A comment, or a label and its value, such as 'Exported:' and a date."""
+    label, *values = list(filter(None, row)) or [""]
+    is_labelled = label.endswith(":") and len(values) == 1 and not (values[0].endswith(":") or last[0].endswith(":"))
+    return row[0].startswith("# ") or (is_labelled and not meaning_of(label))
 
 
 def header_position(top: list[list[str]], numbers: list[int]) -> int:

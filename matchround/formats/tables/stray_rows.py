@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from matchround.formats.findings import quote
 from matchround.formats.tables.cells import clean, is_error, number
-from matchround.formats.tables.vocabulary import is_total, plain
+from matchround.formats.tables.vocabulary import is_total, meaning_of, plain
 
 Rows = Sequence[Sequence[str]]
 
@@ -28,6 +28,7 @@ def stray_rows(header: Sequence[str], rows: Rows, numbers: Sequence[int], are_st
                 *_comments(rows, starts, are_students),
                 *(_remarks(header, rows, starts, numbers) if are_students else ()),
                 *_totals(rows),
+                *(_seats(rows) if are_students else ()),
                 *_canvas_rows(rows, starts),
                 *_repeated_headers(header, rows, starts),
             ]
@@ -69,6 +70,15 @@ def _totals(rows: Rows) -> Iterator[tuple[int, str]]:
         if not is_total(label) or any(number(cell) is None for cell in figures):
             return
         yield at, "This row of totals is left out."
+
+
+def _seats(rows: Rows) -> Iterator[tuple[int, str]]:
+    """A matrix may give the projects' capacities above or below the students. 'Max' alone is also a name."""
+    for at in {0, 1, len(rows) - 1}.intersection(range(len(rows))):
+        label, *figures = _filled(rows[at]) or [""]
+        is_seats = meaning_of(label) in ("min", "max") and plain(label) not in ("max", "min", "maximo", "massimo")
+        if is_seats and figures and all(number(cell) is not None for cell in figures):
+            yield at, f"{quote(label)} is no student, and is left out. Seats belong in a list of the projects."
 
 
 def _canvas_rows(rows: Rows, starts: Sequence[str]) -> Iterator[tuple[int, str]]:

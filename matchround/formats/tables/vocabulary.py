@@ -63,6 +63,7 @@ _CHOICE = re.compile(
     r"|opcion|eleccion|opcao|escolha|scelta|keuze|voorkeur|wybor|valasztas|tercih|\bval\b|toive|выбор|志望|志愿|지망"
 )
 _ORDER = re.compile(r"rank|order|rang|reihenfolge|sortier|classe[rz]|orden|^(preferences|choices)$")
+_ANY_QUESTION = re.compile(r"(answer|response|question|antwort|frage|reponse|respuesta|pregunta) ?\d{1,3}")
 _RESERVE = re.compile(r"reserv|riserva|back ?up|fall ?back|alternat|ersatz|secours|last (choice|resort)")
 _REMARK = re.compile(
     r"\bwhy\b|reason|comment|motiv|explain|justif|warum|grund|pourquoi|\bnot (want|like|wish|interested)|avoid|veto"
@@ -124,6 +125,11 @@ def speaks_of_choice(header: str) -> bool:
 
 def speaks_of_order(header: str) -> bool:
     return bool(_ORDER.search(plain(header)))
+
+
+def asks_for_anything(header: str) -> bool:
+    """Whether it only numbers a question, as 'Answer 2' does."""
+    return bool(_ANY_QUESTION.fullmatch(plain(header)))
 
 
 def is_reserve(header: str) -> bool:
