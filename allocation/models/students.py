@@ -47,6 +47,11 @@ class StudentQuerySet(models.QuerySet["Student"]):
         """Those who take part without a list, or whose every choice is withdrawn or has no seats."""
         return self.active().exclude(self._has_list())
 
+    def with_id(self, text: str) -> list["Student"]:
+        """Several if they share a number, unless the one whose key it is has no address to be told apart by."""
+        found = list(self.filter(models.Q(key=text) | models.Q(number=text)).order_by("pk"))
+        return [student for student in found if student.key == text and not student.user_id] or found
+
     def _has_list(self) -> models.Q:
         choices = self.model.choices.field.model._default_manager
         standing = choices.filter(student=models.OuterRef("pk"), project__withdrawn_at=None, project__upper__gt=0)

@@ -168,7 +168,7 @@ class StudentField(forms.CharField):
     def find(self, text: str) -> Student:
         students = self.round.students
         alike = Q(key__iexact=text) | Q(number__iexact=text) | Q(user__email__iexact=text) | Q(name__iexact=text)
-        found = list(students.filter(key=text)) or list(students.filter(alike)[:2])
+        found = students.with_id(text) or list(students.filter(alike)[:2])
         if not found:
             raise ValidationError(gettext("No student in this round is called “%(text)s”.") % {"text": text})
         if len(found) > 1:

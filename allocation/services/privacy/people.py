@@ -53,9 +53,7 @@ def find_person(round: Round, who: str) -> Person:
     if user and rounds_that_know(user).filter(pk=round.pk).exists():
         person = person_in(round, user)
         return person._replace(student=person.student or round.students.filter(key=who, user=None).first())
-    keyed, numbered = round.students.filter(key=who).first(), list(round.students.filter(number=who).exclude(key=who))
-    # One who has no address can only be named by their key.
-    students = [keyed] if keyed and not keyed.user else [*filter(None, [keyed]), *numbered]
+    students = round.students.with_id(who)
     if len(students) > 1:
         cause = _("Several students have this number: %s. Give an address.") % ", ".join(map(str, students[:5]))
         raise ValidationError({"who": cause})

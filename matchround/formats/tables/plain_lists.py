@@ -62,5 +62,5 @@ def _addresses(text: str) -> list[list[str]] | None:
         # One on each line is a table already, whose row numbers are those of its lines.
         return rows if "<" in text or any(line.count("@") > 1 for line in text.splitlines()) else None
     # A slip in one address must not turn the line into one student with many columns.
-    is_one_line = "\n" not in text.strip() and "\t" not in text and text.count("@") > 1
+    is_one_line = len(text.strip().splitlines()) == 1 and "\t" not in text and text.count("@") > 1
     return [[part] for part in re.split("; ?" if ";" in text else ", ?", text)] if is_one_line else None

@@ -3,9 +3,11 @@
 import json
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from accounts.services import make_coordinator
+from allocation.forms.base.fields import StudentField
 from allocation.models import Import, Phase, Student
 from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.markets.round_to_market import market_of
@@ -49,6 +51,10 @@ def test_a_second_numbered_list_hands_nobody_anothers_list(page, coordinator, nu
         page.send(doubts=to_all).confirm()
         faults = Api(coordinator).faults(f"rounds/{page.round.pk}/personal-data/erase/", {"who": "20271"})
         assert "Ada Byron, Xavi Puig" in faults["who"]
+        field = StudentField()
+        field.pick_from(page.round)
+        with pytest.raises(ValidationError, match="Several students"):
+            field.clean("20271")
     assert lists_by_name(page) == LISTS | {"Xavi Puig": [], "Yara Haddad": []}
     assert addresses(page)["Ada Byron"] == "ada@uni.example"
 
@@ -235,6 +241,7 @@ def test_an_address_that_mail_would_change_is_refused_on_every_way_in(cast, addr
         ("Byron, Ada; Okri, Ben", ["Byron, Ada", "Okri, Ben"]),
         ("20271, 20272, 20273", ["20271", "20272", "20273"]),
         ("20271\tAda Byron\n20272\tBen Okri", ["Ada Byron", "Ben Okri"]),
+        ("Name,Email\rAda,a@x.example\rBen,b@x.example", ["Ada", "Ben"]),
         ("Mark\nBen", ["Mark", "Ben"]),
         ("Class list 2027\nAda Byron", ["Ada Byron"]),
     ],
@@ -425,6 +432,15 @@ def test_a_second_row_with_her_address_and_another_name_is_not_her_later_answer(
 )
 def test_what_a_paste_does_not_use_is_named(page, pasted, said):
     assert said in page.add_students(pasted).text
+
+
+def test_a_canvas_gradebook_adds_only_its_students(page):
+    page.add_students(
+        "Student,ID,SIS Login ID,Essay (41)\n,,,Manual Posting\n    Points Possible,,,20.00\n"
+        '"Byron, Ada",5501,ada@uni.example,17\n"Student, Test",5590,f3a9,'
+    )
+    assert addresses(page) == {"Byron, Ada": "ada@uni.example"}
+    assert "is no student, and is left out" in page.text
 
 
 def test_bare_columns_that_may_hold_more_students_are_shown_first(page):
