@@ -12,4 +12,4 @@ from matchround.explain.obstacle import Kind
 from matchround.explain.wording import Wording
 from matchround.formats.output.tally import DEPARTED, Category, Tally, categorise
 from matchround.methods.resources.guarantees import GUARANTEES
-from matchround.phrases import listing, percent
+from matchround.phrases import listing, percent, set_apart

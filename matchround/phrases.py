@@ -1,6 +1,6 @@
 """The pieces that messages are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -15,6 +15,12 @@ def listing(items: Sequence[str], conjunction: str = "and") -> str:
     if len(items) > MOST_NAMED:
         items = [*items[: MOST_NAMED - 1], f"{len(items) - MOST_NAMED + 1} more"]
     return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def set_apart(names: Iterable[object]) -> list[str]:
+    """Names that commas will join. Among several, one with a comma of its own is quoted."""
+    texts = list(map(str, names))
+    return [f"“{text}”" if "," in text and len(texts) > 1 else text for text in texts]
 
 
 def counted(count: int, noun: str, who: str | None = None) -> str:
@@ -52,5 +58,5 @@ class Names:
         """Where a quota applies, as the subject of a verb in the singular."""
         if project_ids is None:
             return "the round as a whole"
-        names = listing([self.project(project) for project in project_ids])
+        names = listing(set_apart(map(self.project, project_ids)))
         return names if len(project_ids) == 1 else f"the group of {names}"

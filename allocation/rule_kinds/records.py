@@ -12,6 +12,7 @@ from allocation.models import Project, Round
 from allocation.rule_kinds.kind import Keys, Pks, RuleKind
 from allocation.services.base.bulk import Insert, members_by_owner
 from matchround import Market
+from matchround.facts import set_apart
 
 _NAMES_SHOWN = 3
 
@@ -95,7 +96,7 @@ def members_in_market(round: Round, field: Any, keys: Keys) -> dict[int, tuple[s
 
 
 def describe_projects(projects: Collection[Project]) -> str:
-    names = list(map(str, projects))
+    names = set_apart(projects)
     if (more := len(names) - _NAMES_SHOWN) > 0:
         names[_NAMES_SHOWN:] = [ngettext("and %d more", "and %d more", more) % more]
     return ", ".join(names)

@@ -14,7 +14,10 @@ class Refusals(RuleKind):
     slug = "refusals"
     title = _("Refusals")
     summary = _("A student must not go to a project.")
-    detail = _("Applicants whom a company marked as not acceptable are here too. Students are not told.")
+    detail = _(
+        "Applicants whom a company marked as not acceptable are here too. "
+        "If you publish with explanations, the student reads that the project did not accept their application."
+    )
     columns = (_("Student"), _("Project"))
     model = Assessment
     saved, removed = gettext_noop("Ruled out a project"), gettext_noop("Allowed a project again")

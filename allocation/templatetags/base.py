@@ -13,9 +13,11 @@ from allocation.collation import as_read
 from allocation.models import Label, Round
 from allocation.moments import spell_moment
 from allocation.navigation import SECTIONS
+from matchround.facts import set_apart
 
 register = template.Library()
 
+register.filter(set_apart)
 register.filter("may_rank", permissions.student_may_rank)
 register.filter("companies_may_rank", permissions.companies_may_rank)
 

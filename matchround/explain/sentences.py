@@ -9,7 +9,7 @@ from matchround.explain.procedure import Procedure
 from matchround.explain.wording import Wording
 from matchround.fairness import BREACHES_COUNTED, Fairness
 from matchround.market import Project, Rule
-from matchround.phrases import counted, listing
+from matchround.phrases import counted, listing, set_apart
 
 _MOST_CLAUSES = 3
 _AIMS = {
@@ -140,7 +140,7 @@ class Sentences:
             return f"{name} was given no room"
         if not claim.went_to:
             return f"the rooms that {name} can use seat only {claim.seats:,}, and are full"
-        went_to = listing(sorted(map(self._words.project, claim.went_to)))
+        went_to = listing(set_apart(sorted(map(self._words.project, claim.went_to))))
         return f"no room was left that {name} can use, as {'the others' if claim.seats else 'they'} went to {went_to}"
 
     def _closure(self, claim: claims.Closed, project: Project) -> Obstacle:
@@ -181,7 +181,7 @@ class Sentences:
         return " ".join(filter(None, [whole, _FAIRNESS.get(self._procedure.fairness)]))
 
     def _names(self, students: Iterable[str]) -> str:
-        return listing([self._words.student(student) for student in sorted(students)])
+        return listing(set_apart(map(self._words.student, sorted(students))))
 
 
 def _subject(name: str, under: Under) -> str:

@@ -11,7 +11,7 @@ from matchround.explain.obstacle import Kind
 from matchround.explain.obstacles import Obstacles
 from matchround.explain.sentences import as_sentence
 from matchround.market import Market, Rule, Student
-from matchround.phrases import listing
+from matchround.phrases import listing, set_apart
 from matchround.result import Result
 from matchround.rules.table import droppable
 
@@ -126,7 +126,7 @@ class Explainer:
         if "cause" in findings.values():
             to_student.append("A rerun confirms that this is the cause.")
         if envied := self._obstacles.envied(student, project):
-            names = listing([self.words.student(holder.id) for holder in envied])
+            names = listing(set_apart(self.words.student(holder.id) for holder in envied))
             is_scored = not any(holder.leftover for holder in envied)
             below = "scored lower" if is_scored else "scored lower or without a list"
             text.append(f"Their envy is justified: {name} took {names}, {below}.")

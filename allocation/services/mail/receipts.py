@@ -13,6 +13,7 @@ from allocation.entries import Entry, ranks_of
 from allocation.models import Contact, Project, Proposal, Reply, Round, Student
 from allocation.moments import spell_moment
 from allocation.services.mail import letters
+from matchround.facts import set_apart
 from outbox.services import queue_mail
 
 
@@ -29,7 +30,7 @@ def confirm_ranking(actor: User, projects: Sequence[Project]) -> None:
     """To the contact who saved it. It holds no ranking, since mail gets passed on."""
     if contact := Contact.objects.filter(user=actor, company=projects[0].company_id).first():
         when = spell_moment(projects[0].round, timezone.now())
-        letters.send("company-receipt", contact, project=", ".join(map(str, projects)), submitted=when)
+        letters.send("company-receipt", contact, project=", ".join(set_apart(projects)), submitted=when)
 
 
 def confirm_reply(reply: Reply) -> None:

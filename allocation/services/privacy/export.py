@@ -5,6 +5,7 @@ import json
 import re
 import zipfile
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 from django.conf import settings
@@ -81,10 +82,23 @@ def _private_part(student: Student) -> dict[str, Any]:
     """What no coordinator may read."""
     return {
         "motivations": _with_project(student.choices.exclude(motivation=""), "motivation"),
-        "draft": Draft.objects.filter(student=student).values_list("entries", flat=True).first(),
+        "draft": _draft(student),
         "shortlist": _with_project(student.bookmarks.all()),
         "profile": Profile.objects.filter(student=student).values_list("about", flat=True).first(),
     }
+
+
+def _draft(student: Student) -> list[dict[str, Any]] | None:
+    """All that is stored, also of a project that has gone since."""
+    entries = Draft.objects.filter(student=student).values_list("entries", flat=True).first()
+    if entries is None:
+        return None
+    titles = {pk: str(project) for pk, project in student.round.projects.in_bulk([row[0] for row in entries]).items()}
+    ranks = accumulate(int(not (at and tied)) for at, (_pk, tied, _motivation) in enumerate(entries))
+    return [
+        {"project": titles.get(pk), "rank": rank, "motivation": motivation}
+        for rank, (pk, _tied, motivation) in zip(ranks, entries, strict=True)
+    ]
 
 
 def _coordinators_part(student: Student) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from allocation.models import Placement, Publication, Round, Run, Team
 from allocation.services.mail import letters
 from allocation.services.publishing.told import Knowledge, Place, Teams, known_to_contacts, known_to_students
 from allocation.services.runs.aftermath import Fate, declines_in, with_fates
+from matchround.facts import set_apart
 
 _NOWHERE = Place()
 
@@ -100,7 +101,7 @@ class Announcement:
                 self.news.append(News("company-result", contact.pk, str(contact), {}))
             elif names:
                 sentence = _("There are changes in who is placed at %(projects)s.")
-                change = sentence % {"projects": get_text_list(list(names), _("and"))}
+                change = sentence % {"projects": get_text_list([*set_apart(names)], _("and"))}
                 self.news.append(News("company-change", contact.pk, str(contact), {"change": change}))
 
     def send(self, publication: Publication, sender: User | None) -> None:

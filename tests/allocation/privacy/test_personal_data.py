@@ -102,6 +102,7 @@ def test_a_student_exports_their_own_part_and_a_coordinator_the_rest(cast, past)
     assert (data["account"]["email"], student["key"], student["name"], student["score"]) == (ADDRESS, ID, NAME, 71)
     assert [(entry["rank"], entry["project"]) for entry in student["list"]] == [(1, "Mill"), (2, "Bank")]
     assert (student["motivations"], student["profile"]) == ([{"project": "Mill", "motivation": GOSSIP}], GOSSIP)
+    assert student["draft"] == [{"project": "Bank", "rank": 1, "motivation": GOSSIP}]
     assert [place["place"] for place in student["published_places"]] == ["Mill"]
     assert len(round["mail"]) + len(data["mail"]) == Mail.objects.filter(to=ADDRESS).count() > 3
     assert files["data.json"].count("/accounts/link/") == files["data.json"].count("/accounts/link/…/") > 3

@@ -19,6 +19,7 @@ EXPECTED = {
     "type-scores": {"outscored", "tie", "bonus"},
     "reserved-seats": {"outscored", "lottery", "rule"},
     "stable": {"outscored", "lottery", "cutoff", "closed", "by-hand", "moved", "no-seats"},
+    "least-envy": {"outscored", "tie", "objectives"},
     "best-ranks": {"objectives", "rule"},
     "proportional": {"outscored", "rule"},
     "sd": {"turn", "resources"},
@@ -26,6 +27,20 @@ EXPECTED = {
     "ada": {"outscored", "turn", "resources"},
     "svda": {"outscored", "turn", "resources"},
 }
+
+
+def features(oracle, result, student):
+    present = {
+        "a pin": student in oracle.fixed,
+        "a leftover": student in oracle.leftovers,
+        "a closure": any(oracle.is_closed(result.assignment, project) for project in oracle.written[student]),
+    }
+    return {feature for feature, is_present in present.items() if is_present}
+
+
+def features_under(method):
+    rules = {"a pin": "fixed", "a leftover": "leftover", "a closure": "may_close"}
+    return {feature for feature, rule in rules.items() if rule in matchround.METHODS[method].rules}
 
 
 def assert_reasons_are_true(cases_of, method, kinds):
@@ -40,18 +55,19 @@ def assert_reasons_are_true(cases_of, method, kinds):
                 Claims(document, result.to_json(), student, reason.project).confirm(reason)
                 seen.add(reason.kind)
                 seen.update(words for words in kinds if " " in words and words in reason.text)
+            seen.update(features(oracle, result, student))
             if result.assignment[student] is None:
                 confirm_summary(document, result.to_json(), student, reasons)
 
 
 @pytest.mark.parametrize("method", matchround.METHODS)
 def test_every_higher_choice_has_a_true_reason(method):
-    assert_reasons_are_true(solved, method, EXPECTED.get(method, {"outscored", "tie"}))
+    assert_reasons_are_true(solved, method, EXPECTED.get(method, {"outscored", "tie"}) | features_under(method))
 
 
 @pytest.mark.parametrize("method", matchround.METHODS)
 def test_reasons_stay_true_after_a_change_by_hand(method):
-    assert_reasons_are_true(changed_by_hand, method, {"by-hand", "moved"})
+    assert_reasons_are_true(changed_by_hand, method, {"by-hand", "moved"} | features_under(method))
 
 
 @pytest.mark.parametrize("method", ["envy-free", "min-def-cwtefm"])

@@ -78,7 +78,12 @@ def test_a_project_that_many_want_did_not_close_for_want_of_students():
 
 @pytest.mark.parametrize(
     ("method", "objectives", "kind"),
-    [("best-ranks", ["size", "blocking-pairs"], "outscored"), ("almost-stable", ["size", "rank"], "objectives")],
+    [
+        ("best-ranks", ["size", "envy"], "outscored"),
+        ("least-envy", None, "outscored"),
+        ("best-ranks", ["size", "blocking-pairs"], "outscored"),
+        ("almost-stable", ["size", "rank"], "objectives"),
+    ],
 )
 def test_scores_are_a_reason_only_where_they_count(method, objectives, kind):
     parsed = market(
@@ -86,6 +91,25 @@ def test_scores_are_a_reason_only_where_they_count(method, objectives, kind):
     )
     [reason] = reasons(parsed, matchround.solve(parsed, method, objectives=objectives))
     assert (reason.kind, "Scores play no part" in reason.to_student) == (kind, kind == "objectives")
+
+
+def test_whoever_is_passed_over_so_that_another_is_placed_reads_that():
+    parsed = market(
+        {"ana": ["bank", "mill"], "bo": ["bank"]}, {"bank": {"upper": 1, "scores": {"ana": 9, "bo": 5}}, "mill": 1}
+    )
+    assert reasons(parsed, matchround.solve(parsed, "least-envy"))[0].to_student == (
+        "bank is full. The seats were shared out with the whole round in view: to place as many students as possible, "
+        "then to pass over few students, then to give students high choices. "
+        "You have grounds to feel passed over: bank took someone whom it scored lower."
+    )
+
+
+def test_a_name_with_a_comma_stands_apart_from_the_others():
+    parsed = market(
+        {"ana": ["bank"], "bo": {"name": "Chen, Bo", "choices": ["bank"]}, "cy": ["bank"]},
+        {"bank": {"upper": 2, "scores": {"ana": 9, "bo": 5, "cy": 5}}},
+    )
+    assert "took “Chen, Bo” and cy," in reasons(parsed, given(parsed, "best-ranks", bo="bank", cy="bank"))[0].text
 
 
 def test_a_tie_is_told_in_a_students_words():
