@@ -28,6 +28,7 @@ _DECISIVE = (
     claims.ClosedByHand,
 )
 """These are the reason wherever they hold, whatever was the reason before a change by hand."""
+_IMPERSONAL_RULES = frozenset({"lower", "common_quotas", "fixed", "leftover", "resources"})
 
 
 class Obstacles:
@@ -46,17 +47,18 @@ class Obstacles:
         return self._word(self.claim(student, project), project)
 
     def at(self, project: Project, unplaced: Sequence[Student]) -> Iterator[tuple[Student, Obstacle]]:
-        """`between`, for many who were neither pinned nor moved. Whoever outscores one outscores all who score less."""
+        """`between`, for many who were neither pinned nor moved. Some reasons hold for all who score less, too."""
         scores = self._scores.of_applicants(unplaced, project)
-        beaten: Obstacle | None = None
+        shared: Obstacle | None = None
         for at in sorted(range(len(unplaced)), key=scores.__getitem__, reverse=True):
             student = unplaced[at]
-            if beaten and student.id not in project.refuses:
-                yield student, beaten
+            if shared and student.id not in project.refuses:
+                yield student, shared
                 continue
             obstacle = self.between(student, project)
-            if obstacle.kind == "outscored" and self.procedure.method != "svda":
-                beaten = obstacle
+            is_outscored = obstacle.kind == "outscored" and self.procedure.method != "svda"
+            if is_outscored or (self._treats_all_alike and obstacle.kind != "refused"):
+                shared = obstacle
             yield student, obstacle
 
     def claim(self, student: Student, project: Project) -> Claim | None:
@@ -91,6 +93,12 @@ class Obstacles:
         if (claim, project.id) not in self._worded:
             self._worded[claim, project.id] = self._sentences.word(claim, project)
         return self._worded[claim, project.id]
+
+    @cached_property
+    def _treats_all_alike(self) -> bool:
+        """Whether no score, rule or hand tells one unplaced applicant from another."""
+        is_blind = self.procedure.optimises and not self.procedure.uses_scores and not self._result.by_hand
+        return is_blind and _IMPERSONAL_RULES.issuperset(self._market.rules())
 
     @cached_property
     def _scores(self) -> Scores:

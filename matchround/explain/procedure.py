@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from matchround.checker.resources import MECHANISMS
 from matchround.fairness import BREACHES_COUNTED, Fairness
@@ -10,7 +12,8 @@ from matchround.methods.table import METHODS
 from matchround.result import Result
 
 
-class Procedure(NamedTuple):
+@dataclass(frozen=True)
+class Procedure:
     method: str
     settings: Mapping[str, Any]
     optimises: bool
@@ -27,29 +30,29 @@ class Procedure(NamedTuple):
         objectives = tuple(re.findall(r"[a-z][a-z-]*", str(stages))) or method.default_objectives
         return cls(method.name, result.settings, method.optimises, method.fairness, objectives)
 
-    @property
+    @cached_property
     def is_mechanism(self) -> bool:
         return self.method in MECHANISMS
 
-    @property
+    @cached_property
     def uses_scores(self) -> bool:
         if not self.optimises:
             return self.method != "sd"
         return self.fairness is not Fairness.NONE or any(name in BREACHES_COUNTED for name in self.objectives)
 
-    @property
+    @cached_property
     def keeps_queues(self) -> bool:
         """Whether a seat may stay empty so that nobody is passed over."""
         return self.fairness in (Fairness.NO_ENVY, Fairness.NO_ENVY_WITHIN_TYPES)
 
-    @property
+    @cached_property
     def draws_lots(self) -> bool:
         return not self.optimises and self._ties == "lottery"
 
-    @property
+    @cached_property
     def rejects_whole_ties(self) -> bool:
         return self._ties == "reject-all"
 
-    @property
+    @cached_property
     def _ties(self) -> str:
         return str(self.settings.get("ties", "lottery")) if self.method == "stable" else "lottery"

@@ -159,11 +159,11 @@ class Sentences:
                 return Obstacle.impersonal("closed", f"{closed}, as it {bounds.demand()}, and too few could join", rule)
             case claims.NoFairTeam(waiting, _, within_type):
                 passed = "a higher-scored student" + (" of the same type" if within_type else "")
-                cause = f"each team that its rules allow would pass over {passed}, which this method forbids"
+                cause = f"Each team that its rules allow would pass over {passed}, which this method forbids."
                 wanted = f"although {counted(len(waiting), 'student')} would rather have it"
                 envy = "envy within a type" if within_type else "envy"
-                clause = f"{closed}, {wanted}: no team there is free of {envy}, as {cause}"
-                return Obstacle("closed", clause, f"{closed}, as {cause}")
+                clause = f"{closed}, {wanted}, as no team there is free of {envy}"
+                return Obstacle("closed", clause, f"{closed}, as no fair team could be formed there", background=cause)
         return Obstacle.impersonal("closed", closed, background=self._aims() if self._procedure.optimises else "")
 
     def _remainder(self, claim: Claim, name: str) -> Obstacle:

@@ -88,5 +88,5 @@ def test_the_recommended_method_can_run_the_market():
         method = matchround.recommend(parsed := matchround.parse(document)).method
         assert not matchround.METHODS[method].refused_rules(parsed)
         seen.add(method)
-    assert seen >= {"svda", "envy-free", "min-def-cwtefm"}
+    assert seen >= {"svda", "least-envy", "min-def-cwtefm"}
     assert matchround.recommend(ONE_ROOM).method == "sd"

@@ -39,7 +39,7 @@ def features(oracle, result, student):
 
 
 def features_under(method):
-    rules = {"a pin": "fixed", "a leftover": "leftover", "a closure": "may_close"}
+    rules = {"a pin": "fixed", "a leftover": "leftover", "a closure": "lower"}
     return {feature for feature, rule in rules.items() if rule in matchround.METHODS[method].rules}
 
 

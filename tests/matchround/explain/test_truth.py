@@ -70,10 +70,11 @@ def test_a_project_that_many_want_did_not_close_for_want_of_students():
     bank = {"lower": 4, "upper": 4, "may_close": True, "scores": scores}
     parsed = market({student: ["bank"] for student in scores}, {"bank": bank}, together=pairs)
     result = matchround.solve(parsed, "envy-free")
-    cause = "each team that its rules allow would pass over a higher-scored student, which this method forbids."
-    told = f"bank closed, although 6 students would rather have it: no team there is free of envy, as {cause}"
+    cause = "Each team that its rules allow would pass over a higher-scored student, which this method forbids."
+    told = "bank closed, although 6 students would rather have it, as no team there is free of envy."
+    to_student = f"bank closed, as no fair team could be formed there. {cause}"
     assert result.unplaced["ana"] == ("objectives", f"They applied to 1 project: {told}", [])
-    assert reasons(parsed, result)[0][2:6] == ("closed", told, f"bank closed, as {cause}", {})
+    assert reasons(parsed, result)[0][2:6] == ("closed", f"{told} {cause}", to_student, {})
 
 
 @pytest.mark.parametrize(
