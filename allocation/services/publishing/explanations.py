@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 import matchround
 from accounts.models import User
 from allocation.figures import Shift, shifts
-from allocation.models import Omission, Placement, Project, Run, Student
+from allocation.models import Omission, Placement, Run, Student
 from allocation.services.base.audit import locks
 from allocation.services.publishing.publications import current_publication
-from allocation.services.roster import eligibility
 from allocation.services.runs.changes import Change, ChangeKind, read_changes
 from allocation.services.runs.explainers import explainer_of
 from allocation.services.runs.fewest_moves import counts_moves, with_fewest_moves
+from allocation.services.runs.outcomes.circumstances import Circumstances
 from allocation.services.runs.outcomes.figures import figures_alike
 from allocation.services.runs.outcomes.omissions import Choices, GivenLists
 from allocation.services.runs.runs import start_variant
@@ -37,15 +37,14 @@ def explain(placement: Placement, reruns: Reruns) -> matchround.Explanation:
     """In the coordinator's wording, students appear by ticket."""
     explainer = explainer_of(placement.run)
     lists = GivenLists(placement.run, placement.ticket)
-    given = lists.of(explainer.words.students[placement.ticket])
+    student = explainer.words.students[placement.ticket]
+    given = lists.of(student)
     explanation = explainer.explain(placement.ticket, given=given)
     tested = {rule: reruns.without.get(rule) for reason in explanation.reasons for rule in reason.rules}
     if results := {rule: run.job.result for rule, run in tested.items() if run and run.job.result}:
         explanation = explainer.explain(placement.ticket, results, given=given)
     explanation = _with_omissions(explanation, given, lists.omitted.get(placement.ticket, ()))
-    if placement.student is None:
-        return explanation
-    return explanation._replace(reasons=_with_true_refusals(placement.student, explanation.reasons))
+    return Circumstances(placement.run.round, explainer.market, placement.ticket).explanation(student, explanation)
 
 
 def own_explanation(student: Student) -> matchround.Explanation | None:
@@ -73,26 +72,6 @@ def project_names(run: Run, explanation: matchround.Explanation) -> dict[str, st
     """By key, for each of its reasons."""
     teams = run.teams.filter(key__in=[reason.project for reason in explanation.reasons])
     return {row.key: str(row) for rows in (teams, run.omissions.filter(ticket=explanation.student)) for row in rows}
-
-
-def _with_true_refusals(student: Student, reasons: tuple[matchround.Reason, ...]) -> tuple[matchround.Reason, ...]:
-    """A market has one word for a project that refused a student, one that they declined, and one not open to them."""
-    refused = [reason.project for reason in reasons if reason.kind == "refused"]
-    if not refused:
-        return reasons
-    declined = set(student.replies.filter(accepted=False).values_list("project__key", flat=True))
-    wordings = {}
-    for project in Project.objects.filter(round=student.round_id, key__in=refused):
-        if project.key in declined:
-            wordings[project.key] = _("They declined a place there."), _("You declined a place there.")
-        elif limit := eligibility.obstacle(project, student):
-            wordings[project.key] = f"{limit}.", f"{limit}."
-    return tuple(
-        reason._replace(text=wordings[reason.project][0], to_student=wordings[reason.project][1])
-        if reason.project in wordings
-        else reason
-        for reason in reasons
-    )
 
 
 def reruns_about(placement: Placement) -> Reruns:

@@ -34,12 +34,13 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
     placement = with_fates(student.placements.filter(run=run)).select_related("team__project__company").first()
     team = placement.team if placement and placement.fate != Fate.DECLINED else None
     features, lists = features_of(round), rankings.list_for(request.user, student)
+    ranking = rankings.list_as_given(student)
     context = {
         "student": student,
         "preview": preview,
         "rank_url": rank_url,
         "features": features,
-        "ranking": rankings.list_as_given(student),
+        "ranking": ranking,
         "has_choices": bool(lists.submitted),
         "left_out": set(run.omissions.filter(ticket=student.ticket).values_list("key", flat=True)) if run else (),
         "closed_to_them": [entry.project for entry in lists.submitted if eligibility.obstacle(entry.project, student)],
@@ -53,6 +54,7 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
         "has_cv": features.cvs and not preview and profiles.cv_of(student) is not None,
         "is_published": run is not None,
         "declines": declines_in(round).filter(student=student).select_related("project").order_by("pk"),
+        "had_no_list": placement and not ranking and not placement.fixed and placement.reason != "by-hand",
         "is_explained": placement and placement.fate == Fate.STANDS,
         "coordinators": [] if round.help_contact else list(Coordinator.objects.filter(round=round).named()),
     }

@@ -10,6 +10,7 @@ from django.db.models import Count, Q
 
 from allocation.models import Cutoff, Placement, QuotaCount, ResourceUse, Run, ShareCount, Team, Wish
 from allocation.services.base.bulk import insert_rows
+from allocation.services.runs.outcomes.circumstances import Circumstances
 from allocation.services.runs.outcomes.inputs import checksum
 from allocation.services.runs.outcomes.measuring import Measurement
 from allocation.services.runs.outcomes.omissions import GivenLists
@@ -56,6 +57,7 @@ def _store_placements(
     run: Run, result: Result, outcome: Outcome, measurement: Measurement, teams: Mapping[str, int]
 ) -> None:
     students, unplaced = dict(run.round.students.values_list("ticket", "pk")), result.unplaced or {}
+    circumstances = Circumstances(run.round, outcome.market)
     standings: dict[str, tuple[int, Standing | None]] = {}
     for project in outcome.projects:
         held = outcome.limits_of[project][0].held
@@ -70,7 +72,7 @@ def _store_placements(
             yield (
                 *(run.pk, s.id, students.get(s.id), type_of(s), s.tags, fixed, kept, s.leftover),
                 *(place and teams[place], category.value, rank),
-                *((why.reason, measurement.lists.completed(s, why.message)) if why else ("", "")),
+                *((why.reason, measurement.lists.completed(s, circumstances.reason(s, why))) if why else ("", "")),
                 *standings.get(s.id, (None, None)),
                 checksum((s.choices, s.type, s.tags, s.score, s.at_least, s.leftover)),
             )

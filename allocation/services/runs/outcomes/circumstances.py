@@ -1,0 +1,103 @@
+"""What a round knows of a reason and its market does not. Stored reasons and explanations both take it from here.
+
+A market has one word for a project that refused a student, one that they declined and one not open to them. It also has
+one for a student who began a list and one who never came.
+"""
+
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from allocation.models import Assessment, Draft, Round
+from allocation.services.roster import eligibility
+from allocation.services.runs.aftermath import declines_in
+from matchround import Explanation, Market, Reason, Student, Unplaced
+
+_MOST_NAMED = 3
+
+
+class _Words(NamedTuple):
+    text: str
+    to_student: str
+
+
+class Circumstances:
+    """Of a run's students, who are the market's. With `ticket`, only that student's are read."""
+
+    def __init__(self, round: Round, market: Market, ticket: str | None = None) -> None:
+        self._round, self._market = round, market
+        self._whose = {} if ticket is None else {"student__ticket": ticket}
+
+    def reason(self, student: Student, why: Unplaced) -> str:
+        """Why the student has no place."""
+        if student.leftover or not student.choices:
+            if student.id not in self._drafters:
+                return why.message
+            is_all = why.reason == "short-list" and not student.leftover
+            return _only_a_draft().text if is_all else f"{why.message} {_only_a_draft().text}"
+        if student.id not in self._shut_out or student.id in self._market.fixed or why.reason == "by-hand":
+            return why.message
+        listed = (key for key in chain.from_iterable(student.choices) if key in self._shut_out[student.id])
+        causes = [f"{self._names[key]}: {words.text}" for key in listed if (words := self._not_refused(student, key))]
+        opening = _("No project on their list is open to them.") if causes and why.reason == "refused" else why.message
+        return " ".join([opening, *causes[:_MOST_NAMED]])
+
+    def explanation(self, student: Student, explanation: Explanation) -> Explanation:
+        def corrected(reason: Reason) -> Reason:
+            words = self._not_refused(student, reason.project) if reason.kind == "refused" else None
+            return reason._replace(text=words.text, to_student=words.to_student) if words else reason
+
+        if (student.leftover or not student.choices) and student.id in self._drafters:
+            draft = _only_a_draft()
+            text, to_student = f"{explanation.text} {draft.text}", f"{explanation.to_student} {draft.to_student}"
+            explanation = explanation._replace(text=text, to_student=to_student)
+        return explanation._replace(reasons=tuple(map(corrected, explanation.reasons)))
+
+    def _not_refused(self, student: Student, key: str) -> _Words | None:
+        """None only where a refusal is on record: nobody is told of one that was never made."""
+        if (student.id, key) in self._declines:
+            return _Words(_("They declined a place there."), _("You declined a place there."))
+        if not eligibility.admits(open_to := self._open_to.get(key, ()), student.type or "", student.tags):
+            limit = f"{eligibility.describe(open_to)}."
+            return _Words(limit, limit)
+        if (student.id, key) in self._refusals:
+            return None
+        return _Words(_("It was not open to them."), _("It was not open to you."))
+
+    @cached_property
+    def _shut_out(self) -> dict[str, set[str]]:
+        """The projects that the market closes to each student."""
+        projects: dict[str, set[str]] = {}
+        for project in self._market.projects:
+            for ticket in project.refuses:
+                projects.setdefault(ticket, set()).add(project.id)
+        return projects
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return {project.id: project.name or project.id for project in self._market.projects}
+
+    @cached_property
+    def _drafters(self) -> set[str]:
+        """Those who never submitted anything."""
+        drafts = Draft.objects.filter(student__round=self._round, student__submitted_at=None, **self._whose)
+        return set(drafts.values_list("student__ticket", flat=True))
+
+    @cached_property
+    def _declines(self) -> set[tuple[str, str]]:
+        return set(declines_in(self._round).filter(**self._whose).values_list("student__ticket", "project__key"))
+
+    @cached_property
+    def _refusals(self) -> set[tuple[str, str]]:
+        refusals = Assessment.objects.filter(project__round=self._round, refused=True, **self._whose)
+        return set(refusals.values_list("student__ticket", "project__key"))
+
+    @cached_property
+    def _open_to(self) -> dict[str, list[str]]:
+        return dict(self._round.projects.values_list("key", "open_to"))
+
+
+def _only_a_draft() -> _Words:
+    return _Words(_("They saved a draft, but never submitted it."), _("You saved a draft, but never submitted it."))
