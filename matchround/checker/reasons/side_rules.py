@@ -1,6 +1,6 @@
 """Claims that seating a student would break a rule. Each kind is written from its definition."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from matchround.checker.reasons import claims
@@ -182,4 +182,6 @@ def _all_hold_reserved_seats(scene: Scene, project: str, kind: str) -> bool:
     return count <= _reserves(scene)[project][kind]
 
 
-_reserves = remembered(lambda scene: reserves_of(scene.market))
+@remembered
+def _reserves(scene: Scene) -> Mapping[str, Mapping[str, int]]:
+    return reserves_of(scene.market)

@@ -62,10 +62,9 @@ def test_a_draft_and_silence_are_each_said_as_they_are_to_both(cast):
 
 def test_a_leftover_seat_is_not_passed_off_as_a_choice(cast):
     declare(cast, silent_students=SilentStudents.LEFTOVER)
-    ranked(cast, ana=[cast.bank])
-    run = cast.solve()
-    assert run.placements.filter(team=None).count() == 1
-    published(cast, moved(cast, run, bo=None, cy=cast.mill, di=cast.bank))
+    ranked(cast, ana=[cast.bank], bo=[cast.bank])
+    Refusals().save(**cast.acting, student=cast.bo, project=cast.bank)
+    published(cast)
     assert "never submitted it, so this place was not chosen from it." in own_page(cast.cy)
     assert "We had no list from you, so this place was chosen for you." in own_page(cast.di)
 
@@ -121,3 +120,10 @@ def test_a_swap_above_a_student_changes_nothing_that_is_said_of_them(cast, is_sw
     for page in (explanation(run, cast.di), own_page(cast.di)):
         assert "Bank is full of students scored at least as high." in page
         assert "Mill is full of students scored at least as high." in page
+
+
+def test_tied_titles_are_not_joined_by_commas(cast):
+    Project.objects.filter(pk=cast.bank.pk).update(name="Risk, Credit")
+    cast.advance_to(Phase.STUDENTS)
+    rankings.submit_list(actor=cast.ana.user, student=cast.ana, ranking=[[cast.bank, cast.mill]])
+    assert "Risk, Credit Mill equally good" in own_page(cast.ana)
