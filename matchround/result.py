@@ -181,7 +181,8 @@ def _repair_to_json(repair: Repair) -> dict[str, Any]:
         for each in repair.alternatives
     ]
     changes = _changes_to_json(repair.changes)
-    return repair._asdict() | {"changes": changes, "seats": repair.seats, "alternatives": alternatives}
+    document = repair._asdict() | {"changes": changes, "seats": repair.seats, "alternatives": alternatives or None}
+    return {key: value for key, value in document.items() if value is not None}
 
 
 def _changes_to_json(changes: list[LoweredMinimum] | list[RaisedMaximum]) -> list[dict[str, Any]]:

@@ -57,12 +57,13 @@ def solve(
 def with_ceiling(market: Market, result: Result, *, time_limit: float = 5) -> Result:
     """A result of any method, with the `ceiling` that `solve` gives the optimising methods.
 
-    It is unchanged if it has one, places everyone with a list, or may exceed the seats, as `admit-all` does.
+    It is unchanged if it has a proved one, places everyone with a list, or may exceed the seats, as `admit-all` does.
     """
-    metrics = result.metrics
-    if result.ceiling or not metrics or not metrics["unplaced"] or result.settings.get("ties") == "admit-all":
+    metrics, known = result.metrics, result.ceiling
+    if (known and known.proved) or not metrics or not metrics["unplaced"] or result.settings.get("ties") == "admit-all":
         return result
-    return replace(result, ceiling=load("optimising.ceiling:ceiling_of")(market, metrics["placed"], Clock(time_limit)))
+    placed = known.placed if known else metrics["placed"]
+    return replace(result, ceiling=load("optimising.ceiling:ceiling_of")(market, placed, Clock(time_limit)))
 
 
 def try_rules(market: Market, *, time_limit: float = 5, should_stop: Callable[[], bool] | None = None) -> Trial:

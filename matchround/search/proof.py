@@ -133,5 +133,5 @@ class Prover:
         for criterion, cap in limits:
             model.cap(criterion, cap)
         is_linear = self._is_linear and len(model.placement.variables) <= parameters.LARGEST_RELAXATION
-        caps_breaches = any(criterion.costs is None for criterion, _ in limits)
+        caps_breaches = any(criterion.costs is None for criterion, _ in limits[1:])
         return Subproblem(model, self._clock, is_linear=is_linear, caps_breaches=caps_breaches)

@@ -48,7 +48,7 @@ ARGUMENTS = {
     "Reason": "project rank kind text to_student rules envied",
     "Recommendation": "method reason",
     "RaisedMaximum": "rule before after",
-    "Repair": "changes message proved= alternatives= rules_can_hold=",
+    "Repair": "changes message proved=",
     "Repair.apply": "market",
     "Reserve": "project type seats",
     "Resource": "id seats projects",

@@ -14,7 +14,7 @@ from tests.matchround.enumeration import Oracle
 from tests.matchround.tiny_markets import RULES, add_bonuses, add_reserves, tiny_market
 from tests.random_cases import draws, scaled
 
-METHODS = [name for name, m in matchround.METHODS.items() if m.entry in ("optimising.route:run", "reserved_seats:run")]
+METHODS = [name for name, m in matchround.METHODS.items() if m.optimises or name == "reserved-seats"]
 
 
 def with_only(market, rules):

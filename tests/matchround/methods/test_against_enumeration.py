@@ -15,7 +15,7 @@ from tests.matchround.enumeration import Oracle
 from tests.matchround.tiny_markets import add_base, add_bonuses, add_reserves, shuffled, tiny_market
 from tests.random_cases import draws, scaled
 
-METHODS = [name for name, m in matchround.METHODS.items() if m.entry in ("optimising.route:run", "reserved_seats:run")]
+METHODS = [name for name, m in matchround.METHODS.items() if m.optimises or name == "reserved-seats"]
 PRINTED = [name for name in METHODS if "printed" in matchround.METHODS[name].formulations]
 
 
