@@ -41,19 +41,19 @@ ROUTES: dict[str, type["Endpoint"]] = {}
 """Below `/api/v1/`. Each class in a module of `endpoints` adds its own."""
 
 
-class Rule(NamedTuple):
+class AccessRule(NamedTuple):
     name: str
     audience: str
     roles: tuple[Role, ...] = ()
     """In the round that the route names, by `round_id` or by `run_id`. Observers may read what coordinators may."""
 
 
-ANY_TOKEN = Rule("any token", "anyone with a token")
-CREATOR = Rule("creator", "those who may create rounds")
-COORDINATOR = Rule("coordinator", "the round's coordinators", (Role.COORDINATOR,))
-STUDENT = Rule("student", "the round's students", (Role.STUDENT,))
-HOST = Rule("host", "the round's coordinators, and a company's own contacts", (Role.COORDINATOR, Role.CONTACT))
-MEMBER = Rule("member", "everyone in the round, each for their own part", (*HOST.roles, Role.STUDENT))
+ANY_TOKEN = AccessRule("any token", "anyone with a token")
+CREATOR = AccessRule("creator", "those who may create rounds")
+COORDINATOR = AccessRule("coordinator", "the round's coordinators", (Role.COORDINATOR,))
+STUDENT = AccessRule("student", "the round's students", (Role.STUDENT,))
+HOST = AccessRule("host", "the round's coordinators, and a company's own contacts", (Role.COORDINATOR, Role.CONTACT))
+MEMBER = AccessRule("member", "everyone in the round, each for their own part", (*HOST.roles, Role.STUDENT))
 
 
 class AlwaysJson(DefaultContentNegotiation):
@@ -98,7 +98,7 @@ class Call:
 
 
 def operation(
-    rule: Rule,
+    rule: AccessRule,
     *,
     takes: type[Input] | None = None,
     filters: type[Input] | None = None,
@@ -141,7 +141,7 @@ def operation(
     return declare
 
 
-def _admit(rule: Rule, user: User, route: dict[str, Any], *, only_looks: bool) -> Round | Run | None:
+def _admit(rule: AccessRule, user: User, route: dict[str, Any], *, only_looks: bool) -> Round | Run | None:
     """The round or the run that the route names, which is taken out of `route`. It does not exist for anyone else."""
     if rule == CREATOR and not permissions.may_create_rounds(user):
         raise PermissionDenied(_("Only a coordinator can create rounds."))
@@ -193,6 +193,6 @@ def _shape(outcome: Any, call: Call, gives: type[Output] | None, lists: type[Out
     return Response(gives(outcome, context=context).data, status) if gives else Response(status=204)
 
 
-def _refusals(rule: Rule, *, changes: bool) -> dict[int, Any]:
+def _refusals(rule: AccessRule, *, changes: bool) -> dict[int, Any]:
     statuses = [400, 401, 404, 409, 429, *([413, 415] if changes else []), *([403] if rule == CREATOR else [])]
     return {status: OpenApiResponse(ErrorSerializer, CODES[status]) for status in sorted(statuses)}

@@ -1,7 +1,9 @@
+from django.apps.registry import Apps
 from django.db import migrations, models
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 
 
-def forget_checks(apps, schema_editor):
+def forget_checks(apps: Apps, _editor: BaseDatabaseSchemaEditor) -> None:
     """They lack the new findings, and are made again when next asked for."""
     apps.get_model("allocation", "Readiness").objects.all().delete()
 

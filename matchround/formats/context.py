@@ -64,7 +64,8 @@ class Context:
         if len(used) == len(table.rows):
             return
         findings = self.findings
-        places = [entry.place for entry in (*findings.problems, *(note for note in findings.notes if note.skipped))]
+        places = [problem.place for problem in findings.problems]
+        places += [note.place for note in findings.notes if note.skipped]
         places += [place for question in findings.open_questions for place in question.places]
         named = set(map(table.row_of, places))
         for position in sorted(set(range(len(table.rows))).difference(used)):

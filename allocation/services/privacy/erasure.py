@@ -25,7 +25,7 @@ from allocation.models import (
 from allocation.rule_kinds.table import rules_with
 from allocation.services.base.audit import lock, locks, record
 from allocation.services.privacy.free_text import free_text_of, is_mentioned, strike_out
-from allocation.services.privacy.people import Person, find_person, person_in, rounds_that_know
+from allocation.services.privacy.people import DataSubject, find_person, person_in, rounds_that_know
 from allocation.services.roster.students import remove_student
 from outbox.models import Mail
 
@@ -66,7 +66,7 @@ def erase_everywhere(*, email: str, also: Collection[str] = (), successor: str =
     email = canonical_email(email)
     user = User.objects.filter(email=email).first()
     people = [person_in(round, user) for round in rounds_that_know(user)] if user else []
-    people += [Person(s.round, None, s) for s in Student.objects.filter(key__iexact=email, user=None)]
+    people += [DataSubject(s.round, None, s) for s in Student.objects.filter(key__iexact=email, user=None)]
     if not (user or people):
         raise ValidationError(_("Nobody has the address %(email)s.") % {"email": email})
     addresses = {email, *(address for person in people for address in person.earlier_addresses())}
@@ -88,7 +88,7 @@ def erase_everywhere(*, email: str, also: Collection[str] = (), successor: str =
     return len({person.round.pk for person in people})
 
 
-def _hand_over(person: Person, successor: str) -> None:
+def _hand_over(person: DataSubject, successor: str) -> None:
     round = person.round
     if person.user and list(round.coordinators.values_list("user", flat=True)) == [person.user.pk]:
         if canonical_email(successor) in ("", person.user.email):
@@ -98,7 +98,7 @@ def _hand_over(person: Person, successor: str) -> None:
         record(round, None, gettext_noop("Added a coordinator"), heir.email)
 
 
-def _erase(person: Person, actor: User | None, also: Collection[str]) -> set[str]:
+def _erase(person: DataSubject, actor: User | None, also: Collection[str]) -> set[str]:
     """Returns all that they were called."""
     round, earlier = person.round, person.earlier_addresses()
     words = {*_words_for(person), *earlier, *also} - {""}
@@ -123,7 +123,7 @@ def _erase(person: Person, actor: User | None, also: Collection[str]) -> set[str
     return words
 
 
-def _words_for(person: Person) -> Iterator[str]:
+def _words_for(person: DataSubject) -> Iterator[str]:
     if person.user:
         yield from (person.user.email, person.user.name, *person.contacts.values_list("name", flat=True))
     if student := person.student:

@@ -16,7 +16,7 @@ from accounts.models import User
 from allocation.models import Cv, Draft, Pin, Profile, Proposal, Student
 from allocation.roster_fields.projects import PROPOSED_TEXT
 from allocation.roster_fields.students import STUDENT_FIELDS
-from allocation.services.privacy.people import Person, person_in, rounds_that_know
+from allocation.services.privacy.people import DataSubject, person_in, rounds_that_know
 from allocation.tickets import mention
 from outbox.models import Mail
 
@@ -33,12 +33,12 @@ def export_own_data(user: User) -> bytes:
     return _archive(account, [person_in(round, user) for round in rounds_that_know(user)], for_self=True)
 
 
-def export_person(person: Person) -> bytes:
+def export_person(person: DataSubject) -> bytes:
     """For a coordinator who answers a request: all that they can see of the person in this round."""
     return _archive({"email": person.user and person.user.email}, [person], for_self=False)
 
 
-def _archive(data: dict[str, Any], people: Sequence[Person], *, for_self: bool) -> bytes:
+def _archive(data: dict[str, Any], people: Sequence[DataSubject], *, for_self: bool) -> bytes:
     data = data | {"rounds": [_in_round(person, for_self) for person in people]}
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -49,7 +49,7 @@ def _archive(data: dict[str, Any], people: Sequence[Person], *, for_self: bool) 
     return output.getvalue()
 
 
-def _in_round(person: Person, for_self: bool) -> dict[str, Any]:
+def _in_round(person: DataSubject, for_self: bool) -> dict[str, Any]:
     round, user, student = person
     data: dict[str, Any] = {"id": round.pk, "name": round.name, "mail": _mail(person.mail)}
     if student:

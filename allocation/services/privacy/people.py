@@ -10,7 +10,7 @@ from allocation.models import Contact, Round, Student
 from outbox.models import Mail
 
 
-class Person(NamedTuple):
+class DataSubject(NamedTuple):
     """Someone as one round knows them. An imported student may have no account, and a former member has no role."""
 
     round: Round
@@ -43,11 +43,11 @@ class Person(NamedTuple):
         return addresses - {self.user.email} if self.user else addresses
 
 
-def person_in(round: Round, user: User) -> Person:
-    return Person(round, user, round.students.filter(user=user).first())
+def person_in(round: Round, user: User) -> DataSubject:
+    return DataSubject(round, user, round.students.filter(user=user).first())
 
 
-def find_person(round: Round, who: str) -> Person:
+def find_person(round: Round, who: str) -> DataSubject:
     """By address or student id. The refusal is the same whether or not another round knows them."""
     user = User.objects.filter(email=canonical_email(who)).first()
     if user and rounds_that_know(user).filter(pk=round.pk).exists():
@@ -58,7 +58,7 @@ def find_person(round: Round, who: str) -> Person:
         cause = _("Several students have this number: %s. Give an address.") % ", ".join(map(str, students[:5]))
         raise ValidationError({"who": cause})
     if students:
-        return Person(round, students[0].user, students[0])
+        return DataSubject(round, students[0].user, students[0])
     raise ValidationError({"who": _("Nobody in this round has this address or id.")})
 
 

@@ -13,7 +13,7 @@ from allocation.models import Round
 P = TypeVar("P", bound=Hashable)
 
 
-class Rule(Enum):
+class ListRule(Enum):
     ONCE_EACH = auto()
     FEWEST = auto()
     MOST = auto()
@@ -22,35 +22,37 @@ class Rule(Enum):
     PROMISE = auto()
 
 
-SETTINGS = {Rule.FEWEST: "min_choices", Rule.MOST: "max_choices", Rule.NO_TIES: "allow_ties"}
+SETTINGS = {ListRule.FEWEST: "min_choices", ListRule.MOST: "max_choices", ListRule.NO_TIES: "allow_ties"}
 
 
-class Breach(NamedTuple):
-    rule: Rule
+class ListBreach(NamedTuple):
+    rule: ListRule
     project: object = ""
     limit: int = 0
     cause: str = ""
 
     def for_student(self) -> str:
         return {
-            Rule.ONCE_EACH: _("%(project)s is on your list twice."),
-            Rule.FEWEST: ngettext(
+            ListRule.ONCE_EACH: _("%(project)s is on your list twice."),
+            ListRule.FEWEST: ngettext(
                 "Choose at least %(limit)d project.", "Choose at least %(limit)d projects.", self.limit
             ),
-            Rule.MOST: ngettext("Choose at most %(limit)d project.", "Choose at most %(limit)d projects.", self.limit),
-            Rule.NO_TIES: _("This round does not allow ties."),
-            Rule.OPEN: _("Take %(project)s off your list. %(cause)s."),
-            Rule.PROMISE: _("Keep %(project)s on your list: you were promised it or one that you like better."),
+            ListRule.MOST: ngettext(
+                "Choose at most %(limit)d project.", "Choose at most %(limit)d projects.", self.limit
+            ),
+            ListRule.NO_TIES: _("This round does not allow ties."),
+            ListRule.OPEN: _("Take %(project)s off your list. %(cause)s."),
+            ListRule.PROMISE: _("Keep %(project)s on your list: you were promised it or one that you like better."),
         }[self.rule] % self._asdict()
 
     def for_coordinator(self) -> str:
         return {
-            Rule.ONCE_EACH: _("It has %(project)s twice."),
-            Rule.FEWEST: _("It is too short: the round asks for at least %(limit)d."),
-            Rule.MOST: _("It is too long: the round allows at most %(limit)d."),
-            Rule.NO_TIES: _("It has a tie, and the round allows no ties."),
-            Rule.OPEN: _("%(project)s is closed to them. %(cause)s."),
-            Rule.PROMISE: _("They were promised %(project)s or better, and their new list lacks it."),
+            ListRule.ONCE_EACH: _("It has %(project)s twice."),
+            ListRule.FEWEST: _("It is too short: the round asks for at least %(limit)d."),
+            ListRule.MOST: _("It is too long: the round allows at most %(limit)d."),
+            ListRule.NO_TIES: _("It has a tie, and the round allows no ties."),
+            ListRule.OPEN: _("%(project)s is closed to them. %(cause)s."),
+            ListRule.PROMISE: _("They were promised %(project)s or better, and their new list lacks it."),
         }[self.rule] % self._asdict()
 
 
@@ -70,16 +72,16 @@ def breaches_of(
     open_projects: int,
     obstacle: Callable[[P], str | None],
     promised: P | None,
-) -> Iterator[Breach]:
+) -> Iterator[ListBreach]:
     """`open_projects` counts those that the student may take, and `obstacle` says why they may not take one."""
     listed = Counter(project for tie in ranking for project in tie)
-    yield from (Breach(Rule.ONCE_EACH, project) for project, times in listed.items() if times > 1)
+    yield from (ListBreach(ListRule.ONCE_EACH, project) for project, times in listed.items() if times > 1)
     if len(listed) < (fewest := max(1, fewest_choices(round, open_projects))):
-        yield Breach(Rule.FEWEST, limit=fewest)
+        yield ListBreach(ListRule.FEWEST, limit=fewest)
     if len(listed) > round.max_choices:
-        yield Breach(Rule.MOST, limit=round.max_choices)
+        yield ListBreach(ListRule.MOST, limit=round.max_choices)
     if not round.allow_ties and any(len(tie) > 1 for tie in ranking):
-        yield Breach(Rule.NO_TIES)
-    yield from (Breach(Rule.OPEN, project, cause=cause) for project in listed if (cause := obstacle(project)))
+        yield ListBreach(ListRule.NO_TIES)
+    yield from (ListBreach(ListRule.OPEN, project, cause=cause) for project in listed if (cause := obstacle(project)))
     if promised and promised not in listed:
-        yield Breach(Rule.PROMISE, promised)
+        yield ListBreach(ListRule.PROMISE, promised)

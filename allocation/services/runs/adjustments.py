@@ -9,7 +9,7 @@ from accounts.models import User
 from allocation.models import Adjustment, Run
 from allocation.rule_kinds.fixed_places import FixedPlaces
 from allocation.services.base.audit import lock, record
-from allocation.services.runs.by_hand import StartingPoint, Trial
+from allocation.services.runs.by_hand import StartingPoint, TriedMoves
 from allocation.services.runs.outcomes.omissions import store_omissions
 from allocation.services.runs.runs import add_run, repeat_of
 from allocation.tickets import mention
@@ -50,7 +50,7 @@ def save_moves(
     return adjusted
 
 
-def _store(actor: User, source: Run, trial: Trial, **fields: object) -> Run:
+def _store(actor: User, source: Run, trial: TriedMoves, **fields: object) -> Run:
     job = store_given_result(market=trial.market, result=trial.adjustment.result, verdict=trial.adjustment.verdict)
     run = add_run(
         actor=actor,
@@ -68,7 +68,7 @@ def _store(actor: User, source: Run, trial: Trial, **fields: object) -> Run:
     return run
 
 
-def _describe(run: Run, source: Run, moves: Assignment, reason: str, trial: Trial) -> None:
+def _describe(run: Run, source: Run, moves: Assignment, reason: str, trial: TriedMoves) -> None:
     before, after = (
         dict(each.placements.filter(ticket__in=moves).values_list("ticket", "team__name")) for each in (source, run)
     )

@@ -21,7 +21,7 @@ def can_be_adjusted(run: Run) -> bool:
     return run.has_assignment and run.kind != Run.Kind.SIDE
 
 
-class Trial(NamedTuple):
+class TriedMoves(NamedTuple):
     market: Market
     adjustment: matchround.Adjustment
     omissions: list[Row]
@@ -58,7 +58,7 @@ class StartingPoint:
             return None
         return with_names(self.run.round, [cause % {"student": mention(ticket)}])[0]
 
-    def try_moves(self, moves: Assignment, *, pin: bool = False) -> Trial:
+    def try_moves(self, moves: Assignment, *, pin: bool = False) -> TriedMoves:
         """`moves` gives a project's key, or None, for each ticket. With `pin`, they replace these students' pins."""
         if causes := [cause for ticket, place in moves.items() if (cause := self.obstacle(ticket, place))]:
             raise ValidationError(causes)
@@ -70,7 +70,7 @@ class StartingPoint:
         leavers = self._current.leavers - moves.keys()
         market = self._current._replace(market=replace(self.market, fixed=pins), leavers=leavers).to_solve()
         adjustment = matchround.adjust(market, self._carried_over(market), moves)
-        return Trial(market, adjustment, among(market, self._current.omissions))
+        return TriedMoves(market, adjustment, among(market, self._current.omissions))
 
     def _carried_over(self, market: Market) -> Result:
         """The run's result, cut to the students, projects and rules of `market`."""

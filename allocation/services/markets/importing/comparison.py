@@ -15,7 +15,7 @@ from matchround.files import OPEN_TO, Draft, Offer, Opinion, Person, Ranking
 _LISTED_RANKS = 8
 
 
-class Difference(NamedTuple):
+class FieldChange(NamedTuple):
     """`before` is None for something new."""
 
     key: str
@@ -26,14 +26,14 @@ class Difference(NamedTuple):
 
 @dataclass
 class Differences:
-    projects: list[Difference] = field(default_factory=list)
-    students: list[Difference] = field(default_factory=list)
-    lists: list[Difference] = field(default_factory=list)
-    scores: list[Difference] = field(default_factory=list)
-    limits: list[Difference] = field(default_factory=list)
-    resources: list[Difference] = field(default_factory=list)
-    contacts: list[Difference] = field(default_factory=list)
-    withdrawals: list[Difference] = field(default_factory=list)
+    projects: list[FieldChange] = field(default_factory=list)
+    students: list[FieldChange] = field(default_factory=list)
+    lists: list[FieldChange] = field(default_factory=list)
+    scores: list[FieldChange] = field(default_factory=list)
+    limits: list[FieldChange] = field(default_factory=list)
+    resources: list[FieldChange] = field(default_factory=list)
+    contacts: list[FieldChange] = field(default_factory=list)
+    withdrawals: list[FieldChange] = field(default_factory=list)
 
     def __len__(self) -> int:
         return sum(map(len, vars(self).values()))
@@ -53,22 +53,22 @@ def compare(known: Draft, draft: Draft, market: Market) -> Differences:
         if earlier is None or _project_facts(earlier) != _project_facts(offer):
             is_renamed = earlier is not None and (earlier.name or id) != titles[id]
             was, now = earlier and _project(earlier, is_renamed), _project(offer, is_renamed)
-            changes.projects.append(Difference(id, titles[id], was, now))
+            changes.projects.append(FieldChange(id, titles[id], was, now))
     for id, person in draft.people.items():
         before = known.people.get(id)
         if before is None or _student_facts(before) != _student_facts(person):
-            changes.students.append(Difference(id, name(id), before and _student(before), _student(person)))
+            changes.students.append(FieldChange(id, name(id), before and _student(before), _student(person)))
     for id, ranking in draft.rankings.items():
         old = known.rankings.get(id, [])
         is_same = list(map(set, old)) == list(map(set, ranking)) and (id in known.leftovers) == (id in draft.leftovers)
         if ranking and not is_same:
             after = _("Any leftover seat") if id in draft.leftovers else describe_list(ranking, titles)
-            changes.lists.append(Difference(id, name(id), describe_list(old, titles) or None, after))
+            changes.lists.append(FieldChange(id, name(id), describe_list(old, titles) or None, after))
     for id, opinion in draft.opinions.items():
         held = known.opinions.get(id, Opinion())
         if (held.scores, set(held.refuses)) != (opinion.scores, set(opinion.refuses)):
             old_words = _opinion(held, names) if id in known.opinions else None
-            changes.scores.append(Difference(id, titles[id], old_words, _opinion(opinion, names)))
+            changes.scores.append(FieldChange(id, titles[id], old_words, _opinion(opinion, names)))
     changes.limits = list(_limits(draft, market, titles))
     changes.resources = list(_resources(draft, market, titles))
     return changes
@@ -130,7 +130,7 @@ def _opinion(opinion: Opinion, names: dict[str, Person]) -> str:
     return _words([counts, ", ".join(f"{names[id].name or id} ({float(opinion.scores[id]):g})" for id in best)])
 
 
-def _resources(draft: Draft, market: Market, titles: dict[str, str]) -> Iterator[Difference]:
+def _resources(draft: Draft, market: Market, titles: dict[str, str]) -> Iterator[FieldChange]:
     held = {resource.id: resource for resource in market.resources}
 
     def words(resource: Resource) -> str:
@@ -140,10 +140,10 @@ def _resources(draft: Draft, market: Market, titles: dict[str, str]) -> Iterator
     for resource in draft.resources:
         before = held.get(resource.id)
         if before is None or (before.seats, set(before.projects)) != (resource.seats, set(resource.projects)):
-            yield Difference(resource.id, resource.id, before and words(before), words(resource))
+            yield FieldChange(resource.id, resource.id, before and words(before), words(resource))
 
 
-def _limits(draft: Draft, market: Market, titles: dict[str, str]) -> Iterator[Difference]:
+def _limits(draft: Draft, market: Market, titles: dict[str, str]) -> Iterator[FieldChange]:
     held = {quota.id: (set(quota.projects or ()), quota.lower, quota.upper) for quota in market.quotas}
     for shared in market.common_quotas:
         held[shared.id] = set(shared.projects), held[shared.id][1] if shared.id in held else 0, shared.upper
@@ -155,4 +155,4 @@ def _limits(draft: Draft, market: Market, titles: dict[str, str]) -> Iterator[Di
     for load in draft.loads:
         if held.get(load.id) != (set(load.projects), load.lower, load.upper):
             before = words(*held[load.id]) if load.id in held else None
-            yield Difference(load.id, load.id, before, words(load.projects, load.lower, load.upper))
+            yield FieldChange(load.id, load.id, before, words(load.projects, load.lower, load.upper))

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from accounts.addresses import fault_in_address
 from accounts.services import find_or_create_users
 from allocation.models import Contact, Round
-from allocation.services.markets.importing.comparison import Difference
+from allocation.services.markets.importing.comparison import FieldChange
 from matchround.files import MAX_COMPANY_LENGTH, Draft, Findings
 
 
@@ -16,7 +16,7 @@ def give_companies(draft: Draft) -> None:
             draft.offers[id] = offer._replace(supervisors=((offer.name or id)[:MAX_COMPANY_LENGTH],))
 
 
-def new_contacts(round: Round, known: Draft, draft: Draft, findings: Findings) -> list[Difference]:
+def new_contacts(round: Round, known: Draft, draft: Draft, findings: Findings) -> list[FieldChange]:
     """Each has the project as its key, the company as its subject, and the address as what comes after."""
     offers = [offer for offer in draft.offers.values() if offer.contacts]
     if not offers:
@@ -37,11 +37,11 @@ def new_contacts(round: Round, known: Draft, draft: Draft, findings: Findings) -
                 cause = _("%s is a student's address. A contact sees who applied, so it cannot be one.") % address
                 findings.fault(offer.place or company, cause)
             else:
-                added.append(Difference(offer.id, company, None, address))
+                added.append(FieldChange(offer.id, company, None, address))
     return added
 
 
-def store_contacts(round: Round, added: list[Difference]) -> None:
+def store_contacts(round: Round, added: list[FieldChange]) -> None:
     if added:
         users = find_or_create_users(emails=[change.after for change in added])
         companies = dict(round.projects.values_list("key", "company"))

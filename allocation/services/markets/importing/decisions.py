@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from allocation.models import Phase, Round
-from allocation.services.markets.importing.comparison import Difference, describe_list
+from allocation.services.markets.importing.comparison import FieldChange, describe_list
 from allocation.services.markets.importing.known import Standing
-from allocation.services.ranking.list_rules import Breach, Rule, breaches_of, has_own_list_rules
+from allocation.services.ranking.list_rules import ListBreach, ListRule, breaches_of, has_own_list_rules
 from allocation.services.roster import eligibility
 from matchround.files import Draft, Findings
 
@@ -49,7 +49,7 @@ class Decision:
     """One of `MATTERS`, with the students whom it concerns. `answer` is None while it is open."""
 
     name: str
-    cases: list[Difference]
+    cases: list[FieldChange]
     answer: str | None
 
     @property
@@ -65,11 +65,11 @@ class Decision:
         return {case.key for case in self.cases}
 
 
-def absences(standing: Standing, draft: Draft, *, has_lists: bool, has_roster: bool) -> dict[str, list[Difference]]:
+def absences(standing: Standing, draft: Draft, *, has_lists: bool, has_roster: bool) -> dict[str, list[FieldChange]]:
     """The cases of `emptied` and `missing`. Only a list of students misses those who have no list."""
     known = standing.draft
     titles = {id: offer.name or id for id, offer in known.offers.items()}
-    cases: dict[str, list[Difference]] = {"emptied": [], "missing": []}
+    cases: dict[str, list[FieldChange]] = {"emptied": [], "missing": []}
     for id, person in known.people.items():
         is_expected = has_lists and id in standing.listed
         if id in draft.people:
@@ -79,26 +79,26 @@ def absences(standing: Standing, draft: Draft, *, has_lists: bool, has_roster: b
             name, after = "missing", is_expected and _("No row")
         if after:
             before = describe_list(known.rankings[id], titles) if id in standing.listed else _("No list")
-            cases[name].append(Difference(id, person.name or person.email or id, before, after))
+            cases[name].append(FieldChange(id, person.name or person.email or id, before, after))
     return cases
 
 
 def broken_rules(
-    round: Round, standing: Standing, draft: Draft, lists: list[Difference], findings: Findings
-) -> tuple[list[Difference], str | None]:
+    round: Round, standing: Standing, draft: Draft, lists: list[FieldChange], findings: Findings
+) -> tuple[list[FieldChange], str | None]:
     """The cases of `breaches`, and the answer if it goes without asking. A broken promise is a fault."""
     cases, rules = [], set()
     for change, breaches in _breaches(round, standing, draft, lists):
         causes = []
         for breach in breaches:
-            if breach.rule is Rule.PROMISE:
+            if breach.rule is ListRule.PROMISE:
                 findings.fault(change.subject, breach.for_coordinator())
             else:
                 causes.append(breach.for_coordinator())
                 rules.add(breach.rule)
         if causes:
-            cases.append(Difference(change.key, change.subject, None, f"{change.after}. {' '.join(causes)}"))
-    return cases, KEEP if rules <= {Rule.MOST, Rule.NO_TIES} and _has_set_no_rules(round, standing) else None
+            cases.append(FieldChange(change.key, change.subject, None, f"{change.after}. {' '.join(causes)}"))
+    return cases, KEEP if rules <= {ListRule.MOST, ListRule.NO_TIES} and _has_set_no_rules(round, standing) else None
 
 
 def _has_set_no_rules(round: Round, standing: Standing) -> bool:
@@ -107,8 +107,8 @@ def _has_set_no_rules(round: Round, standing: Standing) -> bool:
 
 
 def _breaches(
-    round: Round, standing: Standing, draft: Draft, lists: list[Difference]
-) -> Iterator[tuple[Difference, list[Breach]]]:
+    round: Round, standing: Standing, draft: Draft, lists: list[FieldChange]
+) -> Iterator[tuple[FieldChange, list[ListBreach]]]:
     """By the projects and the students as they would be after the import."""
     offers = standing.draft.offers | draft.offers
     titles: dict[object, str] = {id: offer.name or id for id, offer in offers.items()}
@@ -140,5 +140,5 @@ def _breaches(
                 promised=promises.get(change.key),
             )
             # Having no list breaks no rule but a promise.
-            counted = (b for b in breaches if draft.rankings[change.key] or b.rule is Rule.PROMISE)
+            counted = (b for b in breaches if draft.rankings[change.key] or b.rule is ListRule.PROMISE)
             yield change, [breach._replace(project=titles.get(breach.project, "")) for breach in counted]

@@ -15,7 +15,7 @@ from allocation.models import Import
 from allocation.roster_fields.declaration import Declaration
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.roster_fields.students import STUDENT_FIELDS
-from allocation.services.markets.importing.comparison import Difference, Differences, compare
+from allocation.services.markets.importing.comparison import Differences, FieldChange, compare
 from allocation.services.markets.importing.contacts import give_companies, new_contacts
 from allocation.services.markets.importing.decisions import CLEAR, KEEP, SKIP, Decision, absences, broken_rules
 from allocation.services.markets.importing.known import Standing, standing_of
@@ -38,7 +38,7 @@ class Plan:
     further: Entries = field(default_factory=dict)
     """What else the round's workbook holds, if `whole` came from one."""
     changes: Differences = field(default_factory=Differences)
-    own_answers: list[Difference] = field(default_factory=list)
+    own_answers: list[FieldChange] = field(default_factory=list)
     """The lists and scores that students and companies entered themselves, and that the files contradict."""
     decisions: dict[str, Decision] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)

@@ -14,7 +14,7 @@ from allocation.rule_kinds.resources import list_projects
 from allocation.rule_kinds.standing_quotas import apply_standing_quotas, follow_titles
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD
 from allocation.services.base.bulk import insert_rows
-from allocation.services.markets.importing.comparison import Difference
+from allocation.services.markets.importing.comparison import FieldChange
 from allocation.services.markets.importing.contacts import store_contacts
 from allocation.services.markets.importing.planning import Plan
 from allocation.services.markets.market_to_round import fill_round
@@ -62,7 +62,7 @@ def _store_changes(actor: User, round: Round, plan: Plan) -> None:
         round.projects.filter(ranked_at=None).update(uses_marks=True)
 
 
-def _batches(changes: Sequence[Difference], ids: Ids) -> Iterator[list[int]]:
+def _batches(changes: Sequence[FieldChange], ids: Ids) -> Iterator[list[int]]:
     return ([ids[change.key] for change in changes[start : start + _BATCH]] for start in range(0, len(changes), _BATCH))
 
 
@@ -95,7 +95,7 @@ def _register_labels(round: Round, plan: Plan) -> None:
     Project.objects.bulk_update(projects, ["open_to"], batch_size=100)
 
 
-def _store_lists(draft: Draft, changes: Sequence[Difference], students: Ids, projects: Ids) -> None:
+def _store_lists(draft: Draft, changes: Sequence[FieldChange], students: Ids, projects: Ids) -> None:
     for batch in _batches([change for change in changes if change.before], students):
         Choice.objects.filter(student__in=batch).delete()
         Student.objects.filter(pk__in=batch).update(leftover=False, submitted_at=None)
@@ -110,7 +110,7 @@ def _store_lists(draft: Draft, changes: Sequence[Difference], students: Ids, pro
     insert_rows(Choice, ("student", "project", "rank"), rows)
 
 
-def _store_scores(draft: Draft, changes: Sequence[Difference], students: Ids, projects: Ids) -> None:
+def _store_scores(draft: Draft, changes: Sequence[FieldChange], students: Ids, projects: Ids) -> None:
     for batch in _batches(changes, projects):
         Assessment.objects.filter(project__in=batch).delete()
         Project.objects.filter(pk__in=batch).update(uses_marks=False, ranked_at=timezone.now())

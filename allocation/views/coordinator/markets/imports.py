@@ -16,7 +16,7 @@ from allocation.forms.markets.imports import ROLES, ReadingForm, UploadForm
 from allocation.forms.roster.students import RosterForm
 from allocation.models import Phase, Round
 from allocation.services.markets.importing import steps
-from allocation.services.markets.importing.comparison import Difference, describe_list, describe_tie
+from allocation.services.markets.importing.comparison import FieldChange, describe_list, describe_tie
 from allocation.services.markets.importing.layouts import said_in
 from allocation.services.markets.importing.planning import Plan, plan_import
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
@@ -150,7 +150,7 @@ def _samples(plan: Plan) -> list[dict[str, Any]]:
     ]
 
 
-def _group(title: str, changes: Sequence[Difference]) -> dict[str, Any]:
+def _group(title: str, changes: Sequence[FieldChange]) -> dict[str, Any]:
     changed = sum(change.before is not None for change in changes)
     shown = sorted(changes, key=lambda change: change.before is None)[:LISTED_CHANGES]
     return {
