@@ -72,6 +72,17 @@ def test_the_api_gives_the_same_rounds_rules_runs_and_markets(site, then):
         assert (now if path.endswith("/market/") else as_far_as(answer, now)) == answer, path
 
 
+def test_the_figures_of_each_run_add_up_to_its_result(site):
+    runs = [answer for answer in site.answers.values() if (answer.get("result") or {}).get("assignment")]
+    untouched = [run for run in runs if not run["figures"]["declined"] + run["figures"]["withdrawn"]]
+    assert any(run["figures"]["by_hand"] and run["figures"]["leftover"] for run in untouched)
+    for run in untouched:
+        figures, metrics = run["figures"], run["result"]["metrics"]
+        assert (figures["students"], figures["leftover"]) == (metrics["students"], metrics["leftover_placed"])
+        assert sum(figures["by_rank"]) + figures["by_hand"] == metrics["placed"]
+        assert figures["by_rank"] == metrics["rank_profile"][: len(figures["by_rank"])]
+
+
 def test_an_explanation_still_finds_its_reruns(site, then):
     assert site.reruns == then["reruns"]
 

@@ -18,18 +18,16 @@ class RunPairForm(RoundForm):
     before = RunField(Run.objects.none(), label=_("Compare"), empty_label=None)
     after = RunField(Run.objects.none(), label=_("With"), empty_label=None)
 
-    def __init__(self, **arguments: Any) -> None:
+    def __init__(self, *, after: int | None, **arguments: Any) -> None:
+        """It suggests the run `after`, or else the newest, with the run that it was made from, or else the next."""
         super().__init__(**arguments)
         runs = self.round.runs.exclude(kind=Run.Kind.SIDE).select_related("job").defer("summary", "job__history")
         for field in self.fields.values():
             assert isinstance(field, RunField)
             field.queryset = runs.order_by("-number")
-        others = [str(pk) for pk in runs.order_by("-number").values_list("pk", flat=True)[:2]]
-        self.initial.setdefault("after", next(iter(others), None))
-        after = str(self.initial["after"])
-        chosen = runs.filter(pk=after).first() if after.isascii() and after.isdigit() and len(after) < 19 else None
-        origin = chosen and runs.filter(pk__in=[chosen.parent_id, chosen.base_id]).order_by("pk").last()
-        self.initial["before"] = origin.pk if origin else next((pk for pk in others if pk != after), None)
+        if chosen := runs.filter(pk=after or 0).first() or runs.order_by("number").last():
+            other = chosen.origin or chosen.base or runs.exclude(pk=chosen.pk).order_by("number").last()
+            self.initial |= {"after": chosen.pk, "before": other and other.pk}
 
 
 class StudyForm(forms.Form):

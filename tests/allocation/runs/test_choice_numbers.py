@@ -1,21 +1,24 @@
 """A choice keeps the number that the student gave it, whatever happened to the projects above it."""
 
+import random
 from datetime import timedelta
 
 import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.models import Letter, Phase, Project
+from allocation.models import Letter, Omission, Phase, Project
 from allocation.models.rounds import SilentCompanies, SilentStudents
 from allocation.services.mail import letters
+from allocation.services.privacy import anonymising, erasure
 from allocation.services.publishing import amendments, publications
 from allocation.services.ranking import rankings
 from allocation.services.roster import projects, withdrawals
-from allocation.services.rounds import reminders
+from allocation.services.rounds import copying, reminders, rounds
 from allocation.services.runs import adjustments, runs, studies, what_ifs
 from allocation.services.runs.outcomes.figures import figures_of
 from outbox.models import Mail
+from tests.allocation.api.client import Api
 from tests.allocation.cast import client_of, declare, finish, last_letter, readers, upload
 from tests.allocation.runs.told import Told, words_of
 
@@ -100,6 +103,63 @@ def test_a_tie_that_loses_one_project_keeps_its_number_once(coordinator):
     explanation = Told(run).get("run-explain", run.placements.get().pk).context["explanation"]
     assert run.placements.get().rank == 3
     assert [(reason.project, reason.rank) for reason in explanation.reasons] == [("b", 1), ("a", 1), ("c", 2)]
+
+
+def test_the_api_and_the_receipt_have_the_same_numbers(listed):
+    withdraw_alpha(listed)
+    run = listed.solve()
+    publications.publish_run(actor=listed.coordinator, run=run, explains=True)
+    letters.write_out_waiting_letters()
+    desk, hers, round = Api(listed.coordinator), Api(listed.ana.user), f"rounds/{listed.round.pk}"
+    placements = {row["student_key"]: row for row in desk.get(f"runs/{run.pk}/placements/")["results"]}
+    assert (placements[listed.ana.key]["rank"], placements[listed.ana.key]["category"]) == (3, "ranked")
+    assert "Alpha, their 1st choice, was withdrawn." in placements[listed.bo.key]["explanation"]
+    reasons = desk.get(f"runs/{run.pk}/explanations/{listed.ana.pk}/")["reasons"]
+    assert [(reason["rank"], reason["kind"]) for reason in reasons] == [(1, "not-offered"), (2, "outscored")]
+    assert [reason["rank"] for reason in hers.get(f"{round}/me/")["explanation"]["reasons"]] == [1, 2]
+    ranking = hers.get(f"{round}/me/ranking/")
+    assert (ranking["choices"], ranking["ranks"]) == ([[listed.bank.pk], [listed.mill.pk]], [2, 3])
+    assert "1. Alpha\n2. Bank\n3. Mill" in last_letter("student-receipt", "ana").body
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_whichever_projects_go_each_rank_is_the_one_that_was_given(coordinator, seed):
+    draw, keys = random.Random(seed), list("abcdefgh")
+    lists = {}
+    for number in range(20):
+        ties = lists[f"s{number}"] = []
+        for key in draw.sample(keys, draw.randint(1, 6)):
+            if not ties or draw.random() < 0.7:
+                ties.append([])
+            ties[-1].append(key)
+    students = [{"id": key, "choices": ties} for key, ties in lists.items()]
+    round = upload(coordinator, students=students, projects=[{"id": key, "upper": 3} for key in keys])
+    for project in round.projects.filter(key__in=draw.sample(keys, 4)):
+        withdrawals.withdraw_project(actor=coordinator, project=project)
+        if draw.random() < 0.5:
+            projects.remove_project(actor=coordinator, project=project)
+    run = finish(runs.launch_run(actor=coordinator, round=round))
+    places = list(run.placements.exclude(team=None).values_list("student__key", "team__key", "rank"))
+    wishes = list(run.wishes.values_list("placement__student__key", "team__key", "rank"))
+    assert all(project in lists[student][rank - 1] for student, project, rank in places + wishes)
+    assert figures_of(run).tally.rank_sum == sum(row[2] for row in places) > run.job.result.metrics["rank_sum"]
+
+
+def test_what_a_run_omits_names_nobody_is_not_copied_and_goes_with_the_round(listed):
+    withdraw_alpha(listed)
+    run = listed.solve()
+    tally = figures_of(run).tally
+    assert not Omission.objects.filter(run__round=copying.copy_round(**listed.acting, name="Next year"))
+    erasure.erase_from_round(**listed.acting, who="ana@example.edu")
+    told = Told(run)
+    for text in (Omission.objects.values(), told.csv(), told.sheets(), told.page("run-report")):
+        assert "Ana Silva" not in str(text)
+        assert "ana@" not in str(text)
+    anonymising.anonymise_round(**listed.acting)
+    assert "Bo Chen" not in str(told.csv())
+    assert figures_of(run).tally == tally._replace(by_rank=(2,), withdrawn=1)
+    rounds.delete_round(round=listed.round)
+    assert not Omission.objects.exists()
 
 
 def test_every_run_that_follows_has_the_same_numbers(listed):

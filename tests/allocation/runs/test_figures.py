@@ -10,6 +10,10 @@ from allocation.services.roster import students, withdrawals
 from allocation.services.runs import adjustments, runs, what_ifs
 from allocation.services.runs.outcomes.figures import figures_of
 from matchround.facts import Tally
+from matchround.files import result_xlsx
+from matchround.formats.source import Source
+from matchround.formats.tables.workbooks import read_sheets
+from matchround_site.commands.summary import describe_result
 from tests.allocation.api.client import Api
 from tests.allocation.cast import client_of, finish, upload
 from tests.allocation.runs.told import Told, words_of
@@ -33,7 +37,8 @@ def mixed(coordinator):
 
 
 def assert_told_everywhere(run, tally):
-    told, summary = Told(run), Told(run).summary()
+    told = Told(run)
+    summary = told.summary()
     assert figures_of(run).tally == tally
     assert f"Placed {tally.placed} of {tally.taking_part} students" in told.page()
     assert f"{tally.placed} of {tally.taking_part} students have a place" in told.page("run-report")
@@ -51,12 +56,25 @@ def assert_told_everywhere(run, tally):
     assert len(told.sheets()["Unplaced"]) - 1 == int(summary["Unplaced"]) == tally.unplaced
     figures = Api(run.author).get(f"runs/{run.pk}/")["figures"]
     assert Tally(tuple(figures["by_rank"]), *(figures[name] for name in Tally._fields[1:])) == tally
+    return told
 
 
 def test_pins_and_leftovers_are_counted_and_everything_adds_up(mixed):
-    assert_told_everywhere(mixed, Tally((6, 9), by_hand=2, leftover=3, unplaced=1))
-    assert "First choice 6 30% of those placed" in Told(mixed).page()
-    assert Told(mixed).bars() == {"1st": 6, "2nd": 9, "By hand": 2, "Leftover": 3, "Unplaced": 1}
+    told = assert_told_everywhere(mixed, Tally((6, 9), by_hand=2, leftover=3, unplaced=1))
+    assert "First choice 6 30% of those placed" in told.page()
+    assert told.bars() == {"1st": 6, "2nd": 9, "By hand": 2, "Leftover": 3, "Unplaced": 1}
+    assert [told.csv()[key]["Note"] for key in ("s17", "s19")] == ["Fixed by hand", "Gave no list"]
+    assert [told.workbook()[key]["Note"] for key in ("s17", "s19")] == ["Placed by hand", "Gave no list"]
+
+
+def test_the_command_line_counts_the_same_market_in_the_same_way(mixed):
+    market, result = mixed.job.market, mixed.job.result
+    own = {sheet.name: sheet.rows for sheet in read_sheets(Source("", result_xlsx(market, result)))}
+    assert {row[0]: row[1] for row in own["Summary"] if len(row) > 1} == Told(mixed).summary()
+    assert (
+        "Placed: 17 of 21 students, and 3 without a list\n"
+        "Ranks: 6 at rank 1, 9 at rank 2 (sum 24), and 2 placed by hand"
+    ) in describe_result("round.json", market, result, with_places=False)
 
 
 def test_those_who_decline_or_withdraw_count_as_that_before_and_after_a_repair(mixed):
@@ -64,8 +82,8 @@ def test_those_who_decline_or_withdraw_count_as_that_before_and_after_a_repair(m
     publications.publish_run(actor=actor, run=mixed)
     round.students.get(key="s1").replies.create(project=round.projects.get(key="a"), accepted=False)
     withdrawals.withdraw_student(actor=actor, student=round.students.get(key="s19"))
-    assert_told_everywhere(mixed, Tally((5, 9), 2, 2, 1, declined=1, withdrawn=1))
-    assert [Told(mixed).csv()[key]["Left"] for key in ("s1", "s19", "s2")] == ["Declined", "Withdrawn", ""]
+    told = assert_told_everywhere(mixed, Tally((5, 9), 2, 2, 1, declined=1, withdrawn=1))
+    assert [told.csv()[key]["Left"] for key in ("s1", "s19", "s2")] == ["Declined", "Withdrawn", ""]
     repair = finish(amendments.start_amendment(actor=actor, round=round))
     assert_told_everywhere(repair, Tally((6, 9), 2, 2, 0, declined=1, withdrawn=1))
 
@@ -113,10 +131,10 @@ def test_a_repair_that_moves_nobody_has_the_figures_of_the_adjusted_run(mixed, p
     compared = Told(adjusted).get("run-compare", repair.pk).context
     assert (compared["unmoved"], [shift for shift in compared["shifts"] if shift.by]) == (21, [])
     assert figures_of(repair).envy == figures_of(adjusted).envy == 14
-    assert_told_everywhere(repair, figures_of(adjusted).tally)
-    row = Told(repair).csv()["s1"]
+    told = assert_told_everywhere(repair, figures_of(adjusted).tally)
+    row = told.csv()["s1"]
     assert (row["Rank"], row["Note"]) == ("2", "Moved by hand from a: “Needs the lift”")
-    assert "2 students are held where Run 2 had them" in Told(repair).page()
+    assert "2 students are held where Run 2 had them" in told.page()
 
 
 def test_pins_that_only_one_of_two_runs_has_hide_nothing_in_their_comparison(mixed):

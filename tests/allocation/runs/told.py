@@ -4,6 +4,7 @@ import csv
 import html
 import io
 import re
+from functools import cache
 
 from django.urls import reverse
 from django.utils.html import strip_tags
@@ -19,11 +20,13 @@ def words_of(response):
 
 
 class Told:
+    """Each address is read once, so make a new one after a change."""
+
     def __init__(self, run):
-        self.run, self._desk = run, client_of(run.author)
+        self.run, self._get = run, cache(client_of(run.author).get)
 
     def get(self, route, *args, **query):
-        return self._desk.get(reverse(route, args=[self.run.round_id, self.run.pk, *args]), query)
+        return self._get(reverse(route, args=[self.run.round_id, self.run.pk, *args], query=query))
 
     def page(self, route="run", *args, **query):
         return words_of(self.get(route, *args, **query))

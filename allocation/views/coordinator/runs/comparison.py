@@ -13,7 +13,7 @@ from allocation.services.runs.comparison import DIRECTIONS, Comparison, Differen
 from allocation.services.runs.outcomes.figures import figures_alike
 from allocation.tickets import mention, with_names
 from allocation.views.base.access import SignedInRequest, coordinator_view, find_run
-from allocation.views.base.paging import page_of
+from allocation.views.base.paging import asked_number, page_of
 from allocation.views.coordinator.runs.side_by_side import welfare_against_fairness
 
 INPUTS_PER_PAGE = 20
@@ -21,7 +21,8 @@ INPUTS_PER_PAGE = 20
 
 @coordinator_view.get
 def choose(request: SignedInRequest, round: Round) -> HttpResponse:
-    form = RunPairForm(round=round, data=request.GET if "before" in request.GET else None, initial=request.GET.dict())
+    data = request.GET if "before" in request.GET else None
+    form = RunPairForm(round=round, data=data, after=asked_number(request, "after"))
     if form.is_valid():
         return redirect("run-compare", round.pk, form.cleaned_data["before"].pk, form.cleaned_data["after"].pk)
     return render(request, "allocation/coordinator/runs/comparison/choose.html", {"form": form})
