@@ -16,7 +16,7 @@ MAX_RANK_BARS = 8
 MAX_SERIES = 5
 BAR_PITCH = 30
 # In percent of the chart's width: the rest is for labels on the left and totals on the right.
-BARS_START, BARS_WIDTH = 22, 62
+BARS_START, BARS_WIDTH = 25, 59
 
 
 class Segment(NamedTuple):

@@ -26,7 +26,8 @@ def count_warnings(market: Market) -> list[str]:
         and all(student.id in refusals[project] for project in chain.from_iterable(student.choices))
     ]
     if without:
-        warnings.append(f"{listing(without)} {'has' if len(without) == 1 else 'have'} no application, so no place.")
+        has = "has" if len(without) == 1 else "have"
+        warnings.append(f"{listing(without)} {has} no application to a project on offer, so no place.")
     named = {count.who for count in counts(market, Effect.COUNT).values()}
     named.update(rule.type for rules in (market.reserves, market.bonuses, market.shares) for rule in rules)
     if named - {None}:

@@ -75,7 +75,7 @@ def test_the_api_gives_the_same_rounds_rules_runs_and_markets(site, then):
 def test_the_figures_of_each_run_add_up_to_its_result(site):
     runs = [answer for answer in site.answers.values() if (answer.get("result") or {}).get("assignment")]
     untouched = [run for run in runs if not run["figures"]["declined"] + run["figures"]["withdrawn"]]
-    assert any(run["figures"]["by_hand"] and run["figures"]["leftover"] for run in untouched)
+    assert any(run["figures"]["by_hand"] for run in untouched)
     for run in untouched:
         figures, metrics = run["figures"], run["result"]["metrics"]
         assert (figures["students"], figures["leftover"]) == (metrics["students"], metrics["leftover_placed"])

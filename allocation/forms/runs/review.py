@@ -27,7 +27,7 @@ class RunPairForm(RoundForm):
             field.queryset = runs.order_by("-number")
         if chosen := runs.filter(pk=after or 0).first() or runs.order_by("number").last():
             other = chosen.origin or chosen.base or runs.exclude(pk=chosen.pk).order_by("number").last()
-            self.initial |= {"after": chosen.pk, "before": other and other.pk}
+            self.initial.update(after=chosen.pk, before=other and other.pk)
 
 
 class StudyForm(forms.Form):

@@ -58,8 +58,7 @@ def by_project(market: Market, account: Account, emails: Emails | None) -> Table
     for line in account.lines:
         members[line.project].append(line)
     for project in market.projects:
-        placed = sum(line.category not in DEPARTED for line in members[project.id])
-        figures = project.id, project.name, project.lower, project.upper, placed
+        figures = project.id, project.name, project.lower, project.upper, len(members[project.id])
         if not members[project.id]:
             yield figures
         for line in members[project.id]:

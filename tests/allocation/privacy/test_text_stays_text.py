@@ -57,7 +57,7 @@ NOT_TYPED = {
     "allocation.Letter": {"kind"},
     "allocation.LetterText": {"kind"},
     "allocation.MarketUpload": {"digest", "stage"},
-    "allocation.Placement": {"reason"},
+    "allocation.Placement": {"category", "reason"},
     "allocation.PlannedPublication": {"failure"},
     "allocation.QuotaCount": {"teams"},
     "allocation.Readiness": {"recommended", "reason", "refused_rules", "status", "hopeful_status"},
@@ -240,7 +240,19 @@ def through_the_api(cast):
             show_cutoffs_to_a_student(api, run, cast.ana.user)
     what_if = api.post(f"runs/{run.pk}/try-repair/", status=202)
     assert visit(desk, finish(Run.objects.get(pk=what_if["id"])).get_absolute_url(), posts=False)
+    lose_a_first_choice(api, desk)
     spoil_a_round(api, desk)
+
+
+def lose_a_first_choice(api, desk):
+    round_id = api.upload(market_with())
+    api.send("POST", f"rounds/{round_id}/projects/{api.rows(f'rounds/{round_id}/projects/')[0]['id']}/withdrawal/")
+    run = Run.objects.get(pk=api.solve(round_id)["id"])
+    for name in ("run", "run-report"):
+        assert visit(desk, reverse(name, args=[round_id, run.pk]), posts=False)
+    for name in ("run-csv", "run-xlsx"):
+        visit(desk, reverse(name, args=[round_id, run.pk]))
+    assert visit(desk, reverse("run-explain", args=[round_id, run.pk, run.placements.first().pk]), posts=False)
 
 
 def spoil_a_round(api, desk):

@@ -156,7 +156,7 @@ def test_what_a_run_omits_names_nobody_is_not_copied_and_goes_with_the_round(lis
         assert "Ana Silva" not in str(text)
         assert "ana@" not in str(text)
     anonymising.anonymise_round(**listed.acting)
-    assert "Bo Chen" not in str(told.csv())
+    assert "Bo Chen" not in str(Told(run).csv())
     assert figures_of(run).tally == tally._replace(by_rank=(2,), withdrawn=1)
     rounds.delete_round(round=listed.round)
     assert not Omission.objects.exists()

@@ -1,6 +1,9 @@
 """Every page, export and route gives a run the same figures, and they add up."""
 
+from importlib import import_module
+
 import pytest
+from django.apps import apps
 from django.urls import reverse
 
 from allocation.models import Phase, Round
@@ -53,6 +56,8 @@ def assert_told_everywhere(run, tally):
         assert sum(bool(row["Project"]) and not row.get("Left") for row in rows) == tally.placed
     parts = [int(count) for item, count in summary.items() if item.startswith(("Students at", "Placed "))]
     assert (int(summary["Students"]), int(summary["Placed"]), sum(parts)) == (tally.students, *[tally.placed] * 2)
+    sizes = {row[0]: int(row[4]) for row in told.sheets()["By project"][1:]}
+    assert sizes == {team.key: team.placed for team in told.get("run").context["teams"]}
     assert len(told.sheets()["Unplaced"]) - 1 == int(summary["Unplaced"]) == tally.unplaced
     figures = Api(run.author).get(f"runs/{run.pk}/")["figures"]
     assert Tally(tuple(figures["by_rank"]), *(figures[name] for name in Tally._fields[1:])) == tally
@@ -95,9 +100,11 @@ def test_a_student_whom_a_what_if_drops_counts_as_withdrawn_in_it_alone(mixed):
     assert figures_of(mixed).tally.withdrawn == 0
 
 
-def test_a_run_without_a_stored_tally_is_counted_from_its_rows(mixed):
+def test_a_run_from_before_there_were_categories_is_counted_from_its_rows(mixed):
     figures = figures_of(mixed)
     del mixed.summary["tally"]
+    mixed.placements.update(category="ranked")
+    import_module("allocation.migrations.0005_choices_as_given").categorise_placements(apps, None)
     assert figures_of(mixed) == figures
 
 

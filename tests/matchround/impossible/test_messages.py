@@ -83,7 +83,7 @@ def test_too_few_seats_and_empty_lists_are_warnings():
     assert matchround.count_conflict(crowded) is None
     assert matchround.solve(crowded).warnings == (
         "There are too few seats: 2 for 4 students.",
-        "Di has no application, so no place.",
+        "Di has no application to a project on offer, so no place.",
     )
 
 
