@@ -30,6 +30,9 @@ def choose_layout(role: str, table: Table, context: Context) -> tuple[Identity, 
     identity, found, shape = recognise(role, table, context)
     table = identity.table
     if not found:
+        lists = [column for column in identity.rest if column.share(lambda text: ";" in text or ">" in text)]
+        if lists and role == "preferences":
+            raise context.which_column(role, table, "list", "No ranking was found. Is it a list in one cell?", lists)
         raise InputError.at(
             table.place,
             f"No rankings or ratings were found among the columns {some([c.label for c in table.columns])}. "

@@ -13,6 +13,7 @@ from matchround.formats.shapes.choice_columns import ChoiceColumns
 from matchround.formats.shapes.layout import ListLayout
 from matchround.formats.shapes.long import Long
 from matchround.formats.shapes.matrix import Matrix
+from matchround.formats.shapes.one_cell import OneCell
 from matchround.formats.tables.cells import fold, is_email, number
 from matchround.formats.tables.table import Column
 from matchround.formats.tables.timestamps import is_timestamp
@@ -37,7 +38,7 @@ def doubts_about(role: str, trial: Trial, grid: Grid, context: Context) -> list[
     """The gravest first. A weight of 1 is enough to look for another reading, and 3 rules this one out."""
     titles = list(islice(dict.fromkeys(trial.layout.titles()), _SAMPLE))
     doubts = [*_of_students(trial, titles, context), *_of_projects(titles, context), *_of_lists(role, trial, context)]
-    doubts += _of_header(trial, grid)
+    doubts += _of_header(trial, grid, context)
     return sorted((doubt for doubt in doubts if doubt.weight), reverse=True)
 
 
@@ -64,12 +65,9 @@ def _of_students(trial: Trial, titles: list[str], context: Context) -> Iterable[
     if trial.identity.is_guessed:
         yield Doubt(2 * (key.meaning in ("project", "project-id")), "the column of students is headed as projects")
         yield Doubt(2 * (key.meaning == "rank" and not trial.identity.table.turned), "ranks become students")
-        is_unordered = (
-            isinstance(trial.layout, ChoiceColumns)
-            and not trial.layout.is_ordered
-            and bool(trial.identity.table.header_row)
+        yield Doubt(
+            0.9 * (_has_unordered_headings(trial) and _is_ranking(list(map(number, ids)))), "ranks become students"
         )
-        yield Doubt(0.9 * (is_unordered and _is_ranking(list(map(number, ids)))), "ranks become students")
         are_projects = all(map(context.catalogue.knows, ids)) and not words and not _is_ascending(ids)
         yield Doubt(1.5 * are_projects, "students bear projects' numbers")
         if isinstance(trial.layout, Long):
@@ -99,6 +97,9 @@ def _of_lists(role: str, trial: Trial, context: Context) -> Iterable[Doubt]:
         titles = Counter(title for answer in answers for title, _ in answer)
         is_attested = speaks_of_choice(trial.layout.heading) or context.catalogue.share_known(titles)
         yield Doubt(1.5 * (not is_attested and len(titles) == titles.total()), "no two students name the same project")
+    if isinstance(trial.layout, OneCell) or _has_unordered_headings(trial):
+        is_wide = len(trial.identity.table.columns) > 3 and trial.identity.table.columns[0] is trial.identity.key
+        yield Doubt(1.5 * (is_wide and len(answers) == 1), "only one student has a list")
     if isinstance(trial.layout, Matrix) and not context.findings.options.label:
         are_words = any(all(isinstance(value, str) for _, value in answer) for answer in answers)
         yield Doubt(1.2 * are_words, "words stand where numbers belong")
@@ -112,19 +113,17 @@ def _of_lists(role: str, trial: Trial, context: Context) -> Iterable[Doubt]:
         yield Doubt(0.9 * is_sideways, "the ranks run down the columns")
 
 
-def _of_header(trial: Trial, grid: Grid) -> Iterable[Doubt]:
+def _of_header(trial: Trial, grid: Grid, context: Context) -> Iterable[Doubt]:
     table = trial.identity.table
     if grid.header_row:
         headed = [column for column in table.columns if column.header and column.counts][:_SAMPLE]
         pool = {fold(text) for column in headed for text in islice(column.counts, _SAMPLE)}
         words = [column.header for column in headed if number(column.header) is None]
         yield Doubt(3 * _share(words, lambda word: fold(word) in pool), "the headings recur as answers")
-        key = trial.identity.key
-        is_a_student = key and (is_email(key.header) or number(key.header) is not None)
-        headings = [column.header for column in sorted(trial.layout.columns, key=lambda column: column.index)]
-        if key and key.header and not key.meaning and all(map(str.isdigit, headings)):
-            is_a_student = is_a_student or not _is_ascending(headings)
-        yield Doubt(2 * bool(is_a_student), "the header is a student's row")
+        if isinstance(trial.layout, ListLayout):
+            names = [column.header for column in trial.layout.columns if len(column.header) > 2]
+            yield Doubt(3 * _share(names, context.directory.knows), "the headings name students")
+        yield Doubt(2 * _is_a_students_row(trial, pool, context), "the header is a student's row")
     else:
         yield Doubt(2 * any(map(_starts_with_heading, table.columns)), "the first row is unlike the others")
     first = grid.header_row or table.rows[0]
@@ -132,6 +131,24 @@ def _of_header(trial: Trial, grid: Grid) -> Iterable[Doubt]:
     above = [row.cells for row in grid.rows if row.number < first]
     full = [cells for cells in above if sum(map(bool, cells)) >= max(3, int(0.8 * width))]
     yield Doubt(min(3, len(full)), "a full row above the header is left out")
+
+
+def _has_unordered_headings(trial: Trial) -> bool:
+    layout = trial.layout
+    return isinstance(layout, ChoiceColumns) and not layout.is_ordered and bool(layout.table.header_row)
+
+
+def _is_a_students_row(trial: Trial, cells: Collection[str], context: Context) -> bool:
+    """It names one, or it holds numbers in no order of their own that the cells hold too."""
+    if (key := trial.identity.key) is None:
+        return False
+    if is_email(key.header) or number(key.header) is not None or (key.header and context.directory.knows(key.header)):
+        return True
+    headings = [c.header for c in sorted(trial.layout.columns, key=lambda column: column.index) if c.header]
+    if not (trial.identity.is_guessed and key.header and not key.meaning and all(map(str.isdigit, headings))):
+        return False
+    is_in_order = _is_ascending(headings) and (isinstance(trial.layout, Matrix) or headings[:2] == ["1", "2"])
+    return not is_in_order and any(heading in cells for heading in headings)
 
 
 def _starts_with_heading(column: Column) -> bool:

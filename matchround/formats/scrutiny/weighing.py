@@ -71,8 +71,7 @@ def _open_directions(role: str, sheet: Sheet, findings: Findings) -> list[str]:
     # Who names a column by its letter, or a row by its number, has seen which way the table lies.
     if lines := [name.removeprefix(f"{role}:") for name in findings.options.column if name.startswith(f"{role}:")]:
         return ["columns" if lines[0].isdigit() else "rows"]
-    is_rows = len(sheet.rows) > MAX_COLUMNS or role in findings.options.header_row
-    return ["rows"] if is_rows else list(DIRECTIONS)
+    return ["rows"] if len(sheet.rows) > MAX_COLUMNS else list(DIRECTIONS)
 
 
 def _readings(role: str, sheet: Sheet, frame: Frame, context: Context) -> Iterator[Reading]:
