@@ -112,8 +112,9 @@ class Catalogue:
     def warn_of_near_misses(self) -> None:
         """Without a list of projects, a misspelt title would quietly become a project of its own."""
         titles = [id for id, offer in self.offers.items() if offer.upper is None][:_COMPARED]
+        codes = {title: _codes(title) for title in titles}
         for position, title in enumerate(titles):
-            alike = {plain(other): other for other in titles[:position] if _codes(other) == _codes(title)}
+            alike = {plain(other): other for other in titles[:position] if codes[other] == codes[title]}
             for close in difflib.get_close_matches(plain(title)[:200], alike, n=1, cutoff=0.9):
                 choices = {alike[close]: f"It is {alike[close]}", NEW: "It is a project of its own"}
                 text = f"{quote(title)} is much like {quote(alike[close])}. Are they one project?"

@@ -13,7 +13,6 @@ from matchround.formats.shapes.choice_columns import ChoiceColumns
 from matchround.formats.shapes.layout import ListLayout
 from matchround.formats.shapes.long import Long
 from matchround.formats.shapes.matrix import Matrix
-from matchround.formats.shapes.one_cell import OneCell
 from matchround.formats.tables.cells import fold, is_email, number
 from matchround.formats.tables.table import Column
 from matchround.formats.tables.timestamps import is_timestamp
@@ -97,7 +96,7 @@ def _of_lists(role: str, trial: Trial, context: Context) -> Iterable[Doubt]:
         titles = Counter(title for answer in answers for title, _ in answer)
         is_attested = speaks_of_choice(trial.layout.heading) or context.catalogue.share_known(titles)
         yield Doubt(1.5 * (not is_attested and len(titles) == titles.total()), "no two students name the same project")
-    if isinstance(trial.layout, OneCell) or _has_unordered_headings(trial):
+    if isinstance(trial.layout, ListLayout) and not header_ordinal(trial.layout.heading):
         is_wide = len(trial.identity.table.columns) > 3 and trial.identity.table.columns[0] is trial.identity.key
         yield Doubt(1.5 * (is_wide and len(answers) == 1), "only one student has a list")
     if isinstance(trial.layout, Matrix) and not context.findings.options.label:

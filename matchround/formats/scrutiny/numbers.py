@@ -32,7 +32,7 @@ def as_choices(layout: Layout, context: Context) -> tuple[ChoiceColumns, bool] |
         is_open = are_listed and exceeds_ranks and not best and len(layout.columns) < len(catalogue.offers)
         return (choices, False) if is_open and all(map(str.isdigit, layout.labels)) else None
     if are_listed:
-        return choices, exceeds_ranks
+        return choices, exceeds_ranks and _are_a_series(layout.labels)
     if best:
         are_points = len(set(map(sum, rows))) == 1 < len(rows) or not any(n % 5 for row in rows for n in row)
         is_open = exceeds_ranks and top > _LONGEST_SCALE and not are_points and _are_numbered(layout.labels)

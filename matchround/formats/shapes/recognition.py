@@ -23,7 +23,7 @@ from matchround.formats.shapes.one_cell import find_one_cell, stated_list
 from matchround.formats.shapes.qualtrics import unwrap_qualtrics
 from matchround.formats.sheets.identity import Identity, find_identity
 from matchround.formats.tables.table import Column, Table
-from matchround.formats.tables.vocabulary import plain, speaks_of_choice
+from matchround.formats.tables.vocabulary import label_rank, plain, speaks_of_choice
 
 
 class Recognised(NamedTuple):
@@ -91,10 +91,17 @@ def _candidates(
         found.append(ChoiceColumns(table, answers, answers[0].label, is_ordered=len(answers) == 1))
     is_weak = not any(context.catalogue.share_known(f.titles()) or len(f.columns) > 2 for f in found)
     if (unlabelled := find_unlabelled_choices(table, free(), context)) and (
-        not found or (is_weak and len(unlabelled.columns) > 1 and not unlabelled.columns[0].is_numeric)
+        not found or (is_weak and _is_a_question(unlabelled, context))
     ):
         found.append(unlabelled)
     return [_worded_matrix(layout, context) for layout in found]
+
+
+def _is_a_question(choices: ChoiceColumns, context: Context) -> bool:
+    """One column is enough where it is a first choice, or holds listed titles."""
+    first, *others = choices.columns
+    is_attested = others or label_rank(first.header) == 1 or context.catalogue.share_known(first.counts) > 0.5
+    return bool(is_attested) and not first.is_numeric
 
 
 def _of_shape(

@@ -114,8 +114,17 @@ def plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text).casefold().replace("ł", "l")))
 
 
-def meaning_of(header: str, patterns: dict[str, re.Pattern[str]] = _PATTERNS) -> str | None:
-    words = _PREAMBLE.sub("", plain(re.sub(r"\s\([^()]*\)\W*$", "", header[:500])))
+def meaning_of(header: str, patterns: dict[str, re.Pattern[str]] | None = None) -> str | None:
+    return _usual_meaning(header[:500]) if patterns is None else _meaning(header[:500], patterns)
+
+
+@lru_cache(maxsize=4096)
+def _usual_meaning(header: str) -> str | None:
+    return _meaning(header, _PATTERNS)
+
+
+def _meaning(header: str, patterns: dict[str, re.Pattern[str]]) -> str | None:
+    words = _PREAMBLE.sub("", plain(re.sub(r"\s\([^()]*\)\W*$", "", header)))
     return next((meaning for meaning, pattern in patterns.items() if pattern.fullmatch(words)), None)
 
 

@@ -73,6 +73,11 @@ def test_the_branches_of_a_form_make_one_list(header, first, second):
     assert lists_of(table) == {"a@x.org": "Bank > Mill", "b@x.org": "Zoo > Lab"}
 
 
+def test_a_single_choice_is_not_passed_over_for_tick_boxes():
+    table = "Student,1st choice,Free on\nines,Bank,Mon;Tue\nomar,Mill,Mon;Tue;Fri\nmei,Bank,Tue;Fri"
+    assert lists_of(table) == {"ines": "Bank", "omar": "Mill", "mei": "Bank"}
+
+
 def test_each_question_that_is_named_counts():
     table = "Email,Art [Bank],Art [Mill],Music [Lab],Music [Zoo]\na@x.org,1st,2nd,,\nb@x.org,,,2nd,1st"
     assert lists_of(table, question=["Art", "Music"]) == {"a@x.org": "Bank > Mill", "b@x.org": "Zoo > Lab"}
