@@ -20,6 +20,7 @@ from solverworker.turns import next_in_turn, seats
 logger = logging.getLogger(__name__)
 
 OUTAGES = (OperationalError, InterfaceError)
+SECONDS_FOR_A_CEILING = 5
 
 
 def run_job(job_id: int) -> None:
@@ -83,6 +84,7 @@ def _solve(lease: Lease) -> None:
         lease.hand_back()
         return
     reporter.record(time.monotonic() - began, result.objectives)
+    result = matchround.with_ceiling(market, result, time_limit=1 if reporter.should_stop() else SECONDS_FOR_A_CEILING)
     _despite_outage(lambda: _finish(lease, market, result, reporter))
 
 

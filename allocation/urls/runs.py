@@ -3,6 +3,7 @@ from django.urls import path
 from allocation.views.coordinator.publishing import cutoffs, explanations, publication
 from allocation.views.coordinator.runs import (
     adjustments,
+    advice,
     comparison,
     exports,
     launch,
@@ -24,6 +25,8 @@ urlpatterns = [
     path("<int:run_id>/cancel/", runs.cancel, name="run-cancel"),
     path("<int:run_id>/stop/", runs.stop, name="run-stop"),
     path("<int:run_id>/repair/", what_ifs.try_repair, name="run-repair"),
+    path("<int:run_id>/place-the-most/", advice.place_the_most, name="run-place-the-most"),
+    path("<int:run_id>/fill-seats/", advice.fill_seats, name="run-fill-seats"),
     path("<int:run_id>/adopt/", what_ifs.adopt, name="run-adopt"),
     path("<int:run_id>/publish/", publication.publish, name="run-publish"),
     path("<int:run_id>/students/", results.students, name="run-students"),

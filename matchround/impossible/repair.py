@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from matchround.clock import Clock
+from matchround.explain.ceiling import PLACES_THE_MOST
 from matchround.explain.wording import Wording
 from matchround.impossible.alternatives import Alternatives, lowered_minimums, without_minimums
 from matchround.impossible.conflict import find_conflict
@@ -74,5 +75,5 @@ def _what_else_to_change(task: Task, *, rules_can_hold: bool | None) -> str:
     if not rules_can_hold:
         return change
     unless = ", without the reserved seats and bonuses" if relaxed.reserves or relaxed.bonuses else ""
-    other_method = f"a method that promises less, such as least-envy{unless}."
+    other_method = f"a method that promises less, such as {PLACES_THE_MOST}{unless}."
     return f"{change} Or choose {other_method}" if change else f"Choose {other_method}"

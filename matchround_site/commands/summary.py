@@ -6,6 +6,7 @@ from typing import Any
 
 from matchround import METHODS, Market, ObjectiveValue, Result, Verdict
 from matchround.explain.adjusted_shares import adjusted_shares
+from matchround.explain.ceiling import PLACES_THE_MOST, shortfall
 from matchround.explain.wording import Wording
 from matchround.phrases import counted
 from matchround_site.commands.printable import printable
@@ -33,6 +34,8 @@ def describe_result(path: str, market: Market, result: Result, *, with_places: b
         f"Method: {result.method} ({METHODS[result.method].title}), seed {result.settings['seed']}"
         + "".join(f", {name} {result.settings[name]}" for name in ("order", "sample") if name in result.settings),
     ]
+    if advice := shortfall(market, result):
+        lines.insert(1, f"{advice} Try it with {_how_to_place_the_most(result)}.")
     if result.objectives:
         lines.append(f"Objectives: {describe_objectives(result.objectives)}")
     if result.metrics is not None:
@@ -57,6 +60,13 @@ def describe_result(path: str, market: Market, result: Result, *, with_places: b
     if result.unplaced:
         lines += ["Unplaced:", *_some([f"{words.student(s)}: {why.message}" for s, why in result.unplaced.items()])]
     return printable(lines)
+
+
+def _how_to_place_the_most(result: Result) -> str:
+    method = METHODS[PLACES_THE_MOST]
+    if tuple(result.settings["objectives"]) != METHODS[result.method].default_objectives:
+        return f"--method {method.name} --objectives {','.join(method.default_objectives)}"
+    return "a longer --time-limit" if result.method == method.name else f"--method {method.name}"
 
 
 def describe_verdict(verdict: Verdict) -> str:

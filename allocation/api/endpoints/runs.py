@@ -72,7 +72,13 @@ class FiguresSerializer(serializers.Serializer[Any]):
     mean_rank = serializers.FloatField(allow_null=True)
 
 
+class CeilingSerializer(serializers.Serializer[Any]):
+    placed = serializers.IntegerField(help_text="The most found to fit the rules without fairness, leftovers apart.")
+    proved = serializers.BooleanField(help_text="Whether no more can.")
+
+
 class RunSerializer(RunSummarySerializer):
+    ceiling = serializers.SerializerMethodField(help_text="Where it leaves out a student, unless under `admit-all`.")
     changes = serializers.SerializerMethodField(help_text="Where a what-if departs from the round.")
     broken_rules = serializers.SerializerMethodField(help_text="What the checker finds wrong after moves by hand.")
     error = serializers.SerializerMethodField(help_text="Why it failed.")
@@ -86,6 +92,11 @@ class RunSerializer(RunSummarySerializer):
             {"what": what, "before": change["before"], "after": change["after"]}
             for what, change in zip(labels, run.changes, strict=True)
         ]
+
+    @extend_schema_field(CeilingSerializer(allow_null=True))
+    def get_ceiling(self, run: Run) -> dict[str, Any] | None:
+        result = run.job.result if run.job.state == Job.State.FINISHED else None
+        return result.ceiling._asdict() if result and result.ceiling else None
 
     def get_broken_rules(self, run: Run) -> list[str]:
         return broken_rules(run)

@@ -13,7 +13,7 @@ from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
 from allocation.api.reading import Faults, Input, Values
 from allocation.forms.runs.what_ifs import WhatIfForm
 from allocation.models import Run
-from allocation.services.runs import what_ifs
+from allocation.services.runs import advice, what_ifs
 from allocation.services.runs.runs import start_variant
 from matchround.files import MAX_COUNT
 
@@ -110,6 +110,20 @@ class RunTryRepair(Endpoint, route="runs/<int:run_id>/try-repair/"):
     def post(self, call: Call, run: Run) -> Run:
         """Start a what-if with the changes that an infeasible result's `repair` proposes."""
         return what_ifs.try_repair(actor=call.user, run=run, **call.body())
+
+
+class RunPlaceTheMost(Endpoint, route="runs/<int:run_id>/place-the-most/"):
+    @operation(COORDINATOR, gives=RunSerializer, status=202)
+    def post(self, call: Call, run: Run) -> Run:
+        """For a run that places fewer than its `ceiling`: start one like it with `least-envy`."""
+        return advice.place_the_most(actor=call.user, run=run)
+
+
+class RunFillSeats(Endpoint, route="runs/<int:run_id>/fill-seats/"):
+    @operation(COORDINATOR, takes=Launch, gives=RunSerializer, status=202)
+    def post(self, call: Call, run: Run) -> Run:
+        """Let the round's students without a list take leftover seats, and start a run with this one's settings."""
+        return advice.fill_seats(actor=call.user, run=run, **call.body())
 
 
 class RunAdopt(Endpoint, route="runs/<int:run_id>/adopt/"):

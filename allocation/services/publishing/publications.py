@@ -20,6 +20,7 @@ from allocation.services.base.versions import StaleError, version_of
 from allocation.services.mail import letters
 from allocation.services.mail.receipts import write_to_coordinators
 from allocation.services.publishing.announcements import Announcement, retract
+from allocation.services.runs.advice import shortfall_of
 from allocation.services.runs.aftermath import Fate, with_fates
 
 # A cutoff is the score of the last student admitted. In a smaller group, people could tell whose it is.
@@ -58,6 +59,8 @@ def obstacle(run: Run) -> str | None:
 def warnings(run: Run) -> Iterator[str]:
     """What to weigh before the run is published. None of it stands in the way."""
     round = run.round
+    if shortfall := shortfall_of(run):
+        yield shortfall
     if not (settings.EMAIL_CONFIGURED or settings.DEMO):
         yield _("This installation has no mail server, so no letter will be sent. You must tell everyone yourself.")
     if run.is_stale:

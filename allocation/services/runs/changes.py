@@ -30,6 +30,8 @@ class ChangeKind(StrEnum):
     """Its key is a rule that a conflict can name."""
     FREE = "free"
     """A pin, a promise or a group goes. Its key is a `PersonalRule`'s."""
+    NO_ADVANTAGES = "no-advantages"
+    """All reserved seats and bonus points go. It has no key."""
 
 
 # For each kind that sets a number to `after`: the entries and their field, named alike in a market and in a round.
@@ -88,6 +90,8 @@ def _changed(market: Market, change: Change) -> Market:
             return without_students(market, {change.key})
         case ChangeKind.PIN:
             return replace(market, fixed={**market.fixed, change.key: change.after})
+        case ChangeKind.NO_ADVANTAGES:
+            return replace(market, reserves=(), bonuses=())
         case ChangeKind.FREE:
             return PersonalRule.from_key(change.key).dropped_from(market)
         case ChangeKind.LIFT:

@@ -12,7 +12,7 @@ from allocation.services.runs.outcomes.inputs import rule_checksums
 from allocation.services.runs.outcomes.measuring import Measurement, kept_places
 from allocation.services.runs.outcomes.repairs import repair_summary
 from allocation.services.runs.outcomes.rows import share_figures, store_rows
-from matchround.facts import Outcome, Wording
+from matchround.facts import Outcome, Wording, shortfall
 from matchround.market import score_to_json
 from solverworker.models import Job
 
@@ -50,6 +50,8 @@ def _cutoff_figures(result: matchround.Result, outcome: Outcome) -> dict[str, fl
 def _summary(market: matchround.Market, result: matchround.Result) -> dict[str, Any]:
     words = Wording(market)
     summary: dict[str, Any] = {"warnings": list(result.warnings), "repeatable": result.repeatable}
+    if message := shortfall(market, result):
+        summary["shortfall"] = {"message": message, "has_advantages": bool(market.reserves or market.bonuses)}
     if result.conflict:
         summary["conflict"] = result.conflict._asdict() | {"demands": [words.rule(r) for r in result.conflict.rules]}
     if result.repair:

@@ -11,6 +11,7 @@ from allocation.charts.searches import SearchChart, searches
 from allocation.collation import as_read
 from allocation.figures import Figures
 from allocation.models import Run
+from allocation.services.runs import advice
 from allocation.services.runs.changes import merged, read_changes
 from allocation.services.runs.outcomes.figures import figures_of, figures_of_each
 from allocation.services.runs.outcomes.omissions import omitted_projects
@@ -52,6 +53,7 @@ def allocation_context(run: Run) -> dict[str, Any]:
         "omitted": omitted_projects(run),
         "objectives": objectives_of(run),
         "warnings": with_names(run.round, run.summary["warnings"]),
+        "shortfall": advice.shortfall_of(run),
         "teams": run_rows.teams_of(run)[:PREVIEW_TEAMS],
         "team_count": run.teams.count(),
         "unplaced": run_rows.explained(run, list(run_rows.unplaced_of(run)[:PREVIEW_ROWS])),
@@ -68,6 +70,8 @@ def dashboard_context(run: Run) -> dict[str, Any]:
     context = allocation_context(run)
     return context | {
         "types": _types(context["figures"]),
+        "fuller_run": advice.fuller_run(run) if context["shortfall"] else None,
+        "vacancy": advice.vacancy_of(run),
         "wanted": wanted,
         "demand_scale": max((max(team.demand, team.seats) for team in wanted), default=0),
         "closed": run.teams.filter(closed=True).order_by(as_read("name"), "pk")[:PREVIEW_ROWS],
