@@ -256,9 +256,13 @@ def lose_a_first_choice(api, desk):
 
 
 def spoil_a_round(api, desk):
-    """First with a rule that earns a warning, then with one that no market may have."""
-    round_id = api.upload(market_with(quotas=[{"id": TEXT, "who": f"{TEXT}9", "upper": 1}]))
-    assert visit(desk, reverse("overview", args=[round_id]))
+    """First with rules that earn warnings, then with one that no market may have."""
+    pair = [[student["id"] for student in market_with()["students"][:2]]]
+    quota = {"id": TEXT, "who": f"{TEXT}9", "lower": 1}
+    market = market_with(quotas=[quota], together=pair, apart=pair)
+    market["projects"][0]["upper"] = 0
+    round_id = api.upload(market)
+    assert all(visit(desk, reverse(page, args=[round_id])) for page in ("overview", "rules"))
     market = market_with()
     market["projects"][0]["scores"] = {student["id"]: 7 for student in market["students"]}
     here = f"rounds/{(round_id := api.upload(market))}/"
@@ -266,8 +270,8 @@ def spoil_a_round(api, desk):
     api.post(f"{here}rules/shared-limits/", {"key": TEXT, "upper": 1, "projects": both}, 400)
     round = Round.objects.get(pk=round_id)
     round.common_quotas.create(key=TEXT, upper=1).projects.set(both)
-    assert visit(desk, reverse("rules-of-kind", args=[round_id, "shared-limits"]), posts=False)
     job = runs.job_for_round(round)
+    assert visit(desk, reverse("rules-of-kind", args=[round_id, "shared-limits"]), posts=False)
     failed = finish(runs.add_run(actor=round.coordinators.get().user, round=round, job=job))
     assert "<script>" in api.get(f"runs/{failed.pk}/")["error"]
     assert visit(desk, failed.get_absolute_url())

@@ -31,6 +31,8 @@ def test_a_shortfall_leads_the_dashboard_and_one_click_compares_a_fuller_run(coo
     run = solved(coordinator, "envy-free")
     text = desk.get(run.get_absolute_url()).text
     assert text.index(WARNING) < text.index('class="stats"')
+    assert 'success">Proved best' not in text
+    assert "More can be placed" in desk.get(reverse("runs", args=[run.round_id])).text
     assert WARNING in desk.get(url("run-publish", run)).text
     assert WARNING in desk.get(url("run-report", run)).text
 
@@ -78,12 +80,12 @@ def test_the_launch_page_recommends_least_envy(coordinator, desk):
 
 def test_free_seats_are_filled_in_one_click(coordinator, desk):
     run = solved(coordinator, "envy-free", NO_LIST, time_limit=20)
-    assert "1 student has no list to be placed by, and 2 seats are free." in desk.get(run.get_absolute_url()).text
+    assert "1 student has no usable list, and 2 seats are free." in desk.get(run.get_absolute_url()).text
     desk.post(url("run-fill-seats", run))
     filled = latest(run)
     assert (filled.job.method, filled.job.settings) == (run.job.method, run.job.settings)
     assert filled.placements.get(student__key="di").team.key in ("mill", "yard")
-    assert not filled.is_stale
+    assert filled.revision == Round.objects.get().revision
     for each in (run, filled):
         assert "Fill the free seats" not in desk.get(each.get_absolute_url()).text
     Api(coordinator).post(f"runs/{run.pk}/fill-seats/", status=409)

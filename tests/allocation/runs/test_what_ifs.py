@@ -136,7 +136,7 @@ def test_one_action_runs_the_suitable_methods_on_one_market(ready, desk):
     assert desk.post(reverse("study-new", args=[ready.round.pk]), posted).url == address
     study = ready.round.studies.get()
     first = finish(study.runs.earliest("pk"))
-    assert "1 of 9 runs have ended" in desk.get(address).text
+    assert "1 of 10 runs have ended" in desk.get(address).text
     projects.save_project(**ready.acting, project=ready.mill, name="Mill", upper=7)
     finished = finish_all(study)
     assert {run.job.document("market") for run in finished} == {first.job.document("market")}

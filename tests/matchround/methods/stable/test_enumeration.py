@@ -154,4 +154,5 @@ def test_a_repair_gives_up_the_fewest_seats(kind, ties):
         repair = solve(market, method="stable", ties=ties).repair
         assert repair.seats == (0 if kept is None else sum(minimums) - sum(kept))
         assert bool(Oracle(repair.apply(market), ties).stable_assignments()) == (kept is not None)
+        assert all(Oracle(each.apply(market), ties).stable_assignments() for each in repair.alternatives)
         seen[kept is None] += 1
