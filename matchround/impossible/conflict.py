@@ -13,7 +13,14 @@ from matchround.clock import Clock
 from matchround.explain.wording import Wording
 from matchround.impossible.counting import Counting
 from matchround.impossible.maximums import lifting, limits, limits_to_blame
-from matchround.impossible.trials import HAS_ANSWER, SHARE_FOR_ONE_TRIAL, shrink, status_of, without_fairness
+from matchround.impossible.trials import (
+    HAS_ANSWER,
+    SHARE_FOR_ONE_TRIAL,
+    WITHOUT_FAIRNESS,
+    shrink,
+    status_of,
+    without_fairness,
+)
 from matchround.market import Market, Rule
 from matchround.methods.table import METHODS
 from matchround.phrases import MOST_NAMED, counted, sentence
@@ -31,7 +38,9 @@ def find_conflict(market: Market, settings: Settings, clock: Clock) -> Conflict:
         rules = plain.rules if trials.status(plain.rules) == "infeasible" else rules
     # Where a whole tie is admitted, no limit is a hard rule.
     hard = lifting(market, limits(market)) if settings.ties == "admit-all" else market
-    unfair = _Trials(hard, without_fairness(settings), clock.part(0.5))
+    unfair = trials
+    if settings.method != WITHOUT_FAIRNESS:
+        unfair = _Trials(hard, without_fairness(settings), clock.part(0.5))
     if fails_anyway := unfair.status(rules) == "infeasible":
         rules = unfair.shrink(rules)
     unfair_rules, rules = rules, trials.shrink(rules)

@@ -13,6 +13,8 @@ from matchround.market import Rule
 from matchround.methods.dispatch import run_method
 from matchround.phrases import counted
 from matchround.result import Conflict, Repair
+from matchround.rules.kind import Effect
+from matchround.rules.table import counts, without
 from matchround.task import Goal, Task
 
 _LARGE_MARKET = 5000
@@ -29,16 +31,22 @@ def find_repair(task: Task, conflict: Conflict, *, is_plainly_impossible: bool) 
     if not is_plainly_impossible:
         hard = status_of(market, without_fairness(task.settings), task.clock.part(0.2))
     rules_can_hold = None if hard == "unknown" else hard in HAS_ANSWER
-    repair = _lowering(task, is_hasty=is_hasty)
+    repair = _lowering(task, is_hasty=is_hasty) if rules_can_hold or _lowering_may_help(task) else None
 
     clock = Clock(_SECONDS_FOR_HASTY_ALTERNATIVES if is_hasty else _SECONDS_FOR_ALTERNATIVES, task.clock.part(0.7))
     others = Alternatives(market, task.settings, clock)
     dropping = others.dropping(list(map(Rule.parse, conflict.rules)), minimums_suffice=bool(repair and repair.changes))
     alternatives = (*(() if rules_can_hold else others.raising()), *dropping)
     if repair is None:
-        advice = _what_else_to_change(task, rules_can_hold=rules_can_hold)
+        advice = _what_else_to_change(task, conflict, rules_can_hold=rules_can_hold)
         repair = Repair([], f"Lowering minimums cannot help. {advice}".strip())
     return repair._replace(alternatives=alternatives, rules_can_hold=rules_can_hold)
+
+
+def _lowering_may_help(task: Task) -> bool:
+    """The hard rules alone show far sooner than the method that it does not."""
+    relaxed, settings = without_minimums(task.arrays.market), without_fairness(task.settings)
+    return task.settings.ties == "admit-all" or status_of(relaxed, settings, task.clock.part(0.2)) != "infeasible"
 
 
 def _lowering(task: Task, *, is_hasty: bool) -> Repair | None:
@@ -67,9 +75,13 @@ def _repair(words: Wording, given_up: Mapping[Rule, int], caveat: str = "") -> R
     return Repair(changes, message.strip(), proved=not caveat)
 
 
-def _what_else_to_change(task: Task, *, rules_can_hold: bool | None) -> str:
-    relaxed = without_minimums(task.arrays.market)
-    rules = list(map(Rule.parse, find_conflict(relaxed, task.settings, task.clock).rules))
+def _what_else_to_change(task: Task, conflict: Conflict, *, rules_can_hold: bool | None) -> str:
+    market = task.arrays.market
+    bounds, rules = counts(market, *Effect), list(map(Rule.parse, conflict.rules))
+    # A quota that is only a minimum would stay as a rule that asks for nothing.
+    relaxed = without(without_minimums(market), (r for r, c in bounds.items() if c.lower and c.upper is None))
+    if any(rule in bounds and bounds[rule].lower for rule in rules):
+        rules = list(map(Rule.parse, find_conflict(relaxed, task.settings, task.clock).rules))
     which = "this rule" if len(rules) == 1 else "one of these rules"
     change = f"Change {which}: {Wording(relaxed).rules(rules)}." if rules else ""
     if not rules_can_hold:

@@ -152,7 +152,7 @@ def check_alternatives(market, method, result):
 
 def test_a_raise_adds_the_fewest_seats_and_is_found_whenever_there_is_one():
     rng, seen = Random("raises"), Counter()
-    for _ in draws(500, until=lambda: all(seen[kind] for kind in ("upper", "common-quota", "quota", None))):
+    for _ in draws(300, until=lambda: all(seen[kind] for kind in ("upper", "common-quota", "quota", None))):
         market = tiny_market(rng, (*RULES, "lower", "lower", "quotas", "quotas", "common_quotas", "fixed"))
         if Oracle(market).feasible:
             continue

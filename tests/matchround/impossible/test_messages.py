@@ -168,3 +168,10 @@ def test_a_pair_that_is_both_together_and_apart_is_warned_of():
     ]
     chained = market(THREE, ROOMY, together=[["ana", "bo"], ["bo", "cy"]], apart=[["ana", "cy"]])
     assert "but Ana and Cy must also stay apart" in matchround.count_warnings(chained)[0]
+
+
+def test_what_else_to_change_leaves_the_minimums_out():
+    impossible = market(
+        THREE, ROOMY, quotas=[foreign("mill", 1)], apart=[["ana", "bo"]], fixed=pins("bank", "ana", "bo", "cy")
+    )
+    assert "Mill" not in matchround.solve(impossible).repair.message

@@ -163,7 +163,7 @@ class Oracle:
         return (
             all(counts[project.id] >= project.lower or project.id in closed for project in market.projects)
             and all(self.rank(s.id, places[s.id]) <= self.rank(s.id, s.at_least) for s in market.students if s.at_least)
-            and all(len({places[student] for student in group}) == 1 for group in market.together)
+            and all(len({places[student] for student in group}) <= 1 for group in market.together)
             and all(
                 places[a] is None or places[a] != places[b] for group in market.apart for a, b in combinations(group, 2)
             )
