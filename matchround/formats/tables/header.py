@@ -9,13 +9,13 @@ _NAMING = ("id", "email", "name", "first-name", "last-name", "alias", "student",
 _CAPTION = re.compile(r"\b(roster|students|participants|(class)?list)\b")
 
 
-def first_of_table(top: list[list[str]]) -> int:
+def first_of_table(top: list[list[str]], is_headless: bool = False) -> int:
     """The first row that is no title: it is about as wide as the table, or its words are those of the rows below."""
     widths = [sum(map(bool, row)) for row in top]
     typical = sorted(widths)[len(widths) * 3 // 4]
     wide = (position for position, width in enumerate(widths) if width >= min(2, typical) and 2 * width > typical)
     start = next((position for position in wide if not _is_remark(top[position], top[-1])), 0)
-    below = {cell for row in top[start + 1 :] for cell in row[1:] if cell and number(cell) is None}
+    below = {cell for row in top[start + 1 :] for cell in row[1:] if cell and (is_headless or number(cell) is None)}
     while start and widths[start - 1] > 1 and below.intersection(top[start - 1][1:]):
         start -= 1
     return start

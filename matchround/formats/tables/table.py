@@ -126,7 +126,7 @@ def table_of(sheet: Sheet, findings: Findings, role: str, frame: Frame | None = 
         start, has_header = numbers.index(frame.header_row), True
     else:
         top = _top(rows)
-        start = header_position(top, numbers) if frame.header_row is None else first_of_table(top)
+        start = header_position(top, numbers) if frame.header_row is None else first_of_table(top, is_headless=True)
         has_header = frame.header_row is None and not holds_values(top[start:], role)
     header, header_row = (_top([rows[start]])[0], numbers[start]) if has_header else ([], None)
     findings.grids[role] = _grid(sheet.place, Frame(frame.direction, header_row or 0), numbers, rows)

@@ -83,3 +83,8 @@ def test_a_row_of_capacities_is_no_student():
     table = "Student,Bank,Mill\nCapacity,2,1\nMax,1,2\nomar,2,1"
     assert lists_of(table, best="lowest") == {"Max": "Bank > Mill", "omar": "Mill > Bank"}
     assert "row 2: 'Capacity' is no student" in notes_of(table, best="lowest")
+
+
+def test_without_a_header_a_short_first_list_is_no_title():
+    table = "ines,3,,,\nomar,2,4,3,1\nmei,3,1,4,2"
+    assert lists_of(table, header_row={"preferences": 0}, shape="choices")["ines"] == "3"
