@@ -118,9 +118,8 @@ class Directory:
     def _matches(self, person: Person) -> list[str]:
         if not (person.email or person.aliases) and person.id in self._written:
             return [self._written[person.id]]
-        keys = self._keys(person)
-        if found := {self._by_key[key]: None for key in keys if key in self._by_key}:
-            return list(found)
+        if not self._by_key.keys().isdisjoint(keys := self._keys(person)):
+            return list({self._by_key[key]: None for key in keys if key in self._by_key})
         namesakes = self._by_name.get(fold(person.name or person.id), []) if self._by_name else []
         if fitting := [id for id in namesakes[:20] if not _differ(self.people[id], person)]:
             return fitting

@@ -140,7 +140,8 @@ class Draft:
     def _student(self, person: Person) -> dict[str, Any]:
         choices = [tie[0] if len(tie) == 1 else tie for tie in self.rankings.get(person.id, ())]
         entry: dict[str, Any] = {"id": person.id, "choices": choices}
-        entry |= {key: value for key in ("name", "type", "tags") if (value := getattr(person, key))}
+        if person.name or person.type or person.tags:
+            entry |= {key: value for key in ("name", "type", "tags") if (value := getattr(person, key))}
         if person.score is not None:
             entry["score"] = person.score
         if person.id in self.leftovers:

@@ -20,6 +20,7 @@ MAX_COMPANY_LENGTH = 200
 MAX_DESCRIPTION_LENGTH = 32_000
 """It must fit a cell of a workbook."""
 
+_SHORTEST_LIMIT = min(MAX_ID_LENGTH, MAX_NAME_LENGTH)
 _LIMITS = {
     "id": ("An id or title", MAX_ID_LENGTH),
     "number": ("A student's number", MAX_ID_LENGTH),
@@ -65,8 +66,7 @@ def overlong_in_market(market: Market) -> Iterator[Problem]:
 
 def _may_be_long(person: Person) -> bool:
     """One quick look, since there can be a million students."""
-    length = len(person.id + person.number + person.name + person.type) + sum(map(len, person.tags))
-    return length > min(MAX_ID_LENGTH, MAX_NAME_LENGTH)
+    return len("".join((person.id, person.number, person.name, person.type, *person.tags))) > _SHORTEST_LIMIT
 
 
 def _causes(values: Mapping[str, object]) -> Iterable[str]:

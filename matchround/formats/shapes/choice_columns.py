@@ -48,6 +48,10 @@ class ChoiceColumns(ListLayout):
         blanks = {"", *(text for text in self.titles() if says_nothing(text) and not context.catalogue.knows(text))}
         rankings = []
         for position, row in enumerate(zip(*(column.cells for column in columns), strict=True)):
+            # Most rows hold nothing but titles that earlier rows have had.
+            if all(seen := list(map(context.catalogue.cached, row))) and blanks.isdisjoint(row):
+                rankings.append([[project] for project in seen if project])
+                continue
             projects = [
                 context.project(title, self.table, position, column)
                 for title, column in zip(row, columns, strict=True)

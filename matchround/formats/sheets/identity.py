@@ -156,7 +156,8 @@ def _named_address(text: str, is_alone: bool) -> re.Match[str] | None:
     """Beside other columns, words before a bare address are more often a remark or a slip than a name."""
     if "@" not in text:
         return None
-    return _NAMED_ADDRESS.fullmatch(text) or (_NAME_THEN_ADDRESS.fullmatch(text) if is_alone else None)
+    named = _NAMED_ADDRESS.fullmatch(text) if text.endswith((">", ")")) else None
+    return named or (_NAME_THEN_ADDRESS.fullmatch(text) if is_alone else None)
 
 
 def name_unheaded_columns(identity: Identity) -> None:
@@ -315,20 +316,14 @@ def _kind_of_key(column: Column) -> str:
 def _person(
     place: str, is_alone: bool, id: str, email: str, name: str, first: str, last: str, alias: str, type: str, tags: str
 ) -> Person:
-    name = one_line(name or f"{first} {last}".strip())
-    if named := _named_address(email, is_alone):
+    name = one_line(name or f"{first} {last}".strip()) if name or first or last else ""
+    if email and (named := _named_address(email, is_alone)):
         name, email = name or named[1].strip(), named[2]
-    if is_email(id):
+    if id and is_email(id):
         id, email = "", email or id
-    id, email = identifier(id), "" if is_anonymous(email) else one_line(email).lower().removeprefix("mailto:")
-    name = "" if is_anonymous(name) else name
-    return Person(
-        id=id or email or name,
-        name=name,
-        email=email,
-        number=id,
-        aliases=(identifier(alias),) if alias else (),
-        type=identifier(type),
-        tags=tuple(dict.fromkeys(filter(None, map(str.strip, re.split(r"[;,\n]", tags))))) if tags else (),
-        place=place,
-    )
+    id = id and identifier(id)
+    email = "" if not email or is_anonymous(email) else one_line(email).lower().removeprefix("mailto:")
+    name = "" if name and is_anonymous(name) else name
+    aliases = (identifier(alias),) if alias else ()
+    labels = tuple(dict.fromkeys(filter(None, map(str.strip, re.split(r"[;,\n]", tags))))) if tags else ()
+    return Person(id or email or name, name, email, id, aliases, type and identifier(type), labels, place=place)

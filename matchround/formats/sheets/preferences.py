@@ -35,7 +35,7 @@ def read_preferences(
         rows = layout.rankings(context)
         kept = _counted_rows(identity, [bool(row) for row in rows], context)
         rankings = {id: _once_each(rows[row], identity.table, row, context) for id, row in kept.items()}
-    if tied := sum(any(len(tie) > 1 for tie in ranking) for ranking in rankings.values()):
+    if tied := sum(sum(map(len, ranking)) > len(ranking) for ranking in rankings.values()):
         context.findings.note(table.place, f"There are ties in {counted(tied, 'list')}.")
     if not isinstance(layout, ScaleLayout) or isinstance(layout, Long) or layout.is_ordinal:
         _add_unlisted(rankings, table.place, context)
@@ -44,7 +44,7 @@ def read_preferences(
 
 def marks_by_student(identity: Identity, layout: ScaleLayout, context: Context) -> dict[str, list[Mark]]:
     rows = layout.marks(context)
-    answered = [any(value is not None for _, value in row) for row in rows]
+    answered = list(map(_is_answered, rows))
     if not isinstance(layout, Long):
         return {id: rows[row] for id, row in _counted_rows(identity, answered, context).items()}
     positions: dict[str, dict[str, list[int]]] = {}
@@ -57,6 +57,11 @@ def marks_by_student(identity: Identity, layout: ScaleLayout, context: Context) 
     _keep_latest(groups, identity, context)
     context.record_rows(identity.table, [group[0] for group in groups])
     return {id: [rows[group[0]][0] for group in projects.values()] for id, projects in positions.items()}
+
+
+def _is_answered(row: Sequence[Mark]) -> bool:
+    """The first cell nearly always tells."""
+    return bool(row) and (row[0][1] is not None or any(value is not None for _, value in row))
 
 
 def _students(identity: Identity, answered: Sequence[bool], context: Context) -> list[str | None]:
@@ -173,7 +178,7 @@ def _rank(
     marks: dict[str, list[Mark]], layout: ScaleLayout, best: str | None, findings: Findings
 ) -> dict[str, Ranking]:
     place, highest = layout.table.place, best == "highest"
-    marks = {id: row if any(value is not None for _, value in row) else [] for id, row in marks.items()}
+    marks = {id: row if _is_answered(row) else [] for id, row in marks.items()}
     values = {value for row in marks.values() for _, value in row}
     numbers = sorted(value for value in values if isinstance(value, Decimal))
     # Where ratings go up from nothing, nothing is a refusal. So these questions wait for the direction.

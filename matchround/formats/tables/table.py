@@ -57,7 +57,7 @@ class Column:
     def is_numeric(self) -> bool:
         return self.share(lambda text: number(text) is not None) >= 0.5
 
-    @property
+    @cached_property
     def letter(self) -> str:
         return str(self.index + 1) if self.is_row else letter_of(self.index + 1)
 

@@ -6,14 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from string import ascii_letters, digits
 
 from matchround.formats.limits import MAX_CELLS, check_limit
 from matchround.formats.tables.archive import Archive
 from matchround.formats.tables.sheet import Area
 
-_LETTERS = re.compile(rb"""r\s*=\s*["']([A-Za-z]+)\d""")
-_HIGH_ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*(\d{4,})""")
-_LOW_ROWS = 999
+_ANY_REFERENCE = re.compile(rb"""r\s*=\s*["']([A-Za-z]*\d+)""")
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
 _MERGED = re.compile(rb"""mergeCell\s[^<>]*?ref\s*=\s*["']([A-Za-z]+)(\d+):([A-Za-z]+)(\d+)""")
 _SHARED_USE = re.compile(rb"""t=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
@@ -23,7 +22,7 @@ _SHARED_USE = re.compile(rb"""t=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
 class Survey:
     """`rows` and `columns` are upper bounds, since they include cells that are only formatted."""
 
-    rows: int = _LOW_ROWS
+    rows: int = 1
     columns: int = 1
     has_references: bool = True
     has_formulas_or_errors: bool = False
@@ -50,9 +49,10 @@ class Markup:
         survey = Survey()
         signs = [b't="e"', b"t='e'", b"<%sf>" % self.prefix, b"<%sf " % self.prefix]
         for piece in self._pieces():
-            letters = _LETTERS.findall(piece)
+            references = b" ".join(_ANY_REFERENCE.findall(piece))
+            letters, numbers = (references.translate(None, other.encode()).split() for other in (digits, ascii_letters))
             survey.columns = max([survey.columns, *(_column(name) + 1 for name in set(letters))])
-            survey.rows = max([survey.rows, *(_row(digits) + 1 for digits in set(_HIGH_ROW.findall(piece)))])
+            survey.rows = max(survey.rows, _row(max(set(numbers), key=float, default=b"1")) + 1)
             if len(letters) < piece.count(b"<%sc " % self.prefix) or b"<%sc>" % self.prefix in piece:
                 survey.has_references = False
             survey.has_formulas_or_errors |= any(sign in piece for sign in signs)
@@ -93,8 +93,8 @@ def shared_lengths(archive: Archive, part: str) -> Sequence[int]:
     return lengths
 
 
-def _row(digits: bytes) -> int:
-    return max(int(digits.lstrip(b"0")[:12] or 0) - 1, 0)
+def _row(number: bytes) -> int:
+    return max(int(number.lstrip(b"0")[:12] or 0) - 1, 0)
 
 
 @lru_cache(maxsize=2**15)
