@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, TextField, When
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
 
 from allocation.models import Placement, Publication, Round
 from allocation.services.mail import letters
@@ -50,12 +52,16 @@ class Knowledge(NamedTuple, Generic[T]):
 def known_to_students(round: Round) -> dict[int, Knowledge[Place]]:
     kinds = (*_RESULTS, "student-retracted", "student-withdrawn", "student-reopened", "student-project-back")
     place = Placement.objects.filter(run=OuterRef("publication__run"), student=OuterRef("student"))
-    rows = round.letters.filter(kind__in=kinds, contact=None).annotate(about=Subquery(place.values("team__key")))
+    named = When(kind="student-project-back", then=Cast(KT("details__project"), TextField()))
+    about = Case(named, default=Subquery(place.values("team__key")), output_field=TextField())
+    rows = round.letters.filter(kind__in=kinds, contact=None).annotate(about=about)
+    names = {key: name or key for key, name in round.projects.values_list("key", "name")}
 
-    def learn(known: Place | None, kind: str, key: str | None) -> Place | None:
+    def learn(known: Place | None, kind: str, about: str | None) -> Place | None:
+        """`about` is the name of a project that is back, or else the key of their place."""
         if kind == "student-project-back":
-            return known and Place(known.key)
-        return Place(key, kind == "student-stranded") if kind in _RESULTS else None
+            return Place(known.key) if known and known.key and names.get(known.key) == about else known
+        return Place(about, kind == "student-stranded") if kind in _RESULTS else None
 
     return _follow(rows, "student", "student__user__email", learn)
 

@@ -99,13 +99,13 @@ def withdraw_project(*, actor: User, project: Project, until: datetime | None = 
         record(round, actor, gettext_noop("Pins lapsed with their project"), f"{project}: {pinned}")
     if until:
         affected_by(project).exclude(extended_until__gt=until).update(extended_until=until)
-    _replace_unsent_results(actor, project)
+    _replace_unsent_results(actor, project, "student-stranded")
     _tell_students(actor, project)
     letters.send_to_all("company-withdrawn", round, _informed_contacts(project), sender=actor, project=str(project))
 
 
-def _replace_unsent_results(actor: User, project: Project) -> None:
-    """No letter may give a place at it now. Those who have had theirs are told with the next publication."""
+def _replace_unsent_results(actor: User, project: Project, kind: str) -> None:
+    """Its team's letters would be false now that it has gone or come back. Those that were sent stay as they are."""
     round = project.round
     letters.hold_unsent(round)
     team = _published_team(project).values("student")
@@ -115,7 +115,7 @@ def _replace_unsent_results(actor: User, project: Project) -> None:
     letters.stop(unsent)
     publication = round.publications.filter(ended_at=None).first()
     news = [(pk, {"project": str(project)}) for pk in readers]
-    letters.send_each("student-stranded", round, news, sender=actor, publication=publication)
+    letters.send_each(kind, round, news, sender=actor, publication=publication)
 
 
 def _tell_students(actor: User, project: Project) -> None:
@@ -151,6 +151,7 @@ def reinstate_project(*, actor: User, project: Project) -> None:
     project.save(update_fields=["withdrawn_at"])
     affected_by(project).exclude(choices__project__withdrawn_at__isnull=False).update(asked_again_at=None)
     record_change(round, actor, gettext_noop("Brought back a project"), project)
+    _replace_unsent_results(actor, project, "student-placed")
     recent = round.letters.filter(Q(mail=None) | Q(mail__created_at__gte=since), kind__in=_NEWS_OF_A_WITHDRAWN_PROJECT)
     told = recent.alias(about=Cast(KT("details__project"), TextField())).filter(about=str(project))
     students = round.students.active().filter(pk__in=told.values("student"))

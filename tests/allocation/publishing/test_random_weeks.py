@@ -16,12 +16,12 @@ from allocation.services.runs import adjustments, runs, what_ifs
 from allocation.services.runs.outcomes.figures import figures_of
 from outbox.models import Mail
 from tests.allocation.api.client import Api
-from tests.allocation.cast import Cast, client_of, finish
+from tests.allocation.cast import Cast, client_of, declare, finish
 from tests.allocation.publishing.post_office import PostOffice
 from tests.allocation.runs.told import Told
 from tests.random_cases import draws
 
-STEPS = 14
+STEPS = 20
 NOTHING, NO_PLACE, DECLINED, LEFT, STRANDED = "nothing", "no place", "declined", "left", "stranded"
 # What a reader takes from a page or a letter: the first of these that it says. None stands for the project named.
 READINGS = {
@@ -45,7 +45,11 @@ class Week:
     """It keeps its own record of what was done, and of what each reader's mail has said."""
 
     def __init__(self, number, seen):
-        self.cast = cast = Cast(f"week{number}.example").advance_to(Phase.REVIEW)
+        self.cast = cast = Cast(f"week{number}.example")
+        for student in (cast.ana, cast.bo, cast.cy, cast.di):
+            student.ticket = Random(student.key).randbytes(8).hex()
+            student.save()
+        declare(cast.advance_to(Phase.REVIEW), seed=str(number))
         self.random, self.seen, self.post, self.story = Random(number), seen, PostOffice(), [f"week {number}"]
         self.actor, self.round, self.desk = cast.coordinator, cast.round, client_of(cast.coordinator)
         self.students = {name: getattr(cast, name) for name in ("ana", "bo", "cy", "di")}
@@ -79,7 +83,9 @@ class Week:
         steps = {self.publish: 5, self.repair: 3, self.adjust: 3, self.decline: 3, self.toggle_student: 2}
         rarer = (self.solve, self.what_if, self.pin, self.toggle_project, self.clear_decline, self.retract)
         steps |= dict.fromkeys(rarer, 1.5)
-        (action,) = self.random.choices(list(steps), list(steps.values()))
+        # What has not happened yet is likelier, so that a short run brings out every kind.
+        weights = [weight * (1 if self.seen[step.__name__] else 6) for step, weight in steps.items()]
+        (action,) = self.random.choices(list(steps), weights)
         self.story.append(action.__name__)
         self.is_announced = False
         try:
@@ -273,7 +279,8 @@ class Week:
         return beliefs
 
     def read_by_student(self, name, letter, page):
-        if (back := re.match(r".*(Bank|Mill) is back", letter)) and self.believed[name] == STRANDED:
+        back = re.match(r".*(Bank|Mill) is back", letter)
+        if back and (self.believed[name], self.stranded_at.get(name)) == (STRANDED, back[1]):
             self.believed[name] = back[1]
         if (reading := reading_of(letter)) is None:
             return
@@ -304,7 +311,7 @@ def test_pages_exports_and_mail_agree_and_nobody_is_told_the_same_twice(db, sett
     settings.EMAIL_CONFIGURED = True
     seen = Counter()
     kinds = ["repair", "adjust", "what_if", "decline", "retract", "toggle_student", "toggle_project"]
-    for number in draws(10, until=lambda: all(seen[k] for k in (*kinds, "told again", "everyone is up to date"))):
+    for number in draws(5, until=lambda: all(seen[k] for k in (*kinds, "told again", "everyone is up to date"))):
         week = Week(number, seen)
         for _step in range(STEPS):
             week.step()

@@ -139,6 +139,27 @@ def test_an_unsent_letter_gives_no_place_at_a_withdrawn_project_and_leaves_no_ol
     assert "Mill is back" in post.one_each()["ana"]
 
 
+def test_an_unsent_letter_does_not_call_a_project_withdrawn_that_is_back(cast, run, post, publish):
+    publish(run)
+    withdrawals.withdraw_project(actor=cast.coordinator, project=cast.mill)
+    withdrawals.reinstate_project(actor=cast.coordinator, project=cast.mill)
+    (letter,) = (letter for who, letter in post.deliver() if who == "cy")
+    assert "Your project is Mill" in letter
+
+
+def test_news_that_another_project_is_back_leaves_what_a_student_knows_of_theirs(cast, run, post, publish):
+    swapped, again = (moved(cast, run, ana=cast.mill, cy=cast.bank) for _twice in range(2))
+    for project in (cast.mill, cast.bank):
+        withdrawals.withdraw_project(actor=cast.coordinator, project=project)
+    for each in (run, swapped):
+        publish(each)
+        post.deliver()
+    withdrawals.reinstate_project(actor=cast.coordinator, project=cast.mill)
+    assert "Mill is back" in post.one_each()["cy"]
+    publish(again)
+    assert "cy" not in post.one_each()
+
+
 def test_whom_a_letter_never_reached_gets_it_with_the_next_publication(cast, run, post, publish):
     publish(run)
     Mail.objects.filter(to=cast.ana.user.email, state=Mail.State.QUEUED).update(state=Mail.State.FAILED)
