@@ -23,10 +23,10 @@ from ortools.math_opt.python.mathopt import LinearSum, TerminationReason, Variab
 Document: TypeAlias = dict[str, Any]
 
 METHODS = ("best-ranks", "envy-free", "cwtefm", "weakly-stable")
-OBJECTIVES = ("size,rank", "size,generous")
+OBJECTIVES = ("size,rank", "size,generous", "size,rank+2*load-sum")
 _FIELDS = {
-    "market": {"format", "students", "projects", "quotas", "common_quotas", "shares", "together"},
-    "student": {"id", "type", "choices"},
+    "market": {"format", "students", "projects", "quotas", "common_quotas", "shares", "together", "loads"},
+    "student": {"id", "type", "choices", "score"},
     "project": {"id", "lower", "upper", "may_close", "scores"},
 }
 _ROUNDING = 1e-4
@@ -70,6 +70,8 @@ class Model:
             self._bound_count(quota)
         for share in market.get("shares", []):
             self._bound_share(share)
+        self.distances = [distance for load in market.get("loads", []) for distance in self._bound_load(load)]
+        self._marks = {student["id"]: student["score"] for student in market["students"] if "score" in student}
         for group in market.get("together", []):
             self._keep_together(*group)
         for project in market["projects"] if method != "best-ranks" else []:
@@ -107,6 +109,17 @@ class Model:
             part, whole = Fraction(str(limit)).as_integer_ratio()
             self._require(sign * (whole * of_type - part * team) >= 0)
 
+    def _bound_load(self, load: Document) -> list[Variable]:
+        """Gives its distance from its target, if it has one."""
+        size = fast_sum(float(Fraction(weight)) * self._members([p]) for p, weight in load["projects"].items())
+        self._require(lb=load.get("lower", 0), ub=load.get("upper", math.inf), expr=size)
+        if "target" not in load:
+            return []
+        distance = self.mip.add_variable(lb=0)
+        self._require(distance >= size - load["target"])
+        self._require(distance >= load["target"] - size)
+        return [distance]
+
     def _keep_together(self, leader: str, *followers: str) -> None:
         for follower in followers:
             differences = defaultdict(list)
@@ -120,7 +133,7 @@ class Model:
         """A binary for each score says that the project's cutoff is at or below it. Whoever is above it is content."""
         ladders: dict[str | None, dict[float, list[Application]]] = defaultdict(lambda: defaultdict(list))
         for application in self._to_project[project["id"]]:
-            score = project.get("scores", {}).get(application.student, -math.inf)
+            score = project.get("scores", self._marks).get(application.student, -math.inf)
             ladders[application.type if within_types else None][score].append(application)
         for ladder in ladders.values():
             below = None
@@ -150,6 +163,9 @@ def _refuse_unsupported(market: Document, method: str) -> None:
     for name, records in ("market", [market]), ("student", market["students"]), ("project", market["projects"]):
         if unknown := {field for record in records for field, value in record.items() if value} - _FIELDS[name]:
             raise UnsupportedError(f"the baseline does not model a {name}'s {', '.join(sorted(unknown))}")
+    for load in market.get("loads", []):
+        if load.get("per") == "team" or set(dict(load["projects"]).values()) - {1, "1/2"}:
+            raise UnsupportedError("the baseline models only loads of whole and half students")
     may_close = any(project.get("may_close") for project in market["projects"])
     if method == "weakly-stable" and (may_close or market.get("common_quotas")):
         raise UnsupportedError("the baseline does not model weak stability with closing or common quotas")
@@ -210,6 +226,14 @@ def solve(market: Document, method: str, objectives: str, seconds: float) -> Doc
         fewest_unplaced, placed = least // weight, len(search.held)
         bound = max(placed, least - weight * (students - placed))
         second = {"name": "rank", "value": sum(a.rank for a in search.held), "bound": bound}
+    elif objectives == "size,rank+2*load-sum":
+        ranks = fast_sum(a.rank * a.held for a in model.applications)
+        fewest_unplaced, least = search.minimise([unplaced, ranks + 2 * fast_sum(model.distances)])
+        sizes = Counter(a.project for a in search.held)
+        targeted = [load for load in market["loads"] if "target" in load]
+        gaps = [sum(Fraction(w) * sizes[p] for p, w in load["projects"].items()) - load["target"] for load in targeted]
+        value = sum(a.rank for a in search.held) + int(2 * sum(map(abs, gaps)))
+        second = {"name": "rank+2*load-sum", "value": value, "bound": least}
     else:
         # The other counts leave the first choices no freedom, so they need no solve.
         counts = [_held(a for a in model.applications if a.rank == rank) for rank in worst_first[:-1]]

@@ -58,6 +58,7 @@ ROWS = (
     Row("hospitals", 3000, "weakly-stable"),
     Row("mixed", 120, "cwtefm"),
     Row("mixed", 300, "cwtefm"),
+    *(Row("dissertations", n, method, "rank+2*load-sum") for method in ("best-ranks", "envy-free") for n in (200, 800)),
 )
 
 

@@ -146,6 +146,35 @@ def theses(students: int, seed: int) -> Document:
     )
 
 
+def dissertations(students: int, seed: int) -> Document:
+    """A supervisor for every four students, with a target of 3 to 5 and three to five projects of one or two seats. A
+    tenth of the projects have a second supervisor, who takes half. Marks give priority, and lists have eight."""
+    rng = Random(seed)
+    targets = [rng.choice([3, 4, 4, 5]) for _ in range(max(3, students // 4))]
+    weights: list[dict[str, int | str]] = [{} for _ in targets]
+    seats, popularity = {}, {}
+    for own in range(len(targets)):
+        renown = rng.gauss(0, 0.5)
+        for _ in range(rng.randint(3, 5)):
+            project = f"p{len(seats)}"
+            weights[own][project] = 1
+            if rng.random() < 0.1:
+                second = (own + rng.randrange(1, len(targets))) % len(targets)
+                weights[own][project] = weights[second][project] = "1/2"
+            seats[project] = rng.choice([1, 2, 2])
+            popularity[project] = math.exp(renown + rng.gauss(0, 0.4))
+    entries = []
+    for number in range(students):
+        choices = _drawn_in_turn(rng, popularity)[:8]
+        entries.append({"id": f"s{number}", "score": round(rng.gauss(62, 8)), "choices": choices})
+    loads = [
+        {"id": f"staff{number}", "projects": own, "lower": 1, "target": target, "upper": target + 2}
+        for number, (own, target) in enumerate(zip(weights, targets, strict=True))
+    ]
+    projects = [{"id": project, "upper": upper} for project, upper in seats.items()]
+    return {"format": 1, "students": entries, "projects": projects, "loads": loads}
+
+
 def hospitals(students: int, seed: int) -> Document:
     """21 posts for every 20 doctors, scattered over hospitals of about 15. The most popular hospital draws five times
     as many as the least. Lists have six hospitals, and scores are quintiles, so ties are long."""
@@ -226,7 +255,8 @@ def national(students: int, seed: int) -> Document:
 
 
 KINDS = {
-    kind.__name__: kind for kind in (companies, mixed, closing, friends, topics, theses, hospitals, plain, national)
+    kind.__name__: kind
+    for kind in (companies, mixed, closing, friends, topics, theses, dissertations, hospitals, plain, national)
 }
 
 

@@ -12,7 +12,7 @@ from matchround.formats.output.writing import write_result
 from matchround.formats.reading import read
 from matchround.formats.result_json import parse_result
 from matchround.impossible.plain_causes import count_conflict
-from matchround.market import Bonus, CommonQuota, Market, Project, Quota, Reserve, Resource, Share, Student
+from matchround.market import Bonus, CommonQuota, Load, Market, Project, Quota, Reserve, Resource, Share, Student
 from matchround.methods.table import DEFAULT_METHOD, METHODS, OBJECTIVES, Method
 from matchround.result import (
     Alternative,
@@ -47,6 +47,7 @@ __all__ = [
     "Explanation",
     "Fault",
     "InputError",
+    "Load",
     "LoweredMinimum",
     "Market",
     "Method",

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,9 @@ from matchround import lottery
 from matchround.market import Market, Rule, Score, Share
 from matchround.rules.kind import Count, Effect
 from matchround.rules.table import counts
+
+if TYPE_CHECKING:
+    from matchround.workloads import Workloads
 
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -191,6 +194,13 @@ class Arrays:
         """Each share, with an unbounded constraint of its type at its project."""
         shares = sorted(self.market.shares)
         return [(s, self._constraint(Rule("share", s.key), Count((s.project,), s.type))) for s in shares]
+
+    @cached_property
+    def workloads(self) -> "Workloads":
+        # Imported here because it is written in this module's terms.
+        from matchround.workloads import Workloads
+
+        return Workloads(self, self.market.loads)
 
     def labelled(self, who: str) -> Mask:
         """The students of a type or tag."""

@@ -1,7 +1,9 @@
 """Objectives as criteria: whole numbers to minimise in turn. `greedy` and `generous` are one for each rank."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import groupby
+from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +11,26 @@ import numpy as np
 from matchround import lottery
 from matchround.arrays import NONE, Arrays, AssignmentVector, Ints
 from matchround.cpsat.scope import Scope
+from matchround.methods.sums import OF_LOADS, is_a_sum, reach_of, terms_of, unit_of
 from matchround.result import ObjectiveValue
+from matchround.workloads import Workloads
 
 _MAXIMISED = ("size", "greedy", "leftover")
 _LISTS = ("greedy", "generous")
+
+
+class Unevenness(NamedTuple):
+    """Weights on the loads' distances from their targets, which count steps of which `unit` make 1."""
+
+    loads: Workloads
+    unit: int
+    of_the_sum: int
+    of_the_worst: int
+
+    def value(self, held: AssignmentVector) -> int:
+        sizes = zip(self.loads.each, self.loads.steps(held).tolist(), strict=True)
+        gaps = [abs(size - load.target) * (self.unit // load.unit) for load, size in sizes if load.target is not None]
+        return int(self.of_the_sum * sum(gaps) + self.of_the_worst * max(gaps, default=0))
 
 
 class Criterion(NamedTuple):
@@ -20,10 +38,19 @@ class Criterion(NamedTuple):
     costs: Ints | None = None
     """What holding each application adds. None where the criterion is no such sum."""
     constant: int = 0
+    unevenness: Unevenness | None = None
+    """Is added to the costs. A linear program can state it, and a flow leaves it out."""
+    parts: tuple[tuple[int, "Criterion"], ...] = ()
+    """Of a weighted sum that counts envy or blocking, and so has no costs."""
+    unit: int = 1
+    """How many of its steps make 1."""
+    reach: int = 0
+    """Where weights or fine steps make it large: a value that it cannot exceed."""
 
     def sum_over(self, held: AssignmentVector) -> int:
         assert self.costs is not None
-        return self.constant + int(self.costs[held[held != NONE]].sum())
+        unevenness = self.unevenness.value(held) if self.unevenness else 0
+        return self.constant + int(self.costs[held[held != NONE]].sum()) + unevenness
 
     def floor(self, arrays: Arrays) -> int:
         """The value if each student could take their cheapest option."""
@@ -58,6 +85,8 @@ def _criteria_of(arrays: Arrays, name: str) -> Iterator[Criterion]:
             yield Criterion(name, -counted[arrays.student].astype(np.int64), -fixed)
         case "rank":
             yield Criterion(name, arrays.rank)
+        case "rank-squares":
+            yield Criterion(name, arrays.rank**2)
         case "greedy":
             yield from (Criterion(name, -(arrays.rank == rank).astype(np.int64)) for rank in ranks)
         case "generous":
@@ -65,7 +94,26 @@ def _criteria_of(arrays: Arrays, name: str) -> Iterator[Criterion]:
         case "moves":
             yield _moves(arrays)
         case _:
-            yield Criterion(name)
+            yield _weighted_sum(arrays, name) if is_a_sum(name) or name in OF_LOADS else Criterion(name)
+
+
+def _weighted_sum(arrays: Arrays, stage: str) -> Criterion:
+    terms = terms_of(stage)
+    unit, reach = unit_of(arrays.market, terms), reach_of(arrays.market, terms)
+    weights = {term.objective: term.weight for term in terms}
+    of_loads = [weights.pop(name, 0) for name in OF_LOADS]
+    shared = gcd(unit, *of_loads)
+    unevenness = Unevenness(arrays.workloads, unit, *(w // shared for w in of_loads)) if any(of_loads) else None
+    unit //= shared
+    costs, constant, penalties = np.zeros(len(arrays), dtype=np.int64), 0, []
+    for name, weight in weights.items():
+        (part,) = _criteria_of(arrays, name)
+        if part.costs is None:
+            penalties.append((weight * unit, part))
+        else:
+            costs, constant = costs + weight * unit * part.costs, constant + weight * unit * part.constant
+    linear = Criterion(stage, costs, constant, unevenness, unit=unit, reach=reach)
+    return Criterion(stage, parts=((1, linear), *penalties), unit=unit, reach=reach) if penalties else linear
 
 
 def _moves(arrays: Arrays) -> Criterion:
@@ -101,6 +149,7 @@ def objective_values(
 ) -> tuple[ObjectiveValue, ...]:
     """Criteria as a result reports them. A list has a bound only once it is proved."""
     reported = []
+    units = {criterion.objective: criterion.unit for criterion in criteria}
     for name, rows in groupby(zip(criteria, values, bounds, strict=True), key=lambda row: row[0].objective):
         sign = -1 if name in _MAXIMISED else 1
         own_values, own_bounds = zip(*((sign * value, sign * bound) for _, value, bound in rows), strict=True)
@@ -108,5 +157,9 @@ def objective_values(
             counts = list(own_values[: arrays.largest_rank])
             reported.append(ObjectiveValue(name, counts, counts if own_values == own_bounds else None))
         else:
-            reported.append(ObjectiveValue(name, own_values[0], own_bounds[0]))
+            reported.append(ObjectiveValue(name, *(_in_units(own[0], units[name]) for own in (own_values, own_bounds))))
     return tuple(reported)
+
+
+def _in_units(steps: int, unit: int) -> int | float:
+    return steps // unit if steps % unit == 0 else float(round(Fraction(steps, unit), 9))

@@ -9,15 +9,16 @@ from fractions import Fraction
 from typing import Any
 
 from matchround.errors import InputError, Problem
-from matchround.market import Score
+from matchround.market import Amount, Score
 
 MAX_COUNT = 10**9
+MAX_AMOUNT = 10**6
 SCORE_LIMIT = 10**15
 NOT_TEXT = "It holds a character that is not text."
 
 _NINE_PLACES = Decimal("1e-9")
 _DECIMAL_TEXT = re.compile(r"-?[0-9]{1,15}\.[0-9]{1,9}")
-_FRACTION_TEXT = re.compile(r" *(?:[0-9]{1,9}(?: */ *(?:[1-9][0-9]{0,8}|1000000000))?|[0-9]?\.[0-9]{1,9}) *")
+_FRACTION_TEXT = re.compile(r" *(?:[0-9]{1,9}(?: */ *(?:[1-9][0-9]{0,8}|1000000000))?|[0-9]{0,9}\.[0-9]{1,9}) *")
 # Neither a database nor UTF-8 can hold these.
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
@@ -146,12 +147,25 @@ class ValueReader:
         """A part of a whole: a number, rounded as a score is, or exact text such as "1/3"."""
         if value is None:
             return Fraction(default)
-        if isinstance(value, str) and _FRACTION_TEXT.fullmatch(value) and Fraction(value.replace(" ", "")) <= 1:
-            return Fraction(value.replace(" ", ""))
-        if (number := _as_decimal(value)) is not None and 0 <= number <= 1:
-            return Fraction(number.quantize(_NINE_PLACES, ROUND_HALF_EVEN))
+        if (exact := _as_fraction(value, most=1)) is not None:
+            return exact
         self.fault(place, f'Expected a share from 0 to 1, such as 0.3 or "1/3", found {show(value)}.')
         return Fraction(default)
+
+    def amount(self, value: Any, place: str) -> Amount:
+        """Written as a fraction is, but it may exceed 1."""
+        if (exact := _as_fraction(value, most=MAX_AMOUNT)) is None:
+            self.fault(place, f'Expected a number from 0 to {MAX_AMOUNT:,}, such as 3 or "1/2", found {show(value)}.')
+            return 0
+        return int(exact) if exact.denominator == 1 else exact
+
+
+def _as_fraction(value: Any, most: int) -> Fraction | None:
+    if isinstance(value, str) and _FRACTION_TEXT.fullmatch(value):
+        return exact if (exact := Fraction(value.replace(" ", ""))) <= most else None
+    if (number := _as_decimal(value)) is not None and 0 <= number <= most:
+        return Fraction(number.quantize(_NINE_PLACES, ROUND_HALF_EVEN))
+    return None
 
 
 def _hint(key: object, known: Collection[str]) -> str:

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from math import ceil, lcm
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 FORMAT = 1
 
 Score: TypeAlias = int | Decimal
+Amount: TypeAlias = int | Fraction
 Assignment: TypeAlias = Mapping[str, str | None]
 
 
@@ -100,6 +102,32 @@ class Resource(NamedTuple):
     projects: tuple[str, ...]
 
 
+class Load(NamedTuple):
+    id: str
+    projects: Mapping[str, Amount]
+    """The weight of each student there, or of each team."""
+    name: str | None = None
+    per: Literal["student", "team"] = "student"
+    lower: Amount = 0
+    target: Amount | None = None
+    upper: Amount | None = None
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool(self.lower) or self.upper is not None
+
+    @property
+    def unit(self) -> int:
+        """How many whole steps make 1, for its weights and its target."""
+        return lcm((self.target or 0).denominator, *(weight.denominator for weight in self.projects.values()))
+
+    def reach(self, students: int) -> int:
+        """A number that none of its own exceeds, nor its size."""
+        return ceil(
+            max(students * max(self.projects.values(), default=0), self.lower, self.target or 0, self.upper or 0)
+        )
+
+
 @dataclass(frozen=True)
 class Market:
     students: tuple[Student, ...]
@@ -114,13 +142,14 @@ class Market:
     base: Assignment | None = None
     shares: tuple[Share, ...] = ()
     resources: tuple[Resource, ...] = ()
+    loads: tuple[Load, ...] = ()
 
     def rules(self) -> list[str]:
         """The kinds of rule that this market uses beyond its seats and applications, by their keys."""
         # Imported here, as below, because the kinds are written in this module's terms.
         from matchround.rules.table import KINDS
 
-        return [kind.name for kind in KINDS if kind.is_used(self)]
+        return [kind.name for kind in KINDS if kind.binds(self)]
 
     def to_json(self) -> dict[str, Any]:
         """The market in format 1, as plain values that `json.dumps` takes and `parse` reads back."""
@@ -143,6 +172,10 @@ def score_to_json(score: Score) -> int | float | str:
         return score
     number = float(score)
     return number if Decimal(repr(number)) == score else format(score, "f")
+
+
+def amount_to_json(value: Amount) -> int | str:
+    return int(value) if value.denominator == 1 else str(value)
 
 
 def record_to_json(record: NamedTuple) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from matchround.market import Market, Project, Student
+from matchround.market import Amount, Market, Project, Student
 
 MOST_NAMED = 6
 _OWN_OPENINGS = ("the round", "the group", "the shared limit")
@@ -26,6 +26,11 @@ def set_apart(names: Iterable[object]) -> list[str]:
 def counted(count: int, noun: str, who: str | None = None) -> str:
     """ "1 seat", "2 foreign students"."""
     return " ".join(filter(None, [f"{count:,}", who, noun if count == 1 else f"{noun}s"]))
+
+
+def amount(value: Amount) -> str:
+    """Exactly: "3", "2.5" or "4/3"."""
+    return f"{float(value):,.9f}".rstrip("0").rstrip(".") if 10**9 % value.denominator == 0 else str(value)
 
 
 def percent(part: Fraction) -> str:

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from math import ceil
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from matchround.market import Assignment, Bonus, Market, Rule, Share, record_to_json
+from matchround.market import Amount, Assignment, Bonus, Market, Rule, Share, amount_to_json, record_to_json
 from matchround.rules.table import with_maximums, with_minimums, without
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -36,19 +37,19 @@ class Trial(NamedTuple):
 
 
 class LoweredMinimum(NamedTuple):
-    """`rule` is one with a minimum, such as `lower:PROJECT` or `quota:ID`."""
+    """`rule` is one with a minimum, such as `lower:PROJECT` or `quota:ID`. Only a load's may be a fraction."""
 
     rule: str
-    before: int
-    after: int
+    before: Amount
+    after: Amount
 
 
 class RaisedMaximum(NamedTuple):
-    """`rule` is `upper:PROJECT`, `common-quota:ID` or `quota:ID`."""
+    """`rule` is `upper:PROJECT`, `common-quota:ID`, `quota:ID` or `load:ID`."""
 
     rule: str
-    before: int
-    after: int
+    before: Amount
+    after: Amount
 
 
 class Alternative(NamedTuple):
@@ -79,7 +80,7 @@ class Repair(NamedTuple):
 
     @property
     def seats(self) -> int:
-        return sum(change.before - change.after for change in self.changes)
+        return sum(ceil(change.before - change.after) for change in self.changes)
 
     def apply(self, market: Market) -> Market:
         return with_minimums(market, {Rule.parse(change.rule): change.after for change in self.changes})
@@ -186,4 +187,4 @@ def _repair_to_json(repair: Repair) -> dict[str, Any]:
 
 
 def _changes_to_json(changes: list[LoweredMinimum] | list[RaisedMaximum]) -> list[dict[str, Any]]:
-    return [change._asdict() for change in changes]
+    return [{"rule": rule, "before": amount_to_json(old), "after": amount_to_json(new)} for rule, old, new in changes]

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from matchround.errors import InputError, Problem
-from matchround.json_values import NOT_TEXT, is_storable
+from matchround.json_values import NOT_TEXT, is_storable, repeats, show
 from matchround.market import Market
+from matchround.methods.sums import OF_LOADS, STAND_ALONE, is_a_sum, reach_of, terms_of
 from matchround.methods.table import BLOCKING_OBJECTIVES, DEFAULT_METHOD, METHODS, Method, load
+from matchround.rules.loads import MOST_STEPS
 
 TIE_POLICIES = ("lottery", "reject-all", "admit-all")
 SIDES = ("students", "projects")
@@ -28,6 +30,11 @@ class Settings:
     favour: str = "students"
     order: str = "lottery"
     sample: float = DEFAULT_SAMPLE
+
+    @property
+    def objective_names(self) -> set[str]:
+        """Those that stand alone, and those in a sum."""
+        return {term.objective for stage in self.objectives for term in terms_of(stage)}
 
     def to_json(self) -> dict[str, Any]:
         """The settings that the method uses. `solve(market, method=..., **these)` repeats the run."""
@@ -59,7 +66,7 @@ def validate_settings(
     if isinstance(objectives, str):
         objectives = [name.strip() for name in objectives.split(",") if name.strip()]
     entry = METHODS[method]
-    in_turn = tuple(objectives or entry.default_objectives)
+    in_turn = tuple(map(str, objectives or entry.default_objectives))
     settings = Settings(method, in_turn, formulation, str(seed), time_limit, ties, favour, order, sample)
     problems = [*_choice_problems(settings, entry), *_market_problems(settings, market)]
     if not problems and entry.misfit is not None and (cause := load(entry.misfit)(market, settings)):
@@ -70,12 +77,11 @@ def validate_settings(
 
 
 def _choice_problems(settings: Settings, method: Method) -> Iterator[Problem]:
-    for name in dict.fromkeys(settings.objectives):
-        if name not in method.objectives:
-            offer = f"It takes {', '.join(method.objectives)}." if method.objectives else "It takes none."
-            yield Problem("objectives", f"{name!r} is not an objective of {method.name}. {offer}")
-        elif settings.objectives.count(name) > 1:
-            yield Problem("objectives", f"{name!r} is listed twice.")
+    for stage in dict.fromkeys(settings.objectives):
+        if cause := _sum_fault(stage, method) if is_a_sum(stage) else _objective_fault(stage, method):
+            yield Problem("objectives", cause)
+        elif settings.objectives.count(stage) > 1:
+            yield Problem("objectives", f"{stage!r} is listed twice.")
     for place, value, choices, default in (
         ("formulation", settings.formulation, method.formulations, "auto"),
         ("ties", settings.ties, TIE_POLICIES if "ties" in method.options else (), "lottery"),
@@ -95,6 +101,25 @@ def _choice_problems(settings: Settings, method: Method) -> Iterator[Problem]:
         yield Problem("sample", f"It does not apply to {method.name}.")
 
 
+def _objective_fault(name: str, method: Method) -> str | None:
+    offer = f"It takes {', '.join(method.objectives)}." if method.objectives else "It takes none."
+    return None if name in method.objectives else f"{name!r} is not an objective of {method.name}. {offer}"
+
+
+def _sum_fault(stage: str, method: Method) -> str | None:
+    terms = terms_of(stage)
+    names = [term.objective for term in terms]
+    if not terms or not all(term.weight for term in terms):
+        return f"{show(stage)} is no sum of objectives with whole weights above 0, such as rank+2*load-sum."
+    if fault := next(filter(None, (_objective_fault(name, method) for name in names)), None):
+        return fault
+    if alone := [name for name in names if name in STAND_ALONE]:
+        return f"{alone[0]!r} stands alone, so it cannot be part of {show(stage)}."
+    if repeated := repeats(names):
+        return f"{repeated[0]!r} is twice in {show(stage)}."
+    return None if method.optimises else f"{method.name} takes no sums, such as {show(stage)}."
+
+
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
@@ -103,8 +128,14 @@ def _market_problems(settings: Settings, market: Market) -> Iterator[Problem]:
     for rule in METHODS[settings.method].refused_rules(market):
         able = ", ".join(method.name for method in METHODS.values() if rule in method.rules)
         yield Problem("method", f"{settings.method} cannot honour the market's {rule}. These methods can: {able}.")
-    if "moves" in settings.objectives and market.base is None:
+    names = sorted(settings.objective_names)
+    for stage in (stage for stage in settings.objectives if is_a_sum(stage) or stage in OF_LOADS):
+        if reach_of(market, terms_of(stage)) > MOST_STEPS:
+            yield Problem(
+                "objectives", f"{show(stage)} is too large to add up exactly. Use smaller or simpler weights."
+            )
+    if "moves" in names and market.base is None:
         yield Problem("objectives", "'moves' needs an earlier assignment, the market's base.")
-    for name in settings.objectives if market.resources else ():
+    for name in names if market.resources else ():
         if name in BLOCKING_OBJECTIVES:
             yield Problem("objectives", f"{name!r} has no meaning where resources decide a project's seats.")

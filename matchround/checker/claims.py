@@ -1,9 +1,13 @@
 """What a result says of itself: its objectives' values, their bounds, its ceiling and its metrics."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 from matchround.checker.fault import Fault
+from matchround.checker.loads import distances, reported
+from matchround.checker.outcome import Outcome
 from matchround.market import Bonus, Rule
 from matchround.result import Ceiling, Result, Value
 
@@ -19,16 +23,32 @@ _METRIC_OF = {
     "leftover": "leftover_placed",
 }
 _MORE_IS_BETTER = {"size", "greedy", "leftover"}
+_STAND_ALONE = {"size", "leftover", "bonus", "adjusted-shares"}
 
 
 def objective_values(metrics: Mapping[str, Any], bonuses: Iterable[Bonus] | None) -> dict[str, Value]:
     values = {name: metrics[metric] for name, metric in _METRIC_OF.items() if metric in metrics}
     values["envy"] = metrics["within_type_envy"] + metrics["cross_type_envy"]
+    values["rank-squares"] = sum(rank**2 * count for rank, count in enumerate(metrics["rank_profile"], 1))
     values["generous"] = metrics["rank_profile"][::-1]
     if bonuses is not None:
         points = sum(bonus.points for bonus in bonuses)
         values["bonus"] = points if isinstance(points, int) else float(points)
     return values
+
+
+def sum_values(stages: Iterable[str], values: Mapping[str, Value], outcome: Outcome) -> dict[str, Value]:
+    """The objectives of loads, and each stage that is a sum. They are rounded only once they are added up."""
+    gaps = distances(outcome)
+    exact: dict[str, int | Fraction] = {"load-sum": sum(gaps), "load-worst": max(gaps, default=0)}
+    exact |= {name: value for name, value in values.items() if isinstance(value, int) and name not in _STAND_ALONE}
+    sums: dict[str, Value] = {}
+    for stage in stages:
+        terms = [re.fullmatch(r"(?:([0-9]{1,9})\*)?(.*)", term) for term in "".join(stage.split()).split("+")]
+        weighted = [int(term[1] or 1) * exact[term[2]] for term in terms if term and term[2] in exact]
+        if len(weighted) == len(terms):
+            sums[stage] = reported(sum(weighted))
+    return sums
 
 
 def objective_faults(result: Result, values: Mapping[str, Value], *, reverse: bool) -> Iterator[Fault]:

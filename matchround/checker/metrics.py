@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from matchround.checker.loads import distances, reported, size_of
 from matchround.checker.outcome import Outcome
 from matchround.checker.scores import type_of
 
@@ -34,6 +35,10 @@ def measure(outcome: Outcome) -> dict[str, Any]:
         "quota_counts": {quota.id: outcome.count(quota.projects, quota.who) for quota in market.quotas},
         "common_quota_counts": {limit.id: len(limit.held) for limit in outcome.limits if limit.kind == "common_quotas"},
     }
+    if market.loads:
+        metrics["loads"] = {load.id: reported(size_of(load, outcome)) for load in market.loads}
+        gaps = distances(outcome)
+        metrics |= {"load_sum": reported(sum(gaps)), "load_worst": reported(max(gaps, default=0))}
     if market.base is not None:
         metrics["moves"] = sum(assignment[student] != project for student, project in market.base.items())
     return metrics

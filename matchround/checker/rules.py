@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
 from matchround.checker.fault import Fault, examples
+from matchround.checker.loads import load_faults
 from matchround.checker.methods import PROMISES, Case
 from matchround.checker.outcome import Outcome, position
 from matchround.checker.resources import MECHANISMS
@@ -159,5 +160,6 @@ CHECKS: dict[str, Callable[[Case], Iterable[Fault]]] = {
     "apart": _apart,
     "resources": _resources,
     "shares": _shares,
+    "loads": lambda case: load_faults(case.outcome),
 }
 """By the key of the market or the result that each judges, in the order in which faults are reported."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from matchround.checker.claims import ceiling_faults, metric_faults, objective_faults, objective_values
+from matchround.checker.claims import ceiling_faults, metric_faults, objective_faults, objective_values, sum_values
 from matchround.checker.fault import Fault
 from matchround.checker.methods import Case
 from matchround.checker.metrics import measure
@@ -43,6 +43,7 @@ def check(market: Market, result: Result | dict[str, Any]) -> Verdict:
     metrics = measure(case.outcome) | case.resources.metrics()
     bonuses = case.bonuses if "bonuses" in case.promise.honours else None
     values = objective_values(metrics, bonuses) | share_objective_values(market, result)
+    values |= sum_values((objective.name for objective in result.objectives), values, case.outcome)
     faults = (
         *(fault for faults_of in CHECKS.values() for fault in faults_of(case)),
         *case.promise.fairness_faults(case),

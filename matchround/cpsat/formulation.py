@@ -38,7 +38,10 @@ class Formulation(ABC):
         if criterion is GIVEN_UP:
             return total(slack for _, slack in self.rules.slacks)
         if criterion.costs is not None:
-            return self.placement.cost(criterion.costs) + criterion.constant
+            unevenness = self.rules.loads.unevenness(criterion.unevenness) if criterion.unevenness else 0
+            return self.placement.cost(criterion.costs) + criterion.constant + unevenness
+        if criterion.parts:
+            return total(weight * self.term(part) for weight, part in criterion.parts)
         if criterion.objective not in self._penalties:
             self._penalties[criterion.objective] = self.penalty(criterion.objective)
         return self._penalties[criterion.objective]

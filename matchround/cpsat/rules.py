@@ -8,8 +8,10 @@ from ortools.sat.python import cp_model
 
 from matchround.arrays import NONE, CountConstraint
 from matchround.cpsat.intakes import share_hull
+from matchround.cpsat.loads import LoadModel
 from matchround.cpsat.placement import Expr, Literal, PlacementModel, negate, total
 from matchround.market import Rule, Share
+from matchround.workloads import Workload
 
 
 class Relaxation(Enum):
@@ -29,6 +31,7 @@ class HardRules:
         self.slacks: list[tuple[Rule, cp_model.IntVar]] = []
         self.given: dict[tuple[str, str], cp_model.IntVar] = {}
         """Whether a resource goes to a project."""
+        self.loads = LoadModel(placement)
 
     def add_all(self) -> None:
         self.add_uppers()
@@ -54,6 +57,8 @@ class HardRules:
         for share, constraint in arrays.shares:
             self._add_share(share, constraint)
         self._add_resources()
+        for load in arrays.workloads.each:
+            self._add_load(load)
         for student, rank in arrays.promised_rank.items():
             self._add_at_least(student, rank)
         for number, ids in enumerate(arrays.market.together):
@@ -118,6 +123,15 @@ class HardRules:
             placement.require((part + slack) * share.lower.denominator >= size * share.lower.numerator)
         if share.upper < 1:
             placement.require((part - slack) * share.upper.denominator <= size * share.upper.numerator)
+
+    def _add_load(self, load: Workload) -> None:
+        """It is missed by whole units."""
+        if load.lower:
+            slack = self._slack(load.rule, -(-load.lower // load.unit), is_minimum=True)
+            self._placement.require(self.loads.steps(load) + slack * load.unit >= load.lower)
+        if load.upper is not None and load.upper < load.most:
+            slack = self._slack(load.rule, -(-load.most // load.unit))
+            self._placement.require(self.loads.steps(load) - slack * load.unit <= load.upper)
 
     def _add_resources(self) -> None:
         """Each resource goes whole to one project at most. A project that no resource lists needs none."""

@@ -23,7 +23,8 @@ def recommend(market: Market) -> Recommendation:
         p.scores is None for p in market.projects
     )
     has_scores = has_marks or any(project.scores for project in market.projects)
-    if market.rules() == ["resources"]:
+    has_targets = any(load.target is not None for load in market.loads)
+    if market.rules() == ["resources"] and not has_targets:
         return _for_resources_alone(has_scores=has_scores)
     if not has_scores:
         return Recommendation("best-ranks", "Only students rank in this round, so their ranks alone should decide.")
@@ -35,6 +36,13 @@ def recommend(market: Market) -> Recommendation:
             "min-def-cwtefm",
             "Quotas on types can force a project to pass over a stronger student. This method never does so within "
             "a type, and as seldom as possible across types.",
+        )
+    if has_targets:
+        return Recommendation(
+            "least-envy",
+            "Evening out loads may need a wanted seat left empty, which a stable method cannot do. This one places "
+            "everyone whom the rules allow, and passes nobody over for a lower-scored student unless that would cost "
+            "a place.",
         )
     if set(market.rules()) - {"common_quotas", "fixed", "leftover", "resources"}:
         return Recommendation(
@@ -61,7 +69,7 @@ def recommend(market: Market) -> Recommendation:
 
 
 def _for_shares(market: Market) -> Recommendation:
-    if market.rules() == ["shares"] and shares_misfit(market, Settings("proportional")) is None:
+    if market.rules() == ["shares"] and not market.loads and shares_misfit(market, Settings("proportional")) is None:
         return Recommendation(
             "proportional",
             "Shares are this round's only rule. This method stays stable and always has an answer, "

@@ -16,6 +16,7 @@ _AIMS = {
     "size": "place as many students as possible",
     **dict.fromkeys(("rank", "rank-squares", "greedy", "generous"), "give students high choices"),
     **dict.fromkeys(BREACHES_COUNTED, "pass over few students"),
+    **dict.fromkeys(("load-sum", "load-worst"), "even out the supervisors' loads"),
     "open-slots": "leave few wanted seats empty",
     "bonus": "add few bonus points",
     "moves": "keep students where they were",
@@ -130,6 +131,7 @@ class Sentences:
             return f"{rule}, and would fall short without them", f"{rule}, and would fall short without you"
         clause = rule + {
             "maximum": ", and has reached that",
+            "overload": f", which leaves no room at {name}",
             "held-seat": f", which holds a seat at {name}",
             "balance": ", and the move would upset that balance",
         }.get(breach.how, "")

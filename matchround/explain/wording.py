@@ -56,11 +56,13 @@ class Wording(Names):
         """What a maximum of any kind is called, such as "the maximum of Bank"."""
         if rule.kind == UPPER:
             return f"the maximum of {self.project(rule.key)}"
+        is_shared = self._find(rule)[0].effect is Effect.LIMIT
+        return f"the shared limit “{rule.key}”" if is_shared else f"the maximum of {self.bound(rule)}"
+
+    def bound(self, rule: Rule) -> str:
+        """What follows "the minimum of", such as "Bank for foreign students"."""
         kind, entry = self._find(rule)
-        count = kind.count(entry)
-        if count is None or kind.effect is Effect.LIMIT:
-            return f"the shared limit “{rule.key}”"
-        return f"the maximum of {self.place(count.projects)}{f' for {count.who} students' if count.who else ''}"
+        return kind.name_bound(self, entry)
 
     def _find(self, rule: Rule | str) -> tuple[RuleKind[Any], Any]:
         prefix, key = Rule.parse(rule) if isinstance(rule, str) else rule

@@ -91,7 +91,8 @@ def _rule_tables(market: Market) -> Iterator[tuple[str, list[Sequence[Any]]]]:
         rows = kind.to_rows(market)
         yield kind.sheet.name, [[row[column] for column in kind.sheet.columns] for row in rows]
         if kind.sheet.projects:
-            yield kind.sheet.projects.name, [(row["id"], project) for row in rows for project in row["projects"] or ()]
+            links = ((row["id"], item) for row in rows for item in row["projects"] or ())
+            yield kind.sheet.projects.name, [(key, *([item] if isinstance(item, str) else item)) for key, item in links]
 
 
 def is_market_workbook(sheets: Sequence[Sheet]) -> bool:
@@ -149,8 +150,8 @@ class _Reader:
 
     def _add_lists(self, layout: SheetLayout, owners: list[Row], key: str) -> None:
         for owner, _, row in self._links(layout, owners):
-            _, item = row.values()
-            owner.setdefault(key, []).append(item)
+            _, *item = row.values()
+            owner.setdefault(key, []).append(item[0] if len(item) == 1 else tuple(item))
 
     def _links(self, layout: SheetLayout, owners: list[Row]) -> Iterator[tuple[Row, str, Row]]:
         """Each row with the entry that its first column names."""
@@ -183,7 +184,7 @@ class _Reader:
                 yield place, row
 
 
-def _part_of_whole(text: str) -> object:
+def _exact_number(text: str) -> object:
     """It may be written as 1/3, 0.3 or 30%. `parse` refuses the rest."""
     text = text.strip()
     value = number(text)
@@ -194,7 +195,7 @@ _CELLS: dict[type, tuple[Callable[[str], object], str | None]] = {
     str: (str, None),
     int: (lambda text: number(text.strip()), "a number"),
     bool: (yes_or_no, "yes or no"),
-    Fraction: (_part_of_whole, None),
+    Fraction: (_exact_number, None),
 }
 
 

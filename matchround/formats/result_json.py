@@ -10,7 +10,7 @@ from matchround.errors import InputError
 from matchround.formats.collection import without_collection
 from matchround.formats.json_text import load_json
 from matchround.json_values import NOT_TEXT, ValueReader, is_storable, show
-from matchround.market import Bonus, Share
+from matchround.market import Amount, Bonus, Share
 from matchround.result import (
     Alternative,
     Ceiling,
@@ -192,12 +192,15 @@ class _ResultReader(ValueReader):
             self.flag(entry["proved"], f"{place}.proved"),
         )
 
-    def _changes(self, value: Any, place: str) -> list[tuple[str, int, int]]:
+    def _changes(self, value: Any, place: str) -> list[tuple[str, Amount, Amount]]:
         keys = LoweredMinimum._fields
         return [
-            (self.text(change["rule"], here), self.count(change["before"], here), self.count(change["after"], here))
+            (self.text(change["rule"], here), self._bound(change["before"], here), self._bound(change["after"], here))
             for here, change in self.records(value, place, keys, keys)
         ]
+
+    def _bound(self, value: Any, place: str) -> Amount:
+        return self.amount(value, place) if isinstance(value, str) else self.count(value, place)
 
     def _ceiling(self, value: Any, place: str) -> Ceiling | None:
         if not (entry := self.record(value, place, Ceiling._fields, frozenset(Ceiling._fields))):

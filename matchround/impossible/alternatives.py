@@ -13,10 +13,9 @@ from matchround.impossible.maximums import least_raise, lifting, limits
 from matchround.impossible.trials import HAS_ANSWER, SHARE_FOR_ONE_TRIAL, shrink, status_of, without_fairness
 from matchround.market import Market, Rule
 from matchround.methods.dispatch import run_method
-from matchround.phrases import counted, listing
+from matchround.phrases import amount, counted, listing
 from matchround.result import Alternative, LoweredMinimum, RaisedMaximum, Status
-from matchround.rules.kind import Effect
-from matchround.rules.table import ABOUT_STUDENTS, UPPER, counts, droppable, maximums, with_minimums, without
+from matchround.rules.table import ABOUT_STUDENTS, UPPER, droppable, maximums, minimums, with_minimums, without
 from matchround.settings import Settings
 from matchround.task import Goal, Task
 
@@ -26,18 +25,16 @@ _UNTRIED = " The rules can then be met. A run will show whether this method has 
 
 def lowered_minimums(words: Wording, given_up: Mapping[Rule, int]) -> tuple[list[LoweredMinimum], str]:
     """The changes, and a clause that begins with "lower"."""
-    changes, steps = [], []
+    changes, steps, present = [], [], minimums(words.market)
     for rule, seats in sorted(given_up.items()):
-        count = words.bounds(rule)
-        assert count is not None
-        changes.append(LoweredMinimum(str(rule), count.lower, count.lower - seats))
-        whose = f" for {count.who} students" if count.who else ""
-        steps.append(f"{words.place(count.projects)}{whose} from {count.lower} to {count.lower - seats}")
+        before, after = present[rule], max(present[rule] - seats, 0)
+        changes.append(LoweredMinimum(str(rule), before, after))
+        steps.append(f"{words.bound(rule)} from {amount(before)} to {amount(after)}")
     return changes, f"lower the minimum of {listing(steps)}"
 
 
 def without_minimums(market: Market) -> Market:
-    return with_minimums(market, {rule: 0 for rule, count in counts(market, *Effect).items() if count.lower})
+    return with_minimums(market, dict.fromkeys(minimums(market), 0))
 
 
 class Alternatives:
@@ -62,8 +59,11 @@ class Alternatives:
         with suppress(OutOfTimeError):
             uppers, is_least = least_raise(market, raisable, self._settings.seed, self._clock.part(0.5))
             changes = sorted(uppers.items())
-            seats = sum(upper - present[rule] for rule, upper in changes)
-            steps = [f"{self._words.maximum(rule)} from {present[rule]} to {upper}" for rule, upper in changes]
+            seats = int(sum(upper - present[rule] for rule, upper in changes))
+            steps = [
+                f"{self._words.maximum(rule)} from {amount(present[rule])} to {amount(upper)}"
+                for rule, upper in changes
+            ]
             message = f"Add {counted(seats, 'seat')}: raise {listing(steps)}."
             message += "" if is_least else " Time ran out before that was proved to be the fewest."
             raised = [RaisedMaximum(str(rule), present[rule], upper) for rule, upper in changes]

@@ -9,7 +9,7 @@ from matchround.rules.table import counts
 from matchround.settings import Settings
 
 _ONLY_FORBID = {"common_quotas", "leftover", "together", "apart", "shares", "reserves", "bonuses", "resources"}
-_OBLIGE_BY_A_MINIMUM = {"lower", "quotas"}
+_OBLIGE_BY_A_MINIMUM = {"lower", "quotas", "loads"}
 
 
 def any_answer(market: Market, clock: Clock) -> Trial:
@@ -32,6 +32,8 @@ def any_answer(market: Market, clock: Clock) -> Trial:
 
 def _may_stay_empty(market: Market) -> bool:
     """Whether placing nobody breaks no rule."""
+    if any(load.lower for load in market.loads):
+        return False
     may_close = {project.id for project in market.projects if project.may_close}
     return set(market.rules()) <= _ONLY_FORBID | _OBLIGE_BY_A_MINIMUM and not any(
         count.lower and count.sole_project not in may_close for count in counts(market, *Effect).values()

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import accumulate, combinations
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from matchround.arrays import NONE, Arrays, CountConstraint
 from matchround.explain.wording import Wording
 from matchround.market import Rule
-from matchround.phrases import counted, listing, sentence
+from matchround.phrases import amount, counted, listing, sentence
 from matchround.rules.table import UPPER
 
 
@@ -54,6 +55,7 @@ class Counting:
         if len(minimums) > 1 and self._are_disjoint(minimums):
             yield from self._shortage(minimums)
         yield from self._minimums_over_a_maximum(minimums)
+        yield from self._loads_out_of_reach()
 
     def _are_disjoint(self, constraints: Sequence[CountConstraint]) -> bool:
         applications = np.concatenate([constraint.applications for constraint in constraints])
@@ -139,6 +141,16 @@ class Counting:
                     message = sentence(f"{demand}, but {self._maximum(maximum, is_quota=is_quota)}")
                     yield PlainCause([*rules, *([maximum.rule] if is_quota else [])], message)
                     break
+
+    def _loads_out_of_reach(self) -> Iterator[PlainCause]:
+        arrays = self._arrays
+        for load in arrays.workloads.each:
+            if load.most < load.lower:
+                most = amount(Fraction(load.most, load.unit))
+                lack = (
+                    f"the seats of its projects add up to only {most}" if load.most else "it has no project with seats"
+                )
+                yield PlainCause([load.rule], sentence(f"{self._words.rule(load.rule)}, but {lack}"))
 
     def _pins_against_groups(self) -> Iterator[PlainCause]:
         market = self._arrays.market

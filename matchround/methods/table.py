@@ -13,6 +13,7 @@ from matchround.rules.table import HARD
 OBJECTIVES = {
     "size": "Place the most students",
     "rank": "Keep the sum of the students' ranks least",
+    "rank-squares": "Keep the sum of the squared ranks least, which avoids low choices",
     "greedy": "Give the most first choices, then the most second choices, and so on",
     "generous": "Give the fewest last choices, then the fewest of the next to last, and so on",
     "deficiency": "Keep the sum of deficiencies least",
@@ -23,12 +24,15 @@ OBJECTIVES = {
     "bonus": "Add the fewest bonus points",
     "adjusted-shares": "Adjust the fewest shares",
     "moves": "Move the fewest students from an earlier assignment",
+    "load-sum": "Keep the loads' distances from their targets least, in all",
+    "load-worst": "Keep the largest distance of a load from its target least",
 }
 
 BLOCKING_OBJECTIVES = ("deficiency", "blocking-pairs", "open-slots")
 
-_GENERAL_OBJECTIVES = ("size", "rank", "greedy", "generous", *BLOCKING_OBJECTIVES, "envy", "cross-type-envy", "moves")
+_GENERAL_OBJECTIVES = tuple(name for name in OBJECTIVES if name not in ("bonus", "adjusted-shares"))
 _SIDE_RULES = tuple(kind.name for kind in HARD)
+_SIDE_RULES_BUT_LOADS = tuple(name for name in _SIDE_RULES if name != "loads")
 _CAN_GAIN = "A student can sometimes gain by misreporting, for instance with a shorter list."
 
 
@@ -185,7 +189,7 @@ METHODS = {
             default_objectives=(),
             objectives=(),
             formulations=("auto",),
-            rules=(*_SIDE_RULES, "reserves"),
+            rules=(*_SIDE_RULES_BUT_LOADS, "reserves"),
         ),
         Method(
             name="stable",
@@ -200,6 +204,7 @@ METHODS = {
             entry="stable.route:run",
             default_objectives=("size", "rank"),
             objectives=("size", "rank", "greedy", "generous", "moves"),
+            rules=_SIDE_RULES_BUT_LOADS,
             formulations=("auto", *POLICIES),
             options=("ties", "favour"),
             misfit="stable.fit:misfit",

@@ -6,7 +6,7 @@ from dataclasses import replace
 from enum import Enum, auto
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
-from matchround.market import Market, record_to_json
+from matchround.market import Amount, Market, record_to_json
 from matchround.phrases import Names, counted
 from matchround.rules.reading import EntryReader
 
@@ -55,10 +55,10 @@ class Count(NamedTuple):
 class SheetLayout(NamedTuple):
     name: str
     columns: Mapping[str, type]
-    """Each holds text (`str`), a number (`int`), yes or no (`bool`), or a part of a whole (`Fraction`)."""
+    """Each holds text (`str`), a number (`int`), yes or no (`bool`), or an exact number such as 1/3 (`Fraction`)."""
     optional: tuple[str, ...] = ()
     projects: "SheetLayout | None" = None
-    """A second sheet, with a row for each entry and one of its `projects`."""
+    """A second sheet, with a row for each entry and one of its `projects`. Further columns make each a tuple."""
 
 
 class RuleKind(ABC, Generic[Entry]):
@@ -73,6 +73,10 @@ class RuleKind(ABC, Generic[Entry]):
 
     @abstractmethod
     def is_used(self, market: Market) -> bool: ...
+
+    def binds(self, market: Market) -> bool:
+        """Whether a method must honour it, or refuse the market."""
+        return self.is_used(market)
 
     def entries(self, market: Market) -> Mapping[str, Entry]:
         """Its rules, by the keys of their ids."""
@@ -89,6 +93,21 @@ class RuleKind(ABC, Generic[Entry]):
         may_close = count.lower and count.sole_project and names.projects[count.sole_project].may_close
         return f"{names.place(count.projects)} {count.demand()}{' if it opens' if may_close else ''}"
 
+    def minimums(self, market: Market) -> Mapping[str, Amount]:
+        """Those above 0, which a repair may lower."""
+        counts = ((key, self.count(entry)) for key, entry in self.entries(market).items())
+        return {key: count.lower for key, count in counts if count and count.lower}
+
+    def maximums(self, market: Market) -> Mapping[str, Amount]:
+        counts = ((key, self.count(entry)) for key, entry in self.entries(market).items())
+        return {key: count.upper for key, count in counts if count and count.upper is not None}
+
+    def name_bound(self, names: Names, entry: Entry) -> str:
+        """What follows "the minimum of" or "the maximum of"."""
+        if (count := self.count(entry)) is None:
+            raise NotImplementedError(f"{self.name} has no bounds.")
+        return names.place(count.projects) + (f" for {count.who} students" if count.who else "")
+
     def droppable(self, market: Market) -> list[str]:
         """The keys that `without` takes, in an order that does not depend on the file's."""
         return sorted(self.entries(market))
@@ -96,12 +115,12 @@ class RuleKind(ABC, Generic[Entry]):
     def without(self, market: Market, keys: Set[str]) -> Market:
         raise NotImplementedError(f"{self.name} cannot be dropped.")
 
-    def with_minimums(self, market: Market, minimums: Mapping[str, int]) -> Market:
-        """For a repair. A kind whose counts have a `lower` must say how to change it."""
+    def with_minimums(self, market: Market, minimums: Mapping[str, Any]) -> Market:
+        """For a repair. A kind that has `minimums` must say how to change them."""
         return market
 
-    def with_maximums(self, market: Market, maximums: Mapping[str, int]) -> Market:
-        """Likewise for an `upper`."""
+    def with_maximums(self, market: Market, maximums: Mapping[str, Any]) -> Market:
+        """Likewise for its `maximums`."""
         return market
 
 

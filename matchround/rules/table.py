@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from matchround.market import Market, Rule
+from matchround.market import Amount, Market, Rule
 from matchround.rules.at_least import AtLeast
 from matchround.rules.bonuses import Bonuses
 from matchround.rules.common_quotas import CommonQuotas
@@ -12,6 +12,7 @@ from matchround.rules.fixed import Fixed
 from matchround.rules.groups import Groups
 from matchround.rules.kind import Count, Effect, ListedKind, RuleKind
 from matchround.rules.leftover import Leftover
+from matchround.rules.loads import Loads
 from matchround.rules.minimums import Minimums
 from matchround.rules.quotas import Quotas
 from matchround.rules.reserves import Reserves
@@ -31,6 +32,7 @@ KINDS: tuple[RuleKind[Any], ...] = (
     Reserves(),
     Bonuses(),
     Resources(),
+    Loads(),
 )
 
 _Kind = TypeVar("_Kind", bound=RuleKind[Any])
@@ -45,7 +47,7 @@ HARD = [kind for kind in KINDS if kind.effect is not Effect.OWN_METHODS]
 _LISTED = [kind for kind in KINDS if isinstance(kind, ListedKind)]
 IN_JSON = _led_by(_LISTED, "quotas", "common_quotas", "reserves", "bonuses", "shares", "resources")
 IN_WORKBOOK = _led_by(_LISTED, "quotas", "common_quotas", "shares", "resources", "reserves", "bonuses")
-IN_CONFLICTS = _led_by(HARD, "lower", "quotas", "shares", "at_least", "together", "apart")
+IN_CONFLICTS = _led_by(HARD, "lower", "quotas", "loads", "shares", "at_least", "together", "apart")
 """Those listed last are the last to be dropped from a conflict."""
 ABOUT_STUDENTS = [BY_PREFIX[prefix] for prefix in ("together", "apart", "fixed", "at-least")]
 """The kinds whose rules a repair may drop."""
@@ -83,24 +85,28 @@ def without(market: Market, rules: Iterable[Rule]) -> Market:
     return market
 
 
-def with_minimums(market: Market, minimums: Mapping[Rule, int]) -> Market:
+def minimums(market: Market) -> dict[Rule, Amount]:
+    return {Rule(kind.prefix, key): lower for kind in KINDS for key, lower in sorted(kind.minimums(market).items())}
+
+
+def with_minimums(market: Market, minimums: Mapping[Rule, Amount]) -> Market:
     for prefix, kind in BY_PREFIX.items():
         if own := {rule.key: lower for rule, lower in minimums.items() if rule.kind == prefix}:
             market = kind.with_minimums(market, own)
     return market
 
 
-def maximums(market: Market) -> dict[Rule, int]:
+def maximums(market: Market) -> dict[Rule, Amount]:
     """The projects' own, and those of every kind."""
-    own = {Rule(UPPER, project.id): project.upper for project in market.projects}
-    return own | {rule: count.upper for rule, count in counts(market, *Effect).items() if count.upper is not None}
+    own: dict[Rule, Amount] = {Rule(UPPER, project.id): project.upper for project in market.projects}
+    return own | {Rule(kind.prefix, key): top for kind in KINDS for key, top in sorted(kind.maximums(market).items())}
 
 
-def with_maximums(market: Market, uppers: Mapping[Rule, int]) -> Market:
+def with_maximums(market: Market, uppers: Mapping[Rule, Amount]) -> Market:
     for prefix, kind in BY_PREFIX.items():
         if own := {rule.key: upper for rule, upper in uppers.items() if rule.kind == prefix}:
             market = kind.with_maximums(market, own)
     projects = (
-        project._replace(upper=uppers.get(Rule(UPPER, project.id), project.upper)) for project in market.projects
+        project._replace(upper=int(uppers.get(Rule(UPPER, project.id), project.upper))) for project in market.projects
     )
     return replace(market, projects=tuple(projects))

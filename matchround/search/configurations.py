@@ -1,7 +1,7 @@
 """The priced flow as a move, also where the market has rules that a flow cannot see.
 
-A configuration settles those: which projects run, where groups go, and each share's part of its team. What is left are
-bounds on arcs, so a flow moves everyone else at once.
+A configuration settles those: which projects run, where groups go, each share's part of its team, and the sizes of
+projects that loads share or weigh. What is left are bounds on arcs, so a flow moves everyone else at once.
 """
 
 from collections.abc import Callable, Sequence
@@ -59,7 +59,11 @@ class FlowSearch:
     def _mend_the_starts(self) -> None:
         arrays, starts, self._starts = self._arrays, self._starts, []
         if arrays.market.shares or self._incumbent.open_stage == 0:
-            loose = Network(arrays, self._scope, [*arrays.limits, *arrays.quotas, *share_counts(arrays)])
+            loose = Network(
+                arrays,
+                self._scope,
+                [*arrays.limits, *arrays.quotas, *share_counts(arrays), *arrays.workloads.as_counts()[0]],
+            )
             starts = [*self._best_in(loose), *starts]
         for start in starts:
             for held in self._best_in(self._workable_network_around(start)):
@@ -99,11 +103,22 @@ def configuration_of(arrays: Arrays, held: AssignmentVector) -> tuple[Scope, lis
     sizes = arrays.fixed_count + np.bincount(arrays.project[is_held], minlength=len(arrays.projects))
     is_closed = arrays.may_close & (sizes == 0)
     least, most, parts = arrays.lower.tolist(), arrays.upper.tolist(), []
+    shared = np.zeros(len(sizes), dtype=np.int64)
+    for load in arrays.workloads.each:
+        shared[load.projects] += 1
     for share, constraint in arrays.shares:
         j, part = constraint.projects[0], constraint.fixed + int(is_held[constraint.applications].sum())
         parts.append(constraint._replace(lower=part, upper=part))
         least[j] = max(least[j], ceil(part / share.upper)) if share.upper else least[j]
         most[j] = min(most[j], floor(part / share.lower)) if share.lower else most[j]
+    for load in (load for load in arrays.workloads.each if load.lower or load.upper is not None):
+        is_plain = (load.weights == load.unit) & (shared[load.projects] == 1) & (not load.counts_teams)
+        settled = load.projects[~is_plain]
+        for j in settled.tolist():
+            least[j] = most[j] = int(sizes[j])
+        taken = int(load.weights[~is_plain] @ (sizes[settled] > 0 if load.counts_teams else sizes[settled]))
+        upper = None if load.upper is None else (load.upper - taken) // load.unit
+        parts.append(arrays.workloads.count(load, load.projects[is_plain], -((taken - load.lower) // load.unit), upper))
     own = [limit._replace(lower=least[j], upper=most[j]) for j, limit in enumerate(arrays.limits[: len(sizes)])]
     in_force = [
         constraint._replace(waived_by=None)

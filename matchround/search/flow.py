@@ -13,7 +13,7 @@ from matchround.rules.table import KINDS
 
 _SINK, _RANKED_SOURCE, _LEFTOVER_SOURCE = range(3)
 _COUNTED = (Effect.COUNT, Effect.LIMIT)
-_SEEN = {"lower", "fixed", "at_least", "leftover", "reserves", "bonuses"}
+_SEEN = {"lower", "fixed", "at_least", "leftover", "reserves", "bonuses", "loads"}
 """The other kinds of rule that are arcs too, or bind nobody."""
 _CONFIGURED = {"together", "apart", "shares"}
 
@@ -24,18 +24,20 @@ class Network:
     def __init__(
         self, arrays: Arrays, scope: Scope | None = None, constraints: list[CountConstraint] | None = None
     ) -> None:
-        """`constraints` stand in for the market's, and for its groups and shares."""
+        """`constraints` stand in for the market's, and for its groups, shares and loads."""
         allowed, must_place = scope or Scope.whole(arrays)
         self._arrays = arrays
         market = arrays.market
-        unseen = {kind.name for kind in KINDS if kind.effect not in _COUNTED and kind.is_used(market)} - _SEEN
+        unseen = {kind.name for kind in KINDS if kind.effect not in _COUNTED and kind.binds(market)} - _SEEN
         self.is_exact = not (unseen if constraints is None else unseen - _CONFIGURED)
         """Whether every hard rule is in the network. If not, it allows more than the market does."""
         students, applications = len(arrays.students), len(arrays)
         self._first_constraint = 3 + students
-        constraints, parents, innermost = self._nest(
-            [*arrays.limits, *arrays.quotas] if constraints is None else constraints
-        )
+        if constraints is None:
+            of_loads, are_all_of_them = arrays.workloads.as_counts()
+            constraints = [*arrays.limits, *arrays.quotas, *of_loads]
+            self.is_exact &= are_all_of_them
+        constraints, parents, innermost = self._nest(constraints)
         promised = np.full(students, UNRANKED)
         for student, rank in arrays.promised_rank.items():
             self.is_exact &= student not in arrays.fixed

@@ -112,6 +112,8 @@ class Incumbent:
             return sum(answer.given_up.values())
         if criterion.costs is not None:
             return criterion.sum_over(answer.held)
+        if criterion.parts:
+            return sum(weight * self._value(part, answer) for weight, part in criterion.parts)
         if criterion.objective == "bonus":
             return answer.bonus_steps
         return self._penalties[criterion.objective](answer.held)

@@ -23,6 +23,7 @@ from matchround.search.penalties import complaints
 _PARAMETERS = LEAN_LP | {"max_deterministic_time": 0.5, "cp_model_probing_level": 0}
 _STAGE_WEIGHT = 200
 _STAGES_AT_ONCE = 4
+_LARGEST_REACH_OF_A_BLEND = 2**36
 _LARGEST_MARKET_WITH_FREE_TIES = 50_000
 _NEIGHBOUR_HOPS = 12
 _STALLS_BEFORE_CROSSING = 4
@@ -63,10 +64,12 @@ class NeighbourhoodSearch:
         if len(self._arrays) <= _LARGEST_MARKET_WITH_FREE_TIES:
             self._shapes += [_Shape(reach, False, 400) for reach in (1, 2, 5)]
         self._runner_up: Measured | None = None
+        loads = self._arrays.workloads
         self._constraints = [
             *self._arrays.limits,
             *self._arrays.quotas,
             *(constraint for _, constraint in self._arrays.shares),
+            *(loads.count(load, load.projects, 0, None) for load in loads.each),
         ]
         self._stalls = 0
         self._plateau: Measured | None = None
@@ -198,6 +201,7 @@ class NeighbourhoodSearch:
         for criterion, value in zip(incumbent.criteria[: first_open + 1], centre.values, strict=False):
             model.cap(criterion, value)
         objective: Expr = model.term(incumbent.criteria[first_open])
+        alone |= any(criterion.reach > _LARGEST_REACH_OF_A_BLEND for criterion in incumbent.criteria)
         for criterion in incumbent.criteria[first_open + 1 : -1][: 0 if alone else _STAGES_AT_ONCE - 1]:
             objective = objective * _STAGE_WEIGHT + model.term(criterion)
         model.placement.hint(centre.answer.held)

@@ -93,7 +93,8 @@ class PricedFlow:
         costs = self._rng.random(len(self._arrays)) * _NOISE
         for k, criterion in enumerate(self._incumbent.criteria):
             if criterion.costs is not None and criterion.objective not in ("size", "tie-break"):
-                return costs + criterion.costs * (_WEIGHT_OF_THE_OPEN_SUM if k <= stage else _WEIGHT_OF_A_LATER_SUM)
+                weight = _WEIGHT_OF_THE_OPEN_SUM if k <= stage else _WEIGHT_OF_A_LATER_SUM
+                return costs + criterion.costs / max(1, np.gcd.reduce(criterion.costs) * bool(criterion.reach)) * weight
         return costs
 
     @cached_property

@@ -132,6 +132,10 @@ class Prover:
             return None
         for criterion, cap in limits:
             model.cap(criterion, cap)
+        for criterion in self._criteria:
+            if criterion.unevenness:
+                # Its variables must be there when the relaxation is read.
+                model.term(criterion)
         is_linear = self._is_linear and len(model.placement.variables) <= parameters.LARGEST_RELAXATION
         caps_breaches = any(criterion.costs is None for criterion, _ in limits[1:])
         return Subproblem(model, self._clock, is_linear=is_linear, caps_breaches=caps_breaches)

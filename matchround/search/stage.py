@@ -125,7 +125,7 @@ class Stage:
     def _search_cores(self, linear: LinearBound, is_pointless: Callable[[], bool]) -> None:
         """Ever wider ones, until one has an answer. Whatever lies outside a core costs more than its cap."""
         criterion, settings = linear.criterion, {**self._settings, **parameters.CORE}
-        step = parameters.STEP_OF_THE_TIE_BREAK if criterion.objective == "tie-break" else 1
+        step = parameters.STEP_OF_THE_TIE_BREAK if criterion.objective == "tie-break" else criterion.unit
         if self.subproblem.is_nearly_a_flow and linear.values is not None and not is_pointless():
             near = self.subproblem.core(criterion, linear.bound + step).near(linear.values)
             self._solve(near, near.formulation.term(criterion), is_pointless, settings)
@@ -205,7 +205,8 @@ class Stage:
         if not is_last or (costs := criteria[-2].costs) is None or self.subproblem.is_nearly_a_flow:
             return 0
         weight = 1 - criteria[-1].floor(arrays)
-        return weight if weight * len(arrays.students) * (1 + int(abs(costs).max(initial=0))) < _EXACT_IN_A_FLOAT else 0
+        reach = max(criteria[-2].reach, len(arrays.students) * (1 + int(abs(costs).max(initial=0))))
+        return weight if weight * reach < _EXACT_IN_A_FLOAT else 0
 
     def _solve(
         self,

@@ -7,7 +7,7 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from ortools.sat.python import cp_model
+from ortools.sat.python import cp_model, cp_model_helper
 
 from matchround.arrays import Ints
 from matchround.clock import Clock
@@ -77,7 +77,13 @@ class Subproblem:
         assert criterion.costs is not None
         costs = np.zeros(len(self._program.low), dtype=np.int64)
         costs[: len(self._placement.variables)] = criterion.costs[self._placement.free]
-        return costs, criterion.constant + int(criterion.costs[self._placement.sure].sum())
+        constant = criterion.constant + int(criterion.costs[self._placement.sure].sum())
+        more = self.formulation.rules.loads.unevenness(criterion.unevenness) if criterion.unevenness else 0
+        if isinstance(more, int):
+            return costs, constant + more
+        flat = cp_model_helper.FlatIntExpr(more)
+        costs[[variable.index for variable in flat.vars]] = flat.coeffs
+        return costs, constant + flat.offset
 
     def core(self, criterion: Criterion, cap: int) -> "Subproblem":
         """Without what the criterion's linear bound shows to cost more than `cap`. Some dearer answers may remain."""

@@ -13,6 +13,7 @@ from benchmarks.markets import KINDS
         ("friends", 18, "best-ranks", "size,rank"),
         ("topics", 18, "best-ranks", "size,generous"),
         ("theses", 16, "envy-free", "size,rank"),
+        ("dissertations", 24, "envy-free", "size,rank+2*load-sum"),
         ("hospitals", 30, "weakly-stable", "size,rank"),
         ("mixed", 20, "cwtefm", "size,rank"),
         ("companies", 20, "cwtefm", "size,rank"),

@@ -1,6 +1,7 @@
 """The definitions, applied to every assignment of a tiny market. It uses nothing of the engine, checker included."""
 
 from collections import Counter
+from fractions import Fraction
 from functools import cached_property
 from hashlib import sha256
 from itertools import product
@@ -45,7 +46,18 @@ class Oracle:
     def counts(self, quota, s):
         return quota.get("who") in (None, self.students[s].get("type"), *self.students[s].get("tags", []))
 
+    def load(self, load, at):
+        weights = load["projects"] if isinstance(load["projects"], dict) else dict.fromkeys(load["projects"], 1)
+        places = set(at.values()) if load.get("per") == "team" else at.values()
+        return sum(Fraction(weights.get(place, 0)) for place in places)
+
+    def distances(self, at):
+        return [abs(self.load(x, at) - Fraction(x["target"])) for x in self.market.get("loads", []) if "target" in x]
+
     def keeps_hard_rules(self, at):
+        for load in self.market.get("loads", []):
+            if not Fraction(load.get("lower", 0)) <= self.load(load, at) <= Fraction(load.get("upper", 10**6)):
+                return False
         size = Counter(at.values())
         if any(sum(size[p] for p in projects) > upper for projects, upper in self.limits):
             return False
@@ -174,6 +186,9 @@ class Oracle:
         return any(self.allows(method, at) for at in self.feasible)
 
     def value(self, objective, at):
+        if "+" in objective or "*" in objective:
+            terms = (term.rpartition("*") for term in objective.split("+"))
+            return sum(int(weight or 1) * self.value(name, at) for weight, _, name in terms)
         ranks = [self.written[s][at[s]] for s in self.ranking if at[s]]
         longest = max((len(self.students[s]["choices"]) for s in self.students if s not in self.leftovers), default=0)
         size = Counter(at.values())
@@ -181,6 +196,9 @@ class Oracle:
             "size": lambda: sum(1 for s, p in at.items() if p and s not in self.leftovers),
             "leftover": lambda: sum(1 for s in self.leftovers if at[s]),
             "rank": lambda: sum(ranks),
+            "rank-squares": lambda: sum(rank**2 for rank in ranks),
+            "load-sum": lambda: sum(self.distances(at)),
+            "load-worst": lambda: max(self.distances(at), default=0),
             "greedy": lambda: [ranks.count(rank) for rank in range(1, longest + 1)],
             "generous": lambda: [ranks.count(rank) for rank in range(longest, 0, -1)],
             "deficiency": lambda: sum(self.deficiencies(at)),
@@ -206,5 +224,5 @@ class Oracle:
             values = [self.value(objective, at) for at in left]
             optimum = (max if objective in ("size", "greedy", "leftover") else min)(values)
             left = [at for at, value in zip(left, values, strict=True) if value == optimum]
-            optima.append((objective, optimum))
+            optima.append((objective, float(round(optimum, 9)) if isinstance(optimum, Fraction) else optimum))
         return optima, left

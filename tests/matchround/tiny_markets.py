@@ -1,5 +1,7 @@
 """Random markets small enough to enumerate. The same generator state gives the same market."""
 
+from fractions import Fraction
+
 RULES = (
     "lower",
     "quotas",
@@ -59,9 +61,19 @@ def add_reserves(rng, market):
     ]
 
 
+def add_loads(rng, market):
+    project_ids, market["loads"] = [project["id"] for project in market["projects"]], []
+    for number in range(rng.randint(1, 3)):
+        own, levels = _some(rng, project_ids), sorted(rng.choices([0, 1, 1, "3/2", 2, "7/3", 3], k=3), key=Fraction)
+        weights = {project: rng.choice([1, 1, "1/2", "1/3", 2]) for project in own}
+        load = {"id": f"l{number}", "projects": rng.choice([own, weights]), "per": rng.choice([None, None, "team"])}
+        chances = zip(("lower", "target", "upper"), levels, (0.4, 0.8, 0.5), strict=True)
+        market["loads"].append(load | {key: level for key, level, chance in chances if rng.random() < chance})
+
+
 def shuffled(rng, market):
     """The same market, with its students, projects and quotas in another order."""
-    lists = {key: market[key] for key in ("students", "projects", "quotas", "common_quotas") if key in market}
+    lists = {key: market[key] for key in ("students", "projects", "quotas", "common_quotas", "loads") if key in market}
     return market | {key: rng.sample(entries, len(entries)) for key, entries in lists.items()}
 
 

@@ -93,7 +93,7 @@ class Queued(Claim):
     within_type: bool
 
 
-How: TypeAlias = Literal["maximum", "opening", "held-seat", "needed", "balance", "personal"]
+How: TypeAlias = Literal["maximum", "opening", "held-seat", "needed", "balance", "personal", "overload"]
 
 
 class Breach(NamedTuple):

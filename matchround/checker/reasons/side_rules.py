@@ -9,7 +9,7 @@ from matchround.checker.reasons.scene import Scene, remembered
 from matchround.checker.reserved_seats import reserves_of
 from matchround.checker.scores import type_of
 from matchround.checker.shares import has_label
-from matchround.market import Project, Share, Student
+from matchround.market import Load, Project, Share, Student
 
 
 class _Move(NamedTuple):
@@ -104,6 +104,21 @@ def _quota(scene: Scene, key: str, move: _Move) -> How | None:
     return None if after >= before else "held-seat" if move.project in touched else "needed"
 
 
+def _load(scene: Scene, key: str, move: _Move) -> How | None:
+    load = _loads(scene)[key]
+    before, after = (
+        sum(
+            weight * (min(heads, 1) if load.per == "team" else heads)
+            for project, weight in load.projects.items()
+            for heads in [len(scene.team(project)) + moved * move.change(project, None)]
+        )
+        for moved in (0, 1)
+    )
+    if load.upper is not None and after > max(before, load.upper):
+        return "overload"
+    return "needed" if after < min(before, load.lower) else None
+
+
 def _lower(scene: Scene, key: str, move: _Move) -> How | None:
     is_short = key == move.origin and len(scene.team(key)) - 1 < scene.projects[key].lower
     return "needed" if is_short and not _closes(scene, key) else None
@@ -136,6 +151,7 @@ def _at_least(scene: Scene, key: str, move: _Move) -> How | None:
 
 _BREACHES: dict[str, Callable[[Scene, str, _Move], How | None]] = {
     "quota": _quota,
+    "load": _load,
     "lower": _lower,
     "share": _share,
     "together": _together,
@@ -185,3 +201,8 @@ def _all_hold_reserved_seats(scene: Scene, project: str, kind: str) -> bool:
 @remembered
 def _reserves(scene: Scene) -> Mapping[str, Mapping[str, int]]:
     return reserves_of(scene.market)
+
+
+@remembered
+def _loads(scene: Scene) -> Mapping[str, Load]:
+    return {load.id: load for load in scene.market.loads}

@@ -5,9 +5,10 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 
 from matchround.checker import Outcome
+from matchround.checker.loads import size_of
 from matchround.checker.reasons.claims import Breach, RulesInTheWay
 from matchround.checker.shares import has_label, headcount
-from matchround.market import Rule, Share, Student
+from matchround.market import Amount, Load, Rule, Share, Student
 from matchround.rules.kind import Count, Effect
 from matchround.rules.table import counts
 
@@ -46,6 +47,7 @@ class SideRules:
         steps += [(rival, project, -1)] if rival is not None else []
         yield from self._quotas(steps, project, place)
         yield from self._unmet_shares(steps)
+        yield from self._loads(steps)
         for rule in self._personal_rules(student, project, rival):
             yield Breach(rule, "personal")
         if place is not None and not self._closes(place):
@@ -79,6 +81,20 @@ class SideRules:
                 new_size = size + sum(step for _, step in here)
                 if _meets(share, count, size) and not _meets(share, new_count, new_size):
                     yield Breach(Rule("share", share.key), "balance")
+
+    def _loads(self, steps: list[tuple[Student, str, int]]) -> Iterator[Breach]:
+        heads: Counter[str] = Counter()
+        for _, where, step in steps:
+            heads[where] += step
+        for load, size in {load.id: (load, size) for where in heads for load, size in self._loads_at[where]}.values():
+            change: Amount = 0
+            for where, step in heads.items():
+                held = len(self._outcome.holders[where])
+                change += load.projects.get(where, 0) * (bool(held + step) - bool(held) if load.per == "team" else step)
+            if change > 0 and load.upper is not None and size + change > load.upper:
+                yield Breach(Rule("load", load.id), "overload")
+            elif change < 0 and size + change < load.lower:
+                yield Breach(Rule("load", load.id), "needed")
 
     def _personal_rules(self, student: Student, project: str, rival: Student | None) -> Iterator[Rule]:
         assignment, apart = self._outcome.assignment, self._outcome.market.apart
@@ -126,6 +142,15 @@ class SideRules:
             for project in quota.projects or self._outcome.projects:
                 quotas[project].append((rule, quota))
         return quotas
+
+    @cached_property
+    def _loads_at(self) -> dict[str, list[tuple[Load, Amount]]]:
+        loads: dict[str, list[tuple[Load, Amount]]] = defaultdict(list)
+        for load in self._outcome.market.loads:
+            size = size_of(load, self._outcome)
+            for project in load.projects:
+                loads[project].append((load, size))
+        return loads
 
     @cached_property
     def _shares_at(self) -> dict[str, list[tuple[Share, int, int]]]:

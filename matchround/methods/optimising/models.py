@@ -32,10 +32,10 @@ class Models:
         """Whether narrowing, prices and linear relaxations apply."""
         self.is_small = len(arrays) <= parameters.SMALL_MARKET
         if self.is_printed:
-            self._refuse_what_is_not_printed(task.settings.objectives)
+            self._refuse_what_is_not_printed(task.settings.objective_names)
 
-    def _refuse_what_is_not_printed(self, objectives: Sequence[str]) -> None:
-        is_about_blocking = self._fairness.forbids_blocking or bool({"deficiency", "blocking-pairs"} & set(objectives))
+    def _refuse_what_is_not_printed(self, objectives: set[str]) -> None:
+        is_about_blocking = self._fairness.forbids_blocking or bool({"deficiency", "blocking-pairs"} & objectives)
         for what, is_needed in (
             ("for choosing bonuses", self.scale is not None),
             ("for blocking pairs under common_quotas", is_about_blocking and self._arrays.market.common_quotas),

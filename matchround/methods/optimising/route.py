@@ -77,7 +77,7 @@ class OptimisingSearch(Search):
             partial(models.build, clock=clock),
             self.incumbent,
             self.clock,
-            by_type=not (self._fairness.spans_types or "envy" in self.task.settings.objectives),
+            by_type=not (self._fairness.spans_types or "envy" in self.task.settings.objective_names),
             relaxation=Relaxation.ALL if models.relaxation is Relaxation.NONE else models.relaxation,
         )
         first = [*self._known] or list(starts(self.arrays, self._fairness, self.clock))
@@ -103,7 +103,7 @@ class OptimisingSearch(Search):
         held = None
         for stage, criterion in enumerate(incumbent.criteria[1:], 1):
             # Past the first stage, a looser market's optima say nothing about this one's.
-            if criterion.costs is None or (stage > 1 and not is_exact):
+            if criterion.costs is None or criterion.unevenness or (stage > 1 and not is_exact):
                 break
             self.clock.check()
             if (held := network.minimise(criterion, keep_best_only=is_exact)) is None:

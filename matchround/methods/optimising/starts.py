@@ -31,13 +31,30 @@ def starts(arrays: Arrays, fairness: Fairness, clock: Clock) -> Iterator[Assignm
 
 
 def _defer_and_close(arrays: Arrays, level: Ints, reserves: Reserves, clock: Clock) -> AssignmentVector:
-    """Closes the emptiest of the projects that miss their minimum, a few at a time, so that the others fill."""
+    """Closes the emptiest of the projects that miss their minimum, a few at a time, so that the others fill.
+
+    A load above its maximum loses the seat of its weakest student.
+    """
     seats = arrays.upper - arrays.fixed_count
     while True:
         held = defer(arrays, level, reserves, clock, seats=seats)
         sizes = np.bincount(arrays.project[held[held != NONE]], minlength=len(seats))
+        if len(overworked := _weakest_of_overloaded(arrays, level, held)):
+            seats[overworked] = sizes[overworked] - 1
+            continue
         short = np.flatnonzero(arrays.may_close & (sizes < arrays.lower) & (sizes > 0))
         if not len(short):
             return held
         hopes = np.bincount(arrays.project, minlength=len(seats))[short]
         seats[short[np.lexsort((hopes, sizes[short]))[: 1 + len(short) // 8]]] = 0
+
+
+def _weakest_of_overloaded(arrays: Arrays, level: Ints, held: AssignmentVector) -> Ints:
+    """Their projects."""
+    loads, projects = arrays.workloads, []
+    for load, size in zip(loads.each, loads.steps(held).tolist(), strict=True):
+        if load.upper is not None and size > load.upper:
+            applications = loads.applications(load.projects)
+            holders = applications[held[arrays.student[applications]] == applications]
+            projects += arrays.project[holders[np.argsort(level[holders])[:1]]].tolist()
+    return np.array(projects, dtype=np.int64)

@@ -183,6 +183,7 @@ class Claims:
             "projects": [p | {"upper": 99, "lower": p.get("lower", 0) if rule == f"lower:{p['id']}" else 0}
                          for p in self.document["projects"]],
             "quotas": [quota for quota in self.document.get("quotas", []) if rule == f"quota:{quota['id']}"],
+            "loads": [load for load in self.document.get("loads", []) if rule == f"load:{load['id']}"],
         }  # fmt: skip
         if kind in ("together", "apart"):
             only[kind] = [self.document[kind][int(key)]]

@@ -6,7 +6,7 @@ from random import Random
 import matchround
 from tests.matchround.methods.proportional import markets as with_shares
 from tests.matchround.methods.resources.markets import add_resources, crowded_market, mechanism_market
-from tests.matchround.tiny_markets import add_bonuses, add_reserves, tiny_market
+from tests.matchround.tiny_markets import add_bonuses, add_loads, add_reserves, tiny_market
 from tests.random_cases import draws
 
 MECHANISMS = ("sd", "acda", "ada", "svda")
@@ -24,6 +24,8 @@ def draw_market(rng, method):
         add_reserves(rng, market)
     if "resources" in matchround.METHODS[method].rules and rng.random() < 0.15:
         add_resources(rng, market)
+    if matchround.METHODS[method].optimises and rng.random() < 0.25:
+        add_loads(rng, market)
     return market
 
 

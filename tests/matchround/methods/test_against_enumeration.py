@@ -12,7 +12,7 @@ from matchround.methods.dispatch import run_method
 from matchround.search import parameters
 from matchround.task import Task
 from tests.matchround.enumeration import Oracle
-from tests.matchround.tiny_markets import add_base, add_bonuses, add_reserves, shuffled, tiny_market
+from tests.matchround.tiny_markets import add_base, add_bonuses, add_loads, add_reserves, shuffled, tiny_market
 from tests.random_cases import draws, scaled
 
 METHODS = [name for name, m in matchround.METHODS.items() if m.optimises or name == "reserved-seats"]
@@ -31,6 +31,8 @@ def draw_case(rng, method):
         objectives = rng.sample(entry.objectives, rng.randint(1, 3))
         if "size" not in objectives and rng.random() < 0.6:
             objectives.insert(0, "size")
+    if entry.optimises and (rng.random() < 0.25 or {"load-sum", "load-worst"} & set(objectives)):
+        add_loads(rng, market)
     if "moves" in objectives:
         add_base(rng, market)
     return market, objectives
@@ -91,6 +93,20 @@ def test_the_route_of_large_markets_gives_the_same(method, provable_size, monkey
     for _ in draws(100, until=lambda: seen["optimal"] >= scaled(25)):
         market, objectives = draw_case(rng, method)
         seen[assert_equals_enumeration(market, method, objectives)] += 1
+
+
+@pytest.mark.parametrize("small", [0, 1000], ids=["with relaxations", "plain"])
+def test_loads_and_sums_of_objectives(small, monkeypatch):
+    monkeypatch.setattr(parameters, "SMALL_MARKET", small)
+    rng, seen = Random(f"loads {small}"), Counter()
+    for _ in draws(200, until=lambda: seen["optimal"] >= scaled(200)):
+        market, method = tiny_market(rng, chance=0.15), rng.choice(PRINTED)
+        add_loads(rng, market)
+        add_base(rng, market)
+        names = ["rank", "rank-squares", "load-sum", "load-worst", "moves", rng.choice(["envy", "deficiency"])]
+        sums = {"+".join(f"{rng.choice(['', '2*', '7*'])}{name}" for name in rng.sample(names, k)) for k in (2, 3)}
+        seen[assert_equals_enumeration(market, method, ["size", *sorted(sums)[: rng.randint(1, 2)]])] += 1
+    assert seen["infeasible"] > scaled(20)
 
 
 @pytest.mark.parametrize("method", PRINTED)

@@ -54,6 +54,12 @@ EXAMPLES = {
     ),
     "reserves": ({"reserves": [{"project": "mill", "type": "x", "seats": 1}]}, ONE_EACH, "reserves", "reserved seats"),
     "bonuses": ({"bonuses": [{"type": "x", "points": 1.5}]}, ONE_EACH, None, None),
+    "loads": (
+        {"loads": [{"id": "oak:1", "name": "Dr Oak", "projects": {"bank:1": "1/2", "mill": 2}, "upper": "7/3"}]},
+        ONE_EACH,
+        "load:oak:1",
+        "Dr Oak takes a load of at most 7/3",
+    ),
     "resources": ({"resources": [{"id": "hall", "seats": 1, "projects": ["bank:1"]}]}, BOTH_AT_BANK, None, None),
 }
 

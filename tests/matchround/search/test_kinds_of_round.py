@@ -19,9 +19,9 @@ from tests.random_cases import scaled
 A_DAY = 86_400
 
 
-def search_of(kind, students, method):
+def search_of(kind, students, method, objectives=None):
     market = matchround.parse(KINDS[kind](students, 1))
-    task = Task(Arrays(market, "0"), matchround.validate_settings(market, method), Clock(A_DAY))
+    task = Task(Arrays(market, "0"), matchround.validate_settings(market, method, objectives=objectives), Clock(A_DAY))
     return OptimisingSearch(task, matchround.METHODS[method].fairness)
 
 
@@ -97,6 +97,8 @@ def test_a_start_and_one_turn_of_flows_place_nearly_everyone(kind, students, met
         ("friends", 40, "best-ranks", None),
         ("topics", 30, "best-ranks", "size,generous"),
         ("theses", 40, "envy-free", None),
+        ("dissertations", 30, "best-ranks", "size,rank+2*load-sum"),
+        ("dissertations", 24, "least-envy", "size,envy,load-worst,rank-squares+3*load-sum"),
         ("hospitals", 70, "weakly-stable", None),
         ("mixed", 30, "cwtefm", None),
         ("companies", 30, "min-def-cwtefm", None),
@@ -155,3 +157,11 @@ def test_without_fairness_cores_also_settle_the_ties():
     search.use_flows()
     search.prover().prove(refuse_a_long_search)
     assert search.incumbent.is_settled
+
+
+def test_the_relaxation_sees_that_shared_projects_take_whole_students():
+    search = search_of("dissertations", 200, "best-ranks", "size,rank+2*load-sum")
+    search.use_flows()
+    with suppress(LongSearchError):
+        search.prover().prove(refuse_a_long_search)
+    assert search.objectives()[-1] == ("rank+2*load-sum", 366, 366)
