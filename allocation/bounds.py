@@ -1,15 +1,36 @@
 """Minimums and maximums: their order, and a few words for tables. Whole sentences come from the engine."""
 
+from decimal import Decimal
 from fractions import Fraction
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+
+from matchround.market import Amount
 
 
 def check_bounds(lower: int, upper: int | None) -> None:
     if upper is not None and lower > upper:
         message = _("The minimum, %(lower)d, is above the maximum, %(upper)d.") % {"lower": lower, "upper": upper}
         raise ValidationError({"lower": message})
+
+
+def check_levels(lower: Amount, target: Amount | None, upper: Amount | None) -> None:
+    """Those of a load."""
+    words = {"lower": describe_amount(lower), "target": describe_amount(target), "upper": describe_amount(upper)}
+    if upper is not None and lower > upper:
+        raise ValidationError({"lower": _("The minimum, %(lower)s, is above the maximum, %(upper)s.") % words})
+    if target is not None and upper is not None and target > upper:
+        raise ValidationError({"target": _("The target, %(target)s, is above the maximum, %(upper)s.") % words})
+    if target is not None and lower > target:
+        raise ValidationError({"target": _("The target, %(target)s, is below the minimum, %(lower)s.") % words})
+
+
+def describe_amount(amount: Amount | None) -> str:
+    """Exactly, and as it can be typed again: 3, 2.5 or 4/3."""
+    if amount is None:
+        return ""
+    return str(amount) if 10**9 % amount.denominator else format(Decimal(amount.numerator) / amount.denominator, "f")
 
 
 def describe_bounds(lower: int, upper: int | None) -> str:

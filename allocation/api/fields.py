@@ -15,7 +15,7 @@ from accounts.addresses import fault_in_address
 from allocation.forms.base import fields as form_fields
 from allocation.models import fields as model_fields
 from matchround.files import ValueReader
-from matchround.market import Score, score_to_json
+from matchround.market import Amount, Score, amount_to_json, score_to_json
 
 LARGEST_ID = 2**53
 YEARS = range(2000, 2201)
@@ -65,6 +65,21 @@ class PartField(serializers.Field[Any, Any, Any, Any]):
 
     def to_representation(self, value: Fraction) -> str:
         return str(value)
+
+
+@extend_schema_field({"oneOf": [{"type": "number", "minimum": 0}, {"type": "string"}]})
+class AmountField(serializers.Field[Any, Any, Any, Any]):
+    """An exact number as a market gives it, such as 3 or "1/2"."""
+
+    def to_internal_value(self, data: Any) -> Amount:
+        reader = ValueReader()
+        amount = reader.amount(data, "")
+        if reader.problems:
+            raise serializers.ValidationError([problem.cause for problem in reader.problems])
+        return amount
+
+    def to_representation(self, value: Amount) -> int | str:
+        return amount_to_json(value)
 
 
 class RequestKeyField(serializers.CharField):
@@ -138,6 +153,10 @@ def field_like(field: forms.Field, **overrides: Any) -> serializers.Field[Any, A
             return WordsField(**common)
         case form_fields.PercentField():
             return PartField(required=False, help_text="A part of 1, such as 0.3 or `1/3`.")
+        case form_fields.AmountField():
+            return AmountField(allow_null=True, **common)
+        case form_fields.WeightsField():
+            return serializers.DictField(child=AmountField(), required=False, help_text="By project key, if not 1.")
         case forms.BooleanField():
             return serializers.BooleanField(**common)
         case forms.DecimalField():

@@ -2,8 +2,9 @@
 
 from allocation.models.answers import Assessment, Bookmark, Choice, Draft, Reply
 from allocation.models.letters import Letter, LetterText
+from allocation.models.loads import DefaultLoad, Load, LoadWeight
 from allocation.models.outcomes import Cutoff, Omission, Placement, QuotaCount, ResourceUse, ShareCount, Team, Wish
-from allocation.models.projects import Company, Contact, Project, Proposal
+from allocation.models.projects import Company, Contact, CoSupervision, Project, Proposal
 from allocation.models.rounds import AuditEntry, Coordinator, Features, Observer, Phase, Readiness, Round
 from allocation.models.rules import Bonus, CommonQuota, Group, Pin, Quota, Reserve, Resource, Share, StandingQuota
 from allocation.models.runs import Adjustment, Amendment, PlannedPublication, Publication, Run, Study

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.db import models
 
-from matchround.market import Score
+from matchround.market import Amount, Score
 
 if TYPE_CHECKING:
     _Field = models.Field[Any, Any]
@@ -40,6 +40,14 @@ class FractionField(_Field):
 
     def from_db_value(self, value: str | None, *_context: object) -> Fraction | None:
         return self.to_python(value)
+
+
+class AmountField(FractionField):
+    """An exact number that may exceed 1. As in a market, a whole one is an `int`."""
+
+    def to_python(self, value: Amount | str | None) -> Any:
+        exact = None if value is None else Fraction(value)
+        return int(exact) if exact is not None and exact.denominator == 1 else exact
 
 
 class ScoreField(_Field):

@@ -1,16 +1,35 @@
+from collections.abc import Iterable
+from fractions import Fraction
 from typing import Self
 
 from django.conf import settings
 from django.db import models
 
+from allocation.models.fields import FractionField
 from allocation.models.rounds import Round
 
 
+class CompanyQuerySet(models.QuerySet["Company"]):
+    def supervising(self, projects: "Iterable[Project]") -> Self:
+        """Those that supervise any of the projects, alone or with others."""
+        main = Project.objects.filter(pk__in=_ids(projects)).exclude(company=None).values("company")
+        further = CoSupervision.objects.filter(project__in=projects).values("company")
+        return self.filter(models.Q(pk__in=main) | models.Q(pk__in=further))
+
+
+def _ids(rows: Iterable[models.Model]) -> Iterable[object]:
+    return rows.values("pk") if isinstance(rows, models.QuerySet) else [row.pk for row in rows]
+
+
 class Company(models.Model):
+    """Whoever offers projects: a firm, or a supervisor."""
+
     round = models.ForeignKey(Round, models.CASCADE, related_name="companies")
     name = models.CharField(max_length=200)
     extended_until = models.DateTimeField(null=True, blank=True)
     """A deadline of its own. It only ever adds time."""
+
+    objects = CompanyQuerySet.as_manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(name="company_name_once", fields=["round", "name"])]
@@ -37,6 +56,15 @@ class ProjectQuerySet(models.QuerySet["Project"]):
         """Those that students can rank, and that enter the round's market."""
         return self.filter(withdrawn_at=None)
 
+    def supervised_by(self, companies: Iterable[Company]) -> Self:
+        """Those that any of the companies supervises, alone or with others."""
+        shared = CoSupervision.objects.filter(company__in=companies).values("project")
+        return self.filter(models.Q(company__in=companies) | models.Q(pk__in=shared))
+
+    def with_supervisors(self) -> Self:
+        """So that `supervisors` and `load_shares` ask nothing more of the database."""
+        return self.select_related("company").prefetch_related("co_supervisions__company")
+
 
 class Project(models.Model):
     round = models.ForeignKey(Round, models.CASCADE, related_name="projects")
@@ -44,6 +72,7 @@ class Project(models.Model):
     """Its id in markets. It never changes."""
     name = models.TextField(blank=True)
     company = models.ForeignKey(Company, models.SET_NULL, null=True, blank=True, related_name="projects")
+    """Its main supervisor, if it has several."""
     description = models.TextField(blank=True)
     keywords = models.TextField(blank=True)
     lower = models.PositiveIntegerField(default=0)
@@ -69,6 +98,35 @@ class Project(models.Model):
 
     def __str__(self) -> str:
         return self.name or self.key
+
+    @property
+    def supervisors(self) -> list[Company]:
+        return list(self.load_shares)
+
+    @property
+    def load_shares(self) -> dict[Company, Fraction]:
+        """Each supervisor's part of its load, the main one first. Those without a share divide the rest equally."""
+        if self.company is None:
+            return {}
+        given = {self.company: None} | {each.company: each.share for each in self.co_supervisions.all()}
+        given[self.company] = None
+        rest = (1 - sum(filter(None, given.values()), Fraction())) / list(given.values()).count(None)
+        return {company: max(rest, Fraction()) if share is None else share for company, share in given.items()}
+
+
+class CoSupervision(models.Model):
+    """A supervisor besides `project.company`."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="co_supervisions")
+    company = models.ForeignKey(Company, models.CASCADE, related_name="co_supervisions")
+    share = FractionField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(name="co_supervision_once", fields=["project", "company"])]
+
+    def __str__(self) -> str:
+        return f"{self.company} at {self.project}"
 
 
 class Proposal(models.Model):

@@ -43,6 +43,7 @@ class SilentStudents(models.TextChoices):
 
 class SilentCompanies(models.TextChoices):
     TIED = "tied", _("All its applicants count as equally good")
+    BY_MARKS = "marks", _("The students' marks decide")
     LEFT_OUT = "left-out", _("Its unranked projects are left out of the allocation")
 
 
@@ -124,6 +125,11 @@ class Round(models.Model):
     @property
     def has_company_phase(self) -> bool:
         return not self.uses_marks and self.company_phase != CompanyPhase.NONE
+
+    @property
+    def marks_decide(self) -> bool:
+        """Whether a project that has ranked nobody goes by the students' marks."""
+        return self.uses_marks or self.silent_companies == SilentCompanies.BY_MARKS
 
     @property
     def phases(self) -> list[Phase]:
@@ -219,6 +225,8 @@ class Features(models.Model):
     proposals = models.BooleanField(default=True)
     replies = models.BooleanField(default=False)
     """Whether students accept or decline their place."""
+    co_supervisors = models.BooleanField(default=False)
+    """Whether a project's form asks for them. It does so anyway where the round has loads or co-supervisors."""
 
     def __str__(self) -> str:
         return f"features of {self.round}"

@@ -5,9 +5,9 @@ from django.utils.translation import gettext_lazy as _
 
 import matchround
 from allocation.collation import as_read
-from allocation.forms.base.fields import CountField, RoundForm, SwitchField
-from allocation.forms.base.widgets import LongChecklist, LongSelect
-from allocation.models import Company, Project, Proposal
+from allocation.forms.base.fields import CompanyField, CountField, RoundForm, SwitchField
+from allocation.forms.base.widgets import LongChecklist
+from allocation.models import Project, Proposal
 from allocation.roster_fields.declaration import Declaration
 from matchround.files import MAX_DESCRIPTION_LENGTH, MAX_NAME_LENGTH, PROJECT_DETAILS
 
@@ -34,19 +34,15 @@ class ProjectForm(RoundForm):
         widget=LongChecklist,
         help_text=_("Tick nothing to let every student apply. Otherwise a student needs one of those that you tick."),
     )
-    company = forms.ModelChoiceField(
-        Company.objects.none(), label=_("Company"), required=False, empty_label=_("No company"), widget=LongSelect
-    )
+    company = CompanyField(label=_("Company"), required=False, empty_label=_("No company"))
     may_close = SwitchField(
         _("May close"), _("It then takes either nobody or at least its minimum. Otherwise the minimum must be met.")
     )
 
     def __init__(self, **arguments: Any) -> None:
         super().__init__(**arguments)
-        company, open_to = self.fields["company"], self.fields["open_to"]
-        assert isinstance(company, forms.ModelChoiceField)
+        open_to = self.fields["open_to"]
         assert isinstance(open_to, forms.MultipleChoiceField)
-        company.queryset = self.round.companies.order_by(as_read("name"))
         names = self.round.labels.order_by(as_read("name")).values_list("name", flat=True).distinct()
         open_to.choices = [(name, name) for name in names]
         if not open_to.choices:

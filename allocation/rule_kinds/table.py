@@ -13,6 +13,7 @@ from allocation.rule_kinds.groups import Groups
 from allocation.rule_kinds.kind import RuleKind
 from allocation.rule_kinds.labels import Labels
 from allocation.rule_kinds.leftovers import Leftovers
+from allocation.rule_kinds.loads import Loads
 from allocation.rule_kinds.promises import Promises
 from allocation.rule_kinds.quotas import Quotas
 from allocation.rule_kinds.refusals import Refusals
@@ -26,6 +27,7 @@ _RULES: tuple[RuleKind, ...] = (
     StandingQuotas(),
     Quotas(),
     CommonQuotas(),
+    Loads(),
     Shares(),
     Resources(),
     Reserves(),

@@ -116,11 +116,13 @@ class RunSerializer(RunSummarySerializer):
         return OwnIds(run.round).result(result).to_json() if result else None
 
 
-@extend_schema_field(
-    {"oneOf": [{"type": "array", "items": {"type": "string", "enum": list(matchround.OBJECTIVES)}}, {"type": "string"}]}
-)
+_NAMES = {"type": "array", "items": {"type": "string", "enum": list(matchround.OBJECTIVES)}}
+_WITH_SUMS = {"type": "array", "items": {"type": "string"}, "not": _NAMES, "example": ["size", "rank+2*load-sum"]}
+
+
+@extend_schema_field({"oneOf": [_NAMES, _WITH_SUMS, {"type": "string"}]})
 class ObjectivesField(serializers.ListField):
-    """A list, or names between commas as on the command line."""
+    """A list, or names and sums between commas as on the command line."""
 
     child = serializers.CharField(max_length=100)
 

@@ -13,11 +13,12 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from allocation.bounds import describe_amount
 from allocation.collation import as_read, by_name
 from allocation.forms.base.widgets import LongChecklist, LongSelect
 from allocation.models import Label, Round, Student
-from matchround.files import MAX_COUNT
-from matchround.market import Score
+from matchround.files import MAX_COUNT, ValueReader
+from matchround.market import Amount, Score
 
 TYPES_AND_TAGS = (Label.Kind.TYPE, Label.Kind.TAG)
 _CHOOSE = _("Choose…")
@@ -107,6 +108,51 @@ class PercentField(forms.CharField):
         return part
 
 
+class AmountField(forms.CharField):
+    """Takes 3, 2.5 or 4/3, and gives it exactly. Left empty, it gives None."""
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(required=False, **arguments)
+
+    def prepare_value(self, value: Any) -> Any:
+        return describe_amount(value) if isinstance(value, Fraction | int) else value
+
+    def clean(self, value: Any) -> Amount | None:
+        if not (text := super().clean(value)):
+            return None
+        reader = ValueReader()
+        amount = reader.amount(text, "")
+        if reader.problems:
+            raise ValidationError(gettext("Give a number from 0 to a million, such as 3, 2.5 or 4/3."))
+        return amount
+
+
+class WeightsField(forms.Field):
+    """Amounts above 0 by the ids of projects. On a page each is a line."""
+
+    def __init__(self) -> None:
+        help_text = _("Only for projects that do not count 1. One on each line, with the project's id: “Kiln: 1/2”.")
+        super().__init__(label=_("Weights"), required=False, help_text=help_text, widget=forms.Textarea({"rows": 2}))
+
+    def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        return "\n".join(f"{key}: {describe_amount(weight)}" for key, weight in value.items())
+
+    def clean(self, value: Any) -> dict[str, Amount]:
+        if not isinstance(value, dict):
+            lines = (line.rpartition(":") for line in (value or "").splitlines() if line.strip())
+            value = {key.strip(): weight for key, _colon, weight in lines}
+        weights = {}
+        for key, given in value.items():
+            with suppress(ValidationError):
+                if weight := AmountField().clean(given):
+                    weights[key] = weight
+                    continue
+            raise ValidationError(gettext("“%(id)s” needs a weight above 0, such as 1/2.") % {"id": key or given})
+        return weights
+
+
 class ReasonField(forms.CharField):
     def __init__(self) -> None:
         super().__init__(label=_("Reason"), required=False, max_length=500, help_text=_("Only coordinators see it."))
@@ -126,6 +172,14 @@ class ProjectsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
 
     def pick_from(self, round: Round) -> None:
         self.queryset = round.projects.order_by(by_name(), "pk")
+
+
+class CompanyField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(None, widget=LongSelect, **arguments)
+
+    def pick_from(self, round: Round) -> None:
+        self.queryset = round.companies.order_by(as_read("name"))
 
 
 class LabelField(forms.ChoiceField):

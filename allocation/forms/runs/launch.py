@@ -16,6 +16,7 @@ MAX_TIME_LIMIT = 24 * 3600
 _RULE_TITLES = {"lower": _("minimum sizes")} | {
     k: noun for kind in RULE_KINDS.values() for k, noun in kind.nouns.items()
 }
+_OF_LOADS = ("load-sum", "load-worst")
 _TIE_POLICIES = (
     ("lottery", _("A lottery decides")),
     ("reject-all", _("All of them are rejected")),
@@ -78,8 +79,10 @@ class LaunchForm(RoundForm):
         base.queryset = (
             self.round.runs.filter(job__checked=True, number__isnull=False).defer("summary").order_by("-number")
         )
-        options = [("", "–"), *((name, gettext(title)) for name, title in OBJECTIVES.items())]
-        self.objective_names = [f"objective_{position}" for position in range(1, len(OBJECTIVES) + 1)]
+        has_targets = self.round.loads.exclude(target=None).exists()
+        offered = {name: title for name, title in OBJECTIVES.items() if has_targets or name not in _OF_LOADS}
+        options = [("", "–"), *((name, gettext(title)) for name, title in offered.items())]
+        self.objective_names = [f"objective_{position}" for position in range(1, len(offered) + 1)]
         for position, name in enumerate(self.objective_names, 1):
             label = gettext("Objective %(position)d") % {"position": position}
             self.fields[name] = forms.ChoiceField(label=label, required=False, choices=options)

@@ -166,8 +166,9 @@ def _store(
         score = value if tier is None else last_tier + 1 - tier
         rows.append(Assessment(project_id=pk, student_id=student, tier=tier, score=score, refused=refused))
     _upsert(rows, ["score", "tier", "refused"])
+    scored = {row.project_id for row in rows if row.score is not None}
     for project in projects:
-        project.uses_marks = False
+        project.uses_marks = project.pk not in scored and project.round.marks_decide
 
 
 def _upsert(rows: Sequence[Assessment], fields: list[str]) -> None:

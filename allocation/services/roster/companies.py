@@ -8,8 +8,10 @@ from django.utils.translation import gettext_noop
 from accounts.models import User
 from accounts.services import find_or_create_user, find_or_create_users
 from allocation.models import Company, Contact, Round
-from allocation.services.base.audit import locks, record
+from allocation.rule_kinds.loads import apply_default_load
+from allocation.services.base.audit import locks, record, record_change
 from allocation.services.mail import letters
+from allocation.services.roster.supervisors import settle_supervisors
 
 MAX_CONTACTS = 20
 
@@ -28,8 +30,10 @@ def save_company(
     if name:
         if round.companies.filter(name__iexact=name).exclude(pk=company.pk).exists():
             raise ValidationError({"name": _("Another company has this name.")})
-        company.name = name
-        company.save(update_fields=["name"] if company.pk else None)
+        company.name, is_new = name, company.pk is None
+        company.save(update_fields=None if is_new else ["name"])
+        if is_new:
+            apply_default_load(round, [company])
     if contacts is not None:
         users = find_or_create_users(emails=contacts)
         company.contacts.exclude(user__in=users.values()).delete()
@@ -41,9 +45,13 @@ def save_company(
 
 @locks("company.round")
 def remove_company(*, actor: User, company: Company) -> None:
-    """Its projects stay, without a company."""
-    record(company.round, actor, gettext_noop("Removed a company"), company)
+    """Its projects stay, with their other supervisors or without any."""
+    round, shared = company.round, list(company.projects.exclude(co_supervisions=None))
+    (record_change if round.loads.exists() else record)(round, actor, gettext_noop("Removed a company"), company)
     company.delete()
+    for project in shared:
+        project.company = None
+        settle_supervisors(project)
 
 
 @locks("company.round")

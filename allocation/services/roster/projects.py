@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -7,26 +8,33 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.bounds import check_bounds
-from allocation.models import Project, Proposal, Round
+from allocation.models import Company, Project, Proposal, Round
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.rule_kinds.standing_quotas import apply_standing_quotas, follow_titles
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import locks, record_change
 from allocation.services.base.keys import free_key
 from allocation.services.roster.eligibility import check_labels
+from allocation.services.roster.supervisors import set_co_supervisors, settle_supervisors
 from allocation.services.roster.withdrawals import WITHDRAW_FIRST, needs_withdrawing_first
 from matchround.files import name_key
 
 
 @locks("round")
 def save_project(
-    *, actor: User, round: Round, project: Project | None = None, despite_namesake: bool = True, **values: Any
+    *,
+    actor: User,
+    round: Round,
+    project: Project | None = None,
+    despite_namesake: bool = True,
+    co_supervisors: Mapping[Company, Fraction | None] | None = None,
+    **values: Any,
 ) -> Project:
     """Adds a project, or changes `project`. `values` are of `PROJECT_FIELDS`, and what they leave out stays."""
     is_new = project is None
     if project is None:
         key = free_key(values["name"], set(round.projects.values_list("key", flat=True)))
-        project = Project(round=round, key=key, uses_marks=round.uses_marks)
+        project = Project(round=round, key=key, uses_marks=round.marks_decide)
     else:
         project.refresh_from_db()
     title = str(project)
@@ -34,6 +42,10 @@ def save_project(
     if not despite_namesake and (is_new or str(project) != title):
         _check_title(round, project)
     project.save()
+    if co_supervisors is None:
+        settle_supervisors(project)
+    else:
+        set_co_supervisors(project, co_supervisors)
     if is_new:
         apply_standing_quotas(round, [project])
     else:

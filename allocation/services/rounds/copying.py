@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from allocation.models import Project, Round
+from allocation.models import Load, Project, Round
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.audit import locks, record_change
 from allocation.services.base.bulk import insert_rows, members_by_owner
@@ -30,7 +30,10 @@ COPIED = {
     "Company": "round",
     "Contact": "company__round",
     "Project": "round",
+    "CoSupervision": "project__round",
+    "DefaultLoad": "round",
     **{kind.model.__name__: "round" for kind in RULE_KINDS.values() if not kind.is_about_students},
+    "LoadWeight": "load__round",
 }
 LEFT_OUT = {
     "students": {"Student", "Profile", "Cv", "BasePlace"},
@@ -52,12 +55,13 @@ def copy_round(*, actor: User, round: Round, name: str) -> Round:
     new_ids: NewIds = {}
     for model_name, way in COPIED.items():
         model = apps.get_model("allocation", model_name)
-        rows = round.projects.offered() if model is Project else model._default_manager.filter(**{way: round.pk})
+        rows = model._default_manager.filter(**{way: round.pk})
+        rows = rows.offered() if model in (Project, Load) else rows
         _copy_rows(rows.order_by("pk"), _FRESH.get(model_name, ()), new_ids)
     copy = Round.objects.get(pk=new_ids[Round][round.pk])
     copy.name = name
     copy.save(update_fields=["name"])
-    copy.projects.update(uses_marks=copy.uses_marks)
+    copy.projects.update(uses_marks=copy.marks_decide)
     record_change(copy, actor, gettext_noop("Copied the round from another"), round)
     return copy
 

@@ -4,11 +4,12 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from allocation.models import Phase, Round
+from allocation.models import Assessment, Phase, Project, Round
 from allocation.permissions import companies_may_rank, rules_are_locked
 from allocation.services.base.audit import locks, record, record_change
 from allocation.services.mail import letters
@@ -45,6 +46,7 @@ def update_round(*, actor: User, round: Round, **settings: Any) -> None:
         raise ValidationError({field: _("Companies are ranking now. Move to another phase first.")})
     if "uses_marks" in changed:
         round.projects.update(uses_marks=wanted.uses_marks)
+        _without_scores(round).update(uses_marks=wanted.marks_decide)
     were_ranking = companies_may_rank(round)
     _assign(round, changed)
     round.save()
@@ -52,6 +54,10 @@ def update_round(*, actor: User, round: Round, **settings: Any) -> None:
     (record_change if needs_new_check else record)(round, actor, gettext_noop("Changed the settings"))
     if companies_may_rank(round) and not were_ranking:
         letters.ask_companies_to_rank(actor, round)
+
+
+def _without_scores(round: Round) -> QuerySet[Project]:
+    return round.projects.exclude(pk__in=Assessment.objects.exclude(score=None).values("project"))
 
 
 def _changes(round: Round, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -99,9 +105,12 @@ def check_not_empty(round: Round) -> None:
 def declare_policies(*, actor: User, round: Round, **policies: str) -> None:
     """What happens when someone does not answer, leaves or comes late."""
     if changes := _changes(round, policies):
+        marks_decided = round.marks_decide
         _assign(round, changes)
         round.clean_fields(exclude={field.name for field in Round._meta.fields} - changes.keys())
         round.save(update_fields=list(changes))
+        if round.marks_decide != marks_decided:
+            _without_scores(round).update(uses_marks=round.marks_decide)
         log = record if changes.keys() == {"withdrawals"} else record_change
         subject = ", ".join(f"{name.replace('_', ' ')}: {value}" for name, value in changes.items())
         log(round, actor, gettext_noop("Declared what happens"), subject)

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Set
 from dataclasses import replace
 from enum import StrEnum
+from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
 
 from allocation.services.markets.own_ids import with_student_ids
 from allocation.services.runs.personal_rules import PersonalRule
 from matchround import Market, without_rule
+from matchround.market import Amount
 from matchround.rules import Rule
 
 
@@ -20,6 +22,9 @@ class ChangeKind(StrEnum):
     QUOTA_MINIMUM = "quota"
     QUOTA_CAP = "quota-upper"
     SHARED_LIMIT = "common-quota"
+    LOAD_MINIMUM = "load"
+    LOAD_TARGET = "load-target"
+    LOAD_MAXIMUM = "load-upper"
     CLOSE = "close"
     """The project keeps its place on the lists, and has no seats, pins or reserved seats."""
     DROP = "drop"
@@ -41,6 +46,9 @@ NUMBERS = {
     ChangeKind.QUOTA_MINIMUM: ("quotas", "lower"),
     ChangeKind.QUOTA_CAP: ("quotas", "upper"),
     ChangeKind.SHARED_LIMIT: ("common_quotas", "upper"),
+    ChangeKind.LOAD_MINIMUM: ("loads", "lower"),
+    ChangeKind.LOAD_TARGET: ("loads", "target"),
+    ChangeKind.LOAD_MAXIMUM: ("loads", "upper"),
 }
 # As one that may close and is empty, a project has its own quotas waived.
 CLOSED: dict[str, Any] = {"lower": 0, "upper": 0, "may_close": True}
@@ -49,7 +57,7 @@ CLOSED: dict[str, Any] = {"lower": 0, "upper": 0, "may_close": True}
 class Change(NamedTuple):
     kind: ChangeKind
     key: str
-    """The id of a project or a quota, or a student's ticket."""
+    """The id of a project, a quota or a load, or a student's ticket."""
     label: str
     """For people. It knows students by `tickets.mention`."""
     before: Any = None
@@ -58,6 +66,11 @@ class Change(NamedTuple):
     @property
     def target(self) -> Rule:
         return Rule(self.kind.value, self.key)
+
+
+def exact(number: int | str | None) -> Amount | None:
+    """The `before` or `after` of one of `NUMBERS`. A fraction is stored as text."""
+    return Fraction(number) if isinstance(number, str) else number
 
 
 def read_changes(stored: Iterable[dict[str, Any]]) -> list[Change]:
@@ -100,7 +113,7 @@ def _changed(market: Market, change: Change) -> Market:
                 lifted, together=tuple(filter(None, lifted.together)), apart=tuple(filter(None, lifted.apart))
             )
     entries, field = NUMBERS[change.kind]
-    changed: dict[str, Any] = {entries: _setting(getattr(market, entries), change.key, **{field: change.after})}
+    changed: dict[str, Any] = {entries: _setting(getattr(market, entries), change.key, **{field: exact(change.after)})}
     return replace(market, **changed)
 
 

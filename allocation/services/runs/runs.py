@@ -115,7 +115,7 @@ def start_variant(
     if settings.get("method", source.job.method) != source.job.method:
         inherited = {key: inherited[key] for key in ("seed", "time_limit") if key in inherited}
     base = base or source.base
-    has_base = base is not None or round.has_base or "moves" in inherited.get("objectives", ())
+    has_base = base is not None or round.has_base or any("moves" in each for each in inherited.get("objectives", ()))
     chosen = _settings_alone(has_base=has_base, **inherited | settings)
     return add_run(
         actor=actor,

@@ -12,7 +12,7 @@ from accounts.models import User
 from allocation.models import QuotaCount, Round, Run, Team
 from allocation.services.base.audit import locks, record_change
 from allocation.services.roster.withdrawals import withdraw_student
-from allocation.services.runs.changes import CLOSED, NUMBERS, Change, ChangeKind, read_changes
+from allocation.services.runs.changes import CLOSED, NUMBERS, Change, ChangeKind, exact, read_changes
 from allocation.services.runs.personal_rules import PersonalRule
 from allocation.services.runs.runs import next_number, start_variant
 from allocation.tickets import mention
@@ -98,12 +98,13 @@ def _new_values(round: Round, changes: list[Change]) -> dict[tuple[str, str], di
         elif change.kind in NUMBERS:
             rows, field = NUMBERS[change.kind]
             now = list(getattr(round, rows).filter(key=change.key).values_list(field, flat=True))
-            if now not in ([change.before], [change.after]):
+            if now not in ([exact(change.before)], [exact(change.after)]):
                 raise _changed_since(change.label)
-            values[rows, change.key][field] = change.after
+            values[rows, change.key][field] = exact(change.after)
     for (rows, key), fields in values.items():
         row = next(iter(getattr(round, rows).filter(key=key).values()), {}) | fields
-        if row.get("upper") is not None and row.get("lower", 0) > row["upper"]:
+        levels = [row[name] for name in ("lower", "target", "upper") if row.get(name) is not None]
+        if levels != sorted(levels):
             raise _changed_since(row.get("name") or key)
     return values
 

@@ -53,6 +53,11 @@ EVERY_RULE = {
         {"id": "room", "seats": 2, "projects": ["lab", "mill"]},
         {"id": "1", "seats": 0, "projects": ["void"]},
     ],
+    "loads": [
+        {"id": "oak", "name": "Dr Oak", "projects": {"lab": 3, "mill": "1/3"}, "target": "7/3", "upper": 12.5},
+        {"id": "elm", "name": "Dr Oak", "projects": ["lab"], "per": "team", "lower": "1/2"},
+        {"id": "ash", "projects": ["void"]},
+    ],
     "fixed": [{"student": "di", "project": None}, {"student": "cy", "project": "void"}],
     "together": [["di", "ana"], []],
     "apart": [["cy", "007", "ana"]],

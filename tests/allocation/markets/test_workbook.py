@@ -1,13 +1,14 @@
 """A round's workbook imports back as the same round."""
 
 from datetime import UTC, datetime
+from fractions import Fraction
 
 import pytest
 from django.apps import apps
 from django.db import models
 from django.urls import reverse
 
-from allocation.models import BasePlace, Choice, Features, Letter, Phase, Proposal
+from allocation.models import BasePlace, Choice, DefaultLoad, Features, Letter, Phase, Proposal
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.markets.workbook.tables import NAMED_BY, TABLES
@@ -51,9 +52,13 @@ def full(cast):
         ("shares", {"type": "foreign", "lower": "0", "upper": "1/2", "project": lab.pk}),
         ("shares", {"type": "foreign", "lower": "0", "upper": "1", "project": cast.mill.pk}),
         ("quotas", {"key": "Both", "who": "speaks German", "lower": 1, "projects": [cast.bank.pk, lab.pk]}),
+        ("loads", {"company": cast.company.pk, "per": "team", "lower": "1/2", "target": 1}),
+        ("loads", {"key": "Site", "projects": [cast.bank.pk, lab.pk], "weights": {"Lab": "5/2"}, "upper": 9}),
         ("groups", {"kind": "together", "students": [cast.ana.pk, cast.bo.pk], "reason": "They share a car"}),
     ]:
         api.post(f"rounds/{round.pk}/rules/{slug}/", body, 201)
+    DefaultLoad.objects.create(round=round, target=Fraction(5, 2), upper=4)
+    cast.mill.co_supervisions.create(company=cast.company, share=Fraction(1, 3))
     cast.mill.quotas.update(upper=1)
     round.projects.filter(pk=cast.mill.pk).update(open_to=["foreign", "a, b"])
     round.resources.create(key="Spare room", seats=3)

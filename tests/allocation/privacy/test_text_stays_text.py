@@ -20,6 +20,7 @@ from allocation.rule_kinds.bonuses import Bonuses
 from allocation.rule_kinds.common_quotas import CommonQuotas
 from allocation.rule_kinds.fixed_places import FixedPlaces
 from allocation.rule_kinds.groups import Groups
+from allocation.rule_kinds.loads import Loads
 from allocation.rule_kinds.quotas import Quotas
 from allocation.rule_kinds.refusals import Refusals
 from allocation.rule_kinds.reserves import Reserves
@@ -113,6 +114,10 @@ def add_remaining_rules(cast, kind):
     Bonuses().save(**acting, type=kind, points=1)
     Shares().save(**acting, type=kind, lower=Fraction(0), upper=Fraction(1, 2))
     Resources().save(**acting, key=TEXT, seats=2, projects=both)
+    Loads().save(**acting, company=cast.company, target=1)
+    Loads().save(**acting, key=f"{TEXT}4", upper=9, projects=both)
+    cast.round.loads.filter(company=None).update(name=TEXT)
+    projects.save_project(**acting, project=cast.mill, co_supervisors={cast.company: None})
 
 
 def publish_on_schedule(cast, desk):

@@ -6,7 +6,7 @@ from django.forms.models import model_to_dict
 from django.urls import reverse
 
 from allocation.letter_kinds import LETTER_KINDS
-from allocation.models import Contact, Features, Phase, Round
+from allocation.models import Contact, DefaultLoad, Features, Phase, Round
 from allocation.rule_kinds.quotas import Quotas
 from allocation.rule_kinds.standing_quotas import StandingQuotas
 from allocation.services.mail import letter_texts
@@ -48,6 +48,10 @@ def set_up_everything(cast):
     round.bonuses.create(type="foreign", points=1)
     round.shares.create(project=cast.bank, type="foreign", lower=Fraction(1, 3), upper=Fraction(1))
     round.resources.create(key="Lab", seats=2).projects.set([cast.bank, cast.mill])
+    DefaultLoad.objects.create(round=round, upper=3)
+    round.loads.create(key="Bank Ltd", company=cast.company, target=Fraction(3, 2))
+    round.loads.create(key="Mill's kiln", upper=4).weights.create(project=cast.mill, weight=2)
+    cast.mill.co_supervisions.create(company=cast.company, share=Fraction(1, 4))
     round.pins.create(student=cast.ana, project=cast.bank)
 
 
@@ -86,6 +90,7 @@ def test_a_withdrawn_project_stays_behind_with_its_own_rules(cast):
         (cast.bank.key,),
     ]
     assert (market.reserves, len(market.bonuses)) == ((), 1)
+    assert [(load.id, load.projects) for load in market.loads] == [("Bank Ltd", {cast.bank.key: 1})]
     assert market.resources == (("Lab", 2, (cast.bank.key,)),)
 
 

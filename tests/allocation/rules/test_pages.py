@@ -28,6 +28,11 @@ RULES = {
         lambda market: market.common_quotas,
         (("Site", ("Mill",), 2),),
     ),
+    "loads": (
+        {"key": "Lab", "per": "team", "target": "0.5", "projects": "mill", "weights": "Mill: 1/3"},
+        lambda market: market.loads,
+        (matchround.Load("Lab", {"Mill": Fraction(1, 3)}, per="team", target=Fraction(1, 2)),),
+    ),
     "shares": (
         {"type": "foreign", "lower": "30", "upper": "2/3"},
         lambda market: market.shares,

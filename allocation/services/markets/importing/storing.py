@@ -10,6 +10,7 @@ from accounts.models import User
 from allocation.models import Assessment, Choice, Project, Round, Student
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.rule_kinds.labels import LabelRegister
+from allocation.rule_kinds.loads import apply_default_load
 from allocation.rule_kinds.resources import list_projects
 from allocation.rule_kinds.standing_quotas import apply_standing_quotas, follow_titles
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD
@@ -73,12 +74,13 @@ def _store_projects(round: Round, plan: Plan) -> None:
     added: list[Project] = []
     changed: list[Project] = []
     for offer in (plan.draft.offers[change.key] for change in plan.changes.projects):
-        project = held.get(offer.id) or Project(round=round, key=offer.id, uses_marks=round.uses_marks)
+        project = held.get(offer.id) or Project(round=round, key=offer.id, uses_marks=round.marks_decide)
         (changed if project.pk else added).append(project)
         PROJECT_FIELDS.assign(project, PROJECT_FIELDS.from_market(offer) | PROJECT_FIELDS.from_cells(offer))
         for name in offer.supervisors[:1]:
             if name.casefold() not in companies:
                 companies[name.casefold()] = round.companies.create(name=name)
+                apply_default_load(round, [companies[name.casefold()]])
             project.company = companies[name.casefold()]
     Project.objects.bulk_update(changed, PROJECT_FIELDS.names, batch_size=100)
     follow_titles(round, {project: titles[project.pk] for project in changed})

@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _
 
 from accounts.addresses import validate_address
 from accounts.models import User
-from allocation.models.fields import FractionField, ScoreField
+from allocation.forms.base import fields as form_fields
+from allocation.models.fields import AmountField, FractionField, ScoreField
 from matchround.files import (
     MAX_COUNT,
     MAX_DESCRIPTION_LENGTH,
@@ -68,6 +69,8 @@ def _reader(field: Any) -> tuple[Any, str]:
         return lambda text: {"yes": True, "no": False}[text.lower()], _("yes or no")
     if isinstance(field, models.DateTimeField):
         return _moment, _("a time such as 2027-03-01 12:00+01:00")
+    if isinstance(field, AmountField):
+        return _amount, _("a number such as 3 or 1/2")
     if isinstance(field, FractionField):
         return _part, _("a fraction such as 1/3")
     if isinstance(field, ScoreField):
@@ -104,6 +107,12 @@ def _part(text: str) -> Fraction:
     if not 0 <= part <= 1:
         raise ValueError
     return part
+
+
+def _amount(text: str) -> Any:
+    if (amount := form_fields.AmountField().clean(text)) is None:
+        raise ValueError
+    return amount
 
 
 def _score(text: str) -> Any:

@@ -8,9 +8,9 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from allocation.bounds import check_bounds
+from allocation.bounds import check_bounds, check_levels
 from allocation.letter_kinds import LETTER_KINDS
-from allocation.models import LetterText, Round
+from allocation.models import DefaultLoad, LetterText, Load, LoadWeight, Round
 from allocation.services.mail.letter_texts import Text, check_text
 from allocation.services.markets.workbook.cells import from_cell
 from allocation.services.markets.workbook.tables import NAMED_BY, SETTINGS, TABLES, WHOLE, Table
@@ -35,6 +35,7 @@ def read_further_sheets(sheets: Sequence[Sheet], market: Market, findings: Findi
     by_name, entries = {sheet.name: sheet for sheet in sheets}, {}
     known: dict[Any, set[str]] = {model: set() for model in NAMED_BY}
     in_market = {"students": {s.id for s in market.students}, "projects": {p.id for p in market.projects}}
+    in_market["loads"] = {load.id for load in market.loads}
     for table in TABLES:
         sheet = by_name.get(table.sheet)
         rows = entries[table.sheet] = [e for e in _read(table, sheet, findings) if _is_known(table, e, known, findings)]
@@ -90,6 +91,10 @@ def _is_known(table: Table, entry: Entry, known: dict[Any, set[str]], findings: 
 
 def _check(table: Table, values: dict[str, Any]) -> None:
     """What the pages would refuse of a row as a whole."""
+    if table.model in (Load, DefaultLoad):
+        check_levels(values.get("lower", 0), values.get("target"), values.get("upper"))
+    if table.model is LoadWeight and values.get("weight") == 0:
+        raise ValidationError(_("A weight must be above 0."))
     check_bounds(values.get("lower", 0), values.get("upper"))
     if table.model is LetterText:
         if values["kind"] not in LETTER_KINDS:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from accounts.services import find_or_create_users
-from allocation.models import Assessment, Choice, Group, Phase, Round, Share, Student
+from allocation.models import Assessment, Choice, Group, Load, LoadWeight, Phase, Round, Share, Student
 from allocation.services.base.bulk import insert_rows, members_by_owner, update_rows
 from allocation.services.markets.workbook.reading import Entries, Entry
 from allocation.services.markets.workbook.tables import AFTER_THE_MARKET, BEFORE_THE_MARKET, NAMED_BY, Table
@@ -156,10 +156,20 @@ def _undo_spread_shares(round: Round, entries: list[Entry]) -> list[Entry]:
     return entries
 
 
+def _undo_supervised_projects(round: Round, entries: list[Entry]) -> list[Entry]:
+    """A market spells out a supervisor's name and projects in their load."""
+    for values in (entry.values for entry in entries if entry.values.get("company")):
+        round.loads.filter(company=values["company"]).exclude(key=values["key"]).delete()
+        LoadWeight.objects.filter(load__round=round, load__key=values["key"]).delete()
+        values["name"] = ""
+    return entries
+
+
 _PREPARATIONS: dict[Any, Callable[[Round, list[Entry]], list[Entry]]] = {
     Round: _without_opening,
     Student: _undo_declared_leftovers,
     Choice: _unless_reordered,
     Assessment: _undo_barring,
+    Load: _undo_supervised_projects,
     Share: _undo_spread_shares,
 }

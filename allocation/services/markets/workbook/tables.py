@@ -18,6 +18,7 @@ NAMED_BY: dict[Any, str] = {
     models.Student: "key",
     models.Company: "name",
     models.StandingQuota: "who",
+    models.Load: "key",
 }
 """The models that others refer to, and the field that stands for a row in a cell."""
 
@@ -74,6 +75,7 @@ AFTER_THE_MARKET = (
     Table("letters", models.LetterText, "round", ("kind",)),
     Table("contacts", models.Contact, "company__round", ("company", "user"), left_out={"invited_at"}),
     Table("projects", models.Project, "round", ("key",), _PROJECT),
+    Table("co-supervisors", models.CoSupervision, "project__round", ("project", "company")),
     Table("proposals", models.Proposal, "company__round", ("company", "project", "name"), left_out={"author"}),
     Table("students", models.Student, "round", ("key",), _STUDENT, left_out={"invited_at", "formerly"}),
     # Coordinators may not read a motivation.
@@ -83,6 +85,9 @@ AFTER_THE_MARKET = (
     Table("standing quotas", models.StandingQuota, "round", ("who",)),
     Table("quotas", models.Quota, "round", ("key",), {"projects", "who", "lower", "upper"}),
     Table("shared limits", models.CommonQuota, "round", ("key",), {"projects", "upper"}),
+    Table("default load", models.DefaultLoad, "round"),
+    Table("loads", models.Load, "round", ("key",), {"name", "per", "lower", "target", "upper"}),
+    Table("load weights", models.LoadWeight, "load__round", ("load", "project"), {"weight"}),
     Table("shares", models.Share, "round", ("project", "type"), {"lower", "upper"}),
     Table("resources", models.Resource, "round", ("key",), {"projects", "seats"}),
     Table("reserves", models.Reserve, "round", ("project", "type"), {"seats"}),

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from accounts.models import User
-from allocation.models import Assessment, Choice, Group, Project, Resource, Round, Share, Student
+from allocation.models import Assessment, Choice, Group, Load, Project, Resource, Round, Share, Student
 from allocation.services.base.bulk import members_by_owner
 from allocation.services.base.snapshot import snapshot
 from allocation.services.markets.importing.known import details_of
@@ -37,6 +37,7 @@ class _Remainder:
         self.round = round
         self.names = {m: dict(m.objects.filter(round=round).values_list("pk", name)) for m, name in NAMED_BY.items()}
         present = {Project: {p.id for p in market.projects}, Student: {s.id for s in market.students}}
+        present[Load] = {load.id for load in market.loads}
         self.absent = {m: {pk for pk, key in self.names[m].items() if key not in ids} for m, ids in present.items()}
         self.leftovers = set(declared_leftovers(round).values_list("pk", flat=True))
         self.barred = barred_applicants(round)

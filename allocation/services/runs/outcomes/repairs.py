@@ -8,7 +8,10 @@ from allocation.services.runs.changes import Change, ChangeKind, merged
 from allocation.services.runs.personal_rules import PersonalRule
 from matchround import Alternative, LoweredMinimum, RaisedMaximum, Repair
 from matchround.facts import Wording
+from matchround.market import amount_to_json
 from matchround.rules import Rule
+
+_MAXIMUMS = {"quota": ChangeKind.QUOTA_CAP, "load": ChangeKind.LOAD_MAXIMUM}
 
 
 def repair_summary(words: Wording, repair: Repair) -> dict[str, Any]:
@@ -31,14 +34,18 @@ def _changes(words: Wording, alternative: Alternative) -> list[Change]:
 
 def _lowering(words: Wording, change: LoweredMinimum) -> Change:
     rule = Rule.parse(change.rule)
-    return Change(ChangeKind(rule.kind), rule.key, _counted_by(words, rule), change.before, change.after)
+    return Change(ChangeKind(rule.kind), rule.key, _counted_by(words, rule), *_numbers(change))
 
 
 def _raising(words: Wording, change: RaisedMaximum) -> Change:
     rule = Rule.parse(change.rule)
-    kind = ChangeKind.QUOTA_CAP if rule.kind == "quota" else ChangeKind(rule.kind)
+    kind = _MAXIMUMS.get(rule.kind) or ChangeKind(rule.kind)
     name = words.maximum(rule)
-    return Change(kind, rule.key, name[0].upper() + name[1:], change.before, change.after)
+    return Change(kind, rule.key, name[0].upper() + name[1:], *_numbers(change))
+
+
+def _numbers(change: LoweredMinimum | RaisedMaximum) -> tuple[int | str, int | str]:
+    return amount_to_json(change.before), amount_to_json(change.after)
 
 
 def _dropping(words: Wording, rule: Rule) -> Change:
@@ -47,6 +54,8 @@ def _dropping(words: Wording, rule: Rule) -> Change:
 
 
 def _counted_by(words: Wording, rule: Rule) -> str:
+    if rule.kind == ChangeKind.LOAD_MINIMUM:
+        return _("The minimum of %(load)s") % {"load": words.bound(rule)}
     quota = words.bounds(rule)
     assert quota is not None
     label = _("“%(who)s” students in %(place)s") if quota.who else _("Students in %(place)s")
