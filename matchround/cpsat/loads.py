@@ -40,7 +40,8 @@ class LoadModel:
     @cached_property
     def _distances(self) -> list[tuple[Workload, Expr]]:
         """Each is at least the true one, and exactly that when minimised."""
-        placement, distances = self._placement, []
+        placement = self._placement
+        distances: list[tuple[Workload, Expr]] = []
         for load in placement.arrays.workloads.each:
             if load.target is None:
                 continue

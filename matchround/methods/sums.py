@@ -39,6 +39,9 @@ def reach_of(market: Market, terms: list[Term]) -> int:
     longest = max((sum(map(len, student.choices)) for student in market.students), default=0)
     most = {"rank": students * longest, "rank-squares": students * longest**2, "moves": students}
     most |= dict.fromkeys(OF_LOADS, sum(load.reach(students) for load in market.loads if load.target is not None))
-    seats = min(students, max((limit.upper for limit in (*market.projects, *market.common_quotas)), default=0))
-    total = sum(weight * most.get(objective, students * longest * (1 + seats)) for weight, objective in terms)
+    seats = max((project.upper for project in market.projects), default=0)
+    most["deficiency"] = students * longest * seats
+    total = sum(
+        weight * most.get(objective, students * longest * max(1, min(students, seats))) for weight, objective in terms
+    )
     return unit_of(market, terms) * total

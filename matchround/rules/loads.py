@@ -33,7 +33,8 @@ class Loads(KeyedKind[Load]):
             for low, high in (("lower", "upper"), ("lower", "target"), ("target", "upper")):
                 if len(reader.problems) == faults and low in levels and levels[low] > levels.get(high, levels[low]):
                     reader.fault(place, f"Its {low}, {levels[low]}, is above its {high}, {levels[high]}.")
-            if (per := "student" if entry.get("per") is None else entry["per"]) not in ("student", "team"):
+            per: Any = "student" if entry.get("per") is None else entry["per"]
+            if per not in ("student", "team"):
                 reader.fault(f"{place}.per", f'Expected "student" or "team", found {show(per)}.')
             name = reader.optional_text(entry.get("name"), f"{place}.name")
             weights = _weights(reader, entry["projects"], f"{place}.projects")
