@@ -82,7 +82,7 @@ def set_up(cast):
     enrolments = [students.Enrolment(s.key, "", TEXT, TEXT, tags=[f"{TEXT}2"]) for s in (cast.ana, cast.bo, cast.di)]
     students.enrol_students(**acting, enrolments=[*enrolments, students.Enrolment(TEXT)])
     for project, company in ((cast.bank, cast.company), (cast.mill, cast.mill.company)):
-        details = {"name": f"{TEXT} {project.pk}", "description": TEXT, "upper": project.upper}
+        details = {"name": f"{TEXT} {project.pk}", "description": TEXT, "keywords": TEXT, "upper": project.upper}
         projects.save_project(**acting, project=project, company=company, **details)
     kind = round.students.get(pk=cast.ana.pk).type
     details = {"name": TEXT, "description": TEXT, "upper": 1, "open_to": [kind]}
