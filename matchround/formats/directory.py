@@ -49,6 +49,8 @@ class Directory:
         self._earlier_count = 0
         self._is_authority = False
         self._clashes: set[str] = set()
+        self._called_here: dict[str, str] = {}
+        """Each one's latest name in the file that is being read."""
         self._meant = {fold(written): meant for written, meant in findings.options.student.items()}
 
     def start_file(self, is_authority: bool = False) -> None:
@@ -57,6 +59,7 @@ class Directory:
         A list of students is an authority on their details. Other files only fill gaps.
         """
         self._is_authority = is_authority
+        self._called_here = {}
         self._earlier, self._earlier_count = None, len(self._written)
 
     def resolve(self, person: Person) -> str | None:
@@ -89,6 +92,7 @@ class Directory:
             self._by_key.setdefault(key, id)
         if person.name:
             self._by_name[fold(person.name)].append(id)
+            self._called_here[id] = person.name
         return id
 
     def settle(self) -> dict[str, Person]:
@@ -151,7 +155,7 @@ class Directory:
                 "Correct one, or leave one column out with --column.",
             )
             return None
-        if not self._is_authority and are_other_people(known.name, row.name) and not self._is_the_same(known, row):
+        if row.name and not self._is_authority and not self._accepts_name(known, row):
             return None
         self.mentioned[id] = None
         first, second = (row, known) if self._is_authority else (known, row)
@@ -172,6 +176,17 @@ class Directory:
             if merged.name != known.name:
                 self._by_name[fold(merged.name)].append(id)
         return id
+
+    def _accepts_name(self, known: Person, row: Person) -> bool:
+        """An address that another file gives too outweighs a name, since people go by several."""
+        earlier = self._called_here.get(known.id)
+        if are_other_people(earlier or known.name, row.name):
+            if earlier is None and known.place and row.email and fold(row.email) == fold(known.email):
+                self.findings.note(row.place, f"{quote(row.name)} is taken for {quote(known.name)}, by their address.")
+            elif not self._is_the_same(known._replace(name=earlier or known.name), row):
+                return False
+        self._called_here[known.id] = row.name
+        return True
 
     def _is_the_same(self, known: Person, row: Person) -> bool:
         """Asks about a row that has one student's number or address, and quite another name."""

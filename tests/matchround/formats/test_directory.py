@@ -2,7 +2,7 @@ import pytest
 
 from matchround import InputError
 from matchround.formats.sheets.roster import read_roster
-from tests.matchround.formats.files import faults_of, lists_of, market_of, text_file
+from tests.matchround.formats.files import faults_of, lists_of, market_of, notes_of, text_file
 
 ROSTER = "Student no,Surname,First name,E-mail,Type,Tags\n0071,Lee,Ann,ann@x.org,MSc,a; b\n0072,Yu,Bo,bo@x.org,msc.,"
 
@@ -78,3 +78,9 @@ def test_one_number_with_two_names_is_asked_about_once_for_each_row_or_once_for_
     roster = "id,name\n" + "\n".join(f"{n},Ada Byron" for n in range(50))
     faults = faults_of("id,name,Choice 1\n" + "\n".join(f"{n},Xavi Puig,Bank" for n in range(50)), students=roster)
     assert (faults.count("Xavi Puig' and"), faults.count("Many rows")) == (6, 1)
+
+
+def test_another_name_at_the_rosters_address_is_noted_and_a_second_one_is_asked_about():
+    roster, table = "email,name\nwei@x.org,Li Wei", "email,name,Choice 1\nwei@x.org,Vivian Lee,Bank"
+    assert "'Vivian Lee' is taken for 'Li Wei'" in notes_of(table, students=roster)
+    assert "the same student?" in faults_of(f"{table}\nwei@x.org,Omar Haddad,Mill", students=roster)
