@@ -59,6 +59,7 @@ TOPICS = {
             "ratings": "The headings name projects, and the cells rank or rate them",
             "list": "One cell holds a student's whole list",
             "long": "There is a row for each student and project",
+            "applicants": "Each project has a row or a column that names its applicants",
         },
     ),
     "best": Topic(

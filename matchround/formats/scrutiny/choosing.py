@@ -6,10 +6,11 @@ from itertools import islice
 
 from matchround.errors import InputError
 from matchround.formats.context import Context
-from matchround.formats.findings import Question, some
-from matchround.formats.options import ALL
+from matchround.formats.findings import Question, quote, some
+from matchround.formats.options import ALL, TOPICS
 from matchround.formats.scrutiny.numbers import ratings_or_choices
 from matchround.formats.scrutiny.trial import try_layout
+from matchround.formats.shapes.applicants import applicant_columns, unfold
 from matchround.formats.shapes.branches import can_join, joined, respondents
 from matchround.formats.shapes.choice_columns import ChoiceColumns
 from matchround.formats.shapes.layout import Layout
@@ -19,7 +20,7 @@ from matchround.formats.shapes.one_cell import OneCell
 from matchround.formats.shapes.recognition import recognise
 from matchround.formats.sheets.identity import Identity
 from matchround.formats.tables.cells import fold
-from matchround.formats.tables.table import Table
+from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import plain, speaks_of_choice
 
 _SAMPLE = 200
@@ -27,12 +28,15 @@ _MOST_OFFERED = 12
 
 
 def choose_layout(role: str, table: Table, context: Context) -> tuple[Identity, Layout]:
+    if columns := applicant_columns(role, table, context):
+        return _applicants(role, table, columns, context)
     identity, found, shape = recognise(role, table, context)
     table = identity.table
-    if not found:
-        lists = [column for column in identity.rest if column.share(lambda text: ";" in text or ">" in text)]
-        if lists and role == "preferences":
+    if not found and role == "preferences":
+        if lists := [column for column in identity.rest if column.share(lambda text: ";" in text or ">" in text)]:
             raise context.which_column(role, table, "list", "No ranking was found. Is it a list in one cell?", lists)
+        found = _unanswered(identity, context)
+    if not found:
         raise InputError.at(
             table.place,
             f"No rankings or ratings were found among the columns {some([c.label for c in table.columns])}. "
@@ -49,8 +53,51 @@ def choose_layout(role: str, table: Table, context: Context) -> tuple[Identity, 
         text = "No column says which student a row is. It needs their email address, number or name."
         others = [column for column in table.columns if column.counts and column not in layout.columns]
         raise context.which_column(role, table, "id", text, others)
+    _refuse_tables_side_by_side(identity.key, layout)
     context.record_columns(role, table, [*identity.uses, *layout.uses])
     return identity, layout
+
+
+def _applicants(role: str, table: Table, columns: Sequence[Column], context: Context) -> tuple[Identity, Layout]:
+    identity, layout = unfold(role, table, columns, context)
+    projects = next(column for column in table.columns if column.index == layout.columns[0].index)
+    context.record_columns(role, table, [(projects, "project"), *((column, "id") for column in columns)])
+    if role == "preferences" and not context.findings.given("shape"):
+        choices = {"applicants": f"{try_layout(identity, layout).example}. {layout.order.rstrip('.')}"}
+        if not context.catalogue.share_known(projects.counts):
+            choices["choices" if len(columns) > 1 else "list"] = f"{quote(projects.cells[0])} is a student"
+        text = (
+            "The table seems to name each project's applicants. If it is how the projects rank them, give it as the "
+            "scores instead. Are the students' lists to be made from it?"
+        )
+        context.findings.ask(Question("shape", text, choices, [table.place], shows_outcomes=True))
+        raise InputError([])
+    return identity, layout
+
+
+def _unanswered(identity: Identity, context: Context) -> list[Layout]:
+    """The columns that ask for choices, where nobody has filled in any."""
+    table, findings = identity.table, context.findings
+    asking = [c for c in identity.rest if speaks_of_choice(c.header) or c.meaning in ("project", "project-id")]
+    if not asking or any(column.counts for column in asking):
+        return []
+    empty = f"Nobody has a list: there is nothing under {some([column.label for column in asking])}."
+    findings.note(table.place, empty)
+    if not findings.interactive and not findings.options.no_list:
+        topic = TOPICS["no_list"]
+        findings.ask(Question("no_list", f"{empty} {topic.question}", topic.answers, [table.place]))
+        raise InputError([])
+    return [ChoiceColumns(table, asking, asking[0].label)]
+
+
+def _refuse_tables_side_by_side(key: Column, layout: Layout) -> None:
+    """Or the second table's choices would go to the first one's students."""
+    first, last = min(c.index for c in layout.columns), max(c.index for c in layout.columns)
+    for column in layout.table.columns if key.header and key.index < first else ():
+        pairs = zip(key.cells, column.cells, strict=True)
+        if first < column.index < last and column.header == key.header and any(a and b and a != b for a, b in pairs):
+            cause = f"A second table starts here, with its own {quote(key.header)}. Move its rows below the first."
+            raise InputError.at(layout.table.at_header(column), cause)
 
 
 def _by_name(found: Sequence[Layout]) -> dict[str, Layout]:

@@ -1,5 +1,6 @@
 """The evidence against a reading. Each doubt is the share of a sample that looks wrong, times a weight."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
@@ -21,10 +22,13 @@ from matchround.formats.tables.vocabulary import (
     header_ordinal,
     label_rank,
     meaning_of,
+    plain,
     speaks_of_choice,
 )
 
 _SAMPLE = 60
+_STUDENT_NUMBER = re.compile(r"[A-Za-z]?\d{4,}|[A-Za-z]{2,3}\d{5,}")
+_SHORT_ID = re.compile(r"[Ss]?\d{1,3}")
 _HEADINGS = ("id", "email", "name", "first-name", "last-name", "student", "time", "project", "project-id", "rank")
 
 
@@ -110,6 +114,28 @@ def _of_lists(role: str, trial: Trial, context: Context) -> Iterable[Doubt]:
         down = sum(map(_is_ranking, by_project.values())) / len(by_project)
         is_sideways = role == "preferences" and trial.identity.is_guessed and down == 1 and across <= 0.5
         yield Doubt(0.9 * is_sideways, "the ranks run down the columns")
+        if role == "preferences" and not context.catalogue.share_known(trial.layout.labels):
+            yield from _of_numbered_headings(trial, trial.layout.labels, across > max(0.5, down), context)
+
+
+def _of_numbered_headings(trial: Trial, labels: Sequence[str], ranks_across: bool, context: Context) -> Iterable[Doubt]:
+    """Numbered students above named projects look like numbered projects above named students."""
+    ids = [person.id for person in trial.people[:_SAMPLE]]
+    if any(is_email(id) or context.directory.knows(id) for id in ids):
+        return
+    yield Doubt(3 * _share(labels, _numbers_a_student), "projects are headed as students")
+    is_headed = not trial.identity.is_guessed
+    if all(map(_STUDENT_NUMBER.fullmatch, labels)) and not any(map(_STUDENT_NUMBER.fullmatch, ids)):
+        is_open = not is_headed or plain(trial.identity.table.columns[0].header) in ("name", "id")
+    else:
+        are_numbers = all(map(_SHORT_ID.fullmatch, labels)) and not any(map(_SHORT_ID.fullmatch, ids))
+        is_open = are_numbers and not (is_headed or ranks_across or any(map(_STUDENT_NUMBER.fullmatch, ids)))
+    yield Doubt(0.9 * is_open, "projects bear what look like students' numbers")
+
+
+def _numbers_a_student(text: str) -> bool:
+    ordinal = header_ordinal(text)
+    return bool(ordinal and meaning_of(ordinal.template) == "student")
 
 
 def _of_header(trial: Trial, grid: Grid, context: Context) -> Iterable[Doubt]:

@@ -1,6 +1,7 @@
 """Which way a table lies and where its header is. Each possible frame is tried on a sample, and the doubts compared."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from matchround.formats.options import DIRECTIONS
 from matchround.formats.scrutiny.doubts import Doubt, doubts_about
 from matchround.formats.scrutiny.numbers import as_choices
 from matchround.formats.scrutiny.trial import try_layout
+from matchround.formats.shapes.applicants import applicant_columns
 from matchround.formats.shapes.recognition import recognise
 from matchround.formats.tables.sheet import Sheet, letter_of
 from matchround.formats.tables.table import Frame, stated_frame, table_of
@@ -45,8 +47,10 @@ def likeliest_frame(role: str, sheet: Sheet, context: Context) -> Frame:
     if len(directions) == 1 and stated.header_row is not None:
         return guess
     first = _read(role, sheet, guess, context)
-    if first.doubt < _SLIGHT:
+    if first.doubt < _SLIGHT and findings.options.shape != "applicants":
         return guess
+    if frame := _frame_of_applicants(role, sheet, [Frame(way, stated.header_row) for way in directions], context):
+        return frame
     others = {
         reading.frame: reading
         for direction in directions
@@ -63,6 +67,20 @@ def likeliest_frame(role: str, sheet: Sheet, context: Context) -> Frame:
     else:
         findings.note(sheet.place, _why(best, first))
     return best.frame
+
+
+def _frame_of_applicants(role: str, sheet: Sheet, frames: Sequence[Frame], context: Context) -> Frame | None:
+    """The first in which the table names each project's applicants. It is the same once someone has said so."""
+    aside = replace(context, findings=Findings(replace(context.findings.options, shape=None)))
+    is_stated = role == "preferences" and context.findings.options.shape == "applicants"
+    if role == "preferences" and context.findings.options.shape and not is_stated:
+        return None
+    headless = [frame._replace(header_row=0) for frame in frames if frame.header_row is None]
+    for frame in (*frames, *headless):
+        with suppress(InputError):
+            if applicant_columns(role, table_of(_sample(sheet, frame), aside.findings, role, frame), aside):
+                return frame
+    return frames[0] if is_stated else None
 
 
 def _open_directions(role: str, sheet: Sheet, findings: Findings) -> list[str]:

@@ -44,11 +44,11 @@ class Identity:
         return [(column, meaning) for meaning, column in self.columns.items()]
 
     def describe(self) -> str:
-        return next(
-            f"Students are known by {word} ({quote(self.columns[meaning].label)})."
-            for meaning, word in _DEFINITIONS.items()
-            if meaning in self.columns
-        )
+        meaning = next(meaning for meaning in _DEFINITIONS if meaning in self.columns)
+        columns = [self.columns[m] for m in (_HALVES if meaning == "last-name" else [meaning]) if m in self.columns]
+        is_word = meaning == "id" and columns[0].share(lambda text: any(map(str.isdigit, text))) < 0.5
+        labels = " and ".join(quote(column.label) for column in columns)
+        return f"Students are known by {'id' if is_word else _DEFINITIONS[meaning]} ({labels})."
 
     def fall_back(self, taken: Collection[Column]) -> None:
         """Where no header is a word that we know, the first column that holds no answers names the student."""

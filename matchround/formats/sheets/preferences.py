@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, pairwise
 
 from matchround.formats.context import Context
 from matchround.formats.findings import Findings, Question, quote
@@ -48,7 +48,11 @@ def marks_by_student(identity: Identity, layout: ScaleLayout, context: Context) 
     if not isinstance(layout, Long):
         return {id: rows[row] for id, row in _counted_rows(identity, answered, context).items()}
     positions: dict[str, dict[str, list[int]]] = {}
-    for position, id in enumerate(_students(identity, [bool(row) for row in rows], context)):
+    continued = _continued_rows(identity, layout, rows, context.findings)
+    ids = _students(identity, [bool(row) and at not in continued for at, row in enumerate(rows)], context)
+    for position in sorted(continued):
+        ids[position] = ids[position - 1]
+    for position, id in enumerate(ids):
         if id is not None:
             projects = positions.setdefault(id, {})
             for project, _ in rows[position]:
@@ -57,6 +61,22 @@ def marks_by_student(identity: Identity, layout: ScaleLayout, context: Context) 
     _keep_latest(groups, identity, context)
     context.record_rows(identity.table, [group[0] for group in groups])
     return {id: [rows[group[0]][0] for group in projects.values()] for id, projects in positions.items()}
+
+
+def _continued_rows(identity: Identity, layout: Long, rows: Sequence[Sequence[Mark]], findings: Findings) -> set[int]:
+    """Those that name nobody, and have the rank after that of the row above. A report names each student once."""
+    if len(layout.columns) < 2 or identity.key is None or all(identity.key.cells):
+        return set()
+    ranks = [row[0][1] if row else None for row in rows]
+    continued = {
+        at
+        for at, (above, rank) in enumerate(pairwise(ranks), 1)
+        if isinstance(above, Decimal) and rank == above + 1 and not any(c.cells[at] for c, _ in identity.uses)
+    }
+    if not layout.direction or layout.direction[0] != "lowest" or not continued:
+        return set()
+    findings.note(layout.table.at(min(continued)), "A row that names nobody continues the list above it.")
+    return continued
 
 
 def _is_answered(row: Sequence[Mark]) -> bool:

@@ -30,7 +30,7 @@ def stray_rows(header: Sequence[str], rows: Rows, numbers: Sequence[int], are_st
                 *_totals(rows),
                 *(_seats(rows) if are_students else ()),
                 *_canvas_rows(rows, starts),
-                *_repeated_headers(header, rows, starts),
+                *_repeated_headers(header, rows, starts, numbers),
             ]
         )
     )
@@ -50,10 +50,11 @@ def _comments(rows: Rows, starts: Sequence[str], are_students: bool) -> Iterator
 def _remarks(
     header: Sequence[str], rows: Rows, starts: Sequence[str], numbers: Sequence[int]
 ) -> Iterator[tuple[int, str]]:
-    """A row of one cell that no id or name begins like, or a sentence that stands apart at the foot."""
+    """A row of one cell that no id or name begins or ends like, or a sentence that stands apart at the foot."""
     if len(_filled(header or (rows[0] if rows else ()))) < 2:
         return
     remarks = {at for at, text in enumerate(starts) if text[:1] in _REMARK_STARTS and _REMARK.match(text)}
+    remarks.update(at for at, text in enumerate(starts) if text.endswith(":"))
     foot = len(rows)
     while foot > 1 and len(_filled(rows[foot - 1])) == 1 and _SENTENCE.match(starts[foot - 1]):
         foot -= 1
@@ -90,12 +91,16 @@ def _canvas_rows(rows: Rows, starts: Sequence[str]) -> Iterator[tuple[int, str]]
         yield from ((at, f"{quote(clean(starts[at]))} is no student, and is left out.") for at in about + made_up)
 
 
-def _repeated_headers(header: Sequence[str], rows: Rows, starts: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """Where two exports were joined."""
+def _repeated_headers(
+    header: Sequence[str], rows: Rows, starts: Sequence[str], numbers: Sequence[int]
+) -> Iterator[tuple[int, str]]:
+    """Where two exports were joined. A lone cell between a gap and the header is the second one's title."""
     headings = _filled(header)
     for at in (at for at, text in enumerate(starts) if text == headings[0]) if len(headings) > 1 else ():
         if _filled(rows[at]) == headings:
             yield at, "This row repeats the header, and is left out."
+            if at > 1 and len(_filled(rows[at - 1])) == 1 and numbers[at - 1] > numbers[at - 2] + 1:
+                yield at - 1, f"This title is left out: {quote(clean(starts[at - 1]))}."
 
 
 def _filled(row: Sequence[str]) -> list[str]:

@@ -33,8 +33,9 @@ _MEANINGS = {
     r"|duration.*|progress|comments?|notes?|remarks?|quiz feedback|(points|feedback) .+",
     "email": rf"({_STUDENT} |recipient |university |school )?(e ?mail|mail|courriel|correo)( \w+)?|adresse (e ?)?mail",
     "id": rf"{_KEY}|({_STUDENT}|matric\w*|registration|exam|roll|university|person) ?{_KEY}|matrikel\w*( nr)?"
-    rf"|matric[ou]l[ae]|{_KEY}( d| de)? {_STUDENT}|id number|neptun( kod)?|n(r|umer) (albumu|indeksu)|学号",
-    "alias": r"user ?name|user id|login|net ?id|external (data )?reference|anmeldename",
+    rf"|matric[ou]l[ae]|{_KEY}( d| de)? {_STUDENT}|id number|(sis( user)?|org defined) id"
+    r"|neptun( kod)?|n(r|umer) (albumu|indeksu)|学号",
+    "alias": r"user ?name|user id|(sis )?login( id)?|net ?id|external (data )?reference|anmeldename",
     "first-name": r"(recipient )?(first|given) ?names?|forename|vorname|prenom|voornaam|imie|keresztnev",
     "last-name": r"(recipient )?(last|family) ?name|surname|nachname|nom de famille|apellidos?|cognome|achternaam"
     r"|nazwisko|sobrenome|vezeteknev|фамилия",

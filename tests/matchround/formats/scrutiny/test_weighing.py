@@ -88,3 +88,53 @@ def test_a_row_of_capacities_is_no_student():
 def test_without_a_header_a_short_first_list_is_no_title():
     table = "ines,3,,,\nomar,2,4,3,1\nmei,3,1,4,2"
     assert lists_of(table, header_row={"preferences": 0}, shape="choices")["ines"] == "3"
+
+
+@pytest.mark.parametrize(
+    "header", [",4101,4102,4103", "Name,u20411,u20577,u20302", "Workshop,1,2,3", ",S1,S2,S3", "ID,70011,70012,70013"]
+)
+def test_numbered_students_above_a_matrix_are_asked_about(header):
+    table = f"{header}\nBank,5,2,4\nMill,2,4,4\nLab,3,3,5"
+    assert "--direction columns or --direction rows" in faults_of(table, best="highest")
+    first, *_ = lists_of(table, best="highest", direction={"preferences": "columns"}).values()
+    assert first == "Bank > Lab > Mill"
+
+
+def test_headings_that_say_student_turn_a_matrix():
+    table = ",Student 1,Student 2\nBank,5,2\nMill,2,4"
+    assert lists_of(table, best="highest") == {"Student 1": "Bank > Mill", "Student 2": "Mill > Bank"}
+
+
+@pytest.mark.parametrize("header", ["Student,4101,4102,4103", "Name,1,2,3", ",1,2,3"])
+def test_numbered_projects_above_students_who_rank_them_are_not_asked_about(header):
+    assert list(lists_of(f"{header}\nines,1,2,3\nomar,1,3,2", best="lowest")) == ["ines", "omar"]
+
+
+def test_canvas_s_own_id_is_not_the_student_number():
+    roster = 'Student,ID,SIS User ID,SIS Login ID\n"Vale, Ines",51877,K204,ivale\n"Ito, Omar",51902,K377,oito'
+    lists = lists_of("Login,Choice 1,Choice 2\nivale,Bank,Mill\noito,Mill,Lab", students=roster)
+    assert lists == {"K204": "Bank > Mill", "K377": "Mill > Lab"}
+
+
+@pytest.mark.parametrize("header", ["Choice 1,Choice 2", "Ranking,Remarks", "project,rank"])
+def test_a_file_without_any_list_is_asked_about(header):
+    table = f"Student,{header}\nines,,\nomar,,"
+    assert "Nobody has a list" in faults_of(table, projects=PROJECTS)
+    assert lists_of(table, projects=PROJECTS, no_list="unplaced") == {"ines": "", "omar": ""}
+
+
+def test_titles_between_the_rows_are_no_students():
+    header = "Name,Choice 1,Choice 2"
+    table = f"Class A\n{header}\nInes Vale,Bank,Mill\n\nClass B\n{header}\nOmar Ito,Mill,Lab\nLate:\nMei Dunn,Lab,Bank"
+    assert list(lists_of(table)) == ["Ines Vale", "Omar Ito", "Mei Dunn"]
+
+
+def test_a_second_table_beside_the_first_does_not_lengthen_its_lists():
+    table = "Name,Choice 1,Choice 2,,Name,Choice 1,Choice 2\nInes,Bank,Mill,,Mei,Lab,Bank\nOmar,Mill,Bank,,Jan,Bank,Lab"
+    assert "column E: A second table starts here" in faults_of(table, list_order="best-first")
+
+
+def test_a_long_table_may_name_each_student_once():
+    table = "Student,Rank,Project\nInes Vale,1,Bank\n,2,Mill\n,3,Lab\nOmar Ito,1,Lab\n,2,Bank"
+    assert lists_of(table) == {"Ines Vale": "Bank > Mill > Lab", "Omar Ito": "Lab > Bank"}
+    assert "row 7, column A: Nothing in this row says" in faults_of(f"{table}\n,1,Mill")
