@@ -25,8 +25,21 @@ class ProjectSerializer(RowSerializer):
         }
 
 
+class SavedProjectSerializer(ProjectSerializer):
+    namesakes = serializers.SerializerMethodField(help_text="The ids of the other projects with this title.")
+
+    class Meta(ProjectSerializer.Meta):
+        fields = [*ProjectSerializer.Meta.fields, "namesakes"]
+
+    def get_namesakes(self, project: Project) -> list[int]:
+        return [other.pk for other in projects.namesakes(project.round, str(project), project)]
+
+
 class ProjectDetails(FormInput):
     form = ProjectForm
+    despite_namesake = serializers.BooleanField(
+        required=False, help_text="Send false to have a title refused that another project has."
+    )
 
 
 class NewProjectWithdrawal(Input):
@@ -47,7 +60,7 @@ class Projects(Endpoint, route="rounds/<int:round_id>/projects/"):
         """The projects: all of them, a company's own, or those on offer once the round has opened."""
         return _seen(call, round).filter(**call.query)
 
-    @operation(COORDINATOR, takes=ProjectDetails, gives=ProjectSerializer, status=201)
+    @operation(COORDINATOR, takes=ProjectDetails, gives=SavedProjectSerializer, status=201)
     def post(self, call: Call, round: Round) -> Project:
         """Add a project. Its key is made from its name."""
         return projects.save_project(actor=call.user, round=round, **call.body())

@@ -39,8 +39,13 @@ def save_project(
         project.refresh_from_db()
     title = str(project)
     check_and_assign(round, project, values)
-    if not despite_namesake and (is_new or str(project) != title):
-        _check_title(round, project)
+    if (
+        not despite_namesake
+        and (is_new or str(project) != title)
+        and (others := namesakes(round, str(project), project))
+    ):
+        cause = _("The round already has a project called “%(title)s”. Is this another one?") % {"title": others[0]}
+        raise ValidationError({"despite_namesake": cause})
     project.save()
     if co_supervisors is None:
         settle_supervisors(project)
@@ -56,12 +61,10 @@ def save_project(
     return project
 
 
-def _check_title(round: Round, project: Project) -> None:
-    title = name_key(str(project))
-    for other in round.projects.exclude(pk=project.pk).only("key", "name", "round"):
-        if name_key(str(other)) == title:
-            cause = _("The round already has a project called “%(title)s”. Is this another one?") % {"title": other}
-            raise ValidationError({"despite_namesake": cause})
+def namesakes(round: Round, title: str, project: Project | None = None) -> list[Project]:
+    """The projects, other than `project`, that a reader would take for one with this title."""
+    others, key = round.projects.exclude(pk=project and project.pk), name_key(title)
+    return [other for other in others.only("key", "name", "round").order_by("pk") if name_key(str(other)) == key]
 
 
 def check_and_assign(round: Round, row: Project | Proposal, values: Mapping[str, Any]) -> None:

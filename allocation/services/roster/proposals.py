@@ -65,15 +65,25 @@ def withdraw_proposal(*, actor: User, proposal: Proposal) -> None:
     record(proposal.company.round, actor, gettext_noop("Withdrew a proposal"), proposal)
 
 
+def namesakes_of(proposal: Proposal) -> list[Project]:
+    """The projects whose title it would newly share."""
+    is_renamed = proposal.project is None or str(proposal.project) != str(proposal)
+    return projects.namesakes(proposal.company.round, str(proposal), proposal.project) if is_renamed else []
+
+
 @locks("proposal.company.round")
-def approve_proposal(*, actor: User, proposal: Proposal, version: str | None = None) -> Project:
+def approve_proposal(
+    *, actor: User, proposal: Proposal, version: str | None = None, despite_namesake: bool = False
+) -> Project:
     """`version` makes sure that what is approved is what was read."""
     round = proposal.company.round
     proposal = _as_it_is_now(proposal)
     if version not in (None, version_of_proposal(proposal)):
         raise StaleError(_("The company changed this proposal while you were reading. This is the new text."))
     values = proposed_values(proposal) | ({} if proposal.project else {"company": proposal.company})
-    project = projects.save_project(actor=actor, round=round, project=proposal.project, despite_namesake=True, **values)
+    project = projects.save_project(
+        actor=actor, round=round, project=proposal.project, despite_namesake=despite_namesake, **values
+    )
     record(round, actor, gettext_noop("Approved a proposal"), proposal)
     proposal.returned_at = None
     receipts.answer_proposal(actor, proposal)

@@ -335,6 +335,28 @@ def test_a_title_typed_twice_is_asked_about_and_so_are_answers_that_name_it(page
     assert page.lists["ada@uni.example"] == ["Solar Maps (2)"]
 
 
+def test_the_api_names_a_titles_other_holders_or_refuses_it_on_request(page, coordinator):
+    api, url, project = Api(coordinator), f"rounds/{page.round.pk}/projects/", {"name": "solar maps", "upper": 1}
+    assert "Solar Maps" in api.faults(url, project | {"despite_namesake": False})["despite_namesake"]
+    assert api.post(url, project, 201)["namesakes"] == [page.round.projects.get(key="Solar Maps").pk]
+    assert api.post(url, project | {"name": "Tides", "despite_namesake": False}, 201)["namesakes"] == []
+
+
+def test_a_file_without_any_list_leaves_the_decision_to_the_coordinator(surveyed):
+    surveyed.upload(preferences=SURVEY.replace("Solar Maps", "").replace("Wind Forecast", ""))
+    assert surveyed.cases == {"emptied": ["Ada Byron", "Ben Okri"]}
+    assert lists_by_name(surveyed.send(emptied="clear").confirm()) == {"Ada Byron": [], "Ben Okri": []}
+
+
+def test_a_table_of_each_projects_applicants_is_asked_about(page):
+    page.upload(preferences="Project,Applicants\nSolar Maps,ada; ben\nWind Forecast,cy")
+    assert page.answer(shape="applicants").confirm().lists == {
+        "ada": ["Solar Maps"],
+        "ben": ["Solar Maps"],
+        "cy": ["Wind Forecast"],
+    }
+
+
 def test_lists_that_break_the_rounds_rules_are_named_with_the_rule(cast):
     for title in ("Lab", "Farm"):
         projects.save_project(**cast.acting, name=title, upper=1)

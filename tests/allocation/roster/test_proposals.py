@@ -67,3 +67,13 @@ def test_a_colleague_is_invited_but_a_student_cannot_be(cast, banker):
     for email in ("deputy@example.edu", "Deputy@example.edu", cast.ana.user.email):
         banker.post(url, {"email": email})
     assert (cast.company.contacts.count(), Mail.objects.get().to) == (2, "deputy@example.edu")
+
+
+def test_a_title_that_the_round_has_is_approved_only_knowingly(cast, banker, desk):
+    banker.post(reverse("company-propose", args=[cast.round.pk, cast.company.pk]), VAULT | {"name": "mill"})
+    review = reverse("proposal", args=[cast.round.pk, Proposal.objects.get().pk])
+    assert "already has a project called “Mill”" in desk.get(review).text
+    save(desk, review)
+    assert cast.round.projects.count() == 2
+    save(desk, review, despite_namesake="")
+    assert cast.round.projects.count() == 3

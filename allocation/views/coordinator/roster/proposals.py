@@ -25,9 +25,8 @@ def review(request: SignedInRequest, round: Round, proposal_id: int) -> HttpResp
     proposal = get_object_or_404(Proposal, company__round=round, pk=proposal_id)
     if "version" in request.POST:
         news, version = _("%(project)s is approved.") % {"project": proposal}, request.POST["version"]
-        approved = attempt(
-            request, news, proposals.approve_proposal, actor=request.user, proposal=proposal, version=version
-        )
+        answers = {"version": version, "despite_namesake": "despite_namesake" in request.POST}
+        approved = attempt(request, news, proposals.approve_proposal, actor=request.user, proposal=proposal, **answers)
         return redirect("proposals", round.pk) if approved else redirect(request.path)
     form = bind(request, ReturnForm)
     if submit(form, proposals.return_proposal, actor=request.user, proposal=proposal):
@@ -36,6 +35,7 @@ def review(request: SignedInRequest, round: Round, proposal_id: int) -> HttpResp
         "proposal": proposal,
         "version": proposals.version_of_proposal(proposal),
         "applicants": assessments.applications_to([proposal.project]).count() if proposal.project else 0,
+        "namesakes": proposals.namesakes_of(proposal),
         "form": form,
     }
     return render(request, "allocation/coordinator/roster/proposal.html", context)
