@@ -9,7 +9,7 @@ from matchround.checker.outcome import Outcome
 from matchround.checker.proportional import proportional_faults
 from matchround.checker.reserved_seats import reserved_seat_faults
 from matchround.checker.resources import MECHANISMS, ResourceAudit
-from matchround.checker.stable import stable_faults
+from matchround.checker.stable.faults import stable_faults
 from matchround.errors import InputError
 from matchround.fairness import Fairness
 from matchround.market import Assignment, Market

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from matchround.checker import Outcome
-from matchround.checker.cutoffs import Admissions
 from matchround.checker.reasons import claims
 from matchround.checker.reasons.claims import Claim
 from matchround.checker.resources import Allocation
 from matchround.checker.scores import Standing, type_of
+from matchround.checker.stable.cutoffs import Admissions
 from matchround.checker.teams import Team, teams_of
 from matchround.explain.procedure import Procedure
 from matchround.explain.proposals.closures import Closures

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from matchround.checker.cutoffs import Admissions
 from matchround.checker.limit import Limit
 from matchround.checker.reasons import claims
 from matchround.checker.reasons.claims import Claim, Settled, Students, Under
 from matchround.checker.scores import LEFTOVER, Scores, Standing
+from matchround.checker.stable.cutoffs import Admissions
 from matchround.market import Assignment, Bonus, Project, Score, Student
 
 

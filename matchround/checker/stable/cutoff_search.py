@@ -6,8 +6,8 @@ holders all score higher, and the groups that no other limit turns away would ov
 
 from collections.abc import Iterator
 
-from matchround.checker.cutoffs import Admissions, Cutoff, Cutoffs
 from matchround.checker.limit import Limit
+from matchround.checker.stable.cutoffs import Admissions, Cutoff, Cutoffs
 from matchround.market import Score
 
 _MOST_STEPS_BACK = 20_000

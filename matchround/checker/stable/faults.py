@@ -4,8 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from matchround.checker.cutoff_search import SearchTooLongError, possible_cutoffs
-from matchround.checker.cutoffs import (
+from matchround.checker.fault import Fault, examples
+from matchround.checker.limit import Limit
+from matchround.checker.outcome import Outcome
+from matchround.checker.scores import LEFTOVER
+from matchround.checker.stable.cutoff_search import SearchTooLongError, possible_cutoffs
+from matchround.checker.stable.cutoffs import (
     EVERYONE,
     Admissions,
     Cutoff,
@@ -14,10 +18,6 @@ from matchround.checker.cutoffs import (
     is_full,
     read_cutoffs,
 )
-from matchround.checker.fault import Fault, examples
-from matchround.checker.limit import Limit
-from matchround.checker.outcome import Outcome
-from matchround.checker.scores import LEFTOVER
 
 
 def stable_faults(outcome: Outcome, ties: str, seed: str, published: Mapping[str, Any] | None) -> list[Fault]:
