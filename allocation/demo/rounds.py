@@ -31,6 +31,8 @@ ROUNDS = {
     Phase.SETUP: "Next year's company projects",
 }
 _TIERS = 4
+# Few enough that the teams can be filled, if a visitor closes ranking at once.
+_ONE_SILENT_IN = 8
 ZONE = "Europe/Budapest"
 
 
@@ -115,9 +117,9 @@ def _add_rooms(actor: User, round: Round) -> None:
 
 def _rank_projects(round: Round, chance: random.Random, *, everyone: bool) -> None:
     appeal = {project: chance.gauss(0, 0.4) for project in round.projects.order_by("pk")}
-    for student in round.students.select_related("user").order_by("pk"):
+    for number, student in enumerate(round.students.select_related("user").order_by("pk")):
         assert student.user is not None
-        if everyone or (student.user.email != VISITORS["student"] and chance.random() < 0.7):
+        if everyone or (student.user.email != VISITORS["student"] and number % _ONE_SILENT_IN):
             liked = sorted(appeal, key=lambda project: -appeal[project] - chance.gauss(0, 1))[: round.max_choices]
             ranking, motivations = [[project] for project in liked], participants.motivations_for(liked, student.name)
             rankings.submit_list(actor=student.user, student=student, ranking=ranking, motivations=motivations)
