@@ -13,6 +13,22 @@ from allocation.api.reading import FormInput
 from allocation.models import Round
 from allocation.rule_kinds.kind import RuleKind
 from allocation.rule_kinds.table import RULE_KINDS
+from allocation.services.markets.readiness.findings import check_of
+
+
+class ReadinessSerializer(serializers.Serializer[Any]):
+    rules = serializers.CharField(
+        allow_null=True, help_text="Whether all can be met: `feasible`, `infeasible`, `unknown`, or `pending`."
+    )
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
+class RoundReadiness(Endpoint, route="rounds/<int:round_id>/readiness/"):
+    @operation(COORDINATOR, gives=ReadinessSerializer)
+    def get(self, call: Call, round: Round) -> dict[str, Any]:
+        """What stands in the way of a run. While it is `pending`, ask again."""
+        check = check_of(round)
+        return {"rules": check.rules.status or None, "warnings": check.findings if check.is_current else []}
 
 
 def _output_for(kind: RuleKind, name: str) -> type[serializers.Serializer[Any]]:
@@ -26,10 +42,23 @@ def _output_for(kind: RuleKind, name: str) -> type[serializers.Serializer[Any]]:
     return type(f"{name}Serializer", (serializers.Serializer,), members)
 
 
+def _with_warnings(output: type[serializers.Serializer[Any]], name: str) -> type[serializers.Serializer[Any]]:
+    """A rule that has just been saved, with what the Rules page would warn of."""
+
+    def to_representation(self: serializers.Serializer[Any], row: Model) -> dict[str, Any]:
+        rules = check_of(Round.objects.get(pk=self.context["round"].pk)).rules
+        warnings = [warning for warning in (rules.conflict, *rules.clashes) if warning]
+        return output.to_representation(self, row) | ({"warnings": warnings} if warnings else {})
+
+    field = serializers.ListField(child=serializers.CharField(), required=False, help_text="Only where rules clash.")
+    return type(f"Saved{name}Serializer", (output,), {"warnings": field, "to_representation": to_representation})
+
+
 def _declare_endpoints(kind: RuleKind) -> None:
     name = kind.slug.title().replace("-", "") + "Rule"
     required = {key: IdField() for key in kind.ids_required_by_api}
     output, details = _output_for(kind, name), type(f"{name}Details", (FormInput,), {"form": kind.Form, **required})
+    saved = _with_warnings(output, name)
 
     def get(self: Endpoint, call: Call, round: Round) -> QuerySet[Any]:
         return kind.rows(round).prefetch_related(*kind.prefetched_for_api)
@@ -51,10 +80,10 @@ def _declare_endpoints(kind: RuleKind) -> None:
         handler.__doc__ = f"{kind.title}: {verb}.\n\n{kind.summary}"
         return {handler.__name__: operation(COORDINATOR, **shapes)(handler)}
 
-    many = declared(get, "list them", lists=output) | declared(post, "set one", takes=details, gives=output, status=201)
+    many = declared(get, "list them", lists=output) | declared(post, "set one", takes=details, gives=saved, status=201)
     one = declared(delete, "remove one")
     if kind.is_editable:
-        one |= declared(patch, "change one", takes=details, gives=output)
+        one |= declared(patch, "change one", takes=details, gives=saved)
     route = f"rounds/<int:round_id>/rules/{kind.slug}/"
     type(f"{name}s", (Endpoint,), {"__module__": __name__, **many}, route=route)
     type(name, (Endpoint,), {"__module__": __name__, **one}, route=f"{route}<int:rule_id>/")

@@ -8,6 +8,7 @@ from allocation.rule_kinds.groups import Groups
 from allocation.services.base.audit import record_change
 from allocation.services.markets.readiness import trying
 from allocation.services.runs import runs
+from tests.allocation.api.client import Api
 from tests.allocation.cast import finish, upload
 
 BOTH = ["bank", "mill"]
@@ -131,3 +132,23 @@ def test_a_trial_gives_way_to_a_run_and_to_another_trial(coordinator, desk):
     assert not Readiness.objects.get().is_tried
     assert TRYING in card(desk, round)
     assert is_asked(round)
+
+
+def test_the_api_warns_of_a_clash_as_it_is_saved_and_not_once_it_is_mended(coordinator):
+    api, round = Api(coordinator), round_of(coordinator, lower=2)
+    limits, projects = f"rounds/{round.pk}/rules/shared-limits/", list(round.projects.values_list("pk", flat=True))
+    saved = api.post(limits, {"key": "Dr Oak", "upper": 3, "projects": projects}, 201)
+    assert "the shared limit “Dr Oak” allows 3 students" in saved["warnings"][0]
+    assert api.get(f"rounds/{round.pk}/readiness/") == {"rules": "infeasible", "warnings": saved["warnings"]}
+    assert [api.patch(f"{limits}{saved['id']}/", {"upper": 4})] == api.rows(limits)
+
+
+def test_the_api_gives_the_workers_verdict(coordinator):
+    rules = {"together": [["ana", "bo"]], "common_quotas": [{"id": "Dr Oak", "projects": BOTH, "upper": 1}]}
+    api, round = Api(coordinator), round_of(coordinator, fixed=pins("bank", "ana"), **rules)
+    assert api.get(f"rounds/{round.pk}/readiness/")["rules"] == "pending"
+    assert is_asked(round)
+    trying.check_round(round.pk)
+    verdict = api.get(f"rounds/{round.pk}/readiness/")
+    assert verdict["rules"] == "infeasible"
+    assert "Dr Oak" in verdict["warnings"][0]
