@@ -11,6 +11,8 @@ from django_stubs_ext import StrOrPromise
 class Placeholder(NamedTuple):
     meaning: StrOrPromise
     sample: StrOrPromise = ""
+    is_optional: bool = False
+    """Most readers' letters have no value for it, and an edited text may do without it."""
 
 
 COMMON_PLACEHOLDERS = {
@@ -27,7 +29,7 @@ class LetterKind(NamedTuple):
     """A name that starts with `student-` goes to students, and any other to company contacts.
 
     `news` is what stands between the greeting and the link. `details` are placeholders whose values the sending code
-    gives. An edited text has to keep them, and the link.
+    gives. An edited text has to keep the link, and those that are not optional.
     """
 
     name: str
@@ -40,6 +42,10 @@ class LetterKind(NamedTuple):
     @property
     def is_for_students(self) -> bool:
         return self.name.startswith("student-")
+
+    @property
+    def required_details(self) -> list[str]:
+        return [name for name, placeholder in self.details.items() if not placeholder.is_optional]
 
     @property
     def body(self) -> str:
@@ -169,9 +175,14 @@ _KINDS = (
         _("When you publish, to students without a place."),
         _("{round}: the allocation is published"),
         _(
-            "The allocation for {round} is published. Unfortunately it has no place for you. "
+            "The allocation for {round} is published. Unfortunately it has no place for you. {cause}\n\n"
             "Please contact {contact} to talk about what comes next.\n\nThe round's page:"
         ),
+        {
+            "cause": Placeholder(
+                _("A sentence for those who submitted no list, or only saved a draft"), is_optional=True
+            )
+        },
     ),
     LetterKind(
         "student-change",

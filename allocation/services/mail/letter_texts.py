@@ -73,7 +73,7 @@ def check_text(kind: LetterKind, text: Text) -> None:
                 faults.setdefault(part, []).append(_("This letter has no placeholder {%s}.") % name)
     if "link" in _PLACEHOLDER.findall(text.subject):
         faults.setdefault("subject", []).append(_("The link is a secret, so it cannot go in the subject."))
-    for name in ("link", *kind.details):
+    for name in ("link", *kind.required_details):
         if name not in _PLACEHOLDER.findall(text.body):
             faults.setdefault("body", []).append(_("Keep {%s} in the text: the reader needs it.") % name)
     if re.search(r"\{+ *link *\}+[^\s}]", text.body):

@@ -104,7 +104,8 @@ def stop_each(round: Round, ids: Sequence[int]) -> None:
 
 
 def _check_details(kind: str, details: Details) -> None:
-    if details.keys() != (wanted := LETTER_KINDS[kind].details.keys()):
+    wanted = LETTER_KINDS[kind].details.keys()
+    if not {*LETTER_KINDS[kind].required_details} <= details.keys() <= wanted:
         raise ValueError(f"A letter {kind} takes the details {sorted(wanted)}.")
 
 
@@ -141,7 +142,8 @@ def _write_out(round: Round, waiting: QuerySet[Letter]) -> None:
             "contact": contact,
             "sender": str(letter.sender or first_coordinator or ""),
         }
-        subject, body = texts[letter.kind].filled(values | letter.details)
+        blanks = dict.fromkeys(LETTER_KINDS[letter.kind].details, "")
+        subject, body = texts[letter.kind].filled(values | blanks | letter.details)
         messages.append(Message(user.email, subject, body, sender.email if sender else "", topic=round.mail_topic))
     for (letter, _user), mail in zip(letters, queue_mails(messages), strict=True):
         letter.mail = mail

@@ -13,6 +13,7 @@ from accounts.models import User
 from allocation.collation import by_name
 from allocation.models import Placement, Publication, Round, Run, Team
 from allocation.services.mail import letters
+from allocation.services.publishing.missing_lists import why_no_place, without_lists
 from allocation.services.publishing.told import Knowledge, Place, Teams, known_to_contacts, known_to_students
 from allocation.services.runs.aftermath import Fate, declines_in, with_fates
 from matchround.facts import set_apart
@@ -59,6 +60,7 @@ class Announcement:
         passed_on = _places(self._in_force) if self._in_force and students.filter(user=None).exists() else {}
         late = students.filter(entered_late=True, extended_until__gt=timezone.now())
         still_ranking = set(late.values_list("pk", flat=True))
+        listless = dict(without_lists(self.run.placements.filter(team=None)).values_list("student", "has_draft"))
         for pk, name, key, user in students.order_by(by_name(), "pk").values_list("pk", "name", "key", "user"):
             own = known[pk] if user else Knowledge(passed_on.get(pk), passed_on.get(pk))
             old, soon = (self._still_believed(place, declined[pk]) for place in (own.now, own.soon))
@@ -69,6 +71,8 @@ class Announcement:
             is_premature = old is None and new == _NOWHERE and pk in still_ranking
             if old != new and not is_premature:
                 kind, details = _letter(old, new, names)
+                if kind == "student-unplaced" and pk in listless:
+                    details = {"cause": why_no_place(has_draft=listless[pk])}
                 self.news.append(News(kind, pk, name or key, details, user is not None))
 
     def _still_believed(self, told: Place | None, declined: Collection[str]) -> Place | None:

@@ -12,11 +12,13 @@ from allocation.figures import Shift, shifts
 from allocation.models import Omission, Placement, Run, Student
 from allocation.services.base.audit import locks
 from allocation.services.publishing.publications import current_publication
+from allocation.services.runs.aftermath import Fate, fate_of
 from allocation.services.runs.changes import Change, ChangeKind, read_changes
 from allocation.services.runs.explainers import explainer_of
 from allocation.services.runs.fewest_moves import counts_moves, with_fewest_moves
 from allocation.services.runs.outcomes.circumstances import Circumstances
 from allocation.services.runs.outcomes.figures import figures_alike
+from allocation.services.runs.outcomes.notes import describe_fate
 from allocation.services.runs.outcomes.omissions import Choices, GivenLists
 from allocation.services.runs.runs import start_variant
 from allocation.tickets import mention
@@ -44,16 +46,19 @@ def explain(placement: Placement, reruns: Reruns) -> matchround.Explanation:
     if results := {rule: run.job.result for rule, run in tested.items() if run and run.job.result}:
         explanation = explainer.explain(placement.ticket, results, given=given)
     explanation = _with_omissions(explanation, given, lists.omitted.get(placement.ticket, ()))
+    if (fate := fate_of(placement)) != Fate.STANDS:
+        since = describe_fate(fate, has_place=placement.team_id is not None)
+        explanation = explanation._replace(text=f"{explanation.text} {since}")
     return Circumstances(placement.run.round, explainer.market, placement.ticket).explanation(student, explanation)
 
 
 def own_explanation(student: Student) -> matchround.Explanation | None:
-    """Of the published run, if the coordinator allows it."""
+    """Of the published run, if the coordinator allows it, and for as long as what it says stands."""
     publication = current_publication(student.round)
     if publication is None or not publication.explains or student.withdrawn_at:
         return None
     placement = publication.run.placements.filter(student=student).first()
-    return explain(placement, reruns_about(placement)) if placement else None
+    return explain(placement, reruns_about(placement)) if placement and fate_of(placement) == Fate.STANDS else None
 
 
 def _with_omissions(

@@ -50,6 +50,10 @@ def with_fates(placements: QuerySet[Placement]) -> QuerySet[Any]:
     return placements.annotate(fate=fate)
 
 
+def fate_of(placement: Placement) -> Fate:
+    return Fate(with_fates(Placement.objects.filter(pk=placement.pk)).values_list("fate", flat=True).get())
+
+
 def standing_places(run: Run) -> QuerySet[Placement]:
     """The places that are still held."""
     return with_fates(run.placements.exclude(team=None)).filter(fate=Fate.STANDS)

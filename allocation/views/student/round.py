@@ -13,6 +13,7 @@ from allocation.permissions import student_may_withdraw
 from allocation.services.base.features import features_of
 from allocation.services.mail.letter_texts import whom_to_contact
 from allocation.services.publishing import publications, replies
+from allocation.services.publishing.missing_lists import why_no_place, without_lists
 from allocation.services.ranking import rankings
 from allocation.services.roster import eligibility, profiles
 from allocation.services.roster.withdrawals import withdraw_student
@@ -54,8 +55,8 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
         "has_cv": features.cvs and not preview and profiles.cv_of(student) is not None,
         "is_published": run is not None,
         "declines": declines_in(round).filter(student=student).select_related("project").order_by("pk"),
-        "had_no_list": placement and not ranking and not placement.fixed and placement.reason != "by-hand",
-        "is_explained": placement and placement.fate == Fate.STANDS,
+        "had_no_list": without_lists(student.placements.filter(run=run)).exists(),
+        "why_no_place": why_no_place(has_draft=lists.draft is not None),
         "coordinators": [] if round.help_contact else list(Coordinator.objects.filter(round=round).named()),
     }
     return render(

@@ -4,13 +4,17 @@ import pytest
 from django.urls import reverse
 
 from allocation.entries import Entry
+from allocation.letter_kinds import LETTER_KINDS
 from allocation.models import Phase, Project
 from allocation.models.rounds import SilentStudents
 from allocation.rule_kinds.refusals import Refusals
 from allocation.services.base import features
+from allocation.services.mail import letter_texts
 from allocation.services.publishing import amendments, publications, replies
 from allocation.services.ranking import drafts, rankings
+from allocation.services.roster import withdrawals
 from allocation.services.rounds import rounds
+from tests.allocation.api.client import Api
 from tests.allocation.cast import client_of, declare, finish
 from tests.allocation.publishing.test_publications import moved
 from tests.allocation.runs.told import Told, words_of
@@ -58,6 +62,24 @@ def test_a_draft_and_silence_are_each_said_as_they_are_to_both(cast):
     assert reason_everywhere(run, cast.di) == "They listed no project."
     assert "That is because we had no list from you." in own_page(cast.di)
     assert "no list" not in own_page(cast.ana)
+
+
+def test_the_letter_says_that_a_draft_or_silence_is_why_and_only_where_it_is(cast, post):
+    ranked(cast, ana=[cast.mill], bo=[cast.mill])
+    post.deliver()
+    run = published(cast)
+    mail, loser = post.one_each(), run.placements.get(team=None, student__in=[cast.ana, cast.bo]).student
+    assert "no place for you. That is because you saved a draft, but never submitted it.\n" in mail["cy"]
+    assert "no place for you. That is because we had no list from you.\n" in mail["di"]
+    assert "no place for you.\n\nPlease contact" in mail[loser.key.partition("@")[0]]
+
+
+def test_a_letter_may_do_without_the_cause(cast, post):
+    ranked(cast, ana=[cast.mill])
+    letter_texts.save_text(**cast.acting, kind=LETTER_KINDS["student-unplaced"], subject="Sorry", body="See {link}")
+    post.deliver()
+    published(cast)
+    assert post.one_each()["cy"].startswith("Sorry\nSee http")
 
 
 def test_a_leftover_seat_is_not_passed_off_as_a_choice(cast):
@@ -127,3 +149,20 @@ def test_tied_titles_are_not_joined_by_commas(cast):
     cast.advance_to(Phase.STUDENTS)
     rankings.submit_list(actor=cast.ana.user, student=cast.ana, ranking=[[cast.bank, cast.mill]])
     assert "Risk, Credit Mill equally good" in own_page(cast.ana)
+
+
+@pytest.mark.parametrize("note", ["They declined this place.", "The project has been withdrawn."])
+def test_no_explanation_says_that_a_place_is_held_once_it_is_not(cast, note):
+    features.choose_features(**cast.acting, replies=True)
+    run = published(cast.advance_to(Phase.REVIEW), explains=True)
+    cy, own = cast.round.students.get(pk=cast.cy.pk), f"rounds/{cast.round.pk}/me/"
+    assert "You have a place at Mill" in Api(cy.user).get(own)["explanation"]["text"]
+    if "declined" in note:
+        replies.give_reply(actor=cy.user, student=cy, project=cast.mill, accepted=False)
+    else:
+        withdrawals.withdraw_project(actor=cast.coordinator, project=cast.mill)
+    assert Api(cy.user).get(own)["explanation"] is None
+    page = explanation(run, cy)
+    assert "You have a place" not in page + own_page(cy)
+    assert note in page
+    assert Api(cast.coordinator).get(f"runs/{run.pk}/explanations/{cy.pk}/")["text"].endswith(note)

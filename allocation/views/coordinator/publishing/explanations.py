@@ -8,6 +8,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from allocation.models import Placement, Round, Run
 from allocation.services.publishing import explanations
 from allocation.services.publishing.publications import current_publication
+from allocation.services.runs.aftermath import Fate, fate_of
 from allocation.services.runs.by_hand import can_be_adjusted
 from allocation.services.runs.comparison import Comparison
 from allocation.services.runs.explainers import explainer_of
@@ -60,6 +61,7 @@ def explain(request: SignedInRequest, round: Round, run: Run, placement_id: int)
         "can_ask_cost": explanations.can_ask_cost(run),
         "before_adjustment": explanations.before_adjustment(placement),
         "can_adjust": can_be_adjusted(run),
+        "still_stands": fate_of(placement) == Fate.STANDS,
         "student_sees_it": publication and publication.run == run and publication.explains,
     }
     return render(request, "allocation/coordinator/publishing/explain.html", context)
