@@ -43,5 +43,5 @@ def run(args: argparse.Namespace) -> int:
         claimants = possible_claims(market, result, args.time_limit)
         count = None if claimants is None else len(claimants)
         verdict = replace(verdict, metrics={**(verdict.metrics or {}), "possible_seat_claims": count})
-    print(json.dumps(verdict.to_json()) if args.json else describe_verdict(verdict))
+    print(json.dumps(verdict.to_json()) if args.json else describe_verdict(market, result, verdict))
     return 0 if verdict.ok else 1

@@ -1,6 +1,6 @@
 """Results, verdicts and explanations as text for people."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -8,6 +8,7 @@ from matchround import METHODS, Market, ObjectiveValue, Result, Verdict
 from matchround.explain.adjusted_shares import adjusted_shares
 from matchround.explain.ceiling import PLACES_THE_MOST, shortfall
 from matchround.explain.wording import Wording
+from matchround.formats.output.tally import Tally, categorise
 from matchround.phrases import counted
 from matchround_site.commands.printable import printable
 
@@ -38,8 +39,8 @@ def describe_result(path: str, market: Market, result: Result, *, with_places: b
         lines.insert(1, f"{advice} Try it with {_how_to_place_the_most(result)}.")
     if result.objectives:
         lines.append(f"Objectives: {describe_objectives(result.objectives)}")
-    if result.metrics is not None:
-        lines += _figures(result.metrics)
+    if result.assignment is not None and result.metrics is not None:
+        lines += _figures(market, result.assignment, result.metrics)
     if adjusted := adjusted_shares(market, result):
         lines += ["Adjusted shares:", *_some([share.message for share in adjusted])]
     elif result.shares:
@@ -69,13 +70,15 @@ def _how_to_place_the_most(result: Result) -> str:
     return "a longer --time-limit" if result.method == method.name else f"--method {method.name}"
 
 
-def describe_verdict(verdict: Verdict) -> str:
+def describe_verdict(market: Market, result: Result, verdict: Verdict) -> str:
     if verdict.ok:
         lines = ["The result holds: its method allows this assignment, and its figures are true."]
     else:
         lines = [f"The result has {counted(len(verdict.faults), 'fault')}:"]
         lines += [f"  {fault.rule}: {fault.message}" for fault in verdict.faults]
-    return printable([*lines, *(_figures(verdict.metrics) if verdict.metrics else ())])
+    if result.assignment is not None and verdict.metrics:
+        lines += _figures(market, result.assignment, verdict.metrics)
+    return printable(lines)
 
 
 def describe_explanation(market: Market, explanation: Mapping[str, Any]) -> str:
@@ -84,16 +87,23 @@ def describe_explanation(market: Market, explanation: Mapping[str, Any]) -> str:
     return printable([explanation["text"], *reasons])
 
 
-def _figures(metrics: Mapping[str, Any]) -> Iterator[str]:
-    leftovers = f", and {metrics['leftover_placed']:,} without a list" if metrics["leftover_placed"] else ""
-    yield f"Placed: {metrics['placed']:,} of {counted(metrics['students'], 'student')}{leftovers}"
+def _figures(market: Market, assignment: Mapping[str, str | None], metrics: Mapping[str, Any]) -> Iterator[str]:
+    yield _placed(market, assignment)
     ranks = [f"{count:,} at rank {rank}" for rank, count in enumerate(metrics["rank_profile"], 1) if count]
-    by_hand = metrics["placed"] - sum(metrics["rank_profile"])
-    unranked = f", and {by_hand:,} placed by hand" if by_hand else ""
-    yield f"Ranks: {', '.join(ranks) or 'none'} (sum {metrics['rank_sum']:,}){unranked}"
+    yield f"Ranks: {', '.join(ranks) or 'none'} (sum {metrics['rank_sum']:,})"
     yield f"Justified envy: {metrics['within_type_envy']:,} within types, {metrics['cross_type_envy']:,} across types"
     yield f"Blocking pairs: {metrics['blocking_pairs']:,} (deficiency {metrics['deficiency']:,})"
     yield from _resource_figures(metrics)
+
+
+def _placed(market: Market, assignment: Mapping[str, str | None]) -> str:
+    """Everyone with a place, as pages and workbooks count. The metric `placed` leaves out those on leftover seats."""
+    tally = Tally.of(Counter(categorise(market, student, assignment[student.id]) for student in market.students))
+    parts = {"by rank": tally.ranked, "by hand": tally.by_hand, "without a list": tally.leftover}
+    line = f"Placed: {tally.placed:,} of {counted(tally.students, 'student')}"
+    if tally.placed == tally.ranked:
+        return line
+    return f"{line} ({', '.join(f'{count:,} {how}' for how, count in parts.items() if count)})"
 
 
 def _resource_figures(metrics: Mapping[str, Any]) -> Iterator[str]:

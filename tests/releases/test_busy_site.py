@@ -83,6 +83,15 @@ def test_the_figures_of_each_run_add_up_to_its_result(site):
         assert figures["by_rank"] == metrics["rank_profile"][: len(figures["by_rank"])]
 
 
+def test_each_run_opens_as_a_table_a_report_and_a_workbook(site, then):
+    coordinator = returning(site.server, then["cookies"]["coordinator"])
+    for run in site.answers.values():
+        if run.get("figures"):
+            for page in ("students/", "report/", "allocation.xlsx"):
+                path = f"/rounds/{run['round']}/runs/{run['id']}/{page}"
+                assert coordinator.get(path).status_code == 200, path
+
+
 def test_an_explanation_still_finds_its_reruns(site, then):
     assert site.reruns == then["reruns"]
 

@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -9,16 +10,29 @@ import matchround
 from allocation.api.fields import DocumentField, IdField, RequestKeyField
 from allocation.api.operations import COORDINATOR, Call, Endpoint, operation
 from allocation.api.reading import Faults, FormInput, Input, Values
+from allocation.figures import Figures
 from allocation.forms.runs.launch import MAX_TIME_LIMIT
 from allocation.forms.runs.review import RunNotesForm
 from allocation.models import Round, Run
 from allocation.services.markets.own_ids import OwnIds
 from allocation.services.runs import runs
 from allocation.services.runs.outcomes.accounts import broken_rules
-from allocation.services.runs.outcomes.figures import figures_of
+from allocation.services.runs.outcomes.figures import figures_of_each
 from allocation.tickets import with_names
 from matchround.settings import ORDERS, SIDES, TIE_POLICIES
 from solverworker.models import Job
+
+
+class FiguresSerializer(serializers.Serializer[Any]):
+    students = serializers.IntegerField(help_text="The sum of `placed`, `unplaced`, `declined` and `withdrawn`.")
+    placed = serializers.IntegerField(help_text="The sum of `by_rank`, `by_hand` and `leftover`.")
+    by_rank = serializers.ListField(child=serializers.IntegerField(), help_text="By the numbers that students gave.")
+    by_hand = serializers.IntegerField()
+    leftover = serializers.IntegerField()
+    unplaced = serializers.IntegerField()
+    declined = serializers.IntegerField()
+    withdrawn = serializers.IntegerField()
+    mean_rank = serializers.FloatField(allow_null=True)
 
 
 class RunSummarySerializer(serializers.Serializer[Any]):
@@ -41,6 +55,7 @@ class RunSummarySerializer(serializers.Serializer[Any]):
     placed = serializers.IntegerField(
         source="job.placed", allow_null=True, help_text="As the objective `size` counts: without leftovers."
     )
+    figures = serializers.SerializerMethodField(help_text="As on its page, with who has left since.")
     is_stale = serializers.BooleanField(help_text="Whether the round has changed since.")
     is_what_if = serializers.BooleanField()
     is_published = serializers.SerializerMethodField()
@@ -50,6 +65,17 @@ class RunSummarySerializer(serializers.Serializer[Any]):
     def get_status(self, run: Run) -> str | None:
         return run.job.status or None
 
+    @extend_schema_field(FiguresSerializer(allow_null=True))
+    def get_figures(self, run: Run) -> dict[str, Any] | None:
+        figures = self._figures.get(run)
+        return FiguresSerializer(figures.tally).data if figures else None
+
+    @cached_property
+    def _figures(self) -> dict[Run, Figures]:
+        """Those of a whole page are read at once."""
+        shown: Any = self.root.instance
+        return figures_of_each(run for run in ([shown] if isinstance(shown, Run) else shown) if run.has_assignment)
+
     def get_is_published(self, run: Run) -> bool:
         return any(publication.ended_at is None for publication in run.publications.all())
 
@@ -58,18 +84,6 @@ class RunChangeSerializer(serializers.Serializer[Any]):
     what = serializers.CharField()
     before = serializers.JSONField(allow_null=True)
     after = serializers.JSONField(allow_null=True)
-
-
-class FiguresSerializer(serializers.Serializer[Any]):
-    students = serializers.IntegerField(help_text="The sum of `placed`, `unplaced`, `declined` and `withdrawn`.")
-    placed = serializers.IntegerField(help_text="The sum of `by_rank`, `by_hand` and `leftover`.")
-    by_rank = serializers.ListField(child=serializers.IntegerField(), help_text="By the numbers that students gave.")
-    by_hand = serializers.IntegerField()
-    leftover = serializers.IntegerField()
-    unplaced = serializers.IntegerField()
-    declined = serializers.IntegerField()
-    withdrawn = serializers.IntegerField()
-    mean_rank = serializers.FloatField(allow_null=True)
 
 
 class CeilingSerializer(serializers.Serializer[Any]):
@@ -82,7 +96,6 @@ class RunSerializer(RunSummarySerializer):
     changes = serializers.SerializerMethodField(help_text="Where a what-if departs from the round.")
     broken_rules = serializers.SerializerMethodField(help_text="What the checker finds wrong after moves by hand.")
     error = serializers.SerializerMethodField(help_text="Why it failed.")
-    figures = serializers.SerializerMethodField(help_text="As on its page, with who has left since.")
     result = serializers.SerializerMethodField(help_text="Once it has finished. See docs/formats.md.")
 
     @extend_schema_field(RunChangeSerializer(many=True))
@@ -100,12 +113,6 @@ class RunSerializer(RunSummarySerializer):
 
     def get_broken_rules(self, run: Run) -> list[str]:
         return broken_rules(run)
-
-    @extend_schema_field(FiguresSerializer(allow_null=True))
-    def get_figures(self, run: Run) -> dict[str, Any] | None:
-        # The job may have finished since the run's row was read.
-        is_ready = run.has_assignment and "metrics" in run.summary
-        return FiguresSerializer(figures_of(run).tally).data if is_ready else None
 
     def get_error(self, run: Run) -> str | None:
         return with_names(run.round, [run.job.error])[0] if run.job.error else None
@@ -191,7 +198,7 @@ class Runs(Endpoint, route="rounds/<int:round_id>/runs/"):
     def get(self, call: Call, round: Round) -> QuerySet[Run]:
         """The round's runs, without their results."""
         numbered = round.runs.exclude(kind=Run.Kind.SIDE).select_related("job").prefetch_related("publications")
-        return numbered.defer("summary", "job__history").order_by("number")
+        return numbered.defer("job__history").order_by("number")
 
     @operation(COORDINATOR, takes=NewRun, gives=RunSerializer, status=202)
     def post(self, call: Call, round: Round) -> Run:

@@ -29,7 +29,10 @@ class Vacancy(NamedTuple):
 
 def shortfall_of(run: Run) -> str:
     """Empty unless the run places fewer than its ceiling."""
-    return str(run.summary.get("shortfall", {}).get("message", ""))
+    message = str(run.summary.get("shortfall", {}).get("message", ""))
+    if message and run.is_stale:
+        return f"{message} " + _("These counts are from before the round changed.")
+    return message
 
 
 def fuller_run(run: Run) -> Run | None:

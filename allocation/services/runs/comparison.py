@@ -1,6 +1,7 @@
 """Two runs against each other, from their rows."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import Any, NamedTuple
 
 from django.utils.text import capfirst
@@ -11,7 +12,7 @@ from allocation.models import Run
 from allocation.rule_kinds.table import KINDS_BY_MARKET_FIELD
 from allocation.services.runs.outcomes.inputs import SharedInputs, checksum
 from allocation.tickets import mention
-from matchround.facts import listing
+from matchround.facts import Category, listing
 
 DIRECTIONS = ("up", "down", "across")
 
@@ -22,10 +23,18 @@ class Seat(NamedTuple):
     type: str
     fixed: bool
     inputs: int
+    category: str
+    kept: bool
+
+    @property
+    def standing(self) -> float | None:
+        """Lower is better. A project that they did not list comes after all that they did."""
+        is_unlisted = self.category == Category.BY_HAND and (self.kept or not self.fixed)
+        return inf if is_unlisted else self.rank
 
 
 class Move(NamedTuple):
-    """`across` is a move between equal ranks, or one that ranks cannot judge: by hand, or of a leftover."""
+    """`across` is a move between equal ranks, or one that ranks cannot judge: of a pinned student or a leftover."""
 
     ticket: str
     direction: str
@@ -136,6 +145,7 @@ def _seats(run: Run) -> dict[str, tuple[Any, ...]]:
 def _direction(before: Seat, after: Seat) -> str:
     if before.team is None or after.team is None:
         return "up" if before.team is None else "down"
-    if before.rank is None or after.rank is None or before.rank == after.rank:
+    old, new = before.standing, after.standing
+    if old is None or new is None or old == new:
         return "across"
-    return "up" if after.rank < before.rank else "down"
+    return "up" if new < old else "down"

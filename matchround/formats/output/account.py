@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from matchround.checker import check
+from matchround.explain.ceiling import shortfall
 from matchround.formats.output.tally import Category, Tally, categorise
 from matchround.market import Market, Student
 from matchround.result import Result
@@ -23,6 +24,7 @@ class Line(NamedTuple):
     category: Category
     rank: int | None
     note: str | None
+    gave_list: bool
 
 
 class Account(NamedTuple):
@@ -40,13 +42,15 @@ def account_of(market: Market, result: Result) -> Account:
     lines = [_line(market, result, student) for student in market.students]
     faults = () if result.by_hand is None else check(market, result).faults
     tally = Tally.of(Counter((line.category, line.rank) for line in lines))
-    return Account(lines, tally, [fault.message for fault in faults])
+    notes = [("More can be placed", advice)] if (advice := shortfall(market, result)) else []
+    return Account(lines, tally, [fault.message for fault in faults], notes)
 
 
 def _line(market: Market, result: Result, student: Student) -> Line:
     project = (result.assignment or {}).get(student.id)
     category, rank = categorise(market, student, project)
-    return Line(student, project, category, rank, _note(market, result, student, category))
+    gave_list = bool(student.choices) and not student.leftover
+    return Line(student, project, category, rank, _note(market, result, student, category), gave_list)
 
 
 def _note(market: Market, result: Result, student: Student, category: Category) -> str | None:

@@ -122,7 +122,7 @@ def _counts(account: Account, longest_list: int) -> Table:
     yield "Placed by hand", tally.by_hand
     yield "Placed without a list", tally.leftover
     yield "Unplaced", tally.unplaced
-    yield "Unplaced without a list", sum(e.category == Category.UNPLACED and e.student.leftover for e in account.lines)
+    yield "Unplaced without a list", sum(e.category == Category.UNPLACED and not e.gave_list for e in account.lines)
     if tally.students > tally.taking_part:
         yield "Declined", tally.declined
         yield "Withdrawn", tally.withdrawn

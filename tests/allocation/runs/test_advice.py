@@ -5,10 +5,15 @@ from django.urls import reverse
 
 from allocation.models import Phase, Round
 from allocation.services.publishing import amendments, publications
+from allocation.services.roster import withdrawals
 from allocation.services.rounds.overseers import add_observer
 from allocation.services.runs import advice, runs
+from matchround.files import result_xlsx
+from matchround.formats.source import Source
+from matchround.formats.tables.workbooks import read_sheets
 from tests.allocation.api.client import Api
 from tests.allocation.cast import client_of, finish, upload
+from tests.allocation.runs.told import Told
 from tests.matchround.explain.test_ceiling import FAIR_BUT_EMPTY, NO_LIST
 
 WARNING = "All 3 can be placed, if some are passed over. This run places 2."
@@ -119,3 +124,21 @@ def test_an_observer_reads_the_advice_and_gets_no_button(coordinator):
     for name in ("run-place-the-most", "run-fill-seats"):
         assert url(name, run) not in text
         assert observer.post(url(name, run)).status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("market", "item", "value"),
+    [(FAIR_BUT_EMPTY, "More can be placed", WARNING), (NO_LIST, "Unplaced without a list", "1")],
+)
+def test_the_workbooks_of_the_web_and_the_command_line_say_what_falls_short(coordinator, market, item, value):
+    run = solved(coordinator, "envy-free", market)
+    sheets = {sheet.name: sheet.rows for sheet in read_sheets(Source("", result_xlsx(run.job.market, run.job.result)))}
+    assert [item, value] in map(list, sheets["Summary"])
+    assert Told(run).summary()[item] == value
+
+
+def test_a_shortfall_says_when_its_counts_are_no_longer_todays(coordinator):
+    run = solved(coordinator, "envy-free")
+    assert "before the round changed" not in Told(run).page()
+    withdrawals.withdraw_student(actor=coordinator, student=run.round.students.first())
+    assert f"{WARNING} These counts are from before the round changed." in Told(run).page()

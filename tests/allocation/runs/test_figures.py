@@ -11,6 +11,7 @@ from allocation.rule_kinds.groups import Groups
 from allocation.services.publishing import amendments, publications
 from allocation.services.roster import students, withdrawals
 from allocation.services.runs import adjustments, runs, what_ifs
+from allocation.services.runs.comparison import Comparison
 from allocation.services.runs.outcomes.figures import figures_of
 from matchround.facts import Tally
 from matchround.files import result_xlsx
@@ -77,9 +78,34 @@ def test_the_command_line_counts_the_same_market_in_the_same_way(mixed):
     own = {sheet.name: sheet.rows for sheet in read_sheets(Source("", result_xlsx(market, result)))}
     assert {row[0]: row[1] for row in own["Summary"] if len(row) > 1} == Told(mixed).summary()
     assert (
-        "Placed: 17 of 21 students, and 3 without a list\n"
-        "Ranks: 6 at rank 1, 9 at rank 2 (sum 24), and 2 placed by hand"
+        "Placed: 20 of 21 students (15 by rank, 2 by hand, 3 without a list)\n"
+        "Ranks: 6 at rank 1, 9 at rank 2 (sum 24)\n"
     ) in describe_result("round.json", market, result, with_places=False)
+
+
+def test_the_apis_list_of_runs_has_the_figures_of_each(mixed):
+    api = Api(mixed.author)
+    withdrawals.withdraw_student(actor=mixed.author, student=mixed.round.students.get(key="s1"))
+    runs.launch_run(actor=mixed.author, round=mixed.round)
+    listed, queued = api.rows(f"rounds/{mixed.round_id}/runs/")
+    assert (listed["placed"], listed["figures"]["placed"], listed["figures"]["withdrawn"]) == (17, 19, 1)
+    assert (listed["figures"], queued["figures"]) == (api.get(f"runs/{mixed.pk}/")["figures"], None)
+
+
+def test_those_at_a_withdrawn_project_are_not_passed_off_as_placed(mixed):
+    assert "since been withdrawn" not in Told(mixed).page()
+    withdrawals.withdraw_project(actor=mixed.author, project=mixed.round.projects.get(key="a"))
+    told = Told(mixed)
+    for route in ("run", "run-report"):
+        assert "6 of those placed are at a project that has since been withdrawn." in told.page(route)
+    assert told.summary()["Placed at a project that has since been withdrawn"] == "6"
+
+
+def test_a_move_to_a_project_that_was_not_listed_is_a_move_down(mixed):
+    ticket = mixed.round.students.get(key="s1").ticket
+    adjusted = adjustments.save_moves(actor=mixed.author, run=mixed, moves={ticket: "c"}, reason="Asked for")
+    assert [move.direction for move in Comparison(mixed, adjusted).moves()] == ["down"]
+    assert [move.direction for move in Comparison(adjusted, mixed).moves()] == ["up"]
 
 
 def test_those_who_decline_or_withdraw_count_as_that_before_and_after_a_repair(mixed):

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from allocation.models import Adjustment, Run, Student, Team
+from allocation.services.runs.advice import shortfall_of
+from allocation.services.runs.aftermath import changes_since
 from allocation.services.runs.outcomes.figures import absentees_of, with_categories
 from allocation.services.runs.outcomes.notes import Notes, describe_fate
 from allocation.tickets import with_names
@@ -49,10 +51,14 @@ def broken_rules(run: Run) -> list[str]:
 
 def remarks_on(run: Run) -> Iterator[tuple[str, str]]:
     """What a reader of a file cannot tell from the allocation."""
+    if shortfall := shortfall_of(run):
+        yield _("More can be placed"), shortfall
     if adjustment := Adjustment.objects.filter(run=run).first():
         yield _("Why it was changed by hand"), adjustment.reason
     if kept := run.placements.filter(kept=True).count():
         yield _("Kept in place, outside the method's guarantee"), str(kept)
+    if stranded := changes_since(run).stranded.count():
+        yield _("Placed at a project that has since been withdrawn"), str(stranded)
     if run.is_what_if:
         yield _("Warning"), _("This run is a what-if. The round itself does not have these changes.")
     if run.is_stale:

@@ -12,6 +12,7 @@ from allocation.collation import as_read
 from allocation.figures import Figures
 from allocation.models import Run
 from allocation.services.runs import advice
+from allocation.services.runs.aftermath import changes_since
 from allocation.services.runs.changes import merged, read_changes
 from allocation.services.runs.outcomes.figures import figures_of, figures_of_each
 from allocation.services.runs.outcomes.omissions import omitted_projects
@@ -50,6 +51,7 @@ def allocation_context(run: Run) -> dict[str, Any]:
         "method": METHODS[run.job.method],
         "chart": rank_chart(figures),
         "kept": run.placements.filter(kept=True).count(),
+        "stranded": changes_since(run).stranded.count(),
         "omitted": omitted_projects(run),
         "objectives": objectives_of(run),
         "warnings": with_names(run.round, run.summary["warnings"]),

@@ -17,6 +17,7 @@ from allocation.services.runs.bundles import bundle_of
 from allocation.services.runs.outcomes.accounts import Entry, broken_rules, entries_of, remarks_on
 from allocation.services.runs.outcomes.figures import absentees_of, figures_of
 from allocation.services.runs.outcomes.notes import count_decided_by_hand
+from allocation.services.runs.outcomes.omissions import GivenLists
 from allocation.views.base.access import SignedInRequest
 from allocation.views.coordinator.runs import dashboard, run_rows
 from allocation.views.coordinator.runs.frame import allocated_run_view, run_context
@@ -34,9 +35,11 @@ REPORTED_ROWS = 2000
 def run_workbook(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     own_ids, result, figures = OwnIds(round), run.job.result, figures_of(run)
     assert result is not None
-    lines = [_line(entry, own_ids) for entry in entries_of(run)]
+    market, lists = run.job.market, GivenLists(run)
+    with_lists = {student.id for student in market.students if lists.of(student)}
+    lines = [_line(entry, own_ids, gave_list=entry.ticket in with_lists) for entry in entries_of(run)]
     content = result_xlsx(
-        own_ids.market(run.job.market),
+        own_ids.market(market),
         replace(own_ids.result(result), metrics={**(result.metrics or {}), **figures.metrics}),
         details_of(round).students["email"],
         account=Account(lines, figures.tally, broken_rules(run), list(remarks_on(run))),
@@ -44,12 +47,12 @@ def run_workbook(request: SignedInRequest, round: Round, run: Run) -> HttpRespon
     return download(content, f"{round} {run}", "xlsx")
 
 
-def _line(entry: Entry, own_ids: OwnIds) -> Line:
+def _line(entry: Entry, own_ids: OwnIds, *, gave_list: bool) -> Line:
     name = entry.student.name if entry.student else None
     student = Student(own_ids.id(entry.ticket), (), name, entry.type, tuple(entry.tags), leftover=entry.leftover)
     # Programs look for these words, which differ between the workbook and the CSV file.
     note = "Placed by hand" if entry.note == _("Fixed by hand") else entry.note
-    return Line(student, entry.team.key if entry.team else None, entry.category, entry.rank, note)
+    return Line(student, entry.team.key if entry.team else None, entry.category, entry.rank, note, gave_list)
 
 
 @allocated_run_view.get
