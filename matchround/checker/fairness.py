@@ -19,9 +19,11 @@ def blocking_faults(outcome: Outcome) -> Iterator[Fault]:
 
 
 def envy_faults(outcome: Outcome, *, within_type: bool) -> Iterator[Fault]:
+    leftovers = {student.id for student in outcome.market.students if student.leftover}
     messages = (
         f"{outcome.student_name(envy.student)} would rather have {outcome.project_name(envy.project)}, "
-        f"which took {outcome.student_name(envy.envied)} with a lower score."
+        f"which took {outcome.student_name(envy.envied)} "
+        f"{'without a list' if envy.envied in leftovers else 'with a lower score'}."
         for envy in outcome.envy_pairs(within_type=within_type)
     )
     return examples("within-type-envy" if within_type else "cross-type-envy", messages)

@@ -166,3 +166,13 @@ def test_no_explanation_says_that_a_place_is_held_once_it_is_not(cast, note):
     assert "You have a place" not in page + own_page(cy)
     assert note in page
     assert Api(cast.coordinator).get(f"runs/{run.pk}/explanations/{cy.pk}/")["text"].endswith(note)
+
+
+def test_whoever_is_given_a_seat_without_a_list_is_not_said_to_have_a_score(cast):
+    declare(cast, silent_students=SilentStudents.LEFTOVER)
+    ranked(cast, ana=[cast.mill])
+    run = cast.solve(method="envy-free")
+    moves = [f"{cast.ana.pk}to{cast.bank.pk}", f"{cast.di.pk}to{cast.mill.pk}"]
+    preview = client_of(cast.coordinator).get(reverse("run-adjust", args=[cast.round.pk, run.pk]), {"move": moves})
+    assert "Ana Silva would rather have Mill, which takes Di Morgan without a list." in words_of(preview)
+    assert "which took Di Morgan without a list." in Told(moved(cast, run, ana=cast.bank, di=cast.mill)).page()

@@ -146,11 +146,13 @@ def _effects(start: StartingPoint, moves: dict[str, str | None]) -> dict[str, An
     words = Wording(market)
     enviers = defaultdict(list)
     for envy in adjustment.new_envy:
-        enviers[envy.student, envy.project].append(mention(envy.envied))
-    sentence = _("%(student)s would rather have %(project)s, which scores them above %(others)s.")
+        enviers[envy.student, envy.project, words.students[envy.envied].leftover].append(mention(envy.envied))
+    outscored = _("%(student)s would rather have %(project)s, which scores them above %(others)s.")
+    listless = _("%(student)s would rather have %(project)s, which takes %(others)s without a list.")
     envy_texts = [
-        sentence % {"student": mention(student), "project": words.project(project), "others": listing(others)}
-        for (student, project), others in list(enviers.items())[:MOST_LISTED]
+        (listless if is_leftover else outscored)
+        % {"student": mention(student), "project": words.project(project), "others": listing(others)}
+        for (student, project, is_leftover), others in list(enviers.items())[:MOST_LISTED]
     ]
     faults = adjustment.verdict.faults
     others = [fault.message for fault in faults if fault.rule not in _FAULTS_SHOWN_AS_ENVY]
