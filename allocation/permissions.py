@@ -3,6 +3,7 @@
 What depends on time reads the clock, so a deadline holds whether or not the scheduler is running.
 """
 
+from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
@@ -45,7 +46,7 @@ def rounds_as_contact(user: User) -> QuerySet[Round]:
 
 
 def projects_offered_by(user: User) -> QuerySet[Project]:
-    return Project.objects.filter(company__contacts__user=user)
+    return Project.objects.supervised_by(Company.objects.filter(contacts__user=user))
 
 
 def is_coordinator(user: User, round: Round) -> bool:
@@ -117,6 +118,19 @@ def company_window(round: Round, company: Company | None) -> Window:
     return _extended(window, extension, is_ahead=not companies_may_see_applicants(round))
 
 
+def project_window(user: User, project: Project) -> Window:
+    """That of the person's own company among its supervisors. Anyone else is shown the main supervisor's."""
+    own = Company.objects.supervising([project]).filter(contacts__user=user)
+    windows = [company_window(project.round, company) for company in [*own] or [project.company]]
+    return max(windows, key=lambda window: window.is_open)
+
+
+def contact_may_rank(user: User, round: Round, projects: Collection[Project]) -> bool:
+    """Whether each has a supervisor who is the person's own company, and is still in time."""
+    in_time = [own for own in round.companies.filter(contacts__user=user) if company_window(round, own).is_open]
+    return set(projects) <= set(round.projects.supervised_by(in_time).only("round"))
+
+
 def _extended(window: Window, until: datetime | None, *, is_ahead: bool) -> Window:
     if not is_ahead:
         window = window._replace(opens_at=None)
@@ -132,10 +146,6 @@ def _extended(window: Window, until: datetime | None, *, is_ahead: bool) -> Wind
 
 def student_may_rank(student: Student) -> bool:
     return student_window(student).is_open
-
-
-def company_may_rank(round: Round, company: Company | None) -> bool:
-    return company_window(round, company).is_open
 
 
 def student_may_withdraw(student: Student) -> bool:

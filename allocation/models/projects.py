@@ -1,9 +1,11 @@
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Self
+from typing import Any, Self
 
 from django.conf import settings
 from django.db import models
+from django.utils.text import get_text_list
+from django.utils.translation import gettext as _
 
 from allocation.models.fields import FractionField
 from allocation.models.rounds import Round
@@ -17,7 +19,16 @@ class CompanyQuerySet(models.QuerySet["Company"]):
         return self.filter(models.Q(pk__in=main) | models.Q(pk__in=further))
 
 
-def _ids(rows: Iterable[models.Model]) -> Iterable[object]:
+def supervised_count(**conditions: object) -> models.Expression:
+    """To annotate companies with the number of their projects, shared ones too, that meet the conditions."""
+    main, further = (
+        models.Count(way, distinct=True, filter=models.Q(**{f"{way}__{name}": v for name, v in conditions.items()}))
+        for way in ("projects", "co_supervisions__project")
+    )
+    return main + further
+
+
+def _ids(rows: Iterable[models.Model]) -> Iterable[Any]:
     return rows.values("pk") if isinstance(rows, models.QuerySet) else [row.pk for row in rows]
 
 
@@ -102,6 +113,10 @@ class Project(models.Model):
     @property
     def supervisors(self) -> list[Company]:
         return list(self.load_shares)
+
+    @property
+    def supervisor_names(self) -> str:
+        return str(get_text_list([company.name for company in self.supervisors], _("and")))
 
     @property
     def load_shares(self) -> dict[Company, Fraction]:

@@ -1,6 +1,6 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -20,6 +20,7 @@ from matchround import Market
 from matchround.market import Amount
 
 LEVELS = ("lower", "target", "upper")
+_Key = TypeVar("_Key")
 
 
 class Loads(RuleKind):
@@ -31,6 +32,7 @@ class Loads(RuleKind):
         "A minimum and a maximum always hold. A target counts if a run asks for even loads."
     )
     columns = (_("Name"), _("Minimum"), _("Target"), _("Maximum"), _("Counts"), _("In"))
+    shortcut = (_("Set every supervisor's at once…"), "supervisor-loads")
     model = Load
     nouns = {"loads": _("loads")}
     saved, removed = gettext_noop("Saved a load"), gettext_noop("Removed a load")
@@ -143,6 +145,11 @@ def weights_by_load(round: Round, loads: Iterable[Load]) -> dict[int, dict[int, 
             if share and company.pk in of_company:
                 weights[of_company[company.pk]][each.pk] = int(share) if share == 1 else share
     return weights
+
+
+def size_of(weights: Mapping[_Key, Amount], per: str, heads: Mapping[_Key, int]) -> Amount:
+    """A load, given how many students each project has."""
+    return sum(weight * (min(heads[key], 1) if per == Load.Per.TEAM else heads[key]) for key, weight in weights.items())
 
 
 def apply_default_load(round: Round, companies: Iterable[Company]) -> None:

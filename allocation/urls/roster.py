@@ -5,7 +5,7 @@ from django.urls import path
 from allocation.views.coordinator.markets import imports
 from allocation.views.coordinator.publishing import replies
 from allocation.views.coordinator.ranking import stand_in
-from allocation.views.coordinator.roster import companies, projects, proposals, students, withdrawals
+from allocation.views.coordinator.roster import companies, loads, projects, proposals, students, withdrawals
 from allocation.views.coordinator.rounds import schedule
 
 urlpatterns = [
@@ -19,6 +19,7 @@ urlpatterns = [
     path("projects/proposals/", proposals.index, name="proposals"),
     path("projects/proposals/<int:proposal_id>/", proposals.review, name="proposal"),
     path("companies/", companies.index, name="companies"),
+    path("companies/loads/", loads.set_all, name="supervisor-loads"),
     path("companies/new/", companies.add, name="company-add"),
     path("companies/<int:company_id>/", companies.edit, name="company"),
     path("companies/<int:company_id>/remove/", companies.remove, name="company-remove"),

@@ -33,7 +33,7 @@ APPLICANTS_PER_PAGE = 300
 class ApplicantsPage:
     request: SignedInRequest
     projects: Sequence[Project]
-    """Of one company."""
+    """They have a supervisor in common."""
     frame: str
     back: str
     editable: bool
@@ -123,7 +123,7 @@ class ApplicantsPage:
             "back": self.back,
             "editable": self.editable,
             "preview": self.preview,
-            "window": permissions.company_window(projects[0].round, projects[0].company),
+            "window": permissions.project_window(request.user, projects[0]),
             "projects": projects,
             "title": self.title,
             "page": page,

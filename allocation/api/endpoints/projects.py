@@ -1,24 +1,48 @@
+from typing import Any
+
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from allocation.api.fields import IdField, MomentField, RowSerializer
+from allocation.api.fields import IdField, MomentField, PartField, RowSerializer
 from allocation.api.operations import COORDINATOR, MEMBER, Call, Endpoint, operation
-from allocation.api.reading import FormInput, Input
+from allocation.api.reading import Faults, FormInput, Input, Values
 from allocation.models import Project, Round
 from allocation.roster_fields.projects import PROJECT_FIELDS, ProjectForm
 from allocation.services.base.visibility import projects_seen_by
 from allocation.services.roster import projects, withdrawals
 
 
+class CoSupervisorSerializer(serializers.Serializer[Any]):
+    company = IdField(source="company_id")
+    company_name = serializers.CharField(source="company.name")
+    share = PartField(allow_null=True)
+
+
+class CoSupervisorDetails(Input):
+    company = IdField()
+    share = PartField(required=False, allow_null=True, help_text="Those without one and `company` divide the rest.")
+
+
 class ProjectSerializer(RowSerializer):
+    co_supervisors = CoSupervisorSerializer(source="co_supervisions", many=True)
     name = serializers.CharField(source="__str__")
     company = IdField(source="company_id", allow_null=True)
     company_name = serializers.CharField(source="company.name", allow_null=True)
 
     class Meta:
         model = Project
-        fields = ["id", "key", "name", "company", "company_name", *PROJECT_FIELDS.names, "withdrawn_at"]
+        fields = [
+            "id",
+            "key",
+            "name",
+            "company",
+            "company_name",
+            *PROJECT_FIELDS.names,
+            "withdrawn_at",
+            "co_supervisors",
+        ]
         extra_kwargs = {
             "key": {"help_text": "Its id in markets and results."},
             "open_to": {"help_text": "Types and tags. Empty: everyone."},
@@ -40,6 +64,17 @@ class ProjectDetails(FormInput):
     despite_namesake = serializers.BooleanField(
         required=False, help_text="Send false to have a title refused that another project has."
     )
+    co_supervisors = serializers.ListField(
+        child=CoSupervisorDetails(), required=False, max_length=100, help_text="They replace the earlier ones."
+    )
+
+    def refine(self, values: Values, faults: Faults) -> Values:
+        if (given := values.get("co_supervisors")) is not None:
+            known = self.context["round"].companies.in_bulk([each["company"] for each in given])
+            if len(known) < len(given):
+                faults["co_supervisors"] = [_("Each must be one of the round's companies, and be listed once.")]
+            values["co_supervisors"] = {known.get(each["company"]): each.get("share") for each in given}
+        return super().refine(values, faults)
 
 
 class NewProjectWithdrawal(Input):
@@ -51,7 +86,7 @@ class ProjectFilters(Input):
 
 
 def _seen(call: Call, round: Round) -> QuerySet[Project]:
-    return projects_seen_by(call.user, round).select_related("company").order_by("pk")
+    return projects_seen_by(call.user, round).with_supervisors().order_by("pk")
 
 
 class Projects(Endpoint, route="rounds/<int:round_id>/projects/"):

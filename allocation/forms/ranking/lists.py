@@ -27,7 +27,7 @@ class RankingForm(forms.Form):
     def __init__(self, *, round: Round, data: QueryDict, **arguments: Any) -> None:
         super().__init__(data=data, **arguments)
         listed, tied = data.getlist("choice"), set(data.getlist("tied"))
-        offered = round.projects.offered().select_related("company")
+        offered = round.projects.offered().with_supervisors()
         projects = {str(pk): project for pk, project in offered.in_bulk(filter(None, map(read_id, listed))).items()}
         self.is_incomplete = not projects.keys() >= set(listed)
         text = ProseField().to_python

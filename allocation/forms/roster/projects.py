@@ -1,3 +1,4 @@
+from fractions import Fraction
 from typing import Any
 
 from django import forms
@@ -5,8 +6,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from accounts.addresses import AddressField, fault_in_address
-from allocation.forms.base.fields import SwitchField
+from allocation.forms.base.fields import CompanyField, PercentField, SwitchField
+from allocation.models import Company, Project
 from allocation.roster_fields.projects import PROPOSED_FIELDS, ProjectForm
+from allocation.services.roster.supervisors import has_supervisors
 
 
 class CoordinatorsProjectForm(ProjectForm):
@@ -14,10 +17,39 @@ class CoordinatorsProjectForm(ProjectForm):
 
     despite_namesake = SwitchField(_("It is another project with the same title"))
 
-    def __init__(self, **arguments: Any) -> None:
+    def __init__(self, *, project: Project | None = None, **arguments: Any) -> None:
         super().__init__(**arguments)
-        self.order_fields(["name", "despite_namesake"])
         self.fields["despite_namesake"].widget = forms.HiddenInput()
+        self.pairs = self._add_co_supervisors(project) if has_supervisors(self.round) else []
+        self.order_fields(["name", "despite_namesake", "company", *(name for pair in self.pairs for name in pair)])
+
+    def _add_co_supervisors(self, project: Project | None) -> list[tuple[str, str]]:
+        """Two fields for each, and two more for the next one."""
+        self.fields["company"].label = _("Main supervisor")
+        held = list(project.co_supervisions.values_list("company", "share")) if project else []
+        pairs = []
+        for number, (company, share) in enumerate([*held, (None, None)], 1):
+            who = CompanyField(
+                label=_("Co-supervisor %d") % number, required=False, empty_label=_("Nobody"), initial=company
+            )
+            who.pick_from(self.round)
+            part = PercentField(label=_("Share of co-supervisor %d, in percent") % number, default=Fraction())
+            part.initial = share
+            pairs.append((f"co_supervisor_{number}", f"share_{number}"))
+            self.fields |= dict(zip(pairs[-1], (who, part), strict=True))
+        who.help_text = _("They see the project and rank its applicants too. Save to add another.")
+        part.help_text = _("Their part of the load. Those without one, and the main supervisor, divide the rest.")
+        return pairs
+
+    def clean(self) -> dict[str, Any]:
+        typed, shares = dict(self.cleaned_data), dict[Company, Fraction | None]()
+        for who, part in self.pairs:
+            company, share, is_given = typed.pop(who, None), typed.pop(part, None), self.data.get(part, "").strip()
+            if company in shares:
+                self.add_error(who, _("%(name)s is listed twice.") % {"name": company})
+            elif company:
+                shares[company] = share if is_given else None
+        return typed | ({"co_supervisors": shares} if self.pairs else {})
 
     def add_error(self, field: str | None, error: Any) -> None:
         if field == "despite_namesake":

@@ -87,6 +87,10 @@ class FeaturesForm(forms.Form):
     proposals = SwitchField(
         _("Companies can propose projects and changes"), _("Students see nothing of a proposal until you approve it.")
     )
+    co_supervisors = SwitchField(
+        _("Projects can have several supervisors"),
+        _("Each is one of the round's companies. In a round with supervisors' loads they always can."),
+    )
     replies = SwitchField(
         _("Students accept or decline their place"),
         _("They are asked once the allocation is published. You get a mail when someone declines."),

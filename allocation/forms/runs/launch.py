@@ -17,6 +17,12 @@ _RULE_TITLES = {"lower": _("minimum sizes")} | {
     k: noun for kind in RULE_KINDS.values() for k, noun in kind.nouns.items()
 }
 _OF_LOADS = ("load-sum", "load-worst")
+_EVENNESS = (
+    ("", _("Not at all: only minimums and maximums count")),
+    ("last", _("Only where it costs the students nothing")),
+    ("2", _("One student away from a target is as bad as two steps down a list")),
+    ("5", _("One student away from a target is as bad as five steps down a list")),
+)
 _TIE_POLICIES = (
     ("lottery", _("A lottery decides")),
     ("reject-all", _("All of them are rejected")),
@@ -47,6 +53,15 @@ class LaunchForm(RoundForm):
         initial=DEFAULT_TIME_LIMIT,
         help_text=_("The run ends sooner once its answer is proved best."),
     )
+    evenness = forms.ChoiceField(
+        label=_("How much do even loads matter?"),
+        required=False,
+        choices=_EVENNESS,
+        widget=forms.RadioSelect,
+        help_text=_(
+            "Placing the most students comes first. Only for methods that optimise, and if you set no objectives."
+        ),
+    )
     base = forms.ModelChoiceField(
         Run.objects.none(),
         label=_("Earlier run"),
@@ -73,15 +88,21 @@ class LaunchForm(RoundForm):
     def __init__(self, *, readiness: Readiness, **arguments: Any) -> None:
         super().__init__(**arguments)
         self.readiness = readiness
+        has_targets = self.round.loads.exclude(target=None).exists()
+        self.initial.setdefault("evenness", "" if self.initial else "2")
+        if not has_targets:
+            del self.fields["evenness"]
         self.initial.setdefault("method", readiness.recommended)
         base = self.fields["base"]
         assert isinstance(base, forms.ModelChoiceField)
         base.queryset = (
             self.round.runs.filter(job__checked=True, number__isnull=False).defer("summary").order_by("-number")
         )
-        has_targets = self.round.loads.exclude(target=None).exists()
         offered = {name: title for name, title in OBJECTIVES.items() if has_targets or name not in _OF_LOADS}
         options = [("", "–"), *((name, gettext(title)) for name, title in offered.items())]
+        # A longer run keeps the sums of the earlier one.
+        earlier = (value for name, value in self.initial.items() if name.startswith("objective_"))
+        options += [(stage, stage) for stage in earlier if stage not in offered]
         self.objective_names = [f"objective_{position}" for position in range(1, len(offered) + 1)]
         for position, name in enumerate(self.objective_names, 1):
             label = gettext("Objective %(position)d") % {"position": position}
@@ -124,4 +145,17 @@ class LaunchForm(RoundForm):
             settings["sample"] = float(settings["sample"])
         if settings.get("order") == "score" and not self.round.students.active().exclude(score=None).exists():
             self.add_error("order", gettext("No student has a mark to go by. Import marks, or use the lottery."))
-        return settings | {"objectives": [typed[name] for name in self.objective_names if typed.get(name)]}
+        objectives = [typed[name] for name in self.objective_names if typed.get(name)]
+        if not objectives and typed.get("evenness") and "method" in settings:
+            objectives = _with_even_loads(METHODS[settings["method"]], typed["evenness"])
+        return settings | {"objectives": objectives}
+
+
+def _with_even_loads(method: Method, weight: str) -> list[str]:
+    """The method's own objectives, with the distance from the targets weighed against ranks, or after them."""
+    if not method.optimises or "load-sum" not in method.objectives:
+        return []
+    own = method.default_objectives
+    if weight == "last" or "rank" not in own:
+        return [*own, "load-sum"]
+    return [f"rank+{weight}*load-sum" if name == "rank" else name for name in own]

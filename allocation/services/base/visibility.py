@@ -7,6 +7,7 @@ from django.db.models import Q, QuerySet
 from accounts.models import User
 from allocation import permissions
 from allocation.models import Company, Placement, Project, Round
+from allocation.models.projects import ProjectQuerySet
 
 
 class Role(StrEnum):
@@ -45,7 +46,7 @@ def companies_seen_by(user: User, round: Round) -> QuerySet[Company]:
     return round.companies.all() if permissions.oversees(user, round) else round.companies.filter(contacts__user=user)
 
 
-def projects_seen_by(user: User, round: Round) -> QuerySet[Project]:
+def projects_seen_by(user: User, round: Round) -> ProjectQuerySet:
     if permissions.oversees(user, round):
         return round.projects.all()
     seen = Q(pk__in=permissions.projects_offered_by(user).values("pk"))

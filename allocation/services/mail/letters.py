@@ -175,5 +175,5 @@ def students_with_address(round: Round) -> QuerySet[Student]:
 
 
 def contacts_with_projects(round: Round) -> QuerySet[Contact]:
-    companies = round.projects.offered().values("company")
+    companies = round.companies.supervising(round.projects.offered())
     return Contact.objects.filter(company__in=companies).select_related("user").order_by("pk")

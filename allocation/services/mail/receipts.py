@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from accounts.models import User
 from allocation.entries import Entry, ranks_of
-from allocation.models import Contact, Project, Proposal, Reply, Round, Student
+from allocation.models import Company, Contact, Project, Proposal, Reply, Round, Student
 from allocation.moments import spell_moment
 from allocation.services.mail import letters
 from matchround.facts import set_apart
@@ -28,7 +28,7 @@ def confirm_list(student: Student, entries: Sequence[Entry], entered_by: User | 
 
 def confirm_ranking(actor: User, projects: Sequence[Project]) -> None:
     """To the contact who saved it. It holds no ranking, since mail gets passed on."""
-    if contact := Contact.objects.filter(user=actor, company=projects[0].company_id).first():
+    if contact := Contact.objects.filter(user=actor, company__in=Company.objects.supervising(projects)).first():
         when = spell_moment(projects[0].round, timezone.now())
         letters.send("company-receipt", contact, project=", ".join(set_apart(projects)), submitted=when)
 

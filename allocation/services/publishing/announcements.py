@@ -15,6 +15,7 @@ from allocation.models import Placement, Publication, Round, Run, Team
 from allocation.services.mail import letters
 from allocation.services.publishing.missing_lists import why_no_place, without_lists
 from allocation.services.publishing.told import Knowledge, Place, Teams, known_to_contacts, known_to_students
+from allocation.services.roster.supervisors import titles_with_supervisors
 from allocation.services.runs.aftermath import Fate, declines_in, with_fates
 from matchround.facts import set_apart
 
@@ -57,6 +58,7 @@ class Announcement:
     def _write_to_students(self) -> None:
         round, places, students = self.round, _places(self.run), self.round.students.active()
         known, declined, names = known_to_students(round), _declined(round), _names(round)
+        places_named = names | titles_with_supervisors(round)
         passed_on = _places(self._in_force) if self._in_force and students.filter(user=None).exists() else {}
         late = students.filter(entered_late=True, extended_until__gt=timezone.now())
         still_ranking = set(late.values_list("pk", flat=True))
@@ -70,7 +72,7 @@ class Announcement:
             self._overtaken += own.unsent
             is_premature = old is None and new == _NOWHERE and pk in still_ranking
             if old != new and not is_premature:
-                kind, details = _letter(old, new, names)
+                kind, details = _letter(old, new, names, places_named)
                 if kind == "student-unplaced" and pk in listless:
                     details = {"cause": why_no_place(has_draft=listless[pk])}
                 self.news.append(News(kind, pk, name or key, details, user is not None))
@@ -84,13 +86,15 @@ class Announcement:
     def _write_to_contacts(self) -> None:
         known, after, members = known_to_contacts(self.round), _members(self.run.pk), cache(_members)
         offers = defaultdict(list)
-        offered = self.round.projects.offered().order_by(by_name(), "pk")
-        for company, key, name in offered.values_list("company", "key", "name"):
-            offers[company].append((key, name or key))
+        for project in self.round.projects.offered().with_supervisors().order_by(by_name(), "pk"):
+            for company in project.supervisors:
+                offers[company.pk].append((project.key, str(project)))
         contacts = list(letters.contacts_with_projects(self.round))
         projects: dict[int, list[tuple[str, str]]] = defaultdict(list)
         for contact in contacts:
-            projects[contact.user_id] += offers[contact.company_id]
+            projects[contact.user_id] += [
+                each for each in offers[contact.company_id] if each not in projects[contact.user_id]
+            ]
 
         def changed(told: Teams | None, user: int) -> list[str] | None:
             if told is None or told.is_outdated or not self._in_force:
@@ -156,15 +160,17 @@ def _names(round: Round) -> dict[str | None, str]:
     return {key: name or key for key, name in (*removed, *round.projects.values_list("key", "name"))}
 
 
-def _letter(old: Place | None, new: Place, names: dict[str | None, str]) -> tuple[str, dict[str, str]]:
+def _letter(
+    old: Place | None, new: Place, names: dict[str | None, str], in_full: dict[str | None, str]
+) -> tuple[str, dict[str, str]]:
     if new.is_withdrawn:
         return "student-stranded", {"project": names[new.key]}
     if old is None or old.key == new.key:
-        return ("student-placed", {"project": names[new.key]}) if new.key else ("student-unplaced", {})
+        return ("student-placed", {"project": in_full[new.key]}) if new.key else ("student-unplaced", {})
     if new.key is None:
         change = _("Unfortunately you no longer have a place at %(old)s, or any other.")
     elif old.key is None:
         change = _("You now have a place at %(new)s.")
     else:
         change = _("Your project is now %(new)s, and no longer %(old)s.")
-    return "student-change", {"change": change % {"old": names.get(old.key), "new": names.get(new.key)}}
+    return "student-change", {"change": change % {"old": names.get(old.key), "new": in_full.get(new.key)}}

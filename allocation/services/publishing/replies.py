@@ -13,6 +13,7 @@ from allocation.services.base.audit import locks, record, record_change
 from allocation.services.base.features import features_of
 from allocation.services.mail import letters, receipts
 from allocation.services.publishing import publications
+from allocation.services.roster.supervisors import title_with_supervisors
 from allocation.services.runs.aftermath import Fate, declines_in, standing_places, with_fates
 from allocation.tickets import mention
 
@@ -101,8 +102,8 @@ def _take_back_decline(actor: User, student: Student) -> None:
     publication = publications.current_publication(student.round)
     place = publication and standing_places(publication.run).filter(student=student).first()
     letters.stop(student.letters.exclude(publication=None))
-    if place and place.team:
-        reader = (student.pk, {"project": str(place.team.project)})
+    if place and place.team and place.team.project:
+        reader = (student.pk, {"project": title_with_supervisors(place.team.project)})
         letters.send_each("student-placed", student.round, [reader], sender=actor, publication=publication)
     else:
         letters.send("student-reopened", student, sender=actor)

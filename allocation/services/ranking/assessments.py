@@ -112,8 +112,8 @@ def save_ranking(
     """Changes the standings of these students at each of the projects that they applied to. The others keep theirs."""
     round = projects[0].round
     lock(round)
-    projects = list(round.projects.filter(pk__in=[p.pk for p in projects]).select_related("company").order_by("pk"))
-    is_open = all(permissions.company_may_rank(round, project.company) for project in projects)
+    projects = list(round.projects.filter(pk__in=[p.pk for p in projects]).order_by("pk"))
+    is_open = permissions.contact_may_rank(actor, round, projects)
     if not (is_open or permissions.is_coordinator(actor, round)):
         raise ValidationError(_("Ranking is closed, so this ranking was not saved."))
     applications = list(applications_to(projects).values_list("project", "student", "applied_at"))

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from allocation.collation import as_read, by_name, matching, shown_name
 from allocation.models import Bookmark, Company, Project, Student
@@ -19,13 +19,15 @@ class CatalogueQuery(NamedTuple):
 
 
 def find_projects(student: Student, search: CatalogueQuery, closed: Collection[int]) -> QuerySet[Project]:
-    """Each word must occur in the title, company, description or keywords. `closed` are those they may not take."""
-    found = student.round.projects.offered().select_related("company").order_by(by_name(), "pk")
-    found = found.alias(title=shown_name())
+    """Each word must occur in the title, description, keywords or a supervisor. `closed` are not open to them."""
+    found = student.round.projects.offered().with_supervisors().order_by(by_name(), "pk")
+    everything = student.round.projects.alias(title=shown_name())
     for word in search.text.split()[:_MOST_WORDS]:
-        found = matching(found, word, "title", "company__name", "description", "keywords")
+        by_text = matching(everything, word, "title", "description", "keywords")
+        by_name_of_supervisor = everything.supervised_by(matching(student.round.companies.all(), word, "name"))
+        found = found.filter(Q(pk__in=by_text.values("pk")) | Q(pk__in=by_name_of_supervisor.values("pk")))
     if search.company is not None:
-        found = found.filter(company=search.company)
+        found = found.supervised_by(student.round.companies.filter(pk=search.company))
     if search.only_open:
         found = found.exclude(pk__in=closed)
     if search.only_shortlist:
@@ -35,7 +37,7 @@ def find_projects(student: Student, search: CatalogueQuery, closed: Collection[i
 
 def companies_offering(round_id: int) -> QuerySet[Company, tuple[int, str]]:
     offered = Project.objects.filter(round=round_id).offered()
-    return Company.objects.filter(pk__in=offered.values("company")).order_by(as_read("name")).values_list("pk", "name")
+    return Company.objects.supervising(offered).order_by(as_read("name")).values_list("pk", "name")
 
 
 def shortlist_of(student_id: int) -> QuerySet[Bookmark, int]:

@@ -12,6 +12,8 @@ from allocation.models import Choice, Draft, Project, Student
 from allocation.services.base.audit import locks
 from allocation.services.base.versions import StaleError, version_of
 
+_CO_SUPERVISORS = "project__co_supervisions__company"
+
 
 class WorkingList(NamedTuple):
     submitted: list[Entry]
@@ -30,7 +32,7 @@ def submitted_entries(student: Student) -> list[Entry]:
     """Without withdrawn projects. A leftover student has no list."""
     entries, previous = [], None
     choices = Choice.objects.filter(student=student, student__leftover=False, project__withdrawn_at=None)
-    for choice in choices.select_related("project__company").order_by("rank", "pk"):
+    for choice in choices.select_related("project__company").prefetch_related(_CO_SUPERVISORS).order_by("rank", "pk"):
         entries.append(Entry(choice.project, choice.rank == previous, choice.motivation))
         previous = choice.rank
     return entries
@@ -44,7 +46,7 @@ def working_list(student: Student) -> WorkingList:
     submitted, stored = submitted_entries(student), Draft.objects.filter(student=student).first()
     if stored is None:
         return WorkingList(submitted)
-    projects = Project.objects.offered().select_related("company").in_bulk([row[0] for row in stored.entries])
+    projects = Project.objects.offered().with_supervisors().in_bulk([row[0] for row in stored.entries])
     draft: list[Entry] = []
     in_tie = False
     for pk, tied, motivation in stored.entries:

@@ -49,7 +49,7 @@ def asked_again(round: Round) -> QuerySet[Student]:
 
 
 def silent_companies(round: Round) -> QuerySet[Company]:
-    return round.companies.filter(pk__in=unranked_projects(round).values("company"))
+    return round.companies.supervising(unranked_projects(round))
 
 
 def demand(round: Round) -> list[Demand]:

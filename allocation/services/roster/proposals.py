@@ -80,7 +80,7 @@ def approve_proposal(
     proposal = _as_it_is_now(proposal)
     if version not in (None, version_of_proposal(proposal)):
         raise StaleError(_("The company changed this proposal while you were reading. This is the new text."))
-    values = proposed_values(proposal) | ({} if proposal.project else {"company": proposal.company})
+    values: dict[str, Any] = proposed_values(proposal) | ({} if proposal.project else {"company": proposal.company})
     project = projects.save_project(
         actor=actor, round=round, project=proposal.project, despite_namesake=despite_namesake, **values
     )

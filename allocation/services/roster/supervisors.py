@@ -1,4 +1,4 @@
-"""Who supervises a project, and with what share of its load. Call these inside the transaction that locks the round."""
+"""Who supervises a project, and with what share of its load."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -7,11 +7,32 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from allocation.bounds import describe_percent
-from allocation.models import Company, CoSupervision, Project
+from allocation.models import Company, CoSupervision, Project, Round
+from allocation.services.base.features import chosen_features
+
+
+def has_supervisors(round: Round) -> bool:
+    """Whether its companies are supervisors: it has said so, or gives them loads or shared projects."""
+    return (
+        chosen_features(round).co_supervisors
+        or round.loads.exclude(company=None).exists()
+        or CoSupervision.objects.filter(project__round=round).exists()
+    )
+
+
+def titles_with_supervisors(round: Round) -> dict[str | None, str]:
+    """By key, how a letter names a student's place, where that is more than its title."""
+    words = _("%(project)s (supervised by %(names)s)")
+    projects = round.projects.exclude(company=None).with_supervisors() if has_supervisors(round) else ()
+    return {project.key: words % {"project": project, "names": project.supervisor_names} for project in projects}
+
+
+def title_with_supervisors(project: Project) -> str:
+    return titles_with_supervisors(project.round).get(project.key, str(project))
 
 
 def set_co_supervisors(project: Project, shares: Mapping[Company, Fraction | None]) -> None:
-    """They replace the earlier ones. Those without a share and `project.company` divide the rest equally."""
+    """They replace the earlier ones. The round is locked."""
     if cause := _fault(project, shares):
         raise ValidationError({"co_supervisors": cause})
     project.co_supervisions.all().delete()

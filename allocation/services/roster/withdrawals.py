@@ -18,6 +18,7 @@ from allocation.permissions import is_coordinator, student_may_withdraw, student
 from allocation.services.base.audit import locks, record, record_change
 from allocation.services.mail import letters, receipts
 from allocation.services.mail.letter_texts import whom_to_contact
+from allocation.services.roster.supervisors import title_with_supervisors
 from allocation.tickets import mention
 
 _NEWS_OF_A_WITHDRAWN_PROJECT = ("student-ask-again", "student-list-gone", "student-stranded", "company-withdrawn")
@@ -114,7 +115,8 @@ def _replace_unsent_results(actor: User, project: Project, kind: str) -> None:
     readers = sorted(set(unsent.values_list("student", flat=True)) - declined)
     letters.stop(unsent)
     publication = round.publications.filter(ended_at=None).first()
-    news = [(pk, {"project": str(project)}) for pk in readers]
+    title = title_with_supervisors(project) if kind == "student-placed" else str(project)
+    news = [(pk, {"project": title}) for pk in readers]
     letters.send_each(kind, round, news, sender=actor, publication=publication)
 
 
@@ -137,7 +139,8 @@ def _tell_students(actor: User, project: Project) -> None:
 def _informed_contacts(project: Project) -> QuerySet[Contact]:
     """Those who have heard from the round, if only of their team."""
     written_to = project.round.letters.exclude(contact=None).values("contact__user")
-    return Contact.objects.filter(Q(invited_at__isnull=False) | Q(user__in=written_to), company=project.company_id)
+    supervisors = project.round.companies.supervising([project])
+    return Contact.objects.filter(Q(invited_at__isnull=False) | Q(user__in=written_to), company__in=supervisors)
 
 
 @locks("project.round")

@@ -29,7 +29,7 @@ def students_to_remind(round: Round) -> QuerySet[Student]:
 
 
 def contacts_to_remind(round: Round) -> QuerySet[Contact]:
-    silent = Contact.objects.filter(company__in=unranked_projects(round).values("company"))
+    silent = Contact.objects.filter(company__in=round.companies.supervising(unranked_projects(round)))
     if round.phase == Phase.PUBLISHED or not companies_may_see_applicants(round):
         return silent.none()
     return silent if companies_may_rank(round) else silent.filter(company__extended_until__gt=timezone.now())

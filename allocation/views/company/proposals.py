@@ -1,5 +1,6 @@
 """What a contact can ask for: a project, a change to one, and a colleague."""
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -24,9 +25,9 @@ def propose(request: SignedInRequest, round: Round, company_id: int) -> HttpResp
 @company_view
 def propose_change(request: SignedInRequest, round: Round, project_id: int) -> HttpResponse:
     project = get_object_or_404(permissions.projects_offered_by(request.user), round=round, pk=project_id)
-    assert project.company is not None
-    waiting = Proposal.objects.filter(project=project, company=project.company).first()
-    return _proposal_page(request, round, project.company, project, waiting)
+    own = round.companies.supervising([project]).filter(contacts__user=request.user).earliest("pk")
+    waiting = Proposal.objects.filter(project=project, company__in=project.supervisors).first()
+    return _proposal_page(request, round, own, project, waiting)
 
 
 @keeps_work
@@ -79,4 +80,7 @@ def _own_company(request: SignedInRequest, round: Round, company_id: int) -> Com
 
 
 def _own_proposal(request: SignedInRequest, round: Round, proposal_id: int) -> Proposal:
-    return get_object_or_404(Proposal, company__round=round, company__contacts__user=request.user, pk=proposal_id)
+    still_theirs = Proposal.objects.filter(
+        Q(project=None) | Q(project__in=permissions.projects_offered_by(request.user))
+    )
+    return get_object_or_404(still_theirs, company__round=round, company__contacts__user=request.user, pk=proposal_id)

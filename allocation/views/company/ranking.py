@@ -29,14 +29,14 @@ def rank_one(request: SignedInRequest, round: Round, project_id: int) -> HttpRes
 @never_cache
 def rank_all(request: SignedInRequest, round: Round, company_id: int) -> HttpResponse:
     company = get_object_or_404(round.companies, contacts__user=request.user, pk=company_id)
-    return _page(request, round, list(company.projects.offered().order_by(by_name(), "pk")))
+    return _page(request, round, list(round.projects.supervised_by([company]).offered().order_by(by_name(), "pk")))
 
 
 def _page(request: SignedInRequest, round: Round, projects: Sequence[Project]) -> HttpResponse:
     back = reverse("company-round", args=[round.pk])
     if not projects or not permissions.companies_may_see_applicants(round):
         return redirect(back)
-    editable = permissions.company_may_rank(round, projects[0].company)
+    editable = permissions.contact_may_rank(request.user, round, projects)
     return ApplicantsPage(request, projects, "base.html", back, editable, is_company=True).respond()
 
 

@@ -1,21 +1,26 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
-from django.db.models import Count, Prefetch, Q, QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
 from allocation import permissions
+from allocation.bounds import describe_percent
 from allocation.collation import as_read, by_name
 from allocation.models import Company, Contact, Placement, Project, Proposal, ResourceUse, Round, Run
+from allocation.models.projects import supervised_count
 from allocation.services.base.features import features_of
 from allocation.services.publishing import publications, replies
 from allocation.services.ranking import applicants, assessments
 from allocation.services.roster import proposals
+from allocation.services.roster.supervisors import has_supervisors
 from allocation.views.base.access import SignedInRequest, company_view
 from allocation.views.base.paging import page_of
+from allocation.views.company.loads import load_cards
 
 
 class ProjectCard(NamedTuple):
@@ -27,6 +32,8 @@ class ProjectCard(NamedTuple):
     team: list[Placement]
     resources: list[ResourceUse]
     change: Proposal | None
+    share: str
+    """The reader's part of its load, if it has several supervisors."""
 
 
 @company_view.get
@@ -44,40 +51,41 @@ def projects_page(
     preview: bool = False,
 ) -> HttpResponse:
     """The projects of `companies`, which is nearly always one, each with its team once that is published."""
-    offered = round.projects.filter(company__in=companies).select_related("company")
+    offered = round.projects.supervised_by(companies).with_supervisors()
     page = page_of(request, offered.order_by(by_name(), "pk"), size=20)
     shown, run = list(page), publications.published_run(round)
     counts = applicants.count_by_project(assessments.applications_to(shown))
     late, teams = applicants.count_by_project(applicants.late_applications(shown)), _teams(run, shown)
     resources = _resources(run, shown)
-    proposed = list(Proposal.objects.filter(company__in=companies).order_by("pk"))
-    changes = {proposal.project_id: proposal for proposal in proposed}
+    changes = {p.project_id: p for p in Proposal.objects.filter(project__in=shown).select_related("company")}
+    contacts = Prefetch("contacts", Contact.objects.select_related("user").order_by("pk"))
+    counted = companies.annotate(offers=supervised_count(withdrawn_at=None))
+    hosts = list(counted.prefetch_related(contacts).order_by(as_read("name")))
+    windows = [permissions.company_window(round, company) for company in hosts]
+    in_time = {host for host, window in zip(hosts, windows, strict=True) if window.is_open}
     offers = [
         ProjectCard(
             project,
             rank_url(project),
-            may_rank=permissions.company_may_rank(round, project.company) and not project.withdrawn_at,
+            may_rank=not in_time.isdisjoint(project.supervisors) and not project.withdrawn_at,
             applicants=counts.get(project.pk, 0),
             newcomers=late.get(project.pk, 0),
             team=teams[project.pk],
             resources=resources[project.pk],
-            change=changes.get(project.pk),
+            change=change if (change := changes.get(project.pk)) and change.company in project.supervisors else None,
+            share=_share(project, hosts),
         )
         for project in shown
     ]
-    contacts = Prefetch("contacts", Contact.objects.select_related("user").order_by("pk"))
-    counted = companies.annotate(offers=Count("projects", filter=Q(projects__withdrawn_at=None), distinct=True))
-    hosts = list(counted.prefetch_related(contacts).order_by(as_read("name")))
-    windows = [permissions.company_window(round, company) for company in hosts]
     context = {
         "preview": preview,
         "page": page,
         "offers": offers,
         "companies": hosts,
-        "rank_as_one": [
-            host for host, window in zip(hosts, windows, strict=True) if window.is_open and host.offers > 1
-        ],
-        "proposals": [proposal for proposal in proposed if proposal.project_id is None],
+        "rank_as_one": [host for host in hosts if host in in_time and host.offers > 1],
+        "loads": load_cards(round, hosts, run),
+        "shows_demand": has_supervisors(round) and permissions.students_may_browse(round),
+        "proposals": list(Proposal.objects.filter(company__in=companies, project=None).order_by("pk")),
         "takes_proposals": proposals.takes_proposals(round),
         "window": max(windows, key=lambda window: window.is_open),
         "is_done": all(o.project.ranked_at and not o.newcomers for o in offers if o.may_rank and o.applicants),
@@ -88,6 +96,13 @@ def projects_page(
         "coordinators": round.coordinators.named(),
     }
     return render(request, "allocation/company/projects.html", context)
+
+
+def _share(project: Project, hosts: Sequence[Company]) -> str:
+    shares = project.load_shares
+    return (
+        describe_percent(sum((shares[host] for host in hosts if host in shares), Fraction())) if len(shares) > 1 else ""
+    )
 
 
 def _resources(run: Run | None, projects: Sequence[Project]) -> dict[int | None, list[ResourceUse]]:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from allocation import permissions
 from allocation.collation import by_name
 from allocation.forms.roster.profiles import DeclineForm
-from allocation.models import Coordinator, Phase, Project, Student, Team
+from allocation.models import Contact, Coordinator, Phase, Project, Student, Team
 from allocation.permissions import student_may_withdraw
 from allocation.services.base.features import features_of
 from allocation.services.mail.letter_texts import whom_to_contact
@@ -72,8 +72,14 @@ def _place(request: SignedInRequest, student: Student, team: Team) -> dict[str, 
         "team": team,
         "reply": project and replies.reply_to(student, project),
         "teammates": page_of(request, teammates.exclude(pk=student.pk).order_by(by_name(), "pk")),
-        "contacts": project and project.company and project.company.contacts.select_related("user"),
+        "contacts": project and _contacts(project),
     }
+
+
+def _contacts(project: Project) -> list[Contact]:
+    """The main supervisor's come first, and each person comes once."""
+    each = (contact for company in project.supervisors for contact in company.contacts.select_related("user"))
+    return list({contact.user_id: contact for contact in each}.values())
 
 
 @student_view.post

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
+from django.db.models import F
 from django.utils import timezone
 
 from accounts.models import User
-from allocation.models import Assessment, Choice, Project, Round, Student
+from allocation.models import Assessment, Choice, CoSupervision, Project, Round, Student
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.rule_kinds.labels import LabelRegister
 from allocation.rule_kinds.loads import apply_default_load
@@ -83,6 +84,7 @@ def _store_projects(round: Round, plan: Plan) -> None:
                 apply_default_load(round, [companies[name.casefold()]])
             project.company = companies[name.casefold()]
     Project.objects.bulk_update(changed, PROJECT_FIELDS.names, batch_size=100)
+    CoSupervision.objects.filter(project__round=round, company=F("project__company")).delete()
     follow_titles(round, {project: titles[project.pk] for project in changed})
     apply_standing_quotas(round, Project.objects.bulk_create(added))
 

@@ -69,7 +69,7 @@ def _practical_faults(round: Round) -> list[str]:
             unreachable,
         )
         faults.append(words % unreachable)
-    with_projects = round.companies.filter(pk__in=round.projects.offered().values("company"))
+    with_projects = round.companies.supervising(round.projects.offered())
     if round.has_company_phase and (without := with_projects.filter(contacts=None).count()):
         words = ngettext(
             "%d company has no contact to rank its applicants.",

@@ -30,7 +30,10 @@ class Entry(NamedTuple):
 
 def entries_of(run: Run) -> list[Entry]:
     students = {student.pk: student for student in run.round.students.select_related("user")}
-    teams = {team.pk: team for team in run.teams.select_related("project__company")}
+    teams = {
+        team.pk: team
+        for team in run.teams.select_related("project__company").prefetch_related("project__co_supervisions__company")
+    }
     placements = list(with_categories(run.placements.order_by("pk")))
     for placement in placements:
         placement.team = teams.get(placement.team_id)

@@ -9,6 +9,7 @@ from allocation.models import Run
 from allocation.services.base.audit import lock
 from allocation.services.runs.outcomes.figures import stored_tally
 from allocation.services.runs.outcomes.inputs import rule_checksums
+from allocation.services.runs.outcomes.loads import load_rows
 from allocation.services.runs.outcomes.measuring import Measurement, kept_places
 from allocation.services.runs.outcomes.repairs import repair_summary
 from allocation.services.runs.outcomes.rows import share_figures, store_rows
@@ -33,6 +34,7 @@ def store_outcome(*, job: Job, **_signal: object) -> None:
     if result.assignment is not None:
         run.summary["metrics"] = measurement.metrics | _cutoff_figures(result, measurement.outcome)
         run.summary["metrics"] |= share_figures(run) if market.shares else {}
+        run.summary |= {"loads": load_rows(measurement.outcome)} if market.loads else {}
         run.summary["tally"] = stored_tally(run)
     run.save(update_fields=["summary"])
 

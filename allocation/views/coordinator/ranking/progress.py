@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from allocation.collation import as_read, by_name
 from allocation.models import Draft, Round
+from allocation.models.projects import supervised_count
 from allocation.permissions import companies_may_see_applicants
 from allocation.services.ranking import progress
-from allocation.services.roster.participation import unranked_projects
 from allocation.services.rounds import reminders
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from allocation.views.base.narrowing import narrowed
@@ -42,11 +42,10 @@ def students(request: SignedInRequest, round: Round) -> HttpResponse:
 
 @coordinator_view.get
 def companies(request: SignedInRequest, round: Round) -> HttpResponse:
-    offered = Q(projects__withdrawn_at=None)
     rows = searched(request, round.companies.all(), "name").annotate(
-        offers=Count("projects", filter=offered),
-        ranked=Count("projects__ranked_at", filter=offered),
-        is_silent=Exists(unranked_projects(round).filter(company=OuterRef("pk"))),
+        offers=supervised_count(withdrawn_at=None),
+        ranked=supervised_count(withdrawn_at=None, ranked_at__isnull=False),
+        is_silent=Exists(progress.silent_companies(round).filter(pk=OuterRef("pk"))),
     )
     page = page_of(request, rows.prefetch_related("contacts__user").order_by("-is_silent", as_read("name")))
     return _page(request, round, "companies", {"page": page})

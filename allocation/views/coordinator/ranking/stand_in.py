@@ -59,7 +59,7 @@ def preview_company(request: SignedInRequest, round: Round, company: Company) ->
 
 @coordinator_view
 def preview_applicants(request: SignedInRequest, round: Round, company: Company, project: Project) -> HttpResponse:
-    if project.company != company:
+    if company not in project.supervisors:
         raise Http404
     back = reverse("company-preview", args=[round.pk, company.pk])
     return ApplicantsPage(request, [project], "base.html", back, editable=True, preview=True).respond()

@@ -1,4 +1,3 @@
-from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -7,7 +6,9 @@ from django.utils.translation import gettext as _
 from allocation.collation import as_read
 from allocation.forms.roster.projects import CompanyForm
 from allocation.models import Company, Round
+from allocation.models.projects import supervised_count
 from allocation.services.roster import companies
+from allocation.services.roster.supervisors import has_supervisors
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.paging import page_of, searched
 from allocation.views.base.submission import bind, done, submit
@@ -16,9 +17,13 @@ from allocation.views.coordinator.base.pages import confirmation_page, form_page
 
 @coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
-    found = searched(request, round.companies.all(), "name").annotate(offers=Count("projects"))
+    found = searched(request, round.companies.all(), "name").annotate(offers=supervised_count())
     page = page_of(request, found.prefetch_related("contacts__user").order_by(as_read("name")))
-    return render(request, "allocation/coordinator/roster/companies.html", {"page": page})
+    return render(
+        request,
+        "allocation/coordinator/roster/companies.html",
+        {"page": page, "has_supervisors": has_supervisors(round)},
+    )
 
 
 def _company_page(request: SignedInRequest, round: Round, company: Company | None = None) -> HttpResponse:
@@ -45,5 +50,5 @@ def remove(request: SignedInRequest, round: Round, company: Company) -> HttpResp
         companies.remove_company(actor=request.user, company=company)
         return done(request, _("%(company)s is removed.") % {"company": company}, back)
     title = _("Remove %(company)s?") % {"company": company}
-    lead = _("Its contacts lose their access. Its projects stay in the round, without a company.")
+    lead = _("Its contacts lose their access. Its projects stay in the round, without it.")
     return confirmation_page(request, title=title, lead=lead, button=_("Remove the company"), back=back)

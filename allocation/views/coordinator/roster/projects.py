@@ -22,7 +22,8 @@ from allocation.views.coordinator.base.pages import confirmation_page, form_page
 
 @coordinator_view.get
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
-    found = searched(request, round.projects.select_related("company"), "name", "key", "company__name")
+    found = searched(request, round.projects.all(), "name", "key", "company__name", "co_supervisions__company__name")
+    found = round.projects.filter(pk__in=found.values("pk")).with_supervisors()
     page = page_of(request, found.order_by(by_name(), "pk"))
     applicants = count_by_project(applications_to(list(page)))
     context = {"page": page, "rows": [(project, applicants.get(project.pk, 0)) for project in page]}
@@ -31,7 +32,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
 
 def _project_page(request: SignedInRequest, round: Round, project: Project | None = None) -> HttpResponse:
     initial = PROJECT_FIELDS.values_of(project) | {"name": str(project)} if project else {}
-    form = bind(request, CoordinatorsProjectForm, round=round, initial=initial)
+    form = bind(request, CoordinatorsProjectForm, round=round, project=project, initial=initial)
     back = reverse("projects", args=[round.pk])
     if saved := submit(form, projects.save_project, actor=request.user, round=round, project=project):
         if initial.get("upper") and not saved.upper and not saved.withdrawn_at and affected_by(saved).exists():

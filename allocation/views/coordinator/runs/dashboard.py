@@ -33,8 +33,13 @@ PREVIEW_SHARES = 8
 def objectives_of(run: Run) -> list[dict[str, Any]]:
     titles = OBJECTIVES | {"leftover": _("Place the most students who gave no list")}
     return [
-        objective | {"title": _(titles.get(objective["name"], objective["name"]))} for objective in run.job.objectives
+        each | {"title": _(titles[each["name"]]) if each["name"] in titles else _title_of_sum(each["name"])}
+        for each in run.job.objectives
     ]
+
+
+def _title_of_sum(name: str) -> str:
+    return _("Weigh several aims against each other: %s") % name if "+" in name else name
 
 
 def searches_of(run: Run) -> list[tuple[str, SearchChart]]:
@@ -43,8 +48,10 @@ def searches_of(run: Run) -> list[tuple[str, SearchChart]]:
 
 
 def allocation_context(run: Run) -> dict[str, Any]:
-    figures = figures_of(run)
+    figures, loads = figures_of(run), run.summary.get("loads", [])
     return {
+        "loads": loads,
+        "load_scale": max((max(load["length"], load["mark"]) for load in loads), default=0),
         "figures": figures,
         "tally": figures.tally,
         "metrics": figures.metrics,

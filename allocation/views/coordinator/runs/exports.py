@@ -88,8 +88,8 @@ def _csv_rows(run: Run) -> Iterator[tuple[Cell, ...]]:
     yield header + (_("Tags"),) * has_tags + (_("Left"),) * has_departures
     for ticket, student, kind, tags, _leftover, team, rank, category, note in entries:
         person = (student.key, student.name, student.user.email if student.user else None) if student else ("",) * 3
-        company = team.project.company if team and team.project else None
-        place = team.name if team else None, company.name if company else None, rank
+        supervisors = "; ".join(map(str, team.project.supervisors)) if team and team.project else ""
+        place = team.name if team else None, supervisors or None, rank
         left = str(CATEGORY_TITLES[category]) if category in DEPARTED else ""
         yield *person, ticket, kind, *place, note, *("; ".join(tags),) * has_tags, *(left,) * has_departures
 
