@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from matchround.formats.context import Context
+from matchround.formats.options import SHAPES
 from matchround.formats.shapes.long import Long
 from matchround.formats.shapes.scale_cells import cell_value
 from matchround.formats.sheets.identity import Identity
@@ -39,19 +40,16 @@ def applicant_columns(role: str, table: Table, context: Context) -> list[Column]
     """The columns after the projects', where they name students. Empty for a table of another kind."""
     told, shape = context.told(role, table), context.findings.options.shape if role == "preferences" else None
     projects, *others = _in_use(role, table, context)
-    if shape:
-        return others if shape == "applicants" else []
-    are_listed = context.catalogue.share_known(projects.counts) > 0.8
-    if context.catalogue.knows(projects.header) or (
-        not table.header_row and not context.catalogue.knows(projects.cells[0])
-    ):
+    if shape not in (None, "applicants") or not SHAPES.keys().isdisjoint(told.values()):
         return []
-    if told.get(projects, "project" if are_listed else projects.meaning) not in ("project", "project-id"):
+    if shape:
+        return [column for column in others if column.share(says_nothing) < 1]
+    has_numbers = any(column.meaning in ("rank", "score") and column.is_numeric for column in others)
+    if has_numbers or not _names_each_project_once(projects, told.get(projects), context):
         return []
     columns = [c for c in others if told.get(c) == "id" or (c not in told and _heads_students(c.header))]
-    if len(projects.counts) < len(projects.cells) or any(
-        column.is_numeric for column in others if column.meaning in ("rank", "score")
-    ):
+    # 'Name' and 'Email' are about one student.
+    if len({_wording(column.header) for column in columns if column.header and column not in told}) > 1:
         return []
     cells = islice(zip(*(column.cells for column in columns), strict=True), _SAMPLE)
     rows = [[name for cell in row for name in _names(cell, context)] for row in cells]
@@ -94,9 +92,21 @@ def _in_use(role: str, table: Table, context: Context) -> Sequence[Column]:
     return [column for column in table.columns if told.get(column) != "ignore" and column.counts] or table.columns[:1]
 
 
+def _names_each_project_once(column: Column, told: str | None, context: Context) -> bool:
+    catalogue = context.catalogue
+    # Either would show that the header is not where it was taken to be.
+    if catalogue.knows(column.header) or not (column.header or catalogue.knows(column.cells[0])):
+        return False
+    meaning = told or ("project" if catalogue.share_known(column.counts) > 0.8 else column.meaning)
+    return meaning in ("project", "project-id") and len(column.counts) == len(column.cells)
+
+
+def _wording(header: str) -> str:
+    return ordinal.template if (ordinal := header_ordinal(header)) else header
+
+
 def _heads_students(header: str) -> bool:
-    ordinal = header_ordinal(header)
-    words = ordinal.template if ordinal else header
+    words = _wording(header)
     return not words or speaks_of_choice(words) or meaning_of(words.removesuffix("s")) in ("student", "name", "email")
 
 

@@ -16,7 +16,7 @@ from matchround.formats.tables.vocabulary import header_ordinal, is_anonymous, p
 _OWN_MEANINGS = ("id", "email", "name", "first-name", "last-name", "alias", "type", "tags", "time")
 _SHORTENED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _NAMED_ADDRESS = re.compile(r'"?([^<>"]{0,300})"?\s?[<(]([^<>()\s]+@[^<>()\s]+)[>)]')
-_NAME_THEN_ADDRESS = re.compile(r"((?:[^\W\d_][^\s\d@]{0,40} ){1,4})([^<>()\s@]+@[^<>()\s@]+\.\w+)")
+_NAME_THEN_ADDRESS = re.compile(r"((?:[^\W\d_][^\s\d@]{0,40} ){1,4})(?:[-–—] )?([^<>()\s@]+@[^<>()\s@]+\.\w+)")
 _SOMEONE_ELSE = re.compile(r"supervis|partner|compan|advis|tutor|friend|contact|betreu")
 _SOMETHING_ELSE = re.compile(r"proje|topic|course|program|group|team|school|file|user ?name|nick")
 _NAME_WORD = re.compile(r"\b(name|nom|nombre|nome|naam|namn|navn|nimi)\b")
@@ -318,7 +318,7 @@ def _person(
 ) -> Person:
     name = one_line(name or f"{first} {last}".strip()) if name or first or last else ""
     if email and (named := _named_address(email, is_alone)):
-        name, email = name or named[1].strip(), named[2]
+        name, email = name or named[1].strip(" :"), named[2]
     if id and is_email(id):
         id, email = "", email or id
     id = id and identifier(id)

@@ -13,7 +13,7 @@ from matchround.formats.limits import MAX_CELLS, MAX_ROW_BYTES, MAX_ROWS, MEGABY
 from matchround.formats.output.spreadsheets import unguard_formula
 from matchround.formats.source import Source
 from matchround.formats.tables.decoding import decode, rough_text
-from matchround.formats.tables.plain_lists import plain_rows
+from matchround.formats.tables.plain_lists import plain_rows, without_markers
 
 _SEPARATORS = "\t;,|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
@@ -26,7 +26,7 @@ _SMALL_FILE = 2 * MEGABYTE
 def read_rows(source: Source, findings: Findings, role: str = "") -> list[list[str]]:
     if len(source.content) > _SMALL_FILE:
         _check_size(source)
-    text = decode(source, findings)
+    text = without_markers(decode(source, findings), role)
     return plain_rows(text, role) or split_rows(source.name, text)
 
 

@@ -9,8 +9,16 @@ _ENTRY = re.compile(
     r"""[\s,;]*(?:(?:"(?P<quoted>[^"\n]{1,300})" ?|(?P<name>[^<>@;"\d\t\r\n]{0,300}))<(?P<bracketed>[^<>\s]{1,300})>"""
     r"""|['"]?(?P<bare>[^<>@\s,;'"][^<>@\s,;"]{0,300}@[^<>@\s,;'"]{1,300})['"]?(?![^\s,;]))"""
 )
-_FIELD_NAME = re.compile(r"\s*(to|cc|bcc):", re.IGNORECASE)
+_FIELD_NAME = re.compile(r"^ *(to|cc|bcc):", re.IGNORECASE | re.MULTILINE)
+_MARKER = re.compile(r"^ *(\d{1,4}[.)]|[-*•–])[ \t]+(?=\S)", re.MULTILINE)
 _LONGEST_TYPED = 100_000
+
+
+def without_markers(text: str, role: str) -> str:
+    """A list of students in which every line has a bullet or a count, which is no part of a name."""
+    if role != "students" or len(text) > _LONGEST_TYPED:
+        return text
+    return _MARKER.sub("", text) if all(map(_MARKER.match, filter(str.strip, text.splitlines()))) else text
 
 
 def plain_rows(text: str, role: str) -> list[list[str]] | None:
@@ -51,8 +59,7 @@ def _are_titles(lines: list[str]) -> bool:
 
 def _addresses(text: str) -> list[list[str]] | None:
     """As a mail program lists them: `a@x, b@x`, or `Lee, Amy <amy@x>; Bob <bob@x>`."""
-    text = text[label.end() :] if (label := _FIELD_NAME.match(text)) else text
-    text, rows, at = text.rstrip(" \t\r\n,;"), [], 0
+    text, rows, at = _FIELD_NAME.sub("", text).rstrip(" \t\r\n,;"), [], 0
     while at < len(text) and (entry := _ENTRY.match(text, at)):
         name = (entry["quoted"] or entry["name"] or "").strip(" '")
         address = entry["bracketed"] or entry["bare"]

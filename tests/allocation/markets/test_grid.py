@@ -121,3 +121,10 @@ def test_an_odd_answer_breaks_nothing(page, change):
     grid = GridPage(page.upload(preferences=ODD, projects=PROJECTS)).send(**change)
     assert grid.context["grid"].rows
     assert not page.round.layouts.exists()
+
+
+def test_columns_of_applicants_can_be_named_under_any_heading(page):
+    grid = GridPage(page.upload(preferences="Was,Wer,Und wer\nBank,ana,bo\nMill,bo,cy", projects=PROJECTS))
+    grid.send(direction="rows").send(header_row=1)
+    page = grid.send(**{"column-A": "project", "column-B": "id", "column-C": "id"}).send(use="")
+    assert page.answer(shape="applicants").confirm().lists == {"ana": ["Bank"], "bo": ["Bank"], "cy": ["Mill"]}

@@ -189,3 +189,10 @@ def test_a_round_in_set_up_stays_there_and_does_not_open_by_itself(cast):
     again = imported(cast, workbook_of(cast))
     assert (again.phase, again.opens_at, again.students.count()) == (Phase.SETUP, None, 4)
     assert again.seed != cast.round.seed
+
+
+def test_the_preview_names_the_withdrawn_whom_it_does_not_count(cast):
+    withdrawals.withdraw_student(actor=cast.coordinator, student=cast.cy)
+    withdrawals.withdraw_project(actor=cast.coordinator, project=cast.mill)
+    remarks = uploaded(cast, workbook_of(cast)).context["plan"].remarks
+    assert sorted(remarks) == ["Cy Walker comes too, as withdrawn.", "Mill comes too, as withdrawn."]

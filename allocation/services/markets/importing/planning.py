@@ -20,7 +20,7 @@ from allocation.services.markets.importing.contacts import give_companies, new_c
 from allocation.services.markets.importing.decisions import CLEAR, KEEP, SKIP, Decision, absences, broken_rules
 from allocation.services.markets.importing.known import Standing, standing_of
 from allocation.services.markets.round_to_market import market_of
-from allocation.services.markets.workbook.reading import Entries, read_further_sheets, settings_in
+from allocation.services.markets.workbook.reading import Entries, read_further_sheets, settings_in, withdrawn_in
 from matchround import InputError, Market
 from matchround.files import Draft, Findings, Offer, Options, Person, Source, fit_to_round, inspect, without_collection
 
@@ -87,6 +87,7 @@ def plan_import(upload: Import, sources: Mapping[str, Source] | None = None) -> 
         _fit_market_to_round(plan, inspection.whole, sources["preferences"].name)
         if plan.whole:
             plan.further = read_further_sheets(inspection.further, plan.whole, findings)
+            plan.remarks += [_("%s comes too, as withdrawn.") % name for name in withdrawn_in(plan.further)]
         elif inspection.further:
             findings.skip("", _("Only an empty round takes a workbook's settings, contacts, withdrawals and reasons."))
     if not plan.is_read:

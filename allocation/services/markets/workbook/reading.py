@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from allocation.bounds import check_bounds, check_levels
 from allocation.letter_kinds import LETTER_KINDS
-from allocation.models import DefaultLoad, LetterText, Load, LoadWeight, Round
+from allocation.models import DefaultLoad, LetterText, Load, LoadWeight, Project, Round, Student
 from allocation.services.mail.letter_texts import Text, check_text
 from allocation.services.markets.workbook.cells import from_cell
 from allocation.services.markets.workbook.tables import NAMED_BY, SETTINGS, TABLES, WHOLE, Table
@@ -49,6 +49,12 @@ def read_further_sheets(sheets: Sequence[Sheet], market: Market, findings: Findi
 
 def settings_in(entries: Entries) -> dict[str, Any]:
     return entries[SETTINGS.sheet][-1].values if SETTINGS.sheet in entries else {}
+
+
+def withdrawn_in(entries: Entries) -> list[str]:
+    """The names of the withdrawn students and projects, which the market's sheets do not hold."""
+    rows = (entry for table in TABLES if table.model in (Student, Project) for entry in entries.get(table.sheet, ()))
+    return [row.values.get("name") or row.values["key"] for row in rows if row.values.get("withdrawn_at")]
 
 
 def _read(table: Table, sheet: Sheet | None, findings: Findings) -> Iterator[Entry]:

@@ -41,3 +41,8 @@ def test_as_scores_they_are_the_projects_rankings(table):
 def test_an_unknown_applicant_is_named_by_their_own_cell():
     scores = TABLES[0].replace("mei,ines", "mei,zed")
     assert "scores.csv, row 4, column C: 'zed'" in faults_of(LISTS, projects=PROJECTS, scores=scores)
+
+
+def test_a_name_and_an_address_are_one_applicant():
+    table = "Project,Name,Email\nBank,Ines Vale,i@x.org\nMill,Omar Ito,o@x.org"
+    assert lists_of(table, projects=PROJECTS, lists="tied") == {"i@x.org": "Bank", "o@x.org": "Mill"}
