@@ -35,6 +35,8 @@ _HEADINGS = ("id", "email", "name", "first-name", "last-name", "student", "time"
 class Doubt(NamedTuple):
     weight: float
     reason: str
+    is_about_direction: bool = False
+    """Whether it only speaks for turning the table, and not for another header."""
 
 
 def doubts_about(role: str, trial: Trial, grid: Grid, context: Context) -> list[Doubt]:
@@ -113,8 +115,9 @@ def _of_lists(role: str, trial: Trial, context: Context) -> Iterable[Doubt]:
         across = sum(_is_ranking([value for _, value in answer]) for answer in answers) / len(answers)
         down = sum(map(_is_ranking, by_project.values())) / len(by_project)
         is_sideways = role == "preferences" and trial.identity.is_guessed and down == 1 and across <= 0.5
-        yield Doubt(0.9 * is_sideways, "the ranks run down the columns")
-        if role == "preferences" and not context.catalogue.share_known(trial.layout.labels):
+        yield Doubt(0.9 * is_sideways, "the ranks run down the columns", is_about_direction=True)
+        # Two hints must not add up to turning a table without asking.
+        if role == "preferences" and not is_sideways and not context.catalogue.share_known(trial.layout.labels):
             yield from _of_numbered_headings(trial, trial.layout.labels, across > max(0.5, down), context)
 
 
@@ -123,14 +126,14 @@ def _of_numbered_headings(trial: Trial, labels: Sequence[str], ranks_across: boo
     ids = [person.id for person in trial.people[:_SAMPLE]]
     if any(is_email(id) or context.directory.knows(id) for id in ids):
         return
-    yield Doubt(3 * _share(labels, _numbers_a_student), "projects are headed as students")
+    yield Doubt(3 * _share(labels, _numbers_a_student), "projects are headed as students", is_about_direction=True)
     is_headed = not trial.identity.is_guessed
     if all(map(_STUDENT_NUMBER.fullmatch, labels)) and not any(map(_STUDENT_NUMBER.fullmatch, ids)):
         is_open = not is_headed or plain(trial.identity.table.columns[0].header) in ("name", "id")
     else:
         are_numbers = all(map(_SHORT_ID.fullmatch, labels)) and not any(map(_SHORT_ID.fullmatch, ids))
         is_open = are_numbers and not (is_headed or ranks_across or any(map(_STUDENT_NUMBER.fullmatch, ids)))
-    yield Doubt(0.9 * is_open, "projects bear what look like students' numbers")
+    yield Doubt(0.9 * is_open, "projects bear what look like students' numbers", is_about_direction=True)
 
 
 def _numbers_a_student(text: str) -> bool:

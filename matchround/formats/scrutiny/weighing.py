@@ -37,6 +37,11 @@ class Reading(NamedTuple):
     def doubt(self) -> float:
         return sum(doubt.weight for doubt in self.doubts)
 
+    def yields_to(self, other: "Reading") -> bool:
+        is_turned = other.frame.direction != self.frame.direction
+        doubt = sum(doubt.weight for doubt in self.doubts if is_turned or not doubt.is_about_direction)
+        return doubt >= _SLIGHT and other.doubt < min(_PLAUSIBLE, doubt - _SLIGHT / 2)
+
 
 def likeliest_frame(role: str, sheet: Sheet, context: Context) -> Frame:
     """Where two stay plausible, it asks, and gives the likelier for now."""
@@ -56,7 +61,7 @@ def likeliest_frame(role: str, sheet: Sheet, context: Context) -> Frame:
         for direction in directions
         for reading in _readings(role, sheet, Frame(direction, stated.header_row), context)
     }
-    better = [r for r in others.values() if r.doubt < min(_PLAUSIBLE, first.doubt - _SLIGHT / 2)]
+    better = list(filter(first.yields_to, others.values()))
     if not better:
         return guess
     best = min(better, key=lambda reading: reading.doubt)

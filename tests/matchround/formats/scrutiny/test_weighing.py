@@ -138,3 +138,11 @@ def test_a_long_table_may_name_each_student_once():
     table = "Student,Rank,Project\nInes Vale,1,Bank\n,2,Mill\n,3,Lab\nOmar Ito,1,Lab\n,2,Bank"
     assert lists_of(table) == {"Ines Vale": "Bank > Mill > Lab", "Omar Ito": "Lab > Bank"}
     assert "row 7, column A: Nothing in this row says" in faults_of(f"{table}\n,1,Mill")
+
+
+@pytest.mark.parametrize(
+    "table", ["Workshop,1,2,3\nBank,1,2,3\nMill,2,3,1\nLab,3,1,2", ",4101,4102,4103\nBank,1,2,1\nMill,2,1,3\nLab,3,3,2"]
+)
+def test_doubt_about_the_direction_is_asked_and_does_not_move_the_header(table):
+    assert "row by row: 'Bank' has" in faults_of(table, best="lowest")
+    assert list(lists_of(table, best="lowest", direction={"preferences": "rows"})) == ["Bank", "Mill", "Lab"]
