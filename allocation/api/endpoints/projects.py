@@ -50,13 +50,16 @@ class ProjectSerializer(RowSerializer):
 
 
 class SavedProjectSerializer(ProjectSerializer):
-    namesakes = serializers.SerializerMethodField(help_text="The ids of the other projects with this title.")
+    namesakes = serializers.ListField(
+        child=serializers.IntegerField(), required=False, help_text="The ids of other projects with this title, if any."
+    )
 
     class Meta(ProjectSerializer.Meta):
         fields = [*ProjectSerializer.Meta.fields, "namesakes"]
 
-    def get_namesakes(self, project: Project) -> list[int]:
-        return [other.pk for other in projects.namesakes(project.round, str(project), project)]
+    def to_representation(self, instance: Project) -> dict[str, Any]:
+        others = [other.pk for other in projects.namesakes(instance.round, str(instance), instance)]
+        return super().to_representation(instance) | ({"namesakes": others} if others else {})
 
 
 class ProjectDetails(FormInput):

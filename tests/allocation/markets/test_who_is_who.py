@@ -343,7 +343,7 @@ def test_the_api_names_a_titles_other_holders_or_refuses_it_on_request(page, coo
     api, url, project = Api(coordinator), f"rounds/{page.round.pk}/projects/", {"name": "solar maps", "upper": 1}
     assert "Solar Maps" in api.faults(url, project | {"despite_namesake": False})["despite_namesake"]
     assert api.post(url, project, 201)["namesakes"] == [page.round.projects.get(key="Solar Maps").pk]
-    assert api.post(url, project | {"name": "Tides", "despite_namesake": False}, 201)["namesakes"] == []
+    assert "namesakes" not in api.post(url, project | {"name": "Tides", "despite_namesake": False}, 201)
 
 
 def test_a_file_without_any_list_leaves_the_decision_to_the_coordinator(surveyed):
