@@ -67,6 +67,7 @@ def add_rules_of_each_kind(cast):
         "shared-limits": {"key": "Site", "upper": 3, "projects": [cast.bank]},
         "shares": {"type": "local", "lower": Fraction(0), "upper": Fraction(1, 2)},
         "resources": {"key": "Hall", "seats": 2, "projects": both},
+        "loads": {"company": cast.company, "target": 1},
         "reserves": {"project": cast.bank, "type": "local", "seats": 1},
         "bonuses": {"type": "local", "points": 1},
         "fixed": {"student": cast.cy, "project": None},

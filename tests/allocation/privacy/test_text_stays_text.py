@@ -53,6 +53,7 @@ NOT_TYPED = {
     "accounts.User": {"email", "password"},
     "allocation.Adjustment": {"tickets"},
     "allocation.AuditEntry": {"action"},
+    "allocation.Import": {"decisions"},
     "allocation.ImportFile": {"role"},
     "allocation.Layout": {"role", "direction"},
     "allocation.Letter": {"kind"},
@@ -103,6 +104,8 @@ def set_up(cast):
     steps.lay_out(upload=round.imports.get(), role="students", said=Said("rows", 1))
     assert send_file(Api(actor).client, f"/api/v1/rounds/{round.pk}/import/", "students", roster).status_code == 201
     Api(actor).put(f"rounds/{round.pk}/import/answers/", {"answers": {"same": {TEXT: TEXT}}})
+    round.imports.update(default_type=TEXT)
+    round.students.filter(pk=cast.bo.pk).update(number=f"{TEXT}5", formerly=[TEXT])
     return proposal, kind
 
 

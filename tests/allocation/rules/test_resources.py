@@ -123,7 +123,9 @@ def test_the_comparison_weighs_welfare_against_fairness_with_the_guarantees(coor
     page = desk.get(url)
     shown = page.context["resources"]
     unbeaten = {run.job.method: is_unbeaten for run, is_unbeaten, _figures in shown["rows"]}
-    assert unbeaten == {"svda": True, "envy-free": True, "best-ranks": True, "sd": True, "acda": False, "ada": True}
+    assert unbeaten == dict.fromkeys(["svda", "envy-free", "least-envy", "best-ranks", "sd", "ada"], True) | {
+        "acda": False
+    }
     kept = {each.key: {run.job.method for run, holds in cells if holds} for each, cells in shown["guarantees"]}
     assert (kept["fair"], kept["nonwasteful"]) == ({"acda"}, {"sd", "ada"})
     assert all(words in page.text for words in ("1.50", "2.00", "100.00%", "Table 1"))

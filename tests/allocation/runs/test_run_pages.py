@@ -80,7 +80,7 @@ def test_the_progress_fragment_asks_for_a_reload_once_the_run_has_ended(ready, d
 
 
 def test_the_dashboard_says_why_a_student_is_unplaced_in_names(ready, desk):
-    projects.save_project(**ready.acting, project=ready.mill, name="Mill", upper=0)
+    projects.save_project(**ready.acting, project=ready.mill, name="Mill", upper=1)
     Groups().save(**ready.acting, kind="together", students=[ready.cy, ready.di])
     text = desk.get(ready.solve().get_absolute_url()).text
     assert "2 students have no place" in text
