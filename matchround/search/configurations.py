@@ -21,6 +21,7 @@ from matchround.search.narrowing import narrow
 from matchround.search.priced_flow import PricedFlow
 
 _STEPS_FOR_A_START = 20
+_PATIENT_ROUNDS = 40
 
 
 class FlowSearch:
@@ -59,15 +60,21 @@ class FlowSearch:
     def _mend_the_starts(self) -> None:
         arrays, starts, self._starts = self._arrays, self._starts, []
         if arrays.market.shares or self._incumbent.open_stage == 0:
-            loose = Network(
-                arrays,
-                self._scope,
-                [*arrays.limits, *arrays.quotas, *share_counts(arrays), *arrays.workloads.as_counts()[0]],
-            )
-            starts = [*self._best_in(loose), *starts]
+            starts = [*self._best_in(self._loose_network()), *starts]
+        self._mend(starts)
+        if arrays.market.shares and self._incumbent.open_stage <= 1:
+            # Under tight shares, prices take long to reach a fair flow, and neighbourhoods far longer.
+            self._mend(self._best_in(self._loose_network(), is_patient=True), is_patient=True)
+
+    def _mend(self, starts: Sequence[AssignmentVector], *, is_patient: bool = False) -> None:
         for start in starts:
-            for held in self._best_in(self._workable_network_around(start)):
+            for held in self._best_in(self._workable_network_around(start), is_patient=is_patient):
                 self._admit(held)
+
+    def _loose_network(self) -> Network:
+        arrays = self._arrays
+        counts = [*arrays.limits, *arrays.quotas, *share_counts(arrays), *arrays.workloads.as_counts()[0]]
+        return Network(arrays, self._scope, counts)
 
     def _workable_network_around(self, held: AssignmentVector) -> Network:
         """Closes the projects that cannot reach their minimum once the groups are in place."""
@@ -83,10 +90,14 @@ class FlowSearch:
                 return network
             held = np.where(is_there, NONE, held)
 
-    def _best_in(self, network: Network) -> list[AssignmentVector]:
+    def _best_in(self, network: Network, *, is_patient: bool = False) -> list[AssignmentVector]:
         apart = Incumbent(self._arrays, self._incumbent.criteria[1:])
         apart.bounds = list(self._incumbent.bounds)
-        PricedFlow(apart, self._fairness, network).run(self._turn(), _STEPS_FOR_A_START)
+        flow = PricedFlow(apart, self._fairness, network)
+        for _ in range(_PATIENT_ROUNDS if is_patient else 1):
+            flow.run(self._turn(), _STEPS_FOR_A_START)
+            if apart.best is not None or self._clock.expired or (is_patient and self._incumbent.open_stage > 1):
+                break
         return [] if apart.best is None else [apart.best.answer.held]
 
     def _turn(self) -> Clock:

@@ -7,6 +7,8 @@ SMALL_MARKET = 120
 """Up to so many, the proof alone is quicker than any help."""
 PROVABLE_SIZE = 4000
 """Above so many a proof is a long shot, and waits until the moves have stopped paying."""
+LARGE_MARKET = 10_000
+"""Above so many, not even a relaxation is tried while moves still bring envy down."""
 LARGEST_RELAXATION = 100_000
 
 # Shares of the time that is left.
@@ -44,9 +46,7 @@ LEAN_LP: dict[str, Any] = {
     "max_presolve_iterations": 1,
     "find_big_linear_overlap": False,
 }
-AFTER_A_RELAXATION = {"cut_level": 1}
-"""In what little is left, general cuts pay. They alone see that groups do not fill a team."""
-SECOND_OPINION = {"cut_level": 0, "random_seed": 2}
+SECOND_OPINION = {"random_seed": 2}
 CORE = {"max_deterministic_time": 2.0}
 PLAIN_SAT = {"linearization_level": 0, "cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
 """With no LP and no presolve, it meets a large market's minimums ten times sooner."""

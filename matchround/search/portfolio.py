@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from matchround.clock import Clock, OutOfTimeError
+from matchround.fairness import BREACHES_COUNTED
 from matchround.search import parameters
 from matchround.search.cpsat_solver import cores
 from matchround.search.incumbent import Incumbent
@@ -90,12 +91,25 @@ class Portfolio:
     def _lead(self) -> None:
         if len(self._incumbent.arrays) > self._provable_size:
             self._prover.find_any()
+        if self._threads == 2 and len(self._incumbent.arrays) > parameters.LARGE_MARKET and self._has_breaches():
+            self._prover.try_hopes()
+            self._improve(0, until=lambda: self._has_stalled() or not self._has_breaches())
         self._prover.prove(self._help_out)
+
+    def _has_breaches(self) -> bool:
+        """Whether envy or blocking is still to be brought down. No relaxation bounds those, so moves do more good."""
+        incumbent = self._incumbent
+        stages = zip(
+            incumbent.criteria, incumbent.best.values if incumbent.best else (), incumbent.bounds, strict=False
+        )
+        return any(criterion.objective in BREACHES_COUNTED and value > bound for criterion, value, bound in stages)
+
+    def _has_stalled(self) -> bool:
+        return self._failures_in_a_row >= parameters.FAILURES_BEFORE_PROVING
 
     def _help_out(self, stage: Stage, is_unwanted: Callable[[], bool]) -> None:
         def is_time_to_prove() -> bool:
-            has_stalled = self._failures_in_a_row >= parameters.FAILURES_BEFORE_PROVING
-            return has_stalled or self._incumbent.is_settling or is_unwanted()
+            return self._has_stalled() or self._incumbent.is_settling or is_unwanted()
 
         if self._threads == 2 and self._incumbent.best is not None and stage.is_a_long_shot(self._provable_size):
             self._improve(0, until=is_time_to_prove)

@@ -41,6 +41,12 @@ class Prover:
             stage.find_any(self._clock.part(parameters.SHARE_FOR_ANY_ANSWER))
             del self._stages[caps]
 
+    def try_hopes(self) -> None:
+        """Refutes those that narrowing and a flow can, with no search."""
+        caps = self._hope((self._incumbent.bounds[0],), is_first=True)
+        if caps not in self._stages and self._stage(caps, probes=False):
+            del self._stages[caps]
+
     def prove(self, before_a_long_search: Pause = lambda *_: None) -> None:
         """Returns when the incumbent is settled or the clock has run out."""
         incumbent, failures = self._incumbent, 0

@@ -28,10 +28,7 @@ class Stage:
         self._criterion, self._next = (*incumbent.criteria[self._number :], None, None)[:2]
         self._blend: LinearBound | None = None
         self._is_a_sum = self._criterion is not None and self._criterion.costs is not None
-        self._settings = {
-            **settings,
-            **(parameters.AFTER_A_RELAXATION if subproblem.is_linear and self._is_a_sum else {}),
-        }
+        self._settings = settings
 
     def is_worth_a_second_opinion(self, *, has_stalled: bool, largest: int) -> bool:
         is_last_sum = self._best is not None and self._weight_of(self._number) > 0

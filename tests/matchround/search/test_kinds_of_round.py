@@ -19,8 +19,8 @@ from tests.random_cases import scaled
 A_DAY = 86_400
 
 
-def search_of(kind, students, method, objectives=None):
-    market = matchround.parse(KINDS[kind](students, 1))
+def search_of(kind, students, method, objectives=None, seed=1):
+    market = matchround.parse(KINDS[kind](students, seed))
     task = Task(Arrays(market, "0"), matchround.validate_settings(market, method, objectives=objectives), Clock(A_DAY))
     return OptimisingSearch(task, matchround.METHODS[method].fairness)
 
@@ -165,3 +165,11 @@ def test_the_relaxation_sees_that_shared_projects_take_whole_students():
     with suppress(LongSearchError):
         search.prover().prove(refuse_a_long_search)
     assert search.objectives()[-1] == ("rank+2*load-sum", 366, 366)
+
+
+def test_a_start_is_mended_with_patience_where_shares_are_tight(monkeypatch):
+    monkeypatch.setattr(parameters, "SECONDS_FOR_FLOWS", A_DAY)
+    search = search_of("mixed", 300, "cwtefm", seed=3)
+    search.use_flows()
+    search.moves()[0].take_turn(np.random.default_rng(0))
+    assert checked(search)[0] >= 297
