@@ -63,7 +63,7 @@ def save_project(
 
 def namesakes(round: Round, title: str, project: Project | None = None) -> list[Project]:
     """The projects, other than `project`, that a reader would take for one with this title."""
-    others, key = round.projects.exclude(pk=project and project.pk), name_key(title)
+    others, key = round.projects.exclude(pk__in=[project.pk] if project else []), name_key(title)
     return [other for other in others.only("key", "name", "round").order_by("pk") if name_key(str(other)) == key]
 
 
