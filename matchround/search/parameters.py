@@ -8,7 +8,7 @@ SMALL_MARKET = 120
 PROVABLE_SIZE = 4000
 """Above so many a proof is a long shot, and waits until the moves have stopped paying."""
 LARGE_MARKET = 10_000
-"""Above so many, not even a relaxation is tried while moves still bring envy down."""
+"""Above so many under fairness, not even a relaxation is tried while the moves still pay."""
 LARGEST_RELAXATION = 100_000
 
 # Shares of the time that is left.

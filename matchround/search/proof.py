@@ -31,6 +31,7 @@ class Prover:
         self._settings = settings
         self._is_linear = is_linear
         self._stages: dict[Caps, Stage] = {}
+        self._probed: set[Caps] = set()
         self.searching: Stage | None = None
         """The stage whose long search is under way."""
 
@@ -41,11 +42,11 @@ class Prover:
             stage.find_any(self._clock.part(parameters.SHARE_FOR_ANY_ANSWER))
             del self._stages[caps]
 
-    def try_hopes(self) -> None:
-        """Refutes those that narrowing and a flow can, with no search."""
+    def try_hopes(self) -> int:
+        """Refutes those that narrowing and a flow can. Gives how many applications fairness leaves undecided."""
         caps = self._hope((self._incumbent.bounds[0],), is_first=True)
-        if caps not in self._stages and self._stage(caps, probes=False):
-            del self._stages[caps]
+        stage = self._stage(caps, probes=False)
+        return 0 if stage is None or stage.subproblem.is_nearly_a_flow else stage.size
 
     def prove(self, before_a_long_search: Pause = lambda *_: None) -> None:
         """Returns when the incumbent is settled or the clock has run out."""
@@ -111,15 +112,15 @@ class Prover:
 
     def _stage(self, caps: Caps, *, probes: bool = True) -> Stage | None:
         """None if no answer keeps the caps."""
-        if caps not in self._stages:
-            part = self._subproblem(caps)
-            if part and probes and len(caps) < len(self._criteria) - 1:
-                part.probe()
-            if part is None or part.is_impossible:
-                self._incumbent.refute(caps)
-                return None
-            self._stages[caps] = Stage(part, caps, self._incumbent, self._clock, self._settings)
-        return self._stages[caps]
+        stage = self._stages.get(caps)
+        part = stage.subproblem if stage else self._subproblem(caps)
+        if part and probes and caps not in self._probed and len(caps) < len(self._criteria) - 1:
+            self._probed.add(caps)
+            part.probe()
+        if part is None or part.is_impossible:
+            self._incumbent.refute(caps)
+            return None
+        return stage or self._stages.setdefault(caps, Stage(part, caps, self._incumbent, self._clock, self._settings))
 
     def _subproblem(self, caps: Caps) -> Subproblem | None:
         """It inherits what is known of the nearest one with fewer caps."""
