@@ -143,6 +143,7 @@ def configuration_of(arrays: Arrays, held: AssignmentVector) -> tuple[Scope, lis
 def _pin_groups(arrays: Arrays, held: AssignmentVector, seats: Ints) -> tuple[Mask, Mask]:
     """Those who must be apart stay. A group that is split gathers at the first of its choices that has room."""
     place = np.append(arrays.project, NONE)[held]
+    place[list(arrays.fixed)] = list(arrays.fixed.values())
     is_pinned = np.zeros(len(held), dtype=bool)
     is_pinned[[arrays.student_index[student] for ids in arrays.market.apart for student in ids]] = True
     groups = [[arrays.student_index[student] for student in ids] for ids in arrays.market.together if ids]

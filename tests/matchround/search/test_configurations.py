@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+import matchround
+from matchround.arrays import Arrays
 from matchround.criteria import Criterion
 from matchround.search.configurations import configuration_of
 from matchround.search.flow import Network
@@ -25,3 +27,18 @@ def test_a_configuration_holds_its_assignment_and_nothing_that_breaks_a_rule(see
             assert oracle.keeps_hard_rules(arrays.assignment(other)), market
             moved += (other != held).any()
     assert moved > scaled(200)
+
+
+def test_the_partner_of_a_pinned_student_stays_with_them():
+    document = {
+        "format": 1,
+        "students": [{"id": "ana", "choices": ["mill"]}, {"id": "bo", "choices": ["mill", "bank"]}],
+        "projects": [{"id": "bank", "upper": 2}, {"id": "mill", "upper": 2}],
+        "fixed": [{"student": "ana", "project": "bank"}],
+        "together": [["ana", "bo"]],
+    }
+    arrays = Arrays(matchround.parse(document), "0")
+    held, bo = arrays.nobody(), arrays.student_index["bo"]
+    held[bo] = 1
+    scope, _ = configuration_of(arrays, held)
+    assert (scope.allowed.tolist(), scope.must_place[bo]) == ([False, True], True)
