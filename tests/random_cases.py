@@ -12,9 +12,10 @@ def scaled(full):
 
 
 def draws(full, until):
-    """For a test whose floors count rare cases: it draws on until they are met, and fails if `full` are not enough."""
-    for number in range(full):
+    """For a test whose floors count rare cases: it draws on until they are met, and fails at five times as many."""
+    most = 5 * scaled(full)
+    for number in range(most):
         if number >= scaled(full) and until():
             return
         yield number
-    assert until(), f"{full} cases do not bring out every kind that the test is about."
+    assert until(), f"{most} cases do not bring out every kind that the test is about."

@@ -92,6 +92,8 @@ def weighed(scene: Scene, claim: claims.Weighed, student: Student, project: Proj
         return False
     if is_full and scene.moved and any(holder.id in scene.moved for holder in scene.behind(student, project.id)):
         return False
+    if any(len(seats.held) > seats.upper for seats in scene.limits(project.id).values()):
+        return False
     if claim.ignores_scores:
         return not _goes_by_scores(scene)
     score = scene.score(student, project.id, True)

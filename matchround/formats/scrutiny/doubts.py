@@ -96,13 +96,14 @@ def _of_projects(titles: list[str], context: Context) -> Iterable[Doubt]:
 
 def _of_lists(role: str, trial: Trial, context: Context) -> Iterable[Doubt]:
     answers = list(filter(None, trial.answers))[:_SAMPLE]
+    is_one_address = len(trial.people) == 1 and is_email(trial.people[0].id)
     if isinstance(trial.layout, ListLayout) and answers:
         repeating = sum(len(set(answer)) < len(answer) for answer in answers)
         yield Doubt(2 * repeating / len(answers), "lists name a project twice")
         titles = Counter(title for answer in answers for title, _ in answer)
-        is_attested = speaks_of_choice(trial.layout.heading) or context.catalogue.share_known(titles)
+        is_attested = is_one_address or speaks_of_choice(trial.layout.heading) or context.catalogue.share_known(titles)
         yield Doubt(1.5 * (not is_attested and len(titles) == titles.total()), "no two students name the same project")
-    if isinstance(trial.layout, ListLayout) and not header_ordinal(trial.layout.heading):
+    if isinstance(trial.layout, ListLayout) and not (is_one_address or header_ordinal(trial.layout.heading)):
         is_wide = len(trial.identity.table.columns) > 3 and trial.identity.table.columns[0] is trial.identity.key
         yield Doubt(1.5 * (is_wide and len(answers) == 1), "only one student has a list")
     if isinstance(trial.layout, Matrix) and not context.findings.options.label:

@@ -147,3 +147,10 @@ def test_a_misspelt_column_is_not_passed_over():
 def test_importing_the_library_loads_no_spreadsheet_package():
     script = "import sys, matchround; print({'python_calamine', 'xlsxwriter', 'chardet'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_survey_with_a_single_answer_is_not_turned(layout):
+    assert lists_of(csv_text(layout({"s0@example.org": ["Bank", "Solar, wind"]}))) == {
+        "s0@example.org": "Bank > Solar, wind"
+    }

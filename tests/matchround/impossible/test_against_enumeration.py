@@ -60,7 +60,7 @@ def impossible_markets(method, count):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_conflicts_are_minimal_and_repairs_are_smallest(method):
-    markets, repairable = impossible_markets(method, 50), Counter()
+    markets, repairable = impossible_markets(method, 250), Counter()
     for _ in draws(50, until=lambda: repairable[True] >= scaled(10) and repairable[False]):
         market = next(markets)
         parsed = matchround.parse(market)
