@@ -232,6 +232,10 @@ class Arrays:
     def nobody(self) -> AssignmentVector:
         return np.full(len(self.students), NONE, dtype=np.int64)
 
+    def sizes(self, held: AssignmentVector) -> Ints:
+        """Of each project's team, fixed students included."""
+        return self.fixed_count + np.bincount(self.project[held[held != NONE]], minlength=len(self.projects))
+
     def held_rank(self, held: AssignmentVector) -> Ints:
         return np.append(self.rank, UNRANKED)[held]
 

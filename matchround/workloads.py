@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from matchround.arrays import NONE, Arrays, AssignmentVector, CountConstraint, Ints
+from matchround.arrays import Arrays, AssignmentVector, CountConstraint, Ints
 from matchround.market import Load, Rule
 
 
@@ -46,9 +46,8 @@ class Workloads:
 
     def steps(self, held: AssignmentVector) -> Ints:
         """The size of each load."""
-        arrays = self._arrays
-        sizes = arrays.fixed_count + np.bincount(arrays.project[held[held != NONE]], minlength=len(arrays.projects))
-        counted = np.where(self._counts_teams, sizes[self._project] > 0, sizes[self._project])
+        sizes = self._arrays.sizes(held)[self._project]
+        counted = np.where(self._counts_teams, sizes > 0, sizes)
         steps = np.zeros(len(self.each), dtype=np.int64)
         np.add.at(steps, self._load, counted * self._weight)
         return steps

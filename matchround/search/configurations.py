@@ -111,7 +111,7 @@ class FlowSearch:
 def configuration_of(arrays: Arrays, held: AssignmentVector) -> tuple[Scope, list[CountConstraint]]:
     """If the assignment meets every rule but resources, so does all that these allow, and they allow it."""
     is_held = held[arrays.student] == np.arange(len(arrays))
-    sizes = arrays.fixed_count + np.bincount(arrays.project[is_held], minlength=len(arrays.projects))
+    sizes = arrays.sizes(held)
     is_closed = arrays.may_close & (sizes == 0)
     least, most, parts = arrays.lower.tolist(), arrays.upper.tolist(), []
     shared = np.zeros(len(sizes), dtype=np.int64)

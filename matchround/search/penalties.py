@@ -22,7 +22,7 @@ def blocking_pairs(arrays: Arrays, held: AssignmentVector) -> int:
 
 
 def open_slots(arrays: Arrays, held: AssignmentVector) -> int:
-    sizes = _sizes(arrays, held)
+    sizes = arrays.sizes(held)
     has_room = (sizes < arrays.upper) & ~(arrays.may_close & (sizes == 0))
     return int(has_room[arrays.project[arrays.wanted(held)]].sum())
 
@@ -63,10 +63,6 @@ def _envied_across_types(arrays: Arrays, held: AssignmentVector) -> Ints:
     return _envied(arrays, held, arrays.project) - _envied(arrays, held, same_type)
 
 
-def _sizes(arrays: Arrays, held: AssignmentVector) -> Ints:
-    return arrays.fixed_count + np.bincount(arrays.project[held[held != NONE]], minlength=len(arrays.projects))
-
-
 def _count_below(arrays: Arrays, holder_pools: Ints, holders: Ints, wanter_pools: Ints, wanters: Ints) -> Ints:
     """For each wanted application, the holders in its pool who score strictly lower."""
     span = len(arrays.scale)
@@ -76,7 +72,7 @@ def _count_below(arrays: Arrays, holder_pools: Ints, holders: Ints, wanter_pools
 
 
 def _deficiencies(arrays: Arrays, held: AssignmentVector) -> Ints:
-    wanted, sizes = arrays.wanted(held), _sizes(arrays, held)
+    wanted, sizes = arrays.wanted(held), arrays.sizes(held)
     holders, wanters = held[held != NONE], np.flatnonzero(wanted)
     projects = arrays.project[wanters]
     gaps = np.zeros(len(arrays), dtype=np.int64)

@@ -91,11 +91,18 @@ class PricedFlow:
     def _costs_of_sums(self, stage: int) -> Floats:
         """The first sum after `size` steers the flow. The noise keeps it from going round in circles."""
         costs = self._rng.random(len(self._arrays)) * _NOISE
+        if self._steering is None:
+            return costs
+        k, steps = self._steering
+        return costs + steps * (_WEIGHT_OF_THE_OPEN_SUM if k <= stage else _WEIGHT_OF_A_LATER_SUM)
+
+    @cached_property
+    def _steering(self) -> tuple[int, Floats] | None:
+        """That sum's stage, and its costs without the factor that weights or fractions gave them all."""
         for k, criterion in enumerate(self._incumbent.criteria):
             if criterion.costs is not None and criterion.objective not in ("size", "tie-break"):
-                weight = _WEIGHT_OF_THE_OPEN_SUM if k <= stage else _WEIGHT_OF_A_LATER_SUM
-                return costs + criterion.costs / max(1, np.gcd.reduce(criterion.costs) * bool(criterion.reach)) * weight
-        return costs
+                return k, criterion.costs / max(1, np.gcd.reduce(criterion.costs))
+        return None
 
     @cached_property
     def _room(self) -> int:
