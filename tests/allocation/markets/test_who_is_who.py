@@ -1,4 +1,4 @@
-"""Pasting, importing and the API tell students and projects apart alike, and ask where the evidence disagrees."""
+"""Pasting, importing and the API tell students apart alike, and ask where the evidence disagrees."""
 
 import json
 
@@ -8,36 +8,11 @@ from django.urls import reverse
 
 from accounts.services import make_coordinator
 from allocation.forms.base.fields import StudentField
-from allocation.models import Import, Phase, Student
-from allocation.rule_kinds.standing_quotas import StandingQuotas
-from allocation.services.markets.round_to_market import market_of
-from allocation.services.roster import projects, students, withdrawals
-from allocation.services.rounds.rounds import create_round
+from allocation.models import Import, Student
+from allocation.services.roster import students, withdrawals
 from tests.allocation.api.client import Api
-from tests.allocation.markets.test_imports import ImportPage, page_of
-
-PROJECTS = "Title,Max\nSolar Maps,2\nWind Forecast,2"
-SURVEY = "Email,Name,Choice 1\nada@uni.example,Ada Byron,Solar Maps\nben@uni.example,Ben Okri,Wind Forecast"
-LISTS = {"Ada Byron": ["Solar Maps"], "Ben Okri": ["Wind Forecast"]}
-
-
-@pytest.fixture
-def page(coordinator, desk):
-    return ImportPage(desk, create_round(actor=coordinator, name="Spring")).upload(projects=PROJECTS).confirm()
-
-
-@pytest.fixture
-def surveyed(page):
-    return page.upload(preferences=SURVEY).confirm()
-
-
-def lists_by_name(page):
-    titles = {project.id: project.name or project.id for project in page.market.projects}
-    return {student.name: [titles[tie[0]] for tie in student.choices] for student in page.market.students}
-
-
-def addresses(page):
-    return dict(page.round.students.values_list("name", "user__email"))
+from tests.allocation.markets.small_survey import LISTS, PROJECTS, SURVEY, addresses, lists_by_name
+from tests.allocation.markets.test_imports import page_of
 
 
 @pytest.mark.parametrize(("numbers", "to_all"), [((1, 2), None), ((20271, 20272), "(new)"), ((20271, 20272), "first")])
@@ -222,59 +197,6 @@ def test_an_address_that_mail_would_change_is_refused_on_every_way_in(cast, addr
     assert cast.round.students.count() == 4
 
 
-@pytest.mark.parametrize(
-    ("pasted", "expected"),
-    [
-        ("a@x.example, b@x.example, c@x.example", ["a@x.example", "b@x.example", "c@x.example"]),
-        ("a@x.example b@x.example;\r\no'c@x.example", ["a@x.example", "b@x.example", "o'c@x.example"]),
-        ("Amy <amy@x.example>; Chen, Bob <bob@x.example>; c@x.example", ["Amy", "Chen, Bob", "c@x.example"]),
-        ('To: "Lee, Amy" <amy@x.example>, Bob <bob@x.example>', ["Lee, Amy", "Bob"]),
-        ("Ada Byron\nBen Okri", ["Ada Byron", "Ben Okri"]),
-        ("Names\nAda Byron", ["Ada Byron"]),
-        ("a@x.example, Ada Byron\nb@x.example, Ben Okri", ["Ada Byron", "Ben Okri"]),
-        ("a@x.example, b.x.example, c@x.example", []),
-        ("Amy Lee (amy@x.example); Bob Ray (bob@x.example)", ["Amy Lee", "Bob Ray"]),
-        ("Amy Lee amy@x.example\nBob Ray bob@x.example", ["Amy Lee", "Bob Ray"]),
-        ("Ada,Byron,a@x.example\nBen,Okri,b@x.example", ["Ada Byron", "Ben Okri"]),
-        ("a@x.example, Ada, Home\nb@x.example, Ben, Overseas", ["Ada", "Ben"]),
-        ("Ada Byron, Ben Okri, Cy Twombly", ["Ada Byron", "Ben Okri", "Cy Twombly"]),
-        ("Byron, Ada; Okri, Ben", ["Byron, Ada", "Okri, Ben"]),
-        ("20271, 20272, 20273", ["20271", "20272", "20273"]),
-        ("20271\tAda Byron\n20272\tBen Okri", ["Ada Byron", "Ben Okri"]),
-        ("Name,Email\rAda,a@x.example\rBen,b@x.example", ["Ada", "Ben"]),
-        ("1. Ada Byron\n2. Ben Okri", ["Ada Byron", "Ben Okri"]),
-        ("• Ada Byron (a@x.example)\n• Ben Okri (b@x.example)", ["Ada Byron", "Ben Okri"]),
-        ("Ada Byron - a@x.example\nBen Okri: b@x.example", ["Ada Byron", "Ben Okri"]),
-        ("To: Amy <amy@x.example>\nCc: Bob <bob@x.example>", ["Amy", "Bob"]),
-        ("Mark\nBen", ["Mark", "Ben"]),
-        ("Class list 2027\nAda Byron", ["Ada Byron"]),
-    ],
-)
-def test_everyone_in_a_plain_list_is_added_or_nobody(page, pasted, expected):
-    assert list(map(str, page.add_students(pasted).round.students.order_by("pk"))) == expected
-
-
-@pytest.mark.parametrize(
-    ("titles", "between"),
-    [
-        (["Memory", "Sleep", "Vision"], "\n"),
-        (["Memory", "Sleep", "Vision"], ", "),
-        (["Age", "Sleep"], "\n"),
-        (["Web services", "1984", "Sleep"], "\n"),
-        (["Sleep, memory and dreams", "Vision"], "\n"),
-    ],
-)
-def test_each_of_some_bare_titles_is_a_project(page, titles, between):
-    page.paste(projects_pasted=between.join(titles)).answer(seats=2).confirm()
-    assert [project.id for project in page.market.projects[2:]] == titles
-
-
-@pytest.mark.parametrize("row", ["{},a@uni.example,local", "20271,a@uni.example,{}"])
-def test_a_pasted_number_or_type_keeps_to_the_limits(page, row):
-    assert "at most 500 characters" in page.add_students(f"Student ID,Email,Type\n{row.format('x' * 4000)}").text
-    assert not page.round.students.exists()
-
-
 def test_the_withdrawn_stay_withdrawn_and_keep_what_they_had(surveyed, coordinator):
     scores = "project,student,score\nSolar Maps,ada@uni.example,3\nWind Forecast,ben@uni.example,4"
     before = surveyed.upload(scores=scores).confirm().market
@@ -290,185 +212,8 @@ def test_the_withdrawn_stay_withdrawn_and_keep_what_they_had(surveyed, coordinat
     assert (surveyed.market.students[:2], surveyed.market.projects) == (before.students, before.projects)
 
 
-@pytest.mark.parametrize(
-    ("answer", "titles"),
-    [
-        ("Wind Forecast", ["Solar Maps", "Wind Forecasts"]),
-        ("(new)", ["Solar Maps", "Wind Forecast", "Wind Forecasts"]),
-    ],
-)
-def test_a_corrected_title_is_asked_about(surveyed, answer, titles):
-    files = {"projects": PROJECTS.replace("Forecast", "Forecasts"), "preferences": f"{SURVEY}s"}
-    assert "Is this the same project?" in surveyed.upload(**files).text
-    surveyed.answer(same=answer).confirm()
-    assert list(map(str, surveyed.round.projects.order_by("pk"))) == titles
-    assert lists_by_name(surveyed)["Ben Okri"] == ["Wind Forecasts"]
-
-
-def test_a_second_numbered_list_of_projects_is_asked_about(page):
-    page.upload(projects="No,Title,Max\n1,Tides,1").confirm().upload(projects="No,Title,Max\n1,Glaciers,3")
-    assert all(title in page.questions[0].text for title in ("Tides", "Glaciers"))
-    page.answer(same="(new)").confirm()
-    assert {str(project): project.upper for project in page.round.projects.all()}.items() > {
-        ("Tides", 1),
-        ("Glaciers", 3),
-    }
-
-
-def test_the_visible_title_wins_over_a_hidden_key_and_quotas_show_it(page, coordinator):
-    acting = {"actor": coordinator, "round": page.round}
-    page.add_students("Email,Name,Type\nada@uni.example,Ada Byron,local")
-    StandingQuotas().save(**acting, who="local", lower=0, upper=1)
-    projects.save_project(**acting, project=page.round.projects.get(key="Solar Maps"), name="Heat Pumps")
-    assert page.upload(projects="Title,Max\nSolar Maps,9").questions
-    projects.save_project(**acting, name="Solar Maps", upper=1)
-    assert lists_by_name(page.upload(preferences=SURVEY).confirm()) == LISTS
-    assert [(quota.id, *quota.projects) for quota in page.market.quotas] == [
-        ("Heat Pumps: local", "Solar Maps"),
-        ("Wind Forecast: local", "Wind Forecast"),
-        ("Solar Maps: local", "Solar Maps (2)"),
-    ]
-
-
-def test_a_title_typed_twice_is_asked_about_and_so_are_answers_that_name_it(page):
-    url, data = reverse("project-add", args=[page.round.pk]), {"name": "solar  maps", "lower": 0, "upper": 1}
-    assert "another project with the same title" not in page.client.get(url).text
-    assert "already has a project called “Solar Maps”" in page.client.post(url, data).text
-    page.client.post(url, data | {"name": "Solar Maps", "despite_namesake": "on"})
-    page.upload(preferences=SURVEY).answer(same="Solar Maps (2)").confirm()
-    assert page.lists["ada@uni.example"] == ["Solar Maps (2)"]
-
-
-def test_the_api_names_a_titles_other_holders_or_refuses_it_on_request(page, coordinator):
-    api, url, project = Api(coordinator), f"rounds/{page.round.pk}/projects/", {"name": "solar maps", "upper": 1}
-    assert "Solar Maps" in api.faults(url, project | {"despite_namesake": False})["despite_namesake"]
-    assert api.post(url, project, 201)["namesakes"] == [page.round.projects.get(key="Solar Maps").pk]
-    assert "namesakes" not in api.post(url, project | {"name": "Tides", "despite_namesake": False}, 201)
-
-
-def test_a_file_without_any_list_leaves_the_decision_to_the_coordinator(surveyed):
-    surveyed.upload(preferences=SURVEY.replace("Solar Maps", "").replace("Wind Forecast", ""))
-    assert surveyed.cases == {"emptied": ["Ada Byron", "Ben Okri"]}
-    assert lists_by_name(surveyed.send(emptied="clear").confirm()) == {"Ada Byron": [], "Ben Okri": []}
-
-
-def test_a_table_of_each_projects_applicants_is_asked_about(page):
-    page.upload(preferences="Project,Applicants\nSolar Maps,ada; ben\nWind Forecast,cy")
-    assert page.answer(shape="applicants").confirm().lists == {
-        "ada": ["Solar Maps"],
-        "ben": ["Solar Maps"],
-        "cy": ["Wind Forecast"],
-    }
-
-
-def test_lists_that_break_the_rounds_rules_are_named_with_the_rule(cast):
-    for title in ("Lab", "Farm"):
-        projects.save_project(**cast.acting, name=title, upper=1)
-    projects.save_project(**cast.acting, name="Embassy", upper=1, open_to=["foreign"])
-    cast.round.min_choices, cast.round.max_choices, cast.round.allow_ties = 3, 3, False
-    cast.round.save()
-    lists = {
-        "ana": "Embassy; Mill; Lab",
-        "bo": "Bank",
-        "cy": "Bank; Mill; Lab; Farm",
-        "di": "(Bank; Mill); Lab",
-        "ed": "Bank; Mill; Embassy",
-    }
-    file = "Email,Ranking\n" + "\n".join(f"{name}@example.edu,{ranking}" for name, ranking in lists.items())
-    page = page_of(cast).upload(preferences=file)
-    cases = page.context["plan"].decisions["breaches"].cases
-    expected = {
-        "Bo Chen": "at least 3",
-        "Cy Walker": "at most 3",
-        "Di Morgan": "no ties",
-        "ed@example.edu": "Embassy is",
-    }
-    assert [case.subject for case in cases] == list(expected)
-    assert all(expected[case.subject] in case.after for case in cases)
-    assert "Nothing was imported" in page.confirm().text
-    page.send(breaches="skip").confirm()
-    assert [id for id, ranking in page.lists.items() if ranking] == ["ana@example.edu"]
-    assert all(page.upload(preferences=file).send(breaches="keep").confirm().lists.values())
-
-
-@pytest.mark.parametrize(
-    ("emptied", "missing", "expected"),
-    [
-        ("keep", "keep", LISTS),
-        ("clear", "clear", {"Ada Byron": [], "Ben Okri": []}),
-        ("keep", "withdraw", {"Ada Byron": ["Solar Maps"]}),
-    ],
-)
-def test_an_emptied_list_and_a_deleted_row_are_named_and_decided(page, emptied, missing, expected):
-    cy = "\ncy@uni.example,Cy,Solar Maps"
-    page.upload(preferences=SURVEY + cy).confirm()
-    page.upload(preferences=f"Email,Name,Choice 1\nada@uni.example,Ada Byron,{cy}")
-    assert page.cases == {"emptied": ["Ada Byron"], "missing": ["Ben Okri"]}
-    assert "already has all of this" not in page.text
-    page.send(emptied=emptied, missing=missing).confirm()
-    assert lists_by_name(page) == expected | {"Cy": ["Solar Maps"]}
-
-
-def test_a_program_decides_too_and_a_students_own_list_needs_a_second_yes(cast):
-    page_of(cast.advance_to(Phase.COMPANIES)).upload(preferences="Email,Choice 1,Choice 2\nana@example.edu,Bank,Mill")
-    api, path = Api(cast.coordinator), f"rounds/{cast.round.pk}/import/"
-    (decision,) = api.get(path)["decisions"]
-    assert (decision["name"], decision["answer"], len(decision["cases"])) == ("missing", "keep", 3)
-    assert not api.put(f"{path}answers/", {"decisions": {"missing": "clear"}})["is_ready"]
-    preview = api.put(f"{path}answers/", {"decisions": {"missing": "clear"}, "replaces_own": True})
-    api.post(f"{path}confirm/", {"fingerprint": preview["fingerprint"]}, 204)
-    assert [bool(student.choices) for student in market_of(cast.round).students] == [True, False, False, False]
-
-
-def test_a_whole_market_neither_breaks_nor_changes_the_rules_that_a_round_has_set(coordinator, desk):
-    rules = {"min_choices": 2, "max_choices": 4, "allow_ties": False}
-    lists = {"ada": ["a", "b"], "ben": ["a"], "cy": [["a", "b"]], "di": []}
-    market = {
-        "format": 1,
-        "students": [{"id": id, "choices": choices} for id, choices in lists.items()],
-        "projects": [{"id": "a", "upper": 2}, {"id": "b", "upper": 2}],
-    }
-    api = Api(coordinator)
-    faults = api.faults("rounds/", {"name": "Spring", "market": market, **rules})
-    assert list(faults) == ["market.students[1].choices", "market.students[2].choices"]
-    assert not api.rows("rounds/")
-    page = ImportPage(desk, create_round(actor=coordinator, name="Spring", **rules))
-    assert page.upload(preferences=("m.json", json.dumps(market).encode())).cases == {"breaches": ["ben", "cy"]}
-    page.send(breaches="skip").confirm()
-    assert page.lists == {"ada": ["a", "b"], "ben": [], "cy": [], "di": []}
-    assert api.get(f"rounds/{page.round.pk}/").items() > rules.items()
-
-
 @pytest.mark.parametrize(("answer", "first"), [("(skip)", "Solar Maps"), ("ada@uni.example", "Wind Forecast")])
 def test_a_second_row_with_her_address_and_another_name_is_not_her_later_answer(surveyed, answer, first):
     (question,) = surveyed.upload(preferences=f"{SURVEY}\nada@uni.example,Xavi Puig,Wind Forecast").questions
     assert all(name in question.text for name in ("Ada Byron", "Xavi Puig"))
     assert lists_by_name(surveyed.answer(student=answer).confirm()) == LISTS | {"Ada Byron": [first]}
-
-
-@pytest.mark.parametrize(
-    ("pasted", "said"),
-    [
-        ("Email,Fee status\na@x.example,Home\nb@x.example,Overseas", "Columns not used: Fee status."),
-        ("Email,Mark\na@x.example,NaN\nb@x.example,abs\nc@x.example,71", "Columns not used: Mark."),
-        ("Email,Mark\na@x.example,60\nb@x.example,abs\nc@x.example,71", "row 3, column B: Expected a number"),
-        ("Name\nLi Wei\nLi Wei", "is listed again"),
-        ("Ada Byron\nb@x.example\nc@x.example", "is taken for a heading"),
-    ],
-)
-def test_what_a_paste_does_not_use_is_named(page, pasted, said):
-    assert said in page.add_students(pasted).text
-
-
-def test_a_canvas_gradebook_adds_only_its_students(page):
-    page.add_students(
-        "Student,ID,SIS Login ID,Essay (41)\n,,,Manual Posting\n    Points Possible,,,20.00\n"
-        '"Byron, Ada",5501,ada@uni.example,17\n"Student, Test",5590,f3a9,'
-    )
-    assert addresses(page) == {"Byron, Ada": "ada@uni.example"}
-    assert "is no student, and is left out" in page.text
-
-
-def test_bare_columns_that_may_hold_more_students_are_shown_first(page):
-    assert page.add_students("Ada Byron, Ben Okri").counts == {"Students": (1, 0)}
-    assert not page.round.students.exists()
