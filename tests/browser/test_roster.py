@@ -18,7 +18,7 @@ def test_a_paste_that_may_mean_someone_else_is_asked_about_and_shown_first(visit
         press(page, "Add the students")
 
     page.get_by_role("group", name="Xavi Puig").get_by_label("Someone else").check()
-    page.get_by_label("to be corrected from the file: 20272 / Ben Okri").check()
+    page.get_by_label("Correct 20272 / Ben Okri").check()
     assert_accessible(page)
     press(page, "Continue")
     sees(page, "Students who are missing from the file")

@@ -146,8 +146,8 @@ class RoundDirectory(Directory):
             if _describe(corrected(student, whole, is_authority=False)) == _describe(student):
                 choices[student.id] = f"The same student: {_describe(student)}"
             else:
-                choices[student.id] = f"The same student, to be corrected from the file: {_describe(student)}"
-                choices[KEEP + student.id] = f"The same student, who stays as in the round: {_describe(student)}"
+                choices[student.id] = f"The same student. Correct {_describe(student)} from the file"
+                choices[KEEP + student.id] = f"The same student. Keep {_describe(student)} as it is"
         if not any(whole.email and student.email == whole.email for student in likely) or answer == NEW:
             new = {NEW: "Someone else. Add them as a new student"}
             # The first answer can be given to all questions at once, so it must not hand anyone's data to a stranger.
