@@ -96,6 +96,8 @@ def assert_accessible(page):
     axe is slow, so it audits a route again only when that shows a kind of element that it has not shown before: another
     branch of its template, or other colours. At another width, only the rules about layout are checked again.
     """
+    # A click returns once the next page has begun, and half a page would pass or fail by chance.
+    page.wait_for_load_state()
     route, width = re.sub(r"\d+", "#", urlsplit(page.url).path), page.viewport_size["width"]
     kinds = set(page.evaluate(KINDS_OF_ELEMENT))
     if not kinds <= _audited[route, width]:
