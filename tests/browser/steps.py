@@ -8,10 +8,13 @@ from playwright.sync_api import expect
 def follow(page, *links):
     for link in links:
         page.get_by_role("link", name=link, exact=True).first.click()
+        # Until its scripts have loaded, a page acts as it does without them.
+        page.wait_for_load_state()
 
 
 def press(page, button):
     page.get_by_role("button", name=button, exact=True).click()
+    page.wait_for_load_state()
 
 
 def sees(page, text):
