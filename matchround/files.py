@@ -32,16 +32,14 @@ from matchround.formats.lengths import (
 )
 from matchround.formats.limits import MAX_FILE_BYTES
 from matchround.formats.market_workbook import FURTHER, market_xlsx
-from matchround.formats.options import COLUMN_MEANINGS, DIRECTIONS, NEW, SKIP, TOPICS, Options
+from matchround.formats.options import COLUMN_MEANINGS, NEW, SKIP, TOPICS, Options
 from matchround.formats.output.account import Account, Line
 from matchround.formats.output.blank_forms import BLANK_FORMS, DEPARTMENT_FORMS
 from matchround.formats.output.result_tables import load_table, result_xlsx
 from matchround.formats.output.spreadsheets import XLSX_CONTENT_TYPE, Cell, csv_bytes, unguard_formula, xlsx_bytes
-from matchround.formats.scrutiny.preview import FirstList, Preview, first_lists, preview
 from matchround.formats.shapes.layout import Ranking
 from matchround.formats.sheet_choice import sheets_of
 from matchround.formats.sheets.marking import MARKING_COLUMNS, MAX_EXPERTISE_LENGTH
-from matchround.formats.sheets.roster import read_roster
 from matchround.formats.sheets.scores import Opinion
 from matchround.formats.sheets.staff import Supervisor, contradiction_in
 from matchround.formats.sheets.supervision import load_shares

@@ -18,7 +18,6 @@ class AdjustedShare(NamedTuple):
     project: str
     type: str
     side: Side
-    asked: Fraction
     placed: int
     """Of this type."""
     size: int
@@ -50,7 +49,7 @@ def _adjusted(market: Market, result: Result) -> Iterator[AdjustedShare]:
                 f"At {words.project(share.project)}, {share.type} students are {placed:,} of {size:,} "
                 f"({percent(actual)}), {_comparison(side, asked, size, is_missed=is_missed)}."
             )
-            yield AdjustedShare(share.project, share.type, side, asked, placed, size, is_missed, message)
+            yield AdjustedShare(share.project, share.type, side, placed, size, is_missed, message)
 
 
 def _comparison(side: Side, asked: Fraction, size: int, *, is_missed: bool) -> str:

@@ -14,6 +14,7 @@ from matchround.result import Result, Value
 
 Table: TypeAlias = Iterator[Sequence[Cell]]
 Emails: TypeAlias = Mapping[str, str]
+"""By student id. A table that is given them has a column for them."""
 
 _MOST_CHARTED = 200
 
@@ -25,9 +26,8 @@ METRICS = {
 }
 
 
-def result_csv(market: Market, result: Result, emails: Emails | None = None) -> bytes:
-    """One row for each student. `emails`, by student id, adds a column."""
-    return csv_bytes(by_student(market, account_of(market, result), emails))
+def result_csv(market: Market, result: Result) -> bytes:
+    return csv_bytes(by_student(market, account_of(market, result), emails=None))
 
 
 def result_xlsx(

@@ -3,33 +3,19 @@
 import re
 
 from matchround.errors import InputError
-from matchround.formats.catalogue import Catalogue
 from matchround.formats.context import Context
 from matchround.formats.details import STUDENT_DETAILS
-from matchround.formats.directory import Directory, Person
-from matchround.formats.findings import Findings, quote
-from matchround.formats.lengths import overlong_in_entries
-from matchround.formats.sheet_choice import choose_table
+from matchround.formats.directory import Person
+from matchround.formats.findings import quote
 from matchround.formats.sheets.identity import find_identity, name_unheaded_columns
 from matchround.formats.sheets.marks import with_marks
 from matchround.formats.sheets.project_details import is_of_programmes
-from matchround.formats.source import Source
 from matchround.formats.tables.cells import is_email
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import ROSTER_PATTERNS, meaning_of, plain
 from matchround.phrases import counted
 
 _AVERAGE = re.compile(r"average (grade|mark)|grade (point )?average")
-
-
-def read_roster(source: Source) -> list[Person]:
-    """The students of one file. Raises `InputError` with every fault."""
-    findings = Findings()
-    context = Context(findings, Directory(findings), Catalogue(findings))
-    read_people("students", choose_table("students", source, context), context)
-    findings.problems += overlong_in_entries(context.directory.people.values(), {})
-    findings.raise_faults()
-    return list(context.directory.people.values())
 
 
 def read_people(role: str, table: Table, context: Context) -> None:

@@ -8,6 +8,7 @@ from xml.sax.saxutils import escape
 import pytest
 
 from matchround import InputError, read
+from matchround.files import Options, inspect
 from matchround.formats.output.spreadsheets import xlsx_bytes
 from matchround.formats.source import Source
 
@@ -71,6 +72,13 @@ def lists_of(preferences, **options):
     """Each student's list as 'Bank > Mill = Lab'."""
     students = market_of(preferences, **options).students
     return {student.id: " > ".join(" = ".join(tie) for tie in student.choices) for student in students}
+
+
+def students_of(roster):
+    """As a round reads a list of students that comes alone."""
+    inspection = inspect({"students": text_file(roster)}, Options(), interactive=True)
+    inspection.findings.raise_faults()
+    return list(inspection.draft.people.values())
 
 
 def notes_of(preferences, **options):

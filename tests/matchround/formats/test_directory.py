@@ -1,8 +1,7 @@
 import pytest
 
 from matchround import InputError
-from matchround.formats.sheets.roster import read_roster
-from tests.matchround.formats.files import faults_of, lists_of, market_of, notes_of, text_file
+from tests.matchround.formats.files import faults_of, lists_of, market_of, notes_of, students_of
 
 ROSTER = "Student no,Surname,First name,E-mail,Type,Tags\n0071,Lee,Ann,ann@x.org,MSc,a; b\n0072,Yu,Bo,bo@x.org,msc.,"
 
@@ -55,13 +54,13 @@ def test_ids_that_differ_in_leading_zeros_stay_apart_within_a_file():
     ],
 )
 def test_a_pasted_roster_needs_no_header(text):
-    people = read_roster(text_file(text))
+    people = students_of(text)
     assert [(person.id, person.name) for person in people] == [("ann@x.org", "Ann Lee"), ("bo@x.org", "Bo Yu")]
 
 
 def test_a_roster_lists_its_faults():
     with pytest.raises(InputError) as caught:
-        read_roster(text_file("email,type,mark\na@x.org,BSc,1\na@x.org,MSc,1\nnobody,BSc,2\nc@x.org,BSc,high"))
+        students_of("email,type,mark\na@x.org,BSc,1\na@x.org,MSc,1\nnobody,BSc,2\nc@x.org,BSc,high")
     assert [problem.place for problem in caught.value.problems] == [
         "file.csv, row 3",
         "file.csv, row 4, column A",

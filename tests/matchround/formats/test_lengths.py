@@ -1,9 +1,9 @@
 import pytest
 
 from matchround import InputError, parse
-from matchround.files import Draft, Offer, Options, inspect, market_xlsx, overlong_in_market, read_roster
+from matchround.files import Draft, Offer, Options, inspect, market_xlsx, overlong_in_market
 from matchround.formats.source import Source
-from tests.matchround.formats.files import faults_of, market_of, text_file
+from tests.matchround.formats.files import faults_of, market_of, students_of, text_file
 
 LISTS = "id,Choice 1\na,Bank"
 LONG = "x" * 501
@@ -34,7 +34,7 @@ def test_a_text_at_the_limit_is_taken():
 
 def test_a_list_of_students_has_the_same_limits():
     with pytest.raises(InputError, match="A type has at most 500"):
-        read_roster(text_file(f"email,type\na@example.org,{LONG}"))
+        students_of(f"email,type\na@example.org,{LONG}")
 
 
 def test_a_stored_market_opens_but_does_not_come_in_again():

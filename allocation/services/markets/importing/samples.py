@@ -1,6 +1,5 @@
 """The first few entries of a plan, by which a person can tell whether the files were understood."""
 
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -9,7 +8,6 @@ from django.utils.translation import gettext as _
 from allocation.bounds import describe_bounds, describe_levels, describe_size
 from allocation.services.markets.importing.comparison import describe_list, describe_tie
 from allocation.services.markets.importing.planning import Plan
-from matchround.files import first_lists
 
 SAMPLE_STUDENTS = 3
 SHOWN = 5
@@ -40,9 +38,9 @@ def first_entries(plan: Plan, role: str) -> list[tuple[str, list[str]]]:
 
     match role:
         case "preferences":
-            lists = first_lists(replace(draft, people=people, offers=offers), SHOWN)
             return [
-                (one.student, [" = ".join(tie[:_RANKS_SHOWN]) for tie in one.ranking[:_RANKS_SHOWN]]) for one in lists
+                (people[id].name or id, [" = ".join(titles(tie)) for tie in ranking[:_RANKS_SHOWN]])
+                for id, ranking in islice(draft.rankings.items(), SHOWN)
             ]
         case "projects":
             return [

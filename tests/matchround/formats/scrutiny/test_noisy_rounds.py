@@ -1,5 +1,5 @@
 from matchround import read
-from matchround.files import Options, preview
+from matchround.files import Options, inspect
 from matchround.formats.tables.sheet import letter_of
 from tests.matchround.formats.scrutiny.noisy_rounds import noisy_round
 from tests.matchround.formats.scrutiny.pasting import markets_reached
@@ -47,11 +47,12 @@ def test_stating_the_layout_always_works():
 def test_sending_back_what_the_preview_shows_changes_nothing():
     for seed in range(scaled(60)):
         files = noisy_round(seed).files
-        shown = preview(files, Options())
-        grid, uses = shown.grids["preferences"], shown.findings.columns["preferences"]
+        shown = inspect(files, Options(), interactive=True)
+        grid, uses = shown.findings.grids["preferences"], shown.findings.columns["preferences"]
         again = Options(
             direction={"preferences": grid.direction},
             header_row={"preferences": grid.header_row},
             column={f"preferences:{use.letter}": use.meaning for use in uses},
         )
-        assert not shown.lists or preview(files, again).lists == shown.lists, seed
+        lists = shown.draft.rankings
+        assert not lists or inspect(files, again, interactive=True).draft.rankings == lists, seed

@@ -1,7 +1,6 @@
 import pytest
 
-from matchround.files import read_roster
-from tests.matchround.formats.files import faults_of, lists_of, market_of, notes_of, text_file, xlsx_file
+from tests.matchround.formats.files import faults_of, lists_of, market_of, notes_of, students_of, xlsx_file
 
 HEADER, ANA, BO = "id,Choice 1,Choice 2", "ana,Bank,Mill", "bo,Mill,Bank"
 LISTS = {"ana": "Bank > Mill", "bo": "Mill > Bank"}
@@ -43,7 +42,7 @@ def test_a_canvas_gradebook_gives_only_its_students():
         "Student,ID,SIS Login ID,Section,Essay (41)\n,,,,Manual Posting\n    Points Possible,,,,20.00\n"
         '"Reed, Ana",811,ana@example.edu,A,17\n"Finch, Bo",812,bo@example.edu,A,15\n"Student, Test",990,f3a9,A,\n'
     )
-    assert [(person.name, person.email) for person in read_roster(text_file(gradebook))] == [
+    assert [(person.name, person.email) for person in students_of(gradebook)] == [
         ("Reed, Ana", "ana@example.edu"),
         ("Finch, Bo", "bo@example.edu"),
     ]
