@@ -18,7 +18,7 @@ class Placeholder(NamedTuple):
 COMMON_PLACEHOLDERS = {
     "name": Placeholder(_("The reader's name, or their address if they have none"), "Ana Silva"),
     "round": Placeholder(_("The round's name")),
-    "link": Placeholder(_("A personal link that signs the reader in")),
+    "link": Placeholder(_("A link that signs the reader in")),
     "deadline": Placeholder(_("A sentence that gives the reader's own deadline, if they have one")),
     "contact": Placeholder(_("Whom to contact")),
     "sender": Placeholder(_("The coordinator who sends it")),
