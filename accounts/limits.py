@@ -1,4 +1,4 @@
-"""Limits on signing in. They count by email address, since a whole campus may share one network address.
+"""Limits on tries. Those on signing in count by email address, since a whole campus may share one network address.
 
 Addresses without an account count in the same way, so that a limit reveals nothing.
 """
@@ -22,18 +22,18 @@ class Limit:
     tries: int
 
     @transaction.atomic
-    def admits(self, email: str) -> bool:
-        """Count one try, unless the address has none left."""
-        key = self._key(email)
+    def admits(self, who: str) -> bool:
+        """Count one try, unless `who` has none left."""
+        key = self._key(who)
         Allowance.objects.filter(key=key, began_at__lt=timezone.now() - WINDOW).delete()
         Allowance.objects.bulk_create([Allowance(key=key)], ignore_conflicts=True)
         return bool(Allowance.objects.filter(key=key, used__lt=self.tries).update(used=F("used") + 1))
 
-    def reset(self, email: str) -> None:
-        Allowance.objects.filter(key=self._key(email)).delete()
+    def reset(self, who: str) -> None:
+        Allowance.objects.filter(key=self._key(who)).delete()
 
-    def _key(self, email: str) -> str:
-        return salted_hmac(f"accounts.limits.{self.name}", canonical_email(email), algorithm="sha256").hexdigest()
+    def _key(self, who: str) -> str:
+        return salted_hmac(f"accounts.limits.{self.name}", canonical_email(who), algorithm="sha256").hexdigest()
 
 
 LINKS = Limit("links", tries=5)

@@ -12,7 +12,7 @@ _MOST_CANDIDATES = 4
 _ROWS_TO_SPARE = 50
 
 
-class Verdict(NamedTuple):
+class Identification(NamedTuple):
     """The student who is meant, or those who may be, the likeliest first. With neither, the row is someone new."""
 
     student: str | None = None
@@ -44,7 +44,7 @@ class Register:
             if student.name:
                 self._by_name[name_key(student.name)].append(id)
 
-    def identify(self, row: Person, trusts_row_numbers: bool = True) -> Verdict:
+    def identify(self, row: Person, trusts_row_numbers: bool = True) -> Identification:
         named = self._by_name.get(name_key(row.name or row.id), [])
         named = [id for id in named[:20] if not (row.email and self.students[id].is_unconfirmed)]
         numbered = [] if row.is_row_number else self._numbered(row, named)
@@ -55,19 +55,19 @@ class Register:
             if self._bears_name(holder, row, named) or (
                 not named and share_a_word(self.students[holder].name, row.name)
             ):
-                return Verdict(holder)
+                return Identification(holder)
             return _doubt(holder, *named)
         if numbered:
             fitting = [
                 id for id in numbered if self._bears_name(id, row, named) and not self._addresses_differ(id, row)
             ]
-            return Verdict(fitting[0]) if len(fitting) == 1 else _doubt(*named, *numbered)
+            return Identification(fitting[0]) if len(fitting) == 1 else _doubt(*named, *numbered)
         named = [id for id in named if not (self._addresses_differ(id, row) or self._numbers_differ(id, row))]
         counted = self._by_number.get(number_key(row.number), []) if row.is_row_number and trusts_row_numbers else []
-        if counted and (verdict := self._weigh_row_number(counted[0], row, named)):
-            return verdict
+        if counted and (found := self._weigh_row_number(counted[0], row, named)):
+            return found
         if len(named) == 1 or (row.id in named and not any(self._has_more_than_a_name(id) for id in named)):
-            return Verdict(row.id if row.id in named else named[0], rests_on="name")
+            return Identification(row.id if row.id in named else named[0], rests_on="name")
         return _doubt(*named)
 
     def identify_without_asking(self, row: Person) -> str | None:
@@ -108,18 +108,18 @@ class Register:
                 return [id for id in ids if text in (id, self.students[id].number)] or ids
         return []
 
-    def _weigh_row_number(self, id: str, row: Person, named: list[str]) -> Verdict | None:
+    def _weigh_row_number(self, id: str, row: Person, named: list[str]) -> Identification | None:
         student = self.students[id]
         if not (student.name or student.email or row.name or row.email):
-            return Verdict(id)
+            return Identification(id)
         if id in named:
-            return Verdict(id)
+            return Identification(id)
         if named:
             return _doubt(*named, id) if student.name and not row.email else None
         if share_a_word(student.name, row.name) and not self._addresses_differ(id, row):
             return _doubt(id)
         can_compare = (student.name and row.name) or (student.email and row.email)
-        return None if can_compare else Verdict(id, rests_on="row number")
+        return None if can_compare else Identification(id, rests_on="row number")
 
     def _bears_name(self, id: str, row: Person, named: list[str]) -> bool:
         """A name that is exactly another student's is no misspelling of this one's."""
@@ -177,8 +177,8 @@ def corrected(student: Person, row: Person, is_authority: bool) -> Person:
     )
 
 
-def _doubt(*ids: str) -> Verdict:
-    return Verdict(candidates=tuple(dict.fromkeys(ids))[:_MOST_CANDIDATES])
+def _doubt(*ids: str) -> Identification:
+    return Identification(candidates=tuple(dict.fromkeys(ids))[:_MOST_CANDIDATES])
 
 
 def _mailbox(person: Person, in_digits: bool) -> set[str]:

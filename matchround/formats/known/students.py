@@ -9,7 +9,7 @@ from matchround.formats.directory import Directory, Person
 from matchround.formats.findings import Findings, Question, quote
 from matchround.formats.known.keys import free_key
 from matchround.formats.known.likeness import are_other_people, name_key
-from matchround.formats.known.register import Register, Verdict, corrected, has_number
+from matchround.formats.known.register import Identification, Register, corrected, has_number
 from matchround.formats.options import NEW, SKIP
 from matchround.formats.tables.cells import fold
 
@@ -33,7 +33,7 @@ class RoundDirectory(Directory):
         self._trusts_row_numbers = self._meant.get(_ROW_NUMBERS) != NEW
 
     def knows(self, text: str) -> bool:
-        return super().knows(text) or self._identify(Person(text)) != Verdict()
+        return super().knows(text) or self._identify(Person(text)) != Identification()
 
     def resolve(self, person: Person) -> str | None:
         answer = self._answer(person) if person.id else None
@@ -62,15 +62,15 @@ class RoundDirectory(Directory):
         names = Counter(name_key(row.name) for row in said.values() if row.name)
         people = {id: self.people[id] for id in self.mentioned}
         for id, row in said.items():
-            verdict, answer = self._identify(row), self._answer(self._rows[id]) or ""
-            candidates = verdict.candidates or near.get(id, ())
-            if verdict.student and verdict.student != id:
-                candidates = () if verdict.student in self.mentioned else (verdict.student,)
-            elif verdict.rests_on == "name" and names[name_key(row.name)] > 1:
+            found, answer = self._identify(row), self._answer(self._rows[id]) or ""
+            candidates = found.candidates or near.get(id, ())
+            if found.student and found.student != id:
+                candidates = () if found.student in self.mentioned else (found.student,)
+            elif found.rests_on == "name" and names[name_key(row.name)] > 1:
                 candidates = (id,)
             if candidates or answer:
                 self._ask_who(self._rows[id], candidates, row)
-            elif verdict.rests_on == "row number" or (row.is_row_number and not self._trusts_row_numbers):
+            elif found.rests_on == "row number" or (row.is_row_number and not self._trusts_row_numbers):
                 self._ask_of_row_numbers(row, id)
             if answer.startswith(KEEP):
                 people[id] = people[id]._replace(name="", email="", number="")
@@ -82,11 +82,11 @@ class RoundDirectory(Directory):
         return people
 
     def _first_mention(self, person: Person, is_new: bool) -> str | None:
-        verdict = self._identify(person)
-        if verdict.student and not self._is_someone_else(verdict.student, person):
-            id = verdict.student
+        found = self._identify(person)
+        if found.student and not self._is_someone_else(found.student, person):
+            id = found.student
             return self._merge(id, person) if id in self.mentioned else self.admit(person, id)
-        if verdict == Verdict() and self._refuses_strangers and not is_new:
+        if found == Identification() and self._refuses_strangers and not is_new:
             return super()._first_mention(person, is_new)
         # A row in doubt counts as new until it is answered, so that it raises no further questions.
         return self.admit(person, self._free_id(person))
@@ -97,7 +97,7 @@ class RoundDirectory(Directory):
         close = difflib.get_close_matches(fold(person.id)[:100], spellings, n=3, cutoff=0.85)
         return list(dict.fromkeys([*super()._close_to(person), *(spellings[text] for text in close)]))
 
-    def _identify(self, row: Person) -> Verdict:
+    def _identify(self, row: Person) -> Identification:
         return self.register.identify(row, self._trusts_row_numbers)
 
     def _answer(self, row: Person) -> str | None:

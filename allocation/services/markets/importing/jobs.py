@@ -103,13 +103,13 @@ def _work(own: Attempt[ImportJob], memory: _Memory) -> None:
     if plan and not order.fingerprint and (order.trial is not None or _is_dated(plan)):
         plan = None
     with keeping_cells(memory.cells), timezone.override(upload.round.zone):
-        outcome = _WorkersErrand(own, order).carry_out(plan)
-    if outcome.is_stored:
+        result = _WorkersErrand(own, order).carry_out(plan)
+    if result.is_stored:
         memory.turn_to(None)
         return
-    reading, text = reading_of(upload), Preview.of(outcome.plan).to_text()
-    own.note(state=State.FINISHED, reading=reading, preview=text, refusal=outcome.refusal)
-    memory.plans[reading] = outcome.plan
+    reading, text = reading_of(upload), Preview.of(result.plan).to_text()
+    own.note(state=State.FINISHED, reading=reading, preview=text, refusal=result.refusal)
+    memory.plans[reading] = result.plan
 
 
 def _is_dated(plan: Plan) -> bool:

@@ -34,7 +34,7 @@ class Order(NamedTuple):
     ready_to_allocate: bool = False
 
 
-class Outcome(NamedTuple):
+class OrderResult(NamedTuple):
     plan: Plan
     is_stored: bool = False
     refusal: str = ""
@@ -54,7 +54,7 @@ class Errand:
         if not Import.objects.filter(pk=self.upload.pk).delete()[0]:
             raise ValidationError(round_has_changed())
 
-    def carry_out(self, plan: Plan | None = None) -> Outcome:
+    def carry_out(self, plan: Plan | None = None) -> OrderResult:
         """`plan` is one that was made with the same answers, perhaps some time ago."""
         upload, order = self.upload, self.order
         if order.recalls:
@@ -70,12 +70,12 @@ class Errand:
                 layouts.remember(plan)
         if order.fingerprint:
             return self._store(plan, lambda plan: plan.fingerprint == order.fingerprint, round_has_changed())
-        return self._store(plan, only_adds) if order.adds else Outcome(plan)
+        return self._store(plan, only_adds) if order.adds else OrderResult(plan)
 
     def _plan(self) -> Plan:
         return plan_import(self.upload, on_stage=self.report)
 
-    def _store(self, plan: Plan, is_wanted: Callable[[Plan], bool], refusal: str = "") -> Outcome:
+    def _store(self, plan: Plan, is_wanted: Callable[[Plan], bool], refusal: str = "") -> OrderResult:
         """No file is read under the lock. If the round has changed meanwhile, the lock is let go to plan again."""
         for tries_left in reversed(range(_TRIES)):
             if not (plan.is_ready and is_wanted(plan)):
@@ -85,12 +85,12 @@ class Errand:
                 with lock_beside_answers(self.upload.round):
                     if hold_rows(self.upload.round, plan):
                         self._write(plan)
-                        return Outcome(plan, is_stored=True)
+                        return OrderResult(plan, is_stored=True)
             except ValidationError as error:
-                return Outcome(plan, refusal=" ".join(error.messages))
+                return OrderResult(plan, refusal=" ".join(error.messages))
             if tries_left:
                 plan = self._plan()
-        return Outcome(plan, refusal=refusal)
+        return OrderResult(plan, refusal=refusal)
 
     def _write(self, plan: Plan) -> None:
         actor, round = self.upload.author, self.upload.round

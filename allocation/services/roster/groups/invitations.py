@@ -24,7 +24,7 @@ from allocation.services.roster.groups.shared_lists import share_words
 INVITATIONS_A_DAY = 10
 
 
-class Offer(NamedTuple):
+class ReceivedInvitation(NamedTuple):
     """An invitation as its reader sees it."""
 
     invitation: GroupInvitation
@@ -63,9 +63,9 @@ def concerning(student: Student) -> QuerySet[GroupInvitation]:
     return GroupInvitation.objects.filter(Q(inviter=student) | received)
 
 
-def offers_to(student: Student) -> list[Offer]:
+def offers_to(student: Student) -> list[ReceivedInvitation]:
     invitations = received_by(student) if may_form_groups(student) else ()
-    return [Offer(each, [each.inviter, *partners_of(each.inviter)]) for each in invitations]
+    return [ReceivedInvitation(each, [each.inviter, *partners_of(each.inviter)]) for each in invitations]
 
 
 def _has_arrangement(student: Student) -> bool:
@@ -119,7 +119,7 @@ def decline(*, actor: User, student: Student, invitation: int) -> None:
 
 @locks("student.round")
 def accept(*, actor: User, student: Student, invitation: int, version: str | None = None) -> None:
-    """`version` is that of the `Offer` that they read, so that they join only those whom they saw."""
+    """`version` is that of the `ReceivedInvitation` that they read, so that they join only those whom they saw."""
     round = student.round
     _check_may_form(student)
     offer = next((offer for offer in offers_to(student) if offer.invitation.pk == invitation), None)
