@@ -9,7 +9,7 @@ from matchround.explain.procedure import Procedure
 from matchround.explain.wording import Wording
 from matchround.fairness import BREACHES_COUNTED, Fairness
 from matchround.market import Project, Rule
-from matchround.phrases import counted, listing, set_apart
+from matchround.phrases import amount, counted, listing, set_apart
 
 _MOST_CLAUSES = 3
 _AIMS = {
@@ -142,15 +142,26 @@ class Sentences:
         rule = self._words.rule(breach.rule)
         if breach.how == "personal":
             return rule, f"a rule that the coordinator set for particular students stands between you and {name}"
+        if breach.how in ("full", "overload"):
+            return self._no_room(breach, name)
         if breach.how == "needed":
             return f"{rule}, and would fall short without them", f"{rule}, and would fall short without you"
         clause = rule + {
             "maximum": ", and has reached that",
-            "overload": f", which leaves no room at {name}",
             "held-seat": f", which holds a seat at {name}",
             "balance": ", and the move would upset that balance",
         }.get(breach.how, "")
         return clause, clause
+
+    def _no_room(self, breach: Breach, name: str) -> tuple[str, str]:
+        """Only the maximum is in the way, so the minimum goes unsaid."""
+        load = self._words.load(breach.rule)
+        who, most, effect = load.name or load.id, amount(load.upper or 0), f"which leaves no room at {name}"
+        if not load.upper:
+            return (f"{who} takes no students, {effect}",) * 2
+        if breach.how == "full":
+            return f"{who} is full, at a maximum load of {most}, {effect}", f"{who} is full, {effect}"
+        return f"{who} is too near a maximum load of {most}, {effect}", f"{who} is almost full, {effect}"
 
     def _shortage(self, claim: claims.OutOfRooms, name: str) -> str:
         if claim.idle:

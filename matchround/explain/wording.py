@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from matchround.errors import InputError
-from matchround.market import Market, Rule
+from matchround.market import Load, Market, Rule
 from matchround.phrases import MOST_NAMED, Names, counted, listing
 from matchround.rules.kind import Count, Effect, RuleKind
 from matchround.rules.table import BY_PREFIX, UPPER
@@ -24,6 +24,10 @@ class Wording(Names):
         """What the rule compiles to, if that is bounds on a count."""
         kind, entry = self._find(rule)
         return kind.count(entry)
+
+    def load(self, rule: Rule) -> Load:
+        load: Load = self._find(rule)[1]
+        return load
 
     def rules(self, rules: Sequence[Rule]) -> str:
         """Several clauses. Projects that ask for the same thing share one."""

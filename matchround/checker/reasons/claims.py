@@ -93,7 +93,7 @@ class Queued(Claim):
     within_type: bool
 
 
-How: TypeAlias = Literal["maximum", "opening", "held-seat", "needed", "balance", "personal", "overload"]
+How: TypeAlias = Literal["maximum", "opening", "held-seat", "needed", "balance", "personal", "full", "overload"]
 
 
 class Breach(NamedTuple):

@@ -131,7 +131,7 @@ def _load(scene: Scene, key: str, move: _Move) -> How | None:
         for moved in (0, 1)
     )
     if load.upper is not None and after > max(before, load.upper):
-        return "overload"
+        return "full" if before >= load.upper else "overload"
     return "needed" if after < min(before, load.lower) else None
 
 

@@ -122,7 +122,7 @@ class SideRules:
                 weight, held = load.projects.get(team[0], 0), self._headcount(team, None)
                 change += weight * (bool(held + step) - bool(held) if load.per == "team" else step)
             if change > 0 and load.upper is not None and size + change > load.upper:
-                yield Breach(Rule("load", load.id), "overload")
+                yield Breach(Rule("load", load.id), "full" if size >= load.upper else "overload")
             elif change < 0 and size + change < load.lower:
                 yield Breach(Rule("load", load.id), "needed")
 

@@ -85,11 +85,19 @@ def test_a_sum_is_reported_as_written_and_checked():
     assert [fault.rule for fault in matchround.check(market, document).faults] == ["objective:rank + 2*load-sum"]
 
 
-def test_a_student_is_told_of_the_load_that_kept_them_out():
-    market = matchround.parse(department(OAK | {"projects": ["kiln", "loom"], "upper": 2}))
+@pytest.mark.parametrize(
+    ("levels", "cause"),
+    [
+        ({"lower": 1, "upper": 2}, "is full, at a maximum load of 2"),
+        ({"upper": "5/2"}, "is too near a maximum load of 2.5"),
+        ({"upper": 0}, "takes no students"),
+    ],
+)
+def test_a_student_is_told_of_the_load_that_kept_them_out(levels, cause):
+    market = matchround.parse(department(OAK | {"projects": ["kiln", "loom"], **levels}))
     reason = matchround.solve(market, "best-ranks", objectives="size,envy,rank").unplaced["a"]
     assert reason.rules == ["load:oak"]
-    assert "Dr Oak takes a load of at most 2" in reason.message
+    assert f"Dr Oak {cause}, which leaves no room at" in reason.message
 
 
 def with_loads(market, change):
