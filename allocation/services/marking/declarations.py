@@ -14,7 +14,7 @@ from allocation.services.base.audit import record
 from allocation.services.base.locking import locks
 from allocation.services.mail import letters
 from allocation.services.marking.assigning import marking_of
-from allocation.services.marking.facts import uses_markers
+from allocation.services.marking.facts import away, uses_markers
 from allocation.services.roster.marking_terms import store_terms
 
 
@@ -78,6 +78,7 @@ def _store_preferences(company: Company, stances: Mapping[int, str]) -> None:
 def ask_for_declarations(*, actor: User, round: Round) -> int:
     """Writes once to each person who may mark. Returns how many that is."""
     contacts = Contact.objects.filter(company__round=round).exclude(company__marking_terms__upper=0)
+    contacts = contacts.exclude(company__in=away(round))
     asked = round.letters.filter(kind="company-marking-request").values("contact__user")
     if not (
         count := letters.send_to_all("company-marking-request", round, contacts.exclude(user__in=asked), sender=actor)

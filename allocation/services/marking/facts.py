@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from allocation.collation import as_read, by_name
 from allocation.models import (
@@ -21,6 +21,7 @@ from allocation.models import (
 )
 from allocation.services.base.versions import version_of
 from allocation.services.publishing.publications import published_run
+from allocation.services.ranking.catalogue import keywords_among
 from allocation.services.runs.aftermath import standing_places
 
 
@@ -33,12 +34,18 @@ def uses_markers(round: Round) -> bool:
     )
 
 
+def away(round: Round) -> QuerySet[Company]:
+    return round.companies.filter(load__upper=0, marking_terms__target=None, marking_terms__upper=None)
+
+
 @dataclass(eq=False)
 class Marker:
     company: Company
     expertise: str = ""
     target: int | None = None
     upper: int | None = None
+    is_away: bool = False
+    """They supervise nobody, by a maximum load of 0, and so mark nobody until they have marking numbers."""
     people: set[int] = field(default_factory=set)
     """Its contacts' accounts."""
     projects: list[Project] = field(default_factory=list)
@@ -60,7 +67,7 @@ class Marker:
 
     @cached_property
     def own_keywords(self) -> str:
-        return ", ".join(project.keywords for project in self.projects if project.keywords)
+        return ", ".join(keywords_among(tuple(project.keywords for project in self.projects)))
 
 
 class Candidate(NamedTuple):
@@ -132,6 +139,8 @@ def _markers(round: Round) -> dict[int, Marker]:
         markers[terms.company_id] = Marker(
             markers[terms.company_id].company, terms.expertise, terms.target, terms.upper
         )
+    for pk in away(round).values_list("pk", flat=True):
+        markers[pk].upper, markers[pk].is_away = 0, True
     for pk, user in Contact.objects.filter(own).values_list("company", "user"):
         markers[pk].people.add(user)
     for pk, project, stance in MarkingPreference.objects.filter(own).values_list("company", "project", "stance"):

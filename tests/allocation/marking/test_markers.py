@@ -12,6 +12,7 @@ from allocation.services.privacy import anonymising, erasure, export
 from allocation.services.privacy.people import find_person
 from allocation.services.publishing import amendments, publications
 from allocation.services.roster import companies, own_projects, withdrawals
+from allocation.services.roster.loads import set_loads
 from allocation.services.roster.marking_terms import set_marking_terms
 from allocation.services.rounds import copying, rounds
 from matchround.files import Source
@@ -136,6 +137,15 @@ def test_declarations_bind_and_a_student_without_a_marker_is_named_with_the_caus
         "Has a contact in common with a supervisor of the project: Oak Lab."
     )
     assert cause in dept.desk.get(dept.url("markers")).text
+
+
+def test_someone_who_is_away_marks_nothing_until_they_are_given_a_number(dept, post):
+    set_loads(**dept.acting, default={}, own={dept.fir.pk: {"upper": 0}})
+    assert declarations.ask_for_declarations(**dept.acting) == 4
+    assert dept.assign() == BY_EXPERTISE
+    assert "Marks nothing, as their maximum load is 0" in dept.desk.get(dept.url("markers-staff")).text
+    set_marking_terms(**dept.acting, terms={dept.fir.pk: {"target": 2}})
+    assert Counter(dept.assign(afresh=True).values())["fir"] == 2
 
 
 def test_markers_follow_what_happens_after_their_release(dept, post):
