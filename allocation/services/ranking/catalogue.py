@@ -65,9 +65,10 @@ def programmes_among(limits: Iterable[list[str]]) -> list[str]:
 
 
 @per_edition
-def companies_offering(round: Round) -> list[tuple[int, str, int | None]]:
-    """Each with its name, and its load if it has one."""
-    companies = Company.objects.supervising(round.projects.offered())
+def companies_offering(round: Round, only: frozenset[int] | None) -> list[tuple[int, str, int | None]]:
+    """Each with its name, and its load if it has one. `only` narrows the projects, by id."""
+    projects = round.projects.offered()
+    companies = Company.objects.supervising(projects if only is None else projects.filter(pk__in=only))
     return list(companies.order_by(as_read("name")).values_list("pk", "name", "load"))
 
 

@@ -44,6 +44,8 @@ class Eligibility(NamedTuple):
     limits: Sequence[list[str]] = ()
     keywords: tuple[str, ...] = ()
     """Both are of the projects that have any, for the catalogue's filters."""
+    is_narrowed: bool = False
+    """Whether it has only what a second round has free."""
 
     @property
     def open(self) -> list[int]:
@@ -59,7 +61,8 @@ def offer_to(student: Student) -> Eligibility:
     limits = {pk: open_to for pk, open_to, _seats, _keywords in rows if open_to}
     closed = {pk: open_to for pk, open_to in limits.items() if not admits(open_to, student.type, student.tags)}
     closed |= {pk: [] for pk, _open_to, seats, _keywords in rows if not seats}
-    return Eligibility({row[0] for row in rows}, closed, list(limits.values()), tuple(r[3] for r in rows if r[3]))
+    keywords = tuple(row[3] for row in rows if row[3])
+    return Eligibility({row[0] for row in rows}, closed, list(limits.values()), keywords, entrant is not None)
 
 
 @per_edition

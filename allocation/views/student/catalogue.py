@@ -98,7 +98,8 @@ def filters_context(
     student: Student, offer: eligibility.Eligibility, data: QueryDict, features: Features
 ) -> dict[str, Any]:
     """A filter is only offered where it has something to tell apart."""
-    round, search, companies = student.round, read_search(data), companies_offering(student.round)
+    round, search = student.round, read_search(data)
+    companies = companies_offering(round, frozenset(offer.projects) if offer.is_narrowed else None)
     has_loads = any(load for _pk, _name, load in companies)
     return {
         "has_closed": bool(offer.closed),

@@ -1,6 +1,7 @@
 """A second round among loads, own projects, the cap for each supervisor, popularity and second markers."""
 
 import csv
+import re
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -64,7 +65,9 @@ def test_the_newly_placed_keep_to_the_loads_get_markers_and_outlast_what_follows
     projects.save_project(**dept.acting, name="Later", company=dept.oak, upper=1)
     projects.save_project(**dept.acting, name="Lens", company=dept.fir, upper=1)
     assert free_for(ivy).keys() == {ASH, YEW, "Lens"}
-    assert "moths" not in client_of(ivy.user).get(dept.url("student-rank")).text
+    catalogue = client_of(ivy.user).get(dept.url("student-rank")).text
+    assert "moths" not in catalogue
+    assert re.findall(r">Dr (\w+)</option>", catalogue) == ["Ash", "Fir", "Yew"]
     with pytest.raises(ValidationError, match="Dr Fir"):
         rank_anew(ivy, ASH, "Lens")
     rank_anew(ivy, "Lens")
