@@ -1,5 +1,6 @@
 """Objectives in words, and the ways to weigh even loads against the students' choices."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.utils.text import get_text_list
@@ -60,6 +61,11 @@ def with_even_loads(method: Method, evenness: str) -> list[str]:
     if evenness == "last" or "rank" not in own:
         return [*own, "load-sum"]
     return [stage for name in own for stage in (EVENNESS[evenness].stages if name == "rank" else (name,))]
+
+
+def evenness_title(method: Method, objectives: Sequence[str]) -> StrOrPromise:
+    """Empty unless the objectives are those of `with_even_loads`."""
+    return next((each.title for key, each in EVENNESS.items() if with_even_loads(method, key) == list(objectives)), "")
 
 
 def with_even_sizes(method: Method, chosen: list[str]) -> list[str]:

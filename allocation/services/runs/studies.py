@@ -1,6 +1,7 @@
 """Several runs from one action: every suitable method, tie policy or weight of even loads, or one more seat."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -11,7 +12,7 @@ from django.utils.translation import gettext_noop
 
 from accounts.models import User
 from allocation.models import Readiness, Round, Run, Study
-from allocation.objectives import EVENNESS, weighs_loads, with_even_loads
+from allocation.objectives import EVENNESS, USUAL_EVENNESS, weighs_loads, with_even_loads
 from allocation.services.base.audit import record
 from allocation.services.base.locking import locks
 from allocation.services.markets.readiness.checking import is_large, known_readiness, readiness_of
@@ -25,6 +26,7 @@ from solverworker.models import Job
 from solverworker.services import cancel_job
 
 SEATS_AT_A_TIME = 10
+WITHOUT_FAIRNESS = "best-ranks"
 # From the harshest to the most generous.
 TIE_POLICIES = ("reject-all", "lottery", "admit-all")
 # A method that exists for one thing adds nothing to a round that has none of it.
@@ -72,7 +74,7 @@ def study_round(
     if kind == Study.Kind.TIES:
         variants = [{"method": "stable", "ties": ties, "favour": side} for side in SIDES for ties in TIE_POLICIES]
     elif kind == Study.Kind.LOADS:
-        variants = _weighings(round, [method, readiness.recommended])
+        variants = _weighings(round, readiness, method)
     else:
         variants = [{"method": name} for name in suitable_methods(round, readiness)]
     study = round.studies.create(kind=kind)
@@ -83,13 +85,19 @@ def study_round(
     return study
 
 
-def _weighings(round: Round, preferred: Sequence[str]) -> list[dict[str, Any]]:
-    """With the first method that can weigh loads against ranks."""
+def _weighings(round: Round, readiness: Readiness, chosen: str) -> list[dict[str, Any]]:
+    """With the first method that can weigh loads against ranks.
+
+    Fairness comes before both, and often leaves nothing to weigh. So a fair method is set beside one without it.
+    """
     if not round.loads.exclude(target=None).exists():
         raise ValidationError(_("No load has a target, so there is nothing to weigh."))
-    methods = (METHODS[name] for name in (*preferred, "best-ranks") if name)
+    methods = (METHODS[name] for name in (chosen, readiness.recommended, WITHOUT_FAIRNESS) if name)
     method = next(each for each in methods if weighs_loads(each) and "rank" in each.default_objectives)
-    return [{"method": method.name, "objectives": with_even_loads(method, evenness)} for evenness in EVENNESS]
+    weighings = [(method, evenness) for evenness in EVENNESS]
+    if method.name != WITHOUT_FAIRNESS and not readiness.refused_rules.get(WITHOUT_FAIRNESS):
+        weighings = list(product((method, METHODS[WITHOUT_FAIRNESS]), ("last", USUAL_EVENNESS, "first")))
+    return [{"method": each.name, "objectives": with_even_loads(each, evenness)} for each, evenness in weighings]
 
 
 def seat_candidates(run: Run) -> list[tuple[str, Change]]:

@@ -16,7 +16,7 @@ from allocation.services.privacy.erasure import erase_from_round
 from allocation.services.rounds.rounds import create_round
 from allocation.services.runs import runs
 from tests.allocation.api.client import Api
-from tests.allocation.cast import finish
+from tests.allocation.cast import finish, upload
 from tests.allocation.markets.test_imports import ImportPage
 
 STAFF = "Staff ID,Name,Email,Min,Target,Max\nS77,Ida Oak,ida@example.edu,1,1,3\nS88,Ugo <Elm>,ugo@example.edu,,2,2.5"
@@ -73,10 +73,17 @@ def test_every_export_has_the_loads(run, coordinator, desk):
     assert Api(coordinator).rows(f"runs/{run.pk}/loads/")[1] == row
 
 
+def studied(desk, round, method):
+    desk.post(reverse("study-new", args=[round.pk]), {"kind": "loads", "method": method})
+    study = round.studies.latest("pk")
+    for run in study.runs.all():
+        finish(run)
+    return study
+
+
 def test_a_study_runs_from_choices_first_to_even_loads_first(run, desk):
-    desk.post(reverse("study-new", args=[run.round_id]), {"kind": "loads", "method": "stable"})
-    study = run.round.studies.get()
-    made = list(map(finish, study.runs.order_by("pk")))
+    study = studied(desk, run.round, "stable")
+    made = list(study.runs.order_by("pk"))
     page = desk.get(study.get_absolute_url())
     assert (made[0].job.method, "fairness comes before" in page.text) == ("best-ranks", False)
     rows = page.context["rows"]
@@ -85,8 +92,26 @@ def test_a_study_runs_from_choices_first_to_even_loads_first(run, desk):
     text = desk.get(made[2].get_absolute_url()).text
     assert "ranks and 2 × the loads" in text
     assert "2*load-sum" not in text
-    fair = desk.post(reverse("study-new", args=[run.round_id]), {"kind": "loads", "method": "least-envy"}, follow=True)
-    assert "fairness comes before" in fair.text
+
+
+def test_a_study_sets_a_fair_method_beside_one_that_leaves_more_to_weigh(coordinator, desk):
+    """Only the best student would take Loom, and envies whoever has Kiln instead. Dr Elm wants one student."""
+    market = {
+        "students": [{"id": "a", "choices": ["kiln", "loom"]}, {"id": "b", "choices": ["kiln"]}],
+        "projects": [{"id": key, "upper": 2, "scores": {"a": 2, "b": 1}} for key in ("kiln", "loom")],
+        "loads": [{"id": "elm", "projects": ["loom"], "target": 1}],
+    }
+    round = upload(coordinator, **market)
+    page = desk.get(studied(desk, round, "least-envy").get_absolute_url())
+    rows = [(run.job.method, str(title), cells[3][1], cells[5][1]) for run, title, cells in page.context["rows"]]
+    assert [row[0] for row in rows] == ["least-envy"] * 3 + ["best-ranks"] * 3
+    assert [row[2:] for row in rows] == [(1, 0)] * 4 + [(0, 1)] * 2
+    assert rows[2][1] == rows[5][1] == "Even loads first"
+    assert ("fairness comes before" in page.text, "nothing to trade" in page.text) == (True, False)
+
+    round = upload(coordinator, **market | {"loads": [{"id": "elm", "projects": ["loom"], "target": 0}]})
+    page = desk.get(studied(desk, round, "best-ranks").get_absolute_url())
+    assert ("nothing to trade" in page.text, page.context["plot"]) == (True, None)
 
 
 def test_anonymising_leaves_no_supervisor_s_name_and_the_runs_whole(run, coordinator, desk):

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 from allocation.charts.scatter import Point, scatter
 from allocation.figures import FIGURES, Figure, Figures, meaningful, shifts, value_of
 from allocation.models import Run
-from allocation.objectives import EVENNESS
+from allocation.objectives import evenness_title
 from allocation.services.runs.outcomes.figures import figures_of_each
-from allocation.services.runs.studies import TIE_POLICIES
+from allocation.services.runs.studies import TIE_POLICIES, WITHOUT_FAIRNESS
 from matchround import METHODS
 from matchround.facts import GUARANTEES
 from matchround.settings import SIDES
@@ -19,7 +19,7 @@ TRADE_OFF = ("placed", "first", "mean", "envy", "blocking")
 # The figures that decide whether a run is beaten.
 WEIGHED = ("placed", "mean", "envy", "blocking")
 POLICY_FIGURES = {"placed": 0, "mean": 4, "cutoff": 4, "rejections": 0}
-LOAD_FIGURES = ("placed", "first", "mean", "load_sum", "load_worst")
+LOAD_FIGURES = ("placed", "first", "mean", "load_sum", "load_worst", "envy")
 SEAT_FIGURES = ("placed", "first", "rank_sum", "envy")
 _MECHANISMS = {method for guarantee in GUARANTEES for method in guarantee.methods}
 
@@ -59,21 +59,31 @@ def trade_off(runs: Sequence[Run]) -> dict[str, Any]:
 
 
 def loads_against_choices(runs: Sequence[Run]) -> dict[str, Any]:
-    """`runs` are in the order of `EVENNESS`."""
-    figures = _figures(runs)
-    values = {run: [value_of(own, key) or 0 for key in ("placed", "mean", "load_sum")] for run, own in figures.items()}
-    unbeaten = _unbeaten({run: [placed, -mean, -gap] for run, (placed, mean, gap) in values.items()})
-    points = [Point(str(run.number), mean, gap, run in unbeaten) for run, (_placed, mean, gap) in values.items()]
+    figures, methods = _figures(runs), {run.job.method for run in runs}
+    shown = meaningful(runs, LOAD_FIGURES)
+    weighed = [key for key in ("placed", "mean", "load_sum", "envy") if key in shown]
+    values = {run: {key: value_of(own, key) or 0 for key in weighed} for run, own in figures.items()}
+    gains = {run: tuple(FIGURES[key].better * own[key] for key in weighed) for run, own in values.items()}
+    unbeaten = _unbeaten(gains)
+    points = [Point(str(run.number), own["mean"], own["load_sum"], run in unbeaten) for run, own in values.items()]
+    are_alike = len(gains) == len(runs) and len(set(gains.values())) == 1
     return {
-        "columns": [FIGURES[key] for key in LOAD_FIGURES],
+        "columns": [FIGURES[key] for key in shown],
         "rows": [
-            (run, evenness.title, [(FIGURES[key], value_of(figures.get(run), key)) for key in LOAD_FIGURES])
-            for run, evenness in zip(runs, EVENNESS.values(), strict=False)
+            (
+                run,
+                evenness_title(METHODS[run.job.method], run.job.settings["objectives"]),
+                [(FIGURES[key], value_of(figures.get(run), key)) for key in shown],
+            )
+            for run in runs
         ],
-        "plot": scatter(points) if points else None,
-        "fairness_comes_first": any(run.job.method != "best-ranks" for run in runs),
-        "best_ranks": _(METHODS["best-ranks"].title),
-        "sizes_differ": len({placed for placed, _mean, _gap in values.values()}) > 1,
+        "plot": scatter(points) if points and not are_alike else None,
+        "are_alike": are_alike,
+        "has_scores": "envy" in shown,
+        "has_two_methods": len(methods) > 1,
+        "fairness_comes_first": methods != {WITHOUT_FAIRNESS},
+        "best_ranks": _(METHODS[WITHOUT_FAIRNESS].title),
+        "sizes_differ": len({own["placed"] for own in values.values()}) > 1,
     }
 
 
