@@ -107,8 +107,8 @@ class NearestMiss(NamedTuple):
 class Unplaced(NamedTuple):
     """Why one student has no place.
 
-    `reason` is `short-list`, `refused`, `outscored`, `rule` (then `rules` names them), `objectives` or `by-hand`, and
-    under the resource mechanisms also `resources`, `turn` or `no-seats`.
+    `reason` is `short-list`, `refused`, `no-seats`, `outscored`, `rule` (then `rules` names them), `objectives` or
+    `by-hand`, and under the resource mechanisms also `resources` or `turn`.
     """
 
     reason: str
