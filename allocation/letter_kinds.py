@@ -198,8 +198,16 @@ _KINDS = (
         _("Result: placed"),
         _("When you publish, to students with a place."),
         _("{round}: the allocation is published"),
-        _("The allocation for {round} is published. Your project is {project}. See your team and your contact:"),
-        {"project": _PROJECT},
+        _(
+            "The allocation for {round} is published. Your project is {project}. {reply} "
+            "See your team and your contact:"
+        ),
+        {
+            "project": _PROJECT,
+            "reply": Placeholder(
+                _("A sentence that asks them to accept or decline, if you ask for replies"), is_optional=True
+            ),
+        },
     ),
     LetterKind(
         "student-unplaced",

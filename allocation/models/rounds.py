@@ -149,6 +149,11 @@ class Round(models.Model):
         return f"round-{self.pk}"
 
     @property
+    def keeps_order(self) -> bool:
+        """Whether projects are listed as they were added, not by title. A seminar's topics often follow its weeks."""
+        return self.kind == RoundKind.SEMINAR
+
+    @property
     def has_company_phase(self) -> bool:
         return not self.uses_marks and self.company_phase != CompanyPhase.NONE
 

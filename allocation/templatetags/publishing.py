@@ -6,15 +6,23 @@ import matchround
 from allocation.models import Adjustment, Amendment, Entrant, Placement, Round, Run, SecondRound, Student
 from allocation.models.second_rounds import title_of_round
 from allocation.services.base import lottery
+from allocation.services.base.engine_texts import with_aims_once
 from allocation.services.base.features import features_of
 from allocation.services.publishing import amendments, explanations, publications, replies
 from allocation.services.roster import entrants
 from allocation.services.rounds import second_rounds
+from allocation.services.runs.aftermath import changes_since
 from allocation.services.runs.outcomes.accounts import scope_of
 from allocation.services.runs.outcomes.second_rounds import missed_rules
 from allocation.tickets import mention, with_names
+from allocation.views.coordinator.runs.changes_since import changes_in_words
 
 register = template.Library()
+
+
+@register.simple_tag
+def what_happened_since(run: Run | None) -> list[Any]:
+    return list(changes_in_words(changes_since(run))) if run else []
 
 
 @register.inclusion_tag("allocation/coordinator/publishing/origin.html", takes_context=True)
@@ -50,10 +58,15 @@ def own_explanation(student: Student) -> dict[str, Any]:
 
 def _own_words(placement: Placement, explanation: matchround.Explanation, *, is_alone: bool) -> dict[str, Any]:
     names, own = explanations.project_names(placement.run, explanation), explanation.for_student()
+    texts = with_aims_once(reason["text"] for reason in own["reasons"])
     return {
         "stage": None if is_alone else title_of_round(placement.later_round or 1),
+        "has_place": placement.team_id is not None,
         "text": own["text"] if is_alone or placement.team_id else "",
-        "reasons": [reason | {"project": names[reason["project"]]} for reason in own["reasons"]],
+        "reasons": [
+            reason | {"project": names[reason["project"]], "text": text}
+            for reason, text in zip(own["reasons"], texts, strict=True)
+        ],
     }
 
 

@@ -14,8 +14,9 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from allocation.bounds import describe_amount
-from allocation.collation import as_read, by_name
+from allocation.collation import as_read
 from allocation.forms.base.widgets import Counters, LongChecklist, LongSelect
+from allocation.listing_order import in_catalogue
 from allocation.models import Label, Round, Student
 from allocation.tickets import mention
 from matchround.files import MAX_COUNT, ValueReader
@@ -197,7 +198,7 @@ class ProjectField(forms.ModelChoiceField):  # type: ignore[type-arg]
         super().__init__(None, **{"label": _("Project"), "widget": LongSelect, "empty_label": _CHOOSE, **arguments})
 
     def pick_from(self, round: Round) -> None:
-        self.queryset = round.projects.public().order_by(by_name(), "pk")
+        self.queryset = round.projects.public().order_by(in_catalogue(round), "pk")
 
 
 class ProjectsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
@@ -205,7 +206,7 @@ class ProjectsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
         super().__init__(None, label=_("Projects"), widget=LongChecklist, **arguments)
 
     def pick_from(self, round: Round) -> None:
-        self.queryset = round.projects.public().order_by(by_name(), "pk")
+        self.queryset = round.projects.public().order_by(in_catalogue(round), "pk")
 
 
 class CompanyField(forms.ModelChoiceField):  # type: ignore[type-arg]

@@ -52,8 +52,8 @@ class AmendmentForm(forms.Form):
         _("Look for another place for those who declined"), _("Otherwise they leave the allocation.")
     )
 
-    def __init__(self, *, has_by_hand: bool, has_declines: bool, **arguments: Any) -> None:
+    def __init__(self, *, has_by_hand: bool, has_declines: bool, has_fairness: bool, **arguments: Any) -> None:
         super().__init__(**arguments)
-        for name, applies in (("keeps_by_hand", has_by_hand), ("reoffers", has_declines)):
+        for name, applies in (("relaxed", has_fairness), ("keeps_by_hand", has_by_hand), ("reoffers", has_declines)):
             if not applies:
                 del self.fields[name]

@@ -5,7 +5,7 @@ context, as from `pgettext`, keeps its words.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache
@@ -25,6 +25,7 @@ _SUPERVISORS = {
     "for your company": "for you",
     "company does not rank its": "supervisor does not rank their",
     "company did not rank its": "supervisor did not rank their",
+    "company that does not rank": "supervisor who does not rank",
     "company its own": "supervisor their own",
     "company has no contact to rank its": "supervisor has no address to rank their",
     "companies have no contact": "supervisors have no address",
@@ -34,7 +35,18 @@ _SUPERVISORS = {
     "its unranked": "their unranked",
     ": a firm, a lab or a supervisor. its contacts rank": ". They rank",
 }
-_TOPICS = {"project": "topic", "projects": "topics"}
+_TOPICS = {
+    "project": "topic",
+    "projects": "topics",
+    "team size": "seats",
+    "see your team and your contact": "see it here",
+}
+_SEATS = {
+    "keep the teams even in size": "spread the students evenly",
+    "no fair team could be formed there": "it could not be filled fairly",
+    "each team that its rules allow": "each way of filling it that its rules allow",
+    "no team there is free of": "no way of filling it is free of",
+}
 _NO_TEAMS = {
     "team": "project",
     "teams": "projects",
@@ -52,6 +64,7 @@ _NO_TEAMS = {
     "the team of": "who is placed at",
     "in teams, over": "in projects that run, over",
     "several teams": "several teams",
+    "teams of": "teams of",
     "a team that the project": "a team that the project",
     "teammates": "fellow students",
     "mix the teams": "mix the students",
@@ -65,25 +78,21 @@ _COURSES = {
     "supervisors": "departments",
     "team": "class",
     "teams": "classes",
+    "team size": "seats",
     "teammates": "classmates",
+    "see your team and your contact": "see it here",
     ": a firm, a lab or a supervisor": "",
 }
 VOCABULARIES: Mapping[str, Mapping[str, str]] = {
-    RoundKind.SEMINAR: _SUPERVISORS | _TOPICS,
-    RoundKind.DISSERTATIONS: _SUPERVISORS | _NO_TEAMS,
+    RoundKind.SEMINAR: _SUPERVISORS | _TOPICS | _SEATS,
+    RoundKind.DISSERTATIONS: _SUPERVISORS | _NO_TEAMS | _SEATS,
     RoundKind.PROJECTS: {},
-    RoundKind.ADMISSIONS: _COURSES,
+    RoundKind.ADMISSIONS: _COURSES | _SEATS,
 }
 """In lower case. The longest phrase that fits is taken."""
 
 # Placeholders, and the tags in a block of a template.
 _NOT_PROSE = r"%\(\w+\)|\{\w+\}|<[^>]*>"
-
-# The engine's sentences come with names filled in, so only these phrases of theirs are safe to change.
-_OF_THE_ENGINE = re.compile(
-    r"They listed no project\.|Every project on their list|They applied to [\d,]+ projects?"
-    r"|no application to a project on offer|no project is on all their lists"
-)
 
 _kind: ContextVar[str] = ContextVar("kind", default=RoundKind.PROJECTS)
 
@@ -120,11 +129,6 @@ def reworded(message: str, kind: str) -> str:
         return words[:1].upper() + words[1:] if found[0][0].isupper() else words
 
     return _pattern(kind).sub(replacement, message) if vocabulary else message
-
-
-def in_own_nouns(round: Round, texts: Iterable[str]) -> list[str]:
-    """The engine's warnings and reasons, which are not translated."""
-    return [_OF_THE_ENGINE.sub(lambda found: reworded(found[0], round.kind), text) for text in texts]
 
 
 @lru_cache

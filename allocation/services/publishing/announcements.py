@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from django.utils import timezone
@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from accounts.models import User
 from allocation.collation import by_name
 from allocation.models import Placement, Publication, Round, Run, Team
+from allocation.services.base.features import features_of
 from allocation.services.mail import letters
 from allocation.services.publishing.missing_lists import why_no_place, without_lists
 from allocation.services.publishing.told import Knowledge, Place, Teams, known_to_contacts, known_to_students
@@ -83,7 +84,13 @@ class Announcement:
                 kind, details = _letter(old, new, names, supervisors)
                 if kind == "student-unplaced" and pk in listless:
                     details = {"cause": why_no_place(has_draft=listless[pk])}
+                elif kind == "student-placed" and self._asks_for_replies:
+                    details["reply"] = _("Please accept or decline the place.")
                 self.news.append(News(kind, pk, name or key, details, user is not None))
+
+    @cached_property
+    def _asks_for_replies(self) -> bool:
+        return features_of(self.round).replies
 
     def _still_believed(self, told: Place | None, declined: Collection[str]) -> Place | None:
         """Who declines a place knows that they have none."""

@@ -11,6 +11,7 @@ from accounts.models import User
 from allocation.figures import Shift, shifts
 from allocation.models import Omission, Placement, Run, Student
 from allocation.models.second_rounds import title_of_round
+from allocation.services.base.engine_texts import reason_in
 from allocation.services.base.locking import locks
 from allocation.services.publishing.publications import current_publication
 from allocation.services.runs.aftermath import Fate, fate_of
@@ -53,7 +54,9 @@ def explain(placement: Placement, reruns: Reruns) -> matchround.Explanation:
     tested = {rule: reruns.without.get(rule) for reason in explanation.reasons for rule in reason.rules}
     if results := {rule: run.job.result for rule, run in tested.items() if run and run.job.result}:
         explanation = explainer.explain(placement.ticket, results, given=given)
-    explanation = _with_omissions(explanation, given, lists.omitted.get(placement.ticket, ()))
+    explanation = _with_omissions(
+        _in_own_words(placement.run, explanation), given, lists.omitted.get(placement.ticket, ())
+    )
     if second := placement.run.second_round:
         explanation = _in_second_round(explanation, second.number, is_invited=placement.later_round is not None)
     elif placement.later_round:
@@ -91,6 +94,14 @@ def earlier_explanations(student: Student) -> Iterator[tuple[Placement, matchrou
     while placement and (placement := before_second_round(placement)):
         if placement.team_id is None:
             yield placement, explain(placement, reruns_about(placement))
+
+
+def _in_own_words(run: Run, explanation: matchround.Explanation) -> matchround.Explanation:
+    reasons = (
+        each._replace(text=reason_in(run, each.text), to_student=reason_in(run, each.to_student))
+        for each in explanation.reasons
+    )
+    return explanation._replace(reasons=tuple(reasons))
 
 
 def _in_second_round(explanation: matchround.Explanation, number: int, *, is_invited: bool) -> matchround.Explanation:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from allocation.collation import as_read, by_name, fold, matching, reading_key, shown_name
+from allocation.collation import as_read, fold, matching, reading_key, shown_name
+from allocation.listing_order import in_catalogue
 from allocation.models import Bookmark, Company, Project, Round, Student
 from allocation.services.base.editions import per_edition
 
@@ -26,7 +27,7 @@ class CatalogueQuery(NamedTuple):
 
 def find_projects(student: Student, search: CatalogueQuery, closed: Collection[int]) -> QuerySet[Project]:
     """Each word must occur in the title, description, keywords or a supervisor. `closed` are not open to them."""
-    found = student.round.projects.offered().with_supervisors().order_by(by_name(), "pk")
+    found = student.round.projects.offered().with_supervisors().order_by(in_catalogue(student.round), "pk")
     everything = student.round.projects.alias(title=shown_name())
     for word in search.text.split()[:_MOST_WORDS]:
         by_text = matching(everything, word, "title", "description", "keywords")

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from accounts.models import User
-from allocation.collation import by_name
+from allocation.listing_order import in_catalogue
 from allocation.models import Choice, Company, Letter, Project, Round, Student
 from allocation.services.base.audit import record
 from allocation.services.roster.participation import unranked_projects
@@ -64,7 +64,9 @@ def demand(round: Round) -> list[Demand]:
     rows = choices.values_list("project").annotate(Count("pk"), first=Count("pk", filter=Q(rank=1)))
     counts = {project: (applicants, first) for project, applicants, first in rows}
     projects = (
-        round.projects.offered().only("round", "key", "name", "lower", "upper", "teams").order_by(by_name(), "pk")
+        round.projects.offered()
+        .only("round", "key", "name", "lower", "upper", "teams")
+        .order_by(in_catalogue(round), "pk")
     )
     demands = [Demand(project, *counts.get(project.pk, (0, 0))) for project in projects]
     return sorted(demands, key=lambda d: (-d.first_choices / max(d.project.seats, 1), -d.applicants))

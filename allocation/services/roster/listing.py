@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from allocation.collation import by_name
+from allocation.listing_order import in_catalogue
 from allocation.models import Project, Round
 from allocation.services.base.editions import is_kept, per_edition
 
@@ -10,7 +10,7 @@ from allocation.services.base.editions import is_kept, per_edition
 @per_edition
 def all_projects(round: Round) -> dict[int, Project]:
     """By id, in the order of the catalogue. The withdrawn are among them, and nobody's own project is."""
-    return {each.pk: each for each in round.projects.public().with_supervisors().order_by(by_name(), "pk")}
+    return {each.pk: each for each in round.projects.public().with_supervisors().order_by(in_catalogue(round), "pk")}
 
 
 def projects_among(round: Round, ids: Iterable[int]) -> dict[int, Project]:

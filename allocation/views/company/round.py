@@ -11,6 +11,7 @@ from django.urls import reverse
 from allocation import permissions
 from allocation.bounds import describe_percent
 from allocation.collation import as_read, by_name
+from allocation.listing_order import in_catalogue
 from allocation.models import Company, Contact, Placement, Project, Proposal, ResourceUse, Round, Run, SecondRound
 from allocation.models.projects import supervised_count
 from allocation.services.base.features import features_of
@@ -67,7 +68,7 @@ def projects_page(
     shown_to_them = Q(own_project=None) | Q(withdrawn_at=None)
     offered = round.projects.supervised_by(companies).filter(shown_to_them).with_supervisors()
     offered = offered.select_related("own_project__student")
-    page = page_of(request, offered.order_by(by_name(), "pk"), size=20)
+    page = page_of(request, offered.order_by(in_catalogue(round), "pk"), size=20)
     shown, run = list(page), publications.published_run(round)
     counts = applicants.count_by_project(assessments.applications_to(shown))
     late, teams = applicants.count_by_project(applicants.late_applications(shown)), _teams(run, shown)

@@ -217,6 +217,7 @@ class RankingPage:
             "state": state,
             "has_submitted": bool(stored.submitted),
             "fewest": rankings.fewest_choices(student, self.offer, self.supervisors),
+            "most": min(student.round.max_choices, len(self.offer.open)) or student.round.max_choices,
             "asks_motivation": self.features.motivations and (self.is_own or self.preview),
             "is_settled": student.round.takes_own_projects and student.own_projects.in_force().exists(),
             "longest_motivation": MAX_MOTIVATION,

@@ -30,6 +30,7 @@ from allocation.services.mail.letter_texts import whom_to_contact
 from allocation.services.publishing import publications, replies
 from allocation.services.publishing.missing_lists import why_no_place, without_lists
 from allocation.services.ranking import questions, rankings
+from allocation.services.ranking.catalogue import companies_offering
 from allocation.services.roster import eligibility, own_projects, profiles
 from allocation.services.roster.groups.members import names_of
 from allocation.services.roster.withdrawals import withdraw_student
@@ -63,6 +64,7 @@ def standing_page(request: SignedInRequest, student: Student, *, rank_url: str, 
         "ranking": rankings.list_as_given(student) if student.submitted_at or lists.submitted else [],
         "has_choices": bool(lists.submitted),
         "closed_to_them": [entry.project for entry in lists.submitted if eligibility.obstacle(entry.project, student)],
+        "has_companies": bool(companies_offering(round, None)),
         "has_draft": lists.draft is not None,
         "is_asked_again": rankings.is_asked_again(student),
         "window": permissions.student_window(student),

@@ -59,7 +59,7 @@ def test_the_cap_holds_on_the_page_in_the_api_and_in_a_file(shared):
     assert "fewer than 3 projects are asked of" in " ".join(readiness_of(shared.round).obstacles)
     bo, cause = client_of(shared.bo.user), "Choose at most 1 project from Bank Ltd."
     shown = bo.get(shared.url)
-    assert "Choose 2 to 5" in shown.text
+    assert "Choose 2 to 3" in shown.text
     form = {"choice": [shared.bank.pk], "version": shown.context["version"]}
     assert cause in bo.post(shared.url, form | {"action": f"add:{shared.yard.pk}"}).text
     too_many = {"choices": [[shared.bank.pk], [shared.yard.pk]]}

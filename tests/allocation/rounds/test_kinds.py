@@ -8,8 +8,9 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 from python_calamine import CalamineWorkbook
 
-from allocation.models import Phase, Round
+from allocation.models import Features, Phase, Round
 from allocation.navigation import sidebar_of
+from allocation.services.base.engine_texts import with_aims_once
 from allocation.services.base.nouns import reworded
 from allocation.services.joining.admission import join
 from allocation.services.joining.join_links import open_link
@@ -40,6 +41,69 @@ def test_marks_count_from_the_start_and_the_set_up_comes_before_any_link(coordin
     assert Round.objects.get().projects.get().uses_marks
     page = client_of(coordinator).get(overview).text
     assert ("Set up the round" in page, "Get a link for students" in page) == (True, False)
+
+
+def test_a_seminar_keeps_the_teachers_order_and_the_projector_names_nobody(coordinator, settings):
+    settings.EMAIL_CONFIGURED = False
+    titles = ["Utility", "Care", "Duty"]
+    create(coordinator, titles="\n".join(titles), seats="1", min_choices="1")
+    round, desk = Round.objects.get(), client_of(coordinator)
+    link = open_link(actor=coordinator, round=round)
+    tokens = [join(link=link, name=f"Joiner {number}") for number in range(3)]
+    catalogue = desk.get(reverse("link-rank", args=[tokens[0]])).text
+    assert all(words in catalogue for words in ("Choose 1 to 3,", "of 3 chosen"))
+    for token, topic in zip(tokens, round.projects.all(), strict=True):
+        submit_list(actor=None, student=holder_of(token), ranking=[[topic]])
+    projector = reverse("join-projector", args=[round.pk])
+    assert 'name="projected"' in desk.get(projector).text
+    assert desk.post(reverse("allocate", args=[round.pk]), {"seen": "students", "projected": ""}).url == projector
+    run = finish(round.runs.get())
+    before = desk.get(projector)
+    form = {"previewed": before.context["previewed"], "projected": ""}
+    after = desk.post(reverse("run-publish", args=[round.pk, run.pk]), form, follow=True)
+    assert "The places are published. Open your private link" in after.text
+    assert "Joiner" not in before.text + after.text
+    pages = [reverse(name, args=[round.pk, run.pk]) for name in ("run", "run-teams", "run-adjust", "run-downloads")]
+    for text in [catalogue, *(desk.get(page).text for page in [reverse("projects", args=[round.pk]), *pages])]:
+        assert sorted(titles, key=text.index) == titles
+    assert "3 students are left out of the files" in text
+
+
+def test_a_full_seminar_gives_its_reasons_once_and_in_its_own_words(coordinator):
+    create(coordinator, titles="Trust", seats="2")
+    round, desk = Round.objects.get(), client_of(coordinator)
+    link = open_link(actor=coordinator, round=round)
+    join(link=link, name="Silent Sam")
+    for name in ("Ana", "Bo", "Cy"):
+        submit_list(actor=None, student=holder_of(join(link=link, name=name)), ranking=[[round.projects.get()]])
+    desk.post(reverse("allocate", args=[round.pk]), {"seen": "students"})
+    run = finish(round.runs.get())
+    reason = (
+        "Trust is full. The seats were shared out with the whole round in view: to place as many students as possible, "
+        "then to give students high choices, then to spread the students evenly."
+    )
+    text = desk.get(run.get_absolute_url()).text
+    assert (text.count("Silent Sam"), text.count(reason)) == (1, 1)
+    assert ("Add seats" in text, "Place them yourself" in text) == (True, False)
+    unplaced = run.placements.exclude(student__name="Silent Sam").get(team=None)
+    assert desk.get(reverse("run-explain", args=[round.pk, run.pk, unplaced.pk])).text.count(reason) == 2
+    assert "Scores play no part" in run.job.result.unplaced[unplaced.ticket].message
+
+
+def test_a_student_reads_the_aims_of_the_method_once():
+    aims = " The seats were shared out with the whole round in view: to give students high choices."
+    reasons = ["A closed.", f"B is full.{aims}", f"C is full.{aims}"]
+    assert list(with_aims_once(reasons)) == ["A closed.", f"B is full.{aims}", "C is full."]
+
+
+def test_admissions_ask_for_a_reply_and_once_published_for_no_invitations(cast):
+    update_round(**cast.acting, kind="admissions")
+    Features.objects.update_or_create(round=cast.round, defaults={"replies": True})
+    cast.advance_to(Phase.PUBLISHED)
+    letters.write_out_waiting_letters()
+    assert Mail.objects.filter(body__contains=". Please accept or decline the place. See it here:").exists()
+    cast.round.students.update(invited_at=None)
+    assert "Not invited yet" not in client_of(cast.coordinator).get(cast.round.get_absolute_url()).text
 
 
 def test_a_seminar_without_mail_speaks_of_nothing_that_it_lacks(coordinator, settings):

@@ -86,7 +86,7 @@ def test_a_run_without_scores_names_everyone_and_has_no_figures_of_fairness(semi
     pages += [reverse("runs", args=[run.round_id]), reverse("run-compare", args=[run.round_id, run.pk, other.pk])]
     pages += [reverse("run-team", args=[run.round_id, run.pk, run.teams.first().pk])]
     for page in pages:
-        text = strip_tags(desk.get(page).text).replace("Scores play no part", "")
+        text = strip_tags(desk.get(page).text)
         assert OF_SCORES.findall(text) == [], page
 
 

@@ -9,7 +9,7 @@ from django.utils.translation import ngettext
 
 from allocation.models import Phase, Readiness, Round
 from allocation.rule_kinds.loads import weights_by_load
-from allocation.services.base.nouns import in_own_nouns
+from allocation.services.base.engine_texts import in_own_nouns
 from allocation.services.markets.readiness.refreshing import ask_for_trial, latest_readiness
 from allocation.tickets import with_names
 
@@ -40,7 +40,7 @@ def check_of(round: Round) -> Check:
     is_current = readiness is not None and readiness.revision == round.revision
     findings = []
     if readiness:
-        counted = [readiness.conflict, *in_own_nouns(round, readiness.warnings)]
+        counted = in_own_nouns(round, [readiness.conflict, *readiness.warnings])
         if not is_closed:
             counted = [readiness.hopeful_conflict, *readiness.clashes, *readiness.obstacles]
         findings = with_names(round, filter(None, [*readiness.problems[:MOST_PROBLEMS], *counted]))

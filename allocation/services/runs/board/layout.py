@@ -61,8 +61,10 @@ class Layout:
 
     @cached_property
     def offered(self) -> list[str]:
-        """The projects that students can be moved to, by name."""
+        """The projects that students can be moved to, in the order of the catalogue."""
         keys = self._projects.keys() - set(self.draft.start.own_places.values())
+        if self.names.keeps_order:
+            return [key for key in self._projects if key in keys]
         return sorted(keys, key=lambda key: (reading_key(self.names.place(Place(key))), key))
 
     @cached_property

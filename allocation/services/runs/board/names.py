@@ -27,6 +27,7 @@ class Names:
         rows = list(round.projects.values_list("key", "pk", "name"))
         self._projects = {key: name or key for key, _pk, name in rows}
         self._ids: dict[str | None, str] = {None: NO_PLACE} | {key: str(pk) for key, pk, _name in rows}
+        self.keeps_order = round.keeps_order
         self._keys = {pk: key for key, pk in self._ids.items()}
 
     def student(self, ticket: str) -> str:

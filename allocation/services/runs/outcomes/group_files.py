@@ -11,7 +11,8 @@ from django.db.models import TextChoices
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from allocation.collation import as_read, by_name
+from allocation.collation import by_name
+from allocation.listing_order import in_results
 from allocation.models import Run, Student
 from allocation.services.runs.aftermath import standing_places
 from matchround.facts import team_name
@@ -91,7 +92,7 @@ def _members(run: Run) -> list[Member]:
     names: dict[tuple[int | None, int | None], str] = {}
     taken: set[str] = set()
     members = []
-    for place in places.order_by(as_read("team__name"), "team", "team_number", by_name("student__"), "pk"):
+    for place in places.order_by(in_results(run.round, "team__"), "team", "team_number", by_name("student__"), "pk"):
         assert place.team is not None
         assert place.student is not None
         if (team := (place.team_id, place.team_number)) not in names:

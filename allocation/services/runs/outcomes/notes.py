@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from allocation.models import Adjustment, Run
 from allocation.models.second_rounds import title_of_round
-from allocation.services.base.nouns import in_own_nouns
+from allocation.services.base.engine_texts import reason_in
 from allocation.services.runs.aftermath import Fate
 from allocation.tickets import with_names
 from matchround.facts import Category
@@ -27,7 +27,7 @@ class Notes:
         if placement.fate != Fate.STANDS:
             yield describe_fate(placement.fate, has_place=placement.team is not None)
         if placement.explanation:
-            yield from in_own_nouns(self._run.round, [placement.explanation])
+            yield reason_in(self._run, placement.explanation)
         if placement.category == Category.SECOND_ROUND:
             words = {"stage": title_of_round(placement.later_round), "rank": ordinal(placement.later_rank)}
             yield _("Placed in %(stage)s, at the %(rank)s choice of their new list.") % words

@@ -108,6 +108,8 @@ class Editor {
     this.markProjects();
     this.form.querySelector("[data-problem=gone]").textContent = news;
     this.warn("gone");
+    // The catalogue's count and pages have changed too.
+    this.form.dispatchEvent(new Event("projects-gone"));
   }
 
   warn(problem) {

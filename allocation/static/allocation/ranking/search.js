@@ -46,4 +46,5 @@ export function enableSearch(form, onResults) {
       filters.scrollIntoView();
     }
   });
+  form.addEventListener("projects-gone", () => load(results.querySelector("[name=shown_page]").value));
 }

@@ -25,6 +25,7 @@ def amend(request: SignedInRequest, round: Round) -> HttpResponse:
         AmendmentForm,
         has_by_hand=bool(placed_by_hand(published)),
         has_declines=declines_in(round).exists(),
+        has_fairness=origin.job.method != "best-ranks",
         initial={"relaxed": "1" if impossible else "0"},
     )
     if run := submit(

@@ -22,6 +22,7 @@ from allocation.views.base.paging import page_of
 from allocation.views.base.submission import attempt, bind, done, submit
 from allocation.views.coordinator.base.pages import confirmation_page
 from allocation.views.coordinator.runs.changes_since import changes_in_words
+from outbox.services import mail_is_read
 
 NEWS_PER_PAGE = 20
 
@@ -48,6 +49,8 @@ def publish(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     if submit(form, publications.publish_run, actor=request.user, run=run):
         if form.cleaned_data["at"] is not None:
             return done(request, _("The publication is scheduled."), "publication", round.pk)
+        if "projected" in request.POST:
+            return redirect("join-projector", round.pk)
         return done(request, _("The allocation is published."), run)
     context: dict[str, Any] = {"run": run, "obstacle": publications.obstacle(run)}
     if context["obstacle"] and form.is_bound:
@@ -125,6 +128,8 @@ def withdraw(request: SignedInRequest, round: Round) -> HttpResponse:
         "Students and companies no longer see their places. Letters that have not gone out are stopped, and whoever "
         "has had theirs is told that it no longer holds."
     )
+    if not mail_is_read():
+        lead = _("Nobody sees their place any more. No mail goes out, so tell the students yourself.")
     if second := SecondRound.under_way(round):
         lead += " " + _("This also cancels %(stage)s.") % {"stage": second}
     return confirmation_page(request, title=title, lead=lead, button=_("Withdraw the allocation"), back=back)

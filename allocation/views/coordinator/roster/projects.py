@@ -5,8 +5,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from allocation.collation import by_name
 from allocation.forms.roster.projects import CoordinatorsProjectForm
+from allocation.listing_order import in_catalogue
 from allocation.models import Project, Round
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.services.ranking.applicants import count_by_project
@@ -25,7 +25,7 @@ from allocation.views.coordinator.base.pages import confirmation_page, form_page
 def index(request: SignedInRequest, round: Round) -> HttpResponse:
     found = searched(request, round.projects.public(), "name", "key", "company__name", "co_supervisions__company__name")
     found = round.projects.filter(pk__in=found.values("pk")).with_supervisors()
-    page = page_of(request, found.order_by(by_name(), "pk"))
+    page = page_of(request, found.order_by(in_catalogue(round), "pk"))
     applicants = count_by_project(applications_to(list(page)))
     context = {
         "page": page,

@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import Any
 
-from django.db.models import BigIntegerField, F
+from django.db.models import BigIntegerField, F, Sum
 from django.db.models.functions import Cast, Coalesce, Least
 
 from allocation.charts.loads import load_chart
@@ -11,10 +11,11 @@ from allocation.charts.ranks import rank_chart
 from allocation.charts.searches import SearchChart, searches
 from allocation.collation import as_read, by_name
 from allocation.figures import Figures
+from allocation.listing_order import in_results
 from allocation.models import Placement, Run, Team
 from allocation.objectives import objective_title
 from allocation.permissions import rankings_are_closed
-from allocation.services.base.nouns import in_own_nouns
+from allocation.services.base.engine_texts import in_own_nouns, warnings_beside_reasons
 from allocation.services.publishing import publications
 from allocation.services.runs import advice
 from allocation.services.runs.aftermath import changes_since
@@ -61,12 +62,13 @@ def allocation_context(run: Run) -> dict[str, Any]:
         "tally": figures.tally,
         "metrics": figures.metrics,
         "method": METHODS[run.job.method],
+        "gives_up": _gives_up(run),
         "chart": rank_chart(figures),
         "kept": run.placements.filter(kept=True).count(),
         "stranded": changes_since(run).stranded.count(),
         "omitted": omitted_projects(run),
         "objectives": objectives_of(run),
-        "warnings": with_names(run.round, in_own_nouns(run.round, run.summary["warnings"])),
+        "warnings": with_names(run.round, warnings_beside_reasons(run)),
         "shortfall": advice.shortfall_of(run),
         "teams": run_rows.teams_of(run)[:PREVIEW_TEAMS],
         "team_count": run.teams.count(),
@@ -91,9 +93,10 @@ def dashboard_context(run: Run) -> dict[str, Any]:
         "types": _types(context["figures"]),
         "fuller_run": advice.fuller_run(run) if context["shortfall"] else None,
         "vacancy": advice.vacancy_of(run),
+        "is_full": context["tally"].placed >= run.teams.aggregate(seats=Sum(SEATS, default=0))["seats"],
         "wanted": wanted,
         "demand_scale": max((max(team.demand, team.seats) for team in wanted), default=0),
-        "closed": run.teams.filter(closed=True).order_by(as_read("name"), "pk")[:PREVIEW_ROWS],
+        "closed": run.teams.filter(closed=True).order_by(in_results(run.round), "pk")[:PREVIEW_ROWS],
         "cutoffs": run_rows.cutoffs_of(run)[:PREVIEW_ROWS],
         "shares": run_rows.share_counts_of(run)[:PREVIEW_SHARES],
         "holders": run_rows.teams_with_resources(run)[:PREVIEW_ROWS],
@@ -104,11 +107,18 @@ def dashboard_context(run: Run) -> dict[str, Any]:
     }
 
 
+def _gives_up(run: Run) -> str:
+    """A round without scores loses nothing by a method that ignores them."""
+    text = METHODS[run.job.method].gives_up
+    return "" if text.startswith("Scores play no part") and not run.has_scores else text
+
+
 def _places(run: Run) -> list[tuple[Team, str, list[Placement]]]:
     """Each team that has students, with its name and its members."""
     placed = run_rows.placements_of(run).filter(run_rows.HAS_PLACE)
-    in_order = placed.order_by(as_read("team__name"), "team", "team_number", by_name("student__"), "pk")
-    teams = groupby(in_order, lambda placement: (placement.team, placement.place))
+    placed = placed.select_related("team__project__company").prefetch_related("team__project__co_supervisions__company")
+    rows = placed.order_by(in_results(run.round, "team__"), "team", "team_number", by_name("student__"), "pk")
+    teams = groupby(rows, lambda placement: (placement.team, placement.place))
     return [(team, name, list(members)) for (team, name), members in teams]
 
 
@@ -123,7 +133,9 @@ def no_answer_context(run: Run) -> dict[str, Any]:
     demands, faults = conflict.get("demands", []), miss.get("faults", [])
     alternatives = repair.get("alternatives", [])
     offers = with_names(run.round, (each["message"] for each in alternatives))
-    conflict_message, repair_message = with_names(run.round, [conflict.get("message", ""), repair.get("message", "")])
+    conflict_message, repair_message = with_names(
+        run.round, in_own_nouns(run.round, [conflict.get("message", ""), repair.get("message", "")])
+    )
     return {
         "conflict": conflict,
         "conflict_message": conflict_message,

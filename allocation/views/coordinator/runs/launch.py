@@ -11,7 +11,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from allocation.forms.runs.launch import MAX_TIME_LIMIT, LaunchForm
 from allocation.models import Phase, Round
 from allocation.permissions import rankings_are_closed
-from allocation.services.base.nouns import in_own_nouns
+from allocation.services.base.engine_texts import in_own_nouns
 from allocation.services.markets.readiness.checking import is_large, known_readiness, readiness_of
 from allocation.services.markets.readiness.findings import MOST_PROBLEMS, rules_check, waived_minimums
 from allocation.services.markets.readiness.refreshing import ask_for_check
@@ -37,7 +37,7 @@ def allocate(request: SignedInRequest, round: Round) -> HttpResponse:
     if run is None:
         messages.warning(request, _("The round has to be checked first, so no run was started. Start it here."))
         return redirect("launch", round.pk)
-    return redirect(run)
+    return redirect("join-projector", round.pk) if "projected" in request.POST else redirect(run)
 
 
 @change_view

@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import Case, F, Prefetch, Q, QuerySet, When
 
 from allocation.collation import as_read, by_name
+from allocation.listing_order import in_results
 from allocation.models import Cutoff, Placement, ResourceUse, Run, ShareCount, Team
 from allocation.services.runs.outcomes.figures import with_categories
 from allocation.services.runs.outcomes.notes import Notes
@@ -15,7 +16,7 @@ HAS_PLACE = ~Q(team=None) & ~HAS_LEFT
 
 
 def teams_of(run: Run) -> QuerySet[Team]:
-    return run.teams.prefetch_related("quota_counts").order_by(as_read("name"), "pk")
+    return run.teams.prefetch_related("quota_counts").order_by(in_results(run.round), "pk")
 
 
 def placements_of(run: Run) -> QuerySet[Any]:
