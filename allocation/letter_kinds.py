@@ -64,6 +64,7 @@ class LetterKind(NamedTuple):
 
 
 _PROJECT = Placeholder(_("The project's name"), _("Forecasting demand"))
+_REPLY = Placeholder(_("A sentence that asks them to accept or decline, if you ask for replies"), is_optional=True)
 _STAGE = Placeholder(_("Which round it is"), _("the second round"))
 
 _KINDS = (
@@ -202,12 +203,7 @@ _KINDS = (
             "The allocation for {round} is published. Your project is {project}. {reply} "
             "See your team and your contact:"
         ),
-        {
-            "project": _PROJECT,
-            "reply": Placeholder(
-                _("A sentence that asks them to accept or decline, if you ask for replies"), is_optional=True
-            ),
-        },
+        {"project": _PROJECT, "reply": _REPLY},
     ),
     LetterKind(
         "student-unplaced",
@@ -230,10 +226,13 @@ _KINDS = (
         _("When you publish again, to students whose place has changed."),
         _("{round}: your place has changed"),
         _(
-            "The allocation for {round} has changed. {change} If you have questions, please contact {contact}.\n\nThe"
-            " round's page:"
+            "The allocation for {round} has changed. {change} {reply} "
+            "If you have questions, please contact {contact}.\n\nThe round's page:"
         ),
-        {"change": Placeholder(_("What has changed for them"), _("Your project is now Routing vans."))},
+        {
+            "change": Placeholder(_("What has changed for them"), _("Your project is now Routing vans.")),
+            "reply": _REPLY,
+        },
     ),
     LetterKind(
         "student-stranded",

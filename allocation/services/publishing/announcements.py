@@ -84,7 +84,9 @@ class Announcement:
                 kind, details = _letter(old, new, names, supervisors)
                 if kind == "student-unplaced" and pk in listless:
                     details = {"cause": why_no_place(has_draft=listless[pk])}
-                elif kind == "student-placed" and self._asks_for_replies:
+                elif (
+                    new.key and not new.is_withdrawn and (old is None or old.key != new.key) and self._asks_for_replies
+                ):
                     details["reply"] = _("Please accept or decline the place.")
                 self.news.append(News(kind, pk, name or key, details, user is not None))
 

@@ -38,7 +38,7 @@ def result_xlsx(
     account: Account | None = None,
     reword: Callable[[str], str] = str,
 ) -> bytes:
-    """`reword` gets each sheet's name and headings."""
+    """`reword` gets each sheet's name and headings, and what is said of the method."""
     account = account or account_of(market, result)
     has_loads = bool(market.loads) and result.assignment is not None
     chart = BarChart("Load against target", min(len(market.loads), _MOST_CHARTED), (1, 2))
@@ -48,7 +48,7 @@ def result_xlsx(
         "Unplaced": unplaced(account, emails),
         **({"Resources": resources(market, result)} if result.resources else {}),
         **({"Loads": load_table(market, result)} if has_loads else {}),
-        "Summary": summary(result, account),
+        "Summary": summary(result, account, reword),
     }
     return xlsx_bytes({reword(name): _headed(rows, reword) for name, rows in sheets.items()}, {reword("Loads"): chart})
 
@@ -114,15 +114,15 @@ def _rounded(amount: Amount | None) -> Cell:
     return None if amount is None else int(amount) if amount.denominator == 1 else round(float(amount), 9)
 
 
-def summary(result: Result, account: Account) -> Table:
+def summary(result: Result, account: Account, reword: Callable[[str], str] = str) -> Table:
     yield "Item", "Value"
     yield "Status", f"{_status(result, account)} ({result.status})"
     yield from (("Broken rule", fault) for fault in account.faults)
     yield from account.notes
     yield "Method", result.method
     if result.by_hand is None and (method := METHODS.get(result.method)):
-        yield "It guarantees", method.guarantees
-        yield "It gives up", method.gives_up
+        yield "It guarantees", reword(method.guarantees)
+        yield "It gives up", reword(method.gives_up)
     for name, setting in result.settings.items():
         yield f"Setting: {name}", ", ".join(setting) if isinstance(setting, list | tuple) else setting
     for objective in result.objectives:

@@ -87,6 +87,8 @@ def test_a_full_seminar_gives_its_reasons_once_and_in_its_own_words(coordinator)
     assert ("Add seats" in text, "Place them yourself" in text) == (True, False)
     unplaced = run.placements.exclude(student__name="Silent Sam").get(team=None)
     assert desk.get(reverse("run-explain", args=[round.pk, run.pk, unplaced.pk])).text.count(reason) == 2
+    book = CalamineWorkbook.from_filelike(BytesIO(desk.get(reverse("run-xlsx", args=[round.pk, run.pk])).content))
+    assert "project" not in str(book.get_sheet_by_name("Summary").to_python())
     assert "Scores play no part" in run.job.result.unplaced[unplaced.ticket].message
 
 

@@ -11,6 +11,7 @@ from allocation.collation import reading_key
 from allocation.downloads import download
 from allocation.figures import CATEGORY_TITLES
 from allocation.models import Round, Run
+from allocation.services.base.engine_texts import in_own_nouns
 from allocation.services.markets.importing.known import details_of
 from allocation.services.markets.own_ids import OwnIds
 from allocation.services.marking.checking import marker_names
@@ -43,6 +44,7 @@ def run_workbook(request: SignedInRequest, round: Round, run: Run) -> HttpRespon
         _line(entry, own_ids, gave_list=entry.ticket in with_lists)._replace(marker=markers.get(entry.ticket))
         for entry in entries_of(run)
     ]
+    result = replace(result, warnings=tuple(in_own_nouns(round, result.warnings)))
     content = result_xlsx(
         own_ids.market(market),
         replace(own_ids.result(result), metrics={**(result.metrics or {}), **figures.metrics}),
