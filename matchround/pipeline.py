@@ -46,7 +46,7 @@ def _checked(market: Market, result: Result, clock: Clock) -> Result:
     if not verdict.ok:
         raise CheckFailedError(" ".join(fault.message for fault in verdict.faults))
     if result.status == "optimal" and not result.repeatable:
-        note = "Time ran out while settling equally good answers: this one is best, but a rerun may give another."
+        note = "There was no time for settling equally good answers: this one is best, but a rerun may give another."
         result = replace(result, warnings=(*result.warnings, note))
     result = replace(result, metrics=verdict.metrics)
     return replace(result, unplaced=explain_unplaced(market, result))

@@ -26,15 +26,15 @@ def deal(parties: Hand, teams: int, demands: Sequence[Demand]) -> list[Hand] | N
     """A hand for each team."""
     dealer = _Dealer(demands, _STEPS_PER_TEAM * teams)
     hands: list[Hand] = []
-    options = [dealer.first_hands(parties, teams)]
+    rests, options = [parties], [dealer.first_hands(parties, teams)]
     while options and len(hands) < teams:
         if (hand := next(options[-1], None)) is None:
             options.pop()
-            del hands[-1:]
+            del hands[-1:], rests[-1]
             continue
         hands.append(hand)
-        rest = tuple(count - sum(taken) for count, *taken in zip(parties, *hands, strict=True))
-        options.append(dealer.first_hands(rest, teams - len(hands)))
+        rests.append(tuple(count - taken for count, taken in zip(rests[-1], hand, strict=True)))
+        options.append(dealer.first_hands(rests[-1], teams - len(hands)))
     return hands if len(hands) == teams else None
 
 

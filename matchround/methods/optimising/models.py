@@ -19,6 +19,8 @@ from matchround.search.flow import Network
 from matchround.search.narrowing import narrow
 from matchround.task import Goal, Task
 
+_MOST_TEAMS_TO_DIVIDE = 100
+
 
 class Models:
     def __init__(self, task: Task, fairness: Fairness, clock: Clock) -> None:
@@ -35,6 +37,13 @@ class Models:
         self._tallies_teams = not (fairness.forbids_blocking or task.settings.objective_names & {*BLOCKING_OBJECTIVES})
         if self.is_printed:
             self._refuse_what_is_not_printed(task.settings.objective_names)
+
+    @property
+    def can_only_tally(self) -> bool:
+        """Whether a project has too many teams for starts and neighbourhoods, which tell its teams apart."""
+        teams = self._arrays.teams
+        counts = (min(teams.count[j], len(self._arrays.by_project[j])) for j in teams.split if j not in teams.named)
+        return self._tallies_teams and self.has_plain_cutoffs and max(counts, default=0) > _MOST_TEAMS_TO_DIVIDE
 
     def _refuse_what_is_not_printed(self, objectives: set[str]) -> None:
         is_about_blocking = self._fairness.forbids_blocking or bool({"deficiency", "blocking-pairs"} & objectives)

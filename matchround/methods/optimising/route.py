@@ -57,7 +57,7 @@ class OptimisingSearch(Search):
             self.use_flows()
         if self.incumbent.is_settled:
             return
-        if self._models.is_printed or self._models.is_small:
+        if self._models.is_printed or self._models.is_small or self._models.can_only_tally:
             self.prover().prove()
         else:
             self.use_portfolio()
@@ -149,7 +149,7 @@ class OptimisingSearch(Search):
             )
         if self.task.goal is Goal.ANY:
             return Attempt("optimal", incumbent.best.answer.held)
-        repeatable = incumbent.is_settled
+        repeatable = incumbent.is_settled and not self._models.can_only_tally
         if self._models.scale is not None or self.arrays.market.resources or (repeatable and self.arrays.teams.split):
             repeatable &= self._settle_extras()
         self._bound_ranks()

@@ -91,3 +91,12 @@ def test_the_command_line_names_teams_and_check_needs_them(tmp_path):
     (tmp_path / "result.json").write_text(json.dumps(result.to_json() | {"teams": None}))
     checked = run_matchround("check", "course.json", "result.json", cwd=tmp_path)
     assert (checked.returncode, "is given no team" in checked.stdout) == (1, True)
+
+
+def test_a_project_with_a_thousand_teams_is_answered():
+    students = {f"s{n}": ["kiln", "loom"] for n in range(1005)}
+    result = matchround.solve(
+        market(students, {"kiln": {"teams": 1000, "lower": 1, "upper": 1}, "loom": 3}), "best-ranks"
+    )
+    assert (result.status, result.metrics["team_counts"]) == ("optimal", {"kiln": [1] * 1000})
+    assert [objective.value for objective in result.objectives] == [1003, 1006]
