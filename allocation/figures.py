@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from django.template.defaultfilters import floatformat
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -65,7 +66,7 @@ FIGURES = {
     "declined": Figure(_("Declined"), attrgetter("tally.declined"), 0, is_rare=True),
     "withdrawn": Figure(_("Withdrawn"), attrgetter("tally.withdrawn"), 0, is_rare=True),
     "first": Figure(_("First choice"), attrgetter("tally.first_choices"), 1),
-    "mean": Figure(_("Average choice"), attrgetter("tally.mean_rank"), -1, 3),
+    "mean": Figure(_("Average choice"), attrgetter("tally.mean_rank"), -1, 2),
     "worst": Figure(_("Worst choice"), attrgetter("tally.worst_rank"), -1),
     "rank_sum": Figure(_("Rank sum"), attrgetter("tally.rank_sum"), -1),
     "envy": Figure(_("Justified envy"), attrgetter("envy"), -1),
@@ -97,7 +98,11 @@ class Shift(NamedTuple):
 
     @property
     def by(self) -> float:
-        return 0 if self.before is None or self.after is None else round(self.after - self.before, self.figure.decimals)
+        """Between the figures as they are shown."""
+        if self.before is None or self.after is None:
+            return 0
+        before, after = (float(floatformat(each, f"{self.figure.decimals}u")) for each in (self.before, self.after))
+        return round(after - before, self.figure.decimals)
 
     @property
     def tone(self) -> str:

@@ -138,7 +138,7 @@ def test_the_figures_are_those_of_the_run_once_saved(coordinator, run):
     board = Visit(coordinator, run).move("Ana", "Mint").swap("Ed", "Loom", "Di")
     assert "Ana 3rd" in board.text("board-teams")
     shown = board.figures
-    assert shown["Average choice"] == "2.400"
+    assert shown["Average choice"] == "2.40"
     board.save()
     figures = figures_of(Run.objects.latest("pk"))
     assert {title: float(value) for title, value in shown.items()} == {

@@ -6,6 +6,7 @@ import pytest
 from django.apps import apps
 from django.urls import reverse
 
+from allocation.figures import FIGURES, Shift
 from allocation.models import Phase, Round
 from allocation.rule_kinds.groups import Groups
 from allocation.services.publishing import amendments, publications
@@ -198,3 +199,7 @@ def test_an_adopted_what_if_still_compares_with_its_origin(cast):
     assert f'href="{link}">See who moves' in Told(what_if).get("run").text
     form = client_of(cast.coordinator).get(reverse("compare", args=[cast.round.pk]), {"after": what_if.pk})
     assert form.context["form"]["before"].value() == origin.pk
+
+
+def test_a_change_is_that_of_the_figures_as_shown():
+    assert Shift(FIGURES["mean"], 1.144, 1.146).by == 0.01
