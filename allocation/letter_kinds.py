@@ -93,6 +93,16 @@ _KINDS = (
         _("You have not submitted a list for {round} yet. {deadline}\n\nRank the projects here:"),
     ),
     LetterKind(
+        "student-questions",
+        _("Reminder of the questions"),
+        _("Before the deadline, to students who have a list but have not answered your questions."),
+        _("{round}: please answer the questions about you"),
+        _(
+            "We have your list for {round}, but not yet your answers to the questions about you. They help to put "
+            "teams together. {deadline}\n\nAnswer them here:"
+        ),
+    ),
+    LetterKind(
         "student-receipt",
         _("Receipt"),
         _("Each time that a student's list is submitted."),

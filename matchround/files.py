@@ -39,6 +39,7 @@ from matchround.formats.output.result_tables import load_table, result_xlsx
 from matchround.formats.output.spreadsheets import XLSX_CONTENT_TYPE, Cell, csv_bytes, unguard_formula, xlsx_bytes
 from matchround.formats.shapes.layout import Ranking
 from matchround.formats.sheet_choice import sheets_of
+from matchround.formats.sheets.group_scores import lowest_scores, mean_marks
 from matchround.formats.sheets.marking import MARKING_COLUMNS, MAX_EXPERTISE_LENGTH
 from matchround.formats.sheets.scores import Opinion
 from matchround.formats.sheets.staff import Supervisor, contradiction_in

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from typing import Any, Self
 
@@ -10,6 +10,10 @@ from django.utils.translation import gettext as _
 from allocation.models.fields import FractionField, NeedsField
 from allocation.models.rounds import Round
 from matchround.market import MOST_TEAMS
+
+
+def admits(open_to: Collection[str], type: str, tags: Collection[str]) -> bool:
+    return not open_to or type in open_to or any(tag in open_to for tag in tags)
 
 
 class CompanyQuerySet(models.QuerySet["Company"]):

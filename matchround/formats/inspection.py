@@ -8,7 +8,7 @@ from itertools import chain
 from matchround.errors import InputError
 from matchround.formats.catalogue import Catalogue
 from matchround.formats.context import Context
-from matchround.formats.details import Details
+from matchround.formats.details import GROUP, Details
 from matchround.formats.directory import Directory
 from matchround.formats.draft import Draft
 from matchround.formats.findings import Findings, quote
@@ -24,6 +24,7 @@ from matchround.formats.shapes.glasgow import is_glasgow, read_glasgow
 from matchround.formats.shapes.preflib import is_preflib, read_preflib
 from matchround.formats.sheet_choice import choose_table, sheets_of, table_among
 from matchround.formats.sheets.eligibility import read_eligibility
+from matchround.formats.sheets.group_scores import with_group_scores
 from matchround.formats.sheets.open_to import settle_open_to
 from matchround.formats.sheets.preferences import read_preferences
 from matchround.formats.sheets.project_list import read_projects
@@ -77,6 +78,7 @@ def market_in(sources: Mapping[str, Source], options: Options, on_note: Callable
         market = inspection.whole or inspection.draft.to_market()
     except InputError as error:
         raise error_in_file(name, error) from None
+    market = with_group_scores(market, inspection.details.students.get(GROUP, {}))
     if on_note:
         for line in inspection.findings.lines():
             on_note(line)

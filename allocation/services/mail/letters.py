@@ -147,6 +147,8 @@ def _write_out(round: Round, letters_due: QuerySet[Letter]) -> None:
     with speaking_of(round):
         texts, contact = texts_of(round), whom_to_contact(round)
     first_coordinator = round.coordinators.named().first()
+    nameless = {letter.sender for letter in batch if letter.sender and not letter.sender.name}
+    colleagues = dict(Contact.objects.filter(company__round=round, user__in=nameless).values_list("user", "name"))
     messages = []
     for (letter, user), link in zip(letters, links, strict=True):
         sender = letter.sender or (first_coordinator and first_coordinator.user)
@@ -156,7 +158,7 @@ def _write_out(round: Round, letters_due: QuerySet[Letter]) -> None:
             "link": link,
             "deadline": _deadline(round, letter.reader),
             "contact": contact,
-            "sender": str(letter.sender or first_coordinator or ""),
+            "sender": colleagues.get(letter.sender_id or 0) or str(letter.sender or first_coordinator or ""),
         }
         blanks = dict.fromkeys(LETTER_KINDS[letter.kind].details, "")
         subject, body = texts[letter.kind].filled(values | blanks | letter.details)

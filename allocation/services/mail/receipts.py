@@ -25,6 +25,7 @@ def confirm_list(
     *,
     member: Student | None = None,
     has_open_questions: bool = False,
+    closed: Sequence[Project] = (),
 ) -> None:
     """Projects that are tied share a number. `member` is the one whose page it came from, for a group's list."""
     lines = [f"{rank}. {entry.project}" for rank, entry in zip(ranks_of(entries), entries, strict=True)]
@@ -34,6 +35,8 @@ def confirm_list(
         lines += ["", _("%(member)s submitted this list for your group.") % {"member": member}]
     if entered_by:
         lines += ["", _("%(coordinator)s entered this list for you.") % {"coordinator": entered_by}]
+    for project in closed:
+        lines += ["", _("%(project)s is not open to you, so your group cannot get it.") % {"project": project}]
     if has_open_questions:
         lines += ["", _("Please also answer the questions about you, on your page. They help to put teams together.")]
     when = spell_moment(student.round, arrivals.moment())

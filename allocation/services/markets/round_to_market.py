@@ -13,17 +13,18 @@ from django.db.models import Model, QuerySet
 
 import matchround
 from allocation.models import Assessment, BasePlace, Choice, Project, Round, Student
+from allocation.models.projects import admits
 from allocation.models.rounds import SilentCompanies
 from allocation.roster_fields.projects import PROJECT_FIELDS
 from allocation.roster_fields.students import STUDENT_FIELDS
 from allocation.rule_kinds.fixed_places import places_in_market, teams_in_market
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.base.snapshot import snapshot
-from allocation.services.roster.eligibility import admits, barred_applicants
-from allocation.services.roster.groups.members import groups_of, mean_marks
+from allocation.services.roster.eligibility import barred_applicants
+from allocation.services.roster.groups.members import groups_of
 from allocation.services.roster.participation import declared_leftovers, projects_in_market
 from allocation.services.roster.team_needs import quotas_of_needs
-from matchround.files import as_score
+from matchround.files import as_score, lowest_scores, mean_marks
 from matchround.market import Score
 
 Keys: TypeAlias = dict[int, str]
@@ -130,10 +131,8 @@ def _projects(
             scores[project][students[student]] = score
         if refused:
             refuses[project].add(students[student])
-    for members in ([students[pk] for pk in pks] for pks in groups):
-        for given in scores.values():
-            if apart := [given[member] for member in members if member in given]:
-                given.update(dict.fromkeys(members, min(apart)))
+    if members := [[students[pk] for pk in pks] for pks in groups]:
+        scores.update({project: lowest_scores(members, given) for project, given in scores.items()})
     for project, barred in barred_applicants(round).items():
         refuses[project].update(students[student] for student in barred if student in students)
     if round.silent_companies == SilentCompanies.BY_MARKS and not as_entered:

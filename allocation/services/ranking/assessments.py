@@ -21,6 +21,7 @@ from allocation.services.base.locking import share
 from allocation.services.base.versions import StaleError, version_of
 from allocation.services.mail import receipts
 from allocation.services.roster.groups.members import groups_of, names_of
+from allocation.services.roster.participation import applications_in
 from matchround.market import Score
 
 MAX_TIER = 1_000_000
@@ -79,7 +80,7 @@ def applications_to(projects: Sequence[Project]) -> QuerySet[Any]:
     """Those that can still be ranked: while a second round is under way, only its own."""
     if second := _second_round(projects):
         return second.choices.filter(project__in=projects, student__in=second.seekers())
-    return Choice.objects.filter(project__in=projects, student__leftover=False, student__withdrawn_at=None)
+    return applications_in(projects[0].round).filter(project__in=projects) if projects else Choice.objects.none()
 
 
 def applicants_of(*projects: Project) -> QuerySet[Student]:

@@ -13,6 +13,7 @@ from accounts.models import User
 from allocation.listing_order import in_catalogue
 from allocation.models import Choice, Company, Letter, Project, Round, Student
 from allocation.services.base.audit import record
+from allocation.services.roster.groups.reach import choices_out_of_reach
 from allocation.services.roster.participation import unranked_projects
 from outbox.gate import paused
 from outbox.models import Mail
@@ -61,6 +62,7 @@ def demand(round: Round) -> list[Demand]:
         round.students.filter(Q(leftover=True) | Q(withdrawn_at__isnull=False)) | round.students.with_own_project()
     )
     choices = Choice.objects.filter(student__round=round).exclude(student__in=uncounted)
+    choices = choices.exclude(pk__in=choices_out_of_reach(round))
     rows = choices.values_list("project").annotate(Count("pk"), first=Count("pk", filter=Q(rank=1)))
     counts = {project: (applicants, first) for project, applicants, first in rows}
     projects = (

@@ -1,6 +1,6 @@
 """Students answer the coordinator's questions, and so get their tags or their type."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -44,6 +44,12 @@ def asked_of(student: Student) -> list[Asked]:
         )
         for question in questions
     ]
+
+
+def could_open(student: Student, limits: Iterable[Sequence[str]]) -> bool:
+    """Whether an answer that they have yet to give is named by one of these "Open only to"."""
+    awaited = {answer for each in asked_of(student) if each.is_open for answer in each.question.answers}
+    return any(not awaited.isdisjoint(open_to) for open_to in limits)
 
 
 def unanswered(round: Round) -> dict[Student, list[Question]]:

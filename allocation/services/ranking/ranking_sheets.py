@@ -39,7 +39,18 @@ def reference_of(student: Student) -> str:
 
 
 def sheet_rows(dossiers: Sequence[Dossier], standings: Mapping[int, Standing], scale: Scale) -> Iterator[list[Cell]]:
-    yield ["Id", "Name", _HEADERS[scale], "Not acceptable (x)", "Applied to", "Profile", "Motivation", _DOWNLOADED]
+    tags = ["Tags"] if any(dossier.all_labels for dossier in dossiers) else []
+    yield [
+        "Id",
+        "Name",
+        _HEADERS[scale],
+        "Not acceptable (x)",
+        "Applied to",
+        *tags,
+        "Profile",
+        "Motivation",
+        _DOWNLOADED,
+    ]
     for dossier in dossiers:
         value, refused = standings.get(dossier.student.pk, Standing())
         yield [
@@ -48,6 +59,7 @@ def sheet_rows(dossiers: Sequence[Dossier], standings: Mapping[int, Standing], s
             as_cell(value),
             "x" if refused else "",
             "; ".join(map(str, dossier.projects)),
+            *(["; ".join(dossier.all_labels)] if tags else []),
             dossier.about,
             "\n\n".join(text for _project, text in dossier.motivations),
             f"{scale}/{'' if value is None else value}/{'x' if refused else ''}",

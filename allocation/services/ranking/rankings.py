@@ -28,6 +28,7 @@ from allocation.services.ranking.drafts import (
     working_list,
 )
 from allocation.services.roster import eligibility
+from allocation.services.roster.eligibility import obstacle
 from allocation.services.roster.groups.members import partners_of
 from allocation.services.roster.listing import projects_among
 from allocation.services.roster.supervisors import supervisors_to_cap
@@ -123,6 +124,7 @@ def submit_list(
             member=student if partners else None,
             has_open_questions=any(each.is_open for each in questions.asked_of(member))
             and questions.may_answer(member),
+            closed=[each.project for each in entries if partners and obstacle(each.project, member)],
         )
     return True
 

@@ -9,12 +9,9 @@ from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
 from allocation.models import Choice, Entrant, Project, Round, Student
+from allocation.models.projects import admits
 from allocation.services.base.editions import per_edition
 from allocation.services.roster.vacancies import Vacancies
-
-
-def admits(open_to: Collection[str], type: str, tags: Collection[str]) -> bool:
-    return not open_to or type in open_to or any(tag in open_to for tag in tags)
 
 
 def obstacle(project: Project, student: Student) -> str:

@@ -5,13 +5,20 @@ from django.db.models import Exists, OuterRef, QuerySet
 from allocation.models import Choice, Project, Round, Student
 from allocation.models.rounds import LateEntries, SilentCompanies, SilentStudents
 from allocation.permissions import rankings_are_closed
+from allocation.services.roster.groups.reach import choices_out_of_reach
+
+
+def applications_in(round: Round) -> QuerySet[Choice]:
+    """The choices that a company is asked to rank. Narrow them to its projects."""
+    choices = Choice.objects.filter(student__leftover=False, student__withdrawn_at=None)
+    return choices.exclude(pk__in=choices_out_of_reach(round))
 
 
 def unranked_projects(round: Round) -> QuerySet[Project]:
     """Those whose company has applicants to rank, and has not."""
     if not round.has_company_phase:
         return round.projects.none()
-    applications = Choice.objects.filter(project=OuterRef("pk"), student__leftover=False, student__withdrawn_at=None)
+    applications = applications_in(round).filter(project=OuterRef("pk"))
     return round.projects.offered().filter(Exists(applications), ranked_at=None).exclude(company=None)
 
 

@@ -15,6 +15,7 @@ from allocation.permissions import companies_may_rank, companies_may_see_applica
 from allocation.services.base.audit import record
 from allocation.services.base.locking import lock, locks
 from allocation.services.mail import letters
+from allocation.services.ranking.questions import unanswered
 from allocation.services.roster.participation import unranked_projects
 from allocation.services.rounds.phases import follow_clock
 
@@ -23,10 +24,16 @@ RESPITE = timedelta(hours=1)
 
 
 def students_to_remind(round: Round) -> QuerySet[Student]:
-    silent = round.students.silent().exclude(user=None).exclude(invited_at=None)
+    """Those without a list, and those with questions to answer."""
+    asked = round.students.listed().without_own_project().filter(pk__in=[each.pk for each in unanswered(round)])
+    invited = (
+        round.students.filter(Q(pk__in=round.students.silent()) | Q(pk__in=asked))
+        .exclude(user=None)
+        .exclude(invited_at=None)
+    )
     if round.current_phase in (Phase.SETUP, Phase.PUBLISHED):
-        return silent.none()
-    return silent if students_may_rank(round) else silent.filter(extended_until__gt=timezone.now())
+        return invited.none()
+    return invited if students_may_rank(round) else invited.filter(extended_until__gt=timezone.now())
 
 
 def contacts_to_remind(round: Round) -> QuerySet[Contact]:
@@ -82,8 +89,9 @@ def _remind_on_time(round: Round) -> None:
 
 
 def _remind_students(round: Round, sender: User | None, *unless_just_sent: str) -> int:
-    recent = recent_letters(round, (*unless_just_sent, "student-list-gone"))
-    readers = students_to_remind(round).exclude(pk__in=recent.values("student"))
+    recent = recent_letters(round, (*unless_just_sent, "student-list-gone", "student-questions"))
+    due = students_to_remind(round).exclude(pk__in=recent.values("student"))
+    readers, listed = due.filter(pk__in=round.students.silent()), due.exclude(pk__in=round.students.silent())
     # They hold a receipt, so it would be false to say that they have submitted nothing.
     emptied = Choice.objects.filter(student__in=readers, student__leftover=False).select_related("project")
     advice = _("Please make a new list while ranking is open.")
@@ -91,6 +99,7 @@ def _remind_students(round: Round, sender: User | None, *unless_just_sent: str) 
         each.student_id: {"project": str(each.project), "next_step": advice} for each in emptied.order_by("-rank")
     }
     reminded = letters.send_each("student-list-gone", round, details.items(), sender=sender)
+    reminded += letters.send_to_all("student-questions", round, listed, sender=sender)
     return reminded + letters.send_to_all("student-reminder", round, readers.exclude(pk__in=details), sender=sender)
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import chain
 
 from allocation.models import Run, SecondRound
+from allocation.models.projects import admits
 from allocation.services.base.keys import free_key
 from allocation.services.markets.team_numbers import kept_in_teams, numbers_in
-from allocation.services.roster.eligibility import admits
 from allocation.services.roster.held_teams import HeldTeams
 from allocation.services.runs.aftermath import declines_in, standing_places
 from matchround import Market, Project, Quota, Student

@@ -5,7 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from allocation.models import Run, SecondChoice, SecondRound
-from allocation.services.roster.eligibility import admits
+from allocation.models.projects import admits
 from allocation.services.runs.aftermath import declines_in
 from matchround import Market
 

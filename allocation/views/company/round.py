@@ -107,6 +107,7 @@ def projects_page(
         "marking": marking_card(round, hosts),
         "shows_demand": has_supervisors(round) and permissions.students_may_browse(round),
         "proposals": list(Proposal.objects.filter(company__in=companies, project=None).order_by("pk")),
+        "sent_back": Proposal.objects.filter(company__in=companies).exclude(returned_at=None).exists(),
         "own_projects": []
         if run
         else own_projects.addressed_to(companies).waiting().select_related("student").order_by("pk"),

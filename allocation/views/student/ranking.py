@@ -19,7 +19,7 @@ from allocation.models import Entrant, Features, Project, Student
 from allocation.services.base.features import features_of
 from allocation.services.base.versions import StaleError
 from allocation.services.mail import letters
-from allocation.services.ranking import drafts, list_rules, rankings
+from allocation.services.ranking import drafts, list_rules, questions, rankings
 from allocation.services.ranking.drafts import WorkingList
 from allocation.services.roster import eligibility
 from allocation.services.roster.groups.members import names_of, partners_of
@@ -220,6 +220,9 @@ class RankingPage:
             "most": min(student.round.max_choices, len(self.offer.open)) or student.round.max_choices,
             "asks_motivation": self.features.motivations and (self.is_own or self.preview),
             "is_settled": student.round.takes_own_projects and student.own_projects.in_force().exists(),
+            "should_answer": self.is_own
+            and self.offer.closed
+            and questions.could_open(student, self.offer.closed.values()),
             "longest_motivation": MAX_MOTIVATION,
         }
         context |= filters_context(student, self.offer, data, self.features)

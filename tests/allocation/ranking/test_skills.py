@@ -19,12 +19,12 @@ from allocation.services.publishing import publications
 from allocation.services.ranking import rankings
 from allocation.services.ranking.questions import save_answers
 from allocation.services.roster import projects, proposals, students
-from allocation.services.rounds import rounds
+from allocation.services.rounds import reminders, rounds
 from allocation.services.rounds.copying import copy_round
 from allocation.services.runs import what_ifs
 from matchround import Quota
 from tests.allocation.api.client import Api
-from tests.allocation.cast import client_of, finish, last_letter
+from tests.allocation.cast import client_of, finish, last_letter, readers
 from tests.allocation.markets.test_imports import ImportPage
 from tests.allocation.replays import replayed
 
@@ -176,6 +176,18 @@ def test_a_need_is_within_reach_until_all_have_answered(cast):
     assert "designer" in conflict()
 
 
+def test_a_student_learns_that_an_answer_could_open_a_project(asked):
+    def is_told():
+        return "may open more projects" in page(asked.ana.user, "student-rank", asked.round.pk)
+
+    asked.advance_to(Phase.STUDENTS)
+    assert not is_told()
+    projects.save_project(**asked.acting, project=asked.bank, open_to=["designer"])
+    assert is_told()
+    save_answers(actor=asked.ana.user, student=asked.ana, answers={asked.roles.pk: []})
+    assert not is_told()
+
+
 def test_whoever_has_a_list_but_no_answers_is_asked_and_a_team_shows_its_skills(asked):
     round = asked.advance_to(Phase.STUDENTS).round
     answers = {asked.roles.pk: ["designer"], asked.hours.pk: ["nights"]}
@@ -187,8 +199,15 @@ def test_whoever_has_a_list_but_no_answers_is_asked_and_a_team_shows_its_skills(
     assert "Questions not answered (3)" in page(asked.coordinator, "progress", round.pk)
     listed = client_of(asked.coordinator).get(reverse("progress", args=[round.pk]), {"show": "unanswered"})
     assert list(listed.context["page"]) == [asked.bo, asked.cy, asked.di]
+    round.students.update(invited_at=round.created_at)
+    assert reminders.remind(**asked.acting) == 3
+    assert (readers("student-questions"), readers("student-reminder")) == (["bo"], ["cy", "di"])
+    with pytest.raises(ValidationError, match="nobody to remind"):
+        reminders.remind(**asked.acting)
     rounds.move_to_phase(**asked.acting, phase=Phase.COMPANIES)
     rounds.move_to_phase(**asked.acting, phase=Phase.REVIEW)
     publications.publish_run(actor=asked.coordinator, run=asked.solve())
     seen = page(asked.banker, "company-round", round.pk)
     assert ["designer" in seen, "nights" in seen] == [True, False]
+    ranking = reverse("company-rank", args=[round.pk, asked.bank.pk])
+    assert "Ana Silva,,,Bank,designer," in client_of(asked.banker).get(ranking, {"download": "csv"}).text

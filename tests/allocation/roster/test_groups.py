@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils import timezone
 
+import matchround
 from allocation.entries import Entry
 from allocation.models import GroupInvitation, Letter, Phase
 from allocation.rule_kinds.table import RULE_KINDS
@@ -25,11 +26,13 @@ from allocation.services.privacy.anonymising import anonymise_round
 from allocation.services.privacy.erasure import erase_from_round
 from allocation.services.privacy.export import export_own_data
 from allocation.services.publishing import amendments, explanations, publications, replies
-from allocation.services.ranking import assessments, drafts, rankings
+from allocation.services.ranking import assessments, drafts, progress, rankings
 from allocation.services.ranking.assessments import Standing
+from allocation.services.ranking.questions import save_answers
 from allocation.services.ranking.ranking_sheets import read_sheet
 from allocation.services.roster import own_projects, projects, students, withdrawals
 from allocation.services.roster.groups import invitations, membership
+from allocation.services.roster.participation import unranked_projects
 from allocation.services.rounds import rounds, second_rounds
 from allocation.services.runs.personal_rules import PersonalRule
 from matchround.files import Source
@@ -179,7 +182,42 @@ def test_a_group_is_warned_of_a_project_that_it_cannot_get_and_not_told_why(cour
     assert "Can get none of its list" in client_of(course.coordinator).get(address("groups", course)).text
 
 
+def test_what_a_partner_has_answered_shows_to_them_alone(course):
+    question = RULE_KINDS["questions"].save(**course.acting, text="Permit?", answers=["yes", "no"], kind="tag")
+    projects.save_project(**course.acting, project=course.bank, open_to=["yes"])
+    bo, seen = client_of(course.bo.user), []
+    join(course.bo, course.ana)
+    for member, answer in ((course.bo, "yes"), (course.ana, "yes"), (course.ana, "no")):
+        save_answers(**own(member), answers={question.pk: [answer]})
+        seen.append(Api(course.bo.user).get(f"rounds/{course.round.pk}/me/group/"))
+    assert seen[1] == seen[2]
+    rank(course.bo, course.bank)
+    letters.write_out_waiting_letters()
+    assert ["Bank is not open to you" in last_letter("student-receipt", n).body for n in ("ana", "bo")] == [True, False]
+    assert not any("ot open to" in bo.get(address(name, course)).text for name in ("student-rank", "student-round"))
+    assert "Can get none of its list" in client_of(course.coordinator).get(address("groups", course)).text
+    rounds.move_to_phase(**course.acting, phase=Phase.REVIEW)
+    assert not assessments.applicants_of(course.bank)
+    publications.publish_run(actor=course.coordinator, run=course.solve(), explains=True)
+    [reason] = explanations.own_explanation(course.bo).reasons
+    assert reason.to_student.startswith("Your group did not get Bank. Saying more could give away a member's answers.")
+    assert reason.text == f"Bank was not open to ‹{course.ana.ticket}›, of their group."
+
+
+def test_a_company_is_not_asked_about_a_group_that_is_too_large_for_it(course):
+    join(course.ana, course.bo, course.cy)
+    rank(course.ana, course.bank)
+    projects.save_project(**course.acting, project=course.bank, upper=2)
+    assert (list(assessments.applicants_of(course.bank)), list(unranked_projects(course.round))) == ([], [])
+    rank(course.di, course.bank)
+    assert list(assessments.applicants_of(course.bank)) == [course.di]
+    assert progress.demand(course.round)[0] == (course.bank, 1, 1)
+    projects.save_project(**course.acting, project=course.bank, upper=3)
+    assert assessments.applicants_of(course.bank).count() == 4
+
+
 def test_a_company_sees_one_card_and_gives_one_score(course):
+    projects.save_project(**course.acting, project=course.bank, upper=3)
     for student in (course.ana, course.bo, course.cy):
         rank(student, course.bank)
     rounds.move_to_phase(**course.acting, phase=Phase.COMPANIES)
@@ -292,6 +330,7 @@ def test_after_publication_a_decline_or_a_second_round_frees_a_member(course):
     publications.publish_run(actor=course.coordinator, run=course.solve(), explains=True)
     [reason] = explanations.own_explanation(course.cy).reasons
     assert reason.to_student == "Mill is too small for your group of 2."
+    assert reason.text == "Mill takes at most 1, which is too few for their group of 2."
     course.bo.refresh_from_db()
     replies.give_reply(**own(course.bo), project=course.bank, accepted=False)
     repair = finish(amendments.start_amendment(**course.acting, reoffers=True))
@@ -322,17 +361,20 @@ def test_a_rosters_group_column_forms_groups_only_where_the_round_has_them(cast)
         invite(cast.cy, cast.di)
 
 
-def test_groups_survive_the_workbook_and_anonymising(course):
+def test_groups_survive_the_workbook_and_anonymising(course, tmp_path):
     for student, mark in ((course.ana, 90), (course.bo, 41)):
         students.update_student(actor=course.coordinator, student=student, score=mark, group="Kilns")
     RULE_KINDS["groups"].save(**course.acting, kind="together", students=[course.cy, course.di], reason="A car")
     rank(course.ana, course.bank)
+    course.bank.assessments.create(student=course.ana, score=2)
     invite(course.ana, course.cy)
     again = rounds.create_round(actor=course.coordinator, name="Again")
     store_plan(
         course.coordinator, again, plan_of(course, again, preferences=Source("r.xlsx", workbook_of(course.round)))
     )
-    assert market_of(again) == market_of(course.round)
+    (file := tmp_path / "round.xlsx").write_bytes(workbook_of(course.round))
+    assert market_of(again) == market_of(course.round) == matchround.read(file)
+    assert [student.score for student in market_of(again).students[:2]] == [65.5, 65.5]
     assert [rule.reason for rule in again.groups.all()] == ["A car"]
     assert list(again.students.filter(group="Kilns").values_list("score", flat=True)) == [90, 41]
     rounds.move_to_phase(**course.acting, phase=Phase.REVIEW)

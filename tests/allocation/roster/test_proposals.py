@@ -64,9 +64,11 @@ def test_proposals_are_checked_and_belong_to_their_company(cast, banker):
 
 def test_a_colleague_is_invited_but_a_student_cannot_be(cast, banker):
     url = reverse("company-colleague", args=[cast.round.pk, cast.company.pk])
+    cast.company.contacts.update(name="Bea Banks")
     for email in ("deputy@example.edu", "Deputy@example.edu", cast.ana.user.email):
         banker.post(url, {"email": email})
     assert (cast.company.contacts.count(), Mail.objects.get().to) == (2, "deputy@example.edu")
+    assert Mail.objects.get().body.rstrip().endswith("Bea Banks")
 
 
 def test_a_title_that_the_round_has_is_approved_only_knowingly(cast, banker, desk):

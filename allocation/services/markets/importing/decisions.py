@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from allocation.models import Phase, Round
+from allocation.models.projects import admits
 from allocation.services.markets.importing.comparison import FieldChange, describe_list
 from allocation.services.markets.importing.known import Standing
 from allocation.services.ranking.list_rules import ListBreach, ListRule, breaches_of, has_own_list_rules
@@ -124,7 +125,7 @@ def _breaches(
         closed = {
             id: eligibility.describe(who)
             for id, who in limits.items()
-            if not eligibility.admits([name.casefold() for name in who], *labels)
+            if not admits([name.casefold() for name in who], *labels)
         }
         return closed | shut
 

@@ -10,9 +10,9 @@ from django.utils.translation import ngettext
 
 import matchround
 from allocation.models import Round
+from allocation.models.projects import admits
 from allocation.services.ranking.list_rules import fewest_choices
 from allocation.services.ranking.questions import unanswered
-from allocation.services.roster.eligibility import admits
 from allocation.services.roster.supervisors import supervisors_to_cap
 from allocation.tickets import mention
 

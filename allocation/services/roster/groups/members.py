@@ -1,16 +1,14 @@
 """Who is in a group, and what holds for it as a whole. A round without groups asks nothing of the database."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
+from collections.abc import Iterable, Sequence
 
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
 from allocation.models import Project, Round, Student
-from allocation.services.roster.eligibility import admits
+from allocation.models.projects import admits
+from allocation.services.base.editions import per_edition
 from matchround import Market
-from matchround.files import as_score
-from matchround.market import Score
 
 
 def groups_of(round: Round) -> list[list[int]]:
@@ -32,22 +30,24 @@ def names_of(students: Iterable[Student | str]) -> str:
 
 
 def hindrance(project: Project, partners: Sequence[Student]) -> str:
-    """Why a student's group cannot go to a project, or "". It says neither whom it is closed to, nor why."""
+    """Why a student's group cannot go to a project, or "". It never depends on what a partner has answered."""
     if partners and 0 < project.upper <= len(partners):
         cause = _("Too small for your group: it takes at most %(most)d, and you are %(size)d.")
         return cause % {"most": project.upper, "size": len(partners) + 1}
-    if not all(admits(project.open_to, partner.type, partner.tags) for partner in partners):
+    is_closed = not all(admits(project.open_to, partner.type, partner.tags) for partner in partners)
+    if is_closed and not rests_on_answers(partners[0].round, project.open_to):
         return _("Not open to everyone in your group, so the group cannot get it.")
     return ""
 
 
-def mean_marks(groups: Iterable[Sequence[int]], marks: Mapping[int, Score]) -> dict[int, Score]:
-    """For each member, the mean of those of the group's marks that are known."""
-    means: dict[int, Score] = {}
-    for members in groups:
-        if known := [marks[member] for member in members if member in marks]:
-            means |= dict.fromkeys(members, as_score(round(Decimal(sum(known)) / len(known), 6)))
-    return means
+def rests_on_answers(round: Round, open_to: Iterable[str]) -> bool:
+    """Then a warning to a group would give a member's answer away, and so would its absence."""
+    return not _answers(round).isdisjoint(open_to)
+
+
+@per_edition
+def _answers(round: Round) -> set[str]:
+    return {answer for answers in round.questions.values_list("answers", flat=True) for answer in answers}
 
 
 def groups_in(market: Market, round: Round) -> dict[str, tuple[str, ...]]:

@@ -11,9 +11,11 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from allocation.models import Assessment, Draft, Run
+from allocation.models.projects import admits
 from allocation.services.roster import eligibility
-from allocation.services.roster.groups.members import groups_in, scored_by_mean
+from allocation.services.roster.groups.members import groups_in, names_of, rests_on_answers, scored_by_mean
 from allocation.services.runs.aftermath import declines_in
+from allocation.tickets import mention
 from matchround import Explanation, Market, Reason, Student, Unplaced
 from matchround.rules import Rule
 
@@ -52,9 +54,11 @@ class Circumstances:
             words = self._not_refused(student, reason.project) if reason.kind == "refused" else None
             if words:
                 return reason._replace(text=words.text, to_student=words.to_student)
-            return (
-                reason._replace(to_student=self._to_member(student, reason)) if student.id in self._groups else reason
-            )
+            if student.id not in self._groups:
+                return reason
+            reason = reason._replace(to_student=self._to_member(student, reason))
+            text = self._out_of_reach(student, reason)
+            return reason._replace(text=text, rules={}) if text else reason
 
         if self._round.projects.private().filter(key=explanation.place or "").exists():
             own = _Words(_("This is their own project."), _("This is the project that you proposed yourself."))
@@ -65,6 +69,18 @@ class Circumstances:
             explanation = explanation._replace(text=text, to_student=to_student)
         return explanation._replace(reasons=tuple(map(corrected, explanation.reasons)))
 
+    def _out_of_reach(self, student: Student, reason: Reason) -> str:
+        """For the coordinator, where no score and no other rule could have brought the group there."""
+        group, project = self._groups[student.id], next(p for p in self._market.projects if p.id == reason.project)
+        words = {"project": self._names[project.id], "size": len(group), "most": project.upper}
+        if reason.kind in ("refused", "moved"):
+            return ""
+        if 0 < project.upper < len(group):
+            return _("%(project)s takes at most %(most)d, which is too few for their group of %(size)d.") % words
+        if shut_out := [mention(member) for member in group if member in project.refuses]:
+            return _("%(project)s was not open to %(who)s, of their group.") % (words | {"who": names_of(shut_out)})
+        return ""
+
     def _to_member(self, student: Student, reason: Reason) -> str:
         """A member is told of their group, but nothing of a partner, nor how the mean of their marks compares."""
         group, project = self._groups[student.id], next(p for p in self._market.projects if p.id == reason.project)
@@ -73,6 +89,14 @@ class Circumstances:
             return reason.to_student
         if 0 < project.upper < len(group):
             return _("%(project)s is too small for your group of %(size)d.") % words
+        if rests_on_answers(self._round, self._open_to.get(project.id, ())):
+            return (
+                _(
+                    "Your group did not get %(project)s. Saying more could give away a member's answers. "
+                    "The coordinator can see the full reason."
+                )
+                % words
+            )
         if not project.refuses.isdisjoint(group):
             return _("%(project)s was not open to your group as a whole.") % words
         is_by_mean = student.id in scored_by_mean(self._market, self._round)
@@ -97,7 +121,7 @@ class Circumstances:
         """None only where a refusal is on record: nobody is told of one that was never made."""
         if (student.id, key) in self._declines:
             return _Words(_("They declined a place there."), _("You declined a place there."))
-        if not eligibility.admits(open_to := self._open_to.get(key, ()), student.type or "", student.tags):
+        if not admits(open_to := self._open_to.get(key, ()), student.type or "", student.tags):
             limit = f"{eligibility.describe(open_to)}."
             return _Words(limit, limit)
         if (student.id, key) in self._refusals:

@@ -21,6 +21,8 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     kinds = [kind for kind in LETTER_KINDS.values() if round.takes_own_projects or "own-project" not in kind.name]
     if not round.has_groups:
         kinds = [kind for kind in kinds if not kind.name.startswith("student-group")]
+    if not round.questions.exists():
+        kinds = [kind for kind in kinds if kind.name != "student-questions"]
     if not uses_markers(round):
         kinds = [kind for kind in kinds if not kind.name.startswith("company-marking")]
     if not round.second_rounds.exists():
