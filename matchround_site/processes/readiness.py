@@ -16,6 +16,8 @@ logger = logging.getLogger(__name__)
 LOOK_EVERY = timedelta(seconds=0.25)
 # A consumer that fails as soon as it reads from the queue is never ready in between.
 SETTLING_SECONDS = 0.5
+# Reports in a row at which an idle worker has left tasks waiting. The first may be chance.
+UNREADY_AFTER, STUCK_AFTER = 2, 3
 
 
 class Readiness:
@@ -26,7 +28,12 @@ class Readiness:
         self._consuming_from = math.inf
         self._was_consuming = False
         self._report_at = -math.inf
-        self._left_tasks_waiting = False
+        self._left_tasks_waiting = 0
+
+    @property
+    def is_stuck(self) -> bool:
+        """A task that ends while Redis is down keeps its prefetch slot. With none free, Celery reads no more."""
+        return self._left_tasks_waiting >= STUCK_AFTER
 
     def follow_consumer(self) -> None:
         readiness = self
@@ -59,7 +66,7 @@ class Readiness:
             presence.report_alive(name=self._name, queue=self._queue, is_ready=is_consuming and self._keeps_up())
 
     def note_task(self, **_: object) -> None:
-        self._left_tasks_waiting = False
+        self._left_tasks_waiting = 0
 
     def _keeps_up(self) -> bool:
         """A consumer does not notice a queue that has frozen, nor that it has itself stopped listening."""
@@ -68,8 +75,8 @@ class Readiness:
         except Exception as error:
             logger.warning("The %s queue does not answer its worker (%s).", self._queue, type(error).__name__)
             return False
-        before, self._left_tasks_waiting = self._left_tasks_waiting, waiting > 0 and not self._is_busy()
-        if before and self._left_tasks_waiting:
+        self._left_tasks_waiting = self._left_tasks_waiting + 1 if waiting and not self._is_busy() else 0
+        if self._left_tasks_waiting >= UNREADY_AFTER:
             logger.warning("The %s worker is idle, yet takes none of the tasks that wait.", self._queue)
             return False
         return True

@@ -44,25 +44,36 @@ def main(queue: str, solves: str) -> None:
     # Having a receiver keeps Celery from replacing Django's logging.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_shutting_down.connect(lambda **_: _ask_tasks_to_end(), weak=False)
-    # As root, Celery recommends a flag that `matchround` does not have. And it announces a default that we have set.
+    # As root, Celery recommends a flag that `matchround` does not have.
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
-    warnings.filterwarnings("ignore", r"\s*In Celery 5.1 we introduced")
     # Django's checks would import every view.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
     if embedded_queue.in_use():
         embedded_queue.poll_eagerly()
 
-    # The thread pool works on every system, and CP-SAT lets go of the interpreter while it searches.
-    pool = ["--pool=threads", f"--concurrency={threads}", f"--prefetch-multiplier={PREFETCH[queue]}"]
-    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     report = readiness.Readiness(app, name=name, queue=queue, is_busy=lambda: bool(active_requests))
     report.follow_consumer()
+
+    def make_way_if_stuck() -> None:
+        if report.is_stuck:
+            _end(name, status=1)
+
     try:
-        with scheduler.running({report: readiness.LOOK_EVERY}):
-            app.start(["--quiet", "worker", f"--queues={queue}", f"--hostname={name}", *pool, *alone])
+        with scheduler.running(dict.fromkeys([report, make_way_if_stuck], readiness.LOOK_EVERY)):
+            _consume(queue, name=name, threads=threads)
     finally:
         with suppress(DatabaseError):
             presence.report_gone(name=name)
+
+
+def _consume(queue: str, *, name: str, threads: int) -> None:
+    # The thread pool works on every system, and CP-SAT lets go of the interpreter while it searches.
+    pool = {"pool_cls": "threads", "concurrency": threads, "prefetch_multiplier": PREFETCH[queue]}
+    alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    worker = app.Worker(hostname=name, queues=[queue], quiet=True, **pool, **alone)
+    # Celery announces a default that we have set. It turns that warning on while it makes the worker.
+    warnings.filterwarnings("ignore", r"\s*In Celery 5.1 we introduced")
+    worker.start()
 
 
 def _yield_to_the_web() -> None:
@@ -85,15 +96,19 @@ def _ask_tasks_to_end() -> None:
 
 
 def _stop_with_supervisor(name: str) -> NoReturn:
-    """Celery's own shutdown takes seconds, to save queue state that the database makes needless."""
     wait_for_request_to_stop()
+    _end(name, status=0)
+
+
+def _end(name: str, *, status: int) -> NoReturn:
+    """Celery's own shutdown takes seconds, to save queue state that the database makes needless."""
     _ask_tasks_to_end()
     threading.Timer(GRACE_SECONDS, os._exit, [1]).start()
     with suppress(DatabaseError):
         presence.report_gone(name=name)
     while active_requests:
         time.sleep(0.05)
-    os._exit(0)
+    os._exit(status)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.faults.site import Site
+from tests.faults.site import EMBEDDED, NETWORKED, Site
 from tests.harness.needs import skipped_if_missing
 from tests.harness.stacks import Embedded, Networked, PostgreSQL, Redis
 
@@ -10,10 +10,7 @@ from tests.harness.stacks import Embedded, Networked, PostgreSQL, Redis
 CARELESS = ("synchronous_commit=off", "wal_writer_delay=10s")
 
 
-@pytest.fixture(
-    scope="package",
-    params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in ("embedded", "postgresql")],
-)
+@pytest.fixture(scope="package", params=[EMBEDDED, NETWORKED])
 def running_site(request, tmp_path_factory, migrated_folder):
     with ExitStack() as running, skipped_if_missing():
         if request.param == "embedded":

@@ -4,6 +4,8 @@ import os
 import re
 import signal
 
+import pytest
+
 from allocation.models import Run
 from outbox.models import Mail
 from solverworker import presence
@@ -16,6 +18,7 @@ from tests.harness.server import Process, Server
 from tests.harness.waiting import wait_for
 
 LEASE_SECONDS = 4
+EMBEDDED, NETWORKED = (pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in ("embedded", "postgresql"))
 
 
 class Site:

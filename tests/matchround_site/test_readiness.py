@@ -45,8 +45,10 @@ def test_an_idle_worker_that_leaves_tasks_waiting_is_not_ready_until_it_takes_on
     report.note_connection()
     send_mail.delay()
     assert [faults_after(report) for _ in range(2)] == [[], CANNOT]
+    assert not report.is_stuck
+    assert (faults_after(report), report.is_stuck) == (CANNOT, True)
     report.note_task()
-    assert faults_after(report) == []
+    assert (faults_after(report), report.is_stuck) == ([], False)
 
 
 def test_one_ready_worker_is_enough():
