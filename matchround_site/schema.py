@@ -10,6 +10,7 @@ from django.core.management import call_command
 from django.db import connection, connections
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
 from matchround import InputError
 
@@ -60,9 +61,23 @@ def migrate() -> None:
     with _one_server_at_a_time():
         # Another server may have been first.
         applied()
+        if not connection.introspection.table_names():
+            create_tables(MigrationLoader(None).graph.leaf_nodes())
         call_command("migrate", interactive=False, verbosity=0)
     # Each step leaves its own copy of the models behind, which a server would carry for good.
     gc.collect()
+
+
+def create_tables(migrations: list[Migration]) -> None:
+    """Gives an empty database the tables that these migrations leave. Replaying each takes several times as long."""
+    loader, recorder = MigrationLoader(None), MigrationRecorder(connection)
+    passed = dict.fromkeys(step for migration in migrations for step in loader.graph.forwards_plan(migration))
+    with connection.schema_editor() as editor:
+        editor.create_model(recorder.Migration)
+        for model in loader.project_state(migrations).apps.get_models():
+            if model._meta.can_migrate(connection):
+                editor.create_model(model)
+        recorder.migration_qs.bulk_create(recorder.Migration(app=app, name=name) for app, name in passed)
 
 
 @contextmanager

@@ -10,7 +10,6 @@ from zipfile import BadZipFile, ZipFile
 
 from django.core.management.color import no_style
 from django.db import DataError, IntegrityError, connection, transaction
-from django.db.migrations.executor import MigrationExecutor
 
 from matchround import InputError
 from matchround_site import schema
@@ -27,7 +26,7 @@ def restore_backup(folder: DataFolder, path: Path) -> int:
         migrations = [(app, name) for app, name in manifest["migrations"]]
         schema.refuse_unknown(migrations, str(path))
         with _whole_or_not_at_all(folder):
-            _create_tables(migrations)
+            schema.create_tables(migrations)
             _fill_tables(archive, migrations, manifest["rows"], str(path))
             _restore_files(archive, folder)
     schema.migrate()
@@ -58,7 +57,7 @@ def _whole_or_not_at_all(folder: DataFolder) -> Iterator[None]:
         with transaction.atomic():
             yield
         return
-    # Django cannot migrate SQLite inside a transaction, so the database gets its name only when it is whole.
+    # Django cannot make SQLite's tables inside a transaction, so the database gets its name only when it is whole.
     partial = folder.database.with_suffix(".restoring")
     connection.close()
     partial.unlink(missing_ok=True)
@@ -73,21 +72,9 @@ def _whole_or_not_at_all(folder: DataFolder) -> Iterator[None]:
         connection.settings_dict["NAME"] = folder.database
 
 
-def _create_tables(migrations: list[schema.Migration]) -> None:
-    executor = MigrationExecutor(connection)
-    graph = executor.loader.graph
-    needed = {key for migration in migrations for key in graph.forwards_plan(migration)}
-    everything = executor.migration_plan(graph.leaf_nodes())
-    executor.migrate(migrations, plan=[step for step in everything if (step[0].app_label, step[0].name) in needed])
-
-
 @transaction.atomic
 def _fill_tables(archive: ZipFile, migrations: list[schema.Migration], counts: dict[str, int], place: str) -> None:
     models = tables.models_after(migrations)
-    if connection.vendor == "postgresql":
-        # A migration that adds a foreign key leaves it immediate for the rest of this transaction.
-        with connection.cursor() as cursor:
-            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
     for table, model in models.items():
         try:
             with archive.open(f"tables/{table}.jsonl") as lines:

@@ -44,8 +44,6 @@ def insert(model: type[models.Model], lines: Iterable[bytes]) -> int:
     rows = ([_for_database(field, row[field.attname]) for field in fields] for row in map(json.loads, lines))
     count = 0
     with connection.cursor() as cursor:
-        # A migration may have put rows there, which the backup holds too.
-        cursor.execute(f"DELETE FROM {quote(model._meta.db_table)}")
         while batch := list(islice(rows, BATCH)):
             cursor.executemany(statement, batch)
             count += len(batch)

@@ -1,15 +1,14 @@
 """Backup, restore, the move between databases, and upgrading, by the commands of the manual."""
 
-import json
-import re
 import sqlite3
 from contextlib import closing
 from zipfile import ZipFile
 
 import psycopg
 import pytest
-from django.core.management import call_command
+from django.db.migrations.loader import MigrationLoader
 
+from matchround_site import schema
 from tests.deployment import sample_site
 from tests.harness import sample_rounds as rounds
 from tests.harness.command import run_matchround
@@ -59,19 +58,22 @@ def test_an_older_schema_is_backed_up_restored_and_upgraded(tmp_path):
     """Stands for the next release, whose code will be ahead of the database that it finds."""
     (tmp_path / "new").mkdir()
     with Insider(tmp_path) as inside:
-        inside(migrate_only_accounts)
+        inside(stop_one_migration_short)
     (tmp_path / "data" / "queue.sqlite3").touch()
     assert "not ready for this release" in refusal("scheduler", cwd=tmp_path)
-    assert re.search(r"applied: [1-9]", succeed("upgrade", "old.zip", "--data=data", cwd=tmp_path))
+    assert "Migrations applied: 1." in succeed("upgrade", "old.zip", "--data=data", cwd=tmp_path)
     succeed("restore", tmp_path / "old.zip", "--data=data", cwd=tmp_path / "new")
     for folder in (tmp_path, tmp_path / "new"):
         with closing(sqlite3.connect(folder / "data" / "matchround.sqlite3")) as database:
             assert database.execute("SELECT email FROM accounts_user").fetchall() == [(rounds.COORDINATOR,)]
-            assert database.execute("SELECT count(*) FROM allocation_round").fetchone() == (0,)
+            applied = database.execute("SELECT app, name FROM django_migrations").fetchall()
+        assert set(applied) == set(MigrationLoader(None).graph.nodes)
 
 
-def migrate_only_accounts():
-    call_command("migrate", "accounts", verbosity=0)
+def stop_one_migration_short():
+    graph = MigrationLoader(None).graph
+    [last] = graph.leaf_nodes("allocation")
+    schema.create_tables(sorted(set(graph.nodes) - {last}))
     rounds.coordinator()
 
 
@@ -101,12 +103,8 @@ def test_a_damaged_backup_is_named_and_leaves_the_database_empty(this_release, t
     assert "cut.zip: This is not a backup" in refusal("restore", "cut.zip", cwd=tmp_path)
 
     with ZipFile(this_release / "backup.zip") as whole, ZipFile(tmp_path / "short.zip", "w") as short:
-        # Two apps are enough for rows to be stored before the fault is met, and the others' tables take seconds.
-        manifest = json.loads(whole.read("manifest.json"))
-        manifest["migrations"] = [[app, name] for app, name in manifest["migrations"] if app in ("accounts", "outbox")]
-        changed = {"manifest.json": json.dumps(manifest), "tables/outbox_mail.jsonl": b""}
         for name in whole.namelist():
-            short.writestr(name, changed.get(name, whole.read(name)))
+            short.writestr(name, b"" if name == "tables/outbox_mail.jsonl" else whole.read(name))
     url = postgresql.new_database()
     for variables in ({}, {"DATABASE_URL": url}):
         assert "table outbox_mail: Rows are missing" in refusal("restore", "short.zip", cwd=tmp_path, **variables)

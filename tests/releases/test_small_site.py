@@ -1,7 +1,10 @@
 """Each release's database, backup, market and result open by the commands of the manual."""
 
 import json
+import re
+import sqlite3
 import stat
+from contextlib import closing
 
 from tests.deployment import sample_site
 from tests.harness import sample_rounds as rounds
@@ -26,10 +29,19 @@ def assert_opens(release, folder, **variables):
         assert "Traceback" not in server.console
 
 
-def test_a_releases_database_is_upgraded_in_place(release, tmp_path):
-    unpack(release, tmp_path)
+def shape_of(path):
+    """The statements that made it, without the order of columns or the names that Django makes up for indexes."""
+    with closing(sqlite3.connect(path)) as database:
+        statements = database.execute("SELECT tbl_name, sql FROM sqlite_master WHERE sql IS NOT NULL").fetchall()
+    unnamed = [(table, re.sub(r'INDEX "\w+_[0-9a-f]{8}(_uniq)?"', "INDEX", sql)) for table, sql in statements]
+    return sorted((table, sorted(filter(None, re.split(r"[(),] ?", sql)))) for table, sql in unnamed)
+
+
+def test_a_releases_database_is_upgraded_in_place_to_the_tables_of_a_new_one(release, tmp_path, migrated_database):
+    database = unpack(release, tmp_path)
     assert "ready for this release" in succeed("upgrade", "before.zip", "--data=data", cwd=tmp_path)
     assert stat.S_IMODE((tmp_path / "before.zip").stat().st_mode) == 0o600
+    assert shape_of(database) == shape_of(migrated_database)
     assert_opens(release, tmp_path)
 
 
