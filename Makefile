@@ -20,7 +20,7 @@ test: PIP_ARGS = --no-compile
 test: install browser
 	$(BIN)/pytest $(PYTEST_ARGS)
 
-# Five times as many random markets as `make test` draws. Run it before landing a change to the engine.
+# Ten times as many random markets as `make test` draws. Run it before landing a change to the engine.
 test-engine: install
 	TEST_ALL_CASES=1 $(BIN)/pytest tests/matchround $(PYTEST_ARGS)
 

@@ -9,7 +9,8 @@ from kombu import Queue
 from matchround_site.celery import app
 from matchround_site.processes.supervisor import QUEUES
 
-POLLING_SECONDS = 0.1
+# Each look costs an idle worker a millisecond or two.
+POLLING_SECONDS = 0.25
 
 
 def in_use() -> bool:

@@ -2,6 +2,7 @@ import fcntl
 import gc
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 
 import pytest
@@ -9,7 +10,7 @@ from django.db import connection
 from django.test import override_settings
 from hypothesis import HealthCheck, settings
 
-from matchround_site.tuning import tune_process
+from matchround_site.tuning import tune_process, with_room_for_frames
 from tests.harness.command import run_matchround
 
 tune_process()
@@ -33,8 +34,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group(item.nodeid.partition("::")[0]))
 
 
-def pytest_collection_finish():
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtestloop(session):
     gc.freeze()
+    usual_loop = session.config.pluginmanager.subset_hook_caller("pytest_runtestloop", [sys.modules[__name__]])
+    return with_room_for_frames(usual_loop)(session=session)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -45,14 +49,15 @@ def kept_answers(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def migrated_database(tmp_path_factory, worker_id):
-    """Migrating takes seconds, so one worker does it, by the real command, and all copy its file."""
+    """One worker makes it as a first start does, and all copy its file."""
     own = tmp_path_factory.getbasetemp()
     shared = own if worker_id == "master" else own.parent
     database = shared / "migrated" / "matchround.sqlite3"
     with (shared / "migrated.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not database.parent.exists():
-            done = run_matchround("manage", "--data=migrating", "migrate", "--skip-checks", cwd=shared)
+            program = "from matchround_site import schema; schema.migrate()"
+            done = run_matchround("manage", "--data=migrating", "shell", "--no-imports", "-c", program, cwd=shared)
             assert done.returncode == 0, done.stderr
             (shared / "migrating").rename(database.parent)
     return database

@@ -4,7 +4,7 @@ import math
 import os
 
 ALL_CASES = bool(os.environ.get("TEST_ALL_CASES"))
-SHARE = 1 if ALL_CASES else 1 / 5
+SHARE = 1 if ALL_CASES else 1 / 10
 
 
 def scaled(full):
@@ -13,10 +13,15 @@ def scaled(full):
 
 
 def draws(full, until):
-    """For a test whose floors count rare cases: it draws on until they are met, and fails at five times as many."""
-    most = 5 * scaled(full)
+    """For a test whose floors count rare cases: it draws on until they are met, and fails if they never are."""
+    most = max(full, 5 * scaled(full))
     for number in range(most):
         if number >= scaled(full) and until():
             return
         yield number
     assert until(), f"{most} cases do not bring out every kind that the test is about."
+
+
+def in_turn(cases, turn):
+    """For cases that take the same path through the code: the one whose turn it is, or else all."""
+    return set(cases) if ALL_CASES or not cases else {sorted(cases)[turn % len(cases)]}

@@ -53,7 +53,7 @@ def install(source, home):
     packages = next(home.glob("lib/*/site-packages"))
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     pip = [home / "bin" / "python", "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation"]
-    run(*pip, "--ignore-installed", source, cwd=home)
+    run(*pip, "--ignore-installed", "--no-compile", source, cwd=home)
     return packages
 
 

@@ -6,10 +6,11 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import follow, press, sees
-from tests.harness.browser import DESKTOP, PHONE, assert_accessible
+from tests.harness.browser import DESKTOP, PHONE, assert_accessible_at_both_widths
 from tests.harness.waiting import wait_for
+from tests.random_cases import ALL_CASES
 
-pytestmark = pytest.mark.xdist_group("schedule")
+pytestmark = pytest.mark.xdist_group("participants")
 
 
 def activate(page, role, name):
@@ -36,7 +37,7 @@ def let_pass(server, round_id, field):
     """)
 
 
-@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+@pytest.mark.parametrize("width", [DESKTOP, PHONE] if ALL_CASES else [DESKTOP])
 def test_a_round_runs_itself(visitors, width):
     server, domain = visitors.server, f"clock{width}.example"
     mail, audited = server.mail, set()
@@ -46,7 +47,7 @@ def test_a_round_runs_itself(visitors, width):
             activate(page, "link", link) if width == DESKTOP else page.get_by_role("link", name=link).first.click()
         if page.url not in audited:
             audited.add(page.url)
-            assert_accessible(page)
+            assert_accessible_at_both_widths(page)
 
     def do(button):
         activate(page, "button", button) if width == DESKTOP else press(page, button)
@@ -59,7 +60,7 @@ def test_a_round_runs_itself(visitors, width):
     """)
     page = visitors.from_link(link, width=width)
     sees(page, "There are too few seats: 3 for 4 students.")
-    assert_accessible(page)
+    assert_accessible_at_both_widths(page)
 
     go("Decide what happens")
     page.get_by_label("They can withdraw themselves").press("Space")
@@ -76,7 +77,7 @@ def test_a_round_runs_itself(visitors, width):
     page.get_by_label("Deadline for students").fill("2090-03-26T02:30")
     do("Save the schedule")
     sees(page, "this time does not exist")
-    assert_accessible(page)
+    assert_accessible_at_both_widths(page)
     page.get_by_label("Deadline for students").fill("2090-03-27T17:00")
     do("Save the schedule")
     sees(page, "Monday 27 March 2090, 17:00 CEST (Europe/Budapest)")
@@ -93,12 +94,12 @@ def test_a_round_runs_itself(visitors, width):
     invitation = mail.next_for(f"ana@{domain}", "Choose now, Ana Silva")
     assert "27 March 2090, 17:00 CEST" in invitation.body
     until_it_says(page, "550 No such mailbox")
-    assert_accessible(page)
+    assert_accessible_at_both_widths(page)
     del mail.refusals[f"di@{domain}"]
     do("Try the failed mail again")
     leaver = visitors.from_mail(f"di@{domain}", width=width)
     leaver.locator("a[href$='/withdraw/']").click()
-    assert_accessible(leaver)
+    assert_accessible_at_both_widths(leaver)
     press(leaver, "Leave the round")
     sees(leaver, "You have left the round.")
 
@@ -114,7 +115,7 @@ def test_a_round_runs_itself(visitors, width):
     go("Give more time to Bo Chen")
     page.get_by_label("Their own deadline").fill("2090-03-29T12:00")
     do("Give the extension")
-    assert_accessible(page)
+    assert_accessible_at_both_widths(page)
 
     let_pass(server, round_id, "students_close_at")
     mail.next_for(f"miller@{domain}", "rank your applicants")

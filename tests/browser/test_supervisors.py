@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.browser.steps import create_round, follow, press, sees
 from tests.harness.browser import PHONE, assert_accessible
 
-pytestmark = pytest.mark.xdist_group("schedule")
+pytestmark = pytest.mark.xdist_group("participants")
 
 SUBJECTS = {"Ida Oak": "optics", "Ugo Elm": "optics", "Eva Ash": "logic", "Max Yew": "logic"}
 STUDENTS = ("Ana Silva", "Bo Chen", "Cy Walker", "Di Morgan", "Ed Turner", "Flo Marsh")

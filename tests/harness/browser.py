@@ -15,6 +15,7 @@ WIDTHS_OF_A_PLAIN_FLOW = [PHONE, DESKTOP] if ALL_CASES else [PHONE]
 """For a flow that takes the same steps at both. It audits its pages with `assert_accessible_at_both_widths`."""
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 LAYOUT_RULES = ["scrollable-region-focusable", "target-size"]
+ONLY_VIOLATIONS = {"resultTypes": ["violations"], "reporter": "no-passes"}
 KINDS_OF_ELEMENT = """[...document.querySelectorAll("body *")].filter(e => e.checkVisibility()).map(e => {
     const {color, backgroundColor} = getComputedStyle(e);
     const tags = [e.parentElement, e].map(each => [each.tagName, ...each.classList].join("."));
@@ -27,6 +28,7 @@ QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-smooth-scrolling",
 ]
 
 _audited = defaultdict(set)
@@ -102,7 +104,8 @@ def assert_accessible(page):
     kinds = set(page.evaluate(KINDS_OF_ELEMENT))
     if not kinds <= _audited[route, width]:
         rules = LAYOUT_RULES if kinds <= _audited[route] else WCAG_22_AA
-        found = Axe().run(page, options={"runOnly": rules, "resultTypes": ["violations"], "preload": False})
+        axe = Axe("0") if page.evaluate("'axe' in window") else Axe()
+        found = axe.run(page, options={"runOnly": rules, **ONLY_VIOLATIONS, "preload": False})
         assert found.violations_count == 0, f"{page.url}\n{found.generate_report()}"
         _audited[route] |= kinds
         _audited[route, width] |= kinds

@@ -1,5 +1,8 @@
 """Published lotteries rest on this: a market that a release settled gives the same assignment for the same seed."""
 
+import json
+from functools import cache
+
 import pytest
 
 import matchround
@@ -9,6 +12,13 @@ from tests.releases import lotteries, stored
 @pytest.fixture(scope="module")
 def cases(release):
     return stored.read(release / lotteries.FILE)
+
+
+@cache
+def promised_today(case):
+    """Most cases are in several releases."""
+    market, settings = json.loads(case)
+    return lotteries.promised(matchround.solve(matchround.parse(market), **settings, time_limit=300).to_json())
 
 
 @pytest.mark.parametrize(
@@ -24,9 +34,8 @@ def test_the_same_seed_gives_the_same_answer(cases, method):
     then, now = {}, {}
     for case in cases:
         if case["settings"]["method"] == method:
-            result = matchround.solve(matchround.parse(case["market"]), **case["settings"], time_limit=300)
             then[case["name"]] = lotteries.promised(case["result"])
-            now[case["name"]] = lotteries.promised(result.to_json())
+            now[case["name"]] = promised_today(json.dumps([case["market"], case["settings"]]))
     assert now == then
 
 

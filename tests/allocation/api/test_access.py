@@ -18,7 +18,7 @@ from matchround.formats.source import Source
 from tests.allocation.api.client import Api, sample_rules
 from tests.allocation.cast import Cast, waiting_invitation, waiting_own_project
 from tests.allocation.publishing.second_round import open_second_round
-from tests.random_cases import ALL_CASES
+from tests.random_cases import in_turn
 
 INSIDERS = {"coordinator", "student", "company"}
 STRANGERS = {"outsider", "other coordinator", "other student", "other company", "anonymous"}
@@ -147,12 +147,10 @@ def test_every_operation_admits_only_its_own_roles(cast, phase):
         save_project(**cast.acting, name="Lab", upper=1)
         open_second_round(cast.coordinator, cast.round)
         close_ranking(**cast.acting)
-    tries_everything = ALL_CASES or phase == Phase.PUBLISHED
-    for method, route, rule in OPERATIONS:
-        for role, api in clients.items():
-            # Who has no part in the round is turned away whatever the method, so one phase is enough for their writes.
-            if role in STRANGERS - audience(method, rule) and method != "GET" and not tries_everything:
-                continue
+    for turn, (method, route, rule) in enumerate(OPERATIONS, list(Phase).index(phase)):
+        # Who has no part in the round is turned away whatever its phase, so each of the five has one phase.
+        strangers = STRANGERS - audience(method, rule)
+        for role in sorted(clients.keys() - strangers | in_turn(strangers, turn)):
             if role not in audience(method, rule):
                 expected = {401 if role == "anonymous" else 403 if rule == "creator" else 404}
             elif is_not_there_yet(method, route, role, phase):
@@ -161,7 +159,7 @@ def test_every_operation_admits_only_its_own_roles(cast, phase):
                 expected = {404 if route.endswith("/publication/") and phase != Phase.PUBLISHED else 200}
             else:
                 expected = {200, 202, 204, 400, 409}
-            assert status_of(api, method, address(route, own)) in expected, (method, route, role)
+            assert status_of(clients[role], method, address(route, own)) in expected, (method, route, role)
 
 
 def test_another_rounds_object_is_not_found_under_ones_own_round(cast):

@@ -23,6 +23,7 @@ from allocation.services.rounds import overseers
 from matchround_site import urls as site_urls
 from tests.allocation.cast import Cast, client_of, waiting_invitation, waiting_own_project
 from tests.allocation.privacy.tables import every_table
+from tests.random_cases import in_turn
 
 MEMBERS = {"coordinator", "observer", "student", "company"}
 SIGNED_IN = {"outsider", *MEMBERS, *(f"other {role}" for role in MEMBERS)}
@@ -155,21 +156,22 @@ def test_every_route_admits_only_its_own_roles_and_looking_changes_nothing(cast,
     people = everyone_around(cast)
     clients = {role: client_of(people[role]) for role in SIGNED_IN} | {"anonymous": Client()}
     before = stored()
-    for name, rule, parameters in ROUTES:
-        url, seen = address(name, parameters, own), None
+    # What does not depend on the phase is tried in one phase for each route.
+    for turn, (name, rule, parameters) in enumerate(ROUTES):
+        url, seen, is_its_turn = address(name, parameters, own), None, phase in in_turn(list(Phase), turn)
         for role in ALLOWED[rule]:
             seen = clients[role].get(url).status_code
             # A page may be closed until its phase comes.
             assert seen in (200, 302, 405) or (phase != Phase.PUBLISHED and seen in (403, 404)), (name, role)
-        strangers = people.keys() - ALLOWED[rule]
+        strangers = (people.keys() if is_its_turn else MEMBERS) - ALLOWED[rule]
         if rule == "coordinator":
             strangers.remove("observer")
-            # tests/allocation/privacy/test_observers.py checks which pages are refused.
-            assert clients["observer"].get(url).status_code in (seen, 403), name
+            # tests/allocation/privacy/test_observers.py follows them through each phase, and checks what is refused.
+            if is_its_turn:
+                assert clients["observer"].get(url).status_code in (seen, 403), name
             with pytest.raises(PermissionDenied):
                 turns_away(routed(rf.post(url)), people["observer"])
-        # Strangers are turned away before the method is looked at, so one phase is enough to try both.
-        for request in [routed(rf.get(url)), *([routed(rf.post(url))] if phase == Phase.PUBLISHED else [])]:
+        for request in [routed(rf.get(url)), *([routed(rf.post(url))] if is_its_turn else [])]:
             assert [role for role in strangers if not turns_away(request, people[role])] == [], name
     assert stored() == before
 

@@ -1,13 +1,17 @@
 import pytest
 
+from allocation.services.roster.projects import save_project
 from allocation.services.rounds.rounds import create_round
-from tests.allocation.markets.small_survey import PROJECTS, SURVEY
+from tests.allocation.markets.small_survey import SURVEY
 from tests.allocation.markets.test_imports import ImportPage
 
 
 @pytest.fixture
 def page(coordinator, desk):
-    return ImportPage(desk, create_round(actor=coordinator, name="Spring")).upload(projects=PROJECTS).confirm()
+    round = create_round(actor=coordinator, name="Spring")
+    for title in ("Solar Maps", "Wind Forecast"):
+        save_project(actor=coordinator, round=round, key=title, name=title, upper=2)
+    return ImportPage(desk, round)
 
 
 @pytest.fixture
