@@ -10,7 +10,7 @@ from tests.allocation.markets.test_imports import ImportPage
 def page(coordinator, desk):
     round = create_round(actor=coordinator, name="Spring")
     for title in ("Solar Maps", "Wind Forecast"):
-        save_project(actor=coordinator, round=round, key=title, name=title, upper=2)
+        save_project(actor=coordinator, round=round, name=title, upper=2)
     return ImportPage(desk, round)
 
 
