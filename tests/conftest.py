@@ -10,7 +10,7 @@ from django.db import connection
 from django.test import override_settings
 from hypothesis import HealthCheck, settings
 
-from matchround_site.tuning import tune_process, with_room_for_frames
+from matchround_site.tuning import tune_process
 from tests.harness.command import run_matchround
 
 tune_process()
@@ -36,9 +36,18 @@ def pytest_collection_modifyitems(items):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtestloop(session):
+    """CPython keeps frames in small chunks, and maps and frees one whenever a call crosses the end of the last.
+
+    Under pytest's deep stack that takes a tenth of the time. A frame of 512 KB gets a chunk of 1 MB, with room for all.
+    """
+
+    def usual_loop():
+        others = session.config.pluginmanager.subset_hook_caller("pytest_runtestloop", [sys.modules[__name__]])
+        return others(session=session)
+
+    usual_loop.__code__ = usual_loop.__code__.replace(co_stacksize=2**16)
     gc.freeze()
-    usual_loop = session.config.pluginmanager.subset_hook_caller("pytest_runtestloop", [sys.modules[__name__]])
-    return with_room_for_frames(usual_loop)(session=session)
+    return usual_loop()
 
 
 @pytest.fixture(scope="session", autouse=True)
