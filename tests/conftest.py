@@ -42,8 +42,9 @@ def pytest_runtestloop(session):
     """
 
     def usual_loop():
-        others = session.config.pluginmanager.subset_hook_caller("pytest_runtestloop", [sys.modules[__name__]])
-        return others(session=session)
+        plugins = session.config.pluginmanager
+        already_called = [sys.modules[__name__], plugins.get_plugin("terminalreporter")]
+        return plugins.subset_hook_caller("pytest_runtestloop", already_called)(session=session)
 
     usual_loop.__code__ = usual_loop.__code__.replace(co_stacksize=2**16)
     gc.freeze()
