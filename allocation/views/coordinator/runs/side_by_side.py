@@ -66,7 +66,7 @@ def loads_against_choices(runs: Sequence[Run]) -> dict[str, Any]:
     gains = {run: tuple(FIGURES[key].better * own[key] for key in weighed) for run, own in values.items()}
     unbeaten = _unbeaten(gains)
     points = [Point(str(run.number), own["mean"], own["load_sum"], run in unbeaten) for run, own in values.items()]
-    are_alike = len(gains) == len(runs) and len(set(gains.values())) == 1
+    are_alike = len(gains) == len(runs) and len({(run.job.method, gains[run]) for run in runs}) == len(methods)
     return {
         "columns": [FIGURES[key] for key in shown],
         "rows": [
