@@ -159,6 +159,26 @@ def head_counts(seats: Iterable[tuple[_Key, int | None]]) -> tuple[Counter[_Key]
     return Counter(key for key, _number in sizes), Counter(key for key, _number in set(sizes))
 
 
+def room_under(loads: Iterable[matchround.Load], free: Mapping[str, int], sizes: Mapping[str, Amount]) -> int:
+    """No more students than this fit into the `free` seats, by project. `sizes` are what the loads carry already."""
+    spare = [
+        (load.projects, max(0, load.upper - sizes.get(load.id, 0)))
+        for load in loads
+        if load.upper is not None and load.per == Load.Per.STUDENT
+    ]
+    seats, weight_of = dict(free), defaultdict[str, Amount](int)
+    for weights, room in spare:
+        for key, weight in weights.items():
+            seats[key] = min(seats[key], room // weight)
+            weight_of[key] += weight
+    # Only a seat that weighs a whole student or more uses up as much room as it fills.
+    capped = {key for key, weight in weight_of.items() if weight >= 1}
+    usable = sum(
+        min(room, sum(w * seats[key] for key, w in weights.items() if key in capped)) for weights, room in spare
+    )
+    return min(sum(seats.values()), int(usable) + sum(count for key, count in seats.items() if key not in capped))
+
+
 def apply_default_load(round: Round, companies: Iterable[Company]) -> None:
     """Call it for companies that were just added."""
     if default := DefaultLoad.objects.filter(round=round).values("per", *LEVELS).first():

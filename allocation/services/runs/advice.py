@@ -25,6 +25,8 @@ class Vacancy(NamedTuple):
     students: int
     """Those who have neither a list nor a place."""
     seats: int
+    is_bound: bool
+    """Whether the loads leave at most that many of the empty seats free."""
 
 
 def shortfall_of(run: Run) -> str:
@@ -82,7 +84,8 @@ def vacancy_of(run: Run) -> Vacancy | None:
     # Only the teams that run have seats to fill.
     rooms = ((team.upper * max(1, len(team.sizes)), team.resource_seats, team.placed) for team in teams)
     seats = sum(max(0, (upper if given is None else min(upper, given)) - placed) for upper, given, placed in rooms)
-    return Vacancy(students, seats) if seats else None
+    room = min(seats, run.summary.get("load_room", seats))
+    return Vacancy(students, room, room < seats) if room else None
 
 
 @locks("run.round")

@@ -41,6 +41,15 @@ def test_readiness_finds_what_no_list_could_mend(cast):
     assert "No project is open to Ana Silva." in findings()
 
 
+def test_readiness_counts_seats_under_the_maximum_loads(cast):
+    withdrawals.withdraw_student(actor=cast.coordinator, student=cast.di)
+    Loads().save(**cast.acting, company=cast.company, upper=0)
+    assert check_of(cast.round).findings == [
+        "The maximum loads leave room for at most 1 of the 3 students.",
+        "Bank Ltd has a maximum load of 0, so students can list “Bank”, but nobody can be placed there.",
+    ]
+
+
 def test_a_minimum_load_is_no_obstacle_while_lists_are_still_to_come(cast):
     Choice.objects.filter(student__round=cast.round).delete()
     Loads().save(**cast.acting, company=cast.company, lower=1)

@@ -1,6 +1,8 @@
 """A supervisor's load covers whatever they supervise. Any other lists its projects."""
 
 from fractions import Fraction
+from itertools import product
+from random import Random
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -8,7 +10,7 @@ from django.urls import reverse
 
 import matchround
 from allocation.models import DefaultLoad, Phase
-from allocation.rule_kinds.loads import Loads
+from allocation.rule_kinds.loads import Loads, room_under
 from allocation.services.markets.market_to_round import fill_round
 from allocation.services.markets.round_to_market import market_of
 from allocation.services.roster import companies, projects, withdrawals
@@ -113,6 +115,31 @@ def test_a_contradictory_load_is_refused_with_its_place_and_cause(cast, body, pl
     faults = Api(cast.coordinator).faults(f"rounds/{cast.round.pk}/rules/loads/", {"company": cast.company.pk} | body)
     assert cause in faults[place]
     assert not cast.round.loads.exists()
+
+
+def test_no_assignment_has_more_students_than_the_room_under_the_loads():
+    draw = Random(1)
+    for _case in range(300):
+        free = {key: draw.randint(0, 3) for key in "abc"}
+        weights = ({key: draw.choice([THIRD, HALF, 1, 2]) for key in draw.sample("abc", 2)} for _load in range(2))
+        loads = [matchround.Load("", each, upper=draw.randint(0, 6) * HALF) for each in weights]
+        fillings = (dict(zip(free, heads, strict=True)) for heads in product(*(range(n + 1) for n in free.values())))
+        allowed = (
+            at for at in fillings if all(sum(w * at[k] for k, w in x.projects.items()) <= x.upper for x in loads)
+        )
+        assert max(sum(at.values()) for at in allowed) <= room_under(loads, free, {}) <= sum(free.values())
+
+
+@pytest.mark.parametrize(("upper", "advice"), [(3, "leave room for up to 1 more."), (2, None)])
+def test_a_seat_is_free_only_under_the_maximum_load(coordinator, desk, upper, advice):
+    market = {
+        "students": [*TWO_AT_KILN["students"], {"id": "cy", "choices": []}],
+        "projects": [{"id": "kiln", "upper": 2}, {"id": "loom", "upper": 5}],
+        "loads": [{"id": "oak", "projects": ["kiln", "loom"], "upper": upper}],
+    }
+    run = finish(runs.launch_run(actor=coordinator, round=upload(coordinator, **market)))
+    text = desk.get(run.get_absolute_url()).text
+    assert advice in text if advice else "Fill the free seats" not in text
 
 
 def test_a_load_binds_a_run_and_a_sum_weighs_its_target(cast):

@@ -11,6 +11,7 @@ from django.utils.translation import ngettext
 import matchround
 from allocation.models import Round
 from allocation.models.projects import admits
+from allocation.rule_kinds.loads import room_under
 from allocation.services.ranking.list_rules import fewest_choices
 from allocation.services.ranking.questions import unanswered
 from allocation.services.roster.supervisors import supervisors_to_cap
@@ -45,7 +46,20 @@ def obstacles(round: Round, market: matchround.Market) -> list[str]:
     if (seats := sum(project.seats for project in market.projects)) < len(market.students):
         words = _("There are too few seats: %(seats)s for %(students)s students.")
         found.append(words % {"seats": f"{seats:,}", "students": f"{len(market.students):,}"})
-    return found
+    elif (room := room_under(market.loads, {p.id: p.seats for p in market.projects}, {})) < len(market.students):
+        words = _("The maximum loads leave room for at most %(room)s of the %(students)s students.")
+        found.append(words % {"room": f"{room:,}", "students": f"{len(market.students):,}"})
+    return found + _offered_in_vain(market)
+
+
+def _offered_in_vain(market: matchround.Market) -> list[str]:
+    titles = {project.id: project.name or project.id for project in market.projects if project.upper}
+    words = _("%(name)s has a maximum load of 0, so students can list %(projects)s, but nobody can be placed there.")
+    return [
+        words % {"name": load.name or load.id, "projects": _first_few([f"“{title}”" for title in offered])}
+        for load in market.loads
+        if load.upper == 0 and (offered := [titles[key] for key in load.projects if key in titles])
+    ]
 
 
 def _short_by_the_cap(
@@ -128,7 +142,11 @@ def _closed_but_listed(market: matchround.Market) -> list[str]:
 
 
 def _names(students: list[matchround.Student]) -> str:
-    names = ", ".join(mention(student.id) for student in students[:NAMED])
-    if len(students) <= NAMED:
-        return names
-    return _("%(names)s and %(more)s more") % {"names": names, "more": f"{len(students) - NAMED:,}"}
+    return _first_few([mention(student.id) for student in students])
+
+
+def _first_few(names: list[str]) -> str:
+    first = ", ".join(names[:NAMED])
+    if len(names) <= NAMED:
+        return first
+    return _("%(names)s and %(more)s more") % {"names": first, "more": f"{len(names) - NAMED:,}"}

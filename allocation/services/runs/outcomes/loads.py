@@ -3,7 +3,7 @@
 from typing import Any
 
 from allocation.bounds import describe_amount
-from allocation.rule_kinds.loads import head_counts, size_of
+from allocation.rule_kinds.loads import head_counts, room_under, size_of
 from matchround import Load
 from matchround.facts import Outcome
 
@@ -28,6 +28,16 @@ def load_rows(outcome: Outcome) -> list[dict[str, Any]]:
     ]
 
 
+def room_left(outcome: Outcome) -> int:
+    """At most so many more students fit under the loads' maximums."""
+    heads, teams = head_counts(filter(None, map(outcome.team_of, outcome.assignment)))
+    free = {project.id: max(0, project.seats - heads[project.id]) for project in outcome.market.projects}
+    loads = outcome.market.loads
+    return room_under(loads, free, {load.id: size_of(load.projects, load.per, heads, teams) for load in loads})
+
+
 def _allowed(load: Load) -> str:
     lower = describe_amount(load.lower)
+    if load.lower == load.upper:
+        return lower
     return f"≥ {lower}" if load.upper is None else f"{lower}–{describe_amount(load.upper)}"

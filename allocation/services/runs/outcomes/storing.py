@@ -9,7 +9,7 @@ from allocation.models import Run
 from allocation.services.base.locking import lock
 from allocation.services.runs.outcomes.figures import stored_tally
 from allocation.services.runs.outcomes.inputs import rule_checksums
-from allocation.services.runs.outcomes.loads import load_rows
+from allocation.services.runs.outcomes.loads import load_rows, room_left
 from allocation.services.runs.outcomes.measuring import Measurement, kept_places
 from allocation.services.runs.outcomes.repairs import repair_summary
 from allocation.services.runs.outcomes.rows import share_figures, store_rows
@@ -37,7 +37,8 @@ def store_outcome(*, job: Job, **_signal: object) -> None:
     if result.assignment is not None:
         run.summary["metrics"] = measurement.metrics | _cutoff_figures(result, measurement)
         run.summary["metrics"] |= share_figures(run) if market.shares else {}
-        run.summary |= {"loads": load_rows(measurement.outcome)} if market.loads else {}
+        if market.loads:
+            run.summary |= {"loads": load_rows(measurement.outcome), "load_room": room_left(measurement.outcome)}
         run.summary |= {"missed": still_missed(run, result)} if run.second_round else {}
         # Even without scores, a student with a list can be passed over for a leftover.
         has_envy = any(run.summary["metrics"][name] for name in ("within_type_envy", "cross_type_envy"))
