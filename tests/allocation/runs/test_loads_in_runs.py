@@ -60,7 +60,9 @@ def test_a_what_if_changes_loads_and_the_round_can_adopt_them(run, coordinator, 
 
 
 def test_every_export_has_the_loads(run, coordinator, desk):
-    assert "1 above their target, 0 on it, 1 below." in desk.get(url("run-report", run)).text
+    report = desk.get(url("run-report", run)).text
+    assert "1 above their target, 0 on it, 1 below." in report
+    assert report.count("Kiln<small>Ida Oak</small>") == 3
     table = desk.get(url("run-loads-csv", run)).content
     assert table.decode().splitlines()[1:] == ["Ida Oak,3,1,2,1,3,students,S77", "Ugo <Elm>,0,2,-2,0,2.5,students,S88"]
     bundle = zipfile.ZipFile(io.BytesIO(desk.get(url("run-bundle", run)).content))

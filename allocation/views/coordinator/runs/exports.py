@@ -76,11 +76,16 @@ def report(request: SignedInRequest, round: Round, run: Run) -> HttpResponse:
     placements = run_rows.placements_of(run)
     placed = run_rows.explained(run, list(placements.filter(run_rows.HAS_PLACE)[:REPORTED_ROWS]))
     markers = marker_names(run)
+    projects = round.projects.filter(pk__in=run.teams.filter(placed__gt=0).values("project")).with_supervisors()
+    supervisors = {project.pk: project.supervisor_names for project in projects}
     context = run_context(run) | dashboard.allocation_context(run)
     context |= {
         "teams": run_rows.teams_of(run)[:REPORTED_ROWS],
         "unplaced": run_rows.explained(run, list(run_rows.unplaced_of(run)[:REPORTED_ROWS])),
-        "placed": [(placement, note, markers.get(placement.ticket, "")) for placement, note in placed],
+        "placed": [
+            (place, note, supervisors.get((place.team and place.team.project_id) or 0), markers.get(place.ticket, ""))
+            for place, note in placed
+        ],
         "has_markers": bool(markers),
         "departed": run_rows.explained(run, list(placements.filter(run_rows.HAS_LEFT)[:REPORTED_ROWS])),
         "absentees": absentees_of(run)[:REPORTED_ROWS],
