@@ -66,6 +66,11 @@ class LetterKind(NamedTuple):
 _PROJECT = Placeholder(_("The project's name"), _("Forecasting demand"))
 _REPLY = Placeholder(_("A sentence that asks them to accept or decline, if you ask for replies"), is_optional=True)
 _STAGE = Placeholder(_("Which round it is"), _("the second round"))
+_REQUEST = Placeholder(
+    _("A sentence that asks them to rank, and says so if marks decide otherwise"),
+    _("Please sort them into tiers:"),
+    is_optional=True,
+)
 
 _KINDS = (
     LetterKind(
@@ -396,17 +401,16 @@ _KINDS = (
         _("Ranking is open"),
         _("When companies can start to rank."),
         _("{round}: rank your applicants"),
-        _("You can now rank your applicants in {round}. {deadline}\n\nPlease sort them into tiers:"),
+        _("You can now rank your applicants in {round}. {deadline}\n\n{request}"),
+        {"request": _REQUEST},
     ),
     LetterKind(
         "company-reminder",
         _("Reminder"),
         _("Before the deadline, to companies with applicants whom they have not ranked."),
         _("{round}: we do not have your ranking yet"),
-        _(
-            "You have not ranked the applicants of all your projects in {round} yet. {deadline}\n\nPlease sort them "
-            "into tiers:"
-        ),
+        _("You have not ranked the applicants of all your projects in {round} yet. {deadline}\n\n{request}"),
+        {"request": _REQUEST},
     ),
     LetterKind(
         "company-extension",

@@ -53,6 +53,12 @@ def deadline_sentence(round: Round, window: Window) -> str:
     return _("The deadline is %(moment)s.") % {"moment": spell_moment(round, window.closes_at)}
 
 
+def request_to_rank(round: Round) -> str:
+    if round.marks_count:
+        return _("Ranking is optional: where you rank nobody, marks decide. To rank, sort them into tiers:")
+    return _("Please sort them into tiers:")
+
+
 def preview(*, actor: User, round: Round, kind: LetterKind, text: Text, **details: str) -> Text:
     """The letter as a sample reader would get it. Its link leads nowhere."""
     deadline = round.students_close_at if kind.is_for_students else round.companies_close_at
@@ -62,6 +68,7 @@ def preview(*, actor: User, round: Round, kind: LetterKind, text: Text, **detail
         "deadline": deadline_sentence(round, Window(True, closes_at=deadline)),
         "contact": whom_to_contact(round),
         "sender": str(actor),
+        **({"request": request_to_rank(round)} if "request" in kind.details else {}),
     }
     return text.filled(values | details)
 

@@ -22,7 +22,7 @@ from allocation.permissions import company_window, student_window
 from allocation.services.base.bulk import insert_rows
 from allocation.services.base.locking import share
 from allocation.services.base.nouns import speaking_of
-from allocation.services.mail.letter_texts import deadline_sentence, texts_of, whom_to_contact
+from allocation.services.mail.letter_texts import deadline_sentence, request_to_rank, texts_of, whom_to_contact
 from outbox.models import Mail
 from outbox.services import Message, mail_is_read, queue_mails, unsent_mail
 
@@ -188,7 +188,7 @@ def ask_students_to_rank(sender: User | None, round: Round) -> None:
 
 
 def ask_companies_to_rank(sender: User | None, round: Round) -> None:
-    send_to_all("company-ranking", round, contacts_with_projects(round), sender=sender)
+    send_to_all("company-ranking", round, contacts_with_projects(round), sender=sender, request=request_to_rank(round))
 
 
 def students_with_address(round: Round) -> StudentQuerySet:

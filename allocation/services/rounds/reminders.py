@@ -15,6 +15,7 @@ from allocation.permissions import companies_may_rank, companies_may_see_applica
 from allocation.services.base.audit import record
 from allocation.services.base.locking import lock, locks
 from allocation.services.mail import letters
+from allocation.services.mail.letter_texts import request_to_rank
 from allocation.services.ranking.questions import unanswered
 from allocation.services.roster.participation import unranked_projects
 from allocation.services.rounds.phases import follow_clock
@@ -107,7 +108,7 @@ def _remind_contacts(round: Round, sender: User | None, *unless_just_sent: str) 
     readers = contacts_to_remind(round).exclude(
         user__in=recent_letters(round, unless_just_sent).values("contact__user")
     )
-    return letters.send_to_all("company-reminder", round, readers, sender=sender)
+    return letters.send_to_all("company-reminder", round, readers, sender=sender, request=request_to_rank(round))
 
 
 def recent_letters(round: Round, kinds: tuple[str, ...]) -> QuerySet[Letter]:

@@ -3,7 +3,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from django.db.models import Prefetch, Q, QuerySet
+from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -68,8 +68,11 @@ def projects_page(
     shown_to_them = Q(own_project=None) | Q(withdrawn_at=None)
     offered = round.projects.supervised_by(companies).filter(shown_to_them).with_supervisors()
     offered = offered.select_related("own_project__student")
-    page = page_of(request, offered.order_by(in_catalogue(round), "pk"), size=20)
-    shown, run = list(page), publications.published_run(round)
+    run = publications.published_run(round)
+    # Once places are published, the projects with students matter most.
+    with_students = [Exists(run.teams.filter(project=OuterRef("pk"), placed__gt=0)).desc()] if run else []
+    page = page_of(request, offered.order_by(*with_students, in_catalogue(round), "pk"), size=20)
+    shown = list(page)
     counts = applicants.count_by_project(assessments.applications_to(shown))
     late, teams = applicants.count_by_project(applicants.late_applications(shown)), _teams(run, shown)
     resources = _resources(run, shown)

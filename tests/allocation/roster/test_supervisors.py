@@ -10,6 +10,7 @@ from django.utils import timezone
 from allocation.models import Phase, Proposal
 from allocation.services.mail import letters
 from allocation.services.markets.round_to_market import market_of
+from allocation.services.publishing import publications
 from allocation.services.ranking import assessments, progress
 from allocation.services.ranking.assessments import Standing
 from allocation.services.ranking.catalogue import CatalogueQuery, find_projects
@@ -192,6 +193,20 @@ def test_marks_decide_until_a_supervisor_ranks(cast):
     assert places == {"Di Morgan": "Bank", "Cy Walker": "Bank", "Bo Chen": "Mill", "Ana Silva": None}
     rounds.declare_policies(**cast.acting, silent_companies="tied")
     assert by_marks() == []
+
+
+def test_a_supervisor_is_asked_only_for_what_is_needed_and_then_sees_their_students_first(cast, cast_desk):
+    projects.save_project(**cast.acting, name="Attic", company=cast.company, upper=1)
+    rounds.declare_policies(**cast.acting, silent_companies="marks")
+    round = cast.advance_to(Phase.COMPANIES).round
+    assert "Ranking is optional" in round.letters.filter(kind="company-ranking").earliest("pk").mail.body
+    assert "0 of 2 projects with applicants have" in cast_desk.get(round.get_absolute_url()).text
+    assert cast_desk.get(reverse("progress-companies", args=[round.pk])).text.count("0 of 1 ranked") == 2
+    rounds.move_to_phase(**cast.acting, phase=Phase.REVIEW)
+    publications.publish_run(actor=cast.coordinator, run=cast.solve(method="best-ranks"))
+    home = client_of(cast.banker).get(reverse("company-round", args=[round.pk]))
+    assert [str(offer.project) for offer in home.context["offers"]] == ["Bank", "Attic"]
+    assert ("See the applicants" in home.text, "See your ranking" in home.text) == (True, False)
 
 
 def test_a_round_without_supervisors_shows_nothing_of_them(cast, cast_desk):

@@ -11,6 +11,7 @@ from allocation.models import Draft, Round
 from allocation.models.projects import supervised_count
 from allocation.permissions import companies_may_see_applicants
 from allocation.services.ranking import progress, questions
+from allocation.services.roster.participation import unranked_projects
 from allocation.services.rounds import reminders
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from allocation.views.base.narrowing import narrowed
@@ -45,7 +46,7 @@ def students(request: SignedInRequest, round: Round) -> HttpResponse:
 @coordinator_view.get
 def companies(request: SignedInRequest, round: Round) -> HttpResponse:
     rows = searched(request, round.companies.all(), "name").annotate(
-        offers=supervised_count(withdrawn_at=None, own_project=None),
+        unranked=supervised_count(pk__in=unranked_projects(round).values("pk")),
         ranked=supervised_count(withdrawn_at=None, ranked_at__isnull=False),
         is_silent=Exists(progress.silent_companies(round).filter(pk=OuterRef("pk"))),
     )

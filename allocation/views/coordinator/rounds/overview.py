@@ -11,6 +11,7 @@ from allocation.services.markets.readiness.refreshing import latest_readiness
 from allocation.services.publishing import publications
 from allocation.services.ranking import progress
 from allocation.services.roster import invitations
+from allocation.services.roster.participation import unranked_projects
 from allocation.services.rounds import rounds
 from allocation.views.base.access import SignedInRequest, coordinator_view
 from allocation.views.base.submission import attempt, of_mail
@@ -29,6 +30,7 @@ def overview(request: SignedInRequest, round: Round) -> HttpResponse:
             least=Sum("lower", default=0),
             ranked=Count("ranked_at"),
         ),
+        "unranked": unranked_projects(round).count() if round.phase == Phase.COMPANIES else 0,
         "students": round.students.active().aggregate(count=Count("pk"), reachable=Count("user")),
         "headcount": progress.headcount(round),
         "troubled": progress.troubled_letters(round).count(),
