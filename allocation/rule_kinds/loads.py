@@ -164,7 +164,7 @@ def room_under(loads: Iterable[matchround.Load], free: Mapping[str, int], sizes:
     spare = [
         (load.projects, max(0, load.upper - sizes.get(load.id, 0)))
         for load in loads
-        if load.upper is not None and load.per == Load.Per.STUDENT
+        if load.upper is not None and load.per == "student"
     ]
     seats, weight_of = dict(free), defaultdict[str, Amount](int)
     for weights, room in spare:
