@@ -5,9 +5,9 @@ import re
 import zipfile
 from collections.abc import Mapping, Sequence
 from functools import cache
+from html import escape
 from itertools import chain, zip_longest
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 
 from matchround.formats.tables.sheet import letter_of
 
@@ -46,7 +46,7 @@ def _is_plain(cell: str | float) -> bool:
 
 def _content(cell: str | float) -> str:
     if isinstance(cell, str):
-        return f' t="inlineStr"><is><t>{escape(cell)}</t></is></c>'
+        return f' t="inlineStr"><is><t>{escape(cell, quote=False)}</t></is></c>'
     return f"><v>{cell:.16G}</v></c>"
 
 

@@ -5,7 +5,6 @@ import os
 from pathlib import Path
 
 from matchround.errors import InputError
-from matchround.formats.output.result_tables import result_csv, result_xlsx
 from matchround.market import Market
 from matchround.result import Result
 
@@ -30,6 +29,9 @@ def check_output_path(path: str | os.PathLike[str], extensions: tuple[str, ...] 
 
 def write_result(market: Market, result: Result, path: str | os.PathLike[str]) -> None:
     """Write CSV, xlsx or JSON, by the extension."""
+    # Imported here, as loading it takes longer than solving a small market.
+    from matchround.formats.output.result_tables import result_csv, result_xlsx
+
     check_output_path(path)
     match Path(path).suffix.lower():
         case ".csv":

@@ -145,7 +145,7 @@ def test_a_misspelt_column_is_not_passed_over():
 
 
 def test_importing_the_library_loads_no_spreadsheet_package():
-    script = "import sys, matchround; print({'python_calamine', 'xlsxwriter', 'chardet'} & set(sys.modules))"
+    script = "import sys, matchround; print({'python_calamine', 'xlsxwriter', 'chardet', 'ssl'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
 
 
