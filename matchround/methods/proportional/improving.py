@@ -39,7 +39,7 @@ class Improvements:
         """Projects times reach."""
 
     def moves(self) -> list[Move]:
-        return [Move(partial(self._try, self._walk), seats=1), Move(partial(self._try, self._search_neighbourhood))]
+        return [Move(partial(self._try, self.walk), seats=1), Move(partial(self._try, self._search_neighbourhood))]
 
     def _try(
         self, move: Callable[[AssignmentVector, Random], AssignmentVector | None], rng: np.random.Generator
@@ -49,9 +49,9 @@ class Improvements:
         held = move(before.answer.held, Random(int(rng.integers(2**31))))
         return held is not None and self._incumbent.offer(Answer(held, {})).values[:-1] < before.values[:-1]
 
-    def _walk(self, held: AssignmentVector, random: Random) -> AssignmentVector:
+    def walk(self, held: AssignmentVector, random: Random, steps: int = _STEPS_PER_WALK) -> AssignmentVector:
         walk = Walk(self._groups, held, self._criteria, random)
-        for _ in range(_STEPS_PER_WALK):
+        for _ in range(steps):
             if self._clock.expired:
                 break
             give_way()

@@ -1,6 +1,7 @@
 """`--formulation auto`: settle on a first answer, then improve it while CP-SAT tries to prove it."""
 
 from contextlib import suppress
+from random import Random
 
 from matchround.clock import OutOfTimeError
 from matchround.cpsat.formulation import Answer
@@ -19,6 +20,8 @@ _SMALL_MARKET = 300
 """Up to so many applications, the proof alone is quicker than any help."""
 _PROVABLE_SIZE = 40_000
 """Beyond so many, a proof is out of reach, and its core is better spent on improving."""
+_FIRST_STEPS = 150
+"""A walk of so many takes a moment, and often halves the first answer's adjustments."""
 
 
 class ProportionalSearch(Search):
@@ -50,10 +53,12 @@ class ProportionalSearch(Search):
         def build(*_: object) -> Bilateral:
             return Bilateral(self._groups, Scope.whole(self.arrays), self.clock)
 
-        self.incumbent.offer(Answer(first_answer(self._groups, self.clock), {}))
+        improvements = Improvements(self._groups, self.criteria, self.incumbent, self.clock)
+        held = first_answer(self._groups, self.clock)
         prover = Prover(build, self.incumbent, self.clock, {"linearization_level": 0})
         if len(self.arrays) <= _SMALL_MARKET:
+            self.incumbent.offer(Answer(held, {}))
             prover.prove()
         else:
-            moves = Improvements(self._groups, self.criteria, self.incumbent, self.clock).moves()
-            self.share_out(prover, moves, _PROVABLE_SIZE)
+            self.incumbent.offer(Answer(improvements.walk(held, Random(0), _FIRST_STEPS), {}))
+            self.share_out(prover, improvements.moves(), _PROVABLE_SIZE)
