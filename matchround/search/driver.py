@@ -46,4 +46,10 @@ class Search:
         elif stage > len(self.criteria):
             self.task.clock.report("Settling equally good answers by the seed", self.objectives())
         else:
-            self.task.clock.report(f"Improving {incumbent.criteria[stage].objective}", self.objectives())
+            shown = tuple(map(self._as_progress, self.objectives()))
+            self.task.clock.report(f"Improving {incumbent.criteria[stage].objective}", shown)
+
+    def _as_progress(self, objective: ObjectiveValue) -> ObjectiveValue:
+        """A sum's bound is 0 until the proof gets to it, which says nothing."""
+        is_a_sum = any(each.objective == objective.name and each.costs is not None for each in self.criteria)
+        return objective._replace(bound=None) if is_a_sum and objective.value and objective.bound == 0 else objective

@@ -63,6 +63,7 @@ def test_stopping_keeps_the_best_so_far_with_true_bounds():
     assert size == ("size", 300, 300)
     assert rank.bound == matchround.solve(market, "best-ranks").objectives[1].value <= rank.value
     assert threads == {threading.current_thread()}
+    assert not [each for each in seen if each.name == "rank" and each.bound == 0]
 
 
 def test_out_of_time_is_unknown_and_shows_its_nearest_miss():
