@@ -53,7 +53,7 @@ class PlacementModel:
 
         open_to = arrays.student[scope.allowed]
         options = np.bincount(open_to, minlength=len(arrays.students))
-        self.sure = scope.allowed & (scope.must_place & (options == 1))[arrays.student]
+        self.sure = scope.sure(arrays)
         self.free = scope.allowed & ~self.sure
         best, worst = np.full(len(options), UNRANKED), np.zeros(len(options), dtype=np.int64)
         np.minimum.at(best, open_to, arrays.rank[scope.allowed])

@@ -24,3 +24,9 @@ class Scope(NamedTuple):
         for held in assignments:
             allowed[held[held != NONE]] = True
         return cls(allowed, np.all([held != NONE for held in assignments], axis=0))
+
+    def sure(self, arrays: Arrays) -> Mask:
+        """The applications that must be held."""
+        options = np.bincount(arrays.student[self.allowed], minlength=len(arrays.students))
+        is_sure: Mask = self.allowed & (self.must_place & (options == 1))[arrays.student]
+        return is_sure

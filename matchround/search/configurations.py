@@ -4,7 +4,8 @@ A configuration settles those: which projects run, where groups go, each share's
 projects that loads share or weigh. What is left are bounds on arcs, so a flow moves everyone else at once.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from math import ceil, floor
 
 import numpy as np
@@ -18,10 +19,12 @@ from matchround.search import parameters
 from matchround.search.flow import Network
 from matchround.search.incumbent import Incumbent
 from matchround.search.narrowing import narrow
+from matchround.search.neighbourhoods import NeighbourhoodSearch
 from matchround.search.priced_flow import PricedFlow
 
 _STEPS_FOR_A_START = 20
 _PATIENT_ROUNDS = 40
+_SHARE_OF_FLEXIBLE_TEAMS = 0.6
 
 
 class FlowSearch:
@@ -31,31 +34,55 @@ class FlowSearch:
         fairness: Fairness,
         scope: Scope,
         starts: Sequence[AssignmentVector],
-        admit: Callable[[AssignmentVector], object],
+        neighbourhoods: NeighbourhoodSearch,
         clock: Clock,
     ) -> None:
-        """`starts` may break rules. What grows from them goes to `admit`, which holds it against a model."""
+        """`starts` may break rules. What grows from them goes to `neighbourhoods`, which hold it against a model."""
         self._incumbent = incumbent
         self._arrays = incumbent.arrays
         self._fairness = fairness
         self._scope = scope
         self._starts = list(starts)
-        self._admit = admit
+        self._neighbourhoods = neighbourhoods
         self._clock = clock
         network = Network(self._arrays, scope)
         self._everywhere = PricedFlow(incumbent, fairness, network) if network.is_exact else None
+        self._roaming: PricedFlow | None = None
+        self._roamed_from: tuple[int, ...] = ()
 
-    def improve(self, _rng: np.random.Generator) -> bool:
-        incumbent, patience = self._incumbent, parameters.PRICED_STEPS_WITHOUT_GAIN
-        if self._everywhere:
-            return self._everywhere.run(self._turn(), patience)
-        before = incumbent.best
+    def improve(self, rng: np.random.Generator) -> bool:
+        incumbent, before = self._incumbent, self._incumbent.best
         assert before is not None
-        if self._starts:
+        if self._everywhere:
+            self._run(self._everywhere, rng)
+        elif self._starts:
             self._mend_the_starts()
-        elif incumbent.open_stage > 0 and (network := self._network_around(before.answer.held)).is_exact:
-            PricedFlow(incumbent, self._fairness, network).run(self._turn(), patience)
+        elif incumbent.open_stage > 0 and (network := self._drawn_around(before.answer.held, rng)).is_exact:
+            self._run(self._flow_in(network, before.values[:-1], rng), rng)
         return incumbent.best is not None and incumbent.best.values[:-1] < before.values[:-1]
+
+    def _drawn_around(self, held: AssignmentVector, rng: np.random.Generator) -> Network:
+        return self._network_around(held, rng.random(len(self._arrays.projects)) < _SHARE_OF_FLEXIBLE_TEAMS)
+
+    def _flow_in(self, network: Network, values: tuple[int, ...], rng: np.random.Generator) -> PricedFlow:
+        """To place more under shares, one flow roams from configuration to configuration, and keeps its prices."""
+        incumbent = self._incumbent
+        if not (self._arrays.market.shares and incumbent.may_place_more):
+            return PricedFlow(incumbent, self._fairness, network)
+        if self._roaming is None:
+            self._roaming = PricedFlow(
+                incumbent, self._fairness, network, partial(self._drawn_around, rng=rng.spawn(1)[0])
+            )
+        elif values != self._roamed_from:
+            self._roaming.move_to(network)
+        self._roamed_from = values
+        return self._roaming
+
+    def _run(self, flow: PricedFlow, rng: np.random.Generator) -> None:
+        """A flow that is worse on the whole is often better in some part of the market."""
+        flow.run(self._turn(), parameters.PRICED_STEPS_WITHOUT_GAIN)
+        if flow.runner_up is not None and self._incumbent.open_stage > 0 and not self._incumbent.is_settled:
+            self._neighbourhoods.cross(flow.runner_up, rng)
 
     def _mend_the_starts(self) -> None:
         arrays, starts, self._starts = self._arrays, self._starts, []
@@ -69,7 +96,7 @@ class FlowSearch:
     def _mend(self, starts: Sequence[AssignmentVector], *, is_patient: bool = False) -> None:
         for start in starts:
             for held in self._best_in(self._workable_network_around(start), is_patient=is_patient):
-                self._admit(held)
+                self._neighbourhoods.admit(held)
 
     def _loose_network(self) -> Network:
         arrays = self._arrays
@@ -103,13 +130,18 @@ class FlowSearch:
     def _turn(self) -> Clock:
         return Clock(parameters.SECONDS_FOR_FLOWS, self._clock)
 
-    def _network_around(self, held: AssignmentVector) -> Network:
-        scope, constraints = configuration_of(self._arrays, held)
+    def _network_around(self, held: AssignmentVector, is_flexible: Mask | None = None) -> Network:
+        scope, constraints = configuration_of(self._arrays, held, is_flexible)
         return Network(self._arrays, narrow(self._arrays, self._fairness, scope, self._clock), constraints)
 
 
-def configuration_of(arrays: Arrays, held: AssignmentVector) -> tuple[Scope, list[CountConstraint]]:
-    """If the assignment meets every rule but resources, so does all that these allow, and they allow it."""
+def configuration_of(
+    arrays: Arrays, held: AssignmentVector, is_flexible: Mask | None = None
+) -> tuple[Scope, list[CountConstraint]]:
+    """If the assignment meets every rule but resources, so does all that these allow, and they allow it.
+
+    A share's part stays as it is. In a flexible project it may be any that suits the size, which can then vary less.
+    """
     is_held = held[arrays.student] == np.arange(len(arrays))
     sizes = arrays.sizes(held)
     is_closed = arrays.may_close & (sizes == 0)
@@ -119,9 +151,12 @@ def configuration_of(arrays: Arrays, held: AssignmentVector) -> tuple[Scope, lis
         shared[load.projects] += 1
     for share, constraint in arrays.shares:
         j, part = constraint.projects[0], constraint.fixed + int(is_held[constraint.applications].sum())
-        parts.append(constraint._replace(lower=part, upper=part))
-        least[j] = max(least[j], ceil(part / share.upper)) if share.upper else least[j]
-        most[j] = min(most[j], floor(part / share.lower)) if share.lower else most[j]
+        low = high = part
+        if is_flexible is not None and is_flexible[j]:
+            low, high = min(part, ceil(share.lower * int(sizes[j]))), max(part, floor(share.upper * int(sizes[j])))
+        parts.append(constraint._replace(lower=low, upper=high))
+        least[j] = max(least[j], ceil(high / share.upper)) if share.upper else least[j]
+        most[j] = min(most[j], floor(low / share.lower)) if share.lower else most[j]
     for load in (load for load in arrays.workloads.each if load.lower or load.upper is not None):
         is_plain = (load.weights == load.unit) & (shared[load.projects] == 1) & (not load.counts_teams)
         settled = load.projects[~is_plain]

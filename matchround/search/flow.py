@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
-from matchround.arrays import UNRANKED, Arrays, AssignmentVector, CountConstraint, Ints
+from matchround.arrays import UNRANKED, Arrays, AssignmentVector, CountConstraint, Ints, Mask
 from matchround.cpsat.scope import Scope
 from matchround.criteria import Criterion
 from matchround.market import Rule
@@ -93,13 +93,18 @@ class Network:
         """At least this many students with a list, fixed ones apart."""
         self._low[len(self._arrays)] = count
 
-    def minimise(self, criterion: Criterion | None, *, keep_best_only: bool = False) -> AssignmentVector | None:
+    def minimise(
+        self, criterion: Criterion | None, *, among: Mask | None = None, keep_best_only: bool = False
+    ) -> AssignmentVector | None:
         """None if the rules cannot be met. With `keep_best_only`, later calls choose among this one's optima."""
         seats = self._split_seats() if criterion and criterion.objective == "even-sizes" else _join([])
         costs = _join(np.zeros(len(self._tail) - len(seats)), 2 * seats - 1)
         if criterion is not None and criterion.costs is not None:
             costs[: len(self._arrays)] = criterion.costs
-        flow = _circulate(self._node_count, self._tail, self._head, self._low, self._high, costs)
+        high = self._high.copy()
+        if among is not None:
+            high[: len(among)] *= among
+        flow = _circulate(self._node_count, self._tail, self._head, self._low, high, costs)
         if flow is None:
             return None
         if keep_best_only:

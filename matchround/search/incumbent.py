@@ -98,6 +98,11 @@ class Incumbent:
         return next((stage for stage, is_open in enumerate(gaps) if is_open), len(self.criteria))
 
     @property
+    def may_place_more(self) -> bool:
+        """Whether `size` is still to be proved."""
+        return any(criterion.objective == "size" for criterion in self.criteria[self.open_stage :])
+
+    @property
     def is_settled(self) -> bool:
         return self.is_infeasible or self.open_stage == len(self.criteria)
 

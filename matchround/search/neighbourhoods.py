@@ -108,7 +108,7 @@ class NeighbourhoodSearch:
             self._follow(found or runner_up, rng)
         elif found is not None and is_better:
             # Another thread may have done better meanwhile. Changes far apart in the market add up.
-            self._cross_with_incumbent(found, rng)
+            self.cross(found.answer.held, rng)
         if plateau is not None:
             self._plateau = found or plateau
             self._fruitless_plateau_steps = 0 if is_better else self._fruitless_plateau_steps + 1
@@ -139,12 +139,13 @@ class NeighbourhoodSearch:
         if latest.values <= best.values or self._stalls >= _STALLS_BEFORE_CROSSING:
             self._runner_up = None
         if self._runner_up is None or rng.random() < 0.4:
-            self._cross_with_incumbent(latest, rng)
+            self.cross(latest.answer.held, rng)
 
-    def _cross_with_incumbent(self, other: Measured, rng: np.random.Generator) -> None:
+    def cross(self, held: AssignmentVector, rng: np.random.Generator) -> None:
+        """Searches the answers that place each student as the incumbent does, or as this does. It may break rules."""
         best = self._incumbent.best
-        if best is not None and best is not other:
-            self._solve(Scope.between(self._arrays, other.answer.held, best.answer.held), best, rng)
+        if best is not None and best.answer.held is not held:
+            self._solve(Scope.between(self._arrays, held, best.answer.held), best, rng)
 
     def _draw(self, centre: Measured, shape: _Shape, rng: np.random.Generator) -> Scope:
         cutoffs = Cutoffs(self._arrays, centre.answer.held, rng, by_type=self._by_type)

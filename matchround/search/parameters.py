@@ -8,7 +8,8 @@ SMALL_MARKET = 120
 PROVABLE_SIZE = 4000
 """Above so many a proof is a long shot, and waits until the moves have stopped paying."""
 LARGE_MARKET = 10_000
-"""Above so many under fairness, not even a relaxation is tried while the moves still pay."""
+VAST_PROOF = 8000
+"""Where fairness leaves more of a large market undecided, not even a relaxation is tried while the moves still pay."""
 LARGEST_RELAXATION = 100_000
 
 # Shares of the time that is left.
@@ -19,6 +20,8 @@ SHARE_FOR_THE_OPENING = 0.3
 
 MOST_THREADS = 8
 FAILURES_BEFORE_PROVING = 25
+ODDS_AGAINST_A_PROOF_OF_SIZE = 3
+"""So many times as many failures, where a vast market's best answer leaves more students out than the bound does."""
 FAILURES_BEFORE_A_SECOND_OPINION = 6
 SECONDS_FOR_FLOWS = 0.5
 """In one turn."""
@@ -49,8 +52,8 @@ LEAN_LP: dict[str, Any] = {
     "max_presolve_iterations": 1,
     "find_big_linear_overlap": False,
 }
-EVEN_TEAMS = {"cut_level": 1}
-"""The relaxation evens sizes with fractions of teams. There general cuts do pay, several times over."""
+GENERAL_CUTS = {"cut_level": 1}
+"""The relaxation evens sizes with fractions of teams, and loads with fractions of cutoffs. There these do pay."""
 SECOND_OPINION = {"random_seed": 2}
 CORE = {"max_deterministic_time": 2.0}
 PLAIN_SAT = {"linearization_level": 0, "cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}

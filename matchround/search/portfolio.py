@@ -93,20 +93,24 @@ class Portfolio:
         if size > self._provable_size:
             self._prover.find_any()
         if self._threads == 2 and self._incumbent.best and size > max(self._provable_size, parameters.LARGE_MARKET):
-            is_vast = self._prover.try_hopes() > parameters.LARGE_MARKET
-            self._improve(0, until=lambda: self._has_stalled() or not (is_vast or self._has_breaches()))
+            is_vast = self._prover.try_hopes() > parameters.VAST_PROOF
+            self._improve(0, until=lambda: self._has_stalled(self._odds()) or not (is_vast or self._breaches()))
         self._prover.prove(self._help_out)
 
-    def _has_breaches(self) -> bool:
-        """Whether envy or blocking is still to be brought down. No relaxation bounds those, so moves do more good."""
+    def _breaches(self) -> int:
+        """How far envy or blocking is above its bound. No relaxation bounds those, so moves do more good."""
         incumbent = self._incumbent
         stages = zip(
             incumbent.criteria, incumbent.best.values if incumbent.best else (), incumbent.bounds, strict=False
         )
-        return any(criterion.objective in BREACHES_COUNTED and value > bound for criterion, value, bound in stages)
+        return sum(max(0, value - bound) for each, value, bound in stages if each.objective in BREACHES_COUNTED)
 
-    def _has_stalled(self) -> bool:
-        return self._failures_in_a_row >= parameters.FAILURES_BEFORE_PROVING
+    def _odds(self) -> int:
+        """Against a large market's proof, which must account for every breach, and for anyone who is left out."""
+        return max(self._breaches(), parameters.ODDS_AGAINST_A_PROOF_OF_SIZE if self._incumbent.may_place_more else 1)
+
+    def _has_stalled(self, odds: int = 1) -> bool:
+        return self._failures_in_a_row >= parameters.FAILURES_BEFORE_PROVING * odds
 
     def _help_out(self, stage: Stage, is_unwanted: Callable[[], bool]) -> None:
         def is_time_to_prove() -> bool:

@@ -15,16 +15,26 @@ from matchround.search.subproblem import Subproblem
 
 Build: TypeAlias = Callable[[Scope, Sequence[tuple[Criterion, int]]], Formulation | None]
 """A model for the answers within a scope and some caps, both of which it may ignore. None if there are plainly none."""
+Count: TypeAlias = Callable[[Scope, Sequence[tuple[Criterion, int]]], int | None]
+"""How many applications fairness leaves undecided in that model."""
 Pause: TypeAlias = Callable[[Stage, Callable[[], bool]], object]
 """Is given the stage to be searched, and how to tell that the search is no longer wanted."""
 
 
 class Prover:
     def __init__(
-        self, build: Build, incumbent: Incumbent, clock: Clock, settings: Mapping[str, Any], *, is_linear: bool = False
+        self,
+        build: Build,
+        incumbent: Incumbent,
+        clock: Clock,
+        settings: Mapping[str, Any],
+        *,
+        is_linear: bool = False,
+        undecided: Count | None = None,
     ) -> None:
         """`settings` are CP-SAT's. With `is_linear` it uses linear relaxations, and no rule may have slack."""
         self._build = build
+        self._undecided = undecided or (lambda *_: len(incumbent.arrays))
         self._incumbent = incumbent
         self._criteria = incumbent.criteria
         self._clock = clock
@@ -45,8 +55,10 @@ class Prover:
     def try_hopes(self) -> int:
         """Refutes those that narrowing and a flow can. Gives how many applications fairness leaves undecided."""
         caps = self._hope((self._incumbent.bounds[0],), is_first=True)
-        stage = self._stage(caps, probes=False)
-        return 0 if stage is None or stage.subproblem.is_nearly_a_flow else stage.size
+        limits = list(zip(self._criteria, caps, strict=False))
+        if (undecided := self._undecided(self._scope_within(limits), limits)) is None:
+            self._incumbent.refute(caps)
+        return undecided or 0
 
     def prove(self, before_a_long_search: Pause = lambda *_: None) -> None:
         """Returns when the incumbent is settled or the clock has run out."""
@@ -125,6 +137,13 @@ class Prover:
             return None
         return stage or self._stages.setdefault(caps, Stage(part, caps, self._incumbent, self._clock, self._settings))
 
+    def _scope_within(self, limits: Sequence[tuple[Criterion, int]], parent: Subproblem | None = None) -> Scope:
+        arrays = self._incumbent.arrays
+        scope = Scope.whole(arrays) if parent is None else parent.scope
+        for criterion, cap in limits:
+            scope = criterion.narrow(arrays, scope, cap)
+        return scope
+
     def _subproblem(self, caps: Caps) -> Subproblem | None:
         """It inherits what is known of the nearest one with fewer caps."""
         start = next((k for k in reversed(range(len(caps))) if caps[:k] in self._stages), None)
@@ -134,11 +153,7 @@ class Prover:
             for criterion, cap in limits[start:]:
                 parent = parent.capped(criterion, cap)
             return parent
-        arrays = self._incumbent.arrays
-        scope = Scope.whole(arrays) if parent is None else parent.scope
-        for criterion, cap in limits:
-            scope = criterion.narrow(arrays, scope, cap)
-        if (model := self._build(scope, limits)) is None:
+        if (model := self._build(self._scope_within(limits, parent), limits)) is None:
             return None
         for criterion, cap in limits:
             model.cap(criterion, cap)

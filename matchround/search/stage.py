@@ -14,6 +14,7 @@ from matchround.search.subproblem import LinearBound, Subproblem
 from matchround.search.tallied import TalliedSearch
 
 _EXACT_IN_A_FLOAT = 2**52
+_SAFE_IN_64_BITS = 2**57
 _ROUNDING = 1e-6
 
 
@@ -33,7 +34,7 @@ class Stage:
         self._settings = settings
 
     def is_worth_a_second_opinion(self, *, has_stalled: bool, largest: int) -> bool:
-        is_last_sum = self._best is not None and self._weight_of(self._number) > 0
+        is_last_sum = (best := self._best) is not None and self._weight_of(self._number, best) > 0
         return not self.is_over() and (
             self._incumbent.is_settling or (has_stalled and is_last_sum and self.size <= largest)
         )
@@ -152,7 +153,8 @@ class Stage:
         incumbent, caps, best = self._incumbent, self._caps, self._best
         is_settling = self._next is None and self._criterion is not None and self._criterion.objective == "tie-break"
         last_sum = self._number - is_settling
-        weight = self._weight_of(last_sum) if is_settling or not is_second_opinion else 0
+        weight = self._weight_of(last_sum, caps[-1] if is_settling else best)
+        weight *= is_settling or not is_second_opinion
         most = (
             None if best is None or (is_settling and not self.subproblem.linear_bound) else best if weight else best - 1
         )
@@ -198,15 +200,19 @@ class Stage:
             # Whatever ended the search, such as a lack of memory, would end the next one too.
             self._clock.stop()
 
-    def _weight_of(self, stage: int) -> int:
-        """What makes a stage outweigh the tie-break. 0 unless it is a sum, the last before that, and small enough."""
+    def _weight_of(self, stage: int, cap: int | None) -> int:
+        """What makes a stage outweigh the tie-break. 0 unless it is a sum, the last before that, and small enough.
+
+        CP-SAT gives its bounds as floats. They cannot exceed the `cap` that the model has on the sum.
+        """
         criteria, arrays = self._incumbent.criteria, self._incumbent.arrays
         is_last = stage == len(criteria) - 2 and criteria[-1].objective == "tie-break"
         if not is_last or (costs := criteria[-2].costs) is None or self.subproblem.is_nearly_a_flow:
             return 0
         weight = 1 - criteria[-1].floor(arrays)
-        reach = max(criteria[-2].reach, len(arrays.students) * (1 + int(abs(costs).max(initial=0))))
-        return weight if weight * reach < _EXACT_IN_A_FLOAT else 0
+        reach, of_costs = criteria[-2].reach, len(arrays.students) * (1 + int(abs(costs).max(initial=0)))
+        largest_bound = max(of_costs, reach if cap is None else min(reach, abs(cap) + 1))
+        return weight if weight * largest_bound < _EXACT_IN_A_FLOAT and weight * reach < _SAFE_IN_64_BITS else 0
 
     def _solve(
         self,
@@ -219,9 +225,11 @@ class Stage:
         incumbent, formulation, model = self._incumbent, part.formulation, part.model()
         if incumbent.best is not None:
             formulation.placement.hint(incumbent.best.answer.held, model)
-        counts_squares = any(each.objective == "even-sizes" for each in incumbent.criteria[: self._number + 1])
-        if counts_squares and formulation.rules.teams.tallies:
-            settings = {**settings, **parameters.EVEN_TEAMS}
+        so_far = incumbent.criteria[: self._number + 1]
+        counts_squares = any(each.objective == "even-sizes" for each in so_far)
+        evens_loads = bool(formulation.placement.cutoffs) and any(each.unevenness for each in so_far)
+        if evens_loads or (counts_squares and formulation.rules.teams.tallies):
+            settings = {**settings, **parameters.GENERAL_CUTS}
         solve = partial(minimise, objective=objective, clock=self._clock, parameters=settings, on_bound=on_bound)
         if formulation.rules.teams.tallies:
             search = TalliedSearch(formulation, incumbent.offer, counts_squares=counts_squares)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import replace
 from functools import reduce
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model, cp_model_helper
@@ -19,7 +19,9 @@ from matchround.search.linear.cutoff_cuts import CutoffCuts
 from matchround.search.linear.group_cuts import GroupCuts
 from matchround.search.linear.program import NO_LIMIT, Certificate, Floats, Rows
 from matchround.search.linear.reading import relaxation_of
-from matchround.search.linear.simplex import Basis, Simplex
+
+if TYPE_CHECKING:
+    from matchround.search.linear.simplex import Basis, Simplex
 
 _TOLERANCE = 1e-4
 _LEAST_GAIN_OF_CUTS = 0.5
@@ -127,6 +129,9 @@ class Subproblem:
 
     def bounds(self, criterion: Criterion, is_pointless: Callable[[], bool]) -> Iterator[LinearBound]:
         """Ever higher bounds on a sum, one for each round of cuts, while those pay."""
+        # Imported here, as many runs need no relaxation and HiGHS takes several megabytes.
+        from matchround.search.linear.simplex import Simplex
+
         costs, constant = self._costs(criterion)
         is_first = self._simplex is None
         simplex = self._simplex = self._simplex or Simplex(self._program, self._clock, self._basis)

@@ -63,9 +63,25 @@ class Models:
         return Compact(placement, relaxation, self._fairness, self.scale)
 
     def for_a_proof(self, scope: Scope, caps: Sequence[tuple[Criterion, int]]) -> Formulation | None:
-        """A cap of no envy, or of no blocking, is a stricter fairness. A flow may then refute the caps."""
         if self.is_small or not self.has_plain_cutoffs:
             return self.build(Scope.whole(self._arrays), self.relaxation, self._clock)
+        if (narrowed := self._narrowed(scope, caps)) is None:
+            return None
+        scope, fairness = narrowed
+        placement = PlacementModel(self._arrays, scope, self._clock)
+        return Compact(placement, Relaxation.NONE, fairness, None, tallies=self._tallies_teams)
+
+    def undecided(self, scope: Scope, caps: Sequence[tuple[Criterion, int]]) -> int | None:
+        """How many applications fairness leaves to a proof, with no model built. None if plainly no answer is left."""
+        if not self.has_plain_cutoffs:
+            return len(self._arrays)
+        if (narrowed := self._narrowed(scope, caps)) is None:
+            return None
+        scope, fairness = narrowed
+        return 0 if fairness is Fairness.NONE else int((scope.allowed & ~scope.sure(self._arrays)).sum())
+
+    def _narrowed(self, scope: Scope, caps: Sequence[tuple[Criterion, int]]) -> tuple[Scope, Fairness] | None:
+        """A cap of no envy, or of no blocking, is a stricter fairness. A flow may then refute the caps."""
         fairness = self._fairness
         for criterion, cap in caps:
             fairness = fairness if cap else fairness.without_any(criterion.objective)
@@ -77,5 +93,4 @@ class Models:
                     network.require_placed(max(0, criterion.constant - cap))
             if network.minimise(None) is None:
                 return None
-        placement = PlacementModel(self._arrays, scope, self._clock)
-        return Compact(placement, Relaxation.NONE, fairness, None, tallies=self._tallies_teams)
+        return scope, fairness

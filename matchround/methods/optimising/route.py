@@ -69,7 +69,9 @@ class OptimisingSearch(Search):
         models = self._models
         is_linear = models.has_plain_cutoffs and not models.is_small
         settings = {"num_workers": cores()} if models.is_printed else parameters.LEAN_LP
-        return Prover(models.for_a_proof, self.incumbent, self.clock, settings, is_linear=is_linear)
+        return Prover(
+            models.for_a_proof, self.incumbent, self.clock, settings, is_linear=is_linear, undecided=models.undecided
+        )
 
     def moves(self) -> list[Move]:
         """Also gives the incumbent its starts."""
@@ -89,7 +91,7 @@ class OptimisingSearch(Search):
             neighbourhoods.admit(self.arrays.nobody())
         if not models.has_plain_cutoffs or self.arrays.market.resources:
             return [Move(neighbourhoods.improve)]
-        flows = FlowSearch(self.incumbent, self._fairness, self._scope, first, neighbourhoods.admit, self.clock)
+        flows = FlowSearch(self.incumbent, self._fairness, self._scope, first, neighbourhoods, self.clock)
         return [Move(flows.improve, seats=1), Move(neighbourhoods.improve)]
 
     def use_flows(self) -> None:

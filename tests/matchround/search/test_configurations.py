@@ -17,7 +17,7 @@ def test_a_configuration_holds_its_assignment_and_nothing_that_breaks_a_rule(see
         if not allowed or Network(arrays).is_exact:
             continue
         held = allowed[generator.integers(len(allowed))]
-        scope, constraints = configuration_of(arrays, held)
+        scope, constraints = configuration_of(arrays, held, generator.random(len(arrays.projects)) < 0.5)
         assert is_within(scope, held), market
         network = Network(arrays, scope, constraints)
         is_held = held[arrays.student] == np.arange(len(arrays))

@@ -98,6 +98,7 @@ def test_a_start_and_one_turn_of_flows_place_nearly_everyone(kind, students, met
         ("topics", 30, "best-ranks", "size,generous"),
         ("theses", 40, "envy-free", None),
         ("dissertations", 30, "best-ranks", "size,rank+2*load-sum"),
+        ("dissertations", 24, "envy-free", "size,rank+2*load-sum"),
         ("dissertations", 24, "least-envy", "size,envy,load-worst,rank-squares+3*load-sum"),
         ("hospitals", 70, "weakly-stable", None),
         ("mixed", 30, "cwtefm", None),
@@ -172,6 +173,16 @@ def test_a_start_is_mended_with_patience_where_shares_are_tight(monkeypatch):
     search = search_of("mixed", 300, "cwtefm", seed=3)
     search.use_flows()
     search.moves()[0].take_turn(np.random.default_rng(0))
+    assert checked(search)[0] >= 297
+
+
+def test_flows_roam_among_configurations_where_a_start_leaves_many_out(monkeypatch):
+    monkeypatch.setattr(parameters, "SECONDS_FOR_FLOWS", A_DAY)
+    search, rng = search_of("mixed", 300, "cwtefm", seed=2), np.random.default_rng(0)
+    search.use_flows()
+    flows = search.moves()[0]
+    for _ in range(4):
+        flows.take_turn(rng)
     assert checked(search)[0] >= 297
 
 
