@@ -182,25 +182,23 @@ def test_a_group_is_warned_of_a_project_that_it_cannot_get_and_not_told_why(cour
     assert "Can get none of its list" in client_of(course.coordinator).get(address("groups", course)).text
 
 
-def test_what_a_partner_has_answered_shows_to_them_alone(course):
+def test_a_members_answer_can_close_a_project_to_their_group(course):
     question = RULE_KINDS["questions"].save(**course.acting, text="Permit?", answers=["yes", "no"], kind="tag")
     projects.save_project(**course.acting, project=course.bank, open_to=["yes"])
-    bo, seen = client_of(course.bo.user), []
+    bo = client_of(course.bo.user)
     join(course.bo, course.ana)
-    for member, answer in ((course.bo, "yes"), (course.ana, "yes"), (course.ana, "no")):
+    for member, answer in ((course.bo, "yes"), (course.ana, "no")):
         save_answers(**own(member), answers={question.pk: [answer]})
-        seen.append(Api(course.bo.user).get(f"rounds/{course.round.pk}/me/group/"))
-    assert seen[1] == seen[2]
     rank(course.bo, course.bank)
     letters.write_out_waiting_letters()
     assert ["Bank is not open to you" in last_letter("student-receipt", n).body for n in ("ana", "bo")] == [True, False]
-    assert not any("ot open to" in bo.get(address(name, course)).text for name in ("student-rank", "student-round"))
+    assert "Not open to everyone in your group" in bo.get(address("student-rank", course)).text
     assert "Can get none of its list" in client_of(course.coordinator).get(address("groups", course)).text
     rounds.move_to_phase(**course.acting, phase=Phase.REVIEW)
     assert not assessments.applicants_of(course.bank)
     publications.publish_run(actor=course.coordinator, run=course.solve(), explains=True)
     [reason] = explanations.own_explanation(course.bo).reasons
-    assert reason.to_student.startswith("Your group did not get Bank. Saying more could give away a member's answers.")
+    assert reason.to_student == "Bank was not open to your group as a whole."
     assert reason.text == f"Bank was not open to ‹{course.ana.ticket}›, of their group."
 
 

@@ -7,7 +7,6 @@ from django.utils.translation import gettext as _
 
 from allocation.models import Project, Round, Student
 from allocation.models.projects import admits
-from allocation.services.base.editions import per_edition
 from matchround import Market
 
 
@@ -30,24 +29,13 @@ def names_of(students: Iterable[Student | str]) -> str:
 
 
 def hindrance(project: Project, partners: Sequence[Student]) -> str:
-    """Why a student's group cannot go to a project, or "". It never depends on what a partner has answered."""
+    """Why a student's group cannot go to a project, or "". It says neither whom it is closed to, nor why."""
     if partners and 0 < project.upper <= len(partners):
         cause = _("Too small for your group: it takes at most %(most)d, and you are %(size)d.")
         return cause % {"most": project.upper, "size": len(partners) + 1}
-    is_closed = not all(admits(project.open_to, partner.type, partner.tags) for partner in partners)
-    if is_closed and not rests_on_answers(partners[0].round, project.open_to):
+    if not all(admits(project.open_to, partner.type, partner.tags) for partner in partners):
         return _("Not open to everyone in your group, so the group cannot get it.")
     return ""
-
-
-def rests_on_answers(round: Round, open_to: Iterable[str]) -> bool:
-    """Then a warning to a group would give a member's answer away, and so would its absence."""
-    return not _answers(round).isdisjoint(open_to)
-
-
-@per_edition
-def _answers(round: Round) -> set[str]:
-    return {answer for answers in round.questions.values_list("answers", flat=True) for answer in answers}
 
 
 def groups_in(market: Market, round: Round) -> dict[str, tuple[str, ...]]:

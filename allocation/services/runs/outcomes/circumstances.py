@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from allocation.models import Assessment, Draft, Run
 from allocation.models.projects import admits
 from allocation.services.roster import eligibility
-from allocation.services.roster.groups.members import groups_in, names_of, rests_on_answers, scored_by_mean
+from allocation.services.roster.groups.members import groups_in, names_of, scored_by_mean
 from allocation.services.runs.aftermath import declines_in
 from allocation.tickets import mention
 from matchround import Explanation, Market, Reason, Student, Unplaced
@@ -89,14 +89,6 @@ class Circumstances:
             return reason.to_student
         if 0 < project.upper < len(group):
             return _("%(project)s is too small for your group of %(size)d.") % words
-        if rests_on_answers(self._round, self._open_to.get(project.id, ())):
-            return (
-                _(
-                    "Your group did not get %(project)s. Saying more could give away a member's answers. "
-                    "The coordinator can see the full reason."
-                )
-                % words
-            )
         if not project.refuses.isdisjoint(group):
             return _("%(project)s was not open to your group as a whole.") % words
         is_by_mean = student.id in scored_by_mean(self._market, self._round)
