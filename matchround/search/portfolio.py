@@ -94,7 +94,7 @@ class Portfolio:
             self._prover.find_any()
         if self._threads == 2 and self._incumbent.best and size > max(self._provable_size, parameters.LARGE_MARKET):
             is_vast = self._prover.try_hopes() > parameters.VAST_PROOF
-            self._improve(0, until=lambda: self._has_stalled(self._odds()) or not (is_vast or self._breaches()))
+            self._improve(0, until=lambda: self._is_worth_the_odds() or not (is_vast or self._breaches()))
         self._prover.prove(self._help_out)
 
     def _breaches(self) -> int:
@@ -105,9 +105,13 @@ class Portfolio:
         )
         return sum(max(0, value - bound) for each, value, bound in stages if each.objective in BREACHES_COUNTED)
 
-    def _odds(self) -> int:
-        """Against a large market's proof, which must account for every breach, and for anyone who is left out."""
-        return max(self._breaches(), parameters.ODDS_AGAINST_A_PROOF_OF_SIZE if self._incumbent.may_place_more else 1)
+    def _is_worth_the_odds(self) -> bool:
+        """A large market's proof must account for every breach, and for anyone who is left out.
+
+        It then waits for a longer stall. If that took most of the time, the rest would only do to build its model.
+        """
+        odds = max(self._breaches(), parameters.ODDS_AGAINST_A_PROOF_OF_SIZE if self._incumbent.may_place_more else 1)
+        return self._has_stalled(odds) and (odds == 1 or self._clock.remaining > self._clock.elapsed)
 
     def _has_stalled(self, odds: int = 1) -> bool:
         return self._failures_in_a_row >= parameters.FAILURES_BEFORE_PROVING * odds

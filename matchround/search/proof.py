@@ -7,7 +7,7 @@ from matchround.clock import Clock
 from matchround.cpsat.formulation import Formulation
 from matchround.cpsat.scope import Scope
 from matchround.criteria import Criterion
-from matchround.fairness import BREACHES_COUNTED
+from matchround.fairness import BREACHES_COUNTED, Fairness
 from matchround.search import parameters
 from matchround.search.incumbent import Caps, Incumbent
 from matchround.search.stage import Stage
@@ -47,17 +47,22 @@ class Prover:
 
     def find_any(self) -> None:
         """Looks for a first answer alone, with no regard for how good it is."""
-        caps = (self._incumbent.bounds[0],)
-        if self._incumbent.open_stage == 0 and (stage := self._stage(caps, probes=False)):
-            stage.find_any(self._clock.part(parameters.SHARE_FOR_ANY_ANSWER))
+        self._find_any((self._incumbent.bounds[0],), parameters.SHARE_FOR_ANY_ANSWER)
+
+    def _find_any(self, caps: Caps, share: float) -> None:
+        if not self._incumbent.meets(caps) and (stage := self._stage(caps, probes=False)):
+            stage.find_any(self._clock.part(share))
             del self._stages[caps]
 
     def try_hopes(self) -> int:
-        """Refutes those that narrowing and a flow can. Gives how many applications fairness leaves undecided."""
+        """Refutes those that are quick to refute. Gives how many applications fairness leaves undecided."""
         caps = self._hope((self._incumbent.bounds[0],), is_first=True)
         limits = list(zip(self._criteria, caps, strict=False))
         if (undecided := self._undecided(self._scope_within(limits), limits)) is None:
             self._incumbent.refute(caps)
+        elif any(BREACHES_COUNTED.get(criterion.objective) is Fairness.NO_ENVY for criterion, _ in limits):
+            # Where quotas force some envy, clauses alone often show it, far sooner than a relaxation is solved.
+            self._find_any(caps, parameters.SHARE_FOR_A_GLANCE)
         return undecided or 0
 
     def prove(self, before_a_long_search: Pause = lambda *_: None) -> None:

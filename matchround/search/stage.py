@@ -65,7 +65,7 @@ class Stage:
 
     def find_any(self, patience: Clock) -> None:
         def is_pointless() -> bool:
-            return self._incumbent.open_stage > 0 or patience.expired
+            return self._incumbent.meets(self._caps) or patience.expired
 
         if self._solve(self.subproblem, 0, is_pointless, parameters.PLAIN_SAT).status == "infeasible":
             self._incumbent.refute(self._caps)

@@ -11,6 +11,7 @@ import matchround
 from benchmarks.markets import KINDS
 from matchround.arrays import Arrays
 from matchround.clock import Clock
+from matchround.fairness import Fairness
 from matchround.methods.optimising.route import OptimisingSearch
 from matchround.search import parameters
 from matchround.task import Task
@@ -151,6 +152,17 @@ def test_least_envy_reaches_the_ceiling_that_envy_free_falls_short_of():
     assert least.metrics["placed"] == 36
     assert least.objectives[1].bound > 0
     assert least.ceiling is None
+
+
+def test_a_glance_at_the_hope_of_no_envy_refutes_it_or_keeps_it():
+    market = matchround.parse(pairs_with_skills(1))
+    task = Task(Arrays(market, "0"), matchround.validate_settings(market, "least-envy"), Clock(A_DAY))
+    with_envy, without = OptimisingSearch(task, Fairness.NONE), search_of("companies", 30, "min-def-cwtefm")
+    for search in with_envy, without:
+        search.use_flows()
+        search.prover().try_hopes()
+    assert with_envy.incumbent.is_refuted((0, -36, 0))
+    assert without.incumbent.meets((0, -30, 0))
 
 
 def test_without_fairness_cores_also_settle_the_ties():
