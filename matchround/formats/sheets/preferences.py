@@ -14,7 +14,7 @@ from matchround.formats.scrutiny.numbers import could_be_choices
 from matchround.formats.shapes.layout import Evidence, ListLayout, Mark, Ranking, ScaleLayout
 from matchround.formats.shapes.long import Long
 from matchround.formats.sheets.identity import Identity
-from matchround.formats.sheets.marks import with_marks
+from matchround.formats.sheets.roster import with_marks
 from matchround.formats.tables.table import Table
 from matchround.formats.tables.timestamps import moment
 from matchround.phrases import counted

@@ -1,16 +1,16 @@
 """A list of students, with their numbers, names, addresses, types, tags and marks."""
 
 import re
+from collections.abc import Iterable, Iterator
 
 from matchround.errors import InputError
 from matchround.formats.context import Context
 from matchround.formats.details import STUDENT_DETAILS
 from matchround.formats.directory import Person
-from matchround.formats.findings import quote
+from matchround.formats.findings import Findings, quote
 from matchround.formats.sheets.identity import find_identity, name_unheaded_columns
-from matchround.formats.sheets.marks import with_marks
 from matchround.formats.sheets.project_details import is_of_programmes
-from matchround.formats.tables.cells import is_email
+from matchround.formats.tables.cells import as_score, fold, is_email, number
 from matchround.formats.tables.table import Column, Table
 from matchround.formats.tables.vocabulary import ROSTER_PATTERNS, meaning_of, plain
 from matchround.phrases import counted
@@ -58,6 +58,19 @@ def read_people(role: str, table: Table, context: Context) -> None:
             )
         elif position != first_position:
             findings.skip(table.at(position), f"{quote(id)} is listed again.")
+
+
+def with_marks(people: Iterable[Person], table: Table, column: Column, findings: Findings) -> Iterator[Person]:
+    """With the mark that every project ranks them by. `people` has one for each row."""
+    # In many countries 1 is the best grade.
+    is_plain = column.meaning != "rank" and not any(word in fold(column.header) for word in ("grade", "nota"))
+    evidence = ("highest", f"the column is headed {quote(column.header)}") if is_plain else None
+    sign = -1 if findings.decide("scores_best", table.at_header(column), evidence) == "lowest" else 1
+    for position, (person, text) in enumerate(zip(people, column.cells, strict=True)):
+        score = number(text) if text else None
+        if text and score is None:
+            findings.fault(table.at(position, column), f"Expected a number, found {quote(text)}.")
+        yield person if score is None else person._replace(score=as_score(sign * score))
 
 
 def _programmes(table: Table, told: dict[Column, str]) -> dict[Column, str]:
