@@ -16,4 +16,5 @@ from matchround.explain.wording import Wording
 from matchround.formats.output.tally import DEPARTED, Category, Tally, categorise
 from matchround.methods.resources.guarantees import GUARANTEES
 from matchround.methods.sums import terms_of
+from matchround.methods.table import what_is_given_up
 from matchround.phrases import listing, percent, set_apart, team_name

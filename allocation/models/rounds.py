@@ -150,8 +150,8 @@ class Round(models.Model):
 
     @property
     def keeps_order(self) -> bool:
-        """Whether projects are listed as they were added, not by title. A seminar's topics often follow its weeks."""
-        return self.kind == RoundKind.SEMINAR
+        """Whether projects are listed as they were added, not by title. Topics often follow the weeks."""
+        return self.kind in (RoundKind.SEMINAR, RoundKind.ADMISSIONS)
 
     @property
     def has_company_phase(self) -> bool:

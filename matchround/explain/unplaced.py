@@ -35,7 +35,7 @@ def explain_unplaced(market: Market, result: Result) -> dict[str, Unplaced]:
 
 class _Summariser:
     def __init__(self, market: Market, result: Result) -> None:
-        self._market, self._result = market, result
+        self._market, self._result, self._has_scores = market, result, market.has_scores
 
     def explain(self, unplaced: list[Student]) -> dict[str, Unplaced]:
         whys = {student.id: self._without_competing(student) for student in unplaced}
@@ -88,7 +88,8 @@ class _Summariser:
         if kinds == {"refused"}:
             return Unplaced("refused", "Every project on their list found them not acceptable.", [])
         if kinds <= {"outscored", "lottery", "tie"} and not (self._market.bonuses or self._result.bonuses):
-            cause = "each has enough students ahead of them, scored at least as high"
+            cause = f"{'it' if length == 1 else 'each'} has enough students ahead of them"
+            cause += ", scored at least as high" if self._has_scores else ""
             return Unplaced(self._code("outscored", length), f"{_applied(length)}: {cause}.", [])
         obstacles = [self._brief(project, by_project[project]) for project in chain.from_iterable(student.choices)]
         obstacles.sort(key=lambda obstacle: _PRECEDENCE.get(obstacle.kind, 0))

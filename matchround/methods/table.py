@@ -290,3 +290,11 @@ METHODS = {
         ),
     )
 }
+
+# Where nobody has a score, nothing is lost by ignoring scores.
+_GIVEN_UP_WITHOUT_SCORES = {"best-ranks": "", "sd": "It may place fewer students than is possible."}
+
+
+def what_is_given_up(method: Method, *, has_scores: bool) -> str:
+    """Empty if the method gives up nothing in such a market."""
+    return method.gives_up if has_scores else _GIVEN_UP_WITHOUT_SCORES.get(method.name, method.gives_up)

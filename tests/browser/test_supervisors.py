@@ -54,7 +54,7 @@ def set_up(desk):
     assert_accessible(desk)
     press(desk, "Import")
     desk.goto(f"{home}settings/choosing/")
-    desk.get_by_label("Most projects from one supervisor").fill("1")
+    desk.get_by_label("Most projects from one company").fill("1")
     desk.get_by_label("It stands once the supervisor accepts it", exact=True).check()
     press(desk, "Save the settings")
     desk.goto(home)

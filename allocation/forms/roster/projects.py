@@ -12,7 +12,7 @@ from allocation.models import Company, Project
 from allocation.roster_fields.projects import PROPOSED_FIELDS, ProjectForm
 from allocation.rule_kinds.questions import shown_labels
 from allocation.services.base.features import has_teams
-from allocation.services.roster.supervisors import has_supervisors
+from allocation.services.roster.supervisors import has_supervisors, says_supervisor
 from allocation.services.roster.team_needs import labels_to_need
 
 
@@ -44,20 +44,24 @@ class CoordinatorsProjectForm(ProjectForm):
 
     def _add_co_supervisors(self, project: Project | None) -> list[tuple[str, str]]:
         """Two fields for each, and two more for the next one."""
-        self.fields["company"].label = _("Main supervisor")
+        main, further, its_share = _("Main company"), _("Partner company %d"), _("Share of partner %d, in percent")
+        about_shares = _("Their part of the load. Those without one, and the main company, divide the rest.")
+        if says_supervisor(self.round):
+            main, further = _("Main supervisor"), _("Co-supervisor %d")
+            its_share = _("Share of co-supervisor %d, in percent")
+            about_shares = _("Their part of the load. Those without one, and the main supervisor, divide the rest.")
+        self.fields["company"].label = main
         held = list(project.co_supervisions.values_list("company", "share")) if project else []
         pairs = []
         for number, (company, share) in enumerate([*held, (None, None)], 1):
-            who = CompanyField(
-                label=_("Co-supervisor %d") % number, required=False, empty_label=_("Nobody"), initial=company
-            )
+            who = CompanyField(label=further % number, required=False, empty_label=_("Nobody"), initial=company)
             who.pick_from(self.round)
-            part = PercentField(label=_("Share of co-supervisor %d, in percent") % number, default=Fraction())
+            part = PercentField(label=its_share % number, default=Fraction())
             part.initial = share
             pairs.append((f"co_supervisor_{number}", f"share_{number}"))
             self.fields |= dict(zip(pairs[-1], (who, part), strict=True))
         who.help_text = _("They see the project and rank its applicants too. Save to add another.")
-        part.help_text = _("Their part of the load. Those without one, and the main supervisor, divide the rest.")
+        part.help_text = about_shares
         return pairs
 
     def clean(self) -> dict[str, Any]:

@@ -70,10 +70,10 @@ class RoundSettingsForm(forms.Form):
 
 class ChoosingForm(forms.Form):
     max_per_supervisor = CountField(
-        label=_("Most projects from one supervisor on a list"),
+        label=_("Most projects from one company on a list"),
         min_value=1,
         required=False,
-        help_text=_("Leave it empty for no limit. A shared project counts for each of its supervisors."),
+        help_text=_("Leave it empty for no limit. A shared project counts for each of its companies."),
     )
     shows_popularity = SwitchField(
         _("Students see how popular each project is"),
@@ -140,8 +140,8 @@ class FeaturesForm(forms.Form):
         _("Projects can run as several teams"), _("Such as up to 3 teams of 4 to 6. Students rank the project once.")
     )
     co_supervisors = SwitchField(
-        _("Projects can have several supervisors"),
-        _("Each is one of the round's companies. In a round with supervisors' loads they always can."),
+        _("Projects can have several companies"),
+        _("Each sees the project and ranks its applicants. In a round with loads they always can."),
     )
     replies = SwitchField(
         _("Students accept or decline their place"),

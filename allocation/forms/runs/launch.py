@@ -11,8 +11,9 @@ from allocation.models import Readiness, Run
 from allocation.objectives import USUAL_EVENNESS, objective_title, weighs_loads, with_even_loads, with_even_sizes
 from allocation.rule_kinds.table import RULE_KINDS
 from allocation.services.runs import allocating
-from allocation.services.runs.studies import suitable_methods
+from allocation.services.runs.studies import lacks_scores, suitable_methods
 from matchround import METHODS, OBJECTIVES, Method
+from matchround.facts import what_is_given_up
 from matchround.settings import DEFAULT_SAMPLE, DEFAULT_TIME_LIMIT
 
 MAX_TIME_LIMIT = 24 * 3600
@@ -50,6 +51,7 @@ class MethodOption(NamedTuple):
     """The rules of the round that it cannot honour, in words."""
     fits: bool
     """Whether it honours them, and has something to do in this round."""
+    gives_up: str
 
 
 class LaunchForm(RoundForm):
@@ -132,6 +134,7 @@ class LaunchForm(RoundForm):
                 name == self["method"].value(),
                 ", ".join(str(_RULE_TITLES.get(rule, rule)) for rule in self.readiness.refused_rules.get(name, ())),
                 name in self.suitable,
+                what_is_given_up(method, has_scores=not lacks_scores(self.readiness)),
             )
             for name, method in METHODS.items()
         ]

@@ -35,39 +35,53 @@ _SUPERVISORS = {
     "its unranked": "their unranked",
     ": a firm, a lab or a supervisor. its contacts rank": ". They rank",
 }
-_TOPICS = {
-    "project": "topic",
-    "projects": "topics",
-    "team size": "seats",
-    "see your team and your contact": "see it here",
-}
 _SEATS = {
     "keep the teams even in size": "spread the students evenly",
     "no fair team could be formed there": "it could not be filled fairly",
     "each team that its rules allow": "each way of filling it that its rules allow",
     "no team there is free of": "no way of filling it is free of",
-}
-_NO_TEAMS = {
-    "team": "project",
-    "teams": "projects",
-    "team size": "places",
-    "your team": "your students",
-    "your teams": "your students",
-    "their teams": "their students",
-    "whose teams": "whose students",
-    "company its own teams": "supervisor their own students",
-    "see your team and your contact": "see it, and your supervisor",
-    "who is in your teams": "who your students are",
+    "put teams together": "place the students",
     "the teams are published": "the places are published",
-    "a team of yours changes": "your students change",
+    "show the whole team": "show everyone",
+    "team size": "seats",
+    "see your team and your contact": "see it here",
+}
+
+
+def _without_teams(noun: str) -> dict[str, str]:
+    """A team is mostly the `noun` that its students share. Where that is divided, each part is a group."""
+    return {
+        "team": "group",
+        "teams": f"{noun}s",
+        "teammates": "fellow students",
+        "several teams": "several groups",
+        "most teams": "most groups",
+        "teams of": "groups of",
+        "sizes of teams": "numbers of students",
+        "your team": "your students",
+        "your team is now": "your group is now",
+        "your teams": "your students",
+        "their teams": "their students",
+        "whose teams": "whose students",
+        "company its own teams": "supervisor their own students",
+        "who is in your teams": "who your students are",
+        "a team of yours changes": "your students change",
+        "the team of": "who is placed at",
+        "in teams, over": f"in {noun}s that run, over",
+        "mix the teams": "mix the students",
+        "tag or team": f"tag or {noun}",
+        "student to a team": f"student to a {noun}",
+        "each team becomes": f"each {noun} becomes",
+        "every team lies": f"every {noun} lies",
+    }
+
+
+_TOPICS = {"project": "topic", "projects": "topics"}
+_DISSERTATIONS = {
+    "team size": "places",
+    "see your team and your contact": "see it, and your supervisor",
     "what the team will deliver": "what the student will deliver",
-    "the team of": "who is placed at",
-    "in teams, over": "in projects that run, over",
-    "several teams": "several teams",
-    "teams of": "teams of",
-    "a team that the project": "a team that the project",
-    "teammates": "fellow students",
-    "mix the teams": "mix the students",
+    "such as up to 3 teams of 4 to 6": "such as up to 3 pairs",
 }
 _COURSES = {
     "project": "course",
@@ -78,14 +92,14 @@ _COURSES = {
     "supervisors": "departments",
     "team": "class",
     "teams": "classes",
-    "team size": "seats",
     "teammates": "classmates",
-    "see your team and your contact": "see it here",
+    "co-supervisor": "further department",
+    "co-supervisors": "further departments",
     ": a firm, a lab or a supervisor": "",
 }
 VOCABULARIES: Mapping[str, Mapping[str, str]] = {
-    RoundKind.SEMINAR: _SUPERVISORS | _TOPICS | _SEATS,
-    RoundKind.DISSERTATIONS: _SUPERVISORS | _NO_TEAMS | _SEATS,
+    RoundKind.SEMINAR: _SUPERVISORS | _SEATS | _without_teams("topic") | _TOPICS,
+    RoundKind.DISSERTATIONS: _SUPERVISORS | _SEATS | _without_teams("project") | _DISSERTATIONS,
     RoundKind.PROJECTS: {},
     RoundKind.ADMISSIONS: _COURSES | _SEATS,
 }

@@ -26,7 +26,13 @@ class Text(NamedTuple):
 
     def filled(self, values: Mapping[str, str]) -> "Text":
         """One pass, so that braces in a value stay as they are."""
-        subject, body = (_PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), part) for part in self)
+
+        def value(found: re.Match[str]) -> str:
+            """An empty one takes the space after it along."""
+            text = values.get(found[2], found[1])
+            return text and text + found[3]
+
+        subject, body = (re.sub(rf"({_PLACEHOLDER.pattern})( ?)", value, part) for part in self)
         return Text(subject, re.sub(r" +$", "", body, flags=re.MULTILINE).strip() + "\n")
 
 

@@ -14,6 +14,11 @@ from allocation.services.base.features import chosen_features
 from matchround.facts import team_name
 
 
+def says_supervisor(round: Round) -> bool:
+    """Sharing a project leaves a company a company. Only the kind of round, or a load, makes it a supervisor."""
+    return round.kind != RoundKind.PROJECTS or round.loads.exclude(company=None).exists()
+
+
 @per_edition
 def has_supervisors(round: Round) -> bool:
     """Whether its companies are supervisors: it has said so, or gives them loads or shared projects."""
@@ -63,9 +68,9 @@ def set_co_supervisors(project: Project, shares: Mapping[Company, Fraction | Non
 
 def _fault(project: Project, shares: Mapping[Company, Fraction | None]) -> str:
     if shares and project.company is None:
-        return _("Choose the main supervisor first.")
+        return _("Choose the main company first.")
     if project.company in shares:
-        return _("%(name)s is the main supervisor already.") % {"name": project.company}
+        return _("%(name)s is the main company already.") % {"name": project.company}
     if (given := sum(filter(None, shares.values()), Fraction())) > 1:
         return _("The shares add up to %(sum)s, which is more than the whole.") % {"sum": describe_percent(given)}
     return ""

@@ -17,7 +17,7 @@ from allocation.permissions import companies_may_rank
 from allocation.services.base.audit import record, record_change
 from allocation.services.base.locking import lock
 from allocation.services.base.lottery import settle_seed
-from allocation.services.base.nouns import speaking_of
+from allocation.services.base.nouns import reworded, speaking_of
 from allocation.services.mail import letters
 from allocation.services.mail.receipts import write_to_coordinators
 from allocation.services.roster import invitations
@@ -110,7 +110,7 @@ def enter(round: Round, phase: Phase, actor: User | None) -> None:
     round.save(update_fields=["phase", "opening_held_at"])
     alters_market = round.silent_companies == SilentCompanies.LEFT_OUT and Phase.REVIEW in (before, phase)
     action = gettext_noop("Moved the round to a phase") if actor else gettext_noop("A phase began at its set time")
-    (record_change if alters_market else record)(round, actor, action, phase.label)
+    (record_change if alters_market else record)(round, actor, action, reworded(str(phase.label), round.kind))
     opens = (before, phase) == (Phase.SETUP, Phase.STUDENTS)
     if companies_may_rank(round) and (opens or phase == Phase.COMPANIES):
         letters.ask_companies_to_rank(actor, round)

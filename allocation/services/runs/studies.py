@@ -42,13 +42,17 @@ _ONLY_WITH = {
 _WITHOUT_SCORES = ("best-ranks", "sd")
 
 
+def lacks_scores(readiness: Readiness) -> bool:
+    return readiness.recommended in _WITHOUT_SCORES
+
+
 def suitable_methods(round: Round, readiness: Readiness) -> list[str]:
     """Those that honour the round's rules and have something to do in it, the recommended one first."""
     has = {rule for refused in readiness.refused_rules.values() for rule in refused}
     if len(round.students.active().values("type").distinct()[:2]) > 1:
         has.add("types")
     useful = [name for name in METHODS if name not in _ONLY_WITH or _ONLY_WITH[name] & has]
-    if readiness.recommended in _WITHOUT_SCORES:
+    if lacks_scores(readiness):
         useful = [*_WITHOUT_SCORES, *(name for name in useful if _ONLY_WITH.get(name, set()) - {"types"} & has)]
     others = [name for name in useful if not readiness.refused_rules.get(name)]
     return list(dict.fromkeys([readiness.recommended, *others]))

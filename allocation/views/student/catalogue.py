@@ -104,7 +104,7 @@ def filters_context(
     return {
         "has_closed": bool(offer.closed),
         "has_companies": bool(companies),
-        "has_supervisors": has_loads or features.co_supervisors or round.max_per_supervisor or round.takes_own_projects,
+        "has_supervisors": has_loads or round.takes_own_projects,
         "companies": _options(tuple((str(pk), name) for pk, name, _load in companies), str(search.company)),
         "keywords": _options(_as_they_are(keywords_among(offer.keywords)), search.keyword),
         "programmes": _options(_as_they_are(programmes_among(offer.limits)), search.programme),

@@ -106,8 +106,10 @@ class RankingPage:
         except ValidationError as refusal:
             return self._refuse(data, entries, refusal)
         if not self.request.accepts("text/html"):
-            gone = {"gone": list(form.gone), "news": " ".join(form.news)} if form.gone else {}
-            return JsonResponse({"version": saved.version, "state": _state_of(saved, saved.entries)} | gone)
+            answer: dict[str, Any] = {"version": saved.version, "state": _state_of(saved, saved.entries)}
+            if form.gone:
+                answer |= {"gone": list(form.gone), "news": " ".join(form.news), "lengths": self._lengths()}
+            return JsonResponse(answer)
         for news in form.news:
             messages.warning(self.request, news)
         place = f"#project-{project.pk}" if project and verb in ("add", "note", "unnote") else ""
@@ -177,6 +179,16 @@ class RankingPage:
         except ValidationError:
             return version
 
+    def _lengths(self) -> dict[str, str]:
+        """What the page says of a list's length, which follows the number of projects on offer."""
+        allowed = self.student.round.max_choices
+        fewest = rankings.fewest_choices(self.student, self.offer, self.supervisors)
+        bounds = {"fewest": fewest, "most": min(allowed, len(self.offer.open)) or allowed}
+        asked = _("Choose %(fewest)d to %(most)d, best first. A longer list makes a place likelier.")
+        if fewest == bounds["most"]:
+            asked = _("Choose %(fewest)d, best first.")
+        return {"asked": asked % bounds, "chosen": _("of %(most)d chosen") % bounds}
+
     def _stored(self) -> WorkingList:
         return rankings.list_for(actor_of(self.request), self.student)
 
@@ -216,8 +228,7 @@ class RankingPage:
             "version": stored.version if version is None else version,
             "state": state,
             "has_submitted": bool(stored.submitted),
-            "fewest": rankings.fewest_choices(student, self.offer, self.supervisors),
-            "most": min(student.round.max_choices, len(self.offer.open)) or student.round.max_choices,
+            "lengths": self._lengths(),
             "asks_motivation": self.features.motivations and (self.is_own or self.preview),
             "is_settled": student.round.takes_own_projects and student.own_projects.in_force().exists(),
             "should_answer": self.is_own

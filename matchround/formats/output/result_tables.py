@@ -8,7 +8,7 @@ from matchround.formats.output.account import STATUS_WORDS, Account, Line, accou
 from matchround.formats.output.spreadsheets import BarChart, Cell, csv_bytes, xlsx_bytes
 from matchround.formats.output.tally import DEPARTED, Category
 from matchround.market import Amount, Market, Student
-from matchround.methods.table import METHODS
+from matchround.methods.table import METHODS, what_is_given_up
 from matchround.phrases import team_name
 from matchround.result import Result, Value
 
@@ -48,7 +48,7 @@ def result_xlsx(
         "Unplaced": unplaced(account, emails),
         **({"Resources": resources(market, result)} if result.resources else {}),
         **({"Loads": load_table(market, result)} if has_loads else {}),
-        "Summary": summary(result, account, reword),
+        "Summary": summary(result, account, reword, has_scores=market.has_scores),
     }
     return xlsx_bytes({reword(name): _headed(rows, reword) for name, rows in sheets.items()}, {reword("Loads"): chart})
 
@@ -114,7 +114,7 @@ def _rounded(amount: Amount | None) -> Cell:
     return None if amount is None else int(amount) if amount.denominator == 1 else round(float(amount), 9)
 
 
-def summary(result: Result, account: Account, reword: Callable[[str], str] = str) -> Table:
+def summary(result: Result, account: Account, reword: Callable[[str], str] = str, *, has_scores: bool = True) -> Table:
     yield "Item", "Value"
     yield "Status", f"{_status(result, account)} ({result.status})"
     yield from (("Broken rule", fault) for fault in account.faults)
@@ -122,7 +122,8 @@ def summary(result: Result, account: Account, reword: Callable[[str], str] = str
     yield "Method", result.method
     if result.by_hand is None and (method := METHODS.get(result.method)):
         yield "It guarantees", reword(method.guarantees)
-        yield "It gives up", reword(method.gives_up)
+        if loss := what_is_given_up(method, has_scores=has_scores):
+            yield "It gives up", reword(loss)
     for name, setting in result.settings.items():
         yield f"Setting: {name}", ", ".join(setting) if isinstance(setting, list | tuple) else setting
     for objective in result.objectives:

@@ -115,6 +115,8 @@ def test_a_withdrawn_project_is_named_and_taken_off_and_saving_goes_on(cast, tab
     withdraw_project(actor=cast.coordinator, project=cast.mill)
     answer = tab.send("save", cast.bank, cast.mill, lab, tied=[lab.pk], accept="application/json").json()
     assert answer["gone"] == [str(cast.mill.pk)]
+    assert answer["lengths"]["chosen"] == "of 2 chosen"
+    assert answer["lengths"]["asked"].startswith("Choose 1 to 2, best first.")
     assert answer["news"] == "Mill is no longer offered, and has been taken off your list."
     assert drafts.working_list(cast.ana).draft == [Entry(cast.bank), Entry(lab, tied=False)]
 

@@ -110,7 +110,7 @@ def test_the_projects_form_sets_co_supervisors(shared, cast_desk):
     assert 'value="1/3"' in cast_desk.get(url).text
     typed = {"name": "Bank", "lower": 0, "upper": 2, "company": shared.company.pk, "co_supervisor_1": shared.oak.pk}
     assert "listed twice" in cast_desk.post(url, typed | {"co_supervisor_2": shared.oak.pk}).text
-    assert "main supervisor already" in cast_desk.post(url, typed | {"co_supervisor_2": shared.company.pk}).text
+    assert "main company already" in cast_desk.post(url, typed | {"co_supervisor_2": shared.company.pk}).text
     cast_desk.post(url, typed | {"co_supervisor_2": miller.pk, "share_2": "20"})
     shares = shared.round.projects.get(key="Bank").load_shares
     assert shares == {shared.company: Fraction(2, 5), shared.oak: Fraction(2, 5), miller: Fraction(1, 5)}

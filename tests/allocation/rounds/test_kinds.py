@@ -41,6 +41,24 @@ def test_marks_count_from_the_start_and_the_set_up_comes_before_any_link(coordin
     assert Round.objects.get().projects.get().uses_marks
     page = client_of(coordinator).get(overview).text
     assert ("Set up the round" in page, "Get a link for students" in page) == (True, False)
+    Round.objects.update(phase=Phase.COMPANIES)
+    assert re.search("There are no (supervisors|departments) to rank", client_of(coordinator).get(overview).text)
+
+
+@pytest.mark.parametrize(("kind", "first"), [("admissions", "Law"), ("dissertations", "Art")])
+def test_courses_stay_in_the_pasted_order(coordinator, kind, first):
+    create(coordinator, kind=kind, titles="Law\nArt", seats="8")
+    page = client_of(coordinator).get(reverse("projects", args=[Round.objects.get().pk]))
+    assert page.context["page"][0].name == first
+
+
+def test_a_company_that_shares_a_project_stays_a_company(cast):
+    Features.objects.update_or_create(round=cast.round, defaults={"co_supervisors": True})
+    desk = client_of(cast.coordinator)
+    pages = [reverse(name, args=[cast.round.pk]) for name in ("companies", "company-add", "project-add")]
+    text = strip_tags(" ".join(desk.get(page).text for page in pages))
+    assert all(words in text for words in ("Add a company", "Main company", "Partner company 1"))
+    assert "supervisor" not in text.lower()
 
 
 def test_a_seminar_keeps_the_teachers_order_and_the_projector_names_nobody(coordinator, settings):
@@ -88,7 +106,11 @@ def test_a_full_seminar_gives_its_reasons_once_and_in_its_own_words(coordinator)
     unplaced = run.placements.exclude(student__name="Silent Sam").get(team=None)
     assert desk.get(reverse("run-explain", args=[round.pk, run.pk, unplaced.pk])).text.count(reason) == 2
     book = CalamineWorkbook.from_filelike(BytesIO(desk.get(reverse("run-xlsx", args=[round.pk, run.pk])).content))
-    assert "project" not in str(book.get_sheet_by_name("Summary").to_python())
+    summary = str(book.get_sheet_by_name("Summary").to_python())
+    assert "project" not in summary
+    launch = desk.get(reverse("launch", args=[round.pk])).text
+    assert "play no part" not in summary + launch
+    assert "<dd>It may place fewer students than is possible.</dd>" in launch
     assert "Scores play no part" in run.job.result.unplaced[unplaced.ticket].message
 
 
@@ -150,6 +172,9 @@ def test_a_faulty_new_round_stores_nothing(coordinator, fields, cause):
         ("seminar", '<a href="/projects/">A company</a>', '<a href="/projects/">A supervisor</a>'),
         ("dissertations", "Team size: %(size)s", "Places: %(size)s"),
         ("admissions", "Companies' scores, and the projector", "Departments' scores, and the projector"),
+        ("seminar", "Your teammates", "Your fellow students"),
+        ("dissertations", "Projects can run as several teams", "Projects can run as several groups"),
+        ("dissertations", "Such as up to 3 teams of 4 to 6.", "Such as up to 3 pairs."),
         ("projects", "Each company and its teams", "Each company and its teams"),
     ],
 )
@@ -157,26 +182,57 @@ def test_nouns_change_in_prose_alone(kind, message, expected):
     assert reworded(message, kind) == expected
 
 
-def test_a_dissertation_round_has_no_companies_or_teams_in_pages_mail_and_exports(cast):
-    update_round(**cast.acting, kind="dissertations")
-    save_project(**cast.acting, project=cast.bank, name="Kept as typed: company team")
-    run = cast.advance_to(Phase.PUBLISHED).round.runs.get()
-    letters.write_out_waiting_letters()
-    round, desk = cast.round.pk, client_of(cast.coordinator)
-    visits = [(desk, reverse(name, args=[round])) for name in ("overview", "projects", "companies", "schedule")]
-    visits += [(desk, reverse(name, args=[round, run.pk])) for name in ("run", "run-csv")]
-    visits += [(client_of(cast.ana.user), reverse(name, args=[round])) for name in ("student-round", "student-rank")]
-    visits += [(client_of(cast.banker), reverse("company-round", args=[round]))]
-    texts = [strip_tags(client.get(url).content.decode()) for client, url in visits]
-    texts += [f"{mail.subject} {mail.body}" for mail in Mail.objects.all()]
-    assert Mail.objects.exists()
-    assert any("Kept as typed: company team" in text for text in texts)
-    text = " ".join(texts).replace("Kept as typed: company team", "")
-    assert re.findall(r".{0,30}\b(?:compan|team).{0,30}", text, re.IGNORECASE) == []
+def walk(client, start):
+    """What each page and download says that links lead to from `start`, within the round. One of each route."""
+    seen, waiting = set(), [start]
+    while waiting:
+        url = waiting.pop()
+        if (route := re.sub(r"\d+", "#", url)) in seen:
+            continue
+        seen.add(route)
+        answer = client.get(url, follow=True)
+        if "html" in answer["Content-Type"]:
+            waiting += re.findall(r'href="(/[^"?#]*/\d+/[^"?#]*)', answer.text)
+            labels = re.findall(r'(?:aria-label|placeholder|data-label)="([^"]*)"', answer.text)
+            prose = re.sub(r"(?s)<code>.*?</code>|\{\w+\}", "", answer.text)
+            yield url, " ".join([re.sub(r"<[^>]*>", " ", prose), *labels])
+        elif "csv" in answer["Content-Type"]:
+            yield url, answer.text
+        elif "spreadsheet" in answer["Content-Type"] and "/runs/" in url:
+            book = CalamineWorkbook.from_filelike(BytesIO(answer.content))
+            yield url, str([(name, book.get_sheet_by_name(name).to_python()) for name in book.sheet_names])
 
-    update_round(**cast.acting, kind="seminar")
-    book = CalamineWorkbook.from_filelike(BytesIO(desk.get(reverse("run-xlsx", args=[round, run.pk])).content))
-    assert book.get_sheet_by_name("By topic").to_python()[0][:2] == ["Topic", "Topic name"]
+
+@pytest.mark.parametrize(
+    ("kind", "foreign"),
+    [
+        ("seminar", "team|compan|project(?!or)"),
+        ("dissertations", "team|compan"),
+        ("admissions", "team|compan|project(?!or)|supervis"),
+    ],
+)
+def test_no_page_mail_or_download_has_the_nouns_of_another_kind(cast, kind, foreign):
+    update_round(**cast.acting, kind=kind, name="Spring")
+    typed = "Kept as typed: company team"
+    save_project(**cast.acting, project=cast.bank, name=typed)
+    cast.advance_to(Phase.PUBLISHED)
+    letters.write_out_waiting_letters()
+    texts = {mail.pk: f"{mail.subject} {mail.body}" for mail in Mail.objects.all()}
+    assert any(f"is {typed}. See it" in text for text in texts.values())
+    for user, start in (
+        (cast.coordinator, "overview"),
+        (cast.ana.user, "student-round"),
+        (cast.banker, "company-round"),
+    ):
+        texts |= walk(client_of(user), reverse(start, args=[cast.round.pk]))
+    assert len(texts) > 50
+    sheet = {"seminar": "By topic', [['Topic', 'Topic name'", "dissertations": "By project", "admissions": "By course"}
+    assert any(f"('{sheet[kind]}" in text for text in texts.values())
+    kept = rf"{typed}|Projects at example.edu|Company projects.*|http\S+"
+    found = {
+        at: re.findall(rf"(?i).{{0,40}}\b(?:{foreign}).{{0,40}}", re.sub(kept, "", text)) for at, text in texts.items()
+    }
+    assert {at: words for at, words in found.items() if words} == {}
 
 
 def test_the_sidebar_shows_what_the_round_uses_and_keeps_the_rest_within_reach(coordinator):

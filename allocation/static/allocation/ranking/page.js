@@ -93,19 +93,20 @@ class Editor {
     }
   }
 
-  report(state, { kind, problem, gone = [], news } = {}) {
+  report(state, { kind, problem, gone = [], news, lengths } = {}) {
     this.form.dataset.state = state;
-    if (gone.length) this.takeOff(gone, news);
+    if (gone.length) this.takeOff(gone, news, lengths);
     if (state !== "saving" && !this.sender.wanted) showNotice(this.form, kind, problem);
   }
 
-  takeOff(projects, news) {
+  takeOff(projects, news, lengths) {
     for (const project of projects) {
       const row = this.list.find(project);
       if (row) this.list.remove(row);
       this.form.querySelector(`article[data-project="${CSS.escape(project)}"]`)?.remove();
     }
     this.markProjects();
+    for (const part of this.form.querySelectorAll("[data-length]")) part.textContent = lengths[part.dataset.length];
     this.form.querySelector("[data-problem=gone]").textContent = news;
     this.warn("gone");
     // The catalogue's count and pages have changed too.

@@ -8,7 +8,7 @@ from allocation.forms.roster.projects import CompanyForm
 from allocation.models import Company, Round
 from allocation.models.projects import supervised_count
 from allocation.services.roster import companies
-from allocation.services.roster.supervisors import has_supervisors
+from allocation.services.roster.supervisors import has_supervisors, says_supervisor
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.editing import bind_edit
 from allocation.views.base.paging import page_of, searched
@@ -23,7 +23,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     return render(
         request,
         "allocation/coordinator/roster/companies.html",
-        {"page": page, "has_supervisors": has_supervisors(round)},
+        {"page": page, "has_loads": has_supervisors(round), "says_supervisor": says_supervisor(round)},
     )
 
 
@@ -38,7 +38,7 @@ def _company_page(request: SignedInRequest, round: Round, company: Company | Non
         return done(request, _("%(company)s is saved.") % {"company": saved}, back)
     removal = company and reverse("company-remove", args=[round.pk, company.pk])
     adding, button = _("Add a company"), _("Save the company")
-    if has_supervisors(round):
+    if says_supervisor(round):
         adding, button = _("Add a supervisor"), _("Save the supervisor")
     return form_page(request, form, title=str(company or adding), button=button, back=back, removal=removal)
 
@@ -55,7 +55,7 @@ def remove(request: SignedInRequest, round: Round, company: Company) -> HttpResp
     title = _("Remove %(company)s?") % {"company": company}
     lead = _("Its contacts lose their access. Its projects stay in the round, without it.")
     button = _("Remove the company")
-    if has_supervisors(round):
+    if has_supervisors(round) and says_supervisor(round):
         lead = _("They lose their access and their load. Their projects stay, with any co-supervisors.")
         button = _("Remove the supervisor")
     if company.own_projects.live().exists():

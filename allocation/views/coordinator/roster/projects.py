@@ -64,7 +64,7 @@ def remove(request: SignedInRequest, round: Round, project: Project) -> HttpResp
     if project.is_private:
         return redirect("own-project", round.pk, project.own_project.pk)
     if needs_withdrawing_first(project):
-        messages.info(request, WITHDRAW_FIRST)
+        messages.info(request, str(WITHDRAW_FIRST))
         return redirect("project-withdraw", round.pk, project.pk)
     if request.method == "POST":
         projects.remove_project(actor=request.user, project=project)

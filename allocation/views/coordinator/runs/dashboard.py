@@ -26,7 +26,7 @@ from allocation.services.runs.studies import seats_study_of
 from allocation.tickets import with_names
 from allocation.views.coordinator.runs import run_rows
 from matchround import METHODS
-from matchround.facts import Tally
+from matchround.facts import Tally, what_is_given_up
 
 PREVIEW_ROWS = 6
 PREVIEW_TEAMS = 8
@@ -62,7 +62,7 @@ def allocation_context(run: Run) -> dict[str, Any]:
         "tally": figures.tally,
         "metrics": figures.metrics,
         "method": METHODS[run.job.method],
-        "gives_up": _gives_up(run),
+        "gives_up": what_is_given_up(METHODS[run.job.method], has_scores=run.has_scores),
         "chart": rank_chart(figures),
         "kept": run.placements.filter(kept=True).count(),
         "stranded": changes_since(run).stranded.count(),
@@ -105,12 +105,6 @@ def dashboard_context(run: Run) -> dict[str, Any]:
         "searches": searches_of(run),
         "seats_study": seats_study_of(run),
     }
-
-
-def _gives_up(run: Run) -> str:
-    """A round without scores loses nothing by a method that ignores them."""
-    text = METHODS[run.job.method].gives_up
-    return "" if text.startswith("Scores play no part") and not run.has_scores else text
 
 
 def _places(run: Run) -> list[tuple[Team, str, list[Placement]]]:
