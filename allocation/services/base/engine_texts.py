@@ -13,6 +13,8 @@ _WITH_NOUNS = re.compile(
     r"|or a project that they like as much|the seats of its projects add up|it has no project with seats"
     r"|keep the teams even in size|even out the supervisors' loads"
     r"|no fair team could be formed there|Each team that its rules allow|no team there is free of"
+    r"|runs as (?:one|[\d,]+) full teams?|for a further team of|has up to [\d,]+ teams of|, counted in teams"
+    r"|(?<=%) of (?:each of )?its teams?"
 )
 _OF_SCORES = re.compile(r"Scores play no part in this method\. |(?:,| of students) scored at least as high")
 _AIMS = re.compile(r" The seats were shared out with the whole round in view[^.]*\.")

@@ -55,6 +55,8 @@ def _without_teams(noun: str) -> dict[str, str]:
         "teams": f"{noun}s",
         "teammates": "fellow students",
         "several teams": "several groups",
+        "full teams": "full groups",
+        "each of its teams": "each of its groups",
         "most teams": "most groups",
         "teams of": "groups of",
         "sizes of teams": "numbers of students",

@@ -92,7 +92,7 @@ def test_a_share_does_not_pass_to_the_co_supervisor_who_came_meanwhile(cast, des
     projects.save_project(**cast.acting, project=cast.bank, co_supervisors={cast.mill.company: None})
     form, oak = open_form(desk, url(cast, "project", cast.bank)), companies.save_company(**cast.acting, name="Oak")
     projects.save_project(**cast.acting, project=cast.bank, co_supervisors={oak: None})
-    assert "Co-supervisor 1: which should it be?" in form.send(share_1="30").text
+    assert "Partner company 1: which should it be?" in form.send(share_1="30").text
 
 
 def test_a_change_to_a_row_that_has_gone_is_not_dropped_in_silence(cast, desk):

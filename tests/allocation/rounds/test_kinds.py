@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from allocation.models import Features, Phase, Round
 from allocation.navigation import sidebar_of
-from allocation.services.base.engine_texts import with_aims_once
+from allocation.services.base.engine_texts import in_own_nouns, with_aims_once
 from allocation.services.base.nouns import reworded
 from allocation.services.joining.admission import join
 from allocation.services.joining.join_links import open_link
@@ -112,6 +112,12 @@ def test_a_full_seminar_gives_its_reasons_once_and_in_its_own_words(coordinator)
     assert "play no part" not in summary + launch
     assert "<dd>It may place fewer students than is possible.</dd>" in launch
     assert "Scores play no part" in run.job.result.unplaced[unplaced.ticket].message
+
+
+def test_the_engine_speaks_of_a_divided_topic_as_groups():
+    text = "Red team runs as 2 full teams, and too few want it for a further team of 3"
+    worded = "Red team runs as 2 full groups, and too few want it for a further group of 3"
+    assert in_own_nouns(Round(kind="seminar"), [text]) == [worded]
 
 
 def test_a_student_reads_the_aims_of_the_method_once():
@@ -218,7 +224,8 @@ def test_no_page_mail_or_download_has_the_nouns_of_another_kind(cast, kind, fore
     cast.advance_to(Phase.PUBLISHED)
     letters.write_out_waiting_letters()
     texts = {mail.pk: f"{mail.subject} {mail.body}" for mail in Mail.objects.all()}
-    assert any(f"is {typed}. See it" in text for text in texts.values())
+    assert any(typed in text for text in texts.values())
+    assert not any(".  " in text for text in texts.values())
     for user, start in (
         (cast.coordinator, "overview"),
         (cast.ana.user, "student-round"),
