@@ -70,7 +70,8 @@ def test_a_second_round_from_its_offer_to_one_combined_result(left, post, clock)
     with pytest.raises(ValidationError, match="It has no place free for you"):
         rank_anew(cast.di, "Mill", "Lab")
     catalogue = client_of(cast.di.user).get(reverse("student-rank", args=[cast.round.pk])).context
-    assert (list(catalogue["page"]), catalogue["fewest"]) == ([cast.bank, cast.lab], 2)
+    assert list(catalogue["page"]) == [cast.bank, cast.lab]
+    assert catalogue["lengths"]["asked"] == "Choose 2, best first."
     assert catalogue["rows"] == []
     for student in (cast.di, eve, fay):
         rank_anew(student, "Lab", "Bank")
