@@ -75,7 +75,9 @@ def _proposal_page(
     subject = {"company": company, "project": project, "proposal": proposal}
     if request.method == "POST" and not is_preview and submit(form, proposals.propose, actor=request.user, **subject):
         return done(request, of_mail(_("Thank you. You will get a mail when the coordinator has read it.")), back)
-    context = {"form": form, "back": back, "sample": is_preview and form.is_valid() and form.cleaned_data}
+    # The form leaves out the fields that this round does not use.
+    sample = is_preview and form.is_valid() and proposals.proposed_values(source or Proposal()) | form.cleaned_data
+    context = {"form": form, "back": back, "sample": sample}
     return render(request, "allocation/company/proposal.html", context | subject)
 
 
