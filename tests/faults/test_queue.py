@@ -1,3 +1,5 @@
+import re
+
 from outbox.services import queue_mail
 from outbox.tasks import send_mail
 from solverworker.tasks import solve
@@ -27,7 +29,13 @@ def test_a_run_and_a_mail_outlast_a_queue_that_is_down(site):
     site.parts["web"].wait_until_healthy()
     with site.stack.queue_down():
         run = launch_and_ask_for_a_link(site, round)
-        wait_for(lambda: site.parts["web"].get("/healthz")[2].count("cannot take tasks") == 2, "/healthz to say so")
+        unready = set()
+
+        def has_named_both():
+            unready.update(re.findall(r"(\w+) queue runs, but cannot take", site.parts["web"].get("/healthz")[2]))
+            return {"solve", "mail"} <= unready
+
+        wait_for(has_named_both, "/healthz to say so")
     assert "The queue does not answer. Jobs wait" in site.parts["web"].console
     assert_each_done_once(site, round, run)
     site.parts["web"].wait_until_healthy()
