@@ -1,5 +1,6 @@
 """Shares the cores between the proof and the moves that improve an answer."""
 
+import gc
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -21,6 +22,8 @@ from matchround.search.turns import Turns, give_way, standing_aside
 
 _MEMORY = 0.8
 _IDLE_SECONDS = 0.02
+_SECONDS_BEFORE_SWEEPING = 3
+_SHARE_FOR_SWEEPING = 0.02
 
 
 @dataclass
@@ -72,6 +75,7 @@ class Portfolio:
         self._opening = clock.part(parameters.SHARE_FOR_THE_OPENING)
         self._turns = Turns()
         self._failures_in_a_row = 0
+        self._next_sweep = Clock(_SECONDS_BEFORE_SWEEPING)
 
     def run(self) -> None:
         """Returns when the incumbent is settled or time is up, and stops the clock either way."""
@@ -127,6 +131,7 @@ class Portfolio:
         incumbent, rng = self._incumbent, np.random.default_rng(seed)
         while not (incumbent.is_settled or self._clock.expired or until()):
             give_way()
+            self._sweep()
             if seed == 1 and self._gives_a_second_opinion():
                 continue
             if incumbent.best is None or incumbent.is_settling:
@@ -140,6 +145,13 @@ class Portfolio:
                 gained = self._moves[rng.choice(len(promise), p=promise / promise.sum())].try_turn(rng)
             if gained is not None:
                 self._failures_in_a_row = 0 if gained else self._failures_in_a_row + 1
+
+    def _sweep(self) -> None:
+        """A CP-SAT model refers to itself, and Python cannot see how large it is. So old ones would pile up."""
+        if self._next_sweep.expired:
+            started = time.thread_time()
+            gc.collect()
+            self._next_sweep = Clock((time.thread_time() - started) / _SHARE_FOR_SWEEPING)
 
     def _gives_a_second_opinion(self) -> bool:
         """Once the moves have stalled, joins the proof's search of a small relaxed stage, with other settings."""
