@@ -22,6 +22,7 @@ from matchround.search.turns import give_way
 _WEIGHT_OF_A_WISH = 0.2
 _WEIGHT_OF_A_LATER_SUM = 0.1
 _WEIGHT_OF_THE_OPEN_SUM = 0.5
+_WEIGHT_WHEN_MAKING_DO = 0.15
 _FADING = 0.95
 _NOISE = 0.1
 _UNITS = 200
@@ -29,7 +30,7 @@ _STEPS_BEFORE_ASKING_LESS = 30
 _STEPS_BEFORE_ASKING_LESS_AT_FIRST = 300
 _STEPS_IN_A_NETWORK = 20
 _STEPS_FOR_ONE_MORE = 450
-_STEPS_FOR_AS_MANY = 150
+_STEPS_FOR_AS_MANY = 300
 # Most flows choose among each student's few cheapest applications and those held of late, which is much quicker.
 _CHEAPEST = 3
 _RECENT_STEPS = 20
@@ -54,7 +55,7 @@ class PricedFlow:
         self._next_network = next_network
         self._room: int | None = None
         self._required = None if required is Fairness.NONE else required
-        self._prices = {fairness: Prices(arrays, fairness) for fairness in self._kinds()}
+        self._prices = self._prices_in_earnest = self._fresh_prices()
         self._rng = np.random.default_rng(0)
         self._held: AssignmentVector | None = None
         self._target: int | None = None
@@ -68,9 +69,9 @@ class PricedFlow:
         """The latest run's best flow that did not become the incumbent. If none was fair, the least unfair."""
         self._runner_up_values: tuple[int, ...] = ()
 
-    def _kinds(self) -> set[Fairness]:
+    def _fresh_prices(self) -> dict[Fairness, Prices]:
         wished = (BREACHES_COUNTED.get(criterion.objective) for criterion in self._incumbent.criteria)
-        return {fairness for fairness in (self._required, *wished) if fairness}
+        return {fairness: Prices(self._arrays, fairness) for fairness in {self._required, *wished} if fairness}
 
     def move_to(self, network: Network) -> None:
         """Unless that leaves out a rule. The prices stay."""
@@ -92,13 +93,18 @@ class PricedFlow:
         incumbent, before = self._incumbent, self._incumbent.best
         stage = max(1, incumbent.open_stage)
         strict, wished = self._aims(stage)
+        self._network.require_placed(self._students_to_place())
+        if not self._makes_do:
+            self._prices = self._prices_in_earnest
+        elif self._prices is self._prices_in_earnest:
+            # Those have grown in vain, and would drown the sum.
+            self._prices, self._held = self._fresh_prices(), None
         costs = self._costs_of_sums(stage, is_contested=bool(strict and wished))
         if self._held is not None:
             for fairness in strict:
                 costs += self._prices[fairness].costs()
             if wished:
                 costs += self._prices[wished].costs() * _WEIGHT_OF_A_WISH
-        self._network.require_placed(self._students_to_place())
         self._held = held = self._cheapest_flow(costs)
         if held is None:
             return False
@@ -158,7 +164,7 @@ class PricedFlow:
         if k <= stage:
             return costs + steps * _WEIGHT_OF_THE_OPEN_SUM
         if self._makes_do:
-            return costs + steps * _WEIGHT_OF_A_LATER_SUM
+            return costs + steps * _WEIGHT_WHEN_MAKING_DO
         return costs if is_contested else costs + steps * _WEIGHT_OF_A_LATER_SUM * _FADING**self._unfair_steps
 
     @cached_property
