@@ -31,7 +31,7 @@ _STEPS_BEFORE_ASKING_LESS_AT_FIRST = 300
 _STEPS_IN_A_NETWORK = 20
 _STEPS_FOR_ONE_MORE = 450
 _STEPS_FOR_AS_MANY = 300
-# Most flows choose among each student's few cheapest applications and those held of late, which is much quicker.
+# Under fairness, most flows choose among each student's few cheapest applications and those held of late.
 _CHEAPEST = 3
 _RECENT_STEPS = 20
 _STEPS_BETWEEN_WHOLE_FLOWS = 10
@@ -131,7 +131,7 @@ class PricedFlow:
     def _cheapest_flow(self, costs: Floats) -> AssignmentVector | None:
         arrays, price = self._arrays, Criterion("price", np.rint(costs * _UNITS).astype(np.int64))
         held = None
-        if self._steps % _STEPS_BETWEEN_WHOLE_FLOWS:
+        if self._prices and self._steps % _STEPS_BETWEEN_WHOLE_FLOWS:
             likely = self._last_held >= self._steps - _RECENT_STEPS
             by_cost = np.argsort(arrays.student * (costs.max(initial=0) - costs.min(initial=0) + 1) + costs)
             likely[by_cost[np.arange(len(arrays)) - arrays.first[arrays.student] < _CHEAPEST]] = True
