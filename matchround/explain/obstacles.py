@@ -53,6 +53,9 @@ class Obstacles:
         by_labels: dict[Hashable, Obstacle] = {}
         for at in sorted(range(len(unplaced)), key=scores.__getitem__, reverse=True):
             student = unplaced[at]
+            if student.id in self._proposer.sample:
+                yield student, self.between(student, project)
+                continue
             labels = student.type, student.tags
             if (known := shared or by_labels.get(labels)) and student.id not in project.refuses:
                 yield student, known
@@ -60,8 +63,7 @@ class Obstacles:
             obstacle = self._word(claim := self.claim(student, project), project)
             if isinstance(claim, claims.SharesBind) and self._has_a_free_seat(student, project):
                 by_labels[labels] = obstacle
-            is_outscored = obstacle.kind == "outscored" and self.procedure.method != "svda"
-            if is_outscored or (self._treats_all_alike and obstacle.kind != "refused"):
+            if obstacle.kind == "outscored" or (self._treats_all_alike and obstacle.kind != "refused"):
                 shared = obstacle
             yield student, obstacle
 

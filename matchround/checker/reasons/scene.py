@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from functools import cached_property, wraps
+from itertools import takewhile
 from typing import Any, NamedTuple, TypeVar, cast
 
 from matchround.checker import lottery
@@ -79,7 +80,11 @@ class Scene:
 
     def rank(self, student: Student, project: str | None) -> int:
         """One past the end of the list, for no place or one that is not on it."""
-        return next((at for at, tie in enumerate(student.choices) if project in tie), len(student.choices))
+        if project is not None:
+            for at, tie in enumerate(student.choices):
+                if project in tie:
+                    return at
+        return len(student.choices)
 
     def applies(self, student: Student, project: str) -> bool:
         is_free = student.id not in self.market.fixed and student.id not in self.projects[project].refuses
@@ -160,7 +165,7 @@ class Scene:
 
     def behind(self, student: Student, project: str) -> list[Student]:
         own = self.standing(student, project)
-        return [holder for standing, holder in self.weakest_first(project) if standing < own]
+        return [holder for _, holder in takewhile(lambda pair: pair[0] < own, self.weakest_first(project))]
 
     @cached_property
     def weighs_scores(self) -> bool:

@@ -32,6 +32,7 @@ class Proposer:
         self._admissions = Admissions(self.outcome, str(result.settings.get("seed", 0)))
         self._seats = Seats(self._admissions, self._bonuses, self._moved)
         self._rooms = Rooms(allocation, self._procedure)
+        self.sample = self._rooms.sample
         self._closures = Closures(self.outcome, self._moved)
         self._side_rules = SideRules(self.outcome, result.shares or market.shares)
         self._weakest: dict[str, list[tuple[tuple[Standing, int], Student]]] = {}

@@ -23,7 +23,7 @@ class Rooms:
     def against(self, student: Student, project: Project) -> Iterator[Claim]:
         if project.id in self._shortages and self._were_short(student, project.id):
             yield self._shortages[project.id]
-        if self._procedure.is_mechanism:
+        if self._procedure.method == "sd" or student.id in self.sample:
             yield claims.FullAtTurn()
 
     def _were_short(self, student: Student, project: str) -> bool:
@@ -31,11 +31,12 @@ class Rooms:
             return True
         seats = self._allocation.seats[project]
         # Where the rooms were given out first, the seats of a project that got any went by score.
-        rooms_came_first = self._procedure.method in ("acda", "svda") and student.id not in self._sample
+        rooms_came_first = self._procedure.method in ("acda", "svda") and student.id not in self.sample
         return seats < self._most[project] and not (seats and rooms_came_first)
 
     @cached_property
-    def _sample(self) -> set[str]:
+    def sample(self) -> set[str]:
+        """Those who chose in turn under `svda`, whatever they score."""
         if self._procedure.method != "svda":
             return set()
         turns = Turns(self._allocation.market, self._procedure.settings)
