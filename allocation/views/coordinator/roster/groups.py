@@ -14,7 +14,7 @@ from allocation.forms.roster.groups import GroupForm
 from allocation.models import Choice, Project, Round, Student
 from allocation.services.roster.eligibility import obstacle
 from allocation.services.roster.groups import membership
-from allocation.services.roster.groups.members import names_of, partners_of
+from allocation.services.roster.groups.members import hindrance, names_of, partners_of
 from allocation.views.base.access import SignedInRequest, change_view, coordinator_view
 from allocation.views.base.editing import bind_edit
 from allocation.views.base.paging import page_of, searched
@@ -48,7 +48,7 @@ def index(request: SignedInRequest, round: Round) -> HttpResponse:
     rows = []
     for name, pks in shown.items():
         members, listed = [students[pk] for pk in pks], lists[pks[0]]
-        unreachable = [each for each in listed if each.upper < len(members) or any(obstacle(each, m) for m in members)]
+        unreachable = [each for each in listed if obstacle(each, members[0]) or hindrance(each, members[1:])]
         rows.append(GroupRow(name, members, marks.get(pks[0]), listed, unreachable))
     alone = round.students.active().count() - sum(map(len, groups.values()))
     context = {"page": page, "rows": rows, "number": len(groups), "alone": alone}
